@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.25)
+project(betti VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Boundary element engine for 3D linear elastostatics")
+
+option(BETTI_TESTS "Build the tests and benchmarks" ON)
+option(BETTI_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/targets.cmake)
+
+add_subdirectory(modules)
+add_subdirectory(engine)
+add_subdirectory(io)
+add_subdirectory(capi)
+
+if(BETTI_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,39 @@
+# Flags and dependencies that every target shares.
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(TBB REQUIRED)
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+
+# No -march flag: vector code is chosen at run time, and Eigen needs the same flags everywhere.
+add_library(betti_flags INTERFACE)
+target_compile_definitions(betti_flags INTERFACE EIGEN_DONT_PARALLELIZE)
+target_compile_options(betti_flags INTERFACE -Wall -Wextra -Wshadow -fno-math-errno -fopenmp-simd
+                       $<$<BOOL:${BETTI_WERROR}>:-Werror>)
+target_include_directories(betti_flags INTERFACE ${PROJECT_SOURCE_DIR}/modules ${PROJECT_SOURCE_DIR})
+
+# betti_library(NAME FOLDERS ... LINKS ...): the static library betti_NAME, from the .cpp files of
+# those folders.
+function(betti_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "FOLDERS;LINKS")
+  list(TRANSFORM arg_FOLDERS APPEND "/*.cpp")
+  file(GLOB sources CONFIGURE_DEPENDS ${arg_FOLDERS})
+  if(sources)
+    add_library(betti_${name} STATIC ${sources})
+    target_link_libraries(betti_${name} PUBLIC betti_flags ${arg_LINKS})
+  else()
+    add_library(betti_${name} INTERFACE)
+    target_link_libraries(betti_${name} INTERFACE betti_flags ${arg_LINKS})
+  endif()
+endfunction()

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "engine/control.hpp"
+#include "engine/surface.hpp"
+
+namespace betti::engine {
+
+/// Galerkin matrices, with the kind of their rows and columns.
+enum class BoundaryOperator : std::uint8_t {
+  single_layer,          ///< V: triangles by triangles
+  double_layer,          ///< K: triangles by nodes
+  adjoint_double_layer,  ///< K': nodes by triangles
+  hypersingular,         ///< D: nodes by nodes
+  mass,                  ///< M: triangles by nodes
+  mass_transposed,       ///< nodes by triangles
+};
+
+/// The Galerkin operators of a Surface, whatever it holds, in the user's units. Each is assembled
+/// at its first use. On an open surface they include the line integrals.
+class BoundaryOperators {
+ public:
+  BoundaryOperators(const Surface& surface, const SolverOptions& options);
+  ~BoundaryOperators();
+  BoundaryOperators(const BoundaryOperators&) = delete;
+  BoundaryOperators& operator=(const BoundaryOperators&) = delete;
+
+  std::vector<Vec3> apply(BoundaryOperator which, std::span<const Vec3> input,
+                          const Control& control);
+
+ private:
+  class Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace betti::engine

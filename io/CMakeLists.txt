@@ -1,0 +1,1 @@
+betti_library(io FOLDERS job mesh results study LINKS betti_engine)

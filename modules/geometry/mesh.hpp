@@ -1,0 +1,48 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "geometry/vec3.hpp"
+
+namespace betti::geometry {
+
+/// Node indices. Once a mesh is oriented they run counter-clockwise, seen from outside the solid.
+using Triangle = std::array<int, 3>;
+using Corners = std::array<Vec3, 3>;
+
+struct Mesh {
+  std::vector<Vec3> nodes;
+  std::vector<Triangle> triangles;
+
+  [[nodiscard]] int node_count() const { return static_cast<int>(nodes.size()); }
+  [[nodiscard]] int triangle_count() const { return static_cast<int>(triangles.size()); }
+  [[nodiscard]] Corners corners(int triangle) const {
+    const Triangle& t = triangles[triangle];
+    return {nodes[t[0]], nodes[t[1]], nodes[t[2]]};
+  }
+  [[nodiscard]] Box bounds() const {
+    Box box;
+    for (const Vec3& node : nodes) {
+      box.include(node);
+    }
+    return box;
+  }
+  bool operator==(const Mesh&) const = default;
+};
+
+/// The normal times the area.
+inline Vec3 area_vector(const Corners& p) { return 0.5 * cross(p[1] - p[0], p[2] - p[0]); }
+inline double area(const Corners& p) { return norm(area_vector(p)); }
+inline Vec3 normal(const Corners& p) { return normalized(area_vector(p)); }
+inline Vec3 centroid(const Corners& p) { return (p[0] + p[1] + p[2]) / 3; }
+inline double longest_edge(const Corners& p) {
+  return std::max({norm(p[1] - p[0]), norm(p[2] - p[1]), norm(p[0] - p[2])});
+}
+
+/// The point with the barycentric coordinates (1 - s - t, s, t).
+inline Vec3 point_at(const Corners& p, double s, double t) {
+  return p[0] + s * (p[1] - p[0]) + t * (p[2] - p[0]);
+}
+
+}  // namespace betti::geometry

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <numbers>
+
+#include "kernels/material.hpp"
+
+namespace betti::kernels {
+
+/// The Laplace kernel is G = inverse_4pi / r.
+inline constexpr double inverse_4pi = 0.25 * std::numbers::inv_pi;
+
+/// Kelvin's solution is U = iso I / r + dyad R (x) R / r^3.
+struct KelvinFactors {
+  double iso;
+  double dyad;
+
+  constexpr explicit KelvinFactors(const Material& m)
+      : iso(inverse_4pi * (m.lambda + 3 * m.mu) / (2 * m.mu * (m.lambda + 2 * m.mu))),
+        dyad(inverse_4pi * (m.lambda + m.mu) / (2 * m.mu * (m.lambda + 2 * m.mu))) {}
+};
+
+/// Displacement at `offset` from a point force in an infinite solid; `offset` is not zero.
+inline Vec3 kelvin_displacement(const Material& material, const Vec3& offset, const Vec3& force) {
+  const KelvinFactors k(material);
+  const double r = norm(offset);
+  return (k.iso / r) * force + (k.dyad * dot(offset, force) / (r * r * r)) * offset;
+}
+
+/// Stress of the same field.
+inline Symmetric kelvin_stress(const Material& material, const Vec3& offset, const Vec3& force) {
+  const KelvinFactors k(material);
+  const double r2 = dot(offset, offset);
+  const double inverse_r3 = 1 / (r2 * std::sqrt(r2));
+  const double along = dot(offset, force);
+  Gradient g;
+  for (int i = 0; i < 3; ++i) {
+    g[i] = inverse_r3 * (k.dyad * (offset[i] * force + along * geometry::unit_vector(i)) -
+                         (k.iso * force[i] + 3 * k.dyad * along * offset[i] / r2) * offset);
+  }
+  return material.stress(g);
+}
+
+}  // namespace betti::kernels

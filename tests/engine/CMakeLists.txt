@@ -1,0 +1,3 @@
+foreach(folder model operators system results solver)
+  betti_test(engine/${folder} betti_engine)
+endforeach()
