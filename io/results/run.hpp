@@ -25,6 +25,12 @@ struct Run {
   const engine::Problem& problem;
   const engine::Results& results;
   const RunFacts& facts;
+
+  [[nodiscard]] std::vector<std::string> warnings() const {
+    std::vector<std::string> all = facts.warnings;
+    all.insert(all.end(), results.warnings.begin(), results.warnings.end());
+    return all;
+  }
 };
 
 }  // namespace betti::io
