@@ -1,0 +1,60 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: the project's root, and the installation of Debian packages.
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+build_packages=(g++ cmake ninja-build doctest-dev libcli11-dev libeigen3-dev libfmt-dev libgmsh-dev
+  libhwy-dev libmuparser-dev libtbb-dev nlohmann-json3-dev python3)
+test_packages=(abigail-tools chromium fonts-dejavu-core gfortran pkg-config python3-gmsh
+  python3-numpy python3-scipy)
+lint_packages=(clang-format clang-tidy python3-venv shellcheck)
+export root build_packages test_packages lint_packages
+
+as_root() {
+  if [ "$(id -u)" -eq 0 ]; then
+    "$@"
+  elif command -v sudo >/dev/null; then
+    sudo "$@"
+  else
+    echo "Run this as root, then try again: $*" >&2
+    return 1
+  fi
+}
+
+install_missing() {
+  if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian. Going on as if these were installed: $*" >&2
+    return
+  fi
+  local package missing=()
+  for package in "$@"; do
+    if [[ $(dpkg-query -W -f='${Status}' "$package" 2>/dev/null) != *"ok installed"* ]]; then
+      missing+=("$package")
+    fi
+  done
+  if [ ${#missing[@]} -gt 0 ]; then
+    echo "Installing ${missing[*]}" >&2
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
+    as_root "${apt[@]}" update || echo "The package lists may be out of date." >&2
+    as_root "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
+  fi
+}
+
+# configure FOLDER [CMAKE_OPTION...]
+configure() {
+  local folder=$1 generator=(-G Ninja)
+  shift
+  if [ -f "$folder/CMakeCache.txt" ]; then
+    generator=()
+  fi
+  cmake -S "$root" -B "$folder" "${generator[@]}" --log-level=WARNING "$@" >&2
+}
+
+# compile FOLDER [TARGET...]
+compile() {
+  local folder=$1
+  shift
+  cmake --build "$folder" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" \
+    --target "${@:-all}" >&2
+}
