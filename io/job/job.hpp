@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/control.hpp"
+#include "engine/problem.hpp"
+#include "io/mesh/read_mesh.hpp"
+
+namespace betti::io {
+
+/// A job's JSON document, and its mesh once that is read. Every call throws InputError for what it
+/// refuses, and then leaves the job as it was. Keys and values are checked as they come in; what is
+/// missing or does not fit the mesh is found by `problem`.
+class Job {
+ public:
+  /// An empty job, to be filled by `merge`, `set` and `set_mesh`.
+  Job();
+  static Job from_file(const std::string& path);
+  /// Paths in the text are relative to `folder`, or to the working directory if that is empty.
+  static Job from_text(std::string_view json, const std::string& folder = {});
+
+  ~Job();
+  Job(Job&&) noexcept;
+  Job& operator=(Job&&) noexcept;
+
+  /// Applies a JSON merge patch (RFC 7386): objects merge, null removes a key, all else replaces.
+  void merge(std::string_view json);
+  /// Puts a JSON value at a JSON pointer: "/boundary/1/pressure", or "/boundary/-" to append.
+  /// Missing parents are created, and null removes a key.
+  void set(std::string_view pointer, std::string_view json);
+  [[nodiscard]] std::string json() const;
+
+  /// The host's mesh stands in for "mesh"."file"; "refine" and "scale" still apply to it.
+  void set_mesh(TaggedMesh mesh);
+  void set_mesher(Mesher mesher);
+
+  /// The mesh, scaled and refined. It is read once, and again only if the "mesh" key changes.
+  const TaggedMesh& mesh(const engine::Control& control = {});
+  /// The triangles of a selector, given as the JSON of an "on" key; ascending, and never none.
+  std::vector<int> select(std::string_view selector, const engine::Control& control = {});
+  /// Stands alone: it stays valid when the job changes or ends.
+  engine::Problem problem(const engine::Control& control = {});
+
+  /// For the summary, after `mesh` or `problem`: what was repaired, and doubts about the input.
+  [[nodiscard]] std::vector<std::string> repairs() const;
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace betti::io

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/control.hpp"
+#include "io/mesh/tagged_mesh.hpp"
+
+namespace betti::io {
+
+/// How geometry is meshed. This comes from the host, never from a job.
+struct Mesher {
+  std::string program;          ///< The path of betti-mesh.
+  bool allow_programs = false;  ///< Whether a .geo file may start programs.
+};
+
+struct MeshSource {
+  std::string path;
+  std::optional<double> size;  ///< The largest element when geometry is meshed, in its units.
+  /// Names or numbers of groups that are kept although they lie inside a volume mesh: cracks.
+  std::vector<std::string> inner_groups;
+
+  bool operator==(const MeshSource&) const = default;
+};
+
+/// Reads a mesh file or meshes geometry, by the extension, and makes a surface of triangles of it.
+/// Throws InputError, engine::Cancelled, or std::runtime_error if betti-mesh cannot be started.
+TaggedMesh read_mesh(const MeshSource& source, const Mesher& mesher,
+                     const engine::Control& control = {});
+
+/// Whether read_mesh knows the extension.
+bool is_mesh_path(const std::string& path);
+
+}  // namespace betti::io

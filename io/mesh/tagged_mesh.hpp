@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "geometry/mesh.hpp"
+
+namespace betti::io {
+
+/// A set of triangles with a name, a number or both. Groups may overlap.
+struct Group {
+  std::string name;
+  std::optional<int> number;
+  std::vector<int> triangles;  ///< Ascending.
+  std::string why_empty;       ///< For a group without triangles: "is a group of volumes".
+
+  /// `"pin" (2)`, `"pin"` or `2`.
+  [[nodiscard]] std::string label() const;
+};
+
+/// A surface with the labels that a job selects by. Its corners are finite and its triangles have
+/// area; the engine looks for the other defects.
+struct TaggedMesh {
+  geometry::Mesh mesh;
+  std::vector<Group> groups;
+  std::vector<int> face_of_triangle;  ///< The file's geometric faces, else the smooth patches.
+  std::vector<std::string> repairs;   ///< What was changed on reading, a sentence each.
+  std::vector<std::string> warnings;
+};
+
+/// Keeps the caller's numbering, and repairs nothing. `tags` is empty or has one group number per
+/// triangle. Throws InputError.
+TaggedMesh mesh_from_arrays(geometry::Mesh mesh, std::span<const int> tags = {});
+
+/// Multiplies the coordinates by `scale`, then splits each triangle in four, `levels` times: nodes
+/// keep their numbers, and triangle t becomes the 4^levels from t 4^levels on. Throws InputError
+/// past the limit on triangles.
+TaggedMesh scaled_and_refined(TaggedMesh mesh, double scale, int levels);
+
+}  // namespace betti::io

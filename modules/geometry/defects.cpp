@@ -1,0 +1,141 @@
+#include "geometry/defects.hpp"
+
+#include <fmt/core.h>
+
+#include "geometry/contact.hpp"
+#include "geometry/describe.hpp"
+#include "geometry/locator.hpp"
+#include "geometry/orientation.hpp"
+
+namespace betti::geometry {
+namespace {
+
+/// A triangle lower than this, relative to its longest edge, has no area.
+constexpr double least_height = 1e-8;
+/// Fourth powers of lengths between these stay within the range of a double.
+constexpr double least_length = 1e-60;
+constexpr double greatest_length = 1e60;
+
+void check_corners(const Mesh& mesh, int triangle) {
+  DefectPlace place;
+  const Vec3* bad = nullptr;
+  for (const int node : mesh.triangles[triangle]) {
+    if (node < 0 || node >= mesh.node_count()) {
+      throw InputError(fmt::format("triangle {} has node {}, but the nodes are 0 to {}", triangle,
+                                   node, mesh.node_count() - 1));
+    }
+    if (!(norm(mesh.nodes[node]) < greatest_length)) {
+      bad = &mesh.nodes[node];
+    }
+  }
+  if (bad == nullptr) {
+    return;
+  }
+  for (const Vec3& corner : mesh.corners(triangle)) {
+    if (norm(corner) < greatest_length) {
+      place.points.push_back(corner);
+    }
+  }
+  const std::string beside = place.points.empty() ? "" : " next to " + describe(place.points[0]);
+  throw InputError(fmt::format("a node{} has the coordinates {}, which are not finite or beyond {}",
+                               beside, describe(*bad), greatest_length),
+                   std::move(place));
+}
+
+bool lacks_area(const Corners& corners) {
+  const double length = longest_edge(corners);
+  return length < least_length ||
+         2 * area(corners) <= length * (least_height * length + rounding_at(corners[0]));
+}
+
+bool on_rim(const Topology& topology, int triangle) {
+  return std::ranges::min(topology.neighbours[triangle]) < 0;
+}
+
+void check_contacts(const Mesh& mesh, const Topology& topology) {
+  const auto pairs = Locator(mesh).find_pairs(contact_margin(mesh),
+                                              [&](int a, int b) { return in_contact(mesh, a, b); });
+  if (pairs.empty()) {
+    return;
+  }
+  DefectPlace place;
+  for (const auto& [a, b] : pairs) {
+    place.triangles.insert(place.triangles.end(), {mesh.corners(a), mesh.corners(b)});
+  }
+  const auto [a, b] = pairs.front();
+  const bool parallel = norm(cross(normal(mesh.corners(a)), normal(mesh.corners(b)))) < 1e-6;
+  const char* advice = "Fuse bodies that overlap or touch, or move them apart.";
+  if (on_rim(topology, a) && on_rim(topology, b)) {
+    advice = "The surface is open there: faces that meet must share their nodes.";
+  } else if (!topology.closed[topology.component_of_triangle[a]] ||
+             !topology.closed[topology.component_of_triangle[b]]) {
+    advice = "An open surface, such as a crack or the ground, must stay clear of other faces.";
+  }
+  const std::string message =
+      fmt::format("faces {}: the triangles centred at {} and {}. {}",
+                  parallel ? "are coincident or touch" : "cross or touch",
+                  describe(centroid(mesh.corners(a))), describe(centroid(mesh.corners(b))), advice);
+  throw InputError(message, std::move(place));
+}
+
+void check_shared_nodes(const Mesh& mesh, const Topology& topology) {
+  std::vector<int> owner(mesh.nodes.size(), -1);
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    for (const int node : mesh.triangles[t]) {
+      if (owner[node] >= 0 && owner[node] != topology.component_of_triangle[t]) {
+        throw InputError("two surfaces touch in the single node " + describe(mesh.nodes[node]) +
+                             ". Fuse them, or move them apart.",
+                         {.points = {mesh.nodes[node]}, .edges = {}, .triangles = {}});
+      }
+      owner[node] = topology.component_of_triangle[t];
+    }
+  }
+}
+
+}  // namespace
+
+void check_triangles(const Mesh& mesh) {
+  if (mesh.triangles.empty()) {
+    throw InputError("the mesh has no triangles");
+  }
+  DefectPlace place;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    check_corners(mesh, t);
+    if (lacks_area(mesh.corners(t))) {
+      place.triangles.push_back(mesh.corners(t));
+      place.points.push_back(centroid(mesh.corners(t)));
+    }
+  }
+  if (!place.empty()) {
+    const auto [a, b, c] = place.triangles.front();
+    const std::string message = fmt::format(
+        "the triangle {}, {}, {} has no area (degenerate triangles: {}). Collapse its edge or mesh "
+        "the face again.",
+        describe(a), describe(b), describe(c), place.triangles.size());
+    throw InputError(message, std::move(place));
+  }
+}
+
+Topology check_and_orient(Mesh& mesh) {
+  check_triangles(mesh);
+  Topology topology = topology_of(mesh);
+  check_contacts(mesh, topology);
+  orient_consistently(mesh, topology);
+  check_shared_nodes(mesh, topology);
+  return topology;
+}
+
+InputError open_surface_error(const Mesh& mesh, const Topology& topology, int component) {
+  DefectPlace place;
+  for (const Side& side : rim_sides(topology, component)) {
+    place.edges.push_back({mesh.nodes[side.from(mesh)], mesh.nodes[side.to(mesh)]});
+  }
+  const std::string message = fmt::format(
+      "the surface is open: {} edges have only one face, such as the edge from {} to {}. Close the "
+      "hole; or, if it is meant, mark the surface with \"crack\": true or use \"domain\": "
+      "\"half_space\".",
+      place.edges.size(), describe(place.edges.at(0)[0]), describe(place.edges.at(0)[1]));
+  return InputError(message, std::move(place));
+}
+
+}  // namespace betti::geometry

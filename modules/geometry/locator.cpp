@@ -1,0 +1,289 @@
+#include "geometry/locator.hpp"
+
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+
+#include "geometry/distance.hpp"
+
+namespace betti::geometry {
+namespace {
+
+constexpr int leaf_size = 8;
+constexpr int max_depth = 64;
+constexpr int parallel_size = 4096;
+
+/// The nodes of a tree that halves `count` triangles: at each depth, sizes differ by at most one.
+int tree_size(int count) {
+  int width = 1;
+  while (count / width > leaf_size) {
+    width *= 2;
+  }
+  const int split_again = count / width == leaf_size ? count % width : 0;
+  return 2 * (width + split_again) - 1;
+}
+
+Box box_of(const Corners& corners) {
+  Box box;
+  for (const Vec3& corner : corners) {
+    box.include(corner);
+  }
+  return box;
+}
+
+Box widened(const Box& box, double margin) {
+  return {box.low - Vec3{margin, margin, margin}, box.high + Vec3{margin, margin, margin}};
+}
+
+bool overlap(const Box& a, const Box& b) {
+  return a.low.x <= b.high.x && b.low.x <= a.high.x && a.low.y <= b.high.y && b.low.y <= a.high.y &&
+         a.low.z <= b.high.z && b.low.z <= a.high.z;
+}
+
+double gap(const Box& box, const Vec3& p) {
+  return norm({std::max({box.low.x - p.x, p.x - box.high.x, 0.0}),
+               std::max({box.low.y - p.y, p.y - box.high.y, 0.0}),
+               std::max({box.low.z - p.z, p.z - box.high.z, 0.0})});
+}
+
+/// No component of `direction` is zero.
+bool ray_meets(const Box& box, const Vec3& origin, const Vec3& direction) {
+  double enter = 0;
+  double leave = HUGE_VAL;
+  for (int axis = 0; axis < 3; ++axis) {
+    const double a = (box.low[axis] - origin[axis]) / direction[axis];
+    const double b = (box.high[axis] - origin[axis]) / direction[axis];
+    enter = std::max(enter, std::min(a, b));
+    leave = std::min(leave, std::max(a, b));
+  }
+  return enter <= leave * (1 + 1e-12);
+}
+
+enum class Hit : std::uint8_t { no, yes, unsure };
+
+/// The ray pierces the triangle if it passes all three edges on the same hand.
+Hit ray_hit(const Corners& corners, const Vec3& origin, const Vec3& direction) {
+  constexpr double rounding = 32 * std::numeric_limits<double>::epsilon();
+  int left = 0;
+  int right = 0;
+  for (int k = 0; k < 3; ++k) {
+    const Vec3 a = corners[k] - origin;
+    const Vec3 edge = corners[(k + 1) % 3] - corners[k];
+    const double turn = dot(direction, cross(a, edge));
+    const double noise = rounding * norm(a) * norm(edge);
+    left += turn > noise ? 1 : 0;
+    right += turn < -noise ? 1 : 0;
+  }
+  if (left > 0 && right > 0) {
+    return Hit::no;
+  }
+  if (left + right < 3) {
+    return Hit::unsure;
+  }
+  return (dot(corners[0] - origin, area_vector(corners)) > 0) == (left == 3) ? Hit::yes : Hit::no;
+}
+
+/// The values that occur an odd number of times, ascending.
+std::vector<int> odd_ones(std::vector<int> values) {
+  std::ranges::sort(values);
+  std::vector<int> odd;
+  for (const int value : values) {
+    if (!odd.empty() && odd.back() == value) {
+      odd.pop_back();
+    } else {
+      odd.push_back(value);
+    }
+  }
+  return odd;
+}
+
+}  // namespace
+
+struct Locator::Item {
+  std::array<double, 3> centre;
+  int triangle;
+};
+
+Locator::Locator(const Mesh& mesh)
+    : mesh_(&mesh), nodes_(tree_size(mesh.triangle_count())), order_(mesh.triangles.size()) {
+  std::vector<Item> items(mesh.triangles.size());
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    const Vec3 centre = centroid(mesh.corners(t));
+    items[t] = {{centre.x, centre.y, centre.z}, t};
+  }
+  build(items, 0, 0, mesh.triangle_count());
+}
+
+void Locator::build(std::vector<Item>& items, int node, int begin, int end) {
+  Node& here = nodes_[node];
+  here.begin = begin;
+  here.end = end;
+  if (end - begin <= leaf_size) {
+    for (int i = begin; i < end; ++i) {
+      order_[i] = items[i].triangle;
+      for (const Vec3& corner : mesh_->corners(order_[i])) {
+        here.box.include(corner);
+      }
+    }
+    return;
+  }
+  Box centres;
+  for (int i = begin; i < end; ++i) {
+    centres.include({items[i].centre[0], items[i].centre[1], items[i].centre[2]});
+  }
+  const Vec3 extent = centres.high - centres.low;
+  const int wider = extent.y > extent.x ? 1 : 0;
+  const int axis = extent.z > extent[wider] ? 2 : wider;
+  const int middle = begin + (end - begin) / 2;
+  std::nth_element(
+      items.begin() + begin, items.begin() + middle, items.begin() + end,
+      [axis](const Item& a, const Item& b) { return a.centre[axis] < b.centre[axis]; });
+  here.second = node + 1 + tree_size(middle - begin);
+  const auto build_half = [&](int half) {
+    half == 0 ? build(items, node + 1, begin, middle) : build(items, here.second, middle, end);
+  };
+  if (end - begin > parallel_size) {
+    tbb::parallel_for(0, 2, build_half);
+  } else {
+    build_half(0);
+    build_half(1);
+  }
+  here.box = nodes_[node + 1].box;
+  here.box.include(nodes_[here.second].box.low);
+  here.box.include(nodes_[here.second].box.high);
+}
+
+/// Calls `visit` with each place in `order_` whose leaf and its ancestors all pass `enter`.
+template <class Enter, class Visit>
+void Locator::walk(const Enter& enter, const Visit& visit) const {
+  std::array<int, max_depth> pending{};
+  for (int count = 1; count > 0;) {
+    const int index = pending[--count];
+    const Node& node = nodes_[index];
+    if (!enter(node)) {
+      continue;
+    }
+    if (node.second == 0) {
+      for (int i = node.begin; i < node.end; ++i) {
+        visit(i);
+      }
+    } else {
+      pending[count++] = node.second;
+      pending[count++] = index + 1;
+    }
+  }
+}
+
+ClosestPoint Locator::closest(const Vec3& point, double reach) const {
+  ClosestPoint best{.triangle = -1, .weights = {}, .point = {}, .distance = reach};
+  std::array<int, max_depth> pending{};
+  for (int count = 1; count > 0;) {
+    const int index = pending[--count];
+    const Node& node = nodes_[index];
+    if (gap(node.box, point) > best.distance) {
+      continue;
+    }
+    if (node.second != 0) {
+      // The nearer child goes first, so that the other can often be passed over.
+      const bool swap = gap(nodes_[node.second].box, point) < gap(nodes_[index + 1].box, point);
+      pending[count++] = swap ? index + 1 : node.second;
+      pending[count++] = swap ? node.second : index + 1;
+      continue;
+    }
+    for (int i = node.begin; i < node.end; ++i) {
+      const double d = distance(mesh_->corners(order_[i]), point);
+      if (d <= best.distance) {
+        best.distance = d;
+        best.triangle = order_[i];
+      }
+    }
+  }
+  if (best.triangle < 0) {
+    return {};
+  }
+  const Corners corners = mesh_->corners(best.triangle);
+  best.weights = closest_weights(corners, point);
+  best.point = point_at(corners, best.weights[1], best.weights[2]);
+  return best;
+}
+
+std::vector<int> Locator::within(const Vec3& point, double radius) const {
+  std::vector<int> found;
+  walk([&](const Node& node) { return gap(node.box, point) <= radius; },
+       [&](int i) {
+         if (distance(mesh_->corners(order_[i]), point) <= radius) {
+           found.push_back(order_[i]);
+         }
+       });
+  std::ranges::sort(found);
+  return found;
+}
+
+std::vector<int> Locator::enclosing(const Topology& topology, const Vec3& point) const {
+  // A ray from inside a shell crosses it an odd number of times. One that grazes an edge is
+  // replaced; only from a point on an edge do all of them graze.
+  constexpr int attempts = 8;
+  std::vector<int> crossed;
+  bool unsure = true;
+  for (int attempt = 1; unsure && attempt <= attempts; ++attempt) {
+    const Vec3 direction =
+        normalized({std::sin(1.1 * attempt), std::cos(2.3 * attempt), std::sin(3.7 * attempt)});
+    crossed.clear();
+    unsure = false;
+    walk([&](const Node& node) { return ray_meets(node.box, point, direction); },
+         [&](int i) {
+           const int component = topology.component_of_triangle[order_[i]];
+           const Hit hit = topology.closed[component]
+                               ? ray_hit(mesh_->corners(order_[i]), point, direction)
+                               : Hit::no;
+           unsure = unsure || hit == Hit::unsure;
+           if (hit == Hit::yes) {
+             crossed.push_back(component);
+           }
+         });
+  }
+  return odd_ones(std::move(crossed));
+}
+
+std::optional<std::array<int, 2>> Locator::first_pair(
+    const Node& leaf, double margin, const std::function<bool(int, int)>& test) const {
+  std::array<Box, leaf_size> boxes;
+  for (int i = leaf.begin; i < leaf.end; ++i) {
+    boxes[i - leaf.begin] = widened(box_of(mesh_->corners(order_[i])), margin);
+  }
+  const Box reach = widened(leaf.box, margin);
+  std::optional<std::array<int, 2>> found;
+  walk(
+      [&](const Node& node) { return !found && node.end > leaf.begin && overlap(node.box, reach); },
+      [&](int j) {
+        const Box box = box_of(mesh_->corners(order_[j]));
+        const int end = overlap(box, reach) ? std::min(leaf.end, j) : leaf.begin;
+        for (int i = leaf.begin; i < end && !found; ++i) {
+          if (overlap(boxes[i - leaf.begin], box) && test(order_[i], order_[j])) {
+            found = {order_[i], order_[j]};
+          }
+        }
+      });
+  return found;
+}
+
+std::vector<std::array<int, 2>> Locator::find_pairs(
+    double margin, const std::function<bool(int, int)>& test) const {
+  std::vector<std::optional<std::array<int, 2>>> of_node(nodes_.size());
+  tbb::parallel_for(std::size_t{0}, nodes_.size(), [&](std::size_t n) {
+    if (nodes_[n].second == 0) {
+      of_node[n] = first_pair(nodes_[n], margin, test);
+    }
+  });
+  std::vector<std::array<int, 2>> pairs;
+  for (const auto& pair : of_node) {
+    if (pair) {
+      pairs.push_back(*pair);
+    }
+  }
+  return pairs;
+}
+
+}  // namespace betti::geometry
