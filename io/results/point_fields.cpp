@@ -1,0 +1,48 @@
+#include "io/results/point_fields.hpp"
+
+#include <limits>
+
+#include "engine/results/stress_measures.hpp"
+
+namespace betti::io {
+namespace {
+
+void add_stress_measures(PointFields& fields) {
+  fields.von_mises.reserve(fields.stress.size());
+  fields.principal.reserve(fields.stress.size());
+  for (const kernels::Symmetric& stress : fields.stress) {
+    fields.von_mises.push_back(std::isnan(stress[0]) ? stress[0] : engine::von_mises(stress));
+    fields.principal.push_back(engine::principal_stresses(stress));
+  }
+}
+
+}  // namespace
+
+PointFields surface_fields(const engine::Results& results) {
+  PointFields fields;
+  fields.points.reserve(results.stress.size());
+  fields.displacement.reserve(results.stress.size());
+  for (const int node : results.node_of_stress_point) {
+    fields.points.push_back(results.mesh.nodes[node]);
+    fields.displacement.push_back(results.displacement[node]);
+  }
+  fields.stress = results.stress;
+  add_stress_measures(fields);
+  return fields;
+}
+
+PointFields grid_fields(const engine::GridResult& grid) {
+  constexpr double nan = std::numeric_limits<double>::quiet_NaN();
+  constexpr engine::FieldValue outside{{nan, nan, nan}, {nan, nan, nan, nan, nan, nan}};
+  PointFields fields;
+  for (const engine::PointResult& result : grid.points) {
+    const engine::FieldValue value = result.field.value_or(outside);
+    fields.points.push_back(result.point);
+    fields.displacement.push_back(value.displacement);
+    fields.stress.push_back(value.stress);
+  }
+  add_stress_measures(fields);
+  return fields;
+}
+
+}  // namespace betti::io

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "engine/results.hpp"
+
+namespace betti::io {
+
+/// What every kind of file holds for each of its points.
+struct PointFields {
+  std::vector<geometry::Vec3> points;
+  std::vector<geometry::Vec3> displacement;
+  std::vector<kernels::Symmetric> stress;
+  std::vector<double> von_mises;
+  std::vector<std::array<double, 3>> principal;
+};
+
+/// At the stress points.
+PointFields surface_fields(const engine::Results& results);
+
+/// NaN outside the solid.
+PointFields grid_fields(const engine::GridResult& grid);
+
+}  // namespace betti::io

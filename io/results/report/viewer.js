@@ -1,0 +1,163 @@
+// Draws the model as `state` says, and tells what lies under a pixel.
+
+class Viewer {
+  constructor(canvas, state) {
+    this.canvas = canvas;
+    this.state = state;
+    this.camera = new Camera();
+    this.buffer = document.createElement("canvas");
+    this.rasters = new Map();
+    this.screen = {};
+    for (const key of ["x", "y", "z", "light", "level"]) {
+      this.screen[key] = new Float64Array(model.vertexCount);
+    }
+    this.largestMotion = fieldValues("displacement").sorted.at(-1);
+  }
+
+  get width() {
+    return this.canvas.clientWidth;
+  }
+
+  get height() {
+    return this.canvas.clientHeight;
+  }
+
+  // Where the camera's target shows: the legend takes the left of the canvas.
+  get centre() {
+    return [(this.width + LEGEND_WIDTH) / 2, this.height / 2, 0];
+  }
+
+  // At `deformation` 1, the largest displacement shows as 4% of the model's diagonal.
+  factor() {
+    if (!(this.largestMotion > 0)) return 0;
+    const exact = (0.08 * this.state.deformation * data.mesh.radius) / this.largestMotion;
+    return Number(exact.toPrecision(2));
+  }
+
+  // On a crack, the displacement is the jump: each face takes half of it.
+  deformedPoints(crackSide) {
+    const factor = this.factor() / data.mesh.radius;
+    return model.points.map((x, i) => {
+      const share = model.vertexKinds[Math.floor(i / 3)] === CRACK ? crackSide / 2 : 1;
+      return x + share * factor * model.displacement[i];
+    });
+  }
+
+  fit() {
+    this.camera.fit(this.deformedPoints(1), this.width - LEGEND_WIDTH, this.height);
+  }
+
+  project(points, density) {
+    const { x, y, z, light, level } = this.screen;
+    const { right, up, towards, target } = this.camera;
+    const scale = density * this.camera.scale;
+    const [cx, cy] = times(density, this.centre);
+    const lamp = unit(plus(towards, plus(times(0.55, up), times(-0.3, right))));
+    const { values } = fieldValues(this.state.field);
+    const { low, high } = this.state;
+    const p = [0, 0, 0];
+    for (let i = 0; i < model.vertexCount; ++i) {
+      let facing = 0;
+      for (let axis = 0; axis < 3; ++axis) {
+        p[axis] = points[3 * i + axis] - target[axis];
+        facing += model.normals[3 * i + axis] * lamp[axis];
+      }
+      x[i] = cx + scale * dot(p, right);
+      y[i] = cy - scale * dot(p, up);
+      z[i] = scale * dot(p, towards);
+      light[i] = model.vertexKinds[i] === PLANE ? 1 : 0.62 + 0.38 * Math.min(1, Math.abs(facing));
+      level[i] = (values[i] - low) / (high - low || 1);
+    }
+  }
+
+  drawTriangles(shown) {
+    const { triangles, kinds } = model;
+    for (let t = 0; t < kinds.length; ++t) {
+      if (!shown(kinds[t])) continue;
+      const [a, b, c] = [triangles[3 * t], triangles[3 * t + 1], triangles[3 * t + 2]];
+      const plain = KIND_COLOURS[this.state.field === "conditions" ? kinds[t] : FREE];
+      this.raster.triangle(t, a, b, c, this.screen, plain);
+    }
+  }
+
+  drawEdges(pairs, keep, thickness) {
+    for (let i = 0; i < pairs.length; i += 2) {
+      this.raster.line(pairs[i], pairs[i + 1], this.screen, keep, thickness);
+    }
+  }
+
+  rasterise(density) {
+    const { surface, planes, triangles, cut } = this.state;
+    const [width, height] = [this.width, this.height].map((size) => Math.ceil(density * size));
+    this.raster = this.rasters.get(density);
+    if (this.raster?.width !== width || this.raster?.height !== height) {
+      this.raster = new Raster(width, height);
+      this.rasters.set(density, this.raster);
+    }
+    this.density = density;
+    this.project(this.deformedPoints(-1), density);
+    const nearest = this.screen.z.reduce((a, b) => Math.max(a, b), -Infinity);
+    const farthest = this.screen.z.reduce((a, b) => Math.min(a, b), Infinity);
+    this.raster.clear(cut > 0 ? nearest - cut * (nearest - farthest) : Infinity);
+    if (surface && model.kinds.includes(CRACK)) {
+      this.drawTriangles((kind) => kind === CRACK);
+      this.project(this.deformedPoints(1), density);
+    }
+    this.drawTriangles((kind) => (kind === PLANE ? planes : surface));
+    if (triangles) this.drawEdges(model.edges.all, 0.6, 1);
+    this.drawEdges(model.edges.sharp, 0.35, density);
+  }
+
+  // `density` is the number of samples along a CSS pixel: 1 while moving, 2 at rest.
+  draw(density) {
+    if (this.width === 0) return;
+    this.rasterise(density);
+    Object.assign(this.buffer, { width: this.raster.width, height: this.raster.height });
+    this.buffer.getContext("2d").putImageData(this.raster.image, 0, 0);
+    Object.assign(this.canvas, { width: 2 * this.width, height: 2 * this.height });
+    const pen = this.canvas.getContext("2d");
+    pen.scale(2, 2);
+    pen.drawImage(this.buffer, 0, 0, this.width, this.height);
+    if (this.state.glyphs) drawGlyphs(pen, this);
+    if (this.state.markers) drawMarkers(pen, this);
+    drawLegend(pen, this);
+    drawAxes(pen, this);
+  }
+
+  // Draws roughly at the next frame, and finely once the changes stop.
+  redraw() {
+    cancelAnimationFrame(this.frame);
+    clearTimeout(this.rest);
+    this.frame = requestAnimationFrame(() => {
+      this.draw(1);
+      this.rest = setTimeout(() => this.draw(2), 180);
+    });
+  }
+
+  // Where a point of the solid shows.
+  locate(point, displacement) {
+    const moved = toModel(plus(point, times(this.factor(), displacement)));
+    const offset = this.camera.direction(minus(moved, this.camera.target));
+    const pixel = plus(this.centre, times(this.camera.scale, offset));
+    const [x, y, near] = times(this.density, pixel);
+    const slack = this.density * Math.max(4, 0.01 * this.camera.scale);
+    return { pixel, visible: this.raster.shows(Math.round(x), Math.round(y), near, slack) };
+  }
+
+  // The triangle under a CSS pixel, with the undeformed point and the value there; or null.
+  pick(x, y) {
+    const [column, row] = [x, y].map((value) => Math.round(this.density * value));
+    if (!this.raster.contains(column, row)) return null;
+    const triangle = this.raster.owner[row * this.raster.width + column];
+    if (triangle < 0) return null;
+    const corners = triple(model.triangles, triangle);
+    const [a, b, c] = corners.map((v) => [this.screen.x[v] - column, this.screen.y[v] - row, 0]);
+    // The lower face of a crack is not where `screen` has it: stay within the triangle.
+    const areas = [cross(b, c)[2], cross(c, a)[2], cross(a, b)[2]];
+    const parts = times(1 / dot(areas, [1, 1, 1]), areas).map((w) => Math.max(0, w));
+    const weights = times(1 / dot(parts, [1, 1, 1]), parts);
+    const point = corners.map((v, k) => times(weights[k], triple(model.points, v))).reduce(plus);
+    const { values } = fieldValues(this.state.field);
+    return { triangle, point: fromModel(point), value: dot(weights, corners.map((v) => values[v])) };
+  }
+}

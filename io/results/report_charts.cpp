@@ -1,0 +1,96 @@
+#include "io/results/report_charts.hpp"
+
+#include <fmt/core.h>
+
+#include "io/results/grids.hpp"
+#include "io/results/point_fields.hpp"
+
+namespace betti::io {
+namespace {
+
+constexpr std::size_t most_charts = 8;
+
+std::vector<Series> empty_series(std::initializer_list<const char*> labels) {
+  std::vector<Series> series;
+  for (const char* label : labels) {
+    series.push_back({label, static_cast<int>(series.size())});
+  }
+  return series;
+}
+
+/// The fronts follow each other along the axis, with a break between them.
+Plot crack_chart(const engine::CrackResult& crack, std::size_t index) {
+  Plot plot{fmt::format("Crack {} (boundary {})", index, crack.condition),
+            {"length along the front"},
+            {"stress intensity factor"},
+            empty_series({"K1, opening", "K2, sliding", "K3, tearing"})};
+  double start = 0;
+  const engine::FrontPoint* previous = nullptr;
+  for (const engine::FrontPoint& at : crack.front) {
+    const bool new_front = previous != nullptr && previous->front != at.front;
+    start += new_front ? previous->arc_length : 0;
+    for (int mode = 0; mode < 3; ++mode) {
+      if (new_front) {
+        plot.series[mode].points.push_back({NAN, NAN});
+      }
+      plot.series[mode].points.push_back({start + at.arc_length, at.intensity[mode]});
+    }
+    previous = &at;
+  }
+  return plot;
+}
+
+}  // namespace
+
+Plot convergence_chart(const engine::SolveReport& solve) {
+  Series residual{"residual"};
+  // The history may or may not start with the residual before the first iteration.
+  const auto count = std::ssize(solve.residual_history);
+  double iteration = count > solve.iterations ? 0 : 1;
+  for (const double value : solve.residual_history) {
+    residual.points.push_back({iteration++, value});
+  }
+  const double tolerance = solve.plan.used.tolerance;
+  const Series goal{"tolerance", 5, Stroke::dashed, {{0, tolerance}, {iteration - 1, tolerance}}};
+  return {"", {"iteration", false, true}, {"relative residual", true}, {residual, goal}};
+}
+
+std::vector<Plot> crack_charts(const engine::Results& results) {
+  std::vector<Plot> plots;
+  for (std::size_t i = 0; i < std::min(results.cracks.size(), most_charts); ++i) {
+    plots.push_back(crack_chart(results.cracks[i], i));
+  }
+  return plots;
+}
+
+std::vector<Plot> line_charts(const engine::Results& results) {
+  std::vector<Plot> plots;
+  for (const engine::GridResult& line : results.grids) {
+    if (!is_line(line.grid) || plots.size() >= most_charts) {
+      continue;
+    }
+    const Axis along{"distance from the start"};
+    Plot stress{line.grid.name + ": stress",
+                along,
+                {"stress"},
+                empty_series({"σxx", "σyy", "σzz", "von Mises"})};
+    Plot displacement{line.grid.name + ": displacement",
+                      along,
+                      {"displacement"},
+                      empty_series({"ux", "uy", "uz"})};
+    const PointFields fields = grid_fields(line);
+    for (std::size_t i = 0; i < fields.points.size(); ++i) {
+      const double distance = norm(fields.points[i] - fields.points[0]);
+      for (int axis = 0; axis < 3; ++axis) {
+        stress.series[axis].points.push_back({distance, fields.stress[i][axis]});
+        displacement.series[axis].points.push_back({distance, fields.displacement[i][axis]});
+      }
+      stress.series[3].points.push_back({distance, fields.von_mises[i]});
+    }
+    plots.push_back(std::move(stress));
+    plots.push_back(std::move(displacement));
+  }
+  return plots;
+}
+
+}  // namespace betti::io

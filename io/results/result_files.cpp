@@ -1,0 +1,75 @@
+#include "io/results/result_files.hpp"
+
+#include "io/results/csv.hpp"
+#include "io/results/gmsh_view.hpp"
+#include "io/results/grids.hpp"
+#include "io/results/report.hpp"
+#include "io/results/summary.hpp"
+#include "io/results/vtu.hpp"
+
+namespace betti::io {
+namespace {
+
+constexpr std::string_view result_set = "results";
+constexpr const char* summary_file = "summary.json";
+constexpr const char* report_file = "report.html";
+constexpr const char* surface_file = "surface.vtu";
+
+/// Whether there are results other than the two files of a solve that did not converge.
+bool has_results_to_keep(const std::string& folder) {
+  const std::vector<std::string> failed{report_file, summary_file};
+  const std::vector<std::string> earlier = files_of_set(folder, result_set);
+  return earlier.empty() ? folder_has(folder, summary_file) || folder_has(folder, surface_file)
+                         : earlier != failed;
+}
+
+void add_field_files(FileSet& files, const engine::Results& results,
+                     const engine::Control& control) {
+  const PointFields surface = surface_fields(results);
+  files.add(surface_file, surface_vtu(results, surface));
+  control.report("writing", 0.4);
+  files.add("view.msh", gmsh_view(results, surface));
+  files.add("view.msh.opt", gmsh_view_options(results));
+  control.report("writing", 0.6);
+
+  const std::vector<std::string> stems = grid_file_stems(results.grids);
+  for (std::size_t i = 0; i < stems.size(); ++i) {
+    const PointFields fields = grid_fields(results.grids[i]);
+    files.add(stems[i] + ".vtu", grid_vtu(results.grids[i], fields));
+    files.add(stems[i] + ".csv", grid_csv(fields));
+    control.check();
+  }
+  for (std::size_t i = 0; i < results.cracks.size(); ++i) {
+    files.add(crack_file_name(i), crack_csv(results.cracks[i]));
+  }
+}
+
+}  // namespace
+
+WrittenResults write_results(const std::string& folder, const Run& run,
+                             const engine::Control& control) {
+  const engine::Stopwatch watch;
+  const bool converged = run.results.solve.converged;
+  const std::string aside = folder + (folder.ends_with('/') ? "" : "/") + "not-converged";
+  const std::string target = !converged && has_results_to_keep(folder) ? aside : folder;
+
+  control.report("writing", 0);
+  FileSet files(target, result_set);
+  if (converged) {
+    add_field_files(files, run.results, control);
+  }
+  RunFacts facts = run.facts;
+  const Run timed{run.problem, run.results, facts};
+  facts.writing_seconds = watch.seconds();
+  files.add(report_file, report_html(timed));
+  facts.writing_seconds = watch.seconds();
+  files.add(summary_file, summary_json(timed));
+  control.report("writing", 1);
+  files.commit(control);
+  if (target == folder) {
+    remove_set(aside, result_set);
+  }
+  return {target, files.names(), facts.writing_seconds};
+}
+
+}  // namespace betti::io

@@ -1,0 +1,126 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "engine/results/stress_measures.hpp"
+#include "io/results/encoding.hpp"
+#include "io/results/figures.hpp"
+#include "io/results/names.hpp"
+#include "io/results/summary.hpp"
+
+namespace betti::io {
+namespace {
+
+constexpr std::size_t most_text_rows = 8;
+
+std::string row(std::string_view label, std::string_view value) {
+  return fmt::format("{:<17} {}\n", label, value);
+}
+
+/// Four digits, and no exponent for the sizes that engineers write out.
+std::string short_number(double value) {
+  const double size = std::abs(value);
+  return size >= 1e3 && size < 1e6 ? fmt::format("{:.0f}", value)
+                                   : fmt::format("{:.4g}", value + 0.0);
+}
+
+/// A component that is lost beside the largest shows as 0.
+std::string short_vector(const geometry::Vec3& v) {
+  const double least = 5e-5 * norm(v);
+  const auto part = [&](double x) { return short_number(std::abs(x) < least ? 0 : x); };
+  return fmt::format("({}, {}, {})", part(v.x), part(v.y), part(v.z));
+}
+
+/// Far from the origin, a place needs more digits to be found in the model.
+std::string place(const geometry::Vec3& point, const geometry::Box& model) {
+  const double size = std::max(model.diagonal(), 1e-11 * norm(point));
+  const double unit = std::pow(10, std::floor(std::log10(size)) - 3);
+  const auto part = [&](double x) { return std::round(x / unit) * unit + 0.0; };
+  return fmt::format("({:.14g}, {:.14g}, {:.14g})", part(point.x), part(point.y), part(point.z));
+}
+
+template <class Row>
+std::string rows(std::size_t count, const Row& make_row) {
+  std::string text;
+  for (std::size_t i = 0; i < std::min(count, most_text_rows); ++i) {
+    text += make_row(i);
+  }
+  if (count > most_text_rows) {
+    text += row("", fmt::format("and {} more in summary.json", count - most_text_rows));
+  }
+  return text;
+}
+
+std::string solve_rows(const Run& run) {
+  const engine::SolveReport& solve = run.results.solve;
+  const engine::SolverOptions& used = solve.plan.used;
+  std::string text = row("mesh", fmt::format("{} triangles, {} unknowns",
+                                             with_commas(run.results.mesh.triangles.size()),
+                                             with_commas(solve.plan.unknowns)));
+  text += rows(run.facts.repairs.size(),
+               [&](std::size_t i) { return row("repaired", plain_text(run.facts.repairs[i])); });
+  text += row("solver", fmt::format("{}, {}, {}, {} thread{}", name_of(used.method),
+                                    name_of(used.operator_kind), solve.vector_target,
+                                    run.facts.threads, run.facts.threads == 1 ? "" : "s"));
+  return text +
+         row(solve.converged ? "converged" : "NOT CONVERGED",
+             fmt::format("{} iterations, residual {:.1e}, {:.2f} s, {:.0f} MB", solve.iterations,
+                         solve.residual, run.facts.total_seconds + run.facts.writing_seconds,
+                         peak_memory_mb()));
+}
+
+std::string crack_row(const engine::CrackResult& crack, std::size_t index) {
+  std::string text = "opening " + short_number(crack.max_opening);
+  for (int mode = 0; mode < 3; ++mode) {
+    const Range range = intensity_range(crack, mode);
+    text +=
+        fmt::format(", K{} {} to {}", mode + 1, short_number(range.low), short_number(range.high));
+  }
+  return row(fmt::format("crack {}", index), text);
+}
+
+std::string answer_rows(const Run& run) {
+  const engine::Results& results = run.results;
+  const geometry::Box model = results.mesh.bounds();
+  const auto peak = [&](const engine::Peak& p) {
+    return short_number(p.value) + " at " + place(p.point, model);
+  };
+  std::string text = row("max displacement", peak(results.max_displacement));
+  if (has_surface_stress(results)) {
+    text += row("max von Mises", peak(results.max_von_mises) +
+                                     (results.max_von_mises_is_singular ? ", singular" : ""));
+  }
+  text += rows(results.conditions.size(), [&](std::size_t i) {
+    return row(fmt::format("boundary {}", i),
+               fmt::format("{}: {}", condition_words(run.problem.conditions[i]),
+                           short_vector(results.conditions[i].force)));
+  });
+  if (results.imbalance) {
+    text += row("imbalance",
+                fmt::format("force {:.2f}%, moment {:.2f}%", 100 * results.imbalance->force,
+                            100 * results.imbalance->moment));
+  }
+  text += rows(results.probes.size(), [&](std::size_t i) {
+    const std::optional<engine::FieldValue>& field = results.probes[i].field;
+    return row(fmt::format("probe {}", i),
+               field
+                   ? fmt::format("displacement {}, von Mises {}", short_vector(field->displacement),
+                                 short_number(engine::von_mises(field->stress)))
+                   : "outside the solid");
+  });
+  text +=
+      rows(results.cracks.size(), [&](std::size_t i) { return crack_row(results.cracks[i], i); });
+  if (results.error) {
+    text += row("error", fmt::format("displacement {:.3e}, traction {:.3e}",
+                                     results.error->displacement, results.error->traction));
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string summary_text(const Run& run) {
+  return solve_rows(run) + (run.results.solve.converged ? answer_rows(run) : "");
+}
+
+}  // namespace betti::io
