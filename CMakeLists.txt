@@ -9,12 +9,14 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+include(GNUInstallDirs)
 include(cmake/targets.cmake)
 
 add_subdirectory(modules)
 add_subdirectory(engine)
 add_subdirectory(io)
 add_subdirectory(capi)
+include(cmake/install.cmake)
 
 if(BETTI_TESTS)
   enable_testing()

@@ -1,1 +1,42 @@
-# The shared library and its hosts.
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+file(RELATIVE_PATH mesher_from_library ${CMAKE_INSTALL_FULL_LIBDIR}
+     ${CMAKE_INSTALL_FULL_LIBEXECDIR}/betti/betti-mesh)
+
+# What it takes to compile betti.h's implementation. The sanitizer test compiles it a second time.
+add_library(betti_capi INTERFACE)
+file(GLOB library_sources CONFIGURE_DEPENDS library/*.cpp)
+target_sources(betti_capi INTERFACE ${library_sources})
+target_include_directories(betti_capi INTERFACE include)
+target_compile_definitions(betti_capi INTERFACE BETTI_RELEASE="${PROJECT_VERSION}"
+                           BETTI_MESHER_FROM_LIBRARY="${mesher_from_library}")
+target_link_libraries(betti_capi INTERFACE betti_io nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+
+add_library(betti SHARED)
+add_library(betti::betti ALIAS betti)
+target_link_libraries(betti PRIVATE betti_capi)
+target_include_directories(betti INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set(version_script ${CMAKE_CURRENT_SOURCE_DIR}/library/betti.map)
+# nodelete: oneTBB's threads may outlive a dlclose.
+target_link_options(betti PRIVATE LINKER:--version-script=${version_script} LINKER:--no-undefined
+                    LINKER:--as-needed LINKER:-z,nodelete)
+set_target_properties(betti PROPERTIES SOVERSION 0 LINK_DEPENDS ${version_script})
+if(NOT SKBUILD) # A wheel holds no symbolic links.
+  set_target_properties(betti PROPERTIES VERSION ${PROJECT_VERSION})
+endif()
+# abidiff reads the types of betti.h from the debugging information.
+set_source_files_properties(library/boundary.cpp PROPERTIES COMPILE_OPTIONS -g
+                            SKIP_UNITY_BUILD_INCLUSION ON)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(betti_cli ${cli_sources})
+target_link_libraries(betti_cli PRIVATE betti betti_flags CLI11::CLI11)
+target_compile_options(betti_cli PRIVATE -O1)
+file(RELATIVE_PATH library_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(betti_cli PROPERTIES OUTPUT_NAME betti
+                      INSTALL_RPATH $ORIGIN/${library_from_program})
+if(TARGET betti-mesh)
+  add_dependencies(betti betti-mesh)
+endif()

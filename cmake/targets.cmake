@@ -37,3 +37,5 @@ function(betti_library name)
     target_link_libraries(betti_${name} INTERFACE betti_flags ${arg_LINKS})
   endif()
 endfunction()
+
+set(BETTI_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python of the tests: with NumPy, SciPy and Gmsh")

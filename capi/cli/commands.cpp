@@ -1,0 +1,180 @@
+#include "capi/cli/commands.hpp"
+
+#include <betti.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <filesystem>
+#include <memory>
+#include <sstream>
+
+#include "capi/cli/progress_display.hpp"
+
+namespace betti::cli {
+namespace {
+
+std::atomic<betti_model*> model_to_cancel{nullptr};
+std::atomic<bool> interrupted{false};
+
+void on_interrupt(int /*signal*/) {
+  interrupted = true;
+  betti_cancel(model_to_cancel);
+}
+
+/// The first signal cancels in good order, and a second of its kind ends the process.
+void handle_signals() {
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
+    struct sigaction action {};
+    sigaction(number, nullptr, &action);
+    if (action.sa_handler != SIG_IGN) {  // As under nohup.
+      action.sa_handler = on_interrupt;
+      action.sa_flags = SA_RESETHAND | SA_RESTART;
+      sigaction(number, &action, nullptr);
+    }
+  }
+  // A size limit or a closed pipe is then a failed write, after which the results are still whole.
+  std::signal(SIGXFSZ, SIG_IGN);
+  std::signal(SIGPIPE, SIG_IGN);
+}
+
+bool draws_on_terminal() {
+  const char* terminal = std::getenv("TERM");
+  return isatty(STDERR_FILENO) != 0 && (terminal == nullptr || std::strcmp(terminal, "dumb") != 0);
+}
+
+/// Both bracket.json and bracket/job.json lead to bracket-results.
+std::string default_folder(const std::string& subject) {
+  std::error_code ignored;
+  const auto path = std::filesystem::absolute(subject, ignored).lexically_normal();
+  const auto parent = path.parent_path().filename();
+  return (path.stem() == "job" && !parent.empty() ? parent : path.stem()).string() + "-results";
+}
+
+int exit_status(betti_status status) {
+  switch (status) {
+    case BETTI_OK:
+      return 0;
+    case BETTI_REFUSED:
+      return exit_refused;
+    case BETTI_NOT_CONVERGED:
+      return exit_not_converged;
+    default:
+      return exit_failed;
+  }
+}
+
+class Session {
+ public:
+  Session(betti_model* model, const Request& request) : model_(model), request_(request) {}
+
+  int run() {
+    const bool done = prepare() && carry_out();
+    display_.clear();
+    if (std::fflush(stdout) != 0 && done) {
+      std::perror("betti: error: cannot write to standard output");
+      return exit_failed;
+    }
+    if (status_ == BETTI_CANCELLED) {
+      display_.print_line("betti: interrupted; earlier results are untouched");
+    } else if (!done) {
+      display_.print_line("betti: error: " + error_);
+    }
+    return exit_status(status_);
+  }
+
+ private:
+  /// Remembers the first failure.
+  bool succeeds(betti_status status) {
+    if (status != BETTI_OK && status_ == BETTI_OK) {
+      status_ = status;
+      error_ = betti_last_error(model_);
+    }
+    return status == BETTI_OK;
+  }
+
+  bool prepare() {
+    const auto progress = [](void* context, const char* phase, double fraction) {
+      auto& session = *static_cast<Session*>(context);
+      if (!session.request_.quiet) {
+        session.display_.show(phase, fraction);
+      }
+      return static_cast<int>(interrupted.load());
+    };
+    const auto log = [](void* context, const char* line) {
+      static_cast<Session*>(context)->display_.print_line(line);
+    };
+    const std::string folder =
+        request_.folder.empty() ? default_folder(request_.subject) : request_.folder;
+    return succeeds(betti_set_option(model_, BETTI_THREADS, request_.threads)) &&
+           succeeds(betti_set_option(model_, BETTI_ALLOW_PROGRAMS, request_.allow_programs)) &&
+           succeeds(betti_set_output(model_, folder.c_str())) &&
+           succeeds(betti_set_progress(model_, progress, this)) &&
+           (request_.quiet || succeeds(betti_set_log(model_, log, this)));
+  }
+
+  bool carry_out() {
+    const char* subject = request_.subject.c_str();
+    if (request_.command == Command::solve) {
+      return succeeds(betti_load_job(model_, subject)) && solve();
+    }
+    const char* text = "";
+    const bool done = succeeds(request_.command == Command::inspect
+                                   ? betti_inspect(model_, subject, &text)
+                                   : betti_study(model_, subject, request_.max_level, &text));
+    display_.clear();
+    std::fputs(text, stdout);
+    return done;
+  }
+
+  bool solve() {
+    if (!succeeds(betti_solve(model_)) && status_ != BETTI_NOT_CONVERGED) {
+      return false;
+    }
+    display_.clear();
+    std::istringstream warnings(text("warnings"));
+    for (std::string line; std::getline(warnings, line);) {
+      display_.print_line("betti: warning: " + line);
+    }
+    if (!request_.quiet) {
+      const std::string digest = status_ == BETTI_OK ? text("digest") : "";
+      std::printf("%sThe files are in %s\n", digest.c_str(), text("folder").c_str());
+    }
+    return status_ == BETTI_OK;
+  }
+
+  std::string text(const char* name) {
+    const char* result = "";
+    succeeds(betti_get_text(model_, name, &result));
+    return result;
+  }
+
+  betti_model* model_;
+  const Request& request_;
+  ProgressDisplay display_{stderr, draws_on_terminal()};
+  betti_status status_ = BETTI_OK;
+  std::string error_;
+};
+
+}  // namespace
+
+int run(const Request& request) {
+  betti_model* created = nullptr;
+  if (betti_create(&created) != BETTI_OK) {
+    std::fputs("betti: error: out of memory\n", stderr);
+    return exit_failed;
+  }
+  const auto destroy = [](betti_model* model) {
+    model_to_cancel = nullptr;
+    betti_destroy(&model);
+  };
+  const std::unique_ptr<betti_model, decltype(destroy)> model(created);
+  model_to_cancel = created;
+  handle_signals();
+  return Session(created, request).run();
+}
+
+}  // namespace betti::cli

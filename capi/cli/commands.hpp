@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string>
+
+namespace betti::cli {
+
+inline constexpr int exit_failed = 1;
+inline constexpr int exit_refused = 2;
+inline constexpr int exit_not_converged = 3;
+
+enum class Command { solve, inspect, study };
+
+struct Request {
+  Command command = Command::solve;
+  std::string subject;  ///< A path, or the name of a study.
+  std::string folder;   ///< Empty for the default.
+  int threads = 0;
+  int max_level = -1;
+  bool quiet = false;
+  bool allow_programs = false;
+};
+
+/// Carries the request out through betti.h, and returns the exit status.
+int run(const Request& request);
+
+}  // namespace betti::cli

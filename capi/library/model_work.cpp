@@ -1,0 +1,189 @@
+// The calls of a Model that compute.
+
+#include <fmt/core.h>
+#include <oneapi/tbb/info.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <algorithm>
+
+#include "capi/library/arrays.hpp"
+#include "capi/library/files.hpp"
+#include "capi/library/model.hpp"
+#include "io/job/inspect.hpp"
+#include "io/results/result_files.hpp"
+#include "io/study/study.hpp"
+
+namespace betti::capi {
+namespace {
+
+struct OperatorShape {
+  engine::BoundaryOperator which;
+  bool rows_are_nodes;
+  bool columns_are_nodes;
+};
+
+OperatorShape shape_of(betti_operator which) {
+  using engine::BoundaryOperator;
+  switch (which) {
+    case BETTI_SINGLE_LAYER:
+      return {BoundaryOperator::single_layer, false, false};
+    case BETTI_DOUBLE_LAYER:
+      return {BoundaryOperator::double_layer, false, true};
+    case BETTI_ADJOINT_DOUBLE_LAYER:
+      return {BoundaryOperator::adjoint_double_layer, true, false};
+    case BETTI_HYPERSINGULAR:
+      return {BoundaryOperator::hypersingular, true, true};
+    case BETTI_MASS:
+      return {BoundaryOperator::mass, false, true};
+    case BETTI_MASS_TRANSPOSED:
+      return {BoundaryOperator::mass_transposed, true, false};
+  }
+  throw Misuse(fmt::format("{} is not a betti_operator", static_cast<int>(which)));
+}
+
+void check_length(std::size_t length, const geometry::Mesh& mesh, bool per_node, const char* name) {
+  const std::size_t wanted = 3 * (per_node ? mesh.nodes.size() : mesh.triangles.size());
+  if (length != wanted) {
+    throw Misuse(fmt::format("the {} of this operator has {} values, three for each {}, not {}",
+                             name, wanted, per_node ? "node" : "triangle", length));
+  }
+}
+
+std::string advice_on(const engine::SolveReport& report, const engine::SolverOptions& asked) {
+  return fmt::format(
+      "the solve did not converge: after {} iterations the residual is {:.3g}, and the tolerance "
+      "is {:g}. Check that the supports hold the solid and that no triangle is a sliver, then try "
+      "a larger solver.max_iterations{} or a larger solver.tolerance",
+      report.iterations, report.residual, asked.tolerance,
+      asked.krylov == engine::KrylovKind::bicgstab ? ", solver.krylov \"gmres\"" : "");
+}
+
+}  // namespace
+
+int Model::thread_count() const {
+  // Asked for more threads than there are cores, oneTBB prints a warning.
+  const int cores = tbb::info::default_concurrency();
+  return threads_ == 0 ? cores : std::min(threads_, cores);
+}
+
+void Model::in_arena(const std::function<void()>& work) const {
+  tbb::task_arena(thread_count()).execute(work);
+}
+
+engine::Solver& Model::solver() {
+  if (!solver_) {
+    solver_ = std::make_unique<engine::Solver>(thread_count());
+  }
+  return *solver_;
+}
+
+engine::Problem Model::problem() {
+  engine::Problem whole;
+  in_arena([&] { whole = job_.problem(host_.control()); });
+  mesh_of_conditions();
+  for (const HostCondition& added : conditions_) {
+    whole.conditions.push_back(added.condition());
+  }
+  return whole;
+}
+
+void Model::solve() {
+  solution_.reset();
+  try {
+    solve_and_write();
+  } catch (const geometry::InputError& error) {
+    throw with_defect_file(error, output_folder_);
+  }
+  if (!solution_->results.solve.converged) {
+    throw NotConverged(advice_on(solution_->results.solve, solution_->problem.solver));
+  }
+}
+
+void Model::solve_and_write() {
+  const engine::Stopwatch watch;
+  const engine::Control control = host_.control();
+  if (!output_folder_.empty()) {
+    io::check_output_folder(output_folder_);
+  }
+  Solution next;
+  next.problem = problem();
+  next.facts = {job_name_,       BETTI_RELEASE,  job_.repairs(),
+                job_.warnings(), thread_count(), watch.seconds()};
+  next.results = solver().solve(next.problem, control);
+  next.facts.total_seconds = watch.seconds();
+
+  // The results can be read even if their files cannot be written.
+  Solution& solved = solution_.emplace(std::move(next));
+  if (!output_folder_.empty()) {
+    in_arena([&] {
+      const io::WrittenResults written = io::write_results(output_folder_, solved.run(), control);
+      solved.folder = written.folder;
+      solved.facts.writing_seconds = written.seconds;
+    });
+    remove_defect_file(output_folder_);
+  }
+}
+
+void Model::apply(betti_operator which, std::span<const double> input, std::span<double> output) {
+  const OperatorShape shape = shape_of(which);
+  check_length(input.size(), mesh(), shape.columns_are_nodes, "input");
+  check_length(output.size(), mesh(), shape.rows_are_nodes, "output");
+  const std::vector<Vec3> vectors = to_vectors(input, base_, "input");
+  if (!operators_are_current_) {
+    solver().prepare_operators(problem());
+    operators_are_current_ = true;
+  }
+  std::ranges::copy(flattened(solver().apply(shape.which, vectors, host_.control())),
+                    output.begin());
+}
+
+void Model::inspect(const char* path, std::string& text) {
+  try {
+    in_arena([&] {
+      const engine::Control control = host_.control();
+      io::Inspection found =
+          path != nullptr ? io::inspect(path, mesher_, control) : io::inspect(job_, control);
+      text = std::move(found.text);
+      if (found.defect) {
+        throw geometry::InputError(*found.defect);
+      }
+    });
+  } catch (const geometry::InputError& error) {
+    throw with_defect_file(error, output_folder_);
+  }
+}
+
+std::string Model::study(const char* name, int max_level) {
+  io::StudyRequest request{name, output_folder_, std::nullopt, thread_count()};
+  if (max_level >= 0) {
+    request.max_level = max_level;
+  }
+  std::string tables;
+  in_arena([&] { tables = io::run_study(request, host_.control()); });
+  return tables;
+}
+
+std::vector<double> Model::values(std::string_view name) {
+  if (name == "coordinates") {
+    return flattened(mesh().nodes);
+  }
+  if (name != "connectivity") {
+    return solution().values(name, base_);
+  }
+  std::vector<double> corners;
+  for (const geometry::Triangle& triangle : mesh().triangles) {
+    for (const int node : triangle) {
+      corners.push_back(node + base_);
+    }
+  }
+  return corners;
+}
+
+const Solution& Model::solution() const {
+  if (!solution_) {
+    throw Misuse("there are no results: the job has not been solved since its last change");
+  }
+  return *solution_;
+}
+
+}  // namespace betti::capi

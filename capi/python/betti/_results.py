@@ -1,0 +1,42 @@
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int32]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    """One solve, in the caller's numbering. Tensors are [xx, yy, zz, xy, yz, xz]."""
+
+    summary: dict[str, Any]
+    """The content of summary.json."""
+    digest: str
+    """A dozen lines for people."""
+    nodes: Floats
+    """(nodes, 3)"""
+    triangles: Indices
+    """(triangles, 3)"""
+    displacement: Floats
+    """(nodes, 3). On a crack, the jump."""
+    traction: Floats
+    """(triangles, 3)"""
+    normal: Floats
+    """(triangles, 3), out of the solid."""
+    stress: Floats
+    """(triangles, 6), at the centroids."""
+    corner_stress: Floats
+    """(triangles, 3, 6)"""
+    probe_displacement: Floats
+    """(probes, 3). NaN outside the solid."""
+    probe_stress: Floats
+    """(probes, 6). NaN outside the solid."""
+
+    def __repr__(self) -> str:
+        return f"<betti.Results of {len(self.triangles)} triangles>"
+
+    def __str__(self) -> str:
+        return self.digest
