@@ -1,0 +1,45 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/model/model.hpp"
+#include "engine/system/interior_field.hpp"
+
+namespace betti::engine {
+
+/// A polynomial field per body that takes up remote stress and gravity. What remains of the total
+/// field has no body force and decays at infinity, as the boundary equations need.
+///
+/// Remote stress strains the infinite body about the centre of its surface. Gravity gives uniaxial
+/// strain, which is zero at a bounded body's centre and at a half-space's level. In a half-space
+/// this is the state from which displacements are measured, so the displacement there is zero.
+class Background {
+ public:
+  Background(const Problem& problem, const Model& model);
+
+  [[nodiscard]] FieldValue at(int body, const Vec3& point) const;
+
+  /// Adds `factor` times the field: its displacement at nodes, and its mean traction on triangles.
+  /// It has no jump across a crack.
+  void add_to(BoundaryValues& values, double factor) const;
+
+  /// Force per volume.
+  [[nodiscard]] const Vec3& weight() const { return weight_; }
+  [[nodiscard]] const Vec3& origin(int body) const { return origins_[body]; }
+
+ private:
+  const Model* model_;
+  Symmetric remote_stress_;
+  Vec3 weight_;
+  std::vector<Vec3> origins_;
+};
+
+/// sum += factor term
+inline void accumulate(FieldValue& sum, double factor, const FieldValue& term) {
+  sum.displacement += factor * term.displacement;
+  for (std::size_t k = 0; k < sum.stress.size(); ++k) {
+    sum.stress[k] += factor * term.stress[k];
+  }
+}
+
+}  // namespace betti::engine

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "engine/results.hpp"
+#include "engine/results/solution.hpp"
+
+namespace betti::engine {
+
+/// Relative L2 errors over the whole surface. The rigid motions that a body is free to make are not
+/// counted as error.
+ErrorNorms error_norms(const Solution& solution, const KelvinField& exact);
+
+}  // namespace betti::engine

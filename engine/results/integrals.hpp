@@ -1,0 +1,12 @@
+#pragma once
+
+#include "engine/results.hpp"
+#include "engine/results/solution.hpp"
+
+namespace betti::engine {
+
+/// Fills in the forces per condition, the imbalance, the volume and the strain energy, and warns if
+/// the imbalance shows a coarse mesh.
+void integrate_loads(const Solution& solution, Results& results);
+
+}  // namespace betti::engine

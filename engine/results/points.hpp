@@ -1,0 +1,17 @@
+#pragma once
+
+#include "engine/results.hpp"
+#include "engine/results/surface_stress.hpp"
+
+namespace betti::engine {
+
+/// Fills in the probes and grids of `results`, and warns of probes that get no value or a doubtful
+/// one.
+///
+/// A point on the surface, or within its faceting error, takes the surface's value; a deeper one
+/// takes Somigliana's identity. Close to the surface that identity shows the kinks between
+/// triangles, so within half a triangle's size a point is interpolated between the two.
+void evaluate_points(const Solution& solution, const Patches& patches, const SurfaceStress& stress,
+                     const Control& control, Results& results);
+
+}  // namespace betti::engine

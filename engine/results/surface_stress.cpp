@@ -1,0 +1,180 @@
+#include "engine/results/surface_stress.hpp"
+
+#include <tbb/blocked_range.h>
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <numbers>
+
+#include "engine/results/least_squares.hpp"
+
+namespace betti::engine {
+namespace {
+
+/// The hub of a fan with more triangles than this does not widen its neighbours' stencils.
+constexpr std::size_t widest_fan = 24;
+/// Where a patch is too narrow to determine the highest terms of a fit, this drops them.
+constexpr double fit_damping = 1e-3;
+
+void sort_uniquely(std::vector<int>& items) {
+  std::ranges::sort(items);
+  items.erase(std::unique(items.begin(), items.end()), items.end());
+}
+
+/// Recovers the stress at one point after another.
+class Recovery {
+ public:
+  Recovery(const Solution& solution, const Patches& patches)
+      : solution_(solution), patches_(patches), mesh_(solution.model.surface.mesh) {}
+
+  void recover(int point, Symmetric& stress, Vec3& normal) {
+    const int first = patches_.triangles_of(point).front();
+    node_ = patches_.node_of_point[point];
+    gather(point);
+    normal = mean_normal_;
+    if (solution_.model.on_crack(first)) {
+      return;
+    }
+    choose_axes();
+    const kernels::Material& material = solution_.model.surface.material;
+    const auto [x1, x2] = derivatives(mesh_.nodes);
+    const auto [u1, u2] = derivatives(solution_.remainder.displacement);
+    const Vec3 area = cross(x1, x2);
+    normal = normalized(area);
+    const Vec3 dual1 = cross(x2, normal) / norm(area);
+    const Vec3 dual2 = cross(normal, x1) / norm(area);
+    kernels::Gradient gradient;
+    for (int i = 0; i < 3; ++i) {
+      gradient[i] = u1[i] * dual1 + u2[i] * dual2;
+    }
+    // The normal derivative g makes up the traction: mu g + (lambda + mu) (g . n) n = missing.
+    FieldValue field = solution_.background.at(solution_.model.body_of(first), mesh_.nodes[node_]);
+    const Vec3 missing = traction(normal) - kernels::times(field.stress, normal) -
+                         kernels::times(material.stress(gradient), normal);
+    const double ratio = (material.lambda + material.mu) / (material.lambda + 2 * material.mu);
+    const Vec3 g = (missing - ratio * dot(missing, normal) * normal) / material.mu;
+    for (int i = 0; i < 3; ++i) {
+      gradient[i] += g[i] * normal;
+    }
+    accumulate(field, 1, {{}, material.stress(gradient)});
+    stress = field.stress;
+  }
+
+ private:
+  /// The point's triangles; on a patch's edge, or if they are few, also those of its neighbours.
+  void gather(int point) {
+    const std::span<const int> fan = patches_.triangles_of(point);
+    triangles_.assign(fan.begin(), fan.end());
+    Vec3 sum;
+    for (const int t : fan) {
+      sum += geometry::area_vector(mesh_.corners(t));
+    }
+    mean_normal_ = normalized(sum);
+    list_neighbours(point);
+    if (neighbours_.size() == fan.size() && fan.size() >= 6) {
+      return;
+    }
+    for (const int neighbour : neighbours_) {
+      const std::span<const int> next = patches_.triangles_of(neighbour);
+      if (next.size() <= widest_fan) {
+        std::ranges::copy_if(next, std::back_inserter(triangles_),
+                             [&](int t) { return dot(patches_.normals[t], mean_normal_) > 0.45; });
+      }
+    }
+    sort_uniquely(triangles_);
+    list_neighbours(point);
+  }
+
+  void list_neighbours(int point) {
+    neighbours_.clear();
+    for (const int t : triangles_) {
+      std::ranges::remove_copy(patches_.points_of_triangle[t], std::back_inserter(neighbours_),
+                               point);
+    }
+    sort_uniquely(neighbours_);
+  }
+
+  [[nodiscard]] Vec3 offset_of(int neighbour) const {
+    return mesh_.nodes[patches_.node_of_point[neighbour]] - mesh_.nodes[node_];
+  }
+
+  /// Tangent axes in which the neighbours have unit spread every way, so that slivers fit as well
+  /// as any triangles.
+  void choose_axes() {
+    const auto spread = [&](const Vec3& a, const Vec3& b) {
+      double sum = 0;
+      for (const int neighbour : neighbours_) {
+        sum += dot(offset_of(neighbour), a) * dot(offset_of(neighbour), b);
+      }
+      return sum / static_cast<double>(neighbours_.size());
+    };
+    const Vec3 across = normalized(cross(mean_normal_, offset_of(neighbours_.front())));
+    axes_[0] = across / std::sqrt(spread(across, across));
+    axes_[1] = cross(mean_normal_, across);
+    axes_[1] -= spread(axes_[0], axes_[1]) * axes_[0];
+    axes_[1] = axes_[1] / std::sqrt(spread(axes_[1], axes_[1]));
+  }
+
+  /// Of a nodal field, along the two axes. Nearer neighbours weigh more.
+  [[nodiscard]] std::array<Vec3, 2> derivatives(const std::vector<Vec3>& nodal) const {
+    LeastSquares<5> fit;
+    for (const int neighbour : neighbours_) {
+      const double a = dot(offset_of(neighbour), axes_[0]);
+      const double b = dot(offset_of(neighbour), axes_[1]);
+      const double spread = 0.1 + a * a + b * b;
+      fit.add({a, b, a * a, b * b, std::numbers::sqrt2 * a * b}, 1 / (spread * spread),
+              nodal[patches_.node_of_point[neighbour]] - nodal[node_]);
+    }
+    for (const int quadratic : {2, 3, 4}) {
+      fit.damp(quadratic, fit_damping);
+    }
+    const LeastSquares<5>::Coefficients coefficients = fit.solve();
+    return {coefficients[0], coefficients[1]};
+  }
+
+  /// The total traction on the plane with this normal. Its pressure turns with the plane.
+  [[nodiscard]] Vec3 traction(const Vec3& normal) const {
+    LeastSquares<3> fit;
+    double weights = 0;
+    for (const int t : triangles_) {
+      const geometry::Corners p = mesh_.corners(t);
+      const Vec3 offset = geometry::centroid(p) - mesh_.nodes[node_];
+      const Vec3& facet = patches_.normals[t];
+      const Vec3& value = solution_.total.traction[t];
+      const double weight = geometry::area(p);
+      fit.add({1, dot(offset, axes_[0]), dot(offset, axes_[1])}, weight,
+              value + dot(value, facet) * (normal - facet));
+      weights += weight;
+    }
+    for (const int linear : {1, 2}) {
+      fit.damp(linear, 0.1 * fit_damping * weights);
+    }
+    return fit.solve()[0];
+  }
+
+  const Solution& solution_;
+  const Patches& patches_;
+  const geometry::Mesh& mesh_;
+  int node_ = 0;
+  Vec3 mean_normal_;
+  std::array<Vec3, 2> axes_;
+  std::vector<int> triangles_;
+  std::vector<int> neighbours_;
+};
+
+}  // namespace
+
+SurfaceStress surface_stress(const Solution& solution, const Patches& patches) {
+  SurfaceStress result{std::vector<Symmetric>(patches.point_count()),
+                       std::vector<Vec3>(patches.point_count())};
+  tbb::parallel_for(tbb::blocked_range<int>(0, patches.point_count(), 512),
+                    [&](const tbb::blocked_range<int>& points) {
+                      Recovery recovery(solution, patches);
+                      for (int point = points.begin(); point < points.end(); ++point) {
+                        recovery.recover(point, result.stress[point], result.normal[point]);
+                      }
+                    });
+  return result;
+}
+
+}  // namespace betti::engine
