@@ -26,25 +26,27 @@ SolverOptions assembly_options(SolverOptions options) {
   return options;
 }
 
-struct KeptSystem {
-  KeptSystem(Surface of_model, const SolverOptions& options)
-      : surface(std::move(of_model)), key(assembly_options(options)), system(surface, options) {}
+/// An assembly, with what it was made for.
+template <class Assembly>
+struct Kept {
+  Kept(Surface of_model, const SolverOptions& options)
+      : surface(std::move(of_model)), key(assembly_options(options)), assembly(surface, options) {}
 
   Surface surface;
   SolverOptions key;
-  BoundarySystem system;
+  Assembly assembly;
 };
 
-struct KeptOperators {
-  explicit KeptOperators(const Problem& problem)
-      : model(build_operator_model(problem)),
-        problem_nodes(problem.mesh.nodes.size()),
-        operators(model.surface, problem.solver) {}
-
-  Model model;
-  std::size_t problem_nodes;
-  BoundaryOperators operators;
-};
+/// The kept assembly if it still serves, and otherwise a new one in its place.
+template <class Assembly>
+Assembly& renewed(std::unique_ptr<Kept<Assembly>>& kept, const Surface& surface,
+                  const SolverOptions& options) {
+  if (!kept || kept->key != assembly_options(options) || kept->surface != surface) {
+    kept.reset();  // Its memory is needed first.
+    kept = std::make_unique<Kept<Assembly>>(surface, options);
+  }
+  return kept->assembly;
+}
 
 bool takes_nodes(BoundaryOperator which) {
   return which == BoundaryOperator::double_layer || which == BoundaryOperator::hypersingular ||
@@ -93,7 +95,7 @@ class Solver::Parts {
     control.check();
 
     SolveReport report =
-        system_for(model.surface, problem.solver).solve(values, problem.solver, control);
+        renewed(system_, model.surface, problem.solver).solve(values, problem.solver, control);
 
     const Stopwatch stopwatch;
     Results results = evaluate(problem, model, background, std::move(values), control);
@@ -105,7 +107,11 @@ class Solver::Parts {
   }
 
   void prepare_operators(const Problem& problem) {
-    operators_ = std::make_unique<KeptOperators>(problem);
+    Model model = build_operator_model(problem);
+    std::ranges::fill(model.surface.held, 0);  // The operators do not depend on the supports.
+    renewed(operators_, model.surface, problem.solver);
+    problem_node_ = std::move(model.problem_node);
+    problem_node_count_ = problem.mesh.nodes.size();
   }
 
   std::vector<Vec3> apply(BoundaryOperator which, std::span<const Vec3> input,
@@ -113,42 +119,32 @@ class Solver::Parts {
     if (!operators_) {
       throw InputError("no surface has been prepared for the boundary operators.");
     }
-    const std::vector<int>& problem_node = operators_->model.problem_node;
     const std::vector<Vec3> operand = operand_of(which, input);
-    std::vector<Vec3> product = operators_->operators.apply(which, operand, control);
+    std::vector<Vec3> product = operators_->assembly.apply(which, operand, control);
     if (!gives_nodes(which)) {
       return product;
     }
-    std::vector<Vec3> output(operators_->problem_nodes);
-    for (std::size_t node = 0; node < problem_node.size(); ++node) {
-      output[problem_node[node]] = product[node];
+    std::vector<Vec3> output(problem_node_count_);
+    for (std::size_t node = 0; node < problem_node_.size(); ++node) {
+      output[problem_node_[node]] = product[node];
     }
     return output;
   }
 
  private:
-  BoundarySystem& system_for(const Surface& surface, const SolverOptions& options) {
-    if (!system_ || system_->key != assembly_options(options) || system_->surface != surface) {
-      system_.reset();  // Its memory is needed first.
-      system_ = std::make_unique<KeptSystem>(surface, options);
-    }
-    return system_->system;
-  }
-
   /// `input`, checked, and without the entries of unused nodes.
   [[nodiscard]] std::vector<Vec3> operand_of(BoundaryOperator which,
                                              std::span<const Vec3> input) const {
-    const Model& model = operators_->model;
     const bool nodal = takes_nodes(which);
     const char* item = nodal ? "node" : "triangle";
-    const std::size_t size = nodal ? operators_->problem_nodes : model.surface.held.size();
+    const std::size_t size = nodal ? problem_node_count_ : operators_->surface.held.size();
     if (input.size() != size) {
       throw InputError(fmt::format("this operator takes one vector per {}: {}, not {}.", item, size,
                                    input.size()));
     }
-    std::vector<Vec3> operand(nodal ? model.problem_node.size() : size);
+    std::vector<Vec3> operand(nodal ? problem_node_.size() : size);
     for (std::size_t k = 0; k < operand.size(); ++k) {
-      const std::size_t given = nodal ? model.problem_node[k] : k;
+      const std::size_t given = nodal ? problem_node_[k] : k;
       operand[k] = input[given];
       if (!std::isfinite(norm(operand[k]))) {
         throw InputError(fmt::format("the operator's input is not finite at {} {}, counted from 0.",
@@ -159,8 +155,10 @@ class Solver::Parts {
   }
 
   tbb::task_arena arena_;
-  std::unique_ptr<KeptSystem> system_;
-  std::unique_ptr<KeptOperators> operators_;
+  std::unique_ptr<Kept<BoundarySystem>> system_;
+  std::unique_ptr<Kept<BoundaryOperators>> operators_;
+  std::vector<int> problem_node_;  ///< Of each node of the operators' surface.
+  std::size_t problem_node_count_ = 0;
 };
 
 Solver::Solver(int threads) : parts_(std::make_unique<Parts>(threads)) {}

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "engine/model/measures.hpp"
+#include "geometry/disjoint_sets.hpp"
 
 namespace betti::engine {
 namespace {
@@ -11,35 +12,12 @@ namespace {
 /// The limits lie just off round angles, which meshes meet exactly.
 double cosine_of_degrees(double angle) { return std::cos((angle + 0.03) * std::numbers::pi / 180); }
 
-class DisjointSets {
- public:
-  explicit DisjointSets(int count) : parent_(count) {
-    std::iota(parent_.begin(), parent_.end(), 0);
-  }
-
-  /// The least member of the item's set.
-  int find(int item) {
-    while (parent_[item] != item) {
-      item = parent_[item] = parent_[parent_[item]];
-    }
-    return item;
-  }
-  void join(int a, int b) {
-    a = find(a);
-    b = find(b);
-    parent_[std::max(a, b)] = std::min(a, b);
-  }
-
- private:
-  std::vector<int> parent_;
-};
-
 /// Per triangle: it belongs to a plane face that has a node inside. The facets of a curved face
 /// have none.
 std::vector<bool> on_flat_face(const Model& model, const std::vector<Vec3>& normals) {
   const geometry::Mesh& mesh = model.surface.mesh;
   const double coplanar = cosine_of_degrees(0.02);
-  DisjointSets faces(mesh.triangle_count());
+  geometry::DisjointSets faces(mesh.triangle_count());
   std::vector<bool> on_border(mesh.nodes.size());
   for (int t = 0; t < mesh.triangle_count(); ++t) {
     for (int k = 0; k < 3; ++k) {
@@ -92,7 +70,7 @@ void Patches::find_sharp_edges(const Model& model) {
 
 void Patches::number_points(const Model& model) {
   const geometry::Mesh& mesh = model.surface.mesh;
-  DisjointSets corners(3 * mesh.triangle_count());
+  geometry::DisjointSets corners(3 * mesh.triangle_count());
   for (int t = 0; t < mesh.triangle_count(); ++t) {
     for (int k = 0; k < 3; ++k) {
       const int other = model.topology.neighbours[t][k];
