@@ -4,6 +4,7 @@ project(betti VERSION 0.1.0 LANGUAGES C CXX
 
 option(BETTI_TESTS "Build the tests and benchmarks" ON)
 option(BETTI_WERROR "Treat compiler warnings as errors" OFF)
+option(BETTI_SANITIZE_CAPI "Run the C API's tests under sanitizers" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

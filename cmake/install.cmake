@@ -11,6 +11,23 @@ endif()
 install(TARGETS betti EXPORT betti LIBRARY COMPONENT runtime NAMELINK_COMPONENT development)
 install(FILES capi/include/betti.h capi/fortran/betti.f90 TYPE INCLUDE COMPONENT development)
 
+# A wheel brings the small libraries along, with their notices. Gmsh stays the system's.
+function(betti_bundle target debian_package)
+  install(FILES $<TARGET_FILE:${target}> TYPE LIB RENAME $<TARGET_SONAME_FILE_NAME:${target}>
+          COMPONENT runtime)
+  install(FILES /usr/share/doc/${debian_package}/copyright DESTINATION notices
+          RENAME ${debian_package} COMPONENT runtime OPTIONAL)
+endfunction()
+if(SKBUILD)
+  find_package(muparser REQUIRED)
+  betti_bundle(TBB::tbb libtbb-dev)
+  betti_bundle(fmt::fmt libfmt-dev)
+  betti_bundle(hwy::hwy libhwy-dev)
+  betti_bundle(muparser::muparser libmuparser-dev)
+  set_target_properties(betti PROPERTIES INSTALL_RPATH $ORIGIN)
+  set_target_properties(betti-mesh PROPERTIES INSTALL_RPATH $ORIGIN/../../lib)
+endif()
+
 install(EXPORT betti NAMESPACE betti:: FILE betti-targets.cmake DESTINATION ${package_folder}
         COMPONENT development)
 configure_package_config_file(cmake/betti-config.cmake.in betti-config.cmake
