@@ -116,6 +116,15 @@ std::optional<Values> field(const Solution& solution, Steps steps, int base) {
   return std::nullopt;
 }
 
+/// How many numbers a null under this key stands for.
+std::size_t null_width(Steps steps) {
+  const std::string& last = steps.back();
+  if (steps.front() == "probes") {
+    return last == "stress" ? 6 : (last == "displacement" || last == "principal_stress" ? 3 : 1);
+  }
+  return last.ends_with("_at") ? 3 : 1;
+}
+
 /// Appends the numbers that `steps` lead to from `node`; false if they lead to anything else. A
 /// null stands for `width` unknown numbers.
 bool collect(const nlohmann::json& node, Steps steps, int base, std::size_t width, Values& values) {
@@ -149,13 +158,9 @@ std::vector<double> Solution::values(std::string_view name, int base) const {
   if (std::optional<Values> found = field(*this, steps, base)) {
     return std::move(*found);
   }
-  const bool is_probe = steps.front() == "probes";
-  const std::size_t width = !is_probe                        ? 1
-                            : steps.back() == "stress"       ? 6
-                            : steps.back() == "displacement" ? 3
-                                                             : 1;
   Values numbers;
-  if (!collect(nlohmann::json::parse(io::summary_json(run())), steps, base, width, numbers)) {
+  if (!collect(nlohmann::json::parse(io::summary_json(run())), steps, base, null_width(steps),
+               numbers)) {
     throw Misuse(fmt::format(
         R"("{}" is neither a field, such as "displacement", "traction" or "stress", nor the key )"
         R"(of numbers in this solve's summary, such as "max.von_mises")",
