@@ -32,6 +32,8 @@ class Job {
   /// Missing parents are created, and null removes a key.
   void set(std::string_view pointer, std::string_view json);
   [[nodiscard]] std::string json() const;
+  /// Whether the job has this key at its top level.
+  [[nodiscard]] bool has(const std::string& key) const;
 
   /// The host's mesh stands in for "mesh"."file"; "refine" and "scale" still apply to it.
   void set_mesh(TaggedMesh mesh);

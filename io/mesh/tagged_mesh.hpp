@@ -3,6 +3,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "geometry/mesh.hpp"
@@ -15,9 +16,12 @@ struct Group {
   std::optional<int> number;
   std::vector<int> triangles;  ///< Ascending.
   std::string why_empty;       ///< For a group without triangles: "is a group of volumes".
+  bool any_case = false;       ///< The file format does not tell upper from lower case in names.
 
   /// `"pin" (2)`, `"pin"` or `2`.
   [[nodiscard]] std::string label() const;
+  /// Whether a job means this group by `key`: its name, or its number in digits.
+  [[nodiscard]] bool is_called(std::string_view key) const;
 };
 
 /// A surface with the labels that a job selects by. Its corners are finite and its triangles have

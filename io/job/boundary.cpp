@@ -1,0 +1,102 @@
+#include "io/job/formula.hpp"
+#include "io/job/settings.hpp"
+
+namespace betti::io {
+namespace {
+
+bool is_exact(const Entry& entry) { return entry.is_text() && entry.text() == "exact"; }
+
+/// Returns whether the value is "exact" instead.
+bool read_components(const Entry& root, const std::optional<Entry>& entry,
+                     std::array<engine::Value, 3>& values) {
+  if (!entry) {
+    return false;
+  }
+  if (is_exact(*entry)) {
+    if (!root.find("exact")) {
+      throw Unfinished(entry->place() + R"( is "exact", but the job has no key "exact")");
+    }
+    return true;
+  }
+  const std::vector<Entry> items =
+      entry->items(3, R"(three numbers, formulas or nulls, or "exact")");
+  for (int c = 0; c < 3; ++c) {
+    values[c] = items[c].is_null() ? engine::Value() : boundary_value(items[c]);
+  }
+  return false;
+}
+
+bool is_load(const Entry& value) {
+  return !value.is_null() && !(value.is_number() && value.number() == 0);
+}
+
+/// The support would take such a load without a trace in the results.
+void refuse_loads_on_supports(const Entry& entry, const engine::Condition& condition) {
+  const auto is_held = [&](int c) {
+    return condition.exact_displacement || static_cast<bool>(condition.displacement[c]);
+  };
+  const auto refuse = [](const Entry& load) {
+    throw Unfinished(load.place() + " is " + load.quoted() +
+                     ", but the displacement is given in that direction too. Leave the "
+                     "displacement null there, or drop the load.");
+  };
+  for (const char* key : {"traction", "force"}) {
+    const auto load = entry.find(key);
+    for (int c = 0; c < 3 && load && load->is_list(); ++c) {
+      if (const Entry component = load->items()[c]; is_held(c) && is_load(component)) {
+        refuse(component);
+      }
+    }
+  }
+  if (const auto pressure = entry.find("pressure");
+      pressure && is_load(*pressure) && is_held(0) && is_held(1) && is_held(2)) {
+    refuse(*pressure);
+  }
+}
+
+engine::Condition read_condition(const Entry& root, const Entry& entry) {
+  entry.allow_keys({"on", "displacement", "traction", "pressure", "force", "crack"});
+  engine::Condition condition;
+  condition.label = entry.path();
+  if (const auto pressure = entry.find("pressure")) {
+    condition.pressure = boundary_value(*pressure);
+  }
+  if (const auto force = entry.find("force")) {
+    condition.force = force->vector();
+  }
+  if (const auto crack = entry.find("crack")) {
+    condition.crack = crack->flag();
+  }
+  condition.exact_displacement =
+      read_components(root, entry.find("displacement"), condition.displacement);
+  condition.exact_traction = read_components(root, entry.find("traction"), condition.traction);
+  refuse_loads_on_supports(entry, condition);
+  return condition;
+}
+
+std::vector<Entry> condition_entries(const Entry& root) {
+  const auto boundary = root.find("boundary");
+  return boundary ? boundary->items() : std::vector<Entry>();
+}
+
+}  // namespace
+
+void read_boundary(const Entry& root, Settings& settings) {
+  for (const Entry& entry : condition_entries(root)) {
+    settings.problem.conditions.push_back(read_condition(root, entry));
+    settings.selectors.emplace_back(entry.at("on"));
+  }
+}
+
+std::vector<std::string> read_crack_groups(const Entry& root) {
+  std::vector<std::string> groups;
+  for (const Entry& entry : condition_entries(root)) {
+    if (const auto crack = entry.find("crack"); crack && crack->flag()) {
+      const Selector selector(entry.at("on"));
+      groups.insert(groups.end(), selector.groups().begin(), selector.groups().end());
+    }
+  }
+  return groups;
+}
+
+}  // namespace betti::io

@@ -1,0 +1,92 @@
+#include "io/job/inspect.hpp"
+
+#include <fmt/core.h>
+
+#include "engine/solver.hpp"
+#include "io/job/mesh_tables.hpp"
+#include "io/results/names.hpp"
+
+namespace betti::io {
+namespace {
+
+std::string sentences(const std::string& title, const std::vector<std::string>& lines) {
+  std::string text = lines.empty() ? "" : "\n" + title + "\n";
+  for (const std::string& line : lines) {
+    text += "  " + line + "\n";
+  }
+  return text;
+}
+
+std::string mesh_text(const TaggedMesh& tagged, const MeshSurvey& found,
+                      const std::vector<std::string>& warnings) {
+  return size_text(found.mesh) + group_table(tagged, found.mesh) + face_table(tagged, found.mesh) +
+         found.shells + sentences("Repairs", tagged.repairs) + sentences("Warnings", warnings);
+}
+
+std::string defect_text(const std::optional<geometry::InputError>& defect) {
+  return defect ? sentences("Defects", {defect->what()}) : "\nDefects: none\n";
+}
+
+Inspection inspect_mesh(const TaggedMesh& tagged, const std::vector<std::string>& warnings) {
+  const MeshSurvey found = survey(tagged.mesh);
+  return {
+      mesh_text(tagged, found, warnings) + defect_text(found.defect ? found.defect : found.opening),
+      found.defect};
+}
+
+/// Each condition with the triangles that no later one takes from it.
+std::string condition_table(const engine::Problem& problem, const geometry::Mesh& oriented) {
+  std::vector<bool> taken(oriented.triangles.size(), false);
+  TableRows rows(problem.conditions.size() + 1);
+  rows[0] = {"condition", "triangles", "area", "centre", "normal"};
+  for (std::size_t i = problem.conditions.size(); i > 0; --i) {
+    const engine::Condition& condition = problem.conditions[i - 1];
+    std::vector<int> kept = condition.triangles;
+    std::erase_if(kept, [&](int t) { return taken[t]; });
+    for (const int t : kept) {
+      taken[t] = true;
+    }
+    rows[i] = kept.empty() ? std::vector<std::string>{condition.label, "0"}
+                           : extent_row(condition.label, oriented, kept);
+  }
+  return text_table("Conditions", rows);
+}
+
+std::string plan_text(const engine::SystemPlan& plan) {
+  return fmt::format("\n{} unknowns; {} with {}; expected memory {:.0f} MB{}\n", plan.unknowns,
+                     name_of(plan.used.method), name_of(plan.used.operator_kind), plan.memory_mb,
+                     plan.fits ? "" : ", which is more than there is");
+}
+
+}  // namespace
+
+Inspection inspect(const std::string& path, const Mesher& mesher, const engine::Control& control) {
+  if (is_mesh_path(path)) {
+    const TaggedMesh tagged = read_mesh({path, {}, {}}, mesher, control);
+    return inspect_mesh(tagged, tagged.warnings);
+  }
+  Job job = Job::from_file(path);
+  job.set_mesher(mesher);
+  return inspect(job, control);
+}
+
+Inspection inspect(Job& job, const engine::Control& control) {
+  const TaggedMesh& tagged = job.mesh(control);
+  if (!job.has("material")) {
+    return inspect_mesh(tagged, job.warnings());
+  }
+  MeshSurvey found = survey(tagged.mesh);
+  Inspection result{mesh_text(tagged, found, job.warnings()), {}};
+  // The tables help most when the job is wrong, so its refusal is listed and not thrown.
+  try {
+    const engine::Problem problem = job.problem(control);
+    result.text += condition_table(problem, found.mesh);
+    result.text += plan_text(engine::Solver().plan(problem));
+  } catch (const geometry::InputError& error) {
+    result.defect = error;
+  }
+  result.text += defect_text(result.defect);
+  return result;
+}
+
+}  // namespace betti::io

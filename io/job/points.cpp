@@ -1,0 +1,80 @@
+#include <fmt/core.h>
+
+#include <set>
+
+#include "io/job/settings.hpp"
+#include "io/mesh/limits.hpp"
+#include "io/mesh/text.hpp"
+
+namespace betti::io {
+namespace {
+
+engine::PointGrid read_line_of_points(const Entry& entry) {
+  entry.allow_keys({"name", "from", "to", "points"});
+  engine::PointGrid grid;
+  grid.origin = entry.at("from").vector();
+  grid.spans[0] = entry.at("to").vector() - grid.origin;
+  if (grid.spans[0] == geometry::Vec3{}) {
+    entry.at("to").fail_expecting(R"(another point than "from")");
+  }
+  grid.counts[0] = entry.at("points").integer(2, max_grid_points);
+  return grid;
+}
+
+engine::PointGrid read_plane_of_points(const Entry& entry) {
+  entry.allow_keys({"name", "origin", "u", "v", "points"});
+  engine::PointGrid grid;
+  grid.origin = entry.at("origin").vector();
+  grid.spans = {entry.at("u").nonzero_vector(), entry.at("v").nonzero_vector()};
+  if (norm(cross(normalized(grid.spans[0]), normalized(grid.spans[1]))) < 1e-9) {
+    entry.at("v").fail_expecting(R"(a vector that is not parallel to "u")");
+  }
+  const std::vector<Entry> counts = entry.at("points").items(2, "two whole numbers");
+  grid.counts = {counts[0].integer(2, max_grid_points), counts[1].integer(2, max_grid_points)};
+  return grid;
+}
+
+/// It becomes part of a file's name.
+std::string read_grid_name(const Entry& name) {
+  constexpr std::size_t longest = 64;
+  const std::string letters = upper_case(name.text());
+  if (letters.empty() || letters.size() > longest ||
+      letters.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_") != std::string::npos) {
+    name.fail_expecting(fmt::format("1 to {} ASCII letters, digits, - and _", longest));
+  }
+  return name.text();
+}
+
+}  // namespace
+
+void read_points(const Entry& root, Settings& settings) {
+  if (const auto probes = root.find("probes")) {
+    for (const Entry& probe : probes->items()) {
+      settings.problem.probes.push_back(probe.vector());
+    }
+  }
+  std::set<std::string> names;
+  double total = 0;
+  for (const std::string kind : {"line", "plane"}) {
+    const auto list = root.find(kind + 's');
+    int number = 0;
+    for (const Entry& entry : list ? list->items() : std::vector<Entry>()) {
+      engine::PointGrid grid =
+          kind == "line" ? read_line_of_points(entry) : read_plane_of_points(entry);
+      ++number;
+      const auto name = entry.find("name");
+      grid.name = name ? read_grid_name(*name) : kind + std::to_string(number);
+      if (!names.insert(upper_case(grid.name)).second) {
+        entry.fail("another line or plane has the name " + in_quotes(grid.name));
+      }
+      total += 1.0 * grid.counts[0] * grid.counts[1];
+      if (total > max_grid_points) {
+        entry.at("points").fail(fmt::format(
+            "lines and planes have {:.0f} points, past the limit of {}", total, max_grid_points));
+      }
+      settings.problem.grids.push_back(std::move(grid));
+    }
+  }
+}
+
+}  // namespace betti::io

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "io/job/entry.hpp"
+#include "io/mesh/tagged_mesh.hpp"
+
+namespace betti::io {
+
+/// The value of an "on" key. Its Document must outlive it.
+class Selector {
+ public:
+  /// Checks the form, which needs no mesh.
+  explicit Selector(const Entry& entry);
+
+  /// Ascending. Throws InputError if any part of the selector matches nothing.
+  [[nodiscard]] std::vector<int> triangles(const TaggedMesh& mesh) const;
+
+  /// The names and numbers of the groups that it mentions.
+  [[nodiscard]] const std::vector<std::string>& groups() const { return groups_; }
+
+ private:
+  using Part = std::function<std::vector<int>(const TaggedMesh&)>;
+
+  void add(const Entry& entry);
+  void add_object(const Entry& entry);
+
+  std::vector<Part> parts_;
+  std::vector<std::string> groups_;
+};
+
+}  // namespace betti::io

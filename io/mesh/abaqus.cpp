@@ -1,0 +1,193 @@
+#include <fmt/core.h>
+
+#include <set>
+
+#include "io/mesh/abaqus_sets.hpp"
+#include "io/mesh/frame.hpp"
+#include "io/mesh/text.hpp"
+
+namespace betti::io {
+namespace {
+
+using AbaqusFields = std::span<const std::string_view>;
+
+/// Blank and missing fields are zero.
+double abaqus_real(AbaqusFields fields, std::size_t index, const Scanner& at) {
+  return index < fields.size() && !fields[index].empty() ? at.real(fields[index]) : 0;
+}
+
+Vec3 abaqus_point(AbaqusFields fields, std::size_t first, const Scanner& at) {
+  return {abaqus_real(fields, first, at), abaqus_real(fields, first + 1, at),
+          abaqus_real(fields, first + 2, at)};
+}
+
+/// An instance is moved by its first data line, and then turned about the axis of its second.
+Frame placement_of(const AbaqusBlock& instance) {
+  Frame frame;
+  instance.for_each_line([&](AbaqusFields fields, const Scanner& at) {
+    const Vec3 first = abaqus_point(fields, 0, at);
+    const double angle = radians(abaqus_real(fields, 6, at));
+    if (fields.size() <= 3) {
+      frame.origin += first;
+    } else if (angle != 0) {
+      const Vec3 axis = normalized(abaqus_point(fields, 3, at) - first);
+      const auto turned = [&](const Vec3& v) {
+        return std::cos(angle) * v + std::sin(angle) * cross(axis, v) +
+               (1 - std::cos(angle)) * dot(axis, v) * axis;
+      };
+      frame = {first + turned(frame.origin - first),
+               {turned(frame.axes[0]), turned(frame.axes[1]), turned(frame.axes[2])}};
+    }
+  });
+  return frame;
+}
+
+class AbaqusReader {
+ public:
+  explicit AbaqusReader(Deck& deck) : blocks_(read_abaqus_blocks(deck)), sets_(deck.size()) {}
+
+  RawMesh read() {
+    for (auto block = blocks_.cbegin(); block != blocks_.cend(); ++block) {
+      if (block->keyword == "PART") {
+        const auto end = std::find_if(block, blocks_.cend(), [](const AbaqusBlock& other) {
+          return other.keyword == "ENDPART";
+        });
+        if (end == blocks_.cend()) {
+          block->start.fail("the file is truncated: *END PART is missing");
+        }
+        parts_[upper_case(block->parameter("NAME"))] = {block, end};
+        block = end;
+      } else if (block->keyword == "INSTANCE") {
+        place_instance(*block);
+      } else if (block->keyword == "ENDINSTANCE") {
+        leave_instance();
+      } else {
+        read_block(*block);
+      }
+    }
+    if (open_instance_ != nullptr) {
+      open_instance_->start.fail("the file is truncated: *END INSTANCE is missing");
+    }
+    if (instance_names_.empty() && parts_.size() == 1) {
+      read_part(parts_.begin()->second);
+    }
+    sets_.make_groups(raw_);
+    return std::move(raw_);
+  }
+
+ private:
+  void place_instance(const AbaqusBlock& block) {
+    const auto part = parts_.find(upper_case(block.parameter("PART")));
+    if (part == parts_.end()) {
+      block.start.fail("there is no part " + in_quotes(block.parameter("PART")));
+    }
+    if (!instance_names_.insert(upper_case(block.parameter("NAME"))).second) {
+      block.start.fail("there is already an instance " + in_quotes(block.parameter("NAME")));
+    }
+    open_instance_ = &block;
+    frame_ = placement_of(block);
+    sets_.enter_instance(block.parameter("NAME"));
+    read_part(part->second);
+  }
+
+  void leave_instance() {
+    open_instance_ = nullptr;
+    frame_ = {};
+    sets_.leave_instance();
+  }
+
+  void read_part(std::span<const AbaqusBlock> part) {
+    for (const AbaqusBlock& block : part) {
+      sets_.spend(1, block.start);
+      read_block(block);
+    }
+  }
+
+  void read_block(const AbaqusBlock& block) {
+    if (block.keyword == "NODE") {
+      read_nodes(block);
+    } else if (block.keyword == "ELEMENT") {
+      read_elements(block);
+    } else if (block.keyword == "NSET" || block.keyword == "ELSET") {
+      sets_.read_set(block);
+    } else if (block.keyword == "SURFACE") {
+      sets_.read_surface(block);
+    }
+    for (const char* maker : {"SYSTEM", "NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY"}) {
+      if (block.keyword == maker) {
+        block.for_each_line([&](AbaqusFields /*fields*/, const Scanner& /*at*/) { refuse(block); });
+        if (!block.parameters.empty()) {
+          refuse(block);
+        }
+      }
+    }
+  }
+
+  [[noreturn]] static void refuse(const AbaqusBlock& block) {
+    block.start.fail(
+        fmt::format("*{} is not supported in this form. Write the deck with every "
+                    "node and element listed, in Cartesian coordinates.",
+                    block.keyword));
+  }
+
+  void read_nodes(const AbaqusBlock& block) {
+    const std::string system = upper_case(block.parameter("SYSTEM"));
+    if (!system.empty() && system != "R" && system != "C") {
+      refuse(block);
+    }
+    std::vector<Id>* set = sets_.set_of(block, "NSET");
+    block.for_each_line([&](AbaqusFields fields, const Scanner& at) {
+      sets_.spend(4, at);
+      const Vec3 point = abaqus_point(fields, 1, at);
+      raw_.node_ids.push_back(sets_.id(fields[0], at));
+      raw_.nodes.push_back(frame_.global(system == "C" ? from_cylindrical(point) : point));
+      if (set != nullptr) {
+        set->push_back(raw_.node_ids.back());
+      }
+    });
+  }
+
+  void read_elements(const AbaqusBlock& block) {
+    std::vector<Id>* set = sets_.set_of(block, "ELSET");
+    const auto type = abaqus_element_type(block);
+    if (!type) {
+      return;
+    }
+    std::vector<Id> ids;  // The element's, then its nodes'. They may take several lines.
+    Scanner last = block.start;
+    block.for_each_line([&](AbaqusFields fields, const Scanner& at) {
+      last = at;
+      sets_.spend(std::ssize(fields), at);
+      for (const std::string_view field : fields) {
+        ids.push_back(sets_.id(field, at));
+      }
+      if (std::ssize(ids) > type->nodes + 1) {
+        at.fail(fmt::format("an element of this type has {} nodes", type->nodes));
+      }
+      if (std::ssize(ids) == type->nodes + 1) {
+        raw_.add(type->kind, ids[0], std::span(ids).subspan(1));
+        if (set != nullptr) {
+          set->push_back(ids[0]);
+        }
+        ids.clear();
+      }
+    });
+    if (!ids.empty()) {
+      last.fail_expecting(fmt::format("the last of {} nodes", type->nodes), {});
+    }
+  }
+
+  std::vector<AbaqusBlock> blocks_;
+  AbaqusSets sets_;
+  std::map<std::string, std::span<const AbaqusBlock>> parts_;
+  std::set<std::string> instance_names_;
+  const AbaqusBlock* open_instance_ = nullptr;
+  Frame frame_;
+  RawMesh raw_;
+};
+
+}  // namespace
+
+RawMesh read_abaqus(Deck& deck) { return AbaqusReader(deck).read(); }
+
+}  // namespace betti::io

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "geometry/mesh.hpp"
+
+namespace betti::io {
+
+/// The size and place of some triangles.
+struct Extent {
+  int triangles = 0;
+  double area = 0;
+  geometry::Vec3 centre;
+
+  void include(const geometry::Corners& corners);
+};
+
+/// Gives a face to each triangle that has face 0. These new faces end at creases of more than 35
+/// degrees, and are numbered after the file's, by the x, y and z of their centres.
+void number_smooth_patches(const geometry::Mesh& mesh, std::span<int> face_of_triangle);
+
+/// The edges whose two triangles disagree on which side is outside.
+int count_misoriented_edges(const geometry::Mesh& mesh);
+
+}  // namespace betti::io

@@ -1,0 +1,52 @@
+#include "io/mesh/formats.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "geometry/input_error.hpp"
+#include "io/mesh/files.hpp"
+#include "io/mesh/limits.hpp"
+#include "io/mesh/text.hpp"
+
+namespace betti::io {
+
+Deck::Deck(std::string path, std::string bytes, Loader load)
+    : load_(std::move(load)), size_(bytes.size()) {
+  std::string name = shown_path(path);
+  files_.push_back({std::move(path), std::move(name), std::move(bytes)});
+}
+
+Scanner Deck::open() {
+  File& file = files_.front();
+  file.bytes = decode_unicode(std::move(file.bytes));
+  return {file.name, file.bytes};
+}
+
+Scanner Deck::include(const Scanner& from, std::string_view path, int depth) {
+  if (depth > max_include_depth || std::ssize(files_) > max_includes || size_ > max_mesh_bytes) {
+    from.fail(fmt::format(
+        "includes go past the limit of {} files, {} deep, and {} MB. Does a file include itself?",
+        max_includes, max_include_depth, max_mesh_bytes >> 20));
+  }
+  const File& parent = *std::ranges::find(files_, from.name(), &File::name);
+  const auto load_from = [&](const File& base) {
+    const std::string resolved = resolve_path(folder_of(base.path), as_utf8(path));
+    files_.push_back({resolved, shown_path(resolved), decode_unicode(load_(resolved))});
+  };
+  // Programs differ in whether a nested path starts from its own file or from the first.
+  for (const File* base : {&parent, &std::as_const(files_).front()}) {
+    try {
+      load_from(*base);
+      break;
+    } catch (const geometry::InputError& error) {
+      if (base == &files_.front()) {
+        from.fail(error.what());
+      }
+    }
+  }
+  size_ += files_.back().bytes.size();
+  return {files_.back().name, files_.back().bytes};
+}
+
+}  // namespace betti::io

@@ -1,0 +1,107 @@
+#include <fmt/core.h>
+
+#include <map>
+
+#include "io/mesh/formats.hpp"
+#include "io/mesh/limits.hpp"
+#include "io/mesh/text.hpp"
+
+namespace betti::io {
+namespace {
+
+class ObjReader {
+ public:
+  explicit ObjReader(const Scanner& scanner) : scanner_(scanner) {}
+
+  RawMesh read() {
+    while (!scanner_.done()) {
+      const std::string statement = read_statement();
+      Scanner words({}, statement);
+      const std::string_view keyword = words.word();
+      if (keyword == "v") {
+        raw_.nodes.push_back({scanner_.real(words.word()), scanner_.real(words.word()),
+                              scanner_.real(words.word())});
+        raw_.node_ids.push_back(std::ssize(raw_.nodes));
+      } else if (keyword == "f") {
+        read_face(words);
+      } else if (keyword == "g") {
+        read_groups(words);
+      } else if (keyword == "o" || keyword == "usemtl") {
+        current_[keyword == "o" ? 1 : 2] = {std::string(trimmed(words.rest()))};
+      } else if (keyword == "surf") {
+        scanner_.fail("free-form surfaces are not supported. Export polygons, or a STEP file.");
+      }
+    }
+    return std::move(raw_);
+  }
+
+ private:
+  static constexpr std::size_t max_names = 16;
+
+  /// A line without its comment, joined to the next if it ends in a backslash.
+  std::string read_statement() {
+    std::string statement;
+    for (bool more = true; more;) {
+      std::string_view line = scanner_.line();
+      line = trimmed(line.substr(0, line.find('#')));
+      more = line.ends_with('\\');
+      statement.append(line.substr(0, line.size() - (more ? 1 : 0))).push_back(' ');
+    }
+    return statement;
+  }
+
+  /// By the standard each word is a group; many programs write one name with spaces instead.
+  void read_groups(Scanner& words) {
+    current_[0] = {std::string(trimmed(words.rest()))};
+    for (auto word = words.word(); !word.empty() && current_[0].size() < max_names;
+         word = words.word()) {
+      if (word != current_[0][0]) {
+        current_[0].emplace_back(word);
+      }
+    }
+  }
+
+  void read_face(Scanner& words) {
+    std::vector<Id> nodes;
+    for (std::string_view word = words.word(); !word.empty(); word = words.word()) {
+      const Id index = scanner_.integer(word.substr(0, word.find('/')));
+      nodes.push_back(index < 0 ? std::ssize(raw_.nodes) + 1 + index : index);
+    }
+    if (nodes.size() < 3) {
+      scanner_.fail_expecting("a third corner", {});
+    }
+    if (nodes.size() > max_polygon_corners) {
+      scanner_.fail(fmt::format("a face of {} corners is past the limit of {}", nodes.size(),
+                                max_polygon_corners));
+    }
+    const int element = raw_.add({Shape::polygon, static_cast<int>(nodes.size()), {}},
+                                 std::ssize(raw_.elements) + 1, nodes);
+    for (const std::vector<std::string>& names : current_) {
+      for (const std::string& name : names) {
+        join(name, element);
+      }
+    }
+  }
+
+  void join(const std::string& name, int element) {
+    if (name.empty()) {
+      return;
+    }
+    const auto [entry, is_new] = group_of_name_.try_emplace(name, raw_.groups.size());
+    if (is_new) {
+      raw_.groups.emplace_back().group.name = as_utf8(name);
+    }
+    raw_.groups[entry->second].facets.push_back({element, 0});
+  }
+
+  Scanner scanner_;
+  std::array<std::vector<std::string>, 3> current_;  ///< The groups, the object and the material.
+  std::map<std::string, std::size_t> group_of_name_;
+  RawMesh raw_;
+};
+
+}  // namespace
+
+RawMesh read_obj(Deck& deck) { return ObjReader(deck.open()).read(); }
+
+}  // namespace betti::io

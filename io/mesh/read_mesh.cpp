@@ -1,0 +1,80 @@
+#include "io/mesh/read_mesh.hpp"
+
+#include <fmt/core.h>
+
+#include "geometry/input_error.hpp"
+#include "io/mesh/files.hpp"
+#include "io/mesh/formats.hpp"
+#include "io/mesh/limits.hpp"
+#include "io/mesh/run_mesher.hpp"
+#include "io/mesh/surface_of.hpp"
+
+namespace betti::io {
+namespace {
+
+struct MeshFormat {
+  std::string_view extension;
+  RawMesh (*read)(Deck&);     ///< Null for geometry.
+  std::string_view geometry;  ///< Its name for betti-mesh.
+};
+
+constexpr MeshFormat mesh_formats[] = {
+    {"MSH", read_msh, {}},     {"MSH2", read_msh, {}},    {"MSH4", read_msh, {}},
+    {"STL", read_stl, {}},     {"OBJ", read_obj, {}},     {"INP", read_abaqus, {}},
+    {"BDF", read_nastran, {}}, {"NAS", read_nastran, {}}, {"GEO", nullptr, "geo"},
+    {"STEP", nullptr, "step"}, {"STP", nullptr, "step"},  {"IGES", nullptr, "iges"},
+    {"IGS", nullptr, "iges"},  {"BREP", nullptr, "brep"}, {"BRP", nullptr, "brep"}};
+
+const MeshFormat* format_of(const std::string& path) {
+  const auto* found = std::ranges::find(mesh_formats, extension_of(path), &MeshFormat::extension);
+  return found == std::end(mesh_formats) ? nullptr : found;
+}
+
+std::string load_mesh_file(const std::string& path) { return read_file(path, max_mesh_bytes); }
+
+TaggedMesh parse_mesh(const MeshSource& source, RawMesh (*read)(Deck&), std::string bytes,
+                      const engine::Control& control) {
+  RawMesh raw;
+  {
+    Deck deck(source.path, std::move(bytes), load_mesh_file);
+    raw = read(deck);
+  }
+  control.check();
+  try {
+    return surface_of(std::move(raw), source.inner_groups);
+  } catch (const geometry::InputError& error) {
+    throw geometry::InputError(shown_path(source.path) + ": " + error.what(), error.place());
+  }
+}
+
+}  // namespace
+
+bool is_mesh_path(const std::string& path) { return format_of(path) != nullptr; }
+
+TaggedMesh read_mesh(const MeshSource& source, const Mesher& mesher,
+                     const engine::Control& control) {
+  const MeshFormat* format = format_of(source.path);
+  if (format == nullptr) {
+    throw geometry::InputError(fmt::format(
+        "{}: the extension names no known format. Meshes are .msh, .stl, .obj, .inp, .bdf or .nas; "
+        "geometry is .step, .stp, .iges, .igs, .brep or .geo.",
+        shown_path(source.path)));
+  }
+  if (format->read == nullptr) {
+    MesherOutput output = run_mesher(source, format->geometry, mesher, control);
+    TaggedMesh mesh = parse_mesh(source, read_msh, std::move(output.msh), control);
+    // How Gmsh orients and groups its faces is no fault of the user's file.
+    mesh.repairs = std::move(output.repairs);
+    mesh.warnings = std::move(output.warnings);
+    return mesh;
+  }
+  TaggedMesh mesh = parse_mesh(source, format->read, load_mesh_file(source.path), control);
+  if (source.size) {
+    mesh.warnings.push_back(
+        fmt::format("mesh.size has no effect, because {} is a mesh already. Use mesh.refine.",
+                    shown_path(source.path)));
+  }
+  return mesh;
+}
+
+}  // namespace betti::io

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/mesh/raw_mesh.hpp"
+
+namespace betti::io {
+
+/// The polygons that make up the surface of a RawMesh.
+struct Skin {
+  std::vector<Facet> polygons;
+  std::vector<int> face_of_polygon;  ///< 0 where the file has none.
+  std::vector<std::vector<int>>
+      of_group;  ///< The polygons of each group of the RawMesh, ascending.
+  bool has_solids = false;
+  int merged = 0;   ///< Polygons that the file repeats for a second group.
+  int dropped = 0;  ///< Polygons of the file that lie between two solid elements.
+};
+
+/// The sides of solids that no other solid shares, and the polygons that lie on no solid. Sides
+/// inside are kept only for `inner_groups`. Node ids must be resolved.
+Skin skin_of(const RawMesh& raw, std::span<const std::string> inner_groups);
+
+/// The corners in order. A collapsed edge of a solid or a quadrilateral counts as one corner.
+void corners_of(const RawMesh& raw, const Facet& facet, std::vector<int>& corners);
+
+}  // namespace betti::io

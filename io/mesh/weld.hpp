@@ -1,0 +1,14 @@
+#pragma once
+
+#include "geometry/mesh.hpp"
+
+namespace betti::io {
+
+/// Joins nodes on open edges that lie in one place: closer than 1e-3 of their shortest edges and
+/// 1e-5 of the whole mesh. Returns how many nodes it has left without a triangle.
+int weld_open_edges(geometry::Mesh& mesh);
+
+/// Keeps the order of the others. Returns how many it has dropped.
+int drop_unused_nodes(geometry::Mesh& mesh);
+
+}  // namespace betti::io

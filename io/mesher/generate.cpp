@@ -1,0 +1,160 @@
+#include <fmt/core.h>
+#include <gmsh.h>
+
+#include <map>
+#include <set>
+
+#include "geometry/input_error.hpp"
+#include "io/mesh/limits.hpp"
+#include "io/mesher/confine.hpp"
+#include "io/mesher/model.hpp"
+
+namespace betti::mesher {
+namespace {
+
+using geometry::Vec3;
+
+constexpr std::size_t memory_for_curves = std::size_t{300} << 20;
+constexpr std::size_t memory_per_triangle = 800;
+
+std::vector<int> groups_of(int dimension, int tag) {
+  std::vector<int> groups;
+  gmsh::model::getPhysicalGroupsForEntity(dimension, tag, groups);
+  return groups;
+}
+
+bool is_in(const std::vector<std::string>& keys, int face) {
+  return std::ranges::any_of(groups_of(2, face), [&](int group) {
+    std::string name;
+    gmsh::model::getPhysicalName(2, group, name);
+    return std::ranges::count(keys, name) + std::ranges::count(keys, std::to_string(group)) > 0;
+  });
+}
+
+/// As in Gmsh's own files, the physical volumes if there are any, else all.
+std::set<int> solid_volumes(Notes& notes) {
+  gmsh::vectorpair volumes;
+  gmsh::model::getEntities(volumes, 3);
+  std::set<int> all;
+  std::set<int> physical;
+  for (const auto& [dimension, tag] : volumes) {
+    all.insert(tag);
+    if (!groups_of(3, tag).empty()) {
+      physical.insert(tag);
+    }
+  }
+  if (!physical.empty() && physical != all) {
+    notes.push_back(
+        fmt::format("warning: {} of {} volumes are in no Physical Volume, and left out.",
+                    all.size() - physical.size(), all.size()));
+  }
+  return physical.empty() ? all : physical;
+}
+
+bool is_meshed(int face) {
+  std::vector<int> types;
+  gmsh::model::mesh::getElementTypes(types, 2, face);
+  return !types.empty();
+}
+
+/// Exact for OpenCASCADE's faces; for others a low guess from the bounding box.
+std::map<int, double> areas_of(const std::vector<int>& faces) {
+  gmsh::vectorpair exact;
+  gmsh::model::occ::getEntities(exact, 2);
+  std::ranges::sort(exact);
+  std::map<int, double> areas;
+  for (const int face : faces) {
+    if (std::ranges::binary_search(exact, std::pair(2, face))) {
+      gmsh::model::occ::getMass(2, face, areas[face]);
+    } else {
+      Vec3 low;
+      Vec3 high;
+      gmsh::model::getBoundingBox(2, face, low.x, low.y, low.z, high.x, high.y, high.z);
+      const Vec3 d = high - low;
+      areas[face] = std::max({d.x * d.y, d.y * d.z, d.z * d.x}) / 4;
+    }
+  }
+  return areas;
+}
+
+/// Infinite if the face has no meshed curve.
+double longest_boundary_segment(int face) {
+  constexpr int line_type = 1;
+  std::vector<int> volumes;
+  std::vector<int> curves;
+  gmsh::model::getAdjacencies(2, face, volumes, curves);
+  double longest = 0;
+  for (const int curve : curves) {
+    std::vector<std::size_t> nodes;
+    std::vector<double> xyz;
+    std::vector<double> unused;
+    gmsh::model::mesh::getNodesByElementType(line_type, nodes, xyz, unused, curve, false);
+    for (std::size_t i = 0; i + 6 <= xyz.size(); i += 6) {
+      longest = std::max(longest, std::hypot(xyz[i] - xyz[i + 3], xyz[i + 1] - xyz[i + 4],
+                                             xyz[i + 2] - xyz[i + 5]));
+    }
+  }
+  return longest > 0 ? longest : HUGE_VAL;
+}
+
+template <class SizeOf>
+void check_count(const std::map<int, double>& areas, const SizeOf& size_of) {
+  double count = 0;
+  for (const auto& [face, area] : areas) {
+    count += area / (std::sqrt(3.0) / 4 * std::pow(size_of(face), 2));
+  }
+  if (count > io::max_triangles) {
+    throw geometry::InputError(
+        fmt::format("meshing would make about {:.2g} triangles, past the limit of {}. Give a "
+                    "larger size; it is in the units of this file, before any scale.",
+                    count, io::max_triangles));
+  }
+}
+
+}  // namespace
+
+std::vector<int> surface_faces(const Request& request, Notes& notes) {
+  const std::set<int> solid = solid_volumes(notes);
+  gmsh::vectorpair all;
+  gmsh::model::getEntities(all, 2);
+  std::vector<int> faces;
+  int inner = 0;
+  for (const auto& [dimension, face] : all) {
+    std::vector<int> volumes;
+    std::vector<int> curves;
+    gmsh::model::getAdjacencies(2, face, volumes, curves);
+    const auto sides = std::ranges::count_if(volumes, [&](int v) { return solid.contains(v); });
+    if (sides == 1 || volumes.empty() || is_in(request.inner_groups, face)) {
+      faces.push_back(face);
+    } else if (sides > 1) {
+      ++inner;
+    }
+  }
+  if (inner > 0) {
+    notes.push_back(fmt::format("repair: Faces between two volumes left out: {}.", inner));
+  }
+  return faces;
+}
+
+void mesh_faces(const Request& request, const std::vector<int>& faces) {
+  if (request.size == 0 && std::ranges::all_of(faces, is_meshed)) {
+    return;  // The script has meshed, and may have refined.
+  }
+  const std::map<int, double> areas = areas_of(faces);
+  const double largest = option("Mesh.MeshSizeMax") * option("Mesh.MeshSizeFactor");
+  check_count(areas, [&](int /*face*/) { return largest; });
+  limit_memory_growth(memory_for_curves);
+  gmsh::model::mesh::generate(1);
+  check_gmsh();
+  limit_memory_growth(memory_per_triangle * io::max_triangles);
+  if (option("Mesh.MeshSizeExtendFromBoundary") != 0) {
+    check_count(areas, longest_boundary_segment);
+  }
+  gmsh::model::mesh::generate(2);
+  check_gmsh();
+  if (const auto bare = std::ranges::find_if_not(faces, is_meshed); bare != faces.end()) {
+    throw geometry::InputError(fmt::format("Gmsh could not mesh face {}", *bare));
+  }
+}
+
+}  // namespace betti::mesher

@@ -1,0 +1,102 @@
+// betti-mesh meshes geometry for the library, in a process of its own: Gmsh has global state, may
+// crash or exit, and is under the GPL.
+//
+// The mesh goes to standard output. Standard error gets lines that start with "repair:", "warning:"
+// or "refused:". Both streams must be files, and only the library is meant to call this.
+
+#include <fcntl.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdlib>
+#include <new>
+
+#include "geometry/input_error.hpp"
+#include "io/mesh/scanner.hpp"
+#include "io/mesher/confine.hpp"
+#include "io/mesher/model.hpp"
+
+namespace {
+
+constexpr int mesh_stream = 100;
+constexpr int note_stream = 101;
+constexpr std::size_t memory_for_loading = std::size_t{8} << 30;
+
+/// Allocates nothing, so it also works when memory has run out.
+void put(int stream, std::string_view text) {
+  while (!text.empty()) {
+    const ssize_t written = write(stream, text.data(), text.size());
+    if (written <= 0) {
+      _exit(1);
+    }
+    text.remove_prefix(written);
+  }
+}
+
+[[noreturn]] void refuse(std::string_view cause) {
+  put(note_stream, "refused: ");
+  put(note_stream, cause);
+  _exit(2);
+}
+
+/// OpenCASCADE and scripts print to the standard streams, so ours move aside.
+void isolate(pid_t parent) {
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  const int null = open("/dev/null", O_WRONLY | O_CLOEXEC);
+  if (getppid() != parent || dup3(STDOUT_FILENO, mesh_stream, O_CLOEXEC) < 0 ||
+      dup3(STDERR_FILENO, note_stream, O_CLOEXEC) < 0) {
+    _exit(1);
+  }
+  dup2(null, STDOUT_FILENO);
+  dup2(null, STDERR_FILENO);
+  const rlimit no_core{0, 0};
+  setrlimit(RLIMIT_CORE, &no_core);
+  std::atexit([] { refuse("the script ends Gmsh before the mesh is read. Remove its Exit."); });
+  std::set_new_handler([] {
+    refuse("meshing went past its limit on memory: the elements are far too small for the part.");
+  });
+}
+
+void run(const betti::mesher::Request& request) {
+  using namespace betti::mesher;
+  Notes notes;
+  start_gmsh();
+  limit_memory_growth(memory_for_loading);
+  load_geometry(request, notes);
+  const std::vector<int> faces = surface_faces(request, notes);
+  mesh_faces(request, faces);
+  for (const std::string& note : notes) {
+    put(note_stream, note + '\n');
+  }
+  put(mesh_stream, msh_of(faces));
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  const std::vector<std::string> words(argv + 1, argv + argc);
+  if (words.size() < 5) {
+    put(STDERR_FILENO, "betti-mesh is a part of betti. Run: betti solve JOB\n");
+    return 2;
+  }
+  isolate(static_cast<pid_t>(betti::io::parse_integer(words[0]).value_or(0)));
+  try {
+    run({.kind = words[1],
+         .path = words[2],
+         .size = betti::io::parse_real(words[3]).value_or(0),
+         .allow_programs = words[4] == "allow-programs",
+         .inner_groups = {words.begin() + 5, words.end()}});
+  } catch (const betti::geometry::InputError& error) {
+    refuse(error.what());
+  } catch (const std::string& error) {
+    refuse("Gmsh says: " + error);
+  } catch (const std::exception& error) {
+    put(note_stream, error.what());
+    _exit(1);
+  } catch (...) {
+    refuse("OpenCASCADE cannot read or mesh this geometry. Is the file complete?");
+  }
+  _exit(0);
+}

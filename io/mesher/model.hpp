@@ -1,0 +1,37 @@
+#pragma once
+
+// The steps of betti-mesh, which all work on Gmsh's one global model. They throw InputError.
+
+#include <string>
+#include <vector>
+
+namespace betti::mesher {
+
+struct Request {
+  std::string kind;  ///< "geo", "step", "iges" or "brep".
+  std::string path;
+  double size = 0;  ///< 0 leaves it to a script, or to the size of the part.
+  bool allow_programs = false;
+  std::vector<std::string> inner_groups;
+};
+
+/// Lines for the parent process, each starting with "repair:" or "warning:".
+using Notes = std::vector<std::string>;
+
+void start_gmsh();
+/// Throws the first error that Gmsh has logged, if any.
+void check_gmsh();
+
+void load_geometry(const Request& request, Notes& notes);
+
+/// The faces that bound the solid, or that stand free of all volumes.
+std::vector<int> surface_faces(const Request& request, Notes& notes);
+
+void mesh_faces(const Request& request, const std::vector<int>& faces);
+
+/// Those faces and all groups, as MSH 2.2 text.
+std::string msh_of(const std::vector<int>& faces);
+
+double option(const std::string& name);
+
+}  // namespace betti::mesher
