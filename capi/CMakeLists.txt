@@ -37,6 +37,4 @@ target_compile_options(betti_cli PRIVATE -O1)
 file(RELATIVE_PATH library_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(betti_cli PROPERTIES OUTPUT_NAME betti
                       INSTALL_RPATH $ORIGIN/${library_from_program})
-if(TARGET betti-mesh)
-  add_dependencies(betti betti-mesh)
-endif()
+add_dependencies(betti betti-mesh)

@@ -5,9 +5,7 @@ include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/betti)
 
 install(TARGETS betti_cli RUNTIME COMPONENT runtime)
-if(TARGET betti-mesh)
-  install(TARGETS betti-mesh RUNTIME DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/betti COMPONENT runtime)
-endif()
+install(TARGETS betti-mesh RUNTIME DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/betti COMPONENT runtime)
 install(TARGETS betti EXPORT betti LIBRARY COMPONENT runtime NAMELINK_COMPONENT development)
 install(FILES capi/include/betti.h capi/fortran/betti.f90 TYPE INCLUDE COMPONENT development)
 

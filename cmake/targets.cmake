@@ -8,6 +8,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
@@ -23,6 +24,22 @@ target_compile_options(betti_flags INTERFACE -Wall -Wextra -Wshadow -fno-math-er
                        $<$<BOOL:${BETTI_WERROR}>:-Werror>)
 target_include_directories(betti_flags INTERFACE ${PROJECT_SOURCE_DIR}/modules ${PROJECT_SOURCE_DIR})
 
+# Under CMAKE_UNITY_BUILD, each folder of a target is one translation unit. A file that Highway
+# includes again for each instruction set stays alone.
+function(betti_unite_folders target)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    file(STRINGS ${source} dispatched REGEX "foreach_target\\.h")
+    if(NOT dispatched)
+      cmake_path(GET source PARENT_PATH folder)
+      file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${folder})
+      string(MAKE_C_IDENTIFIER ${folder} group)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+endfunction()
+
 # betti_library(NAME FOLDERS ... LINKS ...): the static library betti_NAME, from the .cpp files of
 # those folders.
 function(betti_library name)
@@ -32,6 +49,7 @@ function(betti_library name)
   if(sources)
     add_library(betti_${name} STATIC ${sources})
     target_link_libraries(betti_${name} PUBLIC betti_flags ${arg_LINKS})
+    betti_unite_folders(betti_${name})
   else()
     add_library(betti_${name} INTERFACE)
     target_link_libraries(betti_${name} INTERFACE betti_flags ${arg_LINKS})

@@ -43,12 +43,12 @@ install_missing() {
 
 # configure FOLDER [CMAKE_OPTION...]
 configure() {
-  local folder=$1 generator=(-G Ninja)
+  local folder=$1 defaults=(-G Ninja -DCMAKE_UNITY_BUILD=ON)
   shift
   if [ -f "$folder/CMakeCache.txt" ]; then
-    generator=()
+    defaults=()
   fi
-  cmake -S "$root" -B "$folder" "${generator[@]}" --log-level=WARNING "$@" >&2
+  cmake -S "$root" -B "$folder" "${defaults[@]}" --log-level=WARNING "$@" >&2
 }
 
 # compile FOLDER [TARGET...]

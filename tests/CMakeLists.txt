@@ -14,6 +14,7 @@ function(betti_test folder)
   add_executable(${name} ${sources})
   target_link_libraries(${name} PRIVATE betti_test_main ${ARGN})
   target_compile_options(${name} PRIVATE -O1)
+  betti_unite_folders(${name})
   add_test(NAME ${name} COMMAND ${name})
 endfunction()
 
