@@ -44,7 +44,7 @@ install(FILES ${PROJECT_BINARY_DIR}/betti.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}
 
 install(DIRECTORY docs examples TYPE DOC COMPONENT documentation OPTIONAL
         PATTERN __pycache__ EXCLUDE PATTERN *-results EXCLUDE)
-install(FILES README.md TYPE DOC COMPONENT documentation)
+install(FILES README.md TYPE DOC COMPONENT documentation OPTIONAL)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The Betti project")
