@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
+#include "engine/model/exact_field.hpp"
 #include "engine/model/validation.hpp"
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"
-#include "kernels/kelvin.hpp"
 
 namespace betti::engine {
 namespace {
@@ -68,9 +68,8 @@ class ValueSampler {
   }
 
   [[nodiscard]] double displacement_at(const Site& site, int axis) const {
-    if (condition().exact_displacement && problem_.exact) {
-      return kernels::kelvin_displacement(problem_.material, site.point - problem_.exact->source,
-                                          problem_.exact->force)[axis];
+    if (condition().exact_displacement) {
+      return exact_.displacement(site.point)[axis];
     }
     return condition().displacement[axis](site);
   }
@@ -133,13 +132,10 @@ class ValueSampler {
     });
   }
 
-  [[nodiscard]] Vec3 exact_traction_on(int t, const KelvinField& field) const {
+  [[nodiscard]] Vec3 exact_traction_on(int t) const {
     const geometry::Corners p = mesh_.corners(t);
     const Vec3 n = geometry::normal(p);
-    return sampled(p, rule_for(field, p), [&](const Vec3& x) {
-      return kernels::times(
-          kernels::kelvin_stress(problem_.material, x - field.source, field.force), n);
-    });
+    return sampled(p, exact_.rule_for(p), [&](const Vec3& x) { return exact_.traction(x, n); });
   }
 
   void give_tractions(const std::vector<int>& triangles) {
@@ -158,8 +154,8 @@ class ValueSampler {
         });
       }
       Vec3 load = given.pressure ? directed + pressure_on(t) : directed;
-      if (given.exact_traction && problem_.exact) {
-        load += exact_traction_on(t, *problem_.exact);
+      if (given.exact_traction) {
+        load += exact_traction_on(t);
       }
       for (int axis = 0; axis < 3; ++axis) {
         ignored = ignored || (model_.holds(t, axis) && directed[axis] != 0);
@@ -180,6 +176,7 @@ class ValueSampler {
   std::vector<std::string>& warnings_;
   std::span<const quadrature::TrianglePoint> formula_rule_ =
       quadrature::triangle_rule(formula_degree);
+  ExactField exact_{problem_.material, problem_.exact.value_or(KelvinField{})};
   BoundaryValues values_;
   std::vector<std::array<int, 3>> giver_;  ///< Per node and axis: the condition that holds it.
   int index_ = 0;                          ///< The condition at hand.
@@ -192,16 +189,6 @@ class ValueSampler {
 BoundaryValues given_values(const Problem& problem, const Model& model,
                             std::vector<std::string>& warnings) {
   return ValueSampler(problem, model, warnings).sample();
-}
-
-std::span<const quadrature::TrianglePoint> rule_for(const KelvinField& field,
-                                                    const geometry::Corners& triangle) {
-  const double lengths_away =
-      norm(geometry::centroid(triangle) - field.source) / geometry::longest_edge(triangle);
-  if (lengths_away > 8) {
-    return quadrature::triangle_rule(4);
-  }
-  return quadrature::triangle_rule(lengths_away > 2 ? 8 : quadrature::max_triangle_degree);
 }
 
 }  // namespace betti::engine

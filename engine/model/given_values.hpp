@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "engine/model/model.hpp"
-#include "quadrature/gauss.hpp"
 
 namespace betti::engine {
 
@@ -13,10 +12,5 @@ namespace betti::engine {
 /// value that is not finite.
 BoundaryValues given_values(const Problem& problem, const Model& model,
                             std::vector<std::string>& warnings);
-
-/// A rule that integrates a Kelvin field over a triangle to about six digits, unless the source is
-/// closer than the triangle is long.
-std::span<const quadrature::TrianglePoint> rule_for(const KelvinField& field,
-                                                    const geometry::Corners& triangle);
 
 }  // namespace betti::engine

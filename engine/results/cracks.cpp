@@ -70,6 +70,7 @@ Vec3 slope_at_front(const std::vector<Crossing>& path, double size) {
   const double last = std::min(farthest_fit * size, 0.75 * path.back().depth);
   const double first = std::min(nearest_fit * size, last / 3);
   LeastSquares<3> fit;
+  std::array<Vec3, samples> squares;
   auto beyond = path.begin() + 1;
   for (int k = 0; k < samples; ++k) {
     const double depth = first + (last - first) * k / (samples - 1);
@@ -79,9 +80,15 @@ Vec3 slope_at_front(const std::vector<Crossing>& path, double size) {
     const Crossing& before = *(beyond - 1);
     const double share = (depth - before.depth) / (beyond->depth - before.depth);
     const double x = depth / last;
-    fit.add({1, x, x * x}, 1 / (x * x), (1 - share) * before.square + share * beyond->square);
+    fit.add({1, x, x * x}, 1 / (x * x));
+    squares[k] = (1 - share) * before.square + share * beyond->square;
   }
-  return fit.solve()[1] / last;
+  fit.solve();
+  Vec3 slope;
+  for (int k = 0; k < samples; ++k) {
+    slope += fit.shares(k).y * squares[k];
+  }
+  return slope / last;
 }
 
 /// The depth of the triangles along the front, about side `k` of it.

@@ -2,9 +2,8 @@
 
 #include <bit>
 
-#include "engine/model/given_values.hpp"
+#include "engine/model/exact_field.hpp"
 #include "engine/model/measures.hpp"
-#include "kernels/kelvin.hpp"
 
 namespace betti::engine {
 namespace {
@@ -86,9 +85,10 @@ struct Squares {
 
 }  // namespace
 
-ErrorNorms error_norms(const Solution& solution, const KelvinField& exact) {
+ErrorNorms error_norms(const Solution& solution, const KelvinField& field) {
   const Surface& surface = solution.model.surface;
   const std::vector<std::vector<int>> bodies = triangles_of_bodies(solution.model);
+  const ExactField exact(surface.material, field);
   Squares displacement;
   Squares traction;
   for (int body = 0; body < solution.model.body_count; ++body) {
@@ -98,12 +98,10 @@ ErrorNorms error_norms(const Solution& solution, const KelvinField& exact) {
       const geometry::Corners p = surface.mesh.corners(t);
       const double area = geometry::area(p);
       const Vec3 normal = geometry::normal(p);
-      for (const quadrature::TrianglePoint& q : rule_for(exact, p)) {
+      for (const quadrature::TrianglePoint& q : exact.rule_for(p)) {
         const Vec3 x = geometry::point_at(p, q.s, q.t);
-        const Vec3 u =
-            kernels::kelvin_displacement(surface.material, x - exact.source, exact.force);
-        const Vec3 load = kernels::times(
-            kernels::kelvin_stress(surface.material, x - exact.source, exact.force), normal);
+        const Vec3 u = exact.displacement(x);
+        const Vec3 load = exact.traction(x, normal);
         const Vec3 miss = interpolated(solution.total.displacement, surface.mesh.triangles[t],
                                        {1 - q.s - q.t, q.s, q.t}) -
                           u;

@@ -1,5 +1,7 @@
 #include "engine/results/evaluate.hpp"
 
+#include <tbb/parallel_invoke.h>
+
 #include <algorithm>
 
 #include "engine/results/cracks.hpp"
@@ -58,20 +60,23 @@ Results evaluate(const Problem& problem, const Model& model, const Background& b
   control.report("results", 0);
   Solution solution{problem, model, background, remainder, std::move(remainder)};
   background.add_to(solution.total, 1);
-  const Patches patches(model);
-  const SurfaceStress stress = surface_stress(solution, patches);
-  control.check();
 
   Results results;
-  copy_surface(solution, results);
-  copy_stress(model, patches, stress, results);
-  integrate_loads(solution, results);
-  find_peaks(solution, patches, results);
-  results.cracks = crack_results(solution, results.warnings);
-  if (problem.exact) {
-    results.error = error_norms(solution, *problem.exact);
-  }
-  evaluate_points(solution, patches, stress, control, results);
+  std::optional<Patches> patches;
+  SurfaceStress stress;
+  tbb::parallel_invoke([&] { stress = surface_stress(solution, patches.emplace(model)); },
+                       [&] {
+                         copy_surface(solution, results);
+                         integrate_loads(solution, results);
+                         results.cracks = crack_results(solution, results.warnings);
+                         if (problem.exact) {
+                           results.error = error_norms(solution, *problem.exact);
+                         }
+                       });
+  control.check();
+  copy_stress(model, *patches, stress, results);
+  find_peaks(solution, *patches, results);
+  evaluate_points(solution, *patches, stress, control, results);
   control.report("results", 1);
   return results;
 }

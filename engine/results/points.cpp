@@ -48,10 +48,32 @@ class Placer {
       box.include(mesh_.nodes[node]);
     }
     input_rounding_ = rounded_input * box.diagonal();
+    for (int t = 0; t < mesh_.triangle_count(); ++t) {
+      skin_ = std::max(skin_, geometry::longest_edge(mesh_.corners(t)));
+    }
+    skin_ += input_rounding_;
   }
 
-  [[nodiscard]] Recipe recipe_for(const Vec3& point) const {
-    const ClosestPoint foot = locator_.closest(point);
+  /// A point that is clear of the surface's skin has a ball round it of points that fare alike, and
+  /// saves their searches.
+  void place(std::span<const Vec3> points, std::span<Recipe> recipes) const {
+    std::size_t centre = 0;
+    double radius = 0;
+    for (std::size_t k = 0; k < points.size(); ++k) {
+      if (norm(points[k] - points[centre]) < radius) {
+        recipes[k] = recipes[centre];
+        recipes[k].inner = points[k];
+      } else {
+        const ClosestPoint foot = locator_.closest(points[k]);
+        recipes[k] = recipe_for(points[k], foot);
+        centre = k;
+        radius = model_.surface.domain == Domain::half_space ? 0 : foot.distance - skin_;
+      }
+    }
+  }
+
+ private:
+  [[nodiscard]] Recipe recipe_for(const Vec3& point, const ClosestPoint& foot) const {
     const geometry::Corners corners = mesh_.corners(foot.triangle);
     const double size = std::sqrt(2 * geometry::area(corners));
     const bool touches = foot.distance <= touching * size + geometry::rounding_at(point);
@@ -80,7 +102,6 @@ class Placer {
     return recipe;
   }
 
- private:
   [[nodiscard]] std::vector<int> meeting(const ClosestPoint& foot) const {
     return triangles_at(mesh_, model_.topology, foot);
   }
@@ -155,6 +176,7 @@ class Placer {
   const SurfaceStress& stress_;
   geometry::Locator locator_;
   double input_rounding_ = 0;
+  double skin_ = 0;  ///< No point farther from the surface takes anything from it.
 };
 
 /// The probes, then the points of each grid.
@@ -222,9 +244,8 @@ void evaluate_points(const Solution& solution, const Patches& patches, const Sur
   tbb::parallel_for(tbb::blocked_range<std::size_t>(0, points.size(), 256),
                     [&](const tbb::blocked_range<std::size_t>& range) {
                       control.check();
-                      for (std::size_t k = range.begin(); k < range.end(); ++k) {
-                        recipes[k] = placer.recipe_for(points[k]);
-                      }
+                      placer.place(std::span(points).subspan(range.begin(), range.size()),
+                                   std::span(recipes).subspan(range.begin(), range.size()));
                     });
   const std::vector<PointResult> values = follow(solution, points, recipes, control);
 

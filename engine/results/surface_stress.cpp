@@ -36,6 +36,7 @@ class Recovery {
       return;
     }
     choose_axes();
+    fit_quadratic();
     const kernels::Material& material = solution_.model.surface.material;
     const auto [x1, x2] = derivatives(mesh_.nodes);
     const auto [u1, u2] = derivatives(solution_.remainder.displacement);
@@ -94,62 +95,80 @@ class Recovery {
     sort_uniquely(neighbours_);
   }
 
-  [[nodiscard]] Vec3 offset_of(int neighbour) const {
-    return mesh_.nodes[patches_.node_of_point[neighbour]] - mesh_.nodes[node_];
-  }
-
   /// Tangent axes in which the neighbours have unit spread every way, so that slivers fit as well
   /// as any triangles.
   void choose_axes() {
+    offsets_.clear();
+    for (const int neighbour : neighbours_) {
+      offsets_.push_back(mesh_.nodes[patches_.node_of_point[neighbour]] - mesh_.nodes[node_]);
+    }
     const auto spread = [&](const Vec3& a, const Vec3& b) {
       double sum = 0;
-      for (const int neighbour : neighbours_) {
-        sum += dot(offset_of(neighbour), a) * dot(offset_of(neighbour), b);
+      for (const Vec3& offset : offsets_) {
+        sum += dot(offset, a) * dot(offset, b);
       }
-      return sum / static_cast<double>(neighbours_.size());
+      return sum / static_cast<double>(offsets_.size());
     };
-    const Vec3 across = normalized(cross(mean_normal_, offset_of(neighbours_.front())));
+    const Vec3 across = normalized(cross(mean_normal_, offsets_.front()));
     axes_[0] = across / std::sqrt(spread(across, across));
     axes_[1] = cross(mean_normal_, across);
     axes_[1] -= spread(axes_[0], axes_[1]) * axes_[0];
     axes_[1] = axes_[1] / std::sqrt(spread(axes_[1], axes_[1]));
   }
 
-  /// Of a nodal field, along the two axes. Nearer neighbours weigh more.
-  [[nodiscard]] std::array<Vec3, 2> derivatives(const std::vector<Vec3>& nodal) const {
-    LeastSquares<5> fit;
-    for (const int neighbour : neighbours_) {
-      const double a = dot(offset_of(neighbour), axes_[0]);
-      const double b = dot(offset_of(neighbour), axes_[1]);
+  /// Through the point's own value. Nearer neighbours weigh more.
+  void fit_quadratic() {
+    quadratic_.clear();
+    for (const Vec3& offset : offsets_) {
+      const double a = dot(offset, axes_[0]);
+      const double b = dot(offset, axes_[1]);
       const double spread = 0.1 + a * a + b * b;
-      fit.add({a, b, a * a, b * b, std::numbers::sqrt2 * a * b}, 1 / (spread * spread),
-              nodal[patches_.node_of_point[neighbour]] - nodal[node_]);
+      quadratic_.add({a, b, a * a, b * b, std::numbers::sqrt2 * a * b}, 1 / (spread * spread));
     }
-    for (const int quadratic : {2, 3, 4}) {
-      fit.damp(quadratic, fit_damping);
+    for (const int function : {2, 3, 4}) {
+      quadratic_.damp(function, fit_damping);
     }
-    const LeastSquares<5>::Coefficients coefficients = fit.solve();
-    return {coefficients[0], coefficients[1]};
+    quadratic_.solve();
   }
 
-  /// The total traction on the plane with this normal. Its pressure turns with the plane.
-  [[nodiscard]] Vec3 traction(const Vec3& normal) const {
-    LeastSquares<3> fit;
-    double weights = 0;
+  /// Of a nodal field, along the two axes.
+  [[nodiscard]] std::array<Vec3, 2> derivatives(const std::vector<Vec3>& nodal) const {
+    std::array<Vec3, 2> sums;
+    for (std::size_t k = 0; k < neighbours_.size(); ++k) {
+      const Vec3 shares = quadratic_.shares(k);
+      const Vec3 change = nodal[patches_.node_of_point[neighbours_[k]]] - nodal[node_];
+      sums[0] += shares.x * change;
+      sums[1] += shares.y * change;
+    }
+    return sums;
+  }
+
+  /// The total traction on the plane with this normal. A facet's pressure turns with the plane.
+  Vec3 traction(const Vec3& normal) {
+    const std::vector<Vec3>& tractions = solution_.total.traction;
+    if (std::ranges::all_of(triangles_, [&](int t) { return tractions[t] == Vec3{}; })) {
+      return {};
+    }
+    linear_.clear();
+    double area = 0;
     for (const int t : triangles_) {
       const geometry::Corners p = mesh_.corners(t);
       const Vec3 offset = geometry::centroid(p) - mesh_.nodes[node_];
-      const Vec3& facet = patches_.normals[t];
-      const Vec3& value = solution_.total.traction[t];
       const double weight = geometry::area(p);
-      fit.add({1, dot(offset, axes_[0]), dot(offset, axes_[1])}, weight,
-              value + dot(value, facet) * (normal - facet));
-      weights += weight;
+      linear_.add({1, dot(offset, axes_[0]), dot(offset, axes_[1])}, weight);
+      area += weight;
     }
-    for (const int linear : {1, 2}) {
-      fit.damp(linear, 0.1 * fit_damping * weights);
+    for (const int function : {1, 2}) {
+      linear_.damp(function, 0.1 * fit_damping * area);
     }
-    return fit.solve()[0];
+    linear_.solve();
+    Vec3 sum;
+    for (std::size_t k = 0; k < triangles_.size(); ++k) {
+      const Vec3& facet = patches_.normals[triangles_[k]];
+      const Vec3& value = tractions[triangles_[k]];
+      sum += linear_.shares(k).x * (value + dot(value, facet) * (normal - facet));
+    }
+    return sum;
   }
 
   const Solution& solution_;
@@ -160,6 +179,9 @@ class Recovery {
   std::array<Vec3, 2> axes_;
   std::vector<int> triangles_;
   std::vector<int> neighbours_;
+  std::vector<Vec3> offsets_;  ///< Of the neighbours.
+  LeastSquares<5> quadratic_;
+  LeastSquares<3> linear_;
 };
 
 }  // namespace

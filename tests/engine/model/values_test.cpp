@@ -1,6 +1,7 @@
 #include <doctest/doctest.h>
 
 #include "engine/model/background.hpp"
+#include "engine/model/exact_field.hpp"
 #include "engine/model/given_values.hpp"
 #include "tests/support/problems.hpp"
 
@@ -53,6 +54,16 @@ TEST_CASE("a formula gives a triangle its mean, or its value at the centroid") {
   CHECK(Given(problem).values.traction[0].y == doctest::Approx(1.0 / 15).epsilon(1e-12));
   problem.solver.traction_sampling = engine::TractionSampling::centroid;
   CHECK(Given(problem).values.traction[0].y == doctest::Approx(1.0 / 81).epsilon(1e-12));
+}
+
+TEST_CASE("the exact traction is that of Kelvin's stress") {
+  const kernels::Material material{1.3, 0.7};
+  const engine::KelvinField field{{1, 2, 3}, {2, -1, 0.5}};
+  const Vec3 point{0.3, 0.1, -0.2};
+  const Vec3 normal = normalized(Vec3{1, -2, 4});
+  const Symmetric stress = kernels::kelvin_stress(material, point - field.source, field.force);
+  CHECK(relative_gap(engine::ExactField(material, field).traction(point, normal),
+                     kernels::times(stress, normal)) < 1e-14);
 }
 
 TEST_CASE("the exact tractions on a cavity add up to the force inside it") {
