@@ -55,7 +55,7 @@ class Scale {
       low_ = high_ = 0;
     }
     // A constant curve must look constant, not like its rounding errors.
-    const double size = std::max(std::abs(low_), std::abs(high_));
+    const double size = logarithmic_ ? 1 : std::max(std::abs(low_), std::abs(high_));
     if (high_ - low_ <= 0.01 * size) {
       const double margin = size > 0 ? 0.05 * size : 1;
       low_ -= margin;

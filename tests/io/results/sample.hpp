@@ -1,0 +1,116 @@
+#pragma once
+
+// Results made up from known fields, so that the writers are tested without a solve.
+
+#include <map>
+#include <string>
+
+#include "io/results/run.hpp"
+#include "tests/support/meshes.hpp"
+
+namespace betti::io {
+
+using geometry::Vec3;
+
+inline Vec3 sample_displacement(const Vec3& p) {
+  return {0.01 * p.x, -0.002 * p.y, -0.03 * p.x * p.x};
+}
+
+/// Uniaxial, so von Mises is 10 + 20 x + z.
+inline kernels::Symmetric sample_stress(const Vec3& p) {
+  return {10 + 20 * p.x + p.z, 0, 0, 0, 0, 0};
+}
+
+/// Points with y < 0 count as outside.
+inline engine::GridResult sample_grid(const engine::PointGrid& grid) {
+  engine::GridResult result{grid, {}};
+  for (int j = 0; j < grid.counts[1]; ++j) {
+    for (int i = 0; i < grid.counts[0]; ++i) {
+      const Vec3 p = grid.origin + i / std::max(1.0, grid.counts[0] - 1.0) * grid.spans[0] +
+                     j / std::max(1.0, grid.counts[1] - 1.0) * grid.spans[1];
+      result.points.push_back({p, {}});
+      if (p.y >= 0) {
+        result.points.back().field = engine::FieldValue{sample_displacement(p), sample_stress(p)};
+      }
+    }
+  }
+  return result;
+}
+
+/// The box [0, 2] x [0, 1] x [0, 1] of 20 cells^2 triangles, held at x = 0 and pulled at x = 2.
+struct Sample {
+  engine::Problem problem;
+  engine::Results results;
+  RunFacts facts{"box", "1.2.3", {}, {}, 2, 0.25, 1.5, 0};
+
+  explicit Sample(int cells = 2) : Sample(support::box({2, 1, 1}, {2 * cells, cells, cells})) {}
+
+  explicit Sample(const geometry::Mesh& mesh) {
+    problem.mesh = results.mesh = mesh;
+    problem.material = kernels::Material::from_young(1000, 0.25);
+    add_conditions();
+    add_fields();
+    results.solve = {
+        {{}, 123, 0, true}, true, 3, 5e-7, {1, 1e-2, 1e-4, 5e-7}, {}, "AVX2", 1, 0.5, 0.25, 0.125};
+    results.solve.plan.used.operator_kind = engine::OperatorKind::fmm;
+    results.solve.plan.used.krylov = engine::KrylovKind::gmres;
+    results.solve.plan.used.fmm_order = 5;
+    results.volume = 2;
+    results.strain_energy = 0.75;
+    results.conditions = {{1, {-1500, 0, 0}, {0, -750, 750}}, {1, {1500, 0, 0}, {0, 750, -750}}};
+    results.imbalance = engine::Imbalance{0.001, 0.002};
+    results.max_displacement = {norm(sample_displacement({2, 1, 1})), {2, 1, 1}};
+    results.max_von_mises = {51, {2, 1, 1}};
+    results.probes = sample_grid({"", {1, 0.5, 0.5}, {{{0, -1, 0}, {}}}, {2, 1}}).points;
+  }
+
+  void add_grids_and_crack() {
+    results.grids = {sample_grid({"axis", {1, -0.25, 0.5}, {{{0, 1, 0}, {}}}, {5, 1}}),
+                     sample_grid({"cut", {0, -0.5, 0.5}, {{{2, 0, 0}, {0, 1.5, 0}}}, {5, 4}})};
+    results.cracks = {
+        {1, 0.5, {{{1, 0, 0}, 0, 0, {1.5, -0.25, 0}}, {{0, 1, 0}, 0, 1.25, {2, 0.5, 0}}}}};
+  }
+
+  [[nodiscard]] Run run() const { return {problem, results, facts}; }
+
+ private:
+  void add_conditions() {
+    problem.conditions.resize(2);
+    problem.conditions[0].displacement.fill([](const engine::Site&) { return 0.0; });
+    problem.conditions[1].force = Vec3{1500, 0, 0};
+    results.condition_of_triangle.assign(problem.mesh.triangles.size(), -1);
+    results.traction.resize(problem.mesh.triangles.size());
+    results.on_crack.resize(problem.mesh.triangles.size());
+    for (int i = 0; i < 2; ++i) {
+      problem.conditions[i].label = "boundary[" + std::to_string(i) + "]";
+      problem.conditions[i].triangles = support::triangles_in_plane(problem.mesh, 0, 2.0 * i);
+      for (const int t : problem.conditions[i].triangles) {
+        results.condition_of_triangle[t] = i;
+        results.traction[t] = {3000.0 * i - 1500, 0, 0};
+      }
+    }
+  }
+
+  /// A node has a stress point for each direction that its triangles face.
+  void add_fields() {
+    const geometry::Mesh& mesh = results.mesh;
+    std::map<std::pair<int, long>, int> points;
+    for (int t = 0; t < mesh.triangle_count(); ++t) {
+      const long facing = std::lround(1e6 * dot(geometry::normal(mesh.corners(t)), {1, 3, 9}));
+      results.stress_points_of_triangle.push_back(mesh.triangles[t]);
+      for (int& corner : results.stress_points_of_triangle.back()) {
+        const auto [entry, is_new] = points.try_emplace({corner, facing}, results.stress.size());
+        if (is_new) {
+          results.node_of_stress_point.push_back(corner);
+          results.stress.push_back(sample_stress(mesh.nodes[corner]));
+        }
+        corner = entry->second;
+      }
+    }
+    for (const Vec3& node : mesh.nodes) {
+      results.displacement.push_back(sample_displacement(node));
+    }
+  }
+};
+
+}  // namespace betti::io
