@@ -58,10 +58,10 @@ class ValueSampler {
   [[nodiscard]] const Condition& condition() const { return problem_.conditions[index_]; }
 
   [[nodiscard]] double finite(double value, const char* name, const Vec3& point) const {
-    if (!std::isfinite(value)) {
+    if (!(std::abs(value) <= largest_magnitude)) {
       throw geometry::InputError(
-          fmt::format("{}: the {} is not finite at {}.", label_of(problem_, index_), name,
-                      geometry::describe(point)),
+          fmt::format("{}: the {} is {} at {}.", label_of(problem_, index_), name,
+                      std::isfinite(value) ? "too large" : "not finite", geometry::describe(point)),
           {{point}, {}, {}});
     }
     return value;

@@ -35,7 +35,9 @@ std::vector<std::vector<int>> triangles_of_bodies(const Model& model) {
 
 std::vector<int> fan_at(const geometry::Mesh& mesh, const geometry::Topology& topology,
                         int triangle, int node) {
-  std::vector<int> fan{triangle};
+  std::vector<int> fan;
+  fan.reserve(8);
+  fan.push_back(triangle);
   // One way round, and the other way too if a rim ends the first.
   for (const int turn : {0, 2}) {
     for (int t = triangle;;) {

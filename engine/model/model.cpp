@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "engine/model/measures.hpp"
 #include "engine/model/shells.hpp"
 #include "engine/model/validation.hpp"
 #include "geometry/defects.hpp"
@@ -128,6 +129,30 @@ std::vector<int> drop_unused_nodes(geometry::Mesh& mesh) {
   return kept;
 }
 
+/// A shell that touches itself at a node has more triangles there than one fan holds.
+void warn_of_pinches(Model& model) {
+  const geometry::Mesh& mesh = model.surface.mesh;
+  std::vector<std::size_t> valence(mesh.nodes.size());
+  std::vector<int> some_triangle(mesh.nodes.size());
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    for (const int node : mesh.triangles[t]) {
+      ++valence[node];
+      some_triangle[node] = t;
+    }
+  }
+  for (int node = 0; node < mesh.node_count(); ++node) {
+    // Two fans of a closed shell have at least three triangles each.
+    if (valence[node] >= 6 &&
+        fan_at(mesh, model.topology, some_triangle[node], node).size() < valence[node]) {
+      model.warnings.push_back(fmt::format(
+          "The surface touches itself at the node {}. Its two sides are tied together there, and "
+          "the force in that tie depends on the mesh. Fuse them, or move them apart.",
+          geometry::describe(mesh.nodes[node])));
+      return;
+    }
+  }
+}
+
 Model model_with_rim(const Problem& problem, Rim rim) {
   Model model;
   Surface& surface = model.surface;
@@ -145,6 +170,7 @@ Model model_with_rim(const Problem& problem, Rim rim) {
   }
   model.topology = checked_topology(surface.mesh, is_crack);
   model.problem_node = drop_unused_nodes(surface.mesh);
+  warn_of_pinches(model);
   arrange_shells(problem, is_crack, model);
   model.condition_of_triangle.resize(surface.mesh.triangles.size(), -1);
   surface.held.resize(surface.mesh.triangles.size(), 0);

@@ -13,8 +13,6 @@
 namespace betti::engine {
 namespace {
 
-/// Products of several such numbers neither overflow nor vanish.
-constexpr double largest_magnitude = 1e50;
 constexpr double max_grid_points = 1e7;
 
 template <class... Arguments>

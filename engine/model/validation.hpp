@@ -6,6 +6,9 @@
 
 namespace betti::engine {
 
+/// Products of several numbers up to this size neither overflow nor vanish.
+inline constexpr double largest_magnitude = 1e50;
+
 /// How messages name a condition.
 std::string label_of(const Problem& problem, int condition);
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <numbers>
+#include <set>
 
 #include "engine/model/measures.hpp"
 #include "engine/results/stress_measures.hpp"
@@ -53,8 +54,12 @@ Singularity singularity_at(const Model& model, const Patches& patches, int t, in
 Singularity singularity_near(const Model& model, const Patches& patches, int point) {
   const geometry::Mesh& mesh = model.surface.mesh;
   Singularity found = Singularity::none;
+  std::set<int> visited;
   for (const int own : patches.triangles_of(point)) {
     for (const int node : mesh.triangles[own]) {
+      if (!visited.insert(node).second) {
+        continue;
+      }
       for (const int t : fan_at(mesh, model.topology, own, node)) {
         found =
             std::max(found, singularity_at(model, patches, t, corner_of(mesh.triangles[t], node)));

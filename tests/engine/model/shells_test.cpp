@@ -118,6 +118,14 @@ TEST_CASE("doubtful grounds are warned of") {
   CHECK(mentions(engine::build_model(problem).warnings, words));
 }
 
+TEST_CASE("a surface that touches itself at a node is warned of") {
+  const Mesh pinched = voxels({2, 2, 2}, [](const Cell& c) {
+    return c != Cell{0, 0, 0} && c != Cell{1, 1, 1};
+  });
+  CHECK(
+      mentions(engine::build_model(problem_on(pinched)).warnings, "itself at the node (1, 1, 1)"));
+}
+
 TEST_CASE("the side of a point is right at faces, edges and spikes") {
   const Mesh spike = mapped(tetrahedron(), [](const Vec3& p) {
     return Vec3{p.x + 3 * p.z, 0.2 * p.y, 8 * p.z};
