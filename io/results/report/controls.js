@@ -1,7 +1,7 @@
 // Ties the form, the pointer and the keys to the viewer.
 
 const element = (id) => document.getElementById(id);
-const SWITCHES = ["surface", "planes", "triangles", "glyphs", "markers"];
+const SWITCHES = ["surface", "planes", "section", "triangles", "glyphs", "markers"];
 const NUMBERS = ["low", "high", "deformation", "cut"];
 
 // A singular peak would leave all the rest in one colour, so its last half percent is left out.
@@ -20,12 +20,11 @@ function colourRange(field, full) {
 
 // The address may set the view: report.html#field=uz&azimuth=30&glyphs=0.
 function initialState(address) {
-  const hasPlanes = model.kinds.includes(PLANE);
   const stressed = fieldValues("von_mises").sorted.length > 0;
   const asked = address.get("field");
   const field = Object.hasOwn(FIELDS, asked) ? asked : stressed ? "von_mises" : "displacement";
-  const state = { field, ...colourRange(field), deformation: hasPlanes ? 0 : 1, cut: 0 };
-  Object.assign(state, { surface: true, planes: true, triangles: false });
+  const state = { field, ...colourRange(field), deformation: 1, cut: 0 };
+  Object.assign(state, { surface: true, planes: true, section: true, triangles: false });
   Object.assign(state, { glyphs: true, markers: true, zoom: 1, azimuth: -55, elevation: 25 });
   for (const [key, text] of address) {
     if (SWITCHES.includes(key)) state[key] = text !== "0";
@@ -48,7 +47,7 @@ function bindForm(viewer) {
     viewer.redraw();
   };
   for (const [key, { name }] of Object.entries(FIELDS)) element("field").add(new Option(name, key));
-  element("planes").parentElement.hidden = !model.kinds.includes(PLANE);
+  for (const id of ["planes", "section"]) element(id).parentElement.hidden = !model.section;
   element("controls").onsubmit = (event) => event.preventDefault();
   element("field").onchange = ({ target }) =>
     change({ field: target.value, ...colourRange(target.value) });

@@ -69,7 +69,18 @@ function findEdges() {
   return edges;
 }
 
+// Each vertex's distance from the first plane of points, and that plane's normal; or null.
+function findSection() {
+  const first = model.vertexKinds.indexOf(PLANE);
+  if (first < 0) return null;
+  const [origin, normal] = [triple(model.points, first), triple(model.normals, first)];
+  const distances = Float32Array.from(model.vertexKinds, (kind, i) =>
+    kind === PLANE ? 0 : dot(minus(triple(model.points, i), origin), normal));
+  return { normal, distances };
+}
+
 model.normals = vertexNormals();
+model.section = findSection();
 model.edges = findEdges();
 
 function vonMises([xx, yy, zz, xy, yz, xz]) {

@@ -25,7 +25,8 @@ class Raster {
   }
 
   // `level` runs from 0 to 1 over the bands; where it is NaN, the triangle has the colour `plain`.
-  triangle(id, a, b, c, { x, y, z, light, level }, plain) {
+  // Where `ahead` is positive, nothing is drawn.
+  triangle(id, a, b, c, { x, y, z, light, level, ahead }, plain) {
     const { width, pixels, depth, owner, front } = this;
     const [x0, y0] = [x[a], y[a]];
     const x1 = x[b] - x0, y1 = y[b] - y0, x2 = x[c] - x0, y2 = y[c] - y0;
@@ -51,6 +52,7 @@ class Raster {
         const at = row * width + column;
         const near = r * z[a] + s * z[b] + t * z[c];
         if (near <= depth[at] || near > front) continue;
+        if (r * ahead[a] + s * ahead[b] + t * ahead[c] > 0) continue;
         let colour = plain;
         if (banded) {
           const band = Math.floor(BANDS.length * (r * level[a] + s * level[b] + t * level[c]));

@@ -8,7 +8,7 @@ class Viewer {
     this.buffer = document.createElement("canvas");
     this.rasters = new Map();
     this.screen = {};
-    for (const key of ["x", "y", "z", "light", "level"]) {
+    for (const key of ["x", "y", "z", "light", "level", "ahead"]) {
       this.screen[key] = new Float64Array(model.vertexCount);
     }
     this.largestMotion = fieldValues("displacement").sorted.at(-1);
@@ -48,13 +48,15 @@ class Viewer {
   }
 
   project(points, density) {
-    const { x, y, z, light, level } = this.screen;
+    const { x, y, z, light, level, ahead } = this.screen;
     const { right, up, towards, target } = this.camera;
     const scale = density * this.camera.scale;
     const [cx, cy] = times(density, this.centre);
     const lamp = unit(plus(towards, plus(times(0.55, up), times(-0.3, right))));
     const { values } = fieldValues(this.state.field);
     const { low, high } = this.state;
+    const section = this.state.section && this.state.planes ? model.section : null;
+    const front = section ? Math.sign(dot(section.normal, towards)) : 0;
     const p = [0, 0, 0];
     for (let i = 0; i < model.vertexCount; ++i) {
       let facing = 0;
@@ -65,8 +67,10 @@ class Viewer {
       x[i] = cx + scale * dot(p, right);
       y[i] = cy - scale * dot(p, up);
       z[i] = scale * dot(p, towards);
-      light[i] = model.vertexKinds[i] === PLANE ? 1 : 0.62 + 0.38 * Math.min(1, Math.abs(facing));
+      light[i] = model.vertexKinds[i] === PLANE ? 1 : 0.68 + 0.32 * Math.min(1, Math.abs(facing));
       level[i] = (values[i] - low) / (high - low || 1);
+      // Faces that lie in the plane stay.
+      ahead[i] = section ? front * section.distances[i] - 1e-5 : 0;
     }
   }
 
@@ -80,8 +84,11 @@ class Viewer {
     }
   }
 
-  drawEdges(pairs, keep, thickness) {
+  // With `outline`, the edges of what the section cuts away are drawn too.
+  drawEdges(pairs, keep, thickness, outline) {
+    const { ahead } = this.screen;
     for (let i = 0; i < pairs.length; i += 2) {
+      if (!outline && ahead[pairs[i]] + ahead[pairs[i + 1]] > 0) continue;
       this.raster.line(pairs[i], pairs[i + 1], this.screen, keep, thickness);
     }
   }
@@ -104,8 +111,8 @@ class Viewer {
       this.project(this.deformedPoints(1), density);
     }
     this.drawTriangles((kind) => (kind === PLANE ? planes : surface));
-    if (triangles) this.drawEdges(model.edges.all, 0.6, 1);
-    this.drawEdges(model.edges.sharp, 0.35, density);
+    if (triangles) this.drawEdges(model.edges.all, 0.6, 1, false);
+    this.drawEdges(model.edges.sharp, 0.35, density, true);
   }
 
   // `density` is the number of samples along a CSS pixel: 1 while moving, 2 at rest.

@@ -44,6 +44,10 @@ function checkPicture() {
   const near = (a, b, tolerance) => Math.abs(a - b) <= tolerance;
   const colour = (dx) => canvas.getContext("2d").getImageData(2 * (x + dx), 2 * y + 40, 1, 1).data;
 
+  document.querySelector("[data-view='2']").click();
+  expect("the section shows the plane", read(0, -20)[3] === 0.5);
+  set("section", { checked: false });
+  set("deformation", { value: 0 }, "input");
   document.querySelector("[data-view='1']").click();
   let [value, px, py, pz] = read(100, -30);
   expect("the front face shows", py === 0 && px > 1 && pz > 0.5);
