@@ -27,7 +27,9 @@ def triangles_of(group: str) -> list[list[int]]:
     return [
         triangle
         for face in gmsh.model.getEntitiesForPhysicalGroup(2, tag)
-        for triangle in gmsh.model.mesh.getElementsByType(TRIANGLE6, face)[1].reshape(-1, 6).tolist()
+        for triangle in gmsh.model.mesh.getElementsByType(TRIANGLE6, face)[1]
+        .reshape(-1, 6)
+        .tolist()
     ]
 
 

@@ -10,7 +10,7 @@
 namespace betti::io {
 namespace {
 
-constexpr int gmsh_view_count = 5;
+constexpr int gmsh_view_count = 6;
 
 /// One record per item: its number, from 1, and the bytes of `value(index)`.
 template <class Value>
@@ -29,8 +29,9 @@ void append_records(std::string& text, std::size_t count, const Value& value) {
 template <class Value>
 void append_view(std::string& text, std::string_view section, std::string_view name,
                  std::size_t count, const Value& value) {
-  text += fmt::format("${}\n1\n\"{}\"\n1\n0\n3\n0\n{}\n{}\n", section, name,
-                      sizeof(value(0)) / sizeof(double), count);
+  constexpr std::size_t size = sizeof(value(0));
+  text += fmt::format("${}\n1\n\"{}\"\n1\n0\n3\n0\n{}\n{}\n", section, name, size / sizeof(double),
+                      count);
   append_records(text, count, value);
   text += fmt::format("\n$End{}\n", section);
 }
@@ -61,7 +62,7 @@ std::string gmsh_view(const engine::Results& results, const PointFields& fields)
   const std::size_t points = fields.points.size();
   const std::size_t triangles = results.traction.size();
   std::string text;
-  text.reserve(1024 + 96 * points + 52 * triangles);
+  text.reserve(1024 + 172 * points + 52 * triangles);
   append_gmsh_mesh(text, results, fields);
   append_view(text, "NodeData", "von Mises stress", points,
               [&](int i) { return fields.von_mises[i]; });
@@ -73,6 +74,10 @@ std::string gmsh_view(const engine::Results& results, const PointFields& fields)
               [&](int i) { return fields.principal[i][2]; });
   append_view(text, "ElementData", "traction", triangles,
               [&](int t) { return results.traction[t]; });
+  append_view(text, "NodeData", "stress tensor", points, [&](int i) {
+    const kernels::Symmetric& s = fields.stress[i];
+    return std::array{s[0], s[3], s[5], s[3], s[1], s[4], s[5], s[4], s[2]};
+  });
   return text;
 }
 

@@ -73,7 +73,8 @@ def check_gmsh():
     assert_allclose(views[0][:, 0], stress_xx(points))
     assert_allclose(views[1], displacement(points))
     assert np.count_nonzero(views[4]) == 16
-    assert [gmsh.option.getNumber(f"View[{i}].Visible") for i in range(5)] == [1, 0, 0, 0, 0]
+    assert_allclose(views[5][:, 0], stress_xx(points))
+    assert [gmsh.option.getNumber(f"View[{i}].Visible") for i in range(6)] == [1, 0, 0, 0, 0, 0]
     gmsh.finalize()
 
 
