@@ -22,6 +22,11 @@ add_library(betti_flags INTERFACE)
 target_compile_definitions(betti_flags INTERFACE EIGEN_DONT_PARALLELIZE)
 target_compile_options(betti_flags INTERFACE -Wall -Wextra -Wshadow -fno-math-errno -fopenmp-simd
                        $<$<BOOL:${BETTI_WERROR}>:-Werror>)
+if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # GCC takes an included source file for a header. And with the inlining of a large unit, GCC 12
+  # sees overlaps that are not there in the standard library's "literal" + std::string.
+  target_compile_options(betti_flags INTERFACE -Wno-subobject-linkage -Wno-restrict)
+endif()
 target_include_directories(betti_flags INTERFACE ${PROJECT_SOURCE_DIR}/modules ${PROJECT_SOURCE_DIR})
 
 # Under CMAKE_UNITY_BUILD, each folder of a target is one translation unit. A file that Highway
