@@ -48,16 +48,6 @@ void append_path(std::string& result, std::string_view literal) {
   }
 }
 
-std::string with_line_feeds(std::string_view text) {
-  std::string result;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text.substr(i, 2) != "\r\n") {
-      result += text[i] == '\r' ? '\n' : text[i];
-    }
-  }
-  return result;
-}
-
 }  // namespace
 
 std::string mended_json(std::string_view text) {

@@ -97,7 +97,8 @@ std::vector<int> region_triangles(const Entry& entry, const TaggedMesh& tagged,
       box.include(tagged.mesh.nodes[node]);
     }
   }
-  const double slack = 1e-6 * std::max({box.diagonal(), norm(box.low), norm(box.high)});
+  const double farthest = std::max(norm(box.low), norm(box.high));
+  const double slack = 1e-6 * std::clamp(farthest, box.diagonal(), 10 * box.diagonal());
   std::vector<int> triangles = triangles_where(tagged, [&](int t) {
     const geometry::Corners p = tagged.mesh.corners(t);
     const double worst = std::max({outside(p[0]), outside(p[1]), outside(p[2])});

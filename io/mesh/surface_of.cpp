@@ -15,7 +15,14 @@ namespace {
 /// Finds the node in the middle of an edge of a second-order element.
 class EdgeMiddles {
  public:
-  explicit EdgeMiddles(std::vector<std::array<Id, 3>> edges) : edges_(std::move(edges)) {
+  EdgeMiddles(std::vector<std::array<Id, 3>> edges, const std::vector<Vec3>& nodes)
+      : edges_(std::move(edges)) {
+    // Some programs list middle nodes in an order of their own, so they turn up on wrong edges.
+    std::erase_if(edges_, [&](const std::array<Id, 3>& edge) {
+      const Vec3& a = nodes[edge[0]];
+      const Vec3& b = nodes[edge[1]];
+      return !(norm(nodes[edge[2]] - 0.5 * (a + b)) < 0.3 * norm(b - a));
+    });
     for (std::array<Id, 3>& edge : edges_) {
       edge = {std::min(edge[0], edge[1]), std::max(edge[0], edge[1]), edge[2]};
     }
@@ -46,7 +53,8 @@ void note(TaggedMesh& surface, std::ptrdiff_t count, std::string_view what) {
 
 /// Returns where the triangles of each polygon start, and where the last end.
 std::vector<int> triangulate(RawMesh& raw, const Skin& skin, TaggedMesh& surface) {
-  const EdgeMiddles edge_middles(std::move(raw.edge_middles));
+  const bool has_middles = !raw.edge_middles.empty();
+  const EdgeMiddles edge_middles(std::move(raw.edge_middles), surface.mesh.nodes);
   std::vector<int> corners;
   std::vector<int> middles;
   // Middle nodes on only some edges would leave gaps between split and whole faces.
@@ -77,8 +85,9 @@ std::vector<int> triangulate(RawMesh& raw, const Skin& skin, TaggedMesh& surface
     surface.face_of_triangle.resize(mesh.triangles.size(), skin.face_of_polygon[p]);
   }
   note(surface, split, "Quadrilaterals and polygons split into triangles");
-  note(surface, second_order ? std::ssize(skin.polygons) : 0,
-       "Second-order faces split at their middle nodes");
+  note(surface, has_middles ? std::ssize(skin.polygons) : 0,
+       second_order ? "Second-order faces split at their middle nodes"
+                    : "Faces taken by their corners, as some edges have no node near their middle");
   return first_triangle;
 }
 

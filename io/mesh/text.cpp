@@ -107,6 +107,16 @@ std::string decode_unicode(std::string bytes) {
   return bytes;
 }
 
+std::string with_line_feeds(std::string_view text) {
+  std::string result;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text.substr(i, 2) != "\r\n") {
+      result += text[i] == '\r' ? '\n' : text[i];
+    }
+  }
+  return result;
+}
+
 bool is_utf8(std::string_view text) {
   while (!text.empty()) {
     const auto length = character_length(text);

@@ -8,6 +8,9 @@ namespace betti::io {
 /// Drops a byte-order mark, and turns UTF-16 and UTF-32 into UTF-8. Other bytes stay as they are.
 std::string decode_unicode(std::string bytes);
 
+/// Turns CR LF and CR into LF.
+std::string with_line_feeds(std::string_view text);
+
 bool is_utf8(std::string_view text);
 
 /// The text itself if it is UTF-8; otherwise it is taken for Windows-1252.

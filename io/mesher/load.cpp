@@ -1,45 +1,23 @@
 #include <fmt/core.h>
 #include <gmsh.h>
 
-#include <fstream>
-
 #include "geometry/input_error.hpp"
 #include "io/mesh/memory_file.hpp"
-#include "io/mesh/text.hpp"
 #include "io/mesher/confine.hpp"
 #include "io/mesher/model.hpp"
+#include "io/mesher/script_files.hpp"
 
 namespace betti::mesher {
 namespace {
 
-void fill(const io::MemoryFile& file, const std::string& text) {
-  if (!(std::ofstream(file.path(), std::ios::binary) << text << std::flush)) {
-    throw std::runtime_error("cannot write a file in memory");
+void run_script(const Request& request) {
+  io::read_file(request.path, io::max_mesh_bytes);  // Gmsh says nothing of a missing file.
+  if (!request.allow_programs) {
+    forbid_programs();
   }
-}
-
-/// The file's path; or, if Gmsh would trip over its encoding or line ends, that of a mended copy.
-std::string readable_path(const Request& request, const io::MemoryFile& copy) {
-  const std::string bytes = io::read_file(request.path, io::max_mesh_bytes);
-  std::string text = io::decode_unicode(bytes);
-  if (text.find('\n') == std::string::npos) {
-    std::ranges::replace(text, '\r', '\n');
-  } else if (request.kind != "geo") {
-    std::erase(text, '\r');
-  }
-  if (text == bytes) {
-    return request.path;
-  }
-  fill(copy, text);
-  return copy.path();
-}
-
-/// Opening a file would also run NAME.opt beside it. Including it from a script does not.
-void run_script(const std::string& path) {
-  const io::MemoryFile script;
-  fill(script, "Include GetString(\"Betti/Path\");\n");
-  gmsh::onelab::setString("Betti/Path", {path});
-  gmsh::merge(script.path());
+  filter_opened_files(true);
+  gmsh::merge(request.path);
+  filter_opened_files(false);
 }
 
 bool has_entities(int dimension) {
@@ -54,14 +32,20 @@ void import_shapes(const std::string& path, const std::string& kind) {
   gmsh::model::occ::synchronize();
 }
 
-void import_cad(const std::string& path, const std::string& kind, Notes& notes) {
-  import_shapes(path, kind);
+void import_cad(const Request& request, Notes& notes) {
+  const std::string bytes = io::read_file(request.path, io::max_mesh_bytes);
+  const std::string text = mended_text(bytes);
+  const io::MemoryFile copy;
+  copy.fill(text);
+  // An assembly finds its other files only from the original.
+  const std::string path = text == bytes ? request.path : copy.path();
+  import_shapes(path, request.kind);
   check_gmsh();
   // Loose faces, as IGES has them, would each get their own nodes along a common edge.
   if (!has_entities(3) && has_entities(2)) {
     gmsh::clear();
     gmsh::option::setNumber("Geometry.OCCSewFaces", 1);
-    import_shapes(path, kind);
+    import_shapes(path, request.kind);
     notes.emplace_back("repair: Loose faces sewn together.");
   }
 }
@@ -113,16 +97,7 @@ void check_gmsh() {
 }
 
 void load_geometry(const Request& request, Notes& notes) {
-  const io::MemoryFile copy;
-  const std::string path = readable_path(request, copy);
-  if (request.kind == "geo") {
-    if (!request.allow_programs) {
-      forbid_programs();
-    }
-    run_script(path);
-  } else {
-    import_cad(path, request.kind, notes);
-  }
+  request.kind == "geo" ? run_script(request) : import_cad(request, notes);
   check_gmsh();
   if (!has_entities(2)) {
     throw geometry::InputError("the geometry has no faces. Is the file complete?");

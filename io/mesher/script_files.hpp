@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+namespace betti::mesher {
+
+/// Text as Gmsh can read it: without a byte-order mark, in UTF-8 if it was UTF-16, and with LF at
+/// the end of each line. Gmsh silently drops statements from a last line that has none.
+std::string mended_text(std::string bytes);
+
+/// While this is on, each text file that Gmsh opens comes mended, and the NAME.opt that it looks
+/// for beside each file comes empty. Gmsh has no setting for either.
+void filter_opened_files(bool on);
+
+}  // namespace betti::mesher

@@ -1,0 +1,88 @@
+"""Reading and checking ten times the triangles may cost 13 times the time and memory.
+
+After scripts/build:  python3 tests/benchmarks/reading.py [PATH_OF_BETTI]
+
+`betti inspect` reads a torus on one thread and looks for every defect. The least processor time of
+five runs counts, and what a run on a tiny torus costs is subtracted from time and memory.
+"""
+
+import math
+import os
+import struct
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROUNDS = 5
+TARGET = 13
+STEPS = (4, 104, 329)  # Round the tube, and three times as many along it: 6 steps^2 triangles.
+
+
+def point(steps, node):
+    along, around = (2 * math.pi * k / steps for k in divmod(node, steps))
+    radius = 3 + math.cos(around)
+    return radius * math.cos(along / 3), radius * math.sin(along / 3), math.sin(around)
+
+
+def triangles(steps):
+    for i in range(3 * steps):
+        for j in range(steps):
+            a, b, c, d = (
+                (i + di) % (3 * steps) * steps + (j + dj) % steps
+                for di, dj in ((0, 0), (1, 0), (1, 1), (0, 1))
+            )
+            yield from ((a, b, c), (a, c, d))
+
+
+def write_msh(path, steps):
+    with path.open("w") as file:
+        file.write(f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{3 * steps**2}\n")
+        for node in range(3 * steps**2):
+            file.write("{} {} {} {}\n".format(node + 1, *point(steps, node)))
+        file.write(f"$EndNodes\n$Elements\n{6 * steps**2}\n")
+        for number, (a, b, c) in enumerate(triangles(steps), 1):
+            file.write(f"{number} 2 2 1 1 {a + 1} {b + 1} {c + 1}\n")
+        file.write("$EndElements\n")
+
+
+def write_stl(path, steps):
+    with path.open("wb") as file:
+        file.write(struct.pack("<80xI", 6 * steps**2))
+        for triangle in triangles(steps):
+            file.write(struct.pack("<12x9f2x", *(x for n in triangle for x in point(steps, n))))
+
+
+def cost(betti, path):
+    """Processor seconds and peak megabytes."""
+    with subprocess.Popen(
+        [betti, "inspect", path, "--threads", "1"], stdout=subprocess.PIPE
+    ) as run:
+        text = run.stdout.read()
+        usage = os.wait4(run.pid, 0)[2]
+    if b"Defects: none" not in text:
+        sys.exit(f"{path.name} was not accepted")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def main():
+    betti = sys.argv[1] if len(sys.argv) > 1 else "build/bin/betti"
+    met = True
+    print(f"{'':14}{6 * STEPS[1] ** 2:>10,}{6 * STEPS[2] ** 2:>10,}{'ratio':>8}")
+    for kind, write in (("msh", write_msh), ("stl", write_stl)):
+        with tempfile.TemporaryDirectory() as folder:
+            paths = [Path(folder, f"{steps}.{kind}") for steps in STEPS]
+            for path, steps in zip(paths, STEPS, strict=True):
+                write(path, steps)
+            rounds = [[cost(betti, path) for path in paths] for _ in range(ROUNDS)]
+        for column, unit in enumerate(("seconds", "MB")):
+            tiny, small, large = (min(run[k][column] for run in rounds) for k in range(len(STEPS)))
+            ratio = (large - tiny) / (small - tiny)
+            met = met and ratio <= TARGET
+            print(f"{kind + ', ' + unit:14}{small - tiny:10.3f}{large - tiny:10.3f}{ratio:8.1f}")
+    print(f"target: at most {TARGET}, {'met' if met else 'MISSED'}")
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

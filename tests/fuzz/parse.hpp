@@ -1,0 +1,52 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "geometry/defects.hpp"
+#include "io/job/job.hpp"
+#include "io/mesh/defect_file.hpp"
+#include "io/mesh/formats.hpp"
+#include "io/mesh/surface_of.hpp"
+
+namespace betti::fuzz {
+
+inline void parse_job(const std::string& bytes) {
+  io::Job job = io::Job::from_text(bytes);
+  job.set_mesh(io::mesh_from_arrays(
+      {{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, {{0, 2, 1}, {0, 1, 3}, {0, 3, 2}, {1, 2, 3}}},
+      std::array{1, 1, 2, 3}));
+  job.set("/mesh/refine", "0");
+  for (const engine::Condition& condition : job.problem().conditions) {
+    if (condition.pressure) {
+      condition.pressure({{0.5, 0, -1}});
+    }
+  }
+}
+
+/// No file is opened: an include gives the input's second half, or else is missing.
+inline void parse_mesh(const std::string& format, const std::string& bytes) {
+  const std::map<std::string, io::RawMesh (*)(io::Deck&)> readers{{"msh", io::read_msh},
+                                                                  {"stl", io::read_stl},
+                                                                  {"obj", io::read_obj},
+                                                                  {"inp", io::read_abaqus},
+                                                                  {"bdf", io::read_nastran}};
+  io::Deck deck("/input", bytes, [&](const std::string& path) {
+    return path == "/half" ? bytes.substr(bytes.size() / 2) : throw geometry::InputError("missing");
+  });
+  io::TaggedMesh tagged = surface_of(readers.at(format)(deck), std::array<std::string, 1>{"2"});
+  check_and_orient(tagged.mesh);
+}
+
+/// Whether the bytes are accepted. Any way to fail but an InputError is a fault.
+inline bool accepts(const std::string& format, const std::string& bytes) {
+  try {
+    format == "json" ? parse_job(bytes) : parse_mesh(format, bytes);
+    return true;
+  } catch (const geometry::InputError& error) {
+    io::defect_view(error.place());
+    return false;
+  }
+}
+
+}  // namespace betti::fuzz

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "io/job/job.hpp"
+#include "tests/io/mesh/reading.hpp"
+#include "tests/support/meshes.hpp"
+
+namespace betti::testing {
+
+inline const std::string steel = R"("material": {"young": 200, "poisson": 0.25})";
+
+/// The box 2 x 1 x 1 in 32 triangles. Those at x = 0 have the tag 1, the others 2.
+inline io::TaggedMesh tagged_box() {
+  const geometry::Mesh mesh = support::box({2, 1, 1}, {2, 2, 1});
+  std::vector<int> tags(mesh.triangles.size(), 2);
+  for (const int t : support::triangles_in_plane(mesh, 0, 0)) {
+    tags[t] = 1;
+  }
+  io::TaggedMesh tagged = io::mesh_from_arrays(mesh, tags);
+  tagged.groups[0].name = "root";
+  return tagged;
+}
+
+/// A job of steel on that box, with more keys.
+inline io::Job job_with(const std::string& keys) {
+  io::Job job = io::Job::from_text("{" + steel + ", " + keys + "}");
+  job.set_mesh(tagged_box());
+  return job;
+}
+
+inline void check_job_refusal(const std::string& keys, std::initializer_list<std::string> words) {
+  check_refusal([&] { job_with(keys).problem(); }, words);
+}
+
+}  // namespace betti::testing
