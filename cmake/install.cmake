@@ -42,6 +42,7 @@ configure_file(cmake/betti.pc.in betti.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/betti.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig
         COMPONENT development)
 
+install(FILES docs/job.schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/betti COMPONENT runtime)
 install(DIRECTORY docs examples TYPE DOC COMPONENT documentation OPTIONAL
         PATTERN __pycache__ EXCLUDE PATTERN *-results EXCLUDE)
 install(FILES README.md TYPE DOC COMPONENT documentation OPTIONAL)

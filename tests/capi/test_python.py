@@ -1,7 +1,9 @@
+import locale
 import os
 import signal
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import numpy as np
 from common import MATERIAL, NODES, TRIANGLES, FolderTest, tetrahedron_job
@@ -38,6 +40,25 @@ class Package(FolderTest):
         assert_allclose(from_dict.probe_displacement, tip, atol=1e-12)
         self.assertEqual(from_file.corner_stress.shape, (16, 3, 6))
         self.assertTrue((self.folder / "out" / "surface.vtu").is_file())
+
+    def test_a_host_with_decimal_commas_gets_the_same_files(self):
+        job = tetrahedron_job(probes=[[0.25, 0.125, 0.25]])
+        job["boundary"][1]["pressure"] = "1.5*max(z, 0.25)"
+        path = self.write_job(job)
+        plain = betti.solve(path, self.folder / "plain")
+
+        self.run_program("localedef", "-i", "de_DE", "-f", "ISO-8859-1", "./de_DE")
+        self.enterContext(mock.patch.dict(os.environ, LOCPATH=str(self.folder)))
+        self.addCleanup(locale.setlocale, locale.LC_ALL, locale.setlocale(locale.LC_ALL))
+        locale.setlocale(locale.LC_NUMERIC, "de_DE")
+        german = betti.solve(path, self.folder / "german")
+        self.assertEqual(locale.localeconv()["decimal_point"], ",")
+        self.assertEqual(german.summary["boundary"], plain.summary["boundary"])
+        for file in (self.folder / "plain").iterdir():
+            if file.name not in ("summary.json", "report.html"):  # These two hold timings.
+                self.assertEqual(
+                    (self.folder / "german" / file.name).read_bytes(), file.read_bytes()
+                )
 
     def test_arrays_of_any_layout_and_a_second_load_case(self):
         model, condition = dilated()
