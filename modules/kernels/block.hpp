@@ -1,0 +1,80 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "kernels/cell_rule.hpp"
+#include "kernels/close_pairs.hpp"
+
+namespace betti::kernels {
+
+/// A block of the symmetric operator [-V K; K' D], made of 3 by 3 entries. A test cell's traction
+/// slot is a row of [-V K], and its node slots are rows of [K' D]. Both kinds of source slot count
+/// in one run of columns.
+struct BlockShape {
+  int node_rows = 0;
+  int traction_rows = 0;
+  int columns = 0;
+
+  static constexpr int padded(int count) { return (count + max_lanes - 1) / max_lanes * max_lanes; }
+  [[nodiscard]] int first_traction_row() const { return padded(node_rows); }
+  [[nodiscard]] int height() const { return padded(node_rows) + padded(traction_rows); }
+  [[nodiscard]] std::size_t size() const { return index(0, 0, columns, 0); }
+  /// Of component i of a row, and component j of a column.
+  [[nodiscard]] std::size_t index(int row, int i, int column, int j) const {
+    return (9 * static_cast<std::size_t>(column) + static_cast<std::size_t>(3 * j + i)) * height() +
+           row;
+  }
+};
+
+/// Distances from a cell's centre to the other cell, in radii of the first, that choose its rule.
+struct RuleDistances {
+  double close = 2.2;  ///< Below it the pair is a ClosePair.
+  double far = 6;      ///< Above it three points do, and below it seven.
+};
+
+/// The cells of one block, laid out for vector code. Neighbours in `sources` should lie together.
+class BlockKernel {
+ public:
+  BlockKernel(std::span<const Cell> tests, std::span<const Cell> sources, RuleDistances distances);
+
+  /// Without their values.
+  [[nodiscard]] std::vector<ClosePair> close_pairs() const;
+
+  /// Adds to `block`. `close` is the list above, with its values.
+  void assemble(const Material& material, const BlockShape& shape, std::span<const ClosePair> close,
+                float* block) const;
+
+  static constexpr int points = coarse_points + fine_points;
+
+  /// Positions are relative to the first test cell, so that single precision resolves them.
+  template <class Value>
+  struct Samples {
+    std::array<Value, 3> centre, normal;
+    Value radius;
+    std::array<std::array<Value, 3>, points> position;
+    std::array<Value, points> weight;
+  };
+  struct alignas(64) SourceLanes : Samples<LaneArray> {};
+
+  struct Layout {
+    std::span<const Cell> tests, sources;
+    std::vector<Samples<float>> test_samples;
+    std::vector<SourceLanes> source_samples;
+    std::array<std::array<float, 3>, points> shapes{};  ///< Of a triangle, at its points.
+    RuleDistances distances;
+  };
+
+ private:
+  Layout layout_;
+};
+
+/// The plain twin of BlockKernel: one pair at a time, in double precision, from any integrals.
+std::vector<double> plain_block(
+    const Material& material, const BlockShape& shape, std::span<const Cell> tests,
+    std::span<const Cell> sources,
+    const std::function<PairIntegrals(const Cell&, const Cell&)>& integrate);
+
+}  // namespace betti::kernels

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+namespace betti::kernels {
+
+/// Rows that vector code runs along are padded with zeros to a multiple of this.
+inline constexpr int row_padding = 8;
+constexpr int padded_row(int length) {
+  return (length + row_padding - 1) / row_padding * row_padding;
+}
+
+/// A matrix whose entry (i, j) is data[i row_stride + j column_stride].
+struct Strided {
+  const double* data;
+  std::ptrdiff_t row_stride;
+  std::ptrdiff_t column_stride = 1;
+};
+
+struct ProductSize {
+  int rows, inner, width;  ///< `width` is padded.
+};
+
+/// c += a b. The rows of b and c are contiguous, and `width` long.
+void multiply_add(ProductSize size, Strided a, const double* b, double* c);
+void multiply_add(ProductSize size, Strided a, const float* b, double* c);
+
+/// Both products of a matrix of `count` rows, in one pass over it and in double precision:
+///   dots += matrix along,   sum += matrix' factors.
+/// `width` is padded. A product whose result is null is left out.
+struct RowProducts {
+  const double* along = nullptr;
+  double* dots = nullptr;
+  const double* factors = nullptr;
+  double* sum = nullptr;
+};
+void multiply_rows(const float* matrix, int count, int width, const RowProducts& products);
+
+/// The instruction set that the kernels use on this machine: "AVX2".
+std::string vector_target();
+
+}  // namespace betti::kernels

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+
+#include "kernels/cell.hpp"
+
+/// The integrals behind the rim terms of K and D. Contracted with the cells' curls, as those of two
+/// triangles are, they give both line terms of K and the surface-line, line-surface and line-line
+/// terms of D.
+namespace betti::line_integrals {
+
+/// For a collocation point at an end of the edge, where the integral diverges.
+enum class EndRule : std::uint8_t { paget, gauss };
+
+/// The line-line term diverges where an edge meets itself. There the rim gets the core of a
+/// dislocation, with this radius as a share of the edge's length.
+inline constexpr double core_share = 0.1;
+
+/// At least one of the cells is an edge. Accurate to about 1e-9 at any distance up to some hundred
+/// edge lengths.
+kernels::PairIntegrals integrate(const kernels::Cell& test, const kernels::Cell& source,
+                                 EndRule end_rule = EndRule::paget);
+
+}  // namespace betti::line_integrals
