@@ -1,0 +1,78 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "geometry/cluster_tree.hpp"
+
+namespace betti::fmm {
+
+using geometry::Cluster;
+using geometry::Vec3;
+
+/// Supports may leave their box by this share of its side.
+inline constexpr double max_overhang = 0.3;
+/// A box's polynomials live on a cube this much larger. Little of any support lies beyond it.
+inline constexpr double stretch = 1.2;
+
+/// The products T_i(x) T_j(y) T_k(z) of Chebyshev polynomials on a box. Of the order^3 that
+/// interpolation would use, those outside a ball in (i, j, k) add no accuracy and are left out.
+///
+/// A multipole expansion holds a source's integrals against them, and a local expansion a field's
+/// coefficients, so each operation on one is the transpose of that on the other. Both are `stride`
+/// long per channel.
+class Basis {
+ public:
+  using Degrees = std::array<int, 3>;
+
+  explicit Basis(int order);
+
+  [[nodiscard]] int order() const { return order_; }
+  [[nodiscard]] int size() const { return static_cast<int>(terms_.size()); }
+  [[nodiscard]] int stride() const { return stride_; }
+  [[nodiscard]] const Degrees& degrees(int term) const { return terms_[term]; }
+  [[nodiscard]] int term(const Degrees& d) const {
+    return term_of_[(d[0] * order_ + d[1]) * order_ + d[2]];
+  }
+
+  /// Writes `size` values.
+  void evaluate(const Cluster& box, const Vec3& point, double* values) const;
+
+  /// M2M and L2L, one axis at a time. They add to the result, and are exact.
+  void add_to_parent(const Cluster& child, int channels, const double* from, double* to) const;
+  void add_to_child(const Cluster& child, int channels, const double* from, double* to) const;
+
+  /// Adds `factor` times the moments of the polynomials' derivatives, from their own moments.
+  void add_derivative_moments(const Cluster& box, int axis, double factor, const double* from,
+                              double* to) const;
+  /// Adds `factor` times the coefficients of a field's derivative.
+  void add_derivative(const Cluster& box, int axis, double factor, const double* from,
+                      double* to) const;
+
+ private:
+  /// Polynomial `high` becomes `value` times polynomial `low`, among others.
+  struct Link {
+    int high, low;
+    double value;
+  };
+  using Links = std::vector<Link>;
+
+  [[nodiscard]] Links along(int axis, const std::vector<double>& matrix) const;
+  template <bool Upward>
+  void shift(const Cluster& child, int channels, const double* from, double* to) const;
+
+  int order_;
+  int stride_ = 0;
+  std::vector<Degrees> terms_;
+  std::vector<int> term_of_;
+  std::vector<Degrees> runs_;                   ///< (i, j, number of k)
+  std::array<std::array<Links, 2>, 3> shifts_;  ///< By axis and half.
+  std::array<Links, 3> derivatives_;
+};
+
+/// T_0(x) to T_(count - 1)(x).
+void chebyshev_values(double x, int count, double* values);
+/// Root `index` of T_count.
+double chebyshev_node(int index, int count);
+
+}  // namespace betti::fmm

@@ -1,0 +1,137 @@
+#include "fmm/passes.hpp"
+
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace betti::fmm {
+namespace {
+
+// Enough for full batches of each class, few enough for their expansions to stay in the cache.
+constexpr int targets_per_task = 24;
+
+template <class Visit>
+void visit_boxes(const std::vector<int>& boxes, const Visit& visit) {
+  tbb::parallel_for(std::size_t{0}, boxes.size(), [&](std::size_t i) { visit(boxes[i]); });
+}
+
+}  // namespace
+
+Passes::Passes(const geometry::ClusterTree& tree, int order, const kernels::Material& material,
+               Channels channels, std::vector<std::uint8_t> has_tests)
+    : tree_(tree),
+      basis_(order),
+      channels_(channels),
+      kelvin_(channels.kelvin, material, basis_),
+      has_tests_(std::move(has_tests)),
+      needs_local_(has_tests_),
+      has_sources_(tree.boxes.size()),
+      multipoles_(tree.boxes.size() * length()),
+      locals_(multipoles_.size()) {
+  if (channels.laplace > 0) {
+    laplace_ = std::make_unique<Translation>(Kernel::laplace, material, basis_);
+  }
+  for (std::size_t box = tree.boxes.size() - 1; box > 0; --box) {
+    needs_local_[tree.boxes[box].parent] |= needs_local_[box];
+  }
+  for (std::size_t depth = first_far_depth; depth < tree.boxes_at_depth.size(); ++depth) {
+    std::ranges::copy_if(tree.boxes_at_depth[depth], std::back_inserter(targets_),
+                         [&](int box) { return needs_local_[box] != 0; });
+  }
+}
+
+void Passes::upward(const Emit& emit) {
+  for (std::size_t depth = tree_.boxes_at_depth.size() - 1; depth >= first_far_depth; --depth) {
+    visit_boxes(tree_.boxes_at_depth[depth], [&](int box) {
+      double* multipole = at(multipoles_, box);
+      std::fill_n(multipole, length(), 0);
+      bool any = emit(box, multipole);
+      for (const int child : tree_.boxes[box].children) {
+        if (has_sources_[child] != 0) {
+          basis_.add_to_parent(tree_.boxes[child], channels(), at(multipoles_, child), multipole);
+          any = true;
+        }
+      }
+      has_sources_[box] = any ? 1 : 0;
+    });
+  }
+}
+
+void Passes::across() {
+  const int count = static_cast<int>(targets_.size());
+  tbb::parallel_for(0, count, targets_per_task, [&](int first) {
+    translate(std::span(targets_).subspan(first, std::min(targets_per_task, count - first)));
+  });
+}
+
+void Passes::translate(std::span<const int> targets) {
+  std::vector<Transfer> kelvin;
+  std::vector<Transfer> laplace;
+  for (const int target : targets) {
+    std::fill_n(at(locals_, target), length(), 0);
+    for (const int source : tree_.far[target]) {
+      if (has_sources_[source] == 0) {
+        continue;
+      }
+      const Transfer& first =
+          kelvin.emplace_back(Transfer{&tree_.boxes[target], &tree_.boxes[source],
+                                       at(multipoles_, source), at(locals_, target)});
+      for (int start = kelvin_.channels() * basis_.stride(); start < length();
+           start += basis_.stride()) {
+        laplace.push_back(
+            {first.target, first.source, first.multipole + start, first.local + start});
+      }
+    }
+  }
+  kelvin_.apply(kelvin);
+  if (laplace_) {
+    laplace_->apply(laplace);
+  }
+}
+
+void Passes::downward(const Receive& receive) {
+  for (std::size_t depth = first_far_depth; depth < tree_.boxes_at_depth.size(); ++depth) {
+    visit_boxes(tree_.boxes_at_depth[depth], [&](int box) {
+      const Cluster& cluster = tree_.boxes[box];
+      if (needs_local_[box] != 0 && cluster.depth > first_far_depth) {
+        basis_.add_to_child(cluster, channels(), at(locals_, cluster.parent), at(locals_, box));
+      }
+      if (has_tests_[box] != 0) {
+        receive(box, at(locals_, box));
+      }
+    });
+  }
+}
+
+void Passes::couple(int target, int source, Translation::Bundle tests, Translation::Bundle sources,
+                    double* result) const {
+  for (int channel = 0; channel < channels();) {
+    const Translation& translation = channel == 0 ? kelvin_ : *laplace_;
+    translation.couple(tree_.boxes[target], tree_.boxes[source], tests, sources, result);
+    const int step = translation.channels() * basis_.stride();
+    tests.data += step;
+    sources.data += step;
+    channel += translation.channels();
+  }
+}
+
+std::size_t Passes::bytes() const {
+  return kelvin_.bytes() + (laplace_ ? laplace_->bytes() : 0) +
+         2 * sizeof(double) * multipoles_.size();
+}
+
+double Passes::flops() const {
+  double total = 0;
+  for (const int target : targets_) {
+    for (const int source : tree_.far[target]) {
+      const Cluster& to = tree_.boxes[target];
+      const Cluster& from = tree_.boxes[source];
+      total += kelvin_.flops(to, from);
+      total += laplace_ ? channels_.laplace * laplace_->flops(to, from) : 0;
+    }
+  }
+  return total;
+}
+
+}  // namespace betti::fmm

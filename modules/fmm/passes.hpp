@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "fmm/translation.hpp"
+
+namespace betti::fmm {
+
+/// The channels of an expansion: those of one Kelvin kernel, then any number for Laplace's.
+struct Channels {
+  Kernel kelvin = Kernel::kelvin;
+  int laplace = 0;
+
+  [[nodiscard]] int count() const { return channel_count(kelvin) + laplace; }
+};
+
+/// The three passes of the multipole method on one tree. Callers bring P2M and L2P, so nothing here
+/// knows what a source or a test function is. Each pass is parallel, and its result does not depend
+/// on the number of threads.
+class Passes {
+ public:
+  /// Adds a box's own sources to its expansion, and says whether it has any.
+  using Emit = std::function<bool(int box, double* multipole)>;
+  using Receive = std::function<void(int box, const double* local)>;
+
+  /// `has_tests` tells, per box, whether it needs a local expansion for its own items.
+  Passes(const geometry::ClusterTree& tree, int order, const kernels::Material& material,
+         Channels channels, std::vector<std::uint8_t> has_tests);
+
+  [[nodiscard]] const Basis& basis() const { return basis_; }
+  [[nodiscard]] int channels() const { return channels_.count(); }
+  /// The length of one box's expansion.
+  [[nodiscard]] int length() const { return channels() * basis_.stride(); }
+  [[nodiscard]] std::size_t bytes() const;
+  /// Of one M2L pass.
+  [[nodiscard]] double flops() const;
+
+  void upward(const Emit& emit);          ///< P2M and M2M
+  void across();                          ///< M2L
+  void downward(const Receive& receive);  ///< L2L and L2P
+
+  /// Translation::couple, over all channels.
+  void couple(int target, int source, Translation::Bundle tests, Translation::Bundle sources,
+              double* result) const;
+
+ private:
+  void translate(std::span<const int> targets);
+  double* at(std::vector<double>& expansions, int box) const {
+    return &expansions[static_cast<std::size_t>(box) * length()];
+  }
+
+  const geometry::ClusterTree& tree_;
+  Basis basis_;
+  Channels channels_;
+  Translation kelvin_;
+  std::unique_ptr<Translation> laplace_;
+  std::vector<std::uint8_t> has_tests_, needs_local_, has_sources_;
+  std::vector<int> targets_;
+  std::vector<double> multipoles_, locals_;
+};
+
+/// Boxes above this depth all touch, so they need no expansions.
+inline constexpr int first_far_depth = 2;
+
+}  // namespace betti::fmm

@@ -1,0 +1,228 @@
+#include "krylov/multilevel.hpp"
+
+#include <utility>
+
+#include "krylov/krylov.hpp"
+
+namespace betti::krylov {
+namespace {
+
+constexpr int max_top_size = 600;
+
+std::vector<Panel<double>> panels_of(const Blocks& blocks, const Partition& units) {
+  std::vector<Panel<double>> panels(blocks.size());
+  for_each_run(units, [&](int unit) { panels[unit] = {blocks[unit], units.size(unit), units}; });
+  return panels;
+}
+
+Vector product(const std::vector<Panel<double>>& panels, const Partition& units, const Vector& x) {
+  Vector y(units.total());
+  for_each_run(units, [&](int unit) { units.of(y, unit) = panels[unit].times(x); });
+  return y;
+}
+
+// The blocks among units [first, last).
+Matrix dense_part(const Blocks& blocks, const Partition& units, int first, int last) {
+  const int start = units.starts[first];
+  Matrix dense = Matrix::Zero(units.starts[last] - start, units.starts[last] - start);
+  for (int unit = first; unit < last; ++unit) {
+    for (auto entry = blocks[unit].lower_bound(first); entry != blocks[unit].lower_bound(last);
+         ++entry) {
+      dense.block(units.starts[unit] - start, units.starts[entry->first] - start, units.size(unit),
+                  units.size(entry->first)) = entry->second;
+    }
+  }
+  return dense;
+}
+
+// Takes from `defect` what a change of the blocks among units [first, last) can explain.
+void absorb_defect(const CoarseLevel& space, int first, int last, bool symmetric, Matrix& defect,
+                   Blocks& blocks) {
+  const std::vector<int>& starts = space.units.starts;
+  const int start = starts[first];
+  const Matrix modes = space.modes.middleRows(start, starts[last] - start);
+  auto rows = defect.middleRows(start, modes.rows());
+  const Matrix change = fit_defect(modes, rows, symmetric);
+  rows -= change * modes;
+  for (int i = first; i < last; ++i) {
+    for (int j = first; j < last; ++j) {
+      add_block(blocks[i], j,
+                change.block(starts[i] - start, starts[j] - start, space.units.size(i),
+                             space.units.size(j)));
+    }
+  }
+}
+
+Vector rough_part(const Matrix& basis, const Vector& v) {
+  return v - basis * (basis.transpose() * v);
+}
+
+}  // namespace
+
+Multilevel::Multilevel(std::vector<CoarseLevel> spaces, MultilevelInput input)
+    : spaces_(std::move(spaces)),
+      cell_solvers_(std::move(input.cell_solvers)),
+      levels_(spaces_.size()) {
+  const Matrix image = finish_finest_level(input);
+  correct_coarse_levels(input.far, image, input.symmetric);
+  finish_coarse_levels(std::move(input.far));
+}
+
+// Adds B' N B to level 1, and returns B' A times the modes. N B gets F's action on the modes, as
+// if the cell's own motion went on everywhere: without that, a large rigid motion leaves a
+// residual.
+Matrix Multilevel::finish_finest_level(MultilevelInput& input) {
+  const CoarseLevel& space = spaces_[0];
+  const Matrix& coarse_modes = spaces_[1].modes;
+  Matrix image = space.restricted(input.far_times_modes);
+  near_times_basis_.resize(space.cells.count());
+  for_each_run(space.cells, [&](int cell) {
+    const Matrix& basis = space.bases[cell];
+    BlockRow row = std::move(input.near_times_basis[cell]);
+    for (const auto& entry : row) {
+      const Matrix block = basis.transpose() * entry.second;
+      add_block(input.far[1][cell], entry.first, block);
+      space.coarse.of(image, cell) += block * space.coarse.of(coarse_modes, entry.first);
+    }
+    add_block(row, cell,
+              fit_defect(space.cells.of(space.modes, cell),
+                         space.cells.of(input.far_times_modes, cell), false) *
+                  basis);
+    near_times_basis_[cell] = {row, space.cells.size(cell), space.coarse};
+  });
+  return image;
+}
+
+// Each unit takes what it can of the defect. The skew rest cancels on the way up.
+void Multilevel::correct_coarse_levels(std::vector<Blocks>& fresh, const Matrix& image,
+                                       bool symmetric) {
+  for (std::size_t level = 1; level < spaces_.size(); ++level) {
+    levels_[level].fresh = panels_of(fresh[level], spaces_[level].units);
+  }
+  Matrix defect = image;
+  for (int mode = 0; mode < modes_per_field; ++mode) {
+    const Vector x = spaces_[1].modes.col(mode);
+    defect.col(mode) -= product(levels_[1].fresh, spaces_[1].units, x) + beyond(1, x);
+  }
+  for_each_run(spaces_[1].units, [&](int unit) {
+    absorb_defect(spaces_[1], unit, unit + 1, symmetric, defect, fresh[1]);
+  });
+  for (std::size_t level = 1; level < spaces_.size(); ++level) {
+    const CoarseLevel& space = spaces_[level];
+    const std::vector<int>& first_unit = space.units_of_cells.starts;
+    for_each_run(space.cells, [&](int cell) {
+      absorb_defect(space, first_unit[cell], first_unit[cell + 1], symmetric, defect, fresh[level]);
+    });
+    defect = space.restricted(defect);
+    levels_[level].fresh =
+        level == 1 ? std::vector<Panel<double>>() : panels_of(fresh[level], space.units);
+  }
+}
+
+void Multilevel::finish_coarse_levels(std::vector<Blocks> fresh) {
+  int size_at_last_steps = 3 * spaces_[1].units.total();
+  for (; top_level_ + 1 < spaces_.size() &&
+         spaces_[top_level_].units.total() > max_top_size;
+       ++top_level_) {
+    const CoarseLevel& space = spaces_[top_level_];
+    const Blocks near = std::move(fresh[top_level_]);
+    Level& level = levels_[top_level_];
+    level.near = panels_of(near, space.units);
+    level.cell_solvers.resize(space.cells.count());
+    const std::vector<int>& first_unit = space.units_of_cells.starts;
+    const Blocks projected = space.projected(near);
+    for_each_run(space.cells, [&](int cell) {
+      level.cell_solvers[cell].compute(
+          dense_part(near, space.units, first_unit[cell], first_unit[cell + 1]));
+      for (const auto& entry : projected[cell]) {
+        add_block(fresh[top_level_ + 1][cell], entry.first, entry.second);
+      }
+    });
+    // The work stays linear only if the size falls faster than the steps multiply.
+    if (3 * space.units.total() <= size_at_last_steps) {
+      level.steps = top_level_ == 1 ? 4 : 2;
+      size_at_last_steps = space.units.total();
+    }
+  }
+  Matrix top;
+  for (std::size_t level = spaces_.size() - 1; level >= top_level_; --level) {
+    const CoarseLevel& space = spaces_[level];
+    Matrix own = dense_part(fresh[level], space.units, 0, space.units.count());
+    if (top.size() > 0) {
+      own += space.prolonged(space.prolonged(top).transpose()).transpose();
+    }
+    top = std::move(own);
+  }
+  top_solver_.compute(top);
+}
+
+// What the levels above add to a product on this one.
+Vector Multilevel::beyond(std::size_t level, const Vector& x) const {
+  if (level + 1 == spaces_.size()) {
+    return Vector::Zero(x.size());
+  }
+  const Vector coarse = spaces_[level].restricted(x);
+  return spaces_[level].prolonged(
+      product(levels_[level + 1].fresh, spaces_[level + 1].units, coarse) +
+      beyond(level + 1, coarse));
+}
+
+Vector Multilevel::cycle(std::size_t level, const Vector& residual) const {
+  const CoarseLevel& space = spaces_[level];
+  const Vector smooth = space.prolonged(solve(level + 1, space.restricted(residual)));
+  Vector result = smooth;
+  for_each_run(space.cells, [&](int cell) {
+    if (space.bases[cell].cols() == space.cells.size(cell)) {
+      return;
+    }
+    Vector rest = space.cells.of(residual, cell);
+    for (int unit = space.units_of_cells.starts[cell]; unit < space.units_of_cells.starts[cell + 1];
+         ++unit) {
+      rest.segment(space.units.starts[unit] - space.cells.starts[cell], space.units.size(unit)) -=
+          levels_[level].near[unit].times(smooth);
+    }
+    Vector step = levels_[level].cell_solvers[cell].solve(rough_part(space.bases[cell], rest));
+    space.cells.of(result, cell) += step;
+  });
+  return result;
+}
+
+Vector Multilevel::solve(std::size_t level, const Vector& residual) const {
+  if (level == top_level_) {
+    return top_solver_.solve(residual);
+  }
+  if (levels_[level].steps == 0) {
+    return cycle(level, residual);
+  }
+  const auto as_operator = [](auto function) -> Operator {
+    return [function](std::span<const double> x, std::span<double> y) {
+      Vector::Map(y.data(), std::ssize(y)) = function(Vector::Map(x.data(), std::ssize(x)));
+    };
+  };
+  const LinearSystem system{as_operator([&](const Vector& x) -> Vector {
+                              return product(levels_[level].near, spaces_[level].units, x) +
+                                     beyond(level, x);
+                            }),
+                            as_operator([&](const Vector& x) { return cycle(level, x); })};
+  Vector result(residual.size());
+  const auto size = static_cast<std::size_t>(residual.size());
+  gmres(system, {residual.data(), size}, {result.data(), size},
+        {1e-2, levels_[level].steps, false, {}});
+  return result;
+}
+
+void Multilevel::apply(std::span<const double> residual, std::span<double> result) const {
+  const CoarseLevel& space = spaces_[0];
+  const Matrix r = Vector::Map(residual.data(), std::ssize(residual));
+  const Vector coarse = solve(1, space.restricted(r));
+  auto z = Vector::Map(result.data(), std::ssize(result));
+  for_each_run(space.cells, [&](int cell) {
+    const Matrix& basis = space.bases[cell];
+    const Vector rest = space.cells.of(r, cell) - near_times_basis_[cell].times(coarse);
+    const Eigen::VectorXf step = cell_solvers_[cell].solve(rough_part(basis, rest).cast<float>());
+    Vector wide = step.cast<double>();
+    space.cells.of(z, cell) = basis * space.coarse.of(coarse, cell) + wide;
+  });
+}
+
+}  // namespace betti::krylov

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <Eigen/LU>
+#include <span>
+#include <vector>
+
+#include "krylov/coarse_spaces.hpp"
+
+namespace betti::krylov {
+
+/// A dense matrix A = N + F, as far as the preconditioner needs it. N is sparse, and F is smooth.
+struct MultilevelInput {
+  std::vector<Eigen::PartialPivLU<Eigen::MatrixXf>> cell_solvers;  ///< Of N's diagonal blocks.
+  Blocks near_times_basis;                                         ///< N B, on level 0.
+  /// Per level from 1 on: rough blocks of F between the units that first separate there.
+  std::vector<Blocks> far;
+  Matrix far_times_modes;  ///< Exact, for the first six modes.
+  bool symmetric = true;
+};
+
+/// A multiplicative multilevel preconditioner that never applies A. With B the basis of the next
+/// level, each level solves there for c and then smooths cell by cell:
+///   z = B c + N_cell^-1 (I - B B') (r - N B c).
+/// F B c is left out because it lies nearly in the range of B. The coarse matrices are corrected
+/// until they act on the six modes exactly as A does, which slender bodies need.
+class Multilevel {
+ public:
+  Multilevel(std::vector<CoarseLevel> spaces, MultilevelInput input);
+
+  /// Not linear: coarse levels take a few steps of GMRES.
+  void apply(std::span<const double> residual, std::span<double> result) const;
+
+ private:
+  struct Level {
+    std::vector<Panel<double>> near;   ///< All blocks between this level's units.
+    std::vector<Panel<double>> fresh;  ///< Those that no finer level has.
+    std::vector<Eigen::PartialPivLU<Matrix>> cell_solvers;
+    int steps = 0;  ///< Of GMRES; none means one cycle.
+  };
+
+  Matrix finish_finest_level(MultilevelInput& input);
+  void correct_coarse_levels(std::vector<Blocks>& fresh, const Matrix& image, bool symmetric);
+  void finish_coarse_levels(std::vector<Blocks> fresh);
+  [[nodiscard]] Vector beyond(std::size_t level, const Vector& x) const;
+  [[nodiscard]] Vector cycle(std::size_t level, const Vector& residual) const;
+  [[nodiscard]] Vector solve(std::size_t level, const Vector& residual) const;
+
+  std::vector<CoarseLevel> spaces_;
+  std::vector<Eigen::PartialPivLU<Eigen::MatrixXf>> cell_solvers_;
+  std::vector<Panel<float>> near_times_basis_;
+  std::vector<Level> levels_;
+  std::size_t top_level_ = 1;
+  Eigen::PartialPivLU<Matrix> top_solver_;
+};
+
+}  // namespace betti::krylov
