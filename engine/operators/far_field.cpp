@@ -1,0 +1,154 @@
+#include "engine/operators/far_field.hpp"
+
+#include <tbb/parallel_for.h>
+
+#include "kernels/dense.hpp"
+
+namespace betti::engine {
+namespace {
+
+std::vector<std::uint8_t> boxes_with_items(const geometry::ClusterTree& tree) {
+  std::vector<std::uint8_t> filled;
+  filled.reserve(tree.boxes.size());
+  for (const geometry::Cluster& box : tree.boxes) {
+    filled.push_back(box.end > box.begin ? 1 : 0);
+  }
+  return filled;
+}
+
+// A table, with the place of its raw sums and the number of its items in reach.
+struct TableUse {
+  const MomentTable& table;
+  std::ptrdiff_t first_raw;
+  int count;
+};
+
+std::array<TableUse, 2> tables_in_reach(const BoxMoments& moments, Reach reach, bool points) {
+  const auto count = [](const MomentTable& table, bool all) {
+    return all ? static_cast<int>(table.items.size()) : table.active;
+  };
+  const bool all_forces = reach == Reach::all || (points && reach != Reach::active);
+  return {{{moments.forces, 0, count(moments.forces, all_forces)},
+           {moments.nodes, force_sums, count(moments.nodes, reach != Reach::active)}}};
+}
+
+void add_scaled(double factor, const double* from, double* to, std::ptrdiff_t count) {
+#pragma omp simd
+  for (std::ptrdiff_t i = 0; i < count; ++i) {
+    to[i] += factor * from[i];
+  }
+}
+
+}  // namespace
+
+FarField::FarField(const Layout& layout, int order, const Control& control)
+    : layout_(layout),
+      form_(far_form(layout.kind, layout.method)),
+      passes_(layout.tree, order, layout.grid.surface.material, form_.channels,
+              boxes_with_items(layout.tree)),
+      sources_(layout.tree.boxes.size()),
+      tests_(layout.is_symmetric() ? 0 : sources_.size()) {
+  const MomentKind source_kind = layout.kind == OperatorKind::fmm_lines
+                                     ? MomentKind::cut_by_triangles
+                                     : MomentKind::whole_functions;
+  const MomentKind test_kind =
+      layout.method == Method::collocation ? MomentKind::points : MomentKind::whole_functions;
+  tbb::parallel_for(0, static_cast<int>(sources_.size()), [&](int box) {
+    control.check();
+    if (layout.tree.boxes[box].depth < fmm::first_far_depth) {
+      return;
+    }
+    sources_[box] = compute_moments(layout, passes_.basis(), box, source_kind);
+    if (!tests_.empty()) {
+      tests_[box] = compute_moments(layout, passes_.basis(), box, test_kind);
+    }
+  });
+}
+
+bool FarField::expand(Side side, int box, const Density& density, Reach reach,
+                      double* expansion) const {
+  const fmm::Basis& basis = passes_.basis();
+  const std::ptrdiff_t stride = basis.stride();
+  std::vector<double> raw((force_sums + 3 * form_.node_rows) * stride);
+  int raw_end = 0;
+  for (const auto& [table, first_raw, count] : tables_in_reach(moments(side, box), reach, false)) {
+    std::vector<double> values(3 * static_cast<std::size_t>(count));
+    for (int i = 0; i < count; ++i) {
+      add_at(values, i, density(table.items[i]));
+    }
+    if (std::ranges::any_of(values, [](double value) { return value != 0; })) {
+      kernels::multiply_add({3, count, table.rows_per_item * basis.stride()}, {values.data(), 1, 3},
+                            table.values.data(), &raw[first_raw * stride]);
+      raw_end = static_cast<int>(first_raw) + 3 * table.rows_per_item;
+    }
+  }
+  for (const FarTerm& term : side == Side::test ? form_.tests : form_.sources) {
+    if (term.raw >= raw_end) {
+      continue;
+    }
+    if (term.axis < 0) {
+      add_scaled(term.factor, &raw[term.raw * stride], expansion + term.channel * stride, stride);
+    } else {
+      basis.add_derivative_moments(layout_.tree.boxes[box], term.axis, term.factor,
+                                   &raw[term.raw * stride], expansion + term.channel * stride);
+    }
+  }
+  return raw_end > 0;
+}
+
+// L2P, the transpose of `expand`.
+void FarField::test(int box, const double* local, std::span<double> y, Reach reach) const {
+  const fmm::Basis& basis = passes_.basis();
+  const std::ptrdiff_t stride = basis.stride();
+  std::vector<double> raw((force_sums + 3 * form_.node_rows) * stride);
+  for (const FarTerm& term : form_.tests) {
+    if (term.axis < 0) {
+      add_scaled(term.factor, local + term.channel * stride, &raw[term.raw * stride], stride);
+    } else {
+      basis.add_derivative(layout_.tree.boxes[box], term.axis, term.factor,
+                           local + term.channel * stride, &raw[term.raw * stride]);
+    }
+  }
+  const bool points = layout_.method == Method::collocation;
+  for (const auto& [table, first_raw, count] :
+       tables_in_reach(moments(Side::test, box), reach, points)) {
+    const int width = table.rows_per_item * basis.stride();
+    std::vector<double> dots(3 * static_cast<std::size_t>(count));
+    for (std::ptrdiff_t c = 0; c < 3 && count > 0; ++c) {
+      kernels::multiply_rows(table.values.data(), count, width,
+                             {&raw[first_raw * stride + c * width], &dots[c * count]});
+    }
+    for (int i = 0; i < count; ++i) {
+      add_at(y, table.items[i], {dots[i], dots[count + i], dots[2 * count + i]});
+    }
+  }
+}
+
+void FarField::upward(std::span<const double> x, Reach reach) {
+  const Density density = [x](int item) { return value_at(x, item); };
+  passes_.upward([&](int box, double* multipole) {
+    return expand(Side::source, box, density, reach, multipole);
+  });
+}
+
+void FarField::downward(std::span<double> y, Reach reach) {
+  passes_.downward([&](int box, const double* local) { test(box, local, y, reach); });
+}
+
+void FarField::add_product(std::span<const double> x, std::span<double> y, Reach reach) {
+  upward(x, reach);
+  across();
+  downward(y, reach);
+}
+
+std::size_t FarField::bytes() const {
+  std::size_t total = passes_.bytes();
+  for (const std::vector<BoxMoments>* side : {&sources_, &tests_}) {
+    for (const BoxMoments& box : *side) {
+      total += sizeof(float) * (box.forces.values.size() + box.nodes.values.size());
+    }
+  }
+  return total;
+}
+
+}  // namespace betti::engine

@@ -1,0 +1,140 @@
+#include "engine/operators/layer_operator.hpp"
+
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace betti::engine {
+namespace {
+
+template <class Visit>
+void for_each_corner(const Layout& layout, const Visit& visit) {
+  const Discretisation& grid = layout.grid;
+  for (int triangle = 0; triangle < grid.mesh().triangle_count(); ++triangle) {
+    for (const int node : grid.mesh().triangles[triangle]) {
+      if (layout.item_of_node[node] >= 0) {
+        visit(layout.item_of_triangle[triangle], layout.item_of_node[node],
+              grid.triangle_areas[triangle] / 3);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+LayerOperator::LayerOperator(const Layout& layout, int order, bool store)
+    : layout_(layout), order_(order), store_(store), near_(layout) {
+  const TaskGraph::Step near = product_.add({}, [this] { multiply_near(); });
+  if (!layout.has_far_field()) {
+    return;
+  }
+  const TaskGraph::Step up = product_.add({}, [this] { far_->upward(x_, Reach::active); });
+  const TaskGraph::Step across = product_.add({up}, [this] { far_->across(); });
+  const TaskGraph::Step down = product_.add({across}, [this] {
+    far_product_.assign(x_.size(), 0);
+    far_->downward(far_product_, Reach::active);
+  });
+  product_.add({near, down},
+               [this] { std::ranges::transform(y_, far_product_, y_.begin(), std::plus()); });
+}
+
+void LayerOperator::assemble_far(const Control& control) {
+  if (layout_.has_far_field()) {
+    far_ = std::make_unique<FarField>(layout_, order_, control);
+  }
+}
+
+void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
+                                  const Control& control) {
+  strips_.resize(store_ ? layout_.groups.size() : 0);
+  strip_products_.resize(strips_.size());
+  near_.sweep({mask, mask, layout_.is_symmetric()}, [&](Strip whole) -> std::function<void()> {
+    const int group = whole.group;
+    Strip active = whole.select(layout_.active);
+    std::function<void()> commit = visitor ? visitor(std::move(whole), active) : nullptr;
+    if (store_) {
+      strips_[group] = std::move(active);
+    }
+    return [&control, done = (group + 1.0) / layout_.group_count(), commit = std::move(commit)] {
+      if (commit) {
+        commit();
+      }
+      control.report("assembly", done);
+    };
+  });
+}
+
+void LayerOperator::multiply_near() {
+  std::ranges::fill(y_, 0);
+  if (!store_) {
+    near_.add_product({layout_.active, layout_.active, layout_.is_symmetric()}, x_, y_, *control_);
+    return;
+  }
+  tbb::parallel_for(std::size_t{0}, strips_.size(),
+                    [&](std::size_t i) { strip_products_[i].compute(strips_[i], x_); });
+  for (std::size_t i = 0; i < strips_.size(); ++i) {
+    strip_products_[i].add_to(strips_[i], y_);
+  }
+}
+
+void LayerOperator::apply(std::span<const double> x, std::span<double> y, const Control& control) {
+  control.check();
+  x_ = x;
+  y_ = y;
+  control_ = &control;
+  product_.run();
+}
+
+// Mirrored strips halve the work if rows and columns are much the same items.
+ItemVector LayerOperator::apply_once(const ItemMask& rows, std::span<const double> x,
+                                     const Control& control) {
+  const ItemMask columns = support_of(x);
+  ItemVector y = layout_.zeros();
+  if (far_) {
+    far_->add_product(x, y, Reach::all);
+  }
+  ItemMask both(columns.size());
+  std::ranges::transform(rows, columns, both.begin(), std::bit_or());
+  const auto count = [](const ItemMask& mask) {
+    return std::ssize(mask) - std::ranges::count(mask, 0);
+  };
+  if (layout_.is_symmetric() && 2 * std::min(count(rows), count(columns)) > count(both) / 2) {
+    near_.add_product({both, both, true}, x, y, control);
+  } else {
+    near_.add_product({rows, columns, false}, x, y, control);
+  }
+  return y;
+}
+
+std::size_t LayerOperator::bytes() const {
+  std::size_t total = far_ ? far_->bytes() : 0;
+  for (const Strip& strip : strips_) {
+    total += sizeof(float) * strip.values.size();
+  }
+  return total;
+}
+
+ItemMask support_of(std::span<const double> x) {
+  ItemMask mask(x.size() / 3);
+  for (int item = 0; item < std::ssize(mask); ++item) {
+    mask[item] = value_at(x, item) == Vec3{} ? 0 : 1;
+  }
+  return mask;
+}
+
+void add_mass_on_triangles(const Layout& layout, double factor, std::span<const double> x,
+                           std::span<double> y) {
+  for_each_corner(layout, [&](int triangle, int node, double mass) {
+    add_at(y, triangle, factor * mass * value_at(x, node));
+  });
+}
+
+void add_mass_on_nodes(const Layout& layout, double factor, std::span<const double> x,
+                       std::span<double> y) {
+  for_each_corner(layout, [&](int triangle, int node, double mass) {
+    add_at(y, node, factor * mass * value_at(x, triangle));
+  });
+}
+
+}  // namespace betti::engine

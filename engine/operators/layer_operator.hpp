@@ -1,0 +1,63 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "engine/operators/far_field.hpp"
+#include "engine/operators/near_field.hpp"
+#include "engine/operators/task_graph.hpp"
+
+namespace betti::engine {
+
+/// The matrix [-V K; K' D], or collocation's rows, between the active items of a layout.
+class LayerOperator {
+ public:
+  /// Without `store`, each product computes the near field anew.
+  LayerOperator(const Layout& layout, int order, bool store);
+
+  /// The two halves of the assembly, which may run side by side. `visitor` sees each strip, over
+  /// the items of `mask`; those include the active ones.
+  void assemble_far(const Control& control);
+  using Visitor = std::function<std::function<void()>(Strip whole, const Strip& active)>;
+  void assemble_near(const ItemMask& mask, const Visitor& visitor, const Control& control);
+
+  /// Overwrites y. x is zero on the other items.
+  void apply(std::span<const double> x, std::span<double> y, const Control& control);
+
+  /// The rows of `rows`, for any x, without the stored near field. Other rows are left undefined.
+  ItemVector apply_once(const ItemMask& rows, std::span<const double> x, const Control& control);
+
+  /// Null if everything is near.
+  [[nodiscard]] FarField* far() { return far_.get(); }
+  [[nodiscard]] std::size_t bytes() const;
+
+ private:
+  void multiply_near();
+
+  const Layout& layout_;
+  int order_;
+  bool store_;
+  NearStrips near_;
+  std::vector<Strip> strips_;
+  std::unique_ptr<FarField> far_;
+
+  // The product's graph, and what its steps work on.
+  TaskGraph product_;
+  std::span<const double> x_;
+  std::span<double> y_;
+  const Control* control_ = nullptr;
+  std::vector<StripProduct> strip_products_;
+  ItemVector far_product_;
+};
+
+/// The items on which x is not zero.
+ItemMask support_of(std::span<const double> x);
+
+/// Adds `factor` M u to the triangles of y, and the same with M' t to its nodes.
+void add_mass_on_triangles(const Layout& layout, double factor, std::span<const double> x,
+                           std::span<double> y);
+void add_mass_on_nodes(const Layout& layout, double factor, std::span<const double> x,
+                       std::span<double> y);
+
+}  // namespace betti::engine

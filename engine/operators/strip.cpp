@@ -1,0 +1,75 @@
+#include "engine/operators/strip.hpp"
+
+#include <algorithm>
+
+namespace betti::engine {
+
+Strip Strip::select(const ItemMask& mask) const {
+  Strip part{group, mirrored, {}, {}, {}};
+  // Runs of kept rows, as (first, count).
+  std::vector<std::array<int, 2>> runs;
+  for (int row = 0; row < height(); ++row) {
+    if (rows[row] >= 0 && mask[rows[row]] != 0) {
+      if (runs.empty() || runs.back()[0] + runs.back()[1] != row) {
+        runs.push_back({row, 0});
+      }
+      ++runs.back()[1];
+      part.rows.push_back(rows[row]);
+    }
+  }
+  if (runs.empty()) {
+    return part;
+  }
+  const auto kept = [&](int item) { return mask[item] != 0; };
+  part.columns.reserve(std::ranges::count_if(columns, kept));
+  part.values.resize(part.start(part.columns.capacity(), 0));
+  for (std::size_t column = 0; column < columns.size(); ++column) {
+    if (!kept(columns[column])) {
+      continue;
+    }
+    for (int j = 0; j < 3; ++j) {
+      float* to = &part.values[part.start(part.columns.size(), j)];
+      for (std::size_t i = 0; i < 3; ++i) {
+        for (const auto& [first, count] : runs) {
+          to = std::copy_n(&values[start(column, j) + i * height() + first], count, to);
+        }
+      }
+    }
+    part.columns.push_back(columns[column]);
+  }
+  return part;
+}
+
+void StripProduct::compute(const Strip& strip, std::span<const double> x) {
+  const std::size_t width = 3 * strip.columns.size();
+  std::vector<double> at_rows(strip.length());
+  for (int row = 0; row < strip.height() && strip.mirrored; ++row) {
+    for (std::size_t i = 0; i < 3 && strip.rows[row] >= 0; ++i) {
+      at_rows[i * strip.height() + row] = x[3 * static_cast<std::size_t>(strip.rows[row]) + i];
+    }
+  }
+  std::vector<double> at_columns(width);
+  for (std::size_t column = 0; column < strip.columns.size(); ++column) {
+    add_at(at_columns, static_cast<int>(column), value_at(x, strip.columns[column]));
+  }
+  on_rows_.assign(strip.length(), 0);
+  on_columns_.assign(strip.mirrored ? width : 0, 0);
+  kernels::multiply_rows(strip.values.data(), static_cast<int>(width), strip.length(),
+                         {at_rows.data(), strip.mirrored ? on_columns_.data() : nullptr,
+                          at_columns.data(), on_rows_.data()});
+}
+
+void StripProduct::add_to(const Strip& strip, std::span<double> y) const {
+  const std::size_t height = strip.rows.size();
+  for (std::size_t row = 0; row < height; ++row) {
+    if (strip.rows[row] >= 0) {
+      add_at(y, strip.rows[row],
+             {on_rows_[row], on_rows_[height + row], on_rows_[2 * height + row]});
+    }
+  }
+  for (int column = 0; 3 * column < static_cast<int>(on_columns_.size()); ++column) {
+    add_at(y, strip.columns[column], value_at(on_columns_, column));
+  }
+}
+
+}  // namespace betti::engine

@@ -1,0 +1,116 @@
+#include "engine/system/boundary_operators.hpp"
+
+#include <array>
+
+#include "engine/operators/layer_operator.hpp"
+#include "engine/system/plan.hpp"
+
+namespace betti::engine {
+namespace {
+
+// How an operator is read off [-V K; K' D].
+struct OperatorShape {
+  bool node_rows, node_columns;
+  int length_power, modulus_power;
+};
+
+constexpr std::array<OperatorShape, 6> operator_shapes{{{false, false, 3, -1},
+                                                        {false, true, 2, 0},
+                                                        {true, false, 2, 0},
+                                                        {true, true, 1, 1},
+                                                        {false, true, 2, 0},
+                                                        {true, false, 2, 0}}};
+
+// The matrix between nodes, between triangles, or between all items.
+struct OperatorPart {
+  OperatorPart(const Discretisation& grid, const SolverOptions& options, bool nodes, bool triangles)
+      : layout(grid, choose_operator(grid.surface, options), [=](const Item& item) -> std::uint8_t {
+          return (item.is_node ? nodes : triangles) ? 7 : 0;
+        }) {}
+
+  void assemble(const SolverOptions& options, const Control& control) {
+    const SystemPlan plan = make_plan(layout, options);
+    require_fit(plan, options);
+    // Nothing corrects these operators on rigid motions, so they get a higher order.
+    const int order = options.fmm_order > 0 ? options.fmm_order : plan.used.fmm_order + 1;
+    auto made =
+        std::make_unique<LayerOperator>(layout, order, plan.used.near_field == NearField::stored);
+    TaskGraph graph;
+    graph.add({}, [&] { made->assemble_far(control); });
+    graph.add({}, [&] { made->assemble_near(layout.active, nullptr, control); });
+    graph.run();
+    matrix = std::move(made);
+  }
+
+  Layout layout;
+  std::unique_ptr<LayerOperator> matrix;
+};
+
+}  // namespace
+
+class BoundaryOperators::Parts {
+ public:
+  Parts(const Surface& surface, const SolverOptions& options)
+      : grid_(surface, true), options_(options) {
+    options_.method = Method::galerkin;
+  }
+
+  std::vector<Vec3> apply(BoundaryOperator which, std::span<const Vec3> input,
+                          const Control& control) {
+    const OperatorShape& shape = operator_shapes[static_cast<int>(which)];
+    OperatorPart& part = part_for(shape);
+    const Layout& layout = part.layout;
+    const auto items = [&](bool nodes) -> const std::vector<int>& {
+      return nodes ? layout.item_of_node : layout.item_of_triangle;
+    };
+    ItemVector x = layout.zeros();
+    ItemVector y = layout.zeros();
+    for (std::size_t i = 0; const int item : items(shape.node_columns)) {
+      add_at(x, item, input[i++]);
+    }
+    if (which == BoundaryOperator::mass) {
+      add_mass_on_triangles(layout, 1, x, y);
+    } else if (which == BoundaryOperator::mass_transposed) {
+      add_mass_on_nodes(layout, 1, x, y);
+    } else {
+      if (!part.matrix) {
+        part.assemble(options_, control);
+      }
+      part.matrix->apply(x, y, control);
+    }
+    const double factor = (which == BoundaryOperator::single_layer ? -1 : 1) *
+                          std::pow(grid_.length, shape.length_power) *
+                          std::pow(grid_.modulus, shape.modulus_power);
+    std::vector<Vec3> output;
+    for (const int item : items(shape.node_rows)) {
+      output.push_back(factor * value_at(y, item));
+    }
+    return output;
+  }
+
+ private:
+  OperatorPart& part_for(const OperatorShape& shape) {
+    const int node_sides = static_cast<int>(shape.node_rows) + static_cast<int>(shape.node_columns);
+    std::unique_ptr<OperatorPart>& part = parts_[node_sides];
+    if (!part) {
+      part = std::make_unique<OperatorPart>(grid_, options_, node_sides > 0, node_sides < 2);
+    }
+    return *part;
+  }
+
+  Discretisation grid_;
+  SolverOptions options_;
+  std::array<std::unique_ptr<OperatorPart>, 3> parts_;
+};
+
+BoundaryOperators::BoundaryOperators(const Surface& surface, const SolverOptions& options)
+    : parts_(std::make_unique<Parts>(surface, options)) {}
+
+BoundaryOperators::~BoundaryOperators() = default;
+
+std::vector<Vec3> BoundaryOperators::apply(BoundaryOperator which, std::span<const Vec3> input,
+                                           const Control& control) {
+  return parts_->apply(which, input, control);
+}
+
+}  // namespace betti::engine

@@ -1,0 +1,190 @@
+#include "engine/system/coarse_tree.hpp"
+
+#include <algorithm>
+
+#include "engine/system/rigid_motion.hpp"
+
+namespace betti::engine {
+namespace {
+
+using krylov::Matrix;
+
+Matrix modes_of(const Layout& layout, const Unknowns& unknowns) {
+  Matrix modes = Matrix::Zero(unknowns.size(), Eigen::Index{2} * motion_count);
+  tbb::parallel_for(0, unknowns.size(), [&](int i) {
+    const int item = unknowns.item(i);
+    modes.block<1, motion_count>(i, layout.items[item].is_node ? 0 : motion_count) =
+        resultant_of(geometry::unit_vector(unknowns.component(i)), layout.point_of(item)) /
+        unknowns.scale(i);
+  });
+  return modes;
+}
+
+// The multipole expansions of a unit's basis, one per column.
+struct UnitExpansions {
+  Matrix tests, sources;
+};
+
+class FarBlocks {
+ public:
+  FarBlocks(const Layout& layout, const CoarseTree& coarse, const FarField& far)
+      : layout_(layout), coarse_(coarse), far_(far) {}
+
+  void expand_cells(const Unknowns& unknowns) {
+    const krylov::CoarseLevel& space = coarse_.spaces[0];
+    units_.resize(space.cells.count());
+    krylov::for_each_run(space.cells, [&](int cell) {
+      const Matrix& basis = space.bases[cell];
+      const int first = space.cells.starts[cell];
+      const int box = coarse_.boxes_of_units[1][cell];
+      UnitExpansions& unit = units_[cell] = zeros(basis.cols());
+      for (Eigen::Index k = 0; k < basis.cols(); ++k) {
+        const FarField::Density density = [&](int item) {
+          Vec3 value;
+          for (int c = 0; c < 3; ++c) {
+            const int i = unknowns.number(item, c);
+            value[c] = i < first || i >= first + basis.rows()
+                           ? 0
+                           : unknowns.scale(i) * basis(i - first, k);
+          }
+          return value;
+        };
+        far_.expand(FarField::Side::test, box, density, Reach::active, &unit.tests(0, k));
+        far_.expand(FarField::Side::source, box, density, Reach::active, &unit.sources(0, k));
+      }
+    });
+  }
+
+  [[nodiscard]] krylov::Blocks couple(std::size_t level, int depth) const {
+    const std::vector<int>& boxes = coarse_.boxes_of_units[level];
+    const bool mirrored = layout_.is_symmetric();
+    krylov::Blocks blocks(boxes.size());
+    tbb::parallel_for(0, static_cast<int>(boxes.size()), [&](int row) {
+      if (layout_.tree.boxes[boxes[row]].depth != depth) {
+        return;
+      }
+      for (const int source : layout_.tree.far[boxes[row]]) {
+        const auto [begin, end] = std::ranges::equal_range(boxes, source);
+        for (auto column = begin - boxes.begin(); column < end - boxes.begin(); ++column) {
+          if (!mirrored || column > row) {
+            blocks[row][static_cast<int>(column)] =
+                block(boxes[row], source, units_[row].tests, units_[column].sources);
+          }
+        }
+      }
+    });
+    for (int row = 0; mirrored && row < std::ssize(blocks); ++row) {
+      for (auto entry = blocks[row].upper_bound(row); entry != blocks[row].end(); ++entry) {
+        blocks[entry->first][row] = entry->second.transpose();
+      }
+    }
+    return blocks;
+  }
+
+  // From the units of `level` to those of the next.
+  void merge(std::size_t level) {
+    const krylov::CoarseLevel& space = coarse_.spaces[level];
+    std::vector<UnitExpansions> merged(space.cells.count());
+    krylov::for_each_run(space.cells, [&](int cell) {
+      merged[cell] = zeros(space.coarse.size(cell));
+      for (int unit = space.units_of_cells.starts[cell];
+           unit < space.units_of_cells.starts[cell + 1]; ++unit) {
+        const int box = coarse_.boxes_of_units[level][unit];
+        const bool moves = box != coarse_.boxes_of_units[level + 1][cell];
+        lift(units_[unit].tests * space.basis_of_unit(unit), box, moves, merged[cell].tests);
+        lift(units_[unit].sources * space.basis_of_unit(unit), box, moves, merged[cell].sources);
+        units_[unit] = {};
+      }
+    });
+    units_ = std::move(merged);
+  }
+
+ private:
+  [[nodiscard]] UnitExpansions zeros(Eigen::Index columns) const {
+    const Matrix zero = Matrix::Zero(far_.passes().length(), columns);
+    return {zero, zero};
+  }
+
+  [[nodiscard]] Matrix block(int target, int source, const Matrix& tests,
+                             const Matrix& sources) const {
+    Matrix transposed = Matrix::Zero(sources.cols(), tests.cols());
+    far_.passes().couple(
+        target, source, {tests.data(), static_cast<int>(tests.cols()), tests.rows()},
+        {sources.data(), static_cast<int>(sources.cols()), sources.rows()}, transposed.data());
+    return transposed.transpose();
+  }
+
+  void lift(const Matrix& from, int box, bool to_parent, Matrix& to) const {
+    if (!to_parent) {
+      to += from;
+      return;
+    }
+    far_.passes().basis().add_to_parent(layout_.tree.boxes[box],
+                                        far_.passes().channels() * static_cast<int>(from.cols()),
+                                        from.data(), to.data());
+  }
+
+  const Layout& layout_;
+  const CoarseTree& coarse_;
+  const FarField& far_;
+  std::vector<UnitExpansions> units_;
+};
+
+int deepest(const Layout& layout) {
+  return static_cast<int>(layout.tree.boxes_at_depth.size()) - 1;
+}
+
+}  // namespace
+
+CoarseTree::CoarseTree(const Layout& layout, const Unknowns& unknowns)
+    : cell_of_group(layout.groups.size(), -1), boxes_of_units(2) {
+  krylov::Partition cells;
+  for (int i = 0; i < unknowns.size(); ++i) {
+    const int group = layout.group_of_item[unknowns.item(i)];
+    if (cell_of_group[group] < 0) {
+      cell_of_group[group] = cells.count();
+      cells.append(0);
+      boxes_of_units[1].push_back(layout.groups[group].box);
+    }
+    ++cells.starts.back();
+  }
+  std::vector<krylov::Partition> merges;
+  for (int depth = std::max(deepest(layout), 1) - 1; depth >= 0; --depth) {
+    krylov::Partition& merge = merges.emplace_back();
+    std::vector<int> merged;
+    for (const int box : boxes_of_units.back()) {
+      const geometry::Cluster& cluster = layout.tree.boxes[box];
+      const int target = cluster.depth > depth ? cluster.parent : box;
+      if (cluster.depth < depth || merged.empty() || merged.back() != target) {
+        merge.append(0);
+        merged.push_back(target);
+      }
+      ++merge.starts.back();
+    }
+    boxes_of_units.push_back(std::move(merged));
+  }
+  spaces = krylov::build_coarse_spaces(cells, modes_of(layout, unknowns), merges);
+}
+
+std::vector<krylov::Blocks> coarse_far_blocks(const Layout& layout, const Unknowns& unknowns,
+                                              const CoarseTree& coarse, const FarField* far) {
+  std::vector<krylov::Blocks> blocks(coarse.spaces.size());
+  for (std::size_t level = 1; level < blocks.size(); ++level) {
+    blocks[level].resize(coarse.spaces[level].units.count());
+  }
+  if (far == nullptr) {
+    return blocks;
+  }
+  FarBlocks builder(layout, coarse, *far);
+  builder.expand_cells(unknowns);
+  std::size_t level = 1;
+  for (int depth = deepest(layout); depth >= fmm::first_far_depth; --depth, ++level) {
+    blocks[level] = builder.couple(level, depth);
+    if (depth > fmm::first_far_depth) {
+      builder.merge(level);
+    }
+  }
+  return blocks;
+}
+
+}  // namespace betti::engine

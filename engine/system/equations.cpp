@@ -1,0 +1,183 @@
+#include "engine/system/equations.hpp"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "engine/system/coarse_near.hpp"
+
+namespace betti::engine {
+namespace {
+
+void add_vector(std::span<const double> from, std::span<double> to) {
+  std::ranges::transform(to, from, to.begin(), std::plus());
+}
+
+}  // namespace
+
+// The steps of the assembly, and what they hand to one another.
+class Equations::Assembly {
+ public:
+  Assembly(Equations& equations, std::span<const double> given, const Control& control)
+      : target_(equations), layout_(equations.layout_), given_(given), control_(control) {}
+
+  ItemVector run() {
+    TaskGraph graph;
+    const auto motions = graph.add({}, [this] { prepare_motions(); });
+    const auto spaces = graph.add({}, [this] { coarse_.emplace(layout_, target_.unknowns_); });
+    const auto far = graph.add({}, [this] { target_.operator_.assemble_far(control_); });
+    const auto near = graph.add({motions, spaces}, [this] { assemble_near(); });
+    const auto far_products = graph.add({motions, spaces, far}, [this] { multiply_far(); });
+    const auto far_blocks = graph.add({spaces, far}, [this] {
+      input_.far = coarse_far_blocks(layout_, target_.unknowns_, *coarse_, target_.operator_.far());
+    });
+    const auto correction = graph.add({near, far_products}, [this] { correct(); });
+    graph.add({correction, far_blocks}, [this] {
+      input_.symmetric = layout_.method == Method::galerkin;
+      target_.preconditioner_ =
+          std::make_unique<krylov::Multilevel>(std::move(coarse_->spaces), std::move(input_));
+    });
+    graph.run();
+    return std::move(near_load_);
+  }
+
+ private:
+  void prepare_motions() {
+    for (int k = 0; k < motion_count; ++k) {
+      motions_[k] = target_.correction_.motion(k);
+      near_motions_[k] = far_motions_[k] = far_modes_[k] = layout_.zeros();
+    }
+    near_load_ = far_load_ = layout_.zeros();
+  }
+
+  // The preconditioner's six modes, as values of the items.
+  [[nodiscard]] ItemVector mode(int k) const {
+    ItemVector x = layout_.zeros();
+    const krylov::Matrix& modes = coarse_->spaces[0].modes;
+    target_.unknowns_.scatter({&modes(0, k), static_cast<std::size_t>(modes.rows())}, x);
+    return x;
+  }
+
+  void assemble_near() {
+    ItemMask moving = layout_.active;
+    ItemMask loaded = support_of(given_);
+    for (int item = 0; item < layout_.size(); ++item) {
+      moving[item] |= layout_.items[item].is_node ? 1 : 0;
+      loaded[item] |= moving[item];
+    }
+    CoarseNear coarse_near(layout_, target_.unknowns_, *coarse_,
+                           target_.free_modes_.diagonal_springs(), input_);
+    const auto visitor = [&](Strip whole, const Strip& active) -> std::function<void()> {
+      const auto only_active = [&](const std::vector<int>& items) {
+        return std::ranges::all_of(
+            items, [&](int i) { return i < 0 || layout_.active[i] != 0 || moving[i] == 0; });
+      };
+      const bool same =
+          only_active(whole.rows) && only_active(whole.columns) && !active.rows.empty();
+      Strip part =
+          same ? Strip{0, active.mirrored, active.rows, active.columns, {}} : whole.select(moving);
+      std::array<StripProduct, motion_count + 1> products;
+      for (int k = 0; k < motion_count; ++k) {
+        products[k].compute(same ? active : part, motions_[k]);
+      }
+      products.back().compute(whole, given_);
+      whole.values = part.values = std::vector<float>();
+      whole.values.shrink_to_fit();
+      return [this, commit = coarse_near.take(active), whole = std::move(whole),
+              part = std::move(part), products = std::move(products)] {
+        commit();
+        for (int k = 0; k < motion_count; ++k) {
+          products[k].add_to(part, near_motions_[k]);
+        }
+        products.back().add_to(whole, near_load_);
+      };
+    };
+    target_.operator_.assemble_near(loaded, visitor, control_);
+  }
+
+  // A motion and its mode differ only where something is held, and M2L skips empty boxes.
+  void multiply_far() {
+    FarField* far = target_.operator_.far();
+    if (far == nullptr) {
+      return;
+    }
+    far->add_product(given_, far_load_, Reach::all);
+    for (int k = 0; k < motion_count; ++k) {
+      control_.check();
+      ItemVector x = mode(k);
+      far->add_product(x, far_modes_[k], Reach::active_and_nodes);
+      const ItemVector& motion = motions_[k];
+      if (std::ranges::all_of(motion, [](double value) { return value == 0; })) {
+        continue;
+      }
+      for (std::size_t i = 0; i < x.size(); ++i) {
+        x[i] = (x[i] == 0 ? motion[i] : 0) - (motion[i] == 0 ? x[i] : 0);
+      }
+      far_motions_[k] = far_modes_[k];
+      far->add_product(x, far_motions_[k], Reach::active_and_nodes);
+    }
+  }
+
+  void correct() {
+    RigidCorrection& correction = target_.correction_;
+    for (int k = 0; k < motion_count; ++k) {
+      add_vector(far_motions_[k], near_motions_[k]);
+    }
+    correction.calibrate(near_motions_);
+    add_vector(far_load_, near_load_);
+    correction.apply(given_, near_load_);
+    const std::size_t size = target_.unknowns_.size();
+    input_.far_times_modes.resize(target_.unknowns_.size(), motion_count);
+    tbb::parallel_for(0, motion_count, [&](int k) {
+      correction.apply(mode(k), far_modes_[k]);
+      target_.unknowns_.gather(far_modes_[k], {&input_.far_times_modes(0, k), size});
+    });
+    motions_ = near_motions_ = far_motions_ = far_modes_ = MotionVectors();
+  }
+
+  Equations& target_;
+  const Layout& layout_;
+  std::span<const double> given_;
+  const Control& control_;
+  std::optional<CoarseTree> coarse_;
+  krylov::MultilevelInput input_;
+  MotionVectors motions_, near_motions_, far_motions_, far_modes_;
+  ItemVector near_load_, far_load_;
+};
+
+Equations::Equations(const Layout& layout, const std::vector<ShellFacts>& shells,
+                     const FreeModes& free_modes, const SolverOptions& options,
+                     std::span<const double> given, ItemVector& product, const Control& control)
+    : layout_(layout),
+      free_modes_(free_modes),
+      unknowns_(layout),
+      operator_(layout, options.fmm_order, options.near_field == NearField::stored),
+      correction_(layout, shells),
+      y_(layout.zeros()) {
+  product = Assembly(*this, given, control).run();
+}
+
+Equations::~Equations() = default;
+
+ItemVector Equations::layers(const ItemMask& rows, std::span<const double> x,
+                             const Control& control) {
+  ItemVector y = operator_.apply_once(rows, x, control);
+  correction_.apply(x, y);
+  return y;
+}
+
+krylov::LinearSystem Equations::system(const Control& control) {
+  return {[this, &control](std::span<const double> from, std::span<double> to) {
+            x_.assign(y_.size(), 0);
+            unknowns_.scatter(from, x_);
+            operator_.apply(x_, y_, control);
+            correction_.apply(x_, y_);
+            free_modes_.add_springs(x_, y_);
+            unknowns_.gather(y_, to);
+          },
+          [this](std::span<const double> from, std::span<double> to) {
+            preconditioner_->apply(from, to);
+          }};
+}
+
+}  // namespace betti::engine

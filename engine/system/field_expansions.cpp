@@ -1,0 +1,93 @@
+#include "engine/system/field_expansions.hpp"
+
+#include "kernels/dense.hpp"
+
+namespace betti::engine {
+namespace {
+
+using geometry::Vec3;
+
+constexpr int curl_channel(int k, int i) { return 3 + 3 * i + k; }
+constexpr int first_dipole_channel = 12;
+// The force and the curls, then u_i n_a.
+constexpr int density_count = first_dipole_channel + 9;
+constexpr int field_values = 12;
+constexpr int field_width = kernels::padded_row(field_values);
+
+}  // namespace
+
+void expand_sources(const fmm::Basis& basis, const geometry::Cluster& box,
+                    std::span<const kernels::LayerSource> sources, double* multipole) {
+  using kernels::fine_points;
+  const std::ptrdiff_t stride = basis.stride();
+  std::vector<double> sums(density_count * stride);
+  std::vector<double> values(fine_points * stride);
+  std::array<std::array<double, density_count>, fine_points> densities{};
+  for (const kernels::LayerSource& source : sources) {
+    const kernels::Cell& cell = source.cell;
+    for (int q = 0; q < fine_points; ++q) {
+      const auto& [s, t, share] = kernels::cell_rule(cell.kind)[kernels::coarse_points + q];
+      basis.evaluate(box, geometry::point_at(cell.corners, s, t), &values[q * stride]);
+      const double weight = cell.weight * share;
+      const Vec3 u = geometry::point_at(source.displacements, s, t);
+      for (int i = 0; i < 3; ++i) {
+        densities[q][i] = weight * source.force[i];
+        for (int k = 0; k < 3; ++k) {
+          densities[q][curl_channel(k, i)] = weight * source.curls[i][k];
+          densities[q][first_dipole_channel + 3 * i + k] = weight * u[i] * cell.normal[k];
+        }
+      }
+    }
+    kernels::multiply_add({density_count, fine_points, basis.stride()},
+                          {densities[0].data(), 1, density_count}, values.data(), sums.data());
+  }
+  std::copy_n(sums.begin(), first_dipole_channel * stride, multipole);
+  for (int i = 0; i < 3; ++i) {
+    for (int a = 0; a < 3; ++a) {
+      basis.add_derivative_moments(box, a, 1, &sums[(first_dipole_channel + 3 * i + a) * stride],
+                                   multipole + (first_dipole_channel + i) * stride);
+    }
+  }
+}
+
+LocalField::LocalField(const fmm::Basis& basis, const geometry::Cluster& box, const double* local)
+    : basis_(basis),
+      box_(box),
+      coefficients_(static_cast<std::size_t>(basis.size()) * field_width) {
+  const std::ptrdiff_t stride = basis.stride();
+  const auto channel = [&](int index) { return local + index * stride; };
+  std::vector<double> rows(field_values * stride);
+  for (int i = 0; i < 3; ++i) {
+    double* u = &rows[i * stride];
+    const double* plus = channel(curl_channel((i + 1) % 3, (i + 2) % 3));
+    const double* minus = channel(curl_channel((i + 2) % 3, (i + 1) % 3));
+    for (int term = 0; term < stride; ++term) {
+      u[term] = channel(i)[term] + plus[term] - minus[term];
+    }
+    for (int k = 0; k < 3; ++k) {
+      double* slope = &rows[(3 + 3 * i + k) * stride];
+      basis.add_derivative(box, k, 1, u, slope);
+      basis.add_derivative(box, (k + 1) % 3, -1, channel(curl_channel((k + 2) % 3, i)), slope);
+      basis.add_derivative(box, (k + 2) % 3, 1, channel(curl_channel((k + 1) % 3, i)), slope);
+    }
+    for (int term = 0; term < stride; ++term) {
+      u[term] -= channel(first_dipole_channel + i)[term];
+    }
+  }
+  for (int term = 0; term < basis.size(); ++term) {
+    for (int row = 0; row < field_values; ++row) {
+      coefficients_[term * field_width + row] = rows[row * stride + term];
+    }
+  }
+}
+
+kernels::LayerField LocalField::at(const Vec3& point) const {
+  std::vector<double> values(basis_.size());
+  basis_.evaluate(box_, point, values.data());
+  std::array<double, field_width> f{};
+  kernels::multiply_add({1, basis_.size(), field_width}, {values.data(), 0}, coefficients_.data(),
+                        f.data());
+  return {{f[0], f[1], f[2]}, {Vec3{f[3], f[4], f[5]}, {f[6], f[7], f[8]}, {f[9], f[10], f[11]}}};
+}
+
+}  // namespace betti::engine

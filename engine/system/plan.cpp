@@ -1,0 +1,150 @@
+#include "engine/system/plan.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+
+#include "engine/operators/far_form.hpp"
+#include "engine/system/free_memory.hpp"
+#include "geometry/input_error.hpp"
+#include "kernels/dense.hpp"
+
+namespace betti::engine {
+namespace {
+
+constexpr double megabyte = 1024.0 * 1024.0;
+// Below this, setting up the FMM costs more than it saves.
+constexpr int max_dense_triangles = 2000;
+
+struct Footprint {
+  double near_field = 0;
+  double rest = 0;
+};
+
+Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns) {
+  std::vector<double> active_before(layout.size() + 1);
+  std::transform_inclusive_scan(layout.active.begin(), layout.active.end(),
+                                active_before.begin() + 1, std::plus(),
+                                [](std::uint8_t bits) { return bits != 0 ? 1.0 : 0.0; });
+  const auto active_in = [&](int begin, int end) {
+    return active_before[end] - active_before[begin];
+  };
+  Footprint bytes;
+  for (int group = 0; group < layout.group_count(); ++group) {
+    const double rows = active_in(layout.groups[group].begin, layout.groups[group].end);
+    double columns = 0;
+    double cells = 0;
+    for (const auto& [begin, end] : layout.near_ranges(group, layout.is_symmetric())) {
+      columns += active_in(begin, end);
+      cells += layout.group_of_item[end - 1] - layout.group_of_item[begin] + 1;
+    }
+    // A cut takes in the nodes around the near triangles.
+    columns *= layout.kind == OperatorKind::fmm_lines ? 1.12 : 1;
+    bytes.near_field += 3 * columns * (4 * kernels::padded_row(3 * static_cast<int>(rows)) + 10);
+    // The preconditioner: a cell's factors, and its rows against seven modes of each near cell.
+    bytes.rest += 36 * rows * rows + (layout.is_symmetric() ? 2 : 1) * 3 * rows * 7 * cells * 12;
+  }
+  if (layout.has_far_field()) {
+    const FarForm form = far_form(layout.kind, layout.method);
+    const double terms = fmm::Basis(order).stride();
+    const double rows =
+        form.node_rows * layout.grid.mesh().node_count() + layout.grid.mesh().triangle_count();
+    bytes.rest += 4 * terms * rows * (layout.is_symmetric() ? 1 : 2);
+    bytes.rest +=
+        8 * terms * form.channels.count() *
+        (2.0 * static_cast<double>(layout.tree.boxes.size()) + 14.0 * layout.group_count());
+    bytes.rest += 2.5e3 * terms * order * order;
+    for (const std::vector<int>& far : layout.tree.far) {
+      bytes.rest += 900.0 * static_cast<double>(far.size());
+    }
+  }
+  constexpr double usual_iterations = 20;
+  bytes.rest += 8 * (2 * usual_iterations + 20) * static_cast<double>(unknowns);
+  // The meshes, the vectors of the assembly and the results; then the program itself.
+  bytes.rest += 1500.0 * layout.grid.mesh().triangle_count() + 25 * megabyte;
+  return bytes;
+}
+
+double memory_limit_mb(const SolverOptions& options) {
+  return options.memory_limit_mb > 0 ? options.memory_limit_mb : free_memory_bytes() / megabyte;
+}
+
+}  // namespace
+
+SolverOptions choose_operator(const Surface& surface, SolverOptions options) {
+  if (options.operator_kind != OperatorKind::automatic) {
+    return options;
+  }
+  const double triangles = surface.mesh.triangle_count();
+  const double items = triangles + surface.mesh.node_count();
+  const bool dense_fits = 2 * 36 * items * items / megabyte < memory_limit_mb(options);
+  const bool asks_for_fmm = options.fmm_order > 0 || options.fmm_levels > 0;
+  options.operator_kind = triangles <= max_dense_triangles && dense_fits && !asks_for_fmm
+                              ? OperatorKind::dense
+                              : OperatorKind::fmm;
+  return options;
+}
+
+int sufficient_order(const Layout& layout, double tolerance) {
+  (void)layout;
+  (void)tolerance;
+  return 6;
+}
+
+SystemPlan make_plan(const Layout& layout, const SolverOptions& options) {
+  SystemPlan plan;
+  SolverOptions& used = plan.used = options;
+  used.operator_kind = layout.kind;
+  used.krylov = options.krylov == KrylovKind::automatic ? KrylovKind::gmres : options.krylov;
+  if (layout.kind == OperatorKind::dense) {
+    used.fmm_order = used.fmm_levels = 0;
+  } else {
+    used.fmm_levels = static_cast<int>(layout.tree.boxes_at_depth.size()) - 1;
+    used.fmm_order =
+        options.fmm_order > 0 ? options.fmm_order : sufficient_order(layout, options.tolerance);
+  }
+  for (const Item& item : layout.items) {
+    plan.unknowns += std::popcount(item.unknown);
+  }
+  const Footprint bytes = estimate_bytes(layout, used.fmm_order, plan.unknowns);
+  const double limit = memory_limit_mb(options);
+  if (used.near_field == NearField::automatic) {
+    const bool room = (bytes.near_field + bytes.rest) / megabyte <= limit;
+    used.near_field = room ? NearField::stored : NearField::recomputed;
+  }
+  plan.memory_mb =
+      (bytes.rest + (used.near_field == NearField::stored ? bytes.near_field : 0)) / megabyte;
+  plan.fits = plan.memory_mb <= limit;
+  return plan;
+}
+
+void require_fit(const SystemPlan& plan, const SolverOptions& options) {
+  if (plan.fits) {
+    return;
+  }
+  std::string remedies;
+  if (plan.used.operator_kind == OperatorKind::dense) {
+    remedies += R"(set "operator" to "fmm", )";
+  } else if (options.fmm_order > 0 || options.fmm_levels > 0) {
+    remedies += R"(leave "fmm" to Betti, )";
+  }
+  if (plan.used.near_field == NearField::stored) {
+    remedies += R"(set "near_field" to "recomputed", )";
+  }
+  throw geometry::InputError(fmt::format(
+      "this job has {} unknowns and needs about {:.0f} MB of memory, but {} {:.0f} MB; {}use a "
+      "coarser mesh, or provide more memory",
+      plan.unknowns, plan.memory_mb,
+      options.memory_limit_mb > 0 ? "solver.memory_limit_mb allows" : "this machine offers",
+      memory_limit_mb(options), remedies));
+}
+
+SystemPlan plan_system(const Surface& surface, const SolverOptions& options) {
+  const Discretisation grid(surface);
+  return make_plan(Layout(grid, choose_operator(surface, options), unknowns_of_conditions(grid)),
+                   options);
+}
+
+}  // namespace betti::engine

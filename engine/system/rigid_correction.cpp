@@ -1,0 +1,182 @@
+#include "engine/system/rigid_correction.hpp"
+
+#include <tbb/parallel_for.h>
+
+#include <Eigen/LU>
+#include <algorithm>
+
+namespace betti::engine {
+namespace {
+
+constexpr int nodes_per_patch = 32;
+constexpr int children_per_patch = 4;
+
+// Nodes along a line do not fix the rotation about it.
+bool fixes_rotations(const MotionMatrix& gram) {
+  const Eigen::Matrix3d inertia = gram.bottomRightCorner<3, 3>() - gram.bottomLeftCorner<3, 3>() *
+                                                                       gram.topRightCorner<3, 3>() /
+                                                                       gram(0, 0);
+  return inertia.determinant() > 1e-3 * std::pow(inertia.trace() / 3, 3);
+}
+
+// Galerkin's equations leave out the rigid motion of a free cavity, so it tells nothing of its
+// body's.
+bool is_fitted(const ShellFacts& facts, Method method) {
+  const bool floats = method == Method::galerkin && facts.shell.kind == ShellKind::cavity &&
+                      facts.outer >= 0 && !facts.is_held;
+  return facts.is_closed() && !floats;
+}
+
+}  // namespace
+
+RigidCorrection::RigidCorrection(const Layout& layout, const std::vector<ShellFacts>& shells)
+    : layout_(layout) {
+  for (const ShellFacts& facts : shells) {
+    winding_.push_back(layout.grid.surface.domain == Domain::interior ? -0.5 : 0.5);
+    for (const int cavity : facts.enclosing) {
+      winding_.back() -= is_fitted(shells[cavity], layout.method) ? 0 : 1;
+    }
+  }
+  // A bounded body moves as one; in an infinite one, each cavity does.
+  std::vector<std::vector<Member>> sets(shells.size());
+  for (int item = 0; item < layout.size(); ++item) {
+    const int shell = layout.shell_of(item);
+    const ShellFacts& facts = shells[shell];
+    const bool is_node = layout.items[item].is_node;
+    if ((facts.outer >= 0 || facts.is_closed()) && (is_node || layout.active[item] != 0)) {
+      const double weight = is_node && is_fitted(facts, layout.method) ? layout.area_of(item) : 0;
+      sets[facts.outer >= 0 ? facts.outer : shell].push_back({item, layout.point_of(item), weight});
+    }
+  }
+  for (const std::vector<Member>& members : sets) {
+    if (!members.empty()) {
+      add_patches(members);
+    }
+  }
+  for (Patch& patch : patches_) {
+    patch.inverse_gram = patch.gram.inverse();
+  }
+}
+
+// Items are in the order of the tree, so runs of them are compact.
+void RigidCorrection::add_patches(const std::vector<Member>& members) {
+  std::size_t first = patches_.size();
+  Patch open;
+  int fitted = 0;
+  for (const Member& member : members) {
+    open.members.push_back(member);
+    if (member.weight > 0) {
+      add_gram(open.gram, member.weight, member.point);
+      if (++fitted >= nodes_per_patch && fixes_rotations(open.gram)) {
+        patches_.push_back(std::exchange(open, {}));
+        fitted = 0;
+      }
+    }
+  }
+  if (patches_.size() == first) {
+    patches_.emplace_back();
+  }
+  Patch& last = patches_.back();
+  last.members.insert(last.members.end(), open.members.begin(), open.members.end());
+  last.gram += open.gram;
+  while (patches_.size() - first > 1) {
+    const std::size_t end = patches_.size();
+    for (std::size_t child = first; child < end; ++child) {
+      if ((child - first) % children_per_patch == 0) {
+        patches_.emplace_back();
+      }
+      patches_[child].parent = static_cast<int>(patches_.size()) - 1;
+      patches_.back().gram += patches_[child].gram;
+    }
+    first = end;
+  }
+}
+
+ItemVector RigidCorrection::motion(int index) const {
+  ItemVector x = layout_.zeros();
+  for (const Patch& patch : patches_) {
+    for (const Member& member : patch.members) {
+      if (member.weight > 0) {
+        add_at(x, member.item, displacement_of(Motion::Unit(index), member.point));
+      }
+    }
+  }
+  return x;
+}
+
+// A row's exact product with a rigid motion, over that motion at the row's point.
+double RigidCorrection::exact_factor(int item) const {
+  const double winding = winding_[layout_.shell_of(item)];
+  if (layout_.method == Method::collocation) {
+    return (winding + 0.5) * layout_.collocation_weight(item);
+  }
+  return layout_.items[item].is_node ? 0 : winding * layout_.area_of(item);
+}
+
+void RigidCorrection::calibrate(const MotionVectors& products) {
+  tbb::parallel_for(std::size_t{0}, patches_.size(), [&](std::size_t index) {
+    Patch& patch = patches_[index];
+    MotionMatrix resultants = MotionMatrix::Zero();
+    for (Member& member : patch.members) {
+      for (int k = 0; k < motion_count; ++k) {
+        const Vec3 error =
+            value_at(products[k], member.item) -
+            exact_factor(member.item) * displacement_of(Motion::Unit(k), member.point);
+        member.error.col(k) << error.x, error.y, error.z;
+        if (member.weight > 0) {
+          resultants.col(k) += resultant_of(error, member.point);
+        }
+      }
+    }
+    patch.symmetric = 0.5 * (resultants + resultants.transpose());
+    patch.skew = resultants - patch.symmetric;
+  });
+  for (const Patch& patch : patches_) {
+    if (patch.parent >= 0) {
+      patches_[patch.parent].skew += patch.skew;
+    }
+  }
+}
+
+void RigidCorrection::apply(std::span<const double> x, std::span<double> y) const {
+  std::vector<Motion> fits(patches_.size(), Motion::Zero());
+  std::vector<Motion> loads(patches_.size(), Motion::Zero());
+  tbb::parallel_for(std::size_t{0}, patches_.size(), [&](std::size_t index) {
+    for (const Member& member : patches_[index].members) {
+      const Vec3 value = value_at(x, member.item);
+      fits[index] += resultant_of(member.weight * value, member.point);
+      loads[index] += member.error.transpose() * Eigen::Vector3d(value.x, value.y, value.z);
+    }
+  });
+  for (std::size_t index = 0; index < patches_.size(); ++index) {
+    const Patch& patch = patches_[index];
+    if (patch.parent >= 0) {
+      fits[patch.parent] += fits[index];
+    }
+    fits[index] = patch.inverse_gram * fits[index];
+    if (patch.parent >= 0) {
+      loads[patch.parent] += patch.skew.transpose() * fits[index];
+    }
+  }
+  // Q' spreads a load over a patch as a rigid field times the weights.
+  for (std::size_t index = patches_.size(); index-- > 0;) {
+    const Patch& patch = patches_[index];
+    const bool is_root = patch.parent < 0;
+    loads[index] = patch.inverse_gram * (loads[index] - patch.symmetric * fits[index] +
+                                         patch.skew * fits[is_root ? index : patch.parent]);
+    if (!is_root) {
+      loads[index] += loads[patch.parent];
+    }
+  }
+  const double mirror = layout_.is_symmetric() ? 1 : 0;
+  tbb::parallel_for(std::size_t{0}, patches_.size(), [&](std::size_t index) {
+    for (const Member& member : patches_[index].members) {
+      const Eigen::Vector3d error = member.error * fits[index];
+      add_at(y, member.item,
+             -Vec3{error[0], error[1], error[2]} -
+                 mirror * member.weight * displacement_of(loads[index], member.point));
+    }
+  });
+}
+
+}  // namespace betti::engine

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "engine/system/rigid_motion.hpp"
+#include "engine/system/shell_table.hpp"
+
+namespace betti::engine {
+
+using MotionVectors = std::array<ItemVector, motion_count>;
+
+/// Makes the assembled operator exact on rigid motions of closed shells.
+///
+/// Quadrature and expansions err in proportion to the displacement, and in a slender part or on a
+/// fine mesh that dwarfs the strain. Six products show the error G = E R on the rigid motions R.
+/// Each patch of nodes then subtracts G times its own best rigid fit Q u. In the symmetric case
+///   C = G Q + Q' G' - Q' sym(R' G) Q,
+/// whose skew remainder goes to ever larger patches, so that forces balance exactly as well.
+class RigidCorrection {
+ public:
+  RigidCorrection(const Layout& layout, const std::vector<ShellFacts>& shells);
+
+  /// The rigid motions to multiply; zero on shells that have no correction.
+  [[nodiscard]] ItemVector motion(int index) const;
+  /// Takes their products, on all nodes and on the active triangles.
+  void calibrate(const MotionVectors& products);
+  /// y -= C x
+  void apply(std::span<const double> x, std::span<double> y) const;
+
+ private:
+  using Rows = Eigen::Matrix<double, 3, motion_count>;
+  struct Member {
+    int item;
+    Vec3 point;
+    double weight;              ///< In the fit; zero for rows that only follow it.
+    Rows error = Rows::Zero();  ///< Of G.
+  };
+  struct Patch {
+    int parent = -1;
+    std::vector<Member> members;  ///< Only the smallest patches have any.
+    MotionMatrix gram = MotionMatrix::Zero();
+    MotionMatrix inverse_gram = MotionMatrix::Zero();
+    MotionMatrix symmetric = MotionMatrix::Zero();
+    MotionMatrix skew = MotionMatrix::Zero();
+  };
+
+  void add_patches(const std::vector<Member>& members);
+  [[nodiscard]] double exact_factor(int item) const;
+
+  const Layout& layout_;
+  std::vector<double> winding_;  ///< Per shell: K times a constant on the fitted shells.
+  std::vector<Patch> patches_;   ///< Parents follow their children.
+};
+
+}  // namespace betti::engine
