@@ -109,6 +109,8 @@ void Model::solve_and_write() {
   next.problem = problem();
   next.facts = {job_name_,       BETTI_RELEASE,  job_.repairs(),
                 job_.warnings(), thread_count(), watch.seconds()};
+  control.say(fmt::format("The mesh has {} triangles and {} nodes.",
+                          next.problem.mesh.triangle_count(), next.problem.mesh.node_count()));
   next.results = solver().solve(next.problem, control);
   next.facts.total_seconds = watch.seconds();
 

@@ -14,7 +14,7 @@ import gmsh
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, minres
+from scipy.sparse.linalg import LinearOperator, gmres
 
 import betti
 
@@ -64,7 +64,7 @@ def finite_elements(nodes: Floats, tetrahedra: Indices) -> tuple[sparse.csr_matr
 
 
 def main() -> None:
-    nodes, tetrahedra, triangles = ball_mesh(0.25)
+    nodes, tetrahedra, triangles = ball_mesh(0.3)
     stiffness, load = finite_elements(nodes, tetrahedra)
 
     # Betti ignores the inner nodes, so its operators work in the finite elements' numbering.
@@ -79,16 +79,17 @@ def main() -> None:
         forces = stiffness @ u + D @ u + 0.5 * (Mt @ t) + Kt @ t
         return np.concatenate([forces, 0.5 * (M @ u) + K @ u - V @ t])
 
-    # The diagonal of V is about area^(3/2) / (6 mu).
+    # Forces and displacements meet in one residual, so the system is scaled to a unit diagonal.
+    # That of V is about area^(3/2) / (6 mu).
     areas = M @ np.ones(nodes.size)
-    scaling = sparse.diags(1 / np.concatenate([stiffness.diagonal(), areas**1.5 / (6 * OUTER_MU)]))
-    right_side = np.concatenate([load, np.zeros(V.shape[0])])
-    system = LinearOperator(scaling.shape, matvec=product, dtype=float)
-    solution, failed = minres(system, right_side, M=scaling)
+    scale = np.concatenate([stiffness.diagonal(), areas**1.5 / (6 * OUTER_MU)]) ** -0.5
+    system = LinearOperator((scale.size,) * 2, lambda x: scale * product(scale * x), dtype=float)
+    right_side = scale * np.concatenate([load, np.zeros(V.shape[0])])
+    solution, failed = gmres(system, right_side, restart=500, maxiter=2, atol=0)
     if failed:
-        raise SystemExit("MINRES did not converge")
+        raise SystemExit("GMRES did not converge")
 
-    u = solution[: nodes.size].reshape(-1, 3)
+    u = (scale * solution)[: nodes.size].reshape(-1, 3)
     exact = 3 * BULK * FREE_STRAIN / (3 * BULK + 4 * OUTER_MU)
     print(f"strain of the ball: {np.sum(u * nodes) / np.sum(nodes * nodes):.6e}")
     print(f"closed form:        {exact:.6e}")
