@@ -21,7 +21,7 @@ std::string listed_in_quotes(std::span<const std::string_view> words) {
 }  // namespace
 
 std::string Entry::place() const {
-  const std::string name = path_.empty() ? "the job" : printable(path_, 200);
+  std::string name = path_.empty() ? "the job" : printable(path_, 200);
   if (document_->file.empty()) {
     return name;
   }

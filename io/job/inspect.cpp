@@ -4,6 +4,7 @@
 
 #include "engine/solver.hpp"
 #include "io/job/mesh_tables.hpp"
+#include "io/mesh/files.hpp"
 #include "io/results/names.hpp"
 
 namespace betti::io {
@@ -61,7 +62,10 @@ std::string plan_text(const engine::SystemPlan& plan) {
 }  // namespace
 
 Inspection inspect(const std::string& path, const Mesher& mesher, const engine::Control& control) {
-  if (is_mesh_path(path)) {
+  // Any other extension gets the list of known formats from read_mesh.
+  const std::string extension = extension_of(path);
+  if (!extension.empty() && !extension.starts_with("JSON") && extension != "JOB" &&
+      extension != "TXT") {
     const TaggedMesh tagged = read_mesh({path, {}, {}}, mesher, control);
     return inspect_mesh(tagged, tagged.warnings);
   }

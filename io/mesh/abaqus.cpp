@@ -71,11 +71,29 @@ class AbaqusReader {
     if (instance_names_.empty() && parts_.size() == 1) {
       read_part(parts_.begin()->second);
     }
+    if (!blocks_.empty() && blocks_.back().keyword == "ELEMENT") {
+      doubt_the_end();
+    }
     sets_.make_groups(raw_);
     return std::move(raw_);
   }
 
  private:
+  /// A deck has no end mark, and a part of a volume mesh has a closed skin too.
+  void doubt_the_end() {
+    std::ranges::sort(nodes_in_use_);
+    const auto unused = std::ranges::count_if(
+        raw_.node_ids, [&](Id id) { return !std::ranges::binary_search(nodes_in_use_, id); });
+    if (unused > 0 && last_line_ && last_line_->cut_short()) {
+      last_line_->fail("the file is truncated: it ends here, and leaves nodes without an element");
+    }
+    if (unused > 0 && last_line_) {
+      raw_.warnings.push_back(fmt::format(
+          "{} ends with its elements, and {} nodes are in none: make sure that it is complete.",
+          last_line_->name(), unused));
+    }
+  }
+
   void place_instance(const AbaqusBlock& block) {
     const auto part = parts_.find(upper_case(block.parameter("PART")));
     if (part == parts_.end()) {
@@ -154,9 +172,8 @@ class AbaqusReader {
       return;
     }
     std::vector<Id> ids;  // The element's, then its nodes'. They may take several lines.
-    Scanner last = block.start;
     block.for_each_line([&](AbaqusFields fields, const Scanner& at) {
-      last = at;
+      last_line_ = at;
       sets_.spend(std::ssize(fields), at);
       for (const std::string_view field : fields) {
         ids.push_back(sets_.id(field, at));
@@ -166,6 +183,7 @@ class AbaqusReader {
       }
       if (std::ssize(ids) == type->nodes + 1) {
         raw_.add(type->kind, ids[0], std::span(ids).subspan(1));
+        nodes_in_use_.insert(nodes_in_use_.end(), ids.begin() + 1, ids.end());
         if (set != nullptr) {
           set->push_back(ids[0]);
         }
@@ -173,7 +191,7 @@ class AbaqusReader {
       }
     });
     if (!ids.empty()) {
-      last.fail_expecting(fmt::format("the last of {} nodes", type->nodes), {});
+      last_line_->fail_expecting(fmt::format("the last of {} nodes", type->nodes), {});
     }
   }
 
@@ -183,6 +201,8 @@ class AbaqusReader {
   std::set<std::string> instance_names_;
   const AbaqusBlock* open_instance_ = nullptr;
   Frame frame_;
+  std::vector<Id> nodes_in_use_;
+  std::optional<Scanner> last_line_;  ///< Of the elements read so far.
   RawMesh raw_;
 };
 

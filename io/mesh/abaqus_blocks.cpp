@@ -150,7 +150,7 @@ std::optional<AbaqusElementType> abaqus_element_type(const AbaqusBlock& block) {
   }
   for (const char* thin : {"B2", "B3", "T2D", "T3D", "SPRING", "DASHPOT", "MASS", "ROTARYI", "GAP",
                            "CONN", "DCOUP", "PIPE", "ELBOW", "FRAME", "RB", "JOINT", "DC1D"}) {
-    if (type.starts_with(thin)) {
+    if (type.starts_with(thin) || type == "D") {
       return std::nullopt;
     }
   }

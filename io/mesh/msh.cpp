@@ -107,8 +107,9 @@ class MshReader {
   }
 
   void skip_reals(int count) {
-    for (int k = 0; k < count; ++k) {
-      values_.real();
+    // They are not parsed: the box of an empty entity may be past the range of a double.
+    for (int k = 0; k < std::min(count, 6); ++k) {
+      values_.binary() ? scanner_.bytes(sizeof(double)) : scanner_.word();
     }
   }
 

@@ -17,6 +17,18 @@ using geometry::Vec3;
 constexpr std::size_t memory_for_curves = std::size_t{300} << 20;
 constexpr std::size_t memory_per_triangle = 800;
 
+/// Ascending.
+std::vector<int> all_faces() {
+  gmsh::vectorpair entities;
+  gmsh::model::getEntities(entities, 2);
+  std::vector<int> faces;
+  for (const auto& [dimension, face] : entities) {
+    faces.push_back(face);
+  }
+  std::ranges::sort(faces);
+  return faces;
+}
+
 std::vector<int> groups_of(int dimension, int tag) {
   std::vector<int> groups;
   gmsh::model::getPhysicalGroupsForEntity(dimension, tag, groups);
@@ -115,11 +127,9 @@ void check_count(const std::map<int, double>& areas, const SizeOf& size_of) {
 
 std::vector<int> surface_faces(const Request& request, Notes& notes) {
   const std::set<int> solid = solid_volumes(notes);
-  gmsh::vectorpair all;
-  gmsh::model::getEntities(all, 2);
   std::vector<int> faces;
   int inner = 0;
-  for (const auto& [dimension, face] : all) {
+  for (const int face : all_faces()) {
     std::vector<int> volumes;
     std::vector<int> curves;
     gmsh::model::getAdjacencies(2, face, volumes, curves);
@@ -136,9 +146,9 @@ std::vector<int> surface_faces(const Request& request, Notes& notes) {
   return faces;
 }
 
-void mesh_faces(const Request& request, const std::vector<int>& faces) {
+std::vector<int> mesh_faces(const Request& request, std::vector<int> faces) {
   if (request.size == 0 && std::ranges::all_of(faces, is_meshed)) {
-    return;  // The script has meshed, and may have refined.
+    return faces;  // The script has meshed, and may have refined.
   }
   const std::map<int, double> areas = areas_of(faces);
   const double largest = option("Mesh.MeshSizeMax") * option("Mesh.MeshSizeFactor");
@@ -150,11 +160,17 @@ void mesh_faces(const Request& request, const std::vector<int>& faces) {
   if (option("Mesh.MeshSizeExtendFromBoundary") != 0) {
     check_count(areas, longest_boundary_segment);
   }
+  const std::vector<int> before = all_faces();
   gmsh::model::mesh::generate(2);
   check_gmsh();
-  if (const auto bare = std::ranges::find_if_not(faces, is_meshed); bare != faces.end()) {
+  // The elements of a Compound Surface go to a new face, and leave its parts bare.
+  const std::size_t count = faces.size();
+  std::ranges::set_difference(all_faces(), before, std::back_inserter(faces));
+  const auto bare = std::ranges::find_if_not(faces, is_meshed);
+  if (bare != faces.end() && faces.size() == count) {
     throw geometry::InputError(fmt::format("Gmsh could not mesh face {}", *bare));
   }
+  return faces;
 }
 
 }  // namespace betti::mesher

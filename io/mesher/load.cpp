@@ -26,6 +26,13 @@ bool has_entities(int dimension) {
   return !entities.empty();
 }
 
+double model_diagonal() {
+  geometry::Box box;
+  gmsh::model::getBoundingBox(-1, -1, box.low.x, box.low.y, box.low.z, box.high.x, box.high.y,
+                              box.high.z);
+  return box.diagonal();
+}
+
 void import_shapes(const std::string& path, const std::string& kind) {
   gmsh::vectorpair shapes;
   gmsh::model::occ::importShapes(path, shapes, false, kind);
@@ -43,21 +50,21 @@ void import_cad(const Request& request, Notes& notes) {
   check_gmsh();
   // Loose faces, as IGES has them, would each get their own nodes along a common edge.
   if (!has_entities(3) && has_entities(2)) {
+    const double usual_tolerance = option("Geometry.Tolerance");
+    gmsh::option::setNumber("Geometry.Tolerance", 1e-5 * model_diagonal());
     gmsh::clear();
     gmsh::option::setNumber("Geometry.OCCSewFaces", 1);
     import_shapes(path, request.kind);
+    gmsh::option::setNumber("Geometry.Tolerance", usual_tolerance);
     notes.emplace_back("repair: Loose faces sewn together.");
   }
 }
 
 void choose_size(Notes& notes) {
-  geometry::Box box;
-  gmsh::model::getBoundingBox(-1, -1, box.low.x, box.low.y, box.low.z, box.high.x, box.high.y,
-                              box.high.z);
-  const double size = box.diagonal() / 30;
+  const double size = model_diagonal() / 30;
   gmsh::option::setNumber("Mesh.MeshSizeMax", size);
-  gmsh::option::setNumber("Mesh.MeshSizeMin", size / 10);
-  gmsh::option::setNumber("Mesh.MeshSizeFromCurvature", 24);
+  gmsh::option::setNumber("Mesh.MeshSizeMin", size / 5);
+  gmsh::option::setNumber("Mesh.MeshSizeFromCurvature", 20);
   notes.push_back(fmt::format(
       "warning: No mesh.size is given: elements are up to {:.3g} long, and shorter on curves.",
       size));

@@ -65,8 +65,7 @@ void run(const betti::mesher::Request& request) {
   start_gmsh();
   limit_memory_growth(memory_for_loading);
   load_geometry(request, notes);
-  const std::vector<int> faces = surface_faces(request, notes);
-  mesh_faces(request, faces);
+  const std::vector<int> faces = mesh_faces(request, surface_faces(request, notes));
   for (const std::string& note : notes) {
     put(note_stream, note + '\n');
   }

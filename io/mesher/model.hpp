@@ -27,7 +27,8 @@ void load_geometry(const Request& request, Notes& notes);
 /// The faces that bound the solid, or that stand free of all volumes.
 std::vector<int> surface_faces(const Request& request, Notes& notes);
 
-void mesh_faces(const Request& request, const std::vector<int>& faces);
+/// Returns the faces, and any that meshing has added.
+std::vector<int> mesh_faces(const Request& request, std::vector<int> faces);
 
 /// Those faces and all groups, as MSH 2.2 text.
 std::string msh_of(const std::vector<int>& faces);

@@ -132,7 +132,8 @@ InputError open_surface_error(const Mesh& mesh, const Topology& topology, int co
   }
   const std::string message = fmt::format(
       "the surface is open: {} edges have only one face, such as the edge from {} to {}. Close the "
-      "hole; or, if it is meant, mark the surface with \"crack\": true or use \"domain\": "
+      "hole (Gmsh saves only faces in physical groups, if there are any); or, if it is meant, mark "
+      "the surface with \"crack\": true or use \"domain\": "
       "\"half_space\".",
       place.edges.size(), describe(place.edges.at(0)[0]), describe(place.edges.at(0)[1]));
   return InputError(message, std::move(place));

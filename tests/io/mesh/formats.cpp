@@ -94,7 +94,6 @@ TEST_CASE("each text format gives the same mesh in other encodings, line ends an
       {"tetrahedron.stl", 1.0 / 6}, {"angle.obj", 3},
       {"assembly.inp", 3},          {"fields.bdf", 2}};
   for (const auto& [name, volume] : volumes) {
-    INFO(std::string(name));
     const io::TaggedMesh clean = read_bytes(name, sample(name));
     CHECK(volume_of(clean) == Approx(volume));
     for (const std::string& bytes : saved_otherwise(sample(name))) {
@@ -169,6 +168,9 @@ TEST_CASE("a file cut off anywhere in its mesh is refused") {
       check_file_refusal(name, text.substr(0, size), {name});
     }
   }
+  const std::string inp = "*NODE\n1\n2,1\n3,0,1\n4,0,0,1\n5,1,1,1\n*ELEMENT,TYPE=C3D4\n1,1,2,3,4";
+  check_file_refusal("a.inp", inp, {"line 8", "truncated"});
+  CHECK(mentions(read_bytes("a.inp", inp + "\n").warnings, "complete"));
   const std::string msh = sample("second_order.msh");
   check_file_refusal("a.msh", msh.substr(0, msh.find("7 0 1 0") + 4), {"line 15", "truncated"});
 }

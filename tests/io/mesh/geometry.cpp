@@ -58,7 +58,8 @@ TEST_CASE("STEP, IGES and BREP files are meshed closed, at the size asked for") 
 TEST_CASE("a script gives all faces of its solid, with groups, and none between volumes") {
   const std::string script = box_script + R"(Box(2) = {1, 0, 0, 1, 2, 3}; Coherence;
       Physical Surface("end") = Surface In BoundingBox{-1, -1, -1, 0.1, 3, 4};
-      Mesh.ScalingFactor = 2;)";
+      Compound Surface{Surface In BoundingBox{-1, -1, -1, 3, 3, 0.1}};
+      Mesh.CompoundClassify = 1; Mesh.ScalingFactor = 2;)";
   const io::TaggedMesh mesh = read_bytes("a.GEO", widened(script, 2, false, true));
   CHECK(volume_of(mesh) == doctest::Approx(8 * 12));
   CHECK(area_of(mesh, "end") == doctest::Approx(4 * 6));

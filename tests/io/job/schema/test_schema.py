@@ -18,7 +18,7 @@ MISSING = object()
 NUMBERS = [-1, 0, 0.4, 0.5, 1, 2.0, 12, 13, 20, 21, 1e6, 1e6 + 1, 3e9]
 VALUES = [MISSING, None, True, "", "x", "x + 1", "exact", [], {}, [1, 2], [0, 0, 0], *NUMBERS]
 BEYOND_A_SCHEMA = re.compile(
-    "does not parse|given in that direction|-2/3 of mu|parallel|another point|points, past the limit"
+    "does not parse|given in that direction|-2/3 of mu|parallel|another point|past the limit"
 )
 
 
