@@ -85,12 +85,13 @@ class Solver::Parts {
   Results solve(const Problem& problem, const Control& control) {
     control.check();
     const Model model = build_model(problem);
-    const Background background(problem, model);
+    Background background(problem, model);
     std::vector<std::string> warnings = model.warnings;
     BoundaryValues values = given_values(problem, model, warnings);
     if (is_unloaded(values) && !problem.gravity && !problem.remote_stress) {
       warnings.emplace_back("Nothing loads or moves the solid, so all results are zero.");
     }
+    background.follow_supports(values);
     background.add_to(values, -1);
     control.check();
 

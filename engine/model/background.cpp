@@ -1,5 +1,7 @@
 #include "engine/model/background.hpp"
 
+#include <algorithm>
+
 #include "engine/model/measures.hpp"
 
 namespace betti::engine {
@@ -9,10 +11,10 @@ Background::Background(const Problem& problem, const Model& model)
       remote_stress_(problem.remote_stress.value_or(Symmetric{})),
       weight_(problem.density.value_or(0) * problem.gravity.value_or(Vec3{})) {
   for (const std::vector<int>& triangles : triangles_of_bodies(model)) {
-    origins_.push_back(area_centre(model.surface.mesh, triangles));
+    bodies_.push_back({area_centre(model.surface.mesh, triangles), {}, {}});
   }
   if (problem.domain == Domain::half_space) {
-    origins_.front() = model.ground_level;
+    bodies_.front().origin = model.ground_level;
     // Both were checked to suit the ground. What rounding has left would load it out to infinity.
     const Vec3 up = normalized(problem.outward);
     weight_ = dot(weight_, up) * up;
@@ -26,15 +28,45 @@ Background::Background(const Problem& problem, const Model& model)
   }
 }
 
+void Background::follow_supports(const BoundaryValues& given) {
+  const geometry::Mesh& mesh = model_->surface.mesh;
+  const std::vector<std::vector<int>> triangles = triangles_of_bodies(*model_);
+  for (int body = model_->is_bounded(0) ? 0 : 1; body < model_->body_count; ++body) {
+    Body moved{origin(body), {}, {}};
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto holds = [&](int t) { return model_->holds(t, axis); };
+      const bool held = std::ranges::any_of(triangles[body], holds);
+      double given_sum = 0;
+      double own_sum = 0;
+      double area = 0;
+      for (const int t : triangles[body]) {
+        if (held ? holds(t) : weight_ != Vec3{} && !model_->on_crack(t)) {
+          const double share = geometry::area(mesh.corners(t)) / 3;
+          for (const int node : mesh.triangles[t]) {
+            given_sum += share * given.displacement[node][axis];
+            own_sum += share * at(body, mesh.nodes[node]).displacement[axis];
+            area += share;
+          }
+        }
+      }
+      if (area > 0) {
+        moved.support_shift[axis] = given_sum / area;
+        moved.displacement[axis] = (given_sum - own_sum) / area;
+      }
+    }
+    bodies_[body] = moved;
+  }
+}
+
 FieldValue Background::at(int body, const Vec3& point) const {
   const kernels::Material& material = model_->surface.material;
-  const Vec3 x = point - origins_[body];
-  FieldValue field;
+  const Vec3 x = point - origin(body);
+  FieldValue field{bodies_[body].displacement, {}};
   if (weight_ != Vec3{}) {
     // u = -b s^2 / (2 (lambda + 2 mu)), where s is the distance along the weight b.
     const Vec3 down = normalized(weight_);
     const Vec3 slope = -dot(x, down) / (material.lambda + 2 * material.mu) * weight_;
-    field.displacement = 0.5 * dot(x, down) * slope;
+    field.displacement += 0.5 * dot(x, down) * slope;
     field.stress = material.stress({slope.x * down, slope.y * down, slope.z * down});
   }
   if (!model_->is_bounded(body)) {
@@ -50,7 +82,8 @@ FieldValue Background::at(int body, const Vec3& point) const {
 }
 
 void Background::add_to(BoundaryValues& values, double factor) const {
-  if (weight_ == Vec3{} && remote_stress_ == Symmetric{}) {
+  const auto at_rest = [](const Body& body) { return body.displacement == Vec3{}; };
+  if (weight_ == Vec3{} && remote_stress_ == Symmetric{} && std::ranges::all_of(bodies_, at_rest)) {
     return;
   }
   const geometry::Mesh& mesh = model_->surface.mesh;

@@ -115,6 +115,19 @@ std::array<double, 3> intensity_from(const Vec3& slope, const Vec3& normal, cons
           dot(k, tangent)};
 }
 
+/// Irregular triangles make single values stray by a percent or two. Weights of 1, 2, 1 halve that.
+void smooth_along(std::span<FrontPoint> front) {
+  const std::vector<FrontPoint> raw(front.begin(), front.end());
+  for (std::size_t k = 0; k < raw.size(); ++k) {
+    const FrontPoint& before = raw[(k + raw.size() - 1) % raw.size()];
+    const FrontPoint& after = raw[(k + 1) % raw.size()];
+    for (int mode = 0; mode < 3; ++mode) {
+      front[k].intensity[mode] =
+          (before.intensity[mode] + 2 * raw[k].intensity[mode] + after.intensity[mode]) / 4;
+    }
+  }
+}
+
 /// Appends a front to `crack`; returns the share of it behind which the crack is too coarse.
 double add_front(const Solution& solution, const std::vector<Side>& front, CrackResult& crack) {
   const geometry::Mesh& mesh = solution.model.surface.mesh;
@@ -133,6 +146,7 @@ double add_front(const Solution& solution, const std::vector<Side>& front, Crack
     arc_length += norm(edge);
     coarse_length += path.back().depth < least_crack_width * size ? norm(edge) : 0;
   }
+  smooth_along(std::span(crack.front).last(front.size()));
   return coarse_length / arc_length;
 }
 

@@ -103,41 +103,22 @@ Imbalance imbalance_of(const Solution& solution, int body, const std::vector<int
   return {norm(force) / loads, norm(moment) / (loads * bulk.radius)};
 }
 
-/// The mean given displacement. Measuring work from it keeps a shift of the supports from
-/// multiplying the imbalance.
-Vec3 support_shift(const Solution& solution, const std::vector<int>& triangles) {
-  const geometry::Mesh& mesh = solution.model.surface.mesh;
-  Vec3 shift;
-  for (int axis = 0; axis < 3; ++axis) {
-    double held_area = 0;
-    for (const int t : triangles) {
-      if (solution.model.holds(t, axis)) {
-        const double area = geometry::area(mesh.corners(t));
-        shift[axis] += area * mean_on(solution.total.displacement, mesh.triangles[t])[axis];
-        held_area += area;
-      }
-    }
-    shift[axis] /= held_area > 0 ? held_area : 1;
-  }
-  return shift;
-}
-
 /// With the remainder r and the background b, twice the energy is the integral over the surface of
 /// t_r . (u_r + 2 u_b), plus twice the energy of b. On a crack, u_r is minus the jump and u_b none.
+/// A shift of the supports is left out, as it would only multiply the imbalance.
 double energy_of(const Solution& solution, int body, const std::vector<int>& triangles,
                  const Bulk& bulk) {
   const Surface& surface = solution.model.surface;
-  const Vec3 shift = support_shift(solution, triangles);
+  const Vec3 shift = solution.background.support_shift(body);
   double twice = bulk.weight_moment / (surface.material.lambda + 2 * surface.material.mu);
   for (const int t : triangles) {
     const geometry::Corners p = surface.mesh.corners(t);
     Vec3 motion = mean_on(solution.remainder.displacement, surface.mesh.triangles[t]);
-    if (!solution.model.on_crack(t)) {
-      motion -= shift;
+    if (solution.problem.gravity && !solution.model.on_crack(t)) {
       // The middles of the edges integrate a quadratic exactly.
-      for (int k = 0; k < 3 && solution.problem.gravity; ++k) {
-        motion +=
-            2.0 / 3 * solution.background.at(body, 0.5 * (p[k] + p[(k + 1) % 3])).displacement;
+      for (int k = 0; k < 3; ++k) {
+        const Vec3 middle = 0.5 * (p[k] + p[(k + 1) % 3]);
+        motion += 2.0 / 3 * (solution.background.at(body, middle).displacement - shift);
       }
     }
     twice += geometry::area(p) * dot(solution.remainder.traction[t], motion);

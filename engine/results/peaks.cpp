@@ -104,9 +104,12 @@ void find_peaks(const Solution& solution, const Patches& patches, Results& resul
   }
   results.max_von_mises = {greatest, model.surface.mesh.nodes[patches.node_of_point[highest]]};
 
-  // A uniform stress has its peak wherever the solver's error puts it.
+  // A uniform stress, or none in a rigid motion, has its peak wherever the solver's error puts it.
   const Symmetric& s = results.stress[highest];
-  if (greatest <= 1.1 * least + 0.01 * std::abs(s[0] + s[1] + s[2])) {
+  const double noise = 0.01 * std::abs(s[0] + s[1] + s[2]) +
+                       1e-4 * model.surface.material.mu * results.max_displacement.value /
+                           model.surface.mesh.bounds().diagonal();
+  if (greatest <= 1.1 * least + noise) {
     return;
   }
   const Singularity kind = singularity_near(model, patches, highest);

@@ -98,12 +98,12 @@ TEST_CASE("an answer does not depend on units, place, direction or numbering") {
 TEST_CASE("a shift of the supports moves a part, and does nothing else") {
   Problem problem = block_on(block_mesh());
   const engine::Results plain = solved(problem);
-  const Vec3 shift{10, -20, 5};
+  const Vec3 shift{1e4, -2e4, 5e3};
   problem.conditions[0] = clamp_on(problem.conditions[0].triangles, shift);
   const engine::Results results = solved(problem);
   CHECK(relative_gap(at_probe(results, 0).displacement - shift, at_probe(plain, 0).displacement) <
-        2e-3);
-  CHECK(relative_gap(results.strain_energy.value(), plain.strain_energy.value()) < 2e-3);
+        1e-6);
+  CHECK(relative_gap(results.strain_energy.value(), plain.strain_energy.value()) < 1e-6);
 }
 
 void check_identical(const engine::Results& a, const engine::Results& b) {

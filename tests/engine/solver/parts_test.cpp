@@ -146,7 +146,24 @@ TEST_CASE("a floating body needs no support") {
   problem.conditions = {free_on(all_triangles(problem.mesh))};
   problem.conditions[0].pressure = [](const engine::Site& site) { return 2 - site.point.z; };
   problem.probes = {{0.5, 0.5, 0.5}};
-  CHECK(relative_gap(at_probe(solved(problem), 0).stress, {-1.5, -1.5, -1.5}) < 0.01);
+  const engine::Results results = solved(problem);
+  CHECK(relative_gap(at_probe(results, 0).stress, {-1.5, -1.5, -1.5}) < 0.01);
+  Vec3 mean;
+  for (const geometry::Triangle& t : problem.mesh.triangles) {
+    mean += results.displacement[t[0]] + results.displacement[t[1]] + results.displacement[t[2]];
+  }
+  CHECK(norm(mean) / problem.mesh.triangle_count() < 1e-6);
+}
+
+TEST_CASE("a part that its supports move rigidly has no stress and no warning") {
+  Problem problem = problem_on(box({4, 1, 1}, {4, 2, 2}));
+  problem.conditions = {free_on(triangles_in_plane(problem.mesh, 0, 0))};
+  problem.conditions[0].displacement = components([](const Vec3& p) {
+    return Vec3{1, 2, 3} + cross({1, 0, 1}, p);
+  });
+  const engine::Results results = solved(problem);
+  CHECK(results.max_von_mises.value < 1e-4);
+  CHECK(results.warnings.empty());
 }
 
 TEST_CASE("held, partly held and free bodies are solved together") {
