@@ -55,7 +55,7 @@ std::vector<kernels::Cell> carrying_cells(const Layout& layout, const BoxMoments
 }
 
 struct MomentSums {
-  std::vector<double> forces, nodes;
+  kernels::Aligned<double> forces, nodes;
 };
 
 void integrate_cells(const std::vector<kernels::Cell>& cells, const fmm::Basis& basis,
@@ -63,7 +63,7 @@ void integrate_cells(const std::vector<kernels::Cell>& cells, const fmm::Basis& 
   const std::span rule = quadrature::triangle_rule(basis.order() <= 8 ? 4 : 6);
   const int points = static_cast<int>(rule.size());
   const std::ptrdiff_t stride = basis.stride();
-  std::vector<double> values(points * stride);
+  kernels::Aligned<double> values(points * stride);
   std::vector<double> weights(std::ptrdiff_t{node_rows} * points);
   const auto add_rows = [&](int rows, double* to) {
     kernels::multiply_add({rows, points, basis.stride()}, {weights.data(), points}, values.data(),
@@ -113,8 +113,8 @@ BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis, int bo
 
   const std::size_t stride = basis.stride();
   MomentSums sums{
-      std::vector<double>(stride * moments.forces.items.size()),
-      std::vector<double>(stride * moments.nodes.items.size() * moments.nodes.rows_per_item)};
+      kernels::Aligned<double>(stride * moments.forces.items.size()),
+      kernels::Aligned<double>(stride * moments.nodes.items.size() * moments.nodes.rows_per_item)};
   if (kind == MomentKind::points) {
     for (double* row = sums.forces.data(); const int item : moments.forces.items) {
       basis.evaluate(cluster, layout.point_of(item), row);

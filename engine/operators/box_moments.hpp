@@ -5,22 +5,23 @@
 
 #include "engine/operators/layout.hpp"
 #include "fmm/basis.hpp"
+#include "kernels/aligned.hpp"
 
 namespace betti::engine {
 
-/// Some functions of one box, with their integrals against its polynomials T: the P2M matrix, whose
+/// Some functions of one box, with their integrals against its polynomials U: the P2M matrix, whose
 /// transpose is L2P.
 struct MomentTable {
   int rows_per_item = 1;
   std::vector<int> items;  ///< The active ones first.
   int active = 0;
-  std::vector<float> values;
+  kernels::Aligned<float> values;
 };
 
 struct BoxMoments {
-  /// One row: T over a triangle, or at a collocation point.
+  /// One row: U over a triangle, or at a collocation point.
   MomentTable forces;
-  /// Three rows for phi n T, and for the regularised form three more for (S phi) T.
+  /// Three rows for phi n U, and for the regularised form three more for (S phi) U.
   MomentTable nodes;
 };
 

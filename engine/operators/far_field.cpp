@@ -44,6 +44,8 @@ void add_scaled(double factor, const double* from, double* to, std::ptrdiff_t co
 FarField::FarField(const Layout& layout, int order, const Control& control)
     : layout_(layout),
       form_(far_form(layout.kind, layout.method)),
+      source_runs_(group_terms(form_.sources)),
+      test_runs_(group_terms(form_.tests)),
       passes_(layout.tree, order, layout.grid.surface.material, form_.channels,
               boxes_with_items(layout.tree)),
       sources_(layout.tree.boxes.size()),
@@ -69,7 +71,7 @@ bool FarField::expand(Side side, int box, const Density& density, Reach reach,
                       double* expansion) const {
   const fmm::Basis& basis = passes_.basis();
   const std::ptrdiff_t stride = basis.stride();
-  std::vector<double> raw((force_sums + 3 * form_.node_rows) * stride);
+  kernels::Aligned<double> raw((force_sums + 3 * form_.node_rows) * stride);
   int raw_end = 0;
   for (const auto& [table, first_raw, count] : tables_in_reach(moments(side, box), reach, false)) {
     std::vector<double> values(3 * static_cast<std::size_t>(count));
@@ -82,15 +84,20 @@ bool FarField::expand(Side side, int box, const Density& density, Reach reach,
       raw_end = static_cast<int>(first_raw) + 3 * table.rows_per_item;
     }
   }
-  for (const FarTerm& term : side == Side::test ? form_.tests : form_.sources) {
-    if (term.raw >= raw_end) {
-      continue;
+  std::vector<double> sum(stride);
+  for (const FarRun& run : side == Side::test ? test_runs_ : source_runs_) {
+    double* channel = expansion + run.channel * stride;
+    bool any = false;
+    for (const FarTerm& term : run.terms) {
+      if (term.raw < raw_end) {
+        add_scaled(term.factor, &raw[term.raw * stride], run.axis < 0 ? channel : sum.data(),
+                   stride);
+        any = true;
+      }
     }
-    if (term.axis < 0) {
-      add_scaled(term.factor, &raw[term.raw * stride], expansion + term.channel * stride, stride);
-    } else {
-      basis.add_derivative_moments(layout_.tree.boxes[box], term.axis, term.factor,
-                                   &raw[term.raw * stride], expansion + term.channel * stride);
+    if (any && run.axis >= 0) {
+      basis.add_derivative_moments(layout_.tree.boxes[box], run.axis, 1, sum.data(), channel);
+      std::ranges::fill(sum, 0);
     }
   }
   return raw_end > 0;
@@ -100,13 +107,17 @@ bool FarField::expand(Side side, int box, const Density& density, Reach reach,
 void FarField::test(int box, const double* local, std::span<double> y, Reach reach) const {
   const fmm::Basis& basis = passes_.basis();
   const std::ptrdiff_t stride = basis.stride();
-  std::vector<double> raw((force_sums + 3 * form_.node_rows) * stride);
-  for (const FarTerm& term : form_.tests) {
-    if (term.axis < 0) {
-      add_scaled(term.factor, local + term.channel * stride, &raw[term.raw * stride], stride);
-    } else {
-      basis.add_derivative(layout_.tree.boxes[box], term.axis, term.factor,
-                           local + term.channel * stride, &raw[term.raw * stride]);
+  kernels::Aligned<double> raw((force_sums + 3 * form_.node_rows) * stride);
+  std::vector<double> slope(stride);
+  for (const FarRun& run : test_runs_) {
+    const double* channel = local + run.channel * stride;
+    if (run.axis >= 0) {
+      std::ranges::fill(slope, 0);
+      basis.add_derivative(layout_.tree.boxes[box], run.axis, 1, channel, slope.data());
+      channel = slope.data();
+    }
+    for (const FarTerm& term : run.terms) {
+      add_scaled(term.factor, channel, &raw[term.raw * stride], stride);
     }
   }
   const bool points = layout_.method == Method::collocation;

@@ -41,6 +41,7 @@ class FarField {
 
   const Layout& layout_;
   FarForm form_;
+  std::vector<FarRun> source_runs_, test_runs_;
   fmm::Passes passes_;
   std::vector<BoxMoments> sources_;
   std::vector<BoxMoments> tests_;  ///< Empty if they are the sources.

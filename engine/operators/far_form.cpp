@@ -1,5 +1,7 @@
 #include "engine/operators/far_form.hpp"
 
+#include <algorithm>
+
 namespace betti::engine {
 namespace {
 
@@ -82,6 +84,21 @@ FarForm regularised_form(Method method) {
 }
 
 }  // namespace
+
+std::vector<FarRun> group_terms(const std::vector<FarTerm>& terms) {
+  std::vector<FarRun> runs;
+  for (const FarTerm& term : terms) {
+    const auto run = std::ranges::find_if(runs, [&](const FarRun& other) {
+      return other.channel == term.channel && other.axis == term.axis;
+    });
+    if (run == runs.end()) {
+      runs.push_back({term.channel, term.axis, {term}});
+    } else {
+      run->terms.push_back(term);
+    }
+  }
+  return runs;
+}
 
 FarForm far_form(OperatorKind kind, Method method) {
   if (kind == OperatorKind::fmm_regularized) {

@@ -19,6 +19,13 @@ struct FarTerm {
   int axis = -1;
 };
 
+/// Terms that share a channel and a derivative, which is then taken once.
+struct FarRun {
+  int channel, axis;
+  std::vector<FarTerm> terms;
+};
+std::vector<FarRun> group_terms(const std::vector<FarTerm>& terms);
+
 /// What sets the variants of the far field apart. The operator is tests' kernel sources.
 struct FarForm {
   fmm::Channels channels;

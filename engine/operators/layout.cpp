@@ -71,8 +71,11 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
     shapes.push_back(cluster_item(grid, item));
   }
   const int max_depth = options.fmm_levels > 0 ? options.fmm_levels : max_fmm_levels;
-  tree = geometry::build_cluster_tree(shapes, {72, max_depth, fmm::max_overhang,
-                                               typical_leaf_side(shapes, node_count)});
+  tree = geometry::build_cluster_tree(shapes, {72,
+                                               max_depth,
+                                               fmm::max_overhang,
+                                               typical_leaf_side(shapes, node_count),
+                                               {(int)4, (int)9}});
   for (int box = 0; box < static_cast<int>(tree.boxes.size()); ++box) {
     const int first = tree.boxes[box].begin;
     const std::span own = std::span(tree.order).subspan(first, tree.boxes[box].end - first);

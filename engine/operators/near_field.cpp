@@ -183,7 +183,7 @@ void NearStrips::add_product(const Selection& selection, std::span<const double>
     control.check();
     StripProduct product;
     product.compute(strip, x);
-    strip.values = std::vector<float>();
+    strip.values = kernels::Aligned<float>();
     return
         [y, product = std::move(product), strip = std::move(strip)] { product.add_to(strip, y); };
   });

@@ -42,7 +42,7 @@ Strip Strip::select(const ItemMask& mask) const {
 
 void StripProduct::compute(const Strip& strip, std::span<const double> x) {
   const std::size_t width = 3 * strip.columns.size();
-  std::vector<double> at_rows(strip.length());
+  kernels::Aligned<double> at_rows(strip.length());
   for (int row = 0; row < strip.height() && strip.mirrored; ++row) {
     for (std::size_t i = 0; i < 3 && strip.rows[row] >= 0; ++i) {
       at_rows[i * strip.height() + row] = x[3 * static_cast<std::size_t>(strip.rows[row]) + i];

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/operators/layout.hpp"
+#include "kernels/aligned.hpp"
 #include "kernels/dense.hpp"
 
 namespace betti::engine {
@@ -16,7 +17,7 @@ struct Strip {
   bool mirrored = false;
   std::vector<int> rows;     ///< Items; -1 pads.
   std::vector<int> columns;  ///< Items, ascending.
-  std::vector<float> values;
+  kernels::Aligned<float> values;
 
   [[nodiscard]] int height() const { return static_cast<int>(rows.size()); }
   /// The length of a scalar column: all rows' first components, then their second and third.
@@ -36,7 +37,8 @@ class StripProduct {
   void add_to(const Strip& strip, std::span<double> y) const;
 
  private:
-  std::vector<double> on_rows_, on_columns_;
+  kernels::Aligned<double> on_rows_;
+  std::vector<double> on_columns_;
 };
 
 }  // namespace betti::engine

@@ -41,6 +41,8 @@ class BoundarySystem::Parts {
         free_modes_.move_cavities(residual, x);
       }
       report.solve_seconds += solution.seconds();
+      control.say(fmt::format("{} unknowns, {} iterations, residual {:.1e}", plan_.unknowns,
+                              report.iterations, report.residual));
       report.storage_mb = static_cast<double>(equations_->bytes()) / (1024 * 1024);
     }
     free_modes_.remove_mean_motions(x);

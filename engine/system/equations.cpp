@@ -81,8 +81,8 @@ class Equations::Assembly {
         products[k].compute(same ? active : part, motions_[k]);
       }
       products.back().compute(whole, given_);
-      whole.values = part.values = std::vector<float>();
-      whole.values.shrink_to_fit();
+      whole.values = kernels::Aligned<float>();
+      part.values = kernels::Aligned<float>();
       return [this, commit = coarse_near.take(active), whole = std::move(whole),
               part = std::move(part), products = std::move(products)] {
         commit();

@@ -60,9 +60,11 @@ class FieldSum {
       geometry::ClusterItem& item = items[sources.size() + i];
       item.support.include(item.anchor = points_[i]);
     }
-    tree_ = geometry::build_cluster_tree(
-        items, {items_per_box, max_fmm_levels, fmm::max_overhang / 2,
-                11 * std::exp(radii)});
+    tree_ = geometry::build_cluster_tree(items, {items_per_box,
+                                                 max_fmm_levels,
+                                                 fmm::max_overhang / 2,
+                                                 11 * std::exp(radii),
+                                                 {}});
     boxes_.resize(tree_.boxes.size());
     tbb::parallel_for(std::size_t{0}, boxes_.size(), [&](std::size_t index) {
       Box& box = boxes_[index];

@@ -90,7 +90,7 @@ SolverOptions choose_operator(const Surface& surface, SolverOptions options) {
 int sufficient_order(const Layout& layout, double tolerance) {
   (void)layout;
   (void)tolerance;
-  return 6;
+  return 8;
 }
 
 SystemPlan make_plan(const Layout& layout, const SolverOptions& options) {

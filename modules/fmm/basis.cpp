@@ -1,38 +1,28 @@
 #include "fmm/basis.hpp"
 
+#include <Eigen/Core>
+#include <algorithm>
 #include <numbers>
+#include <utility>
 
 #include "kernels/dense.hpp"
 
 namespace betti::fmm {
 namespace {
 
-constexpr int max_order = 16;
+constexpr int max_order = 14;
+constexpr int max_terms = max_order * max_order * max_order;
 
-// Row k: the coefficients of a parent's T_k on one half of it.
+// Row k: the coefficients of a parent's U_k on one half of it.
 std::vector<double> shift_matrix(int order, int half) {
   std::vector<double> matrix(static_cast<std::size_t>(order) * order);
-  std::array<double, max_order> child{};
   std::array<double, max_order> parent{};
-  for (int m = 0; m < order; ++m) {
-    const double x = chebyshev_node(m, order);
-    chebyshev_values(x, order, child.data());
-    chebyshev_values(0.5 * x + (half - 0.5) / stretch, order, parent.data());
+  for (const ProjectionPoint& point : projection_rule(order)) {
+    chebyshev_values(0.5 * point.x + (half - 0.5) / stretch, order, parent.data());
     for (int k = 0; k < order; ++k) {
       for (int l = 0; l <= k; ++l) {
-        matrix[k * order + l] += (l == 0 ? 1 : 2) * parent[k] * child[l] / order;
+        matrix[k * order + l] += parent[k] * point.weights[l];
       }
-    }
-  }
-  return matrix;
-}
-
-// Row k: the coefficients of the derivative of T_k.
-std::vector<double> derivative_matrix(int order) {
-  std::vector<double> matrix(static_cast<std::size_t>(order) * order);
-  for (int k = 1; k < order; ++k) {
-    for (int l = k - 1; l >= 0; l -= 2) {
-      matrix[k * order + l] = l == 0 ? k : 2 * k;
     }
   }
   return matrix;
@@ -43,14 +33,26 @@ double inverse_half_width(const Cluster& box) { return 2 / (stretch * box.side);
 }  // namespace
 
 void chebyshev_values(double x, int count, double* values) {
-  values[0] = 1;
-  for (int k = 1; k < count; ++k) {
-    values[k] = k == 1 ? x : 2 * x * values[k - 1] - values[k - 2];
+  double previous = 0;
+  double value = 1;
+  for (int k = 0; k < count; ++k) {
+    values[k] = value;
+    previous = std::exchange(value, 2 * x * value - previous);
   }
 }
 
-double chebyshev_node(int index, int count) {
-  return std::cos(std::numbers::pi * (index + 0.5) / count);
+std::vector<ProjectionPoint> projection_rule(int count) {
+  std::vector<ProjectionPoint> rule;
+  for (int m = 1; m <= count; ++m) {
+    const double x = std::cos(std::numbers::pi * m / (count + 1));
+    std::vector<double> weights(count);
+    chebyshev_values(x, count, weights.data());
+    for (double& weight : weights) {
+      weight *= 2 * (1 - x * x) / (count + 1);
+    }
+    rule.push_back({x, std::move(weights)});
+  }
+  return rule;
 }
 
 Basis::Basis(int order)
@@ -69,7 +71,7 @@ Basis::Basis(int order)
   stride_ = kernels::padded_row(size());
   for (int axis = 0; axis < 3; ++axis) {
     shifts_[axis] = {along(axis, shift_matrix(order, 0)), along(axis, shift_matrix(order, 1))};
-    derivatives_[axis] = along(axis, derivative_matrix(order));
+    derivatives_[axis] = steps_down(axis);
   }
 }
 
@@ -80,13 +82,27 @@ Basis::Links Basis::along(int axis, const std::vector<double>& matrix) const {
     for (int high = 0; high < size(); ++high) {
       Degrees low = terms_[high];
       low[axis] -= drop;
-      const double value = low[axis] < 0 ? 0 : matrix[terms_[high][axis] * order_ + low[axis]];
-      if (value != 0) {
-        links.push_back({high, term(low), value});
+      if (low[axis] >= 0) {
+        links.push_back({high, term(low), matrix[terms_[high][axis] * order_ + low[axis]]});
       }
     }
   }
   return links;
+}
+
+// Ordered by degree. Where there is no term two degrees down, a spare one stands in.
+std::vector<Basis::Step> Basis::steps_down(int axis) const {
+  std::vector<Step> steps;
+  for (int degree = 1; degree < order_; ++degree) {
+    for (int high = 0; high < size(); ++high) {
+      if (Degrees low = terms_[high]; low[axis] == degree) {
+        --low[axis];
+        const int one_down = term(low);
+        steps.push_back({high, one_down, --low[axis] < 0 ? size() : term(low), 2.0 * degree});
+      }
+    }
+  }
+  return steps;
 }
 
 void Basis::evaluate(const Cluster& box, const Vec3& point, double* values) const {
@@ -104,18 +120,33 @@ void Basis::evaluate(const Cluster& box, const Vec3& point, double* values) cons
   }
 }
 
+// Four channels side by side make each link a vector operation.
 template <bool Upward>
 void Basis::shift(const Cluster& child, int channels, const double* from, double* to) const {
-  const std::ptrdiff_t length = std::ptrdiff_t{channels} * stride_;
-  std::vector<double> stages(2 * length);
-  const std::array<const double*, 3> inputs{from, stages.data(), stages.data() + length};
-  const std::array<double*, 3> outputs{stages.data(), stages.data() + length, to};
-  for (int axis = 0; axis < 3; ++axis) {
-    for (std::ptrdiff_t first = 0; first < length; first += stride_) {
-      const double* in = inputs[axis] + first;
-      double* out = outputs[axis] + first;
-      for (const auto& [high, low, value] : shifts_[axis][child.position[axis] & 1]) {
-        out[Upward ? high : low] += value * in[Upward ? low : high];
+  using Four = Eigen::Array4d;
+  std::vector<Four> in(size());
+  std::vector<Four> out(size());
+  for (std::ptrdiff_t first = 0; first < channels; first += 4) {
+    const std::ptrdiff_t count = std::min<std::ptrdiff_t>(4, channels - first);
+    for (std::ptrdiff_t c = 0; c < 4; ++c) {
+      const double* channel = from + (first + std::min(c, count - 1)) * stride_;
+      for (int term = 0; term < size(); ++term) {
+        in[term][c] = channel[term];
+      }
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+      std::ranges::fill(out, Four::Zero());
+      const Four* source = in.data();
+      Four* target = out.data();
+      for (const auto [high, low, value] : shifts_[axis][child.position[axis] & 1]) {
+        target[Upward ? high : low] += value * source[Upward ? low : high];
+      }
+      in.swap(out);
+    }
+    for (std::ptrdiff_t c = 0; c < count; ++c) {
+      double* channel = to + (first + c) * stride_;
+      for (int term = 0; term < size(); ++term) {
+        channel[term] += in[term][c];
       }
     }
   }
@@ -130,19 +161,27 @@ void Basis::add_to_child(const Cluster& child, int channels, const double* from,
   shift<false>(child, channels, from, to);
 }
 
+// U_k' = U_(k-2)' + 2 k U_(k-1)
 void Basis::add_derivative_moments(const Cluster& box, int axis, double factor, const double* from,
                                    double* to) const {
   const double scale = factor * inverse_half_width(box);
-  for (const auto& [high, low, value] : derivatives_[axis]) {
-    to[high] += scale * value * from[low];
+  std::array<double, max_terms> slopes;
+  std::fill_n(slopes.begin(), size() + 1, 0);
+  for (const auto [high, one_down, two_down, value] : derivatives_[axis]) {
+    slopes[high] = slopes[two_down] + value * from[one_down];
+    to[high] += scale * slopes[high];
   }
 }
 
 void Basis::add_derivative(const Cluster& box, int axis, double factor, const double* from,
                            double* to) const {
   const double scale = factor * inverse_half_width(box);
-  for (const auto& [high, low, value] : derivatives_[axis]) {
-    to[low] += scale * value * from[high];
+  std::array<double, max_terms> above;
+  std::fill_n(above.begin(), size() + 1, 0);
+  for (auto step = derivatives_[axis].rbegin(); step != derivatives_[axis].rend(); ++step) {
+    const double sum = above[step->high] + from[step->high];
+    above[step->two_down] = sum;
+    to[step->one_down] += scale * step->value * sum;
   }
 }
 

@@ -13,10 +13,11 @@ using geometry::Vec3;
 /// Supports may leave their box by this share of its side.
 inline constexpr double max_overhang = 0.3;
 /// A box's polynomials live on a cube this much larger. Little of any support lies beyond it.
-inline constexpr double stretch = 1.2;
+inline constexpr double stretch = 1.08;
 
-/// The products T_i(x) T_j(y) T_k(z) of Chebyshev polynomials on a box. Of the order^3 that
-/// interpolation would use, those outside a ball in (i, j, k) add no accuracy and are left out.
+/// The products U_i(x) U_j(y) U_k(z) of Chebyshev polynomials on a box. The second kind weighs the
+/// box nearly evenly, so its error averages out over a smooth density. Of the order^3 products,
+/// those outside a ball in (i, j, k) add no accuracy and are left out.
 ///
 /// A multipole expansion holds a source's integrals against them, and a local expansion a field's
 /// coefficients, so each operation on one is the transpose of that on the other. Both are `stride`
@@ -56,7 +57,13 @@ class Basis {
     double value;
   };
   using Links = std::vector<Link>;
+  /// A term, and those below it along an axis.
+  struct Step {
+    int high, one_down, two_down;
+    double value;
+  };
 
+  [[nodiscard]] std::vector<Step> steps_down(int axis) const;
   [[nodiscard]] Links along(int axis, const std::vector<double>& matrix) const;
   template <bool Upward>
   void shift(const Cluster& child, int channels, const double* from, double* to) const;
@@ -67,12 +74,17 @@ class Basis {
   std::vector<int> term_of_;
   std::vector<Degrees> runs_;                   ///< (i, j, number of k)
   std::array<std::array<Links, 2>, 3> shifts_;  ///< By axis and half.
-  std::array<Links, 3> derivatives_;
+  std::array<std::vector<Step>, 3> derivatives_;
 };
 
-/// T_0(x) to T_(count - 1)(x).
+/// U_0(x) to U_(count - 1)(x).
 void chebyshev_values(double x, int count, double* values);
-/// Root `index` of T_count.
-double chebyshev_node(int index, int count);
+
+/// A root of U_count. The interpolant's coefficient of U_k is the sum of weights[k] f(x).
+struct ProjectionPoint {
+  double x;
+  std::vector<double> weights;
+};
+std::vector<ProjectionPoint> projection_rule(int count);
 
 }  // namespace betti::fmm

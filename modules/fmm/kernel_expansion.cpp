@@ -1,5 +1,8 @@
 #include "fmm/kernel_expansion.hpp"
 
+#include <algorithm>
+#include <numeric>
+
 #include "kernels/dense.hpp"
 #include "kernels/kelvin.hpp"
 
@@ -23,31 +26,27 @@ double kernel_entry(Kernel kernel, const kernels::Material& material, int test, 
 }
 
 // The kernel depends on z = (a - b) / 2 alone, per axis, so it is interpolated in z and then turned
-// into coefficients of T_i(a) T_j(b), one axis at a time.
+// into coefficients of U_i(a) U_j(b), one axis at a time.
 class DifferenceGrid {
  public:
   explicit DifferenceGrid(int order)
       : order_(order),
-        nodes_(order + 6),
+        nodes_(order + 7),
         width_(kernels::padded_row(order * order)),
+        rule_(projection_rule(nodes_)),
         weights_(static_cast<std::size_t>(nodes_) * width_) {
-    std::vector<std::vector<double>> at_node(nodes_, std::vector<double>(nodes_));
-    for (int m = 0; m < nodes_; ++m) {
-      chebyshev_values(chebyshev_node(m, nodes_), nodes_, at_node[m].data());
-      at_node[m][0] = 0.5;
-    }
     std::vector<double> at_z(nodes_);
-    for (int ab = 0; ab < nodes_ * nodes_; ++ab) {
-      const std::vector<double>& a = at_node[ab / nodes_];
-      const std::vector<double>& b = at_node[ab % nodes_];
-      chebyshev_values(0.5 * (a[1] - b[1]), nodes_, at_z.data());
-      for (int m = 0; m < nodes_; ++m) {
-        double lagrange = 0;
-        for (int k = 0; k < nodes_; ++k) {
-          lagrange += 8 * at_node[m][k] * at_z[k] / (nodes_ * nodes_ * nodes_);
-        }
-        for (int ij = 0; ij < order * order; ++ij) {
-          weights_[m * width_ + ij] += lagrange * a[ij / order] * b[ij % order];
+    for (const ProjectionPoint& a : rule_) {
+      for (const ProjectionPoint& b : rule_) {
+        chebyshev_values(0.5 * (a.x - b.x), nodes_, at_z.data());
+        for (int m = 0; m < nodes_; ++m) {
+          const double lagrange =
+              std::inner_product(at_z.begin(), at_z.end(), rule_[m].weights.begin(), 0.0);
+          for (int i = 0; i < order; ++i) {
+            for (int j = 0; j < order; ++j) {
+              weights_[m * width_ + i * order + j] += lagrange * a.weights[i] * b.weights[j];
+            }
+          }
         }
       }
     }
@@ -56,7 +55,7 @@ class DifferenceGrid {
   [[nodiscard]] std::vector<Vec3> points(const std::array<int, 3>& offset) const {
     std::vector<double> z(nodes_);
     for (int m = 0; m < nodes_; ++m) {
-      z[m] = stretch * chebyshev_node(m, nodes_);
+      z[m] = stretch * rule_[m].x;
     }
     std::vector<Vec3> result;
     for (const double x : z) {
@@ -81,8 +80,9 @@ class DifferenceGrid {
       multiply_add({pairs, nodes_, width_}, transposed, &one_axis[m * nodes_ * width_],
                    &two_axes[m * plane]);
     }
-    coefficients.assign(pairs * plane, 0);
-    multiply_add({pairs, nodes_, pairs * width_}, transposed, two_axes.data(), coefficients.data());
+    coefficients.resize(pairs * plane);
+    kernels::multiply({pairs, nodes_, pairs * width_}, transposed, two_axes.data(),
+                      coefficients.data());
   }
 
   // A coefficient lies at order * place(test term) + place(source term).
@@ -92,37 +92,46 @@ class DifferenceGrid {
 
  private:
   int order_, nodes_, width_;
+  std::vector<ProjectionPoint> rule_;
   std::vector<double> weights_;  // By node, then by (i, j).
 };
 
 }  // namespace
 
 std::vector<double> expand_kernel(Kernel kernel, const kernels::Material& material,
-                                  const Basis& basis, const std::array<int, 3>& offset) {
+                                  const Basis& basis, const std::vector<Entry>& entries,
+                                  const std::array<int, 3>& offset) {
   const DifferenceGrid grid(basis.order());
   const std::vector<Vec3> points = grid.points(offset);
-  const std::size_t terms = basis.size();
-  const std::size_t size = terms * channel_count(kernel);
-  std::vector<int> places(terms);
-  for (int term = 0; term < basis.size(); ++term) {
-    places[term] = grid.place(basis.degrees(term));
+  const std::size_t size = entries.size();
+  // Per channel: the index of each entry, and the place of its term.
+  std::array<std::vector<std::pair<std::size_t, int>>, 4> places;
+  for (std::size_t i = 0; i < size; ++i) {
+    places[entries[i].channel].emplace_back(i, grid.place(basis.degrees(entries[i].term)));
   }
+  std::vector<double> inverse_distances(points.size());
+  std::ranges::transform(points, inverse_distances.begin(),
+                         [](const Vec3& x) { return 1 / norm(x); });
   std::vector<double> matrix(size * size);
   std::vector<double> values(points.size());
   std::vector<double> coefficients;
   for (int test = 0; test < std::min(channel_count(kernel), pressure_channel); ++test) {
     for (int source = test; source < channel_count(kernel); ++source) {
       for (std::size_t i = 0; i < points.size(); ++i) {
-        values[i] = kernel_entry(kernel, material, test, source, points[i], 1 / norm(points[i]));
+        values[i] = kernel_entry(kernel, material, test, source, points[i], inverse_distances[i]);
       }
       grid.transform(values, coefficients);
-      const double mirror = source == pressure_channel ? -1 : 1;
-      for (std::size_t i = 0; i < terms; ++i) {
-        for (std::size_t j = 0; j < terms; ++j) {
-          const double value = coefficients[basis.order() * places[i] + places[j]];
-          matrix[(source * terms + i) * size + test * terms + j] = mirror * value;
-          matrix[(test * terms + i) * size + source * terms + j] = value;
+      const auto copy_block = [&](int row_channel, int column_channel, double sign) {
+        for (const auto& [row, row_place] : places[row_channel]) {
+          const double* from = &coefficients[std::ptrdiff_t{basis.order()} * row_place];
+          for (const auto& [column, column_place] : places[column_channel]) {
+            matrix[row * size + column] = sign * from[column_place];
+          }
         }
+      };
+      copy_block(test, source, 1);
+      if (source != test) {
+        copy_block(source, test, source == pressure_channel ? -1 : 1);
       }
     }
   }

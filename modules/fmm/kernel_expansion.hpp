@@ -24,9 +24,15 @@ constexpr bool is_directed(Kernel kernel, int channel) {
   return kernel != Kernel::laplace && channel != pressure_channel;
 }
 
+/// One number of an expansion.
+struct Entry {
+  int channel, term;
+};
+
 /// The M2L matrix between boxes of unit side whose centres are `offset` apart, target minus source.
-/// It is square and row-major, and an index is channel * basis.size() + term.
+/// It is row-major, with a row and a column for each entry.
 std::vector<double> expand_kernel(Kernel kernel, const kernels::Material& material,
-                                  const Basis& basis, const std::array<int, 3>& offset);
+                                  const Basis& basis, const std::vector<Entry>& entries,
+                                  const std::array<int, 3>& offset);
 
 }  // namespace betti::fmm

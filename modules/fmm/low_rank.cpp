@@ -60,18 +60,16 @@ Range find_range(const std::vector<double>& matrix, int size, double tolerance) 
 
 LowRank compress_symmetric(const std::vector<double>& matrix, int size, double tolerance) {
   LowRank result;
-  for (int i = 0; i < size; ++i) {
-    if (squared_norm(&matrix[std::ptrdiff_t{i} * size], size) > tolerance * tolerance) {
-      result.kept.push_back(i);
-    }
+  int kept = size;
+  while (kept > 0 &&
+         squared_norm(&matrix[std::ptrdiff_t{kept - 1} * size], size) <= tolerance * tolerance) {
+    --kept;
   }
-  const int kept = static_cast<int>(result.kept.size());
   const int width = kernels::padded_row(kept);
+  result.size = kept = std::min(size, width);
   std::vector<double> reduced(static_cast<std::size_t>(kept) * width);
   for (std::ptrdiff_t i = 0; i < kept; ++i) {
-    for (int j = 0; j < kept; ++j) {
-      reduced[i * width + j] = matrix[std::ptrdiff_t{result.kept[i]} * size + result.kept[j]];
-    }
+    std::copy_n(&matrix[i * size], kept, &reduced[i * width]);
   }
   const Range range = find_range(reduced, kept, 0.3 * tolerance);
   if (range.rank == 0) {

@@ -4,14 +4,14 @@
 
 namespace betti::fmm {
 
-/// A symmetric matrix, on the rows and columns that matter, as the sum of value v v'.
+/// A symmetric matrix, as far as its rows and columns matter, as the sum of value v v'.
 struct LowRank {
-  std::vector<int> kept;
+  int size = 0;
   std::vector<double> values;   ///< The largest magnitude first.
-  std::vector<double> vectors;  ///< One per value, each padded_row(kept.size()) long.
+  std::vector<double> vectors;  ///< One per value, each padded_row(size) long.
 };
 
-/// Leaves out rows, and eigenvalues, below the absolute `tolerance`.
+/// Leaves out the last rows, and eigenvalues, below the absolute `tolerance`.
 LowRank compress_symmetric(const std::vector<double>& matrix, int size, double tolerance);
 
 }  // namespace betti::fmm

@@ -23,14 +23,14 @@ Passes::Passes(const geometry::ClusterTree& tree, int order, const kernels::Mate
     : tree_(tree),
       basis_(order),
       channels_(channels),
-      kelvin_(channels.kelvin, material, basis_),
       has_tests_(std::move(has_tests)),
       needs_local_(has_tests_),
       has_sources_(tree.boxes.size()),
       multipoles_(tree.boxes.size() * length()),
       locals_(multipoles_.size()) {
+  translations_.emplace_back(tree, channels.kelvin, 1, material, basis_);
   if (channels.laplace > 0) {
-    laplace_ = std::make_unique<Translation>(Kernel::laplace, material, basis_);
+    translations_.emplace_back(tree, Kernel::laplace, channels.laplace, material, basis_);
   }
   for (std::size_t box = tree.boxes.size() - 1; box > 0; --box) {
     needs_local_[tree.boxes[box].parent] |= needs_local_[box];
@@ -54,6 +54,10 @@ void Passes::upward(const Emit& emit) {
         }
       }
       has_sources_[box] = any ? 1 : 0;
+      for (Translation& translation : translations_) {
+        translation.load(box, any ? multipole : nullptr);
+        multipole += translation.length();
+      }
     });
   }
 }
@@ -66,27 +70,15 @@ void Passes::across() {
 }
 
 void Passes::translate(std::span<const int> targets) {
-  std::vector<Transfer> kelvin;
-  std::vector<Transfer> laplace;
+  std::vector<double*> locals;
   for (const int target : targets) {
-    std::fill_n(at(locals_, target), length(), 0);
-    for (const int source : tree_.far[target]) {
-      if (has_sources_[source] == 0) {
-        continue;
-      }
-      const Transfer& first =
-          kelvin.emplace_back(Transfer{&tree_.boxes[target], &tree_.boxes[source],
-                                       at(multipoles_, source), at(locals_, target)});
-      for (int start = kelvin_.channels() * basis_.stride(); start < length();
-           start += basis_.stride()) {
-        laplace.push_back(
-            {first.target, first.source, first.multipole + start, first.local + start});
-      }
-    }
+    std::fill_n(locals.emplace_back(at(locals_, target)), length(), 0);
   }
-  kelvin_.apply(kelvin);
-  if (laplace_) {
-    laplace_->apply(laplace);
+  for (const Translation& translation : translations_) {
+    translation.apply(targets, locals);
+    for (double*& local : locals) {
+      local += translation.length();
+    }
   }
 }
 
@@ -106,29 +98,26 @@ void Passes::downward(const Receive& receive) {
 
 void Passes::couple(int target, int source, Translation::Bundle tests, Translation::Bundle sources,
                     double* result) const {
-  for (int channel = 0; channel < channels();) {
-    const Translation& translation = channel == 0 ? kelvin_ : *laplace_;
-    translation.couple(tree_.boxes[target], tree_.boxes[source], tests, sources, result);
-    const int step = translation.channels() * basis_.stride();
-    tests.data += step;
-    sources.data += step;
-    channel += translation.channels();
+  for (const Translation& translation : translations_) {
+    translation.couple(target, source, tests, sources, result);
+    tests.data += translation.length();
+    sources.data += translation.length();
   }
 }
 
 std::size_t Passes::bytes() const {
-  return kelvin_.bytes() + (laplace_ ? laplace_->bytes() : 0) +
-         2 * sizeof(double) * multipoles_.size();
+  std::size_t total = 2 * sizeof(double) * multipoles_.size();
+  for (const Translation& translation : translations_) {
+    total += translation.bytes();
+  }
+  return total;
 }
 
 double Passes::flops() const {
   double total = 0;
-  for (const int target : targets_) {
-    for (const int source : tree_.far[target]) {
-      const Cluster& to = tree_.boxes[target];
-      const Cluster& from = tree_.boxes[source];
-      total += kelvin_.flops(to, from);
-      total += laplace_ ? channels_.laplace * laplace_->flops(to, from) : 0;
+  for (const Translation& translation : translations_) {
+    for (const int target : targets_) {
+      total += translation.flops(target);
     }
   }
   return total;

@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <functional>
-#include <memory>
 #include <span>
 #include <vector>
 
@@ -56,8 +55,7 @@ class Passes {
   const geometry::ClusterTree& tree_;
   Basis basis_;
   Channels channels_;
-  Translation kelvin_;
-  std::unique_ptr<Translation> laplace_;
+  std::vector<Translation> translations_;  ///< In the order of their channels.
   std::vector<std::uint8_t> has_tests_, needs_local_, has_sources_;
   std::vector<int> targets_;
   std::vector<double> multipoles_, locals_;

@@ -4,240 +4,199 @@
 
 #include <algorithm>
 
-#include "fmm/low_rank.hpp"
 #include "kernels/dense.hpp"
 
 namespace betti::fmm {
 namespace {
 
-using Offset = std::array<int, 3>;
-using kernels::padded_row;
+constexpr int span_of_offsets = 2 * max_offset + 1;
+constexpr int batch_size = 16;
 
-constexpr int farthest = 3;
-constexpr int span_of_offsets = 2 * farthest + 1;
-constexpr int batch_size = 32;
-constexpr int rough_rank = 24;
+// By tier. They fall with the order as the error of the polynomials does.
+std::vector<double> tolerances(int order) {
+  const double finest = 3e-7 * std::pow(0.27, order - 7);
+  const double coarsest = 3 * finest;
+  return {finest, std::min(coarsest, 1 * finest), coarsest,
+          std::max(coarsest, 2e-3)};
+}
 
-// About the error of the polynomials themselves, for a kernel of 1 / (4 pi r) on unit boxes.
-double truncation(int order) { return 1.0 * 0.3 * std::pow(0.22, order); }
-
-int total_degree(const Basis::Degrees& d) { return d[0] + d[1] + d[2]; }
+Offset offset_between(const Cluster& target, const Cluster& source) {
+  return {target.position[0] - source.position[0], target.position[1] - source.position[1],
+          target.position[2] - source.position[2]};
+}
 
 }  // namespace
 
-Translation::Translation(Kernel kernel, const kernels::Material& material, const Basis& basis)
-    : kernel_(kernel) {
-  for (int a = 2; a <= farthest; ++a) {
-    for (int b = 0; b <= a; ++b) {
-      for (int c = 0; c <= b; ++c) {
-        class_offsets_.push_back({a, b, c});
+Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int copies,
+                         const kernels::Material& material, const Basis& basis)
+    : tree_(tree),
+      kernel_(kernel),
+      copies_(copies),
+      run_length_(channel_count(kernel) * basis.stride()),
+      packing_(kernel, basis),
+      tiers_(tree.boxes.size(), leaves),
+      routes_(std::size_t{span_of_offsets} * span_of_offsets * span_of_offsets),
+      widths_(tree.boxes.size()),
+      loaded_(tree.boxes.size()),
+      packed_(place(tree.boxes.size(), 0, 0)) {
+  std::vector<Offset> offsets;
+  for (int target = 0; target < std::ssize(tree.boxes); ++target) {
+    for (const int source : tree.far[target]) {
+      if (Route& route = routes_[route_index(target, source)]; route.class_index < 0) {
+        const Symmetry symmetry(offset_between(tree.boxes[target], tree.boxes[source]));
+        const auto index = std::ranges::find(offsets, symmetry.sorted) - offsets.begin();
+        if (index == std::ssize(offsets)) {
+          offsets.push_back(symmetry.sorted);
+        }
+        route = {static_cast<int>(index), symmetry.permutation, symmetry.mirrors};
       }
     }
   }
-  classes_.resize(class_offsets_.size());
-  tbb::parallel_for(std::size_t{0}, classes_.size(), [&](std::size_t i) {
-    classes_[i] = make_class(material, basis, class_offsets_[i]);
+  matrices_.resize(tiers * offsets.size());
+  tbb::parallel_for(std::size_t{0}, offsets.size(), [&](std::size_t i) {
+    std::ranges::move(
+        transfer_matrices(kernel, material, basis, packing_, offsets[i], tolerances(basis.order())),
+        &matrices_[tiers * i]);
   });
-  for (int x = -farthest; x <= farthest; ++x) {
-    for (int y = -farthest; y <= farthest; ++y) {
-      for (int z = -farthest; z <= farthest; ++z) {
-        images_.push_back(make_image(basis, {x, y, z}));
-      }
+  for (std::size_t box = tree.boxes.size() - 1; box > 0; --box) {
+    Tier& parent = tiers_[tree.boxes[box].parent];
+    parent = std::min(parent, tiers_[box] == leaves ? leaf_parents : large_boxes);
+  }
+  for (int target = 0; target < std::ssize(tree.boxes); ++target) {
+    for (const int source : tree.far[target]) {
+      int& width = widths_[target][routes_[route_index(target, source)].permutation];
+      width = std::max(width, matrices_[matrix_index(target, source)].width);
     }
   }
+  if (getenv("SHOW")) {
+    double f = 0;
+    for (int t = 0; t < std::ssize(tree.boxes); ++t) {
+      f += flops(t);
+    }
+    fprintf(stderr, "\nboxes %zu GF %.2f\n", tree.boxes.size(), f / 1e9);
 }
 
-// Swapping the boxes mirrors all three axes, so the matrix times that mirror is symmetric. Dipoles
-// differentiate the polynomials, which makes high degrees count more.
-Translation::Class Translation::make_class(const kernels::Material& material, const Basis& basis,
-                                           const Offset& offset) const {
-  const int size = channels() * basis.size();
-  std::vector<double> weights(size);
-  std::vector<double> mirror(size);
-  for (int i = 0; i < size; ++i) {
-    const int channel = i / basis.size();
-    const Basis::Degrees& d = basis.degrees(i % basis.size());
-    weights[i] = channel == pressure_channel
-                     ? 0.6
-                     : std::sqrt(1.0 + d[0] * d[0] + d[1] * d[1] + d[2] * d[2]);
-    mirror[i] = (total_degree(d) + (is_directed(kernel_, channel) ? 1 : 0)) % 2 == 0 ? 1 : -1;
-  }
-  std::vector<double> matrix = expand_kernel(kernel_, material, basis, offset);
-  for (std::ptrdiff_t i = 0; i < size; ++i) {
-    for (int j = 0; j < size; ++j) {
-      matrix[i * size + j] *= weights[i] * weights[j] * mirror[j];
-    }
-  }
-  const double unit = kernel_ == Kernel::laplace ? 1 : 1 / material.mu;
-  const LowRank factors = compress_symmetric(matrix, size, unit * truncation(basis.order()));
-
-  Class result;
-  result.kept = factors.kept;
-  result.first_pressure = static_cast<int>(
-      std::ranges::lower_bound(result.kept, pressure_channel * basis.size()) - result.kept.begin());
-  result.rank = padded_row(static_cast<int>(factors.values.size()));
-  const std::size_t width = padded_row(static_cast<int>(result.kept.size()));
-  result.compress.resize(width * result.rank);
-  result.expand.resize(width * result.rank);
-  result.rough_compress.resize(width * rough_rank);
-  result.values = factors.values;
-  result.values.resize(std::max(result.rank, rough_rank));
-  for (std::size_t k = 0; k < factors.values.size(); ++k) {
-    for (std::size_t i = 0; i < result.kept.size(); ++i) {
-      const double entry = factors.vectors[k * width + i] / weights[result.kept[i]];
-      result.expand[k * width + i] = factors.values[k] * entry;
-      result.compress[i * result.rank + k] = mirror[result.kept[i]] * entry;
-      if (k < rough_rank) {
-        result.rough_compress[i * rough_rank + k] = result.compress[i * result.rank + k];
-      }
-    }
-  }
-  return result;
-}
-
-// Opposite offsets get opposite signs on every axis, also where the offset is zero.
-Translation::Image Translation::make_image(const Basis& basis, const Offset& offset) const {
-  Offset axes{0, 1, 2};
-  std::ranges::stable_sort(axes, std::greater(), [&](int axis) { return std::abs(offset[axis]); });
-  Offset sorted{};
-  std::array<bool, 3> mirrored{};
-  for (int a = 0; a < 3; ++a) {
-    sorted[a] = std::abs(offset[axes[a]]);
-    mirrored[a] = offset[axes[sorted[a] == 0 ? 0 : a]] < 0;
-  }
-  Image image;
-  if (sorted[0] < 2) {
-    return image;
-  }
-  image.class_index =
-      static_cast<int>(std::ranges::find(class_offsets_, sorted) - class_offsets_.begin());
-  for (const int entry : classes_[image.class_index].kept) {
-    const int channel = entry / basis.size();
-    const bool directed = is_directed(kernel_, channel);
-    const Basis::Degrees& degrees = basis.degrees(entry % basis.size());
-    Basis::Degrees actual{};
-    int flips = directed && mirrored[channel] ? 1 : 0;
-    for (int a = 0; a < 3; ++a) {
-      actual[axes[a]] = degrees[a];
-      flips += mirrored[a] ? degrees[a] : 0;
-    }
-    image.places.push_back(static_cast<std::uint16_t>(
-        (directed ? axes[channel] : channel) * basis.stride() + basis.term(actual)));
-    image.signs.push_back(flips % 2 == 0 ? 1 : -1);
-  }
-  return image;
-}
-
-const Translation::Image& Translation::image(const Cluster& target, const Cluster& source) const {
+int Translation::route_index(int target, int source) const {
   int index = 0;
-  for (int axis = 0; axis < 3; ++axis) {
-    index = index * span_of_offsets + target.position[axis] - source.position[axis] + farthest;
+  for (const int step : offset_between(tree_.boxes[target], tree_.boxes[source])) {
+    index = index * span_of_offsets + step + max_offset;
   }
-  return images_[index];
+  return index;
 }
 
-// Each side takes the root of the kernel's 1 / side; a pressure is one derivative more.
-void Translation::gather(const Image& image, double side, const double* from, double* to) const {
-  const int count = static_cast<int>(image.places.size());
-  const int first_pressure = classes_[image.class_index].first_pressure;
-  double scale = 1 / std::sqrt(side);
-  for (int i = 0; const int end : {first_pressure, count}) {
-#pragma omp simd
-    for (int k = i; k < end; ++k) {
-      to[k] = scale * image.signs[k] * from[image.places[k]];
+void Translation::load(int source, const double* multipole) {
+  loaded_[source] = multipole == nullptr ? 0 : 1;
+  for (int copy = 0; copy < copies_ && multipole != nullptr; ++copy, multipole += run_length_) {
+    for (int permutation = 0; permutation < Packing::permutations; ++permutation) {
+      packing_.pack(permutation, tree_.boxes[source].side, widths_[source][permutation], multipole,
+                    &packed_[place(source, permutation, copy)]);
     }
-    i = end;
-    scale /= side;
   }
 }
 
-void Translation::scatter(const Image& image, double side, const double* from, double* to) const {
-  const int count = static_cast<int>(image.places.size());
-  const int first_pressure = classes_[image.class_index].first_pressure;
-  double scale = 1 / std::sqrt(side);
-  for (int i = 0; const int end : {first_pressure, count}) {
-    for (; i < end; ++i) {
-      to[image.places[i]] += scale * image.signs[i] * from[i];
+void Translation::multiply(const TransferMatrix& matrices, std::span<const Transfer> transfers,
+                           kernels::Aligned<double>& scratch) {
+  const int count = static_cast<int>(transfers.size());
+  const std::ptrdiff_t width = matrices.width;
+  double* wide = scratch.data();
+  double* narrow = wide + count * width;
+  for (int i = 0; i < count; ++i) {
+    kernels::multiply_entries(matrices.width, transfers[i].signs, transfers[i].multipole,
+                              wide + i * width);
+  }
+  kernels::multiply({count, matrices.width, matrices.rank}, {wide, width}, matrices.compress.data(),
+                    narrow);
+  kernels::multiply({count, matrices.rank, matrices.width}, {narrow, matrices.rank},
+                    matrices.expand.data(), wide);
+  for (int i = 0; i < count; ++i) {
+    kernels::multiply_add_entries(matrices.width, transfers[i].signs, wide + i * width,
+                                  transfers[i].local);
+  }
+}
+
+void Translation::apply(std::span<const int> targets, std::span<double* const> locals) const {
+  kernels::Aligned<double> sums(place(targets.size(), 0, 0));
+  std::vector<std::vector<Transfer>> by_matrix(matrices_.size());
+  for (std::size_t i = 0; i < targets.size(); ++i) {
+    for (const int source : tree_.far[targets[i]]) {
+      const auto [class_index, permutation, mirrors] = routes_[route_index(targets[i], source)];
+      const int index = tiers * class_index + std::min(tiers_[targets[i]], tiers_[source]);
+      for (int copy = 0; copy < copies_ && loaded_[source] != 0; ++copy) {
+        by_matrix[index].push_back({&packed_[place(source, permutation, copy)],
+                                    &sums[place(i, permutation, copy)], packing_.signs(mirrors)});
+      }
     }
-    scale /= side;
   }
-}
-
-void Translation::apply(std::span<const Transfer> transfers) const {
-  std::vector<std::vector<std::pair<const Transfer*, const Image*>>> by_class(classes_.size());
-  for (const Transfer& transfer : transfers) {
-    const Image& found = image(*transfer.target, *transfer.source);
-    by_class[found.class_index].emplace_back(&transfer, &found);
-  }
-  std::vector<double> wide;
-  std::vector<double> narrow;
-  for (std::size_t index = 0; index < classes_.size(); ++index) {
-    const Class& matrices = classes_[index];
-    const int kept = static_cast<int>(matrices.kept.size());
-    const std::ptrdiff_t width = padded_row(kept);
-    wide.resize(batch_size * width + 1);
-    for (std::span rest(by_class[index]); !rest.empty();) {
-      const int count = std::min(batch_size, static_cast<int>(rest.size()));
-      for (int i = 0; i < count; ++i) {
-        const auto [transfer, found] = rest[i];
-        gather(*found, transfer->source->side, transfer->multipole, &wide[i * width]);
-      }
-      narrow.assign(static_cast<std::size_t>(count) * matrices.rank, 0);
-      kernels::multiply_add({count, kept, matrices.rank}, {wide.data(), width},
-                            matrices.compress.data(), narrow.data());
-      std::fill_n(wide.begin(), count * width, 0);
-      kernels::multiply_add({count, matrices.rank, static_cast<int>(width)},
-                            {narrow.data(), matrices.rank}, matrices.expand.data(), wide.data());
-      for (int i = 0; i < count; ++i) {
-        const auto [transfer, found] = rest[i];
-        scatter(*found, transfer->source->side, &wide[i * width], transfer->local);
-      }
+  kernels::Aligned<double> scratch(std::size_t{2} * batch_size * packing_.width());
+  for (std::size_t index = 0; index < matrices_.size(); ++index) {
+    for (std::span rest(by_matrix[index]); !rest.empty();) {
+      const std::size_t count = std::min<std::size_t>(batch_size, rest.size());
+      multiply(matrices_[index], rest.first(count), scratch);
       rest = rest.subspan(count);
+    }
+  }
+  for (std::size_t i = 0; i < targets.size(); ++i) {
+    for (int copy = 0; copy < copies_; ++copy) {
+      for (int permutation = 0; permutation < Packing::permutations; ++permutation) {
+        packing_.unpack(permutation, tree_.boxes[targets[i]].side, widths_[targets[i]][permutation],
+                        &sums[place(i, permutation, copy)],
+                        locals[i] + std::ptrdiff_t{copy} * run_length_);
+      }
     }
   }
 }
 
 // Seen from the source, the tests are compressed like any multipole expansion.
-void Translation::couple(const Cluster& target, const Cluster& source, Bundle tests, Bundle sources,
+void Translation::couple(int target, int source, Bundle tests, Bundle sources,
                          double* result) const {
-  const Image& forward = image(target, source);
-  const Image& backward = image(source, target);
-  const Class& matrices = classes_[forward.class_index];
-  const std::ptrdiff_t kept = std::ssize(matrices.kept);
+  const auto [class_index, permutation, mirrors] = routes_[route_index(target, source)];
+  const TransferMatrix& matrices = matrices_[tiers * class_index + rough];
   const int count = tests.count + sources.count;
-  std::vector<double> wide(count * kept + 1);
-  for (int i = 0; i < tests.count; ++i) {
-    gather(backward, target.side, tests.data + i * tests.stride, &wide[i * kept]);
-  }
-  for (int j = 0; j < sources.count; ++j) {
-    gather(forward, target.side, sources.data + j * sources.stride,
-           &wide[(tests.count + j) * kept]);
-  }
-  std::vector<double> narrow(static_cast<std::size_t>(count) * rough_rank);
-  kernels::multiply_add({count, static_cast<int>(kept), rough_rank}, {wide.data(), kept},
-                        matrices.rough_compress.data(), narrow.data());
-  for (int i = 0; i < tests.count; ++i) {
-    for (int j = 0; j < sources.count; ++j) {
-      double sum = 0;
-      for (int k = 0; k < rough_rank; ++k) {
-        sum += narrow[i * rough_rank + k] * matrices.values[k] *
-               narrow[(tests.count + j) * rough_rank + k];
+  const std::ptrdiff_t width = matrices.width;
+  std::vector<double> wide(count * width + 1);
+  std::vector<double> narrow(static_cast<std::size_t>(count) * matrices.rank);
+  for (std::ptrdiff_t copy = 0; copy < copies_; ++copy) {
+    for (int i = 0; i < count; ++i) {
+      const bool is_test = i < tests.count;
+      const double* from = is_test ? tests.data + i * tests.stride
+                                   : sources.data + (i - tests.count) * sources.stride;
+      double* row = &wide[i * width];
+      packing_.pack(permutation, tree_.boxes[target].side, matrices.width,
+                    from + copy * run_length_, row);
+      kernels::multiply_entries(matrices.width,
+                                packing_.signs(is_test ? mirrors ^ Packing::all_mirrors : mirrors),
+                                row, row);
+    }
+    kernels::multiply({count, matrices.width, matrices.rank}, {wide.data(), width},
+                      matrices.compress.data(), narrow.data());
+    for (int i = 0; i < tests.count; ++i) {
+      for (int j = 0; j < sources.count; ++j) {
+        double sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (int k = 0; k < matrices.rank; ++k) {
+          sum += narrow[i * matrices.rank + k] * matrices.values[k] *
+                 narrow[(tests.count + j) * matrices.rank + k];
+        }
+        result[i * sources.count + j] += sum;
       }
-      result[i * sources.count + j] += sum;
     }
   }
 }
 
 std::size_t Translation::bytes() const {
-  std::size_t total = 0;
-  for (const Class& matrices : classes_) {
-    total += sizeof(double) * (2 * matrices.expand.size() + matrices.rough_compress.size());
+  std::size_t total = packed_.size();
+  for (const TransferMatrix& matrices : matrices_) {
+    total += 2 * matrices.expand.size();
   }
-  return total;
+  return sizeof(double) * total;
 }
 
-double Translation::flops(const Cluster& target, const Cluster& source) const {
-  return 4.0 * static_cast<double>(classes_[image(target, source).class_index].expand.size());
+double Translation::flops(int target) const {
+  std::size_t total = 0;
+  for (const int source : tree_.far[target]) {
+    total += matrices_[matrix_index(target, source)].expand.size();
+  }
+  return 4.0 * copies_ * static_cast<double>(total);
 }
 
 }  // namespace betti::fmm

@@ -1,35 +1,31 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 #include <span>
 #include <vector>
 
-#include "fmm/kernel_expansion.hpp"
+#include "fmm/transfer_matrix.hpp"
 
 namespace betti::fmm {
 
-/// One M2L: from the first channel of a multipole expansion to that of a local one.
-struct Transfer {
-  const Cluster* target;
-  const Cluster* source;
-  const double* multipole;
-  double* local;
-};
-
-/// The M2L operator of one kernel. The kernel is homogeneous, so one set of matrices serves every
-/// depth, and the cube's symmetries leave 16 of its 316. Each is kept at low rank, in a form that
-/// keeps the whole operator exactly symmetric.
+/// The M2L operator of one kernel on one tree. The kernel is homogeneous, so one matrix serves
+/// every depth and all offsets of a class.
 class Translation {
  public:
-  Translation(Kernel kernel, const kernels::Material& material, const Basis& basis);
+  /// An expansion holds `copies` runs of the kernel's channels, one after the other.
+  Translation(const geometry::ClusterTree& tree, Kernel kernel, int copies,
+              const kernels::Material& material, const Basis& basis);
 
-  [[nodiscard]] int channels() const { return channel_count(kernel_); }
+  /// The length of all the runs.
+  [[nodiscard]] int length() const { return copies_ * run_length_; }
   [[nodiscard]] std::size_t bytes() const;
-  [[nodiscard]] double flops(const Cluster& target, const Cluster& source) const;
+  [[nodiscard]] double flops(int target) const;
 
-  /// Adds to the local expansions. Transfers of one class are batched into matrix products.
-  void apply(std::span<const Transfer> transfers) const;
+  /// Takes a box's multipole expansion, or null if it has no sources.
+  void load(int source, const double* multipole);
+  /// Adds the M2L of the loaded expansions to `locals`, one per target. The pairs of one class are
+  /// batched into matrix products.
+  void apply(std::span<const int> targets, std::span<double* const> locals) const;
 
   /// Some expansions, `stride` apart.
   struct Bundle {
@@ -38,37 +34,50 @@ class Translation {
     std::ptrdiff_t stride;
   };
   /// Adds a rough value of tests' M2L sources to the row-major `result`, for preconditioners.
-  void couple(const Cluster& target, const Cluster& source, Bundle tests, Bundle sources,
-              double* result) const;
+  void couple(int target, int source, Bundle tests, Bundle sources, double* result) const;
 
  private:
-  /// local = expand' compress' multipole, on the `kept` entries; pressures come last among them.
-  struct Class {
-    std::vector<int> kept;
-    int first_pressure = 0;
-    int rank = 0;  ///< Padded.
-    std::vector<double> compress, expand;
-    std::vector<double> rough_compress;  ///< The first columns of `compress`.
-    std::vector<double> values;
-  };
-  /// Where an offset finds the kept entries of its class, and with which signs.
-  struct Image {
+  /// The error of a pair of leaves is spread finely, and so does less harm than that of large
+  /// boxes.
+  enum Tier : std::uint8_t { large_boxes, leaf_parents, leaves, rough };
+  static constexpr int tiers = 4;
+
+  struct Route {
     int class_index = -1;
-    std::vector<std::uint16_t> places;
-    std::vector<float> signs;
+    int permutation = 0;
+    int mirrors = 0;
   };
+  struct Transfer {
+    const double* multipole;
+    double* local;
+    const double* signs;
+  };
+  using Widths = std::array<int, Packing::permutations>;
 
-  [[nodiscard]] Class make_class(const kernels::Material& material, const Basis& basis,
-                                 const std::array<int, 3>& offset) const;
-  [[nodiscard]] Image make_image(const Basis& basis, const std::array<int, 3>& offset) const;
-  [[nodiscard]] const Image& image(const Cluster& target, const Cluster& source) const;
-  void gather(const Image& image, double side, const double* from, double* to) const;
-  void scatter(const Image& image, double side, const double* from, double* to) const;
+  [[nodiscard]] int matrix_index(int target, int source) const {
+    return tiers * routes_[route_index(target, source)].class_index +
+           std::min(tiers_[target], tiers_[source]);
+  }
+  [[nodiscard]] int route_index(int target, int source) const;
+  [[nodiscard]] std::size_t place(std::size_t box, int permutation, int copy) const {
+    return ((box * Packing::permutations + permutation) * copies_ + copy) * packing_.width();
+  }
+  static void multiply(const TransferMatrix& matrices, std::span<const Transfer> transfers,
+                       kernels::Aligned<double>& scratch);
 
+  const geometry::ClusterTree& tree_;
   Kernel kernel_;
-  std::vector<std::array<int, 3>> class_offsets_;
-  std::vector<Class> classes_;
-  std::vector<Image> images_;
+  int copies_, run_length_;
+  Packing packing_;
+  std::vector<TransferMatrix> matrices_;  ///< By class, then by tier.
+  std::vector<Tier> tiers_;
+  std::vector<Route> routes_;
+  std::vector<Widths> widths_;  ///< Per box: the entries that its pairs use, by permutation.
+  std::vector<std::uint8_t> loaded_;
+  kernels::Aligned<double> packed_;
 };
+
+/// Boxes up to so many sides apart on each axis can be a far pair.
+inline constexpr int max_offset = 9;
 
 }  // namespace betti::fmm

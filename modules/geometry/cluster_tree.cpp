@@ -79,10 +79,26 @@ Octants distribute(std::vector<int> members, std::span<const ClusterItem> items,
   return octants;
 }
 
-bool touch(const Cluster& a, const Cluster& b) {
-  return std::abs(a.position[0] - b.position[0]) <= 1 &&
-         std::abs(a.position[1] - b.position[1]) <= 1 &&
-         std::abs(a.position[2] - b.position[2]) <= 1;
+// The own items of a box would be near to all that it hands down.
+std::vector<bool> find_parents(const ClusterTree& tree) {
+  constexpr int max_own_share = 16;
+  std::vector<int> counts(tree.boxes.size());
+  std::vector<bool> is_parent(tree.boxes.size());
+  for (std::size_t index = tree.boxes.size(); index-- > 1;) {
+    const Cluster& box = tree.boxes[index];
+    counts[index] += box.end - box.begin;
+    counts[box.parent] += counts[index];
+    is_parent[index] = max_own_share * (box.end - box.begin) < counts[index];
+  }
+  return is_parent;
+}
+
+int squared_distance(const Cluster& a, const Cluster& b) {
+  int sum = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    sum += (a.position[axis] - b.position[axis]) * (a.position[axis] - b.position[axis]);
+  }
+  return sum;
 }
 
 // The own items of `owner` are near to all that lies below `top`.
@@ -103,7 +119,8 @@ void join_descendants(ClusterTree& tree, int owner, int top) {
   }
 }
 
-void find_interactions(ClusterTree& tree) {
+void find_interactions(ClusterTree& tree, const Separation& separation) {
+  const std::vector<bool> is_parent = find_parents(tree);
   tree.far.resize(tree.boxes.size());
   tree.near.resize(tree.boxes.size());
   std::vector<std::vector<int>> neighbours(tree.boxes.size());
@@ -113,8 +130,10 @@ void find_interactions(ClusterTree& tree) {
       join_descendants(tree, box, neighbour);
       for (const int child : tree.boxes[box].children) {
         for (const int other : tree.boxes[neighbour].children) {
-          (touch(tree.boxes[child], tree.boxes[other]) ? neighbours : tree.far)[child].push_back(
-              other);
+          const int needed =
+              is_parent[child] && is_parent[other] ? separation.of_parents : separation.of_leaves;
+          const bool far = squared_distance(tree.boxes[child], tree.boxes[other]) >= needed;
+          (far ? tree.far : neighbours)[child].push_back(other);
         }
       }
     }
@@ -153,7 +172,7 @@ ClusterTree build_cluster_tree(std::span<const ClusterItem> items,
     tree.boxes_at_depth[box.depth].push_back(index);
     tree.boxes.push_back(std::move(box));
   }
-  find_interactions(tree);
+  find_interactions(tree, settings.separation);
   return tree;
 }
 

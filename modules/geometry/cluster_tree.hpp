@@ -16,11 +16,19 @@ struct ClusterItem {
   bool stays_at_root = false;
 };
 
+/// How far apart two boxes of one depth must be to be far, as the squared distance of their centres
+/// in sides. Boxes that touch are never far, so 4 is the least.
+struct Separation {
+  int of_leaves = 4;
+  int of_parents = 4;  ///< For boxes that can hand the pair to their children.
+};
+
 struct ClusterSettings {
   double split_weight = 0;  ///< A heavier box is split.
   int max_depth = 0;
   double overhang = 0;   ///< How far a support may leave its box, in sides of the box.
   double leaf_side = 0;  ///< The root is sized so that one depth has this side.
+  Separation separation;
 };
 
 struct Cluster {
@@ -38,7 +46,7 @@ struct ClusterTree {
   std::vector<Cluster> boxes;  ///< Depth first.
   std::vector<int> order;
   std::vector<std::vector<int>> boxes_at_depth;
-  /// Per box, the boxes of its depth that do not touch it although their parents touch.
+  /// Per box, the boxes of its depth that are far from it although their parents are not.
   std::vector<std::vector<int>> far;
   /// Per box, in order, the boxes whose own items no `far` pair joins to its own; itself included.
   std::vector<std::vector<int>> near;

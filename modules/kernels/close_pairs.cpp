@@ -161,7 +161,7 @@ void CloseIntegrator::integrate(std::span<const Cell> tests, std::span<const Cel
   for (int contact = 0; contact < 7; ++contact) {
     climb(ladders_[contact], tolerance_, contact >= 3, by_contact[contact]);
     for (const Arranged& left : by_contact[contact]) {
-      left.pair->set(integrate_adaptively(*left.test, *left.source, 0.1 * tolerance_));
+      left.pair->set(integrate_adaptively(*left.test, *left.source, tolerance_));
     }
   }
 }

@@ -19,7 +19,8 @@ struct ClosePair {
 };
 
 /// Integrates singular and nearly singular pairs. Each pair climbs a ladder of rules (Duffy,
-/// Sauter-Schwab or Gauss) until two rungs agree; one that runs out of rungs is subdivided.
+/// Sauter-Schwab or Gauss) until two rungs agree; one that runs out of rungs goes to
+/// `integrate_adaptively`.
 class CloseIntegrator {
  public:
   /// `tolerance` bounds the relative difference of the last two rungs; the error is well below it.

@@ -29,7 +29,8 @@ TriangleView view_of(const Vec3& x, const Cell& triangle) {
   TriangleView view;
   view.height = -dot(triangle.normal, to[0]);
   // Rounding must not put a point of the triangle on one side of it.
-  if (std::abs(view.height) > 1e-13 * (r[0] + r[1] + norm(x))) {
+  const double slenderness = 2 * triangle.radius * triangle.radius / triangle.weight;
+  if (std::abs(view.height) > 1e-15 * slenderness * (r[0] + r[1] + norm(x))) {
     view.angle = angle_from(to, r, 2 * triangle.weight * view.height);
   } else {
     view.height = 0;

@@ -15,6 +15,10 @@ using DoubleTag = hn::CappedTag<double, row_padding>;
 using Doubles = hn::Vec<DoubleTag>;
 constexpr ptrdiff_t double_lanes = hn::MaxLanes(DoubleTag());
 
+struct Task : ProductSize {
+  bool adds;
+};
+
 HWY_INLINE Doubles widened(const double* from) { return hn::LoadU(DoubleTag(), from); }
 HWY_INLINE Doubles widened(const float* from) {
   return hn::PromoteTo(DoubleTag(), hn::LoadU(hn::Rebind<float, DoubleTag>(), from));
@@ -22,12 +26,12 @@ HWY_INLINE Doubles widened(const float* from) {
 
 // A tile of c stays in registers.
 template <int Rows, int Vectors, class Scalar>
-HWY_INLINE void multiply_tile(ProductSize size, Strided a, const Scalar* b, double* c) {
+HWY_INLINE void multiply_tile(Task size, Strided a, const Scalar* b, double* c) {
   std::array<std::array<Doubles, Vectors>, Rows> sums;
 #pragma GCC unroll 24
   for (int i = 0; i < Rows * Vectors; ++i) {
-    sums[i / Vectors][i % Vectors] =
-        widened(c + ptrdiff_t{size.width} * (i / Vectors) + i % Vectors * double_lanes);
+    const double* start = c + ptrdiff_t{size.width} * (i / Vectors) + i % Vectors * double_lanes;
+    sums[i / Vectors][i % Vectors] = size.adds ? widened(start) : hn::Zero(DoubleTag());
   }
   for (int k = 0; k < size.inner; ++k, b += size.width, a.data += a.column_stride) {
     std::array<Doubles, Vectors> row;
@@ -52,7 +56,7 @@ HWY_INLINE void multiply_tile(ProductSize size, Strided a, const Scalar* b, doub
 }
 
 template <int Rows, int Vectors, class Scalar>
-HWY_INLINE void multiply_panel(ProductSize size, Strided a, const Scalar* b, double* c) {
+HWY_INLINE void multiply_panel(Task size, Strided a, const Scalar* b, double* c) {
   for (; size.rows >= Rows; size.rows -= Rows) {
     multiply_tile<Rows, Vectors>(size, a, b, c);
     a.data += Rows * a.row_stride;
@@ -64,7 +68,7 @@ HWY_INLINE void multiply_panel(ProductSize size, Strided a, const Scalar* b, dou
 }
 
 template <class Scalar>
-HWY_INLINE void multiply_any(ProductSize size, Strided a, const Scalar* b, double* c) {
+HWY_INLINE void multiply_any(Task size, Strided a, const Scalar* b, double* c) {
   constexpr int tile_rows = double_lanes == 8 ? 8 : 4;  // AVX-512 has twice the registers.
   ptrdiff_t column = 0;
   for (ptrdiff_t left = size.width / double_lanes; left > 0;) {
@@ -81,11 +85,11 @@ HWY_INLINE void multiply_any(ProductSize size, Strided a, const Scalar* b, doubl
   }
 }
 
-void multiply_doubles(ProductSize size, Strided a, const double* b, double* c) {
-  multiply_any(size, a, b, c);
+void multiply_doubles(ProductSize size, bool adds, Strided a, const double* b, double* c) {
+  multiply_any({size, adds}, a, b, c);
 }
 void multiply_floats(ProductSize size, Strided a, const float* b, double* c) {
-  multiply_any(size, a, b, c);
+  multiply_any({size, true}, a, b, c);
 }
 
 template <int Rows, bool Dots, bool Sum>
@@ -149,6 +153,18 @@ void sweep_matrix(const float* matrix, int count, int width, const RowProducts& 
   }
 }
 
+void set_products(int width, const double* a, const double* b, double* to) {
+  for (ptrdiff_t i = 0; i < width; i += double_lanes) {
+    hn::StoreU(widened(a + i) * widened(b + i), DoubleTag(), to + i);
+  }
+}
+
+void add_products(int width, const double* a, const double* b, double* to) {
+  for (ptrdiff_t i = 0; i < width; i += double_lanes) {
+    hn::StoreU(hn::MulAdd(widened(a + i), widened(b + i), widened(to + i)), DoubleTag(), to + i);
+  }
+}
+
 const char* target_name() {
   return HWY_TARGET == HWY_AVX3 ? "AVX-512" : hwy::TargetName(HWY_TARGET);
 }
@@ -162,10 +178,24 @@ namespace betti::kernels {
 HWY_EXPORT(multiply_doubles);
 HWY_EXPORT(multiply_floats);
 HWY_EXPORT(sweep_matrix);
+HWY_EXPORT(set_products);
+HWY_EXPORT(add_products);
 HWY_EXPORT(target_name);
 
+void multiply_entries(int width, const double* a, const double* b, double* to) {
+  HWY_DYNAMIC_DISPATCH(set_products)(width, a, b, to);
+}
+
+void multiply_add_entries(int width, const double* a, const double* b, double* to) {
+  HWY_DYNAMIC_DISPATCH(add_products)(width, a, b, to);
+}
+
 void multiply_add(ProductSize size, Strided a, const double* b, double* c) {
-  HWY_DYNAMIC_DISPATCH(multiply_doubles)(size, a, b, c);
+  HWY_DYNAMIC_DISPATCH(multiply_doubles)(size, true, a, b, c);
+}
+
+void multiply(ProductSize size, Strided a, const double* b, double* c) {
+  HWY_DYNAMIC_DISPATCH(multiply_doubles)(size, false, a, b, c);
 }
 
 void multiply_add(ProductSize size, Strided a, const float* b, double* c) {

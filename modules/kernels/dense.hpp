@@ -25,6 +25,8 @@ struct ProductSize {
 /// c += a b. The rows of b and c are contiguous, and `width` long.
 void multiply_add(ProductSize size, Strided a, const double* b, double* c);
 void multiply_add(ProductSize size, Strided a, const float* b, double* c);
+/// c = a b
+void multiply(ProductSize size, Strided a, const double* b, double* c);
 
 /// Both products of a matrix of `count` rows, in one pass over it and in double precision:
 ///   dots += matrix along,   sum += matrix' factors.
@@ -36,6 +38,10 @@ struct RowProducts {
   double* sum = nullptr;
 };
 void multiply_rows(const float* matrix, int count, int width, const RowProducts& products);
+
+/// to = a b, or to += a b, entry by entry. `width` is padded.
+void multiply_entries(int width, const double* a, const double* b, double* to);
+void multiply_add_entries(int width, const double* a, const double* b, double* to);
 
 /// The instruction set that the kernels use on this machine: "AVX2".
 std::string vector_target();

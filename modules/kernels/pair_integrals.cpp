@@ -1,6 +1,7 @@
 #include "kernels/pair_integrals.hpp"
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "kernels/closed_form.hpp"
@@ -9,66 +10,142 @@
 namespace betti::kernels {
 namespace {
 
-constexpr int outer_degree = 8;
-constexpr int max_depth = 14;
+using LineRule = std::vector<quadrature::LinePoint>;
 
-// A part of the outer triangle, by the barycentric coordinates of its corners.
-struct Piece {
-  Corners shape;
-  int depth = 0;
-  PairIntegrals value;
-};
+// Gauss rules of rising size, drawn towards both ends by x = t^3 (10 - 15 t + 6 t^2).
+std::vector<LineRule> make_graded_rules() {
+  std::vector<LineRule> rules;
+  for (const int count : {7, 11, 17, 26, 40, 60}) {
+    for (auto& [t, weight] : rules.emplace_back(quadrature::gauss_legendre(count))) {
+      weight *= 30 * t * t * (1 - t) * (1 - t);
+      t = t * t * t * (10 - 15 * t + 6 * t * t);
+    }
+  }
+  return rules;
+}
 
+// The integral over the test triangle of the source's closed forms. They change quickly only over
+// the source's edges, so the triangle is cut along the shadows of those, into slabs across its
+// longest side and each slab into trapezoids, and the points gather at the cuts.
 class OuterIntegral {
  public:
-  // The test layer's inner integral is infinite along a shared edge, so it can be left out.
-  OuterIntegral(const Cell& test, const Cell& source, bool with_test_layer)
-      : test_(test), source_(source), with_test_layer_(with_test_layer) {}
+  OuterIntegral(const Cell& test, const Cell& source) : test_(test), source_(source) {
+    const int apex = static_cast<int>(
+        std::ranges::max_element(test.curls, {}, [](const Vec3& v) { return dot(v, v); }) -
+        test.curls.begin());
+    origin_ = test.corners[(apex + 1) % 3];
+    along_ = normalized(test.corners[(apex + 2) % 3] - origin_);
+    across_ = cross(test.normal, along_);
+    for (int k = 0; k < 3; ++k) {
+      own_[k] = flattened(test.corners[(apex + 1 + k) % 3]);
+      shadow_[k] = flattened(source.corners[k]);
+    }
+  }
 
   [[nodiscard]] PairIntegrals integrate(double tolerance) const {
-    std::vector<Piece> open{piece({Vec3{1, 0, 0}, Vec3{0, 1, 0}, Vec3{0, 0, 1}}, 0)};
-    const double allowed = tolerance * open[0].value.trace();
+    static const std::vector<LineRule> rules = make_graded_rules();
+    const std::vector<double> cuts = slab_cuts();
+    std::vector<PairIntegrals> slabs;
+    double size = 0;
+    for (std::size_t i = 0; i + 1 < cuts.size(); ++i) {
+      size += slabs.emplace_back(slab(cuts[i], cuts[i + 1], rules[0])).trace();
+    }
     PairIntegrals total;
-    while (!open.empty()) {
-      const Piece parent = open.back();
-      open.pop_back();
-      const auto& [a, b, c] = parent.shape;
-      const Vec3 ab = 0.5 * (a + b);
-      const Vec3 bc = 0.5 * (b + c);
-      const Vec3 ca = 0.5 * (c + a);
-      PairIntegrals sum;
-      for (const Corners& shape :
-           {Corners{a, ab, ca}, Corners{ab, b, bc}, Corners{ca, bc, c}, Corners{ab, bc, ca}}) {
-        sum.add(1, open.emplace_back(piece(shape, parent.depth + 1)).value);
+    for (std::size_t i = 0; i < slabs.size(); ++i) {
+      for (const LineRule& rule : std::span(rules).subspan(1)) {
+        const PairIntegrals before = std::exchange(slabs[i], slab(cuts[i], cuts[i + 1], rule));
+        if (slabs[i].distance(before, source_.radius) <= tolerance * size) {
+          break;
+        }
       }
-      // Trouble lies along lines, where each level doubles the number of pieces.
-      if (parent.depth == max_depth ||
-          sum.distance(parent.value, source_.radius) <= std::ldexp(allowed, -parent.depth)) {
-        open.resize(open.size() - 4);
-        total.add(1, sum);
-      }
+      total.add(1, slabs[i]);
     }
     return total;
   }
 
  private:
-  [[nodiscard]] Piece piece(const Corners& shape, int depth) const {
-    Piece result{shape, depth, {}};
-    const double area = std::ldexp(test_.weight, -2 * depth);
-    for (const auto& [s, t, weight] : quadrature::triangle_rule(outer_degree)) {
-      const Vec3 phi = geometry::point_at(shape, s, t);
-      const PointIntegrals inner =
-          point_integrals(geometry::point_at(test_.corners, phi.y, phi.z), source_);
-      const double flux = with_test_layer_ ? dot(test_.normal, inner.pull) : 0;
-      result.value.add(area * weight,
-                       {inner.dyad, inner.layer, {flux * phi.x, flux * phi.y, flux * phi.z}});
+  // Cuts closer to one another than this share of the range are one.
+  static constexpr double least_gap = 1e-6;
+
+  [[nodiscard]] Vec3 flattened(const Vec3& p) const {
+    return {dot(p - origin_, along_), dot(p - origin_, across_), 0};
+  }
+
+  // Sorted, from 0 to `end`.
+  static std::vector<double> tidied(std::vector<double> cuts, double end) {
+    const double gap = least_gap * end;
+    std::erase_if(cuts, [&](double cut) { return !(cut > gap && cut < end - gap); });
+    cuts.insert(cuts.end(), {0, end});
+    std::ranges::sort(cuts);
+    cuts.erase(
+        std::unique(cuts.begin(), cuts.end(), [=](double a, double b) { return b - a < gap; }),
+        cuts.end());
+    return cuts;
+  }
+
+  [[nodiscard]] std::vector<double> slab_cuts() const {
+    std::vector<double> cuts{own_[2].x};
+    for (int k = 0; k < 3; ++k) {
+      const Vec3& from = shadow_[k];
+      const Vec3 step = shadow_[(k + 1) % 3] - from;
+      cuts.push_back(from.x);
+      for (int side = 0; side < 3; ++side) {
+        const Vec3 edge = own_[(side + 1) % 3] - own_[side];
+        const double turn = cross(step, edge).z;
+        const double share = turn == 0 ? -1 : cross(own_[side] - from, edge).z / turn;
+        const double own_share = turn == 0 ? -1 : cross(own_[side] - from, step).z / turn;
+        if (std::min(share, own_share) > 0 && std::max(share, own_share) < 1) {
+          cuts.push_back(from.x + share * step.x);
+        }
+      }
     }
-    return result;
+    return tidied(std::move(cuts), own_[1].x);
+  }
+
+  [[nodiscard]] std::vector<double> cuts_across(double a) const {
+    std::vector<double> cuts;
+    for (int k = 0; k < 3; ++k) {
+      const Vec3& from = shadow_[k];
+      const Vec3& to = shadow_[(k + 1) % 3];
+      if ((from.x < a) != (to.x < a)) {
+        cuts.push_back(from.y + (to.y - from.y) * (a - from.x) / (to.x - from.x));
+      }
+    }
+    const Vec3& apex = own_[2];
+    return tidied(std::move(cuts),
+                  apex.y * (a < apex.x ? a / apex.x : (own_[1].x - a) / (own_[1].x - apex.x)));
+  }
+
+  [[nodiscard]] PairIntegrals slab(double from, double to, const LineRule& rule) const {
+    PairIntegrals sum;
+    for (const auto& [share, slab_weight] : rule) {
+      const double a = from + share * (to - from);
+      const std::vector<double> cuts = cuts_across(a);
+      for (std::size_t i = 0; i + 1 < cuts.size(); ++i) {
+        const double height = cuts[i + 1] - cuts[i];
+        for (const auto& [position, weight] : rule) {
+          sum.add((to - from) * slab_weight * height * weight,
+                  at(origin_ + a * along_ + (cuts[i] + position * height) * across_));
+        }
+      }
+    }
+    return sum;
+  }
+
+  [[nodiscard]] PairIntegrals at(const Vec3& x) const {
+    const PointIntegrals inner = point_integrals(x, source_);
+    PairIntegrals value{inner.dyad, inner.layer, {}};
+    for (int a = 0; a < 3; ++a) {
+      const double shape = 1 + dot(cross(test_.curls[a], test_.normal), x - test_.corners[a]);
+      value.test_layer[a] = shape * dot(test_.normal, inner.pull);
+    }
+    return value;
   }
 
   const Cell& test_;
   const Cell& source_;
-  bool with_test_layer_;
+  Vec3 origin_, along_, across_;
+  Corners own_, shadow_;  // In the test's plane.
 };
 
 }  // namespace
@@ -99,17 +176,8 @@ PairIntegrals integrate_adaptively(const Cell& test, const Cell& source, double 
     result.add(test.weight, {inner.dyad, inner.layer, {}});
     return result;
   }
-  const auto shared = std::ranges::count_if(test.corners, [&](const Vec3& corner) {
-    return std::ranges::find(source.corners, corner) != source.corners.end();
-  });
-  const bool swap = test.weight > source.weight;
-  const Cell& outer = swap ? source : test;
-  const Cell& inner = swap ? test : source;
-  PairIntegrals result = OuterIntegral(outer, inner, shared < 2).integrate(tolerance);
-  if (shared == 2 && norm(cross(test.normal, source.normal)) > tolerance * tolerance) {
-    result.test_layer = OuterIntegral(inner, outer, false).integrate(tolerance).source_layer;
-  }
-  return swap ? result.swapped() : result;
+  return test.weight > source.weight ? OuterIntegral(source, test).integrate(tolerance).swapped()
+                                     : OuterIntegral(test, source).integrate(tolerance);
 }
 
 }  // namespace betti::kernels

@@ -11,7 +11,8 @@ PairIntegrals integrate_by_rule(const Cell& test, const Cell& source,
                                 const quadrature::PairRule& rule);
 
 /// For any point or triangle against a triangle, slivers and thin walls too: the inner integral in
-/// closed form, the outer one by subdivision down to the relative `tolerance`.
+/// closed form, the outer one by graded rules that rise until they agree to the relative
+/// `tolerance`.
 PairIntegrals integrate_adaptively(const Cell& test, const Cell& source, double tolerance);
 
 }  // namespace betti::kernels

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstddef>
+#include <new>
+#include <vector>
+
+namespace betti::kernels {
+
+/// A vector load that straddles two cache lines costs twice.
+template <class T>
+struct CacheLineAllocator {
+  using value_type = T;
+  static constexpr std::align_val_t line{64};
+
+  CacheLineAllocator() = default;
+  template <class U>
+  explicit CacheLineAllocator(const CacheLineAllocator<U>& /*other*/) {}
+
+  T* allocate(std::size_t count) {
+    return static_cast<T*>(::operator new(count * sizeof(T), line));
+  }
+  void deallocate(T* data, std::size_t /*count*/) { ::operator delete(data, line); }
+  bool operator==(const CacheLineAllocator&) const = default;
+};
+
+template <class T>
+using Aligned = std::vector<T, CacheLineAllocator<T>>;
+
+}  // namespace betti::kernels
