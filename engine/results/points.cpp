@@ -10,6 +10,7 @@
 #include "engine/model/measures.hpp"
 #include "geometry/contact.hpp"
 #include "geometry/describe.hpp"
+#include "geometry/distance.hpp"
 
 namespace betti::engine {
 namespace {
@@ -156,12 +157,12 @@ class Placer {
     const Vec3 inward = (recipe.inner - foot.point) / foot.distance;
     for (; depth > foot.distance; depth /= 2) {
       const Vec3 inner = foot.point + depth * inward;
-      const ClosestPoint other = locator_.closest(inner, 0.8 * depth);
       // Another face may run beside the path, as at an edge, but not across it.
-      if (other.triangle < 0 ||
-          (other.distance > 0.9 * foot.distance && !model_.on_crack(other.triangle) &&
-           dot(inner - other.point, inward) < 0.5 * other.distance &&
-           lies_behind(mesh_, model_.topology, other, inner))) {
+      const auto blocks = [&](int t) {
+        return geometry::distance(mesh_.corners(t), recipe.inner, inner) < 0.5 * foot.distance;
+      };
+      if (std::ranges::none_of(locator_.within(0.5 * (recipe.inner + inner), 0.5 * depth),
+                               blocks)) {
         recipe.inner = inner;
         recipe.weight = foot.distance / depth;
         return;

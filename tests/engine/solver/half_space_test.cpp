@@ -63,6 +63,15 @@ TEST_CASE("a tilted, non-convex patch that is loaded up to its rim settles right
         0.01);
 }
 
+TEST_CASE("an uneven ground under a uniform pressure gives way nearly as a level one") {
+  const auto wavy = [](const Vec3& p) { return p + Vec3{0, 0, 0.015 * std::cos(4 * p.x + p.y)}; };
+  Problem problem = problem_on(mapped(disc(1, 6), wavy), Domain::half_space);
+  problem.conditions = {pressure_on(all_triangles(problem.mesh), 1)};
+  const engine::Results results = solved(problem);
+  CHECK(relative_gap(-results.displacement[0].z, 2 * 0.91) < 0.015);
+  CHECK(results.warnings.empty());
+}
+
 Problem ground_over(const Mesh& buried, double depth) {
   const Mesh ground = mapped(disc(1, 6), [&](const Vec3& p) { return depth * (1 + norm(p)) * p; });
   return problem_on(joined(moved(buried, {0, 0, -depth}), ground), Domain::half_space);

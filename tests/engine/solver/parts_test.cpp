@@ -19,10 +19,12 @@ Problem in_tension(const Mesh& mesh, double poisson = 0.3) {
   return problem;
 }
 
-void check_tension(const Problem& problem, double tolerance) {
-  const engine::Results results = solved(problem);
-  const double nu = problem.material.poisson();
+void check_tension(Problem problem, double tolerance) {
   const Vec3 size = problem.mesh.bounds().high;
+  problem.probes = {{0.4 * size.x, 0.45 * size.y, 0.3 * size.z}};
+  const engine::Results results = solved(problem);
+  CHECK(relative_gap(at_probe(results, 0).stress, {1}) < 10 * tolerance);
+  const double nu = problem.material.poisson();
   for (int node = 0; node < problem.mesh.node_count(); ++node) {
     const Vec3& p = problem.mesh.nodes[node];
     REQUIRE(norm(results.displacement[node] - Vec3{p.x, -nu * p.y, -nu * p.z}) <
