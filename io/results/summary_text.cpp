@@ -24,19 +24,22 @@ std::string short_number(double value) {
                                    : fmt::format("{:.4g}", value + 0.0);
 }
 
-/// A component that is lost beside the largest shows as 0.
-std::string short_vector(const geometry::Vec3& v) {
-  const double least = 5e-5 * norm(v);
-  const auto part = [&](double x) { return short_number(std::abs(x) < least ? 0 : x); };
-  return fmt::format("({}, {}, {})", part(v.x), part(v.y), part(v.z));
+/// Rounded at the fourth digit of `size`.
+geometry::Vec3 rounded_beside(const geometry::Vec3& v, double size) {
+  const double unit = std::pow(10, std::floor(std::log10(size)) - 3);
+  const auto part = [&](double x) { return unit > 0 ? std::round(x / unit) * unit + 0.0 : x; };
+  return {part(v.x), part(v.y), part(v.z)};
+}
+
+std::string short_vector(const geometry::Vec3& exact) {
+  const geometry::Vec3 v = rounded_beside(exact, norm(exact));
+  return fmt::format("({}, {}, {})", short_number(v.x), short_number(v.y), short_number(v.z));
 }
 
 /// Far from the origin, a place needs more digits to be found in the model.
 std::string place(const geometry::Vec3& point, const geometry::Box& model) {
-  const double size = std::max(model.diagonal(), 1e-11 * norm(point));
-  const double unit = std::pow(10, std::floor(std::log10(size)) - 3);
-  const auto part = [&](double x) { return std::round(x / unit) * unit + 0.0; };
-  return fmt::format("({:.14g}, {:.14g}, {:.14g})", part(point.x), part(point.y), part(point.z));
+  const geometry::Vec3 p = rounded_beside(point, model.diagonal());
+  return fmt::format("({:.14g}, {:.14g}, {:.14g})", p.x, p.y, p.z);
 }
 
 template <class Row>
@@ -87,8 +90,9 @@ std::string answer_rows(const Run& run) {
   };
   std::string text = row("max displacement", peak(results.max_displacement));
   if (has_surface_stress(results)) {
-    text += row("max von Mises", peak(results.max_von_mises) +
-                                     (results.max_von_mises_is_singular ? ", singular" : ""));
+    text += row("max von Mises",
+                peak(results.max_von_mises) +
+                    (results.max_von_mises_is_singular ? ", singular" : " on the surface"));
   }
   text += rows(results.conditions.size(), [&](std::size_t i) {
     return row(fmt::format("boundary {}", i),

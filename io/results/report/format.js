@@ -17,12 +17,17 @@ const AXES = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
 
 const withMinus = (text) => text.replaceAll("-", "−");
 
-// A value that is lost beside `scale` shows as 0.
+// Rounded at the fourth digit of `scale`, unless that is 0.
+function roundBeside(value, scale) {
+  const step = 10 ** (Math.floor(Math.log10(scale)) - 3);
+  return step > 0 ? Math.round(value / step) * step : value;
+}
+
 function number(value, scale = 0, digits = 4) {
   if (value === null || !Number.isFinite(value)) return "–";
-  const size = Math.abs(value);
-  if (size === 0 || size < 5e-5 * scale) return "0";
-  const rounded = Number(value.toPrecision(digits));
+  const rounded = Number(roundBeside(value, scale).toPrecision(digits));
+  const size = Math.abs(rounded);
+  if (size === 0) return "0";
   const plain = size >= 1e-3 && size < 1e6;
   return withMinus(plain ? String(rounded) : rounded.toExponential().replace("+", ""));
 }
@@ -32,9 +37,8 @@ const vector = (values) => `(${numbers(values).join(", ")})`;
 const count = (value) => value.toLocaleString("en-US");
 const percent = (share) => `${(100 * share).toFixed(2)}%`;
 
-// Coordinates to about a ten-thousandth of the model, however far that is from the origin.
+// Coordinates to about a thousandth of the model, however far that is from the origin.
 function place(point) {
-  const step = 10 ** (Math.floor(Math.log10(2 * data.mesh.radius)) - 3);
-  const parts = point.map((x) => Number((Math.round(x / step) * step).toPrecision(14)));
+  const parts = point.map((x) => Number(roundBeside(x, 2 * data.mesh.radius).toPrecision(14)));
   return withMinus(`(${parts.join(", ")})`);
 }

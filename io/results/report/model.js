@@ -69,14 +69,15 @@ function findEdges() {
   return edges;
 }
 
-// Each vertex's distance from the first plane of points, and that plane's normal; or null.
+// The first plane of points, with each vertex's distance from it; or null.
 function findSection() {
   const first = model.vertexKinds.indexOf(PLANE);
   if (first < 0) return null;
   const [origin, normal] = [triple(model.points, first), triple(model.normals, first)];
+  const distance = (point) => dot(minus(point, origin), normal);
   const distances = Float32Array.from(model.vertexKinds, (kind, i) =>
-    kind === PLANE ? 0 : dot(minus(triple(model.points, i), origin), normal));
-  return { normal, distances };
+    kind === PLANE ? 0 : distance(triple(model.points, i)));
+  return { normal, distance, distances };
 }
 
 model.normals = vertexNormals();

@@ -58,7 +58,7 @@ function fillCards() {
     element("cards").append(make("div", "card", name, make("strong", "", value), detail));
   if (max.von_mises_at) {
     const singular = max.von_mises_is_singular ? ", where stress is singular" : "";
-    card("Peak von Mises stress", number(max.von_mises), `at ${place(max.von_mises_at)}${singular}`);
+    card("Peak von Mises, surface", number(max.von_mises), `at ${place(max.von_mises_at)}${singular}`);
     const scale = Math.max(max.greatest_principal, -max.least_principal);
     const ends = numbers([max.least_principal, max.greatest_principal], scale);
     card("Principal stresses", ends.join(" to "), "on the surface");

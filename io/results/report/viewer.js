@@ -1,5 +1,8 @@
 // Draws the model as `state` says, and tells what lies under a pixel.
 
+// What is this close to the section's plane is not cut away.
+const IN_PLANE = 1e-5;
+
 class Viewer {
   constructor(canvas, state) {
     this.canvas = canvas;
@@ -47,6 +50,12 @@ class Viewer {
     this.camera.fit(this.deformedPoints(1), this.width - LEGEND_WIDTH, this.height);
   }
 
+  // The side of the section that is cut away, 1 or -1; or 0 for neither.
+  cutSide() {
+    const active = model.section && this.state.section && this.state.planes;
+    return active ? Math.sign(dot(model.section.normal, this.camera.towards)) : 0;
+  }
+
   project(points, density) {
     const { x, y, z, light, level, ahead } = this.screen;
     const { right, up, towards, target } = this.camera;
@@ -55,8 +64,7 @@ class Viewer {
     const lamp = unit(plus(towards, plus(times(0.55, up), times(-0.3, right))));
     const { values } = fieldValues(this.state.field);
     const { low, high } = this.state;
-    const section = this.state.section && this.state.planes ? model.section : null;
-    const front = section ? Math.sign(dot(section.normal, towards)) : 0;
+    const front = this.cutSide();
     const p = [0, 0, 0];
     for (let i = 0; i < model.vertexCount; ++i) {
       let facing = 0;
@@ -69,8 +77,7 @@ class Viewer {
       z[i] = scale * dot(p, towards);
       light[i] = model.vertexKinds[i] === PLANE ? 1 : 0.68 + 0.32 * Math.min(1, Math.abs(facing));
       level[i] = (values[i] - low) / (high - low || 1);
-      // Faces that lie in the plane stay.
-      ahead[i] = section ? front * section.distances[i] - 1e-5 : 0;
+      ahead[i] = front ? front * model.section.distances[i] - IN_PLANE : 0;
     }
   }
 
@@ -148,7 +155,8 @@ class Viewer {
     const pixel = plus(this.centre, times(this.camera.scale, offset));
     const [x, y, near] = times(this.density, pixel);
     const slack = this.density * Math.max(4, 0.01 * this.camera.scale);
-    return { pixel, visible: this.raster.shows(Math.round(x), Math.round(y), near, slack) };
+    const cutAway = this.cutSide() * model.section?.distance(toModel(point)) > IN_PLANE;
+    return { pixel, visible: !cutAway && this.raster.shows(Math.round(x), Math.round(y), near, slack) };
   }
 
   // The triangle under a CSS pixel, with the undeformed point and the value there; or null.

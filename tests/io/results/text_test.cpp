@@ -76,7 +76,7 @@ TEST_CASE("a figure that does not exist is null, never zero") {
 TEST_CASE("the text summary gives answers only for a solve that converged") {
   Sample sample;
   const std::string text = summary_text(sample.run());
-  CHECK(has(text, "max von Mises     51 at (2, 1, 1)\n"));
+  CHECK(has(text, "max von Mises     51 at (2, 1, 1) on the surface\n"));
   CHECK(has(text, "held in x, y, z: (-1500, 0, 0)\n"));
   CHECK(has(text, "outside the solid"));
   sample.results.probes.resize(1000);
