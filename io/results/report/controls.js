@@ -52,7 +52,9 @@ function bindForm(viewer) {
   element("field").onchange = ({ target }) =>
     change({ field: target.value, ...colourRange(target.value) });
   element("full-range").onclick = () => change(colourRange(state.field, true));
-  for (const key of SWITCHES) element(key).onchange = ({ target }) => change({ [key]: target.checked });
+  for (const key of SWITCHES) {
+    element(key).onchange = ({ target }) => change({ [key]: target.checked });
+  }
   for (const key of NUMBERS) {
     const input = element(key);
     input[input.type === "range" ? "oninput" : "onchange"] = () =>
@@ -68,8 +70,9 @@ function bindForm(viewer) {
   }
   element("save").onclick = () => {
     viewer.draw(2);
-    const link = { download: `${document.title}-${state.field}.png`, href: viewer.canvas.toDataURL() };
-    Object.assign(document.createElement("a"), link).click();
+    const download = `${document.title}-${state.field}.png`;
+    const href = viewer.canvas.toDataURL();
+    Object.assign(document.createElement("a"), { download, href }).click();
   };
   show();
 }

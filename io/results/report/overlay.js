@@ -40,7 +40,8 @@ function drawGlyphs(pen, viewer) {
       const at = viewer.locate(point, displacement);
       if (!at.visible) continue;
       if (kind === SUPPORT) {
-        pointer(pen, at.pixel, plus(at.pixel, viewer.camera.direction(normal)), [[11, 5.5]], colour);
+        const outside = plus(at.pixel, viewer.camera.direction(normal));
+        pointer(pen, at.pixel, outside, [[11, 5.5]], colour);
       } else if (kind === LOAD && strongest > 0) {
         // An arrow stays outside the solid: it starts at the surface if it pulls.
         const span = viewer.camera.direction(times(38 / strongest, traction));
@@ -72,8 +73,8 @@ function drawMarkers(pen, viewer) {
   if (sorted.length === 0) return;
   const lowest = -sorted[0] > sorted.at(-1);
   const vertex = values.indexOf(lowest ? sorted[0] : sorted.at(-1));
-  const at = viewer.locate(fromModel(triple(model.points, vertex)), triple(model.displacement, vertex));
-  marker(pen, at, lowest ? "min" : "max", true);
+  const point = fromModel(triple(model.points, vertex));
+  marker(pen, viewer.locate(point, triple(model.displacement, vertex)), lowest ? "min" : "max", true);
 }
 
 function drawLegend(pen, viewer) {

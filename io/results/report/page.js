@@ -58,12 +58,14 @@ function fillCards() {
     element("cards").append(make("div", "card", name, make("strong", "", value), detail));
   if (max.von_mises_at) {
     const singular = max.von_mises_is_singular ? ", where stress is singular" : "";
-    card("Peak von Mises, surface", number(max.von_mises), `at ${place(max.von_mises_at)}${singular}`);
+    card("Peak von Mises, surface", number(max.von_mises),
+      `at ${place(max.von_mises_at)}${singular}`);
     const scale = Math.max(max.greatest_principal, -max.least_principal);
     const ends = numbers([max.least_principal, max.greatest_principal], scale);
     card("Principal stresses", ends.join(" to "), "on the surface");
   }
-  card(`Largest ${MOTION.toLowerCase()}`, number(max.displacement), `at ${place(max.displacement_at)}`);
+  card(`Largest ${MOTION.toLowerCase()}`, number(max.displacement),
+    `at ${place(max.displacement_at)}`);
   if (cracks.length > 0 && cracks.length === data.counts.cracks) {
     const worst = cracks.reduce((a, b) => (b.K1.max > a.K1.max ? b : a));
     card("Largest K1", number(worst.K1.max), `on crack ${cracks.indexOf(worst)}`);

@@ -156,7 +156,8 @@ class Viewer {
     const [x, y, near] = times(this.density, pixel);
     const slack = this.density * Math.max(4, 0.01 * this.camera.scale);
     const cutAway = this.cutSide() * model.section?.distance(toModel(point)) > IN_PLANE;
-    return { pixel, visible: !cutAway && this.raster.shows(Math.round(x), Math.round(y), near, slack) };
+    const visible = !cutAway && this.raster.shows(Math.round(x), Math.round(y), near, slack);
+    return { pixel, visible };
   }
 
   // The triangle under a CSS pixel, with the undeformed point and the value there; or null.
@@ -173,6 +174,7 @@ class Viewer {
     const weights = times(1 / dot(parts, [1, 1, 1]), parts);
     const point = corners.map((v, k) => times(weights[k], triple(model.points, v))).reduce(plus);
     const { values } = fieldValues(this.state.field);
-    return { triangle, point: fromModel(point), value: dot(weights, corners.map((v) => values[v])) };
+    const value = dot(weights, corners.map((v) => values[v]));
+    return { triangle, point: fromModel(point), value };
   }
 }

@@ -1,4 +1,4 @@
-// Runs after the report of the sample in sample.hpp, uses it as a reader would, and leaves a verdict.
+// Uses the report of the sample in sample.hpp as a reader would, and leaves a verdict in the page.
 
 const failures = [];
 const expect = (claim, holds) => holds || failures.push(claim);
@@ -13,7 +13,7 @@ function checkText() {
   expect("the peak has its card", text("cards").includes("Peak von Mises, surface51at (2, 1, 1)"));
   expect("the support has its force", text("boundary").includes("held in x, y, z1−1500"));
   expect("the balance is given", text("boundary").includes("0.10%"));
-  expect("probes are listed", text("probes").includes("30.5") && text("probes").includes("outside"));
+  expect("probes are listed", /30\.5.*outside/.test(text("probes")));
   for (const id of ["cracks", "lines", "convergence"]) {
     expect(`${id} has a chart`, document.querySelector(`#${id} svg`)?.getBBox().width > 500);
   }
@@ -61,7 +61,7 @@ function checkPicture() {
   expect("a drag with Shift moves", near(read(250, -60)[1], px, 0.01));
   drag(-225, 0);
   expect("a drag turns", read(0, 0)[1] === 2);
-  expect("the condition is named", document.getElementById("readout").textContent.includes("force"));
+  expect("the condition is named", /force/.test(document.getElementById("readout").textContent));
 
   set("field", { value: "greatest_principal" });
   [value, px, py, pz] = read(10, 10);
