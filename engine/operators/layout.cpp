@@ -75,7 +75,7 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
                                                max_depth,
                                                fmm::max_overhang,
                                                typical_leaf_side(shapes, node_count),
-                                               {(int)4, (int)9}});
+                                               {(int)4, (int)4}});
   for (int box = 0; box < static_cast<int>(tree.boxes.size()); ++box) {
     const int first = tree.boxes[box].begin;
     const std::span own = std::span(tree.order).subspan(first, tree.boxes[box].end - first);

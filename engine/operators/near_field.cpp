@@ -28,10 +28,10 @@ int column_of(const Strip& strip, int item) {
 // `dense` is the reference for the others, so it gets the finer rules.
 NearStrips::NearStrips(const Layout& layout)
     : layout_(layout),
-      integrator_(layout.kind == OperatorKind::dense ? 1e-5 : 1e-4),
+      integrator_(layout.kind == OperatorKind::dense ? 1e-4 : 5e-4),
       distances_(layout.kind == OperatorKind::dense
-                     ? kernels::RuleDistances{3.5, 24}
-                     : kernels::RuleDistances{2.2, 6}) {}
+                     ? kernels::RuleDistances{2.5, 16}
+                     : kernels::RuleDistances{1.8, 5}) {}
 
 std::vector<Cell> NearStrips::test_cells(const ItemMask& mask, Strip& strip,
                                          BlockShape& shape) const {

@@ -80,9 +80,8 @@ class DifferenceGrid {
       multiply_add({pairs, nodes_, width_}, transposed, &one_axis[m * nodes_ * width_],
                    &two_axes[m * plane]);
     }
-    coefficients.resize(pairs * plane);
-    kernels::multiply({pairs, nodes_, pairs * width_}, transposed, two_axes.data(),
-                      coefficients.data());
+    coefficients.assign(pairs * plane, 0);
+    multiply_add({pairs, nodes_, pairs * width_}, transposed, two_axes.data(), coefficients.data());
   }
 
   // A coefficient lies at order * place(test term) + place(source term).

@@ -33,9 +33,9 @@ TransferMatrix truncated(const LowRank& factors, const double* mirror, double to
   result.expand.resize(result.compress.size());
   for (std::ptrdiff_t k = 0; k < rank; ++k) {
     for (std::ptrdiff_t i = 0; i < result.width; ++i) {
-      const double entry = factors.vectors[k * full_width + i];
-      result.expand[k * result.width + i] = factors.values[k] * entry;
-      result.compress[i * result.rank + k] = mirror[i] * entry;
+      const auto entry = static_cast<float>(factors.vectors[k * full_width + i]);
+      result.expand[kernels::packed_index(result.rank, k, i)] = entry;
+      result.compress[kernels::packed_index(result.width, i, k)] = mirror[i] < 0 ? -entry : entry;
     }
   }
   return result;

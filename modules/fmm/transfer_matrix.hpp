@@ -7,14 +7,14 @@
 namespace betti::fmm {
 
 /// The M2L matrix of one class of offsets, on the first `width` packed entries:
-///   local = expand' compress' multipole.
+///   local = expand' values compress' multipole.
 /// Both factors hold the same eigenvectors, which keeps the whole operator exactly symmetric.
 struct TransferMatrix {
-  int width = 0;                      ///< Padded.
-  int rank = 0;                       ///< Padded.
-  kernels::Aligned<double> compress;  ///< width by rank
-  kernels::Aligned<double> expand;    ///< rank by width
-  std::vector<double> values;         ///< The eigenvalues, which `expand` includes.
+  int width = 0;                     ///< Padded.
+  int rank = 0;                      ///< Padded.
+  kernels::Aligned<float> compress;  ///< Packed, width by rank.
+  kernels::Aligned<float> expand;    ///< Packed, rank by width.
+  std::vector<double> values;
 };
 
 /// One matrix for each of the tolerances, which are relative to the kernel's size at that offset;

@@ -10,13 +10,13 @@ namespace betti::fmm {
 namespace {
 
 constexpr int span_of_offsets = 2 * max_offset + 1;
-constexpr int batch_size = 16;
+constexpr int batch_size = 32;
 
 // By tier. They fall with the order as the error of the polynomials does.
 std::vector<double> tolerances(int order) {
-  const double finest = 3e-7 * std::pow(0.27, order - 7);
-  const double coarsest = 3 * finest;
-  return {finest, std::min(coarsest, 1 * finest), coarsest,
+  const double finest = 4e-7 * std::pow(0.27, order - 7);
+  const double coarsest = 8 * finest;
+  return {finest, std::min(coarsest, 3 * finest), coarsest,
           std::max(coarsest, 2e-3)};
 }
 
@@ -104,10 +104,14 @@ void Translation::multiply(const TransferMatrix& matrices, std::span<const Trans
     kernels::multiply_entries(matrices.width, transfers[i].signs, transfers[i].multipole,
                               wide + i * width);
   }
-  kernels::multiply({count, matrices.width, matrices.rank}, {wide, width}, matrices.compress.data(),
-                    narrow);
-  kernels::multiply({count, matrices.rank, matrices.width}, {narrow, matrices.rank},
-                    matrices.expand.data(), wide);
+  kernels::multiply_packed({count, matrices.width, matrices.rank}, {wide, width},
+                           matrices.compress.data(), narrow);
+  for (std::ptrdiff_t i = 0; i < count; ++i) {
+    double* row = narrow + i * matrices.rank;
+    kernels::multiply_entries(matrices.rank, matrices.values.data(), row, row);
+  }
+  kernels::multiply_packed({count, matrices.rank, matrices.width}, {narrow, matrices.rank},
+                           matrices.expand.data(), wide);
   for (int i = 0; i < count; ++i) {
     kernels::multiply_add_entries(matrices.width, transfers[i].signs, wide + i * width,
                                   transfers[i].local);
@@ -167,8 +171,8 @@ void Translation::couple(int target, int source, Bundle tests, Bundle sources,
                                 packing_.signs(is_test ? mirrors ^ Packing::all_mirrors : mirrors),
                                 row, row);
     }
-    kernels::multiply({count, matrices.width, matrices.rank}, {wide.data(), width},
-                      matrices.compress.data(), narrow.data());
+    kernels::multiply_packed({count, matrices.width, matrices.rank}, {wide.data(), width},
+                             matrices.compress.data(), narrow.data());
     for (int i = 0; i < tests.count; ++i) {
       for (int j = 0; j < sources.count; ++j) {
         double sum = 0;
@@ -184,11 +188,11 @@ void Translation::couple(int target, int source, Bundle tests, Bundle sources,
 }
 
 std::size_t Translation::bytes() const {
-  std::size_t total = packed_.size();
+  std::size_t total = sizeof(double) * packed_.size();
   for (const TransferMatrix& matrices : matrices_) {
-    total += 2 * matrices.expand.size();
+    total += 2 * sizeof(float) * matrices.expand.size();
   }
-  return sizeof(double) * total;
+  return total;
 }
 
 double Translation::flops(int target) const {

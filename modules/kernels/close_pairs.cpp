@@ -131,10 +131,10 @@ void ClosePair::set(const PairIntegrals& integrals) {
 }
 
 CloseIntegrator::CloseIntegrator(double tolerance) : tolerance_(tolerance) {
-  for (const int degree : {5, 6, 8, 11, 15, 20}) {
+  for (const int degree : {5, 6, 8, 11}) {
     ladders_[0].push_back(batch_rule(quadrature::product_rule(degree)));
   }
-  for (const int count : {3, 4, 5, 7, 10, 15}) {
+  for (const int count : {3, 4, 5, 7, 10, 14}) {
     ladders_[1].push_back(batch_rule(quadrature::sauter_schwab_rule(1, count)));
   }
   for (const int count : {4, 6, 9, 14, 22, 36}) {

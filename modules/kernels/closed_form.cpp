@@ -22,15 +22,14 @@ double angle_from(const Corners& to, const std::array<double, 3>& r, double trip
                                     dot(to[1], to[2]) * r[0] + dot(to[2], to[0]) * r[1]);
 }
 
-TriangleView view_of(const Vec3& x, const Cell& triangle) {
+TriangleView view_of(const Vec3& x, const TriangleFrame& frame) {
+  const Cell& triangle = frame.cell;
   const Corners& p = triangle.corners;
   const Corners to{p[0] - x, p[1] - x, p[2] - x};
   const std::array r{norm(to[0]), norm(to[1]), norm(to[2])};
   TriangleView view;
   view.height = -dot(triangle.normal, to[0]);
-  // Rounding must not put a point of the triangle on one side of it.
-  const double slenderness = 2 * triangle.radius * triangle.radius / triangle.weight;
-  if (std::abs(view.height) > 1e-15 * slenderness * (r[0] + r[1] + norm(x))) {
+  if (std::abs(view.height) > frame.least_height(x)) {
     view.angle = angle_from(to, r, 2 * triangle.weight * view.height);
   } else {
     view.height = 0;
@@ -38,8 +37,8 @@ TriangleView view_of(const Vec3& x, const Cell& triangle) {
   for (int a = 0; a < 3; ++a) {
     const int b = (a + 1) % 3;
     EdgeView& edge = view.edges[a];
-    edge.tangent = (1 / norm(p[b] - p[a])) * (p[b] - p[a]);
-    edge.outward = cross(edge.tangent, triangle.normal);
+    edge.tangent = frame.tangents[a];
+    edge.outward = frame.outwards[a];
     edge.distance = dot(edge.outward, r[a] < r[b] ? to[a] : to[b]);
     edge.s_a = dot(edge.tangent, to[a]);
     edge.s_b = dot(edge.tangent, to[b]);
@@ -65,31 +64,6 @@ void add_product(Symmetric& sum, double factor, const Vec3& a, const Vec3& b) {
   }
 }
 
-// The dyad is linear in these terms, so their derivatives give its derivative.
-struct DyadTerms {
-  std::array<double, 3> distance_log{};  // d L
-  std::array<double, 3> rise{};          // r_b - r_a
-  Vec3 height_g;                         // h g
-  double height_angle = 0;               // h Omega
-};
-
-// I0 (I - n n) - sum nu (d L nu + (r_b - r_a) tau) + h (n g + g n) + h Omega n n
-Symmetric dyad_from(const DyadTerms& terms, const TriangleView& view, const Vec3& n) {
-  double single = -terms.height_angle;
-  Symmetric dyad{};
-  for (int e = 0; e < 3; ++e) {
-    const EdgeView& edge = view.edges[e];
-    single += terms.distance_log[e];
-    add_product(dyad, -1, edge.outward,
-                terms.distance_log[e] * edge.outward + terms.rise[e] * edge.tangent);
-  }
-  add_product(dyad, 1, n, 2 * terms.height_g + (terms.height_angle - single) * n);
-  for (int axis = 0; axis < 3; ++axis) {
-    dyad[axis] += single;
-  }
-  return dyad;
-}
-
 // The integral of 1 / r^3 along an edge.
 double inverse_cube(const EdgeView& e, double offset2) {
   if (e.s_a * e.s_b > 0) {
@@ -99,6 +73,38 @@ double inverse_cube(const EdgeView& e, double offset2) {
 }
 
 }  // namespace
+
+TriangleFrame::TriangleFrame(const Cell& triangle) : cell(triangle) {
+  for (int a = 0; a < 3; ++a) {
+    const Vec3 edge = cell.corners[(a + 1) % 3] - cell.corners[a];
+    tangents[a] = (1 / norm(edge)) * edge;
+    outwards[a] = cross(tangents[a], cell.normal);
+    slopes[a] = cross(cell.curls[a], cell.normal);
+  }
+}
+
+// I0 (I - n n) - sum nu (d L nu + (r_b - r_a) tau) + h (n g + g n) + h Omega n n,
+// where I0 = sum d L - h Omega is the integral of 1 / r.
+Symmetric TriangleFrame::dyad(const DyadTerms& terms) const {
+  double single = -terms.height_angle;
+  Symmetric sum{};
+  for (int e = 0; e < 3; ++e) {
+    single += terms.distance_log[e];
+    add_product(sum, -1, outwards[e],
+                terms.distance_log[e] * outwards[e] + terms.rise[e] * tangents[e]);
+  }
+  add_product(sum, 1, cell.normal,
+              2 * terms.height_g + (terms.height_angle - single) * cell.normal);
+  for (int axis = 0; axis < 3; ++axis) {
+    sum[axis] += single;
+  }
+  return sum;
+}
+
+double TriangleFrame::least_height(const Vec3& x) const {
+  const double slenderness = 2 * cell.radius * cell.radius / cell.weight;
+  return 1e-15 * slenderness * (2 * (norm(x - cell.centre) + cell.radius) + norm(x));
+}
 
 double segment_logarithm(double s_a, double s_b, double r_a, double r_b, double offset2) {
   double above = r_b + s_b;
@@ -119,7 +125,8 @@ double solid_angle(const Vec3& x, const Corners& triangle) {
 }
 
 PointIntegrals point_integrals(const Vec3& x, const Cell& triangle) {
-  const TriangleView view = view_of(x, triangle);
+  const TriangleFrame frame(triangle);
+  const TriangleView view = view_of(x, frame);
   const Vec3& n = triangle.normal;
   DyadTerms terms;
   terms.height_g = view.height * view.g;
@@ -128,17 +135,18 @@ PointIntegrals point_integrals(const Vec3& x, const Cell& triangle) {
   for (int a = 0; a < 3; ++a) {
     terms.distance_log[a] = view.edges[a].distance * view.edges[a].logarithm;
     terms.rise[a] = view.edges[a].r_b - view.edges[a].r_a;
-    const Vec3 slope = cross(triangle.curls[a], n);
+    const Vec3& slope = frame.slopes[a];
     const double shape = 1 + dot(slope, x - triangle.corners[a]);
     result.layer[a] = shape * view.angle - dot(slope, terms.height_g);
   }
-  result.dyad = dyad_from(terms, view, n);
+  result.dyad = frame.dyad(terms);
   result.pull = -view.g - view.angle * n;
   return result;
 }
 
 std::array<Symmetric, 3> dyad_gradient(const Vec3& x, const Cell& triangle) {
-  const TriangleView view = view_of(x, triangle);
+  const TriangleFrame frame(triangle);
+  const TriangleView view = view_of(x, frame);
   const Vec3& n = triangle.normal;
   const double h = view.height;
   std::array<DyadTerms, 3> terms;
@@ -161,7 +169,7 @@ std::array<Symmetric, 3> dyad_gradient(const Vec3& x, const Cell& triangle) {
   std::array<Symmetric, 3> result{};
   for (int axis = 0; axis < 3; ++axis) {
     terms[axis].height_angle = h * angle_gradient[axis] + n[axis] * view.angle;
-    result[axis] = dyad_from(terms[axis], view, n);
+    result[axis] = frame.dyad(terms[axis]);
   }
   return result;
 }

@@ -16,7 +16,7 @@ using Doubles = hn::Vec<DoubleTag>;
 constexpr ptrdiff_t double_lanes = hn::MaxLanes(DoubleTag());
 
 struct Task : ProductSize {
-  bool adds;
+  bool packed;  // Then the product overwrites c.
 };
 
 HWY_INLINE Doubles widened(const double* from) { return hn::LoadU(DoubleTag(), from); }
@@ -26,18 +26,25 @@ HWY_INLINE Doubles widened(const float* from) {
 
 // A tile of c stays in registers.
 template <int Rows, int Vectors, class Scalar>
-HWY_INLINE void multiply_tile(Task size, Strided a, const Scalar* b, double* c) {
+HWY_INLINE void multiply_tile(Task size, Strided a, const Scalar* b, ptrdiff_t column, double* c) {
   std::array<std::array<Doubles, Vectors>, Rows> sums;
 #pragma GCC unroll 24
   for (int i = 0; i < Rows * Vectors; ++i) {
     const double* start = c + ptrdiff_t{size.width} * (i / Vectors) + i % Vectors * double_lanes;
-    sums[i / Vectors][i % Vectors] = size.adds ? widened(start) : hn::Zero(DoubleTag());
+    sums[i / Vectors][i % Vectors] = size.packed ? hn::Zero(DoubleTag()) : widened(start);
   }
-  for (int k = 0; k < size.inner; ++k, b += size.width, a.data += a.column_stride) {
+  std::array<ptrdiff_t, Vectors> starts;
+#pragma GCC unroll 3
+  for (int v = 0; v < Vectors; ++v) {
+    const ptrdiff_t j = column + v * double_lanes;
+    starts[v] = size.packed ? static_cast<ptrdiff_t>(packed_index(size.inner, 0, j)) : j;
+  }
+  const ptrdiff_t step = size.packed ? row_padding : size.width;
+  for (int k = 0; k < size.inner; ++k, b += step, a.data += a.column_stride) {
     std::array<Doubles, Vectors> row;
 #pragma GCC unroll 3
     for (int v = 0; v < Vectors; ++v) {
-      row[v] = widened(b + v * double_lanes);
+      row[v] = widened(b + starts[v]);
     }
 #pragma GCC unroll 8
     for (int i = 0; i < Rows; ++i) {
@@ -56,14 +63,14 @@ HWY_INLINE void multiply_tile(Task size, Strided a, const Scalar* b, double* c) 
 }
 
 template <int Rows, int Vectors, class Scalar>
-HWY_INLINE void multiply_panel(Task size, Strided a, const Scalar* b, double* c) {
+HWY_INLINE void multiply_panel(Task size, Strided a, const Scalar* b, ptrdiff_t column, double* c) {
   for (; size.rows >= Rows; size.rows -= Rows) {
-    multiply_tile<Rows, Vectors>(size, a, b, c);
+    multiply_tile<Rows, Vectors>(size, a, b, column, c);
     a.data += Rows * a.row_stride;
     c += ptrdiff_t{Rows} * size.width;
   }
   if constexpr (Rows > 1) {
-    multiply_panel<(Rows == 3 ? 1 : (Rows == 4 ? 3 : 4)), Vectors>(size, a, b, c);
+    multiply_panel<(Rows == 3 ? 1 : (Rows == 4 ? 3 : 4)), Vectors>(size, a, b, column, c);
   }
 }
 
@@ -74,22 +81,22 @@ HWY_INLINE void multiply_any(Task size, Strided a, const Scalar* b, double* c) {
   for (ptrdiff_t left = size.width / double_lanes; left > 0;) {
     const ptrdiff_t vectors = left == 4 ? 2 : std::min<ptrdiff_t>(left, 3);
     if (vectors == 3) {
-      multiply_panel<tile_rows, 3>(size, a, b + column, c + column);
+      multiply_panel<tile_rows, 3>(size, a, b, column, c + column);
     } else if (vectors == 2) {
-      multiply_panel<tile_rows, 2>(size, a, b + column, c + column);
+      multiply_panel<tile_rows, 2>(size, a, b, column, c + column);
     } else {
-      multiply_panel<tile_rows, 1>(size, a, b + column, c + column);
+      multiply_panel<tile_rows, 1>(size, a, b, column, c + column);
     }
     column += vectors * double_lanes;
     left -= vectors;
   }
 }
 
-void multiply_doubles(ProductSize size, bool adds, Strided a, const double* b, double* c) {
-  multiply_any({size, adds}, a, b, c);
+void multiply_doubles(ProductSize size, Strided a, const double* b, double* c) {
+  multiply_any({size, false}, a, b, c);
 }
-void multiply_floats(ProductSize size, Strided a, const float* b, double* c) {
-  multiply_any({size, true}, a, b, c);
+void multiply_floats(ProductSize size, bool packed, Strided a, const float* b, double* c) {
+  multiply_any({size, packed}, a, b, c);
 }
 
 template <int Rows, bool Dots, bool Sum>
@@ -191,15 +198,15 @@ void multiply_add_entries(int width, const double* a, const double* b, double* t
 }
 
 void multiply_add(ProductSize size, Strided a, const double* b, double* c) {
-  HWY_DYNAMIC_DISPATCH(multiply_doubles)(size, true, a, b, c);
+  HWY_DYNAMIC_DISPATCH(multiply_doubles)(size, a, b, c);
 }
 
-void multiply(ProductSize size, Strided a, const double* b, double* c) {
-  HWY_DYNAMIC_DISPATCH(multiply_doubles)(size, false, a, b, c);
+void multiply_packed(ProductSize size, Strided a, const float* b, double* c) {
+  HWY_DYNAMIC_DISPATCH(multiply_floats)(size, true, a, b, c);
 }
 
 void multiply_add(ProductSize size, Strided a, const float* b, double* c) {
-  HWY_DYNAMIC_DISPATCH(multiply_floats)(size, a, b, c);
+  HWY_DYNAMIC_DISPATCH(multiply_floats)(size, false, a, b, c);
 }
 
 void multiply_rows(const float* matrix, int count, int width, const RowProducts& products) {

@@ -25,8 +25,14 @@ struct ProductSize {
 /// c += a b. The rows of b and c are contiguous, and `width` long.
 void multiply_add(ProductSize size, Strided a, const double* b, double* c);
 void multiply_add(ProductSize size, Strided a, const float* b, double* c);
-/// c = a b
-void multiply(ProductSize size, Strided a, const double* b, double* c);
+
+/// Where a packed matrix of `inner` rows has entry (k, j): it is stored in strips of a few columns,
+/// which a product reads straight through.
+constexpr std::size_t packed_index(std::size_t inner, std::size_t k, std::size_t j) {
+  return (j / row_padding * inner + k) * row_padding + j % row_padding;
+}
+/// c = a b, for a packed b.
+void multiply_packed(ProductSize size, Strided a, const float* b, double* c);
 
 /// Both products of a matrix of `count` rows, in one pass over it and in double precision:
 ///   dots += matrix along,   sum += matrix' factors.

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kernels/closed_form.hpp"
+#include "kernels/outer_sum.hpp"
 #include "quadrature/gauss.hpp"
 
 namespace betti::kernels {
@@ -12,15 +13,25 @@ namespace {
 
 using LineRule = std::vector<quadrature::LinePoint>;
 
-// Gauss rules of rising size, drawn towards both ends by x = t^3 (10 - 15 t + 6 t^2).
-std::vector<LineRule> make_graded_rules() {
-  std::vector<LineRule> rules;
-  for (const int count : {7, 11, 17, 26, 40, 60}) {
-    for (auto& [t, weight] : rules.emplace_back(quadrature::gauss_legendre(count))) {
-      weight *= 30 * t * t * (1 - t) * (1 - t);
-      t = t * t * t * (10 - 15 * t + 6 * t * t);
+struct LineRules {
+  std::vector<LineRule> plain;   // By their number of points.
+  std::vector<LineRule> graded;  // Of rising size, drawn to both ends by t^3 (10 - 15 t + 6 t^2).
+
+  LineRules() {
+    for (int count = 0; count <= 12; ++count) {
+      plain.push_back(quadrature::gauss_legendre(count));
+    }
+    for (const int count : {8, 12, 18, 27, 40, 60}) {
+      for (auto& [t, weight] : graded.emplace_back(quadrature::gauss_legendre(count))) {
+        weight *= 30 * t * t * (1 - t) * (1 - t);
+        t = t * t * t * (10 - 15 * t + 6 * t * t);
+      }
     }
   }
+};
+
+const LineRules& line_rules() {
+  static const LineRules rules;
   return rules;
 }
 
@@ -42,8 +53,18 @@ class OuterIntegral {
     }
   }
 
-  [[nodiscard]] PairIntegrals integrate(double tolerance) const {
-    static const std::vector<LineRule> rules = make_graded_rules();
+  PairIntegrals integrate(double tolerance) {
+    // Most slivers are near the source only by their length, and need no cuts.
+    const auto uncut = [&](int count) {
+      add_slab(0, own_[2].x, line_rules().plain[count]);
+      return slab(own_[2].x, own_[1].x, line_rules().plain[count]);
+    };
+    const PairIntegrals first = uncut(7);
+    const PairIntegrals second = uncut(12);
+    if (second.distance(first, source_.radius) <= 0.3 * tolerance * second.trace()) {
+      return second;
+    }
+    const std::vector<LineRule>& rules = line_rules().graded;
     const std::vector<double> cuts = slab_cuts();
     std::vector<PairIntegrals> slabs;
     double size = 0;
@@ -102,7 +123,7 @@ class OuterIntegral {
     return tidied(std::move(cuts), own_[1].x);
   }
 
-  [[nodiscard]] std::vector<double> cuts_across(double a) const {
+  [[nodiscard]] std::vector<double> cuts_across(double a, double height) const {
     std::vector<double> cuts;
     for (int k = 0; k < 3; ++k) {
       const Vec3& from = shadow_[k];
@@ -111,39 +132,59 @@ class OuterIntegral {
         cuts.push_back(from.y + (to.y - from.y) * (a - from.x) / (to.x - from.x));
       }
     }
-    const Vec3& apex = own_[2];
-    return tidied(std::move(cuts),
-                  apex.y * (a < apex.x ? a / apex.x : (own_[1].x - a) / (own_[1].x - apex.x)));
+    return tidied(std::move(cuts), height);
   }
 
-  [[nodiscard]] PairIntegrals slab(double from, double to, const LineRule& rule) const {
-    PairIntegrals sum;
+  [[nodiscard]] double distance_to_edges(const Vec3& x) const {
+    double least = HUGE_VAL;
+    for (int k = 0; k < 3; ++k) {
+      const Vec3 edge = source_.corners[(k + 1) % 3] - source_.corners[k];
+      const Vec3 offset = x - source_.corners[k];
+      const Vec3 gap = offset - std::clamp(dot(offset, edge) / dot(edge, edge), 0.0, 1.0) * edge;
+      least = std::min(least, dot(gap, gap));
+    }
+    return std::sqrt(least);
+  }
+
+  // Far from the source's edges, a few points across do.
+  void add_slab(double from, double to, const LineRule& rule) {
+    const Vec3& apex = own_[2];
     for (const auto& [share, slab_weight] : rule) {
       const double a = from + share * (to - from);
-      const std::vector<double> cuts = cuts_across(a);
+      if (a <= 0 || a >= own_[1].x) {
+        continue;
+      }
+      const double height =
+          apex.y * (a < apex.x ? a / apex.x : (own_[1].x - a) / (own_[1].x - apex.x));
+      const Vec3 foot = origin_ + a * along_;
+      const double weight = (to - from) * slab_weight;
+      const double room = distance_to_edges(foot + 0.5 * height * across_) / height;
+      if (room > 0.8) {
+        const int count = room > 12 ? 2 : (room > 3 ? 3 : (room > 1.5 ? 4 : 7));
+        add_across(foot, 0, height, weight, line_rules().plain[count]);
+        continue;
+      }
+      const std::vector<double> cuts = cuts_across(a, height);
       for (std::size_t i = 0; i + 1 < cuts.size(); ++i) {
-        const double height = cuts[i + 1] - cuts[i];
-        for (const auto& [position, weight] : rule) {
-          sum.add((to - from) * slab_weight * height * weight,
-                  at(origin_ + a * along_ + (cuts[i] + position * height) * across_));
-        }
+        add_across(foot, cuts[i], cuts[i + 1], weight, rule);
       }
     }
-    return sum;
   }
 
-  [[nodiscard]] PairIntegrals at(const Vec3& x) const {
-    const PointIntegrals inner = point_integrals(x, source_);
-    PairIntegrals value{inner.dyad, inner.layer, {}};
-    for (int a = 0; a < 3; ++a) {
-      const double shape = 1 + dot(cross(test_.curls[a], test_.normal), x - test_.corners[a]);
-      value.test_layer[a] = shape * dot(test_.normal, inner.pull);
+  void add_across(const Vec3& foot, double from, double to, double factor, const LineRule& rule) {
+    for (const auto& [position, weight] : rule) {
+      points_.add(foot + (from + position * (to - from)) * across_, factor * (to - from) * weight);
     }
-    return value;
+  }
+
+  PairIntegrals slab(double from, double to, const LineRule& rule) {
+    add_slab(from, to, rule);
+    return sum_closed_forms(test_, source_, points_);
   }
 
   const Cell& test_;
   const Cell& source_;
+  OuterPoints points_;
   Vec3 origin_, along_, across_;
   Corners own_, shadow_;  // In the test's plane.
 };
