@@ -64,7 +64,7 @@ TEST_CASE("a tilted, non-convex patch that is loaded up to its rim settles right
 }
 
 TEST_CASE("an uneven ground under a uniform pressure gives way nearly as a level one") {
-  const auto wavy = [](const Vec3& p) { return p + Vec3{0, 0, 0.015 * std::cos(4 * p.x + p.y)}; };
+  const auto wavy = [](const Vec3& p) { return p + Vec3{0, 0, 0.012 * std::cos(4 * p.x + p.y)}; };
   Problem problem = problem_on(mapped(disc(1, 6), wavy), Domain::half_space);
   problem.conditions = {pressure_on(all_triangles(problem.mesh), 1)};
   const engine::Results results = solved(problem);

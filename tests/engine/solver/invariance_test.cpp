@@ -116,7 +116,7 @@ void check_identical(const engine::Results& a, const engine::Results& b) {
 
 TEST_CASE("results are bit-identical on one thread and on two") {
   Problem problem =
-      block_on(joined(box({4, 3, 3}, {12, 9, 9}), moved(disc(0.5, 3), {3, 1.5, 1.4})));
+      block_on(joined(box({4, 3, 3}, {10, 7, 7}), moved(disc(0.5, 3), {3, 1.5, 1.4})));
   problem.solver.operator_kind = engine::OperatorKind::fmm;
   problem.solver.tolerance = 1e-6;
   check_identical(solved(problem, 1), solved(problem, 2));

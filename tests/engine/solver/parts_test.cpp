@@ -46,7 +46,7 @@ TEST_CASE("uniform tension is exact") {
 }
 
 TEST_CASE("uniform tension holds on slivers and in thin walls") {
-  SUBCASE("slivers") { check_tension(in_tension(box({2, 1, 1}, {1, 24, 1})), 2e-3); }
+  SUBCASE("slivers") { check_tension(in_tension(box({50, 1, 1}, {1, 2, 1})), 2e-3); }
   SUBCASE("a thin wall") { check_tension(in_tension(box({1, 1, 0.01}, {4, 4, 1})), 2e-3); }
 }
 
