@@ -46,8 +46,8 @@ FarField::FarField(const Layout& layout, int order, const Control& control)
       form_(far_form(layout.kind, layout.method)),
       source_runs_(group_terms(form_.sources)),
       test_runs_(group_terms(form_.tests)),
-      passes_(layout.tree, order, layout.grid.surface.material, form_.channels,
-              boxes_with_items(layout.tree)),
+      passes_(layout.tree, layout.accuracy.precision(order), layout.grid.surface.material,
+              form_.channels, boxes_with_items(layout.tree)),
       sources_(layout.tree.boxes.size()),
       tests_(layout.is_symmetric() ? 0 : sources_.size()) {
   const MomentKind source_kind = layout.kind == OperatorKind::fmm_lines

@@ -52,6 +52,7 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
     : grid(discretisation),
       method(options.method),
       kind(options.operator_kind),
+      accuracy(grid, options),
       item_of_node(grid.mesh().nodes.size(), -1),
       item_of_triangle(grid.mesh().triangles.size()) {
   std::vector<Item> unordered;
@@ -71,11 +72,9 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
     shapes.push_back(cluster_item(grid, item));
   }
   const int max_depth = options.fmm_levels > 0 ? options.fmm_levels : max_fmm_levels;
-  tree = geometry::build_cluster_tree(shapes, {72,
-                                               max_depth,
-                                               fmm::max_overhang,
-                                               typical_leaf_side(shapes, node_count),
-                                               {(int)4, (int)4}});
+  tree = geometry::build_cluster_tree(shapes,
+                                      {72, max_depth, fmm::max_overhang,
+                                       typical_leaf_side(shapes, node_count), accuracy.separation});
   for (int box = 0; box < static_cast<int>(tree.boxes.size()); ++box) {
     const int first = tree.boxes[box].begin;
     const std::span own = std::span(tree.order).subspan(first, tree.boxes[box].end - first);

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/operators/discretisation.hpp"
+#include "engine/operators/accuracy.hpp"
 #include "geometry/cluster_tree.hpp"
 
 namespace betti::engine {
@@ -50,6 +50,7 @@ struct Layout {
   const Discretisation& grid;
   Method method;
   OperatorKind kind;
+  Accuracy accuracy;
   geometry::ClusterTree tree;
   std::vector<Item> items;
   std::vector<int> item_of_node;  ///< -1 on a fixed rim.

@@ -25,13 +25,8 @@ int column_of(const Strip& strip, int item) {
 
 }  // namespace
 
-// `dense` is the reference for the others, so it gets the finer rules.
 NearStrips::NearStrips(const Layout& layout)
-    : layout_(layout),
-      integrator_(layout.kind == OperatorKind::dense ? 1e-4 : 5e-4),
-      distances_(layout.kind == OperatorKind::dense
-                     ? kernels::RuleDistances{2.5, 16}
-                     : kernels::RuleDistances{1.8, 5}) {}
+    : layout_(layout), integrator_(layout.accuracy.close_tolerance) {}
 
 std::vector<Cell> NearStrips::test_cells(const ItemMask& mask, Strip& strip,
                                          BlockShape& shape) const {
@@ -133,7 +128,7 @@ Strip NearStrips::compute(int group, const Selection& selection) const {
   const std::vector<Cell> sources = source_cells(selection.columns, strip);
   shape.columns = static_cast<int>(strip.columns.size());
 
-  const kernels::BlockKernel kernel(tests, sources, distances_);
+  const kernels::BlockKernel kernel(tests, sources, layout_.accuracy.distances);
   std::vector<kernels::ClosePair> close = kernel.close_pairs();
   integrator_.integrate(tests, sources, close);
   const Surface& surface = layout_.grid.surface;

@@ -40,7 +40,6 @@ class NearStrips {
 
   const Layout& layout_;
   kernels::CloseIntegrator integrator_;
-  kernels::RuleDistances distances_;
 };
 
 }  // namespace betti::engine

@@ -60,12 +60,17 @@ class BoundarySystem::Parts {
     used.tolerance = options.tolerance;
     used.max_iterations = options.max_iterations;
     used.krylov = options.krylov == KrylovKind::automatic ? KrylovKind::gmres : options.krylov;
-    const int sufficient = sufficient_order(layout_, options.tolerance);
+    const int sufficient = layout_.accuracy.sufficient_order;
     if (layout_.has_far_field() && used.fmm_order < sufficient) {
       report.warnings.push_back(fmt::format(
           "the FMM order {} is too low for this mesh and a tolerance of {:g}: the results may be "
           "less accurate than either allows; use order {}, or leave the order to Betti",
           used.fmm_order, options.tolerance, sufficient));
+    }
+    if (layout_.has_far_field() && layout_.accuracy.out_of_reach) {
+      report.warnings.emplace_back(
+          "the part is so thin that, if it bends, the FMM may be off by more than half a per cent; "
+          R"(compare with "operator": "dense" on a mesh that allows it)");
     }
     return report;
   }

@@ -64,7 +64,7 @@ class FarBlocks {
         return;
       }
       for (const int source : layout_.tree.far[boxes[row]]) {
-        const auto [begin, end] = std::ranges::equal_range(boxes, source);
+        const auto [begin, end] = std::equal_range(boxes.begin(), boxes.end(), source);
         for (auto column = begin - boxes.begin(); column < end - boxes.begin(); ++column) {
           if (!mirrored || column > row) {
             blocks[row][static_cast<int>(column)] =

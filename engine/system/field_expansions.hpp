@@ -10,7 +10,6 @@ namespace betti::engine {
 
 /// Kelvin's kernel carries the force of a LayerSource; Laplace's its curls W, and its dipoles.
 inline constexpr fmm::Channels field_channels{fmm::Kernel::kelvin, 12};
-inline constexpr int field_order = 8;
 
 /// P2M
 void expand_sources(const fmm::Basis& basis, const geometry::Cluster& box,

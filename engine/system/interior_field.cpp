@@ -5,7 +5,7 @@
 #include <optional>
 #include <utility>
 
-#include "engine/operators/discretisation.hpp"
+#include "engine/operators/accuracy.hpp"
 #include "engine/system/field_expansions.hpp"
 
 namespace betti::engine {
@@ -45,8 +45,11 @@ std::vector<LayerSource> layer_sources(const Discretisation& grid, const Boundar
 class FieldSum {
  public:
   FieldSum(const Discretisation& grid, const std::vector<LayerSource>& sources,
-           std::vector<Vec3> points)
-      : material_(grid.surface.material), points_(std::move(points)), fields_(points_.size()) {
+           std::vector<Vec3> points, const Accuracy& accuracy)
+      : material_(grid.surface.material),
+        precision_(accuracy.precision(accuracy.sufficient_order)),
+        points_(std::move(points)),
+        fields_(points_.size()) {
     std::vector<geometry::ClusterItem> items(sources.size() + points_.size());
     double radii = 0;
     for (std::size_t i = 0; i < sources.size(); ++i) {
@@ -60,11 +63,9 @@ class FieldSum {
       geometry::ClusterItem& item = items[sources.size() + i];
       item.support.include(item.anchor = points_[i]);
     }
-    tree_ = geometry::build_cluster_tree(items, {items_per_box,
-                                                 max_fmm_levels,
-                                                 fmm::max_overhang / 2,
-                                                 11 * std::exp(radii),
-                                                 {}});
+    tree_ = geometry::build_cluster_tree(
+        items, {items_per_box, max_fmm_levels, fmm::max_overhang / 2,
+                11 * std::exp(radii), accuracy.separation});
     boxes_.resize(tree_.boxes.size());
     tbb::parallel_for(std::size_t{0}, boxes_.size(), [&](std::size_t index) {
       Box& box = boxes_[index];
@@ -98,8 +99,7 @@ class FieldSum {
     for (const Box& box : boxes_) {
       has_points.push_back(box.points.empty() ? 0 : 1);
     }
-    fmm::Passes passes(tree_, field_order, material_, field_channels,
-                       std::move(has_points));
+    fmm::Passes passes(tree_, precision_, material_, field_channels, std::move(has_points));
     passes.upward([&](int box, double* multipole) {
       expand_sources(passes.basis(), tree_.boxes[box], boxes_[box].sources, multipole);
       return !boxes_[box].sources.empty();
@@ -123,6 +123,7 @@ class FieldSum {
   };
 
   kernels::Material material_;
+  fmm::Precision precision_;
   std::vector<Vec3> points_;
   std::vector<LayerField> fields_;
   geometry::ClusterTree tree_;
@@ -141,7 +142,7 @@ std::vector<FieldValue> interior_field(const Surface& surface, const BoundaryVal
   for (const Vec3& point : points) {
     scaled.push_back(grid.scaled(point));
   }
-  FieldSum sum(grid, layer_sources(grid, values), std::move(scaled));
+  FieldSum sum(grid, layer_sources(grid, values), std::move(scaled), Accuracy(grid, {}));
   const bool direct =
       static_cast<double>(points.size()) * grid.mesh().triangle_count() <= max_direct_pairs;
   sum.add_direct(!direct, control);

@@ -87,12 +87,6 @@ SolverOptions choose_operator(const Surface& surface, SolverOptions options) {
   return options;
 }
 
-int sufficient_order(const Layout& layout, double tolerance) {
-  (void)layout;
-  (void)tolerance;
-  return 8;
-}
-
 SystemPlan make_plan(const Layout& layout, const SolverOptions& options) {
   SystemPlan plan;
   SolverOptions& used = plan.used = options;
@@ -102,8 +96,7 @@ SystemPlan make_plan(const Layout& layout, const SolverOptions& options) {
     used.fmm_order = used.fmm_levels = 0;
   } else {
     used.fmm_levels = static_cast<int>(layout.tree.boxes_at_depth.size()) - 1;
-    used.fmm_order =
-        options.fmm_order > 0 ? options.fmm_order : sufficient_order(layout, options.tolerance);
+    used.fmm_order = options.fmm_order > 0 ? options.fmm_order : layout.accuracy.sufficient_order;
   }
   for (const Item& item : layout.items) {
     plan.unknowns += std::popcount(item.unknown);

@@ -10,9 +10,6 @@ namespace betti::engine {
 /// `options` with its operator chosen, as a Layout needs them.
 SolverOptions choose_operator(const Surface& surface, SolverOptions options);
 
-/// The lowest order whose error stays below both the mesh's and the tolerance's.
-int sufficient_order(const Layout& layout, double tolerance);
-
 /// Chooses the rest, and estimates the memory.
 SystemPlan make_plan(const Layout& layout, const SolverOptions& options);
 

@@ -18,19 +18,21 @@ void visit_boxes(const std::vector<int>& boxes, const Visit& visit) {
 
 }  // namespace
 
-Passes::Passes(const geometry::ClusterTree& tree, int order, const kernels::Material& material,
-               Channels channels, std::vector<std::uint8_t> has_tests)
+Passes::Passes(const geometry::ClusterTree& tree, Precision precision,
+               const kernels::Material& material, Channels channels,
+               std::vector<std::uint8_t> has_tests)
     : tree_(tree),
-      basis_(order),
+      basis_(precision.order),
       channels_(channels),
       has_tests_(std::move(has_tests)),
       needs_local_(has_tests_),
       has_sources_(tree.boxes.size()),
       multipoles_(tree.boxes.size() * length()),
       locals_(multipoles_.size()) {
-  translations_.emplace_back(tree, channels.kelvin, 1, material, basis_);
+  translations_.emplace_back(tree, channels.kelvin, 1, material, basis_, precision.sharpening);
   if (channels.laplace > 0) {
-    translations_.emplace_back(tree, Kernel::laplace, channels.laplace, material, basis_);
+    translations_.emplace_back(tree, Kernel::laplace, channels.laplace, material, basis_,
+                               precision.sharpening);
   }
   for (std::size_t box = tree.boxes.size() - 1; box > 0; --box) {
     needs_local_[tree.boxes[box].parent] |= needs_local_[box];

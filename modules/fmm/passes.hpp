@@ -27,7 +27,7 @@ class Passes {
   using Receive = std::function<void(int box, const double* local)>;
 
   /// `has_tests` tells, per box, whether it needs a local expansion for its own items.
-  Passes(const geometry::ClusterTree& tree, int order, const kernels::Material& material,
+  Passes(const geometry::ClusterTree& tree, Precision precision, const kernels::Material& material,
          Channels channels, std::vector<std::uint8_t> has_tests);
 
   [[nodiscard]] const Basis& basis() const { return basis_; }

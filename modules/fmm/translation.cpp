@@ -13,8 +13,8 @@ constexpr int span_of_offsets = 2 * max_offset + 1;
 constexpr int batch_size = 32;
 
 // By tier. They fall with the order as the error of the polynomials does.
-std::vector<double> tolerances(int order) {
-  const double finest = 4e-7 * std::pow(0.27, order - 7);
+std::vector<double> tolerances(int order, double sharpening) {
+  const double finest = std::max(1e-9, 4e-7 * std::pow(0.27, order - 7) / sharpening);
   const double coarsest = 8 * finest;
   return {finest, std::min(coarsest, 3 * finest), coarsest,
           std::max(coarsest, 2e-3)};
@@ -28,7 +28,7 @@ Offset offset_between(const Cluster& target, const Cluster& source) {
 }  // namespace
 
 Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int copies,
-                         const kernels::Material& material, const Basis& basis)
+                         const kernels::Material& material, const Basis& basis, double sharpening)
     : tree_(tree),
       kernel_(kernel),
       copies_(copies),
@@ -54,9 +54,9 @@ Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int c
   }
   matrices_.resize(tiers * offsets.size());
   tbb::parallel_for(std::size_t{0}, offsets.size(), [&](std::size_t i) {
-    std::ranges::move(
-        transfer_matrices(kernel, material, basis, packing_, offsets[i], tolerances(basis.order())),
-        &matrices_[tiers * i]);
+    std::ranges::move(transfer_matrices(kernel, material, basis, packing_, offsets[i],
+                                        tolerances(basis.order(), sharpening)),
+                      &matrices_[tiers * i]);
   });
   for (std::size_t box = tree.boxes.size() - 1; box > 0; --box) {
     Tier& parent = tiers_[tree.boxes[box].parent];
@@ -68,12 +68,6 @@ Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int c
       width = std::max(width, matrices_[matrix_index(target, source)].width);
     }
   }
-  if (getenv("SHOW")) {
-    double f = 0;
-    for (int t = 0; t < std::ssize(tree.boxes); ++t) {
-      f += flops(t);
-    }
-    fprintf(stderr, "\nboxes %zu GF %.2f\n", tree.boxes.size(), f / 1e9);
 }
 
 int Translation::route_index(int target, int source) const {

@@ -8,13 +8,20 @@
 
 namespace betti::fmm {
 
+struct Precision {
+  int order = 0;
+  /// M2L is compressed so many times more finely than the order suggests, as boxes that keep a
+  /// wider separation deserve.
+  double sharpening = 1;
+};
+
 /// The M2L operator of one kernel on one tree. The kernel is homogeneous, so one matrix serves
 /// every depth and all offsets of a class.
 class Translation {
  public:
   /// An expansion holds `copies` runs of the kernel's channels, one after the other.
   Translation(const geometry::ClusterTree& tree, Kernel kernel, int copies,
-              const kernels::Material& material, const Basis& basis);
+              const kernels::Material& material, const Basis& basis, double sharpening);
 
   /// The length of all the runs.
   [[nodiscard]] int length() const { return copies_ * run_length_; }

@@ -79,20 +79,6 @@ Octants distribute(std::vector<int> members, std::span<const ClusterItem> items,
   return octants;
 }
 
-// The own items of a box would be near to all that it hands down.
-std::vector<bool> find_parents(const ClusterTree& tree) {
-  constexpr int max_own_share = 16;
-  std::vector<int> counts(tree.boxes.size());
-  std::vector<bool> is_parent(tree.boxes.size());
-  for (std::size_t index = tree.boxes.size(); index-- > 1;) {
-    const Cluster& box = tree.boxes[index];
-    counts[index] += box.end - box.begin;
-    counts[box.parent] += counts[index];
-    is_parent[index] = max_own_share * (box.end - box.begin) < counts[index];
-  }
-  return is_parent;
-}
-
 int squared_distance(const Cluster& a, const Cluster& b) {
   int sum = 0;
   for (int axis = 0; axis < 3; ++axis) {
@@ -119,8 +105,7 @@ void join_descendants(ClusterTree& tree, int owner, int top) {
   }
 }
 
-void find_interactions(ClusterTree& tree, const Separation& separation) {
-  const std::vector<bool> is_parent = find_parents(tree);
+void find_interactions(ClusterTree& tree, int separation) {
   tree.far.resize(tree.boxes.size());
   tree.near.resize(tree.boxes.size());
   std::vector<std::vector<int>> neighbours(tree.boxes.size());
@@ -130,9 +115,7 @@ void find_interactions(ClusterTree& tree, const Separation& separation) {
       join_descendants(tree, box, neighbour);
       for (const int child : tree.boxes[box].children) {
         for (const int other : tree.boxes[neighbour].children) {
-          const int needed =
-              is_parent[child] && is_parent[other] ? separation.of_parents : separation.of_leaves;
-          const bool far = squared_distance(tree.boxes[child], tree.boxes[other]) >= needed;
+          const bool far = squared_distance(tree.boxes[child], tree.boxes[other]) >= separation;
           (far ? tree.far : neighbours)[child].push_back(other);
         }
       }

@@ -16,19 +16,13 @@ struct ClusterItem {
   bool stays_at_root = false;
 };
 
-/// How far apart two boxes of one depth must be to be far, as the squared distance of their centres
-/// in sides. Boxes that touch are never far, so 4 is the least.
-struct Separation {
-  int of_leaves = 4;
-  int of_parents = 4;  ///< For boxes that can hand the pair to their children.
-};
-
 struct ClusterSettings {
   double split_weight = 0;  ///< A heavier box is split.
   int max_depth = 0;
   double overhang = 0;   ///< How far a support may leave its box, in sides of the box.
   double leaf_side = 0;  ///< The root is sized so that one depth has this side.
-  Separation separation;
+  /// Two boxes of one depth are far from this squared distance of their centres on, in sides.
+  int separation = 4;
 };
 
 struct Cluster {

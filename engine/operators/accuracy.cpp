@@ -1,0 +1,111 @@
+#include "engine/operators/accuracy.hpp"
+
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+namespace betti::engine {
+namespace {
+
+// The constants are fitted to bricks, beams and plates; see docs/theory.md.
+constexpr double brick_thinness = 8;
+constexpr int usual_order = 8;
+constexpr double error_at_usual_order = 7e-6;
+constexpr double gain_per_order = 5.5;
+constexpr int lowest_chosen_order = 7;
+constexpr int highest_chosen_order = 10;
+constexpr double largest_error = 1e-3;
+
+struct Spacing {
+  int separation;
+  double gain;
+};
+constexpr std::array<Spacing, 3> spacings{{{4, 1}, {9, 50}, {16, 1500}}};
+
+// How far the solid reaches behind a triangle's centroid.
+double thickness_behind(const geometry::Mesh& mesh, int triangle) {
+  const Vec3 start = geometry::centroid(mesh.corners(triangle));
+  const Vec3 inward = -geometry::normal(mesh.corners(triangle));
+  double nearest = HUGE_VAL;
+  for (int other = 0; other < mesh.triangle_count(); ++other) {
+    const geometry::Triangle& nodes = mesh.triangles[other];
+    const Vec3 a = mesh.nodes[nodes[0]] - start;
+    const Vec3 b = mesh.nodes[nodes[1]] - start;
+    const Vec3 c = mesh.nodes[nodes[2]] - start;
+    const Vec3 beside = cross(inward, a);
+    const double by_c = dot(beside, b);
+    const double by_b = -dot(beside, c);
+    if (by_c < 0 || by_b < 0 || other == triangle) {
+      continue;
+    }
+    const double by_a = dot(inward, cross(b, c));
+    const double distance = dot(a, cross(b, c)) / (by_a + by_b + by_c);
+    if (by_a >= 0 && distance > 0) {
+      nearest = std::min(nearest, distance);
+    }
+  }
+  return nearest;
+}
+
+// The root of the integral of 1 / thickness^2, from a sample of the triangles.
+double sampled_thinness(const Discretisation& grid) {
+  const int count = grid.mesh().triangle_count();
+  std::vector<double> shares(std::min(count, 96));
+  tbb::parallel_for(std::size_t{0}, shares.size(), [&](std::size_t i) {
+    const auto triangle = static_cast<int>(i * count / shares.size());
+    shares[i] =
+        grid.triangle_areas[triangle] / std::pow(thickness_behind(grid.mesh(), triangle), 2);
+  });
+  return std::sqrt(std::accumulate(shares.begin(), shares.end(), 0.0) * count /
+                   static_cast<double>(shares.size()));
+}
+
+}  // namespace
+
+double thinness(const Discretisation& grid) {
+  const Surface& surface = grid.surface;
+  std::map<int, std::array<double, 2>> area_and_volume;
+  for (int triangle = 0; triangle < grid.mesh().triangle_count(); ++triangle) {
+    const Shell& shell = surface.shells[surface.shell_of_triangle[triangle]];
+    if (shell.kind == ShellKind::outer || shell.kind == ShellKind::cavity) {
+      const geometry::Corners p = grid.mesh().corners(triangle);
+      area_and_volume[shell.body][0] += grid.triangle_areas[triangle];
+      area_and_volume[shell.body][1] += dot(geometry::area_vector(p), p[0]) / 3;
+    }
+  }
+  double result = sampled_thinness(grid);
+  for (const auto& [body, sums] : area_and_volume) {
+    if (sums[1] > 0) {
+      result = std::max(result, std::pow(sums[0], 1.5) / (2 * sums[1]));
+    }
+  }
+  return result;
+}
+
+Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options) {
+  const double thin = std::max(1.0, thinness(grid) / brick_thinness);
+  const double mesh_error = 5.7 * std::pow(thin, 1.6) / grid.mesh().triangle_count();
+  const double allowed = std::max(std::min(largest_error, mesh_error / 5), options.tolerance);
+  const double shortfall = error_at_usual_order * std::pow(thin, 5) / allowed;
+  // A wider separation nearly triples the near field, so it comes second.
+  const Spacing* spacing = spacings.data();
+  while (spacing != &spacings.back() && shortfall > gain_per_order * spacing->gain) {
+    ++spacing;
+  }
+  separation = spacing->separation;
+  sharpening_ = spacing->gain;
+  const double order =
+      std::ceil(usual_order + std::log(shortfall / spacing->gain) / std::log(gain_per_order));
+  const double lowest = options.tolerance > largest_error ? min_fmm_order + 2 : lowest_chosen_order;
+  sufficient_order = static_cast<int>(std::clamp<double>(order, lowest, highest_chosen_order));
+  out_of_reach = order > highest_chosen_order + 1;
+  // `dense` is the reference for the others.
+  const bool fine = options.operator_kind == OperatorKind::dense || spacing != spacings.data();
+  distances = fine ? kernels::RuleDistances{2.5, 16}
+                   : kernels::RuleDistances{1.8, 5};
+  close_tolerance = fine ? 1e-4 : 5e-4;
+}
+
+}  // namespace betti::engine

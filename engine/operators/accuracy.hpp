@@ -1,0 +1,33 @@
+#pragma once
+
+#include "engine/operators/discretisation.hpp"
+#include "fmm/translation.hpp"
+#include "kernels/block.hpp"
+
+namespace betti::engine {
+
+/// How finely the operator is approximated, so that its error in the solution stays well below that
+/// of the mesh. Bending magnifies that error steeply, so thin parts get far more.
+struct Accuracy {
+  Accuracy(const Discretisation& grid, const SolverOptions& options);
+
+  /// Of the cluster tree.
+  int separation = 0;
+  /// The lowest order that is enough for the mesh and the tolerance.
+  int sufficient_order = 0;
+  /// Whether even the highest order that Betti picks falls short.
+  bool out_of_reach = false;
+  kernels::RuleDistances distances;
+  double close_tolerance = 0;
+
+  [[nodiscard]] fmm::Precision precision(int order) const { return {order, sharpening_}; }
+
+ private:
+  double sharpening_ = 1;
+};
+
+/// About the root of a part's area over its thickness: 8 for a brick, 45 for a plate whose sides
+/// are 20 and 40 times its thickness. One thin fin is enough to raise it.
+double thinness(const Discretisation& grid);
+
+}  // namespace betti::engine
