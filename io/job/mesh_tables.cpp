@@ -38,6 +38,21 @@ std::string span_text(const geometry::Box& box) {
   return rounded_point(box.low, box.diagonal()) + " to " + rounded_point(box.high, box.diagonal());
 }
 
+/// Per shell: whether an odd number of others enclose it.
+std::vector<bool> find_cavities(const geometry::Mesh& mesh, const geometry::Topology& topology) {
+  if (topology.component_count() == 1) {
+    return {false};
+  }
+  const geometry::Locator locator(mesh);
+  std::vector<bool> cavities;
+  for (const std::vector<int>& triangles : topology.components) {
+    std::vector<int> around = locator.enclosing(topology, centroid(mesh.corners(triangles[0])));
+    std::erase(around, topology.component_of_triangle[triangles[0]]);
+    cavities.push_back(around.size() % 2 == 1);
+  }
+  return cavities;
+}
+
 std::size_t width_of(const std::string& utf8) {
   return std::ranges::count_if(utf8, [](char c) { return (c & 0xC0) != 0x80; });
 }
@@ -87,16 +102,14 @@ MeshSurvey survey(const geometry::Mesh& mesh) {
     result.defect = error;
     return result;
   }
-  const geometry::Locator locator(result.mesh);
+  const std::vector<bool> cavities = find_cavities(result.mesh, topology);
   TableRows rows{{"shell", "triangles", "kind", "volume", "reaches from"}};
   for (int shell = 0; shell < topology.component_count(); ++shell) {
     const std::vector<int>& triangles = topology.components[shell];
     std::string kind = "open";
     std::string volume = "-";
     if (topology.closed[shell]) {
-      std::vector<int> around = locator.enclosing(topology, centroid(mesh.corners(triangles[0])));
-      std::erase(around, shell);
-      const bool is_cavity = around.size() % 2 == 1;
+      const bool is_cavity = cavities[shell];
       const double enclosed = signed_volume(result.mesh, triangles);
       if ((enclosed < 0) != is_cavity) {
         flip_component(result.mesh, topology, shell);

@@ -62,7 +62,9 @@ std::string resolve_path(const std::string& folder, std::string_view path) {
           printable(path, 400)));
     }
   }
-  return fs::path(folder) / name;
+  const fs::path as_written = fs::path(folder) / name;
+  return fs::exists(as_written, ignored) ? as_written
+                                         : fs::path(folder) / with_joined_accents(name);
 }
 
 std::string absolute_path(const std::string& path) {

@@ -20,8 +20,10 @@ std::string Group::label() const {
 }
 
 bool Group::is_called(std::string_view key) const {
-  return (!name.empty() && (any_case ? upper_case(name) == upper_case(key) : name == key)) ||
-         (number && std::to_string(*number) == key);
+  const auto plain = [&](std::string_view text) {
+    return any_case ? upper_case(with_joined_accents(text)) : with_joined_accents(text);
+  };
+  return (!name.empty() && plain(name) == plain(key)) || (number && std::to_string(*number) == key);
 }
 
 TaggedMesh mesh_from_arrays(geometry::Mesh mesh, std::span<const int> tags) {

@@ -1,5 +1,6 @@
 #include "io/mesh/text.hpp"
 
+#include <algorithm>
 #include <array>
 #include <optional>
 
@@ -141,6 +142,35 @@ std::string as_utf8(std::string_view text) {
   for (const char c : text) {
     const auto byte = static_cast<unsigned char>(c);
     append_utf8(result, byte >= 0x80 && byte < 0xA0 ? upper_controls[byte - 0x80] : byte);
+  }
+  return result;
+}
+
+std::string with_joined_accents(std::string_view text) {
+  struct Accent {
+    std::string_view mark;
+    std::string_view letters;
+    std::u16string_view joined;
+  };
+  constexpr Accent accents[] = {{"\u0300", "AEIOUaeiou", u"ÀÈÌÒÙàèìòù"},
+                                {"\u0301", "ACEILNORSUYZaceilnorsuyz", u"ÁĆÉÍĹŃÓŔŚÚÝŹáćéíĺńóŕśúýź"},
+                                {"\u0302", "ACEGHIJOSUWYaceghijosuwy", u"ÂĈÊĜĤÎĴÔŜÛŴŶâĉêĝĥîĵôŝûŵŷ"},
+                                {"\u0303", "AINOUainou", u"ÃĨÑÕŨãĩñõũ"},
+                                {"\u0308", "AEIOUYaeiouy", u"ÄËÏÖÜŸäëïöüÿ"},
+                                {"\u030A", "AUau", u"ÅŮåů"},
+                                {"\u030C", "CDELNRSTZcdelnrstz", u"ČĎĚĽŇŘŠŤŽčďěľňřšťž"},
+                                {"\u0327", "CGKLNRSTcgklnrst", u"ÇĢĶĻŅŖŞŢçģķļņŗşţ"}};
+  std::string result;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const auto* accent = std::ranges::find(accents, text.substr(at + 1, 2), &Accent::mark);
+    const std::size_t letter =
+        accent == std::end(accents) ? std::string_view::npos : accent->letters.find(text[at]);
+    if (letter == std::string_view::npos) {
+      result += text[at];
+    } else {
+      append_utf8(result, accent->joined[letter]);
+      at += accent->mark.size();
+    }
   }
   return result;
 }

@@ -27,7 +27,8 @@ TEST_CASE("paths are relative to the job, in Windows' spelling and code page too
   const Folder folder;
   folder.write("new meshes/tétra.stl", sample("tetrahedron.stl"));
   for (const std::string path : {"../new meshes/tétra.stl", R"(..\\new meshes\\t\u00e9tra.stl)",
-                                 R"(..\new meshes\tétra.stl)", "../new meshes/t\xE9tra.stl"}) {
+                                 R"(..\new meshes\tétra.stl)", "../new meshes/t\xE9tra.stl",
+                                 "../new meshes/te\u0301tra.stl"}) {
     io::Job job =
         io::Job::from_file(folder.write("jobs/a.json", "{\"mesh\": /**/ \"" + path + "\"}"));
     CHECK(job.mesh().mesh.triangle_count() == 4);

@@ -108,6 +108,7 @@ TEST_CASE("each text format gives the same mesh in other encodings, line ends an
 TEST_CASE("a name in a legacy code page becomes UTF-8") {
   const std::string text = replaced(sample("two_tetrahedra.msh"), "base", "Fl\xE4\x63he \x80");
   CHECK(area_of(read_bytes("a.msh", text), "Fläche €") == 0.5);
+  CHECK(area_of(read_bytes("a.msh", text), "Fla\u0308che €") == 0.5);
 }
 
 TEST_CASE("a binary STL is told from text by its size, not by its first word") {
