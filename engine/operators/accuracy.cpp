@@ -16,7 +16,7 @@ constexpr double error_at_usual_order = 7e-6;
 constexpr double gain_per_order = 5.5;
 constexpr int lowest_chosen_order = 7;
 constexpr int highest_chosen_order = 10;
-constexpr double largest_error = 1e-3;
+constexpr double largest_error = 3e-4;
 
 struct Spacing {
   int separation;
@@ -88,17 +88,20 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options) {
   const double thin = std::max(1.0, thinness(grid) / brick_thinness);
   const double mesh_error = 5.7 * std::pow(thin, 1.6) / grid.mesh().triangle_count();
   const double allowed = std::max(std::min(largest_error, mesh_error / 5), options.tolerance);
-  const double shortfall = error_at_usual_order * std::pow(thin, 5) / allowed;
-  // A wider separation nearly triples the near field, so it comes second.
+  // `fmm_lines` is not symmetric, so its forces cannot be corrected to balance.
+  const double power = options.operator_kind == OperatorKind::fmm_lines ? 7 : 5;
+  const double shortfall = error_at_usual_order * std::pow(thin, power) / allowed;
+  // A wider separation nearly triples the near field, so on a large mesh it comes second.
+  const double patience = grid.mesh().triangle_count() > 5000 ? gain_per_order : 1;
   const Spacing* spacing = spacings.data();
-  while (spacing != &spacings.back() && shortfall > gain_per_order * spacing->gain) {
+  while (spacing != &spacings.back() && shortfall > patience * spacing->gain) {
     ++spacing;
   }
   separation = spacing->separation;
   sharpening_ = spacing->gain;
   const double order =
       std::ceil(usual_order + std::log(shortfall / spacing->gain) / std::log(gain_per_order));
-  const double lowest = options.tolerance > largest_error ? min_fmm_order + 2 : lowest_chosen_order;
+  const double lowest = options.tolerance > 1e-3 ? min_fmm_order + 2 : lowest_chosen_order;
   sufficient_order = static_cast<int>(std::clamp<double>(order, lowest, highest_chosen_order));
   out_of_reach = order > highest_chosen_order + 1;
   // `dense` is the reference for the others.

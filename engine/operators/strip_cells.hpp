@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory_resource>
 #include <unordered_map>
 #include <vector>
 
@@ -30,7 +31,8 @@ class CellList {
   const Discretisation& grid_;
   std::vector<kernels::Cell> cells_;
   std::vector<int> triangles_;
-  std::unordered_map<int, int> place_of_triangle_;
+  std::pmr::monotonic_buffer_resource memory_;
+  std::pmr::unordered_map<int, int> place_of_triangle_{&memory_};
   bool may_have_edges_ = false;
 };
 

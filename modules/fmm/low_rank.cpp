@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "kernels/aligned.hpp"
 #include "kernels/dense.hpp"
 
 namespace betti::fmm {
@@ -13,48 +14,91 @@ double squared_norm(const double* values, std::ptrdiff_t count) {
   return Eigen::Map<const Eigen::VectorXd>(values, count).squaredNorm();
 }
 
-// Orthonormal rows that span the matrix, and their products with it, by pivoted Gram-Schmidt.
-struct Range {
-  std::vector<double> rows, images;
-  int rank = 0;
-};
+// Orthonormal rows that span the matrix, and their products with it, by Gram-Schmidt on its
+// largest remaining rows. Taking several at a time turns the work into matrix products.
+class Range {
+ public:
+  Range(const kernels::Aligned<double>& matrix, int size, double tolerance)
+      : matrix_(matrix), size_(size), width_(kernels::padded_row(size)), remaining_(size) {
+    for (std::ptrdiff_t i = 0; i < size; ++i) {
+      remaining_[i] = squared_norm(&matrix[i * width_], width_);
+    }
+    while (rank_ < size && std::ranges::max(remaining_) > tolerance * tolerance) {
+      extend(take_pivots(), tolerance);
+    }
+  }
 
-Range find_range(const std::vector<double>& matrix, int size, double tolerance) {
-  const int width = kernels::padded_row(size);
-  std::vector<double> remaining(size);
-  for (std::ptrdiff_t i = 0; i < size; ++i) {
-    remaining[i] = squared_norm(&matrix[i * width], width);
+  [[nodiscard]] int rank() const { return rank_; }
+  [[nodiscard]] const double* rows() const { return rows_.data(); }
+
+  // The matrix within the range.
+  [[nodiscard]] Eigen::MatrixXd core() const {
+    const int padded = kernels::padded_row(rank_);
+    Eigen::MatrixXd columns = Eigen::MatrixXd::Zero(padded, width_);
+    columns.topRows(rank_) = Eigen::MatrixXd::Map(rows_.data(), width_, rank_).transpose();
+    Eigen::MatrixXd result = Eigen::MatrixXd::Zero(padded, rank_);
+    kernels::multiply_add({rank_, width_, padded}, {images_.data(), width_}, columns.data(),
+                          result.data());
+    return result.topRows(rank_);
   }
-  Range range;
-  while (range.rank < size) {
-    const auto pivot = std::ranges::max_element(remaining);
-    if (*pivot <= tolerance * tolerance) {
-      break;
+
+ private:
+  static constexpr int block = kernels::row_padding;
+  using Block = Eigen::Matrix<double, block, Eigen::Dynamic>;
+
+  Block take_pivots() {
+    Block pivots(block, width_);
+    for (int k = 0; k < block; ++k) {
+      const auto pivot = std::ranges::max_element(remaining_);
+      *pivot = 0;
+      pivots.row(k) =
+          Eigen::RowVectorXd::Map(&matrix_[(pivot - remaining_.begin()) * width_], width_);
     }
-    *pivot = 0;
-    Eigen::VectorXd row =
-        Eigen::Map<const Eigen::VectorXd>(&matrix[(pivot - remaining.begin()) * width], width);
-    const Eigen::Map<const Eigen::MatrixXd> earlier(range.rows.data(), width, range.rank);
-    for (int pass = 0; pass < 2; ++pass) {
-      const Eigen::VectorXd overlaps = -(earlier.transpose() * row);
-      kernels::multiply_add({1, range.rank, width}, {overlaps.data(), 0}, range.rows.data(),
-                            row.data());
+    for (int pass = 0; pass < 2 && rank_ > 0; ++pass) {
+      Block overlaps = Block::Zero(block, rank_);
+      kernels::multiply_add({rank_, width_, block}, {rows_.data(), width_}, pivots.data(),
+                            overlaps.data());
+      overlaps = -overlaps;
+      kernels::multiply_add({width_, rank_, block}, {rows_.data(), 1, width_}, overlaps.data(),
+                            pivots.data());
     }
-    // The running norms lose their digits before the rows do.
-    if (row.norm() <= tolerance) {
-      continue;
+    return pivots;
+  }
+
+  // A row that is nearly a sum of its block's others would be mostly rounding, and waits.
+  void extend(const Block& pivots, double tolerance) {
+    const std::ptrdiff_t first = rank_;
+    for (int k = 0; k < block; ++k) {
+      Eigen::VectorXd row = pivots.row(k);
+      const double least = std::max(tolerance, 1e-4 * row.norm());
+      for (std::ptrdiff_t pass = 0; pass < 2 * (rank_ - first); ++pass) {
+        const auto earlier =
+            Eigen::VectorXd::Map(&rows_[(first + pass % (rank_ - first)) * width_], width_);
+        row -= earlier.dot(row) * earlier;
+      }
+      if (row.norm() > least) {
+        row.normalize();
+        rows_.insert(rows_.end(), row.begin(), row.end());
+        ++rank_;
+      }
     }
-    row.normalize();
-    range.rows.insert(range.rows.end(), row.begin(), row.end());
-    range.images.resize(range.rows.size());
-    double* image = &range.images[std::ptrdiff_t{range.rank++} * width];
-    kernels::multiply_add({1, size, width}, {row.data(), 0}, matrix.data(), image);
-    for (int i = 0; i < size; ++i) {
-      remaining[i] -= image[i] * image[i];
+    images_.resize(rows_.size());
+    kernels::multiply_add({rank_ - static_cast<int>(first), size_, width_},
+                          {rows_.data() + first * width_, width_}, matrix_.data(),
+                          images_.data() + first * width_);
+    for (std::ptrdiff_t k = first; k < rank_; ++k) {
+      for (int i = 0; i < size_; ++i) {
+        remaining_[i] -= images_[k * width_ + i] * images_[k * width_ + i];
+      }
     }
   }
-  return range;
-}
+
+  const kernels::Aligned<double>& matrix_;
+  int size_, width_;
+  int rank_ = 0;
+  std::vector<double> remaining_;  // The squared norm of each row, outside the range.
+  kernels::Aligned<double> rows_, images_;
+};
 
 }  // namespace
 
@@ -67,32 +111,25 @@ LowRank compress_symmetric(const std::vector<double>& matrix, int size, double t
   }
   const int width = kernels::padded_row(kept);
   result.size = kept = std::min(size, width);
-  std::vector<double> reduced(static_cast<std::size_t>(kept) * width);
+  kernels::Aligned<double> reduced(static_cast<std::size_t>(kept) * width);
   for (std::ptrdiff_t i = 0; i < kept; ++i) {
     std::copy_n(&matrix[i * size], kept, &reduced[i * width]);
   }
-  const Range range = find_range(reduced, kept, 0.3 * tolerance);
-  if (range.rank == 0) {
+  const Range range(reduced, kept, 0.3 * tolerance);
+  if (range.rank() == 0) {
     return result;
   }
-  using Columns = Eigen::Map<const Eigen::MatrixXd>;
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> core(
-      Columns(range.images.data(), width, range.rank).transpose() *
-      Columns(range.rows.data(), width, range.rank));
-  std::vector<int> order(range.rank);
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> core(range.core());
+  std::vector<int> order(range.rank());
   std::iota(order.begin(), order.end(), 0);
-  const auto magnitude = [&](int k) { return std::abs(core.eigenvalues()[k]); };
-  std::ranges::sort(order, std::greater(), magnitude);
-  // Rows are padded anyway, so the last few come free.
-  const int needed = static_cast<int>(
-      std::ranges::count_if(order, [&](int k) { return magnitude(k) > tolerance; }));
-  order.resize(std::min(range.rank, kernels::padded_row(needed)));
-  result.vectors.resize(order.size() * width);
+  std::ranges::sort(order, std::greater(), [&](int k) { return std::abs(core.eigenvalues()[k]); });
   for (const int k : order) {
-    kernels::multiply_add({1, range.rank, width}, {core.eigenvectors().col(k).data(), 0},
-                          range.rows.data(), &result.vectors[result.values.size() * width]);
     result.values.push_back(core.eigenvalues()[k]);
   }
+  const Eigen::MatrixXd sorted = core.eigenvectors()(Eigen::all, order);
+  result.vectors.resize(order.size() * width);
+  kernels::multiply_add({range.rank(), range.rank(), width}, {sorted.data(), range.rank()},
+                        range.rows(), result.vectors.data());
   return result;
 }
 

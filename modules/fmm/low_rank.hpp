@@ -11,7 +11,7 @@ struct LowRank {
   std::vector<double> vectors;  ///< One per value, each padded_row(size) long.
 };
 
-/// Leaves out the last rows, and eigenvalues, below the absolute `tolerance`.
+/// Complete down to about the absolute `tolerance`.
 LowRank compress_symmetric(const std::vector<double>& matrix, int size, double tolerance);
 
 }  // namespace betti::fmm

@@ -89,10 +89,9 @@ void Translation::load(int source, const double* multipole) {
 }
 
 void Translation::multiply(const TransferMatrix& matrices, std::span<const Transfer> transfers,
-                           kernels::Aligned<double>& scratch) {
+                           double* wide) {
   const int count = static_cast<int>(transfers.size());
   const std::ptrdiff_t width = matrices.width;
-  double* wide = scratch.data();
   double* narrow = wide + count * width;
   for (int i = 0; i < count; ++i) {
     kernels::multiply_entries(matrices.width, transfers[i].signs, transfers[i].multipole,
@@ -113,7 +112,11 @@ void Translation::multiply(const TransferMatrix& matrices, std::span<const Trans
 }
 
 void Translation::apply(std::span<const int> targets, std::span<double* const> locals) const {
-  kernels::Aligned<double> sums(place(targets.size(), 0, 0));
+  const kernels::Scratch room(place(targets.size(), 0, 0));
+  double* sums = room.data();
+  for_each_part(targets.size(), [&](std::size_t i, int permutation, int copy) {
+    std::fill_n(&sums[place(i, permutation, copy)], widths_[targets[i]][permutation], 0);
+  });
   std::vector<std::vector<Transfer>> by_matrix(matrices_.size());
   for (std::size_t i = 0; i < targets.size(); ++i) {
     for (const int source : tree_.far[targets[i]]) {
@@ -125,23 +128,19 @@ void Translation::apply(std::span<const int> targets, std::span<double* const> l
       }
     }
   }
-  kernels::Aligned<double> scratch(std::size_t{2} * batch_size * packing_.width());
+  const kernels::Scratch scratch(std::size_t{2} * batch_size * packing_.width());
   for (std::size_t index = 0; index < matrices_.size(); ++index) {
     for (std::span rest(by_matrix[index]); !rest.empty();) {
       const std::size_t count = std::min<std::size_t>(batch_size, rest.size());
-      multiply(matrices_[index], rest.first(count), scratch);
+      multiply(matrices_[index], rest.first(count), scratch.data());
       rest = rest.subspan(count);
     }
   }
-  for (std::size_t i = 0; i < targets.size(); ++i) {
-    for (int copy = 0; copy < copies_; ++copy) {
-      for (int permutation = 0; permutation < Packing::permutations; ++permutation) {
-        packing_.unpack(permutation, tree_.boxes[targets[i]].side, widths_[targets[i]][permutation],
-                        &sums[place(i, permutation, copy)],
-                        locals[i] + std::ptrdiff_t{copy} * run_length_);
-      }
-    }
-  }
+  for_each_part(targets.size(), [&](std::size_t i, int permutation, int copy) {
+    packing_.unpack(permutation, tree_.boxes[targets[i]].side, widths_[targets[i]][permutation],
+                    &sums[place(i, permutation, copy)],
+                    locals[i] + std::ptrdiff_t{copy} * run_length_);
+  });
 }
 
 // Seen from the source, the tests are compressed like any multipole expansion.

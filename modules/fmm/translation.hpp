@@ -69,8 +69,16 @@ class Translation {
   [[nodiscard]] std::size_t place(std::size_t box, int permutation, int copy) const {
     return ((box * Packing::permutations + permutation) * copies_ + copy) * packing_.width();
   }
+  template <class Visit>
+  void for_each_part(std::size_t boxes, const Visit& visit) const {
+    for (std::size_t box = 0; box < boxes; ++box) {
+      for (int part = 0; part < Packing::permutations * copies_; ++part) {
+        visit(box, part / copies_, part % copies_);
+      }
+    }
+  }
   static void multiply(const TransferMatrix& matrices, std::span<const Transfer> transfers,
-                       kernels::Aligned<double>& scratch);
+                       double* wide);
 
   const geometry::ClusterTree& tree_;
   Kernel kernel_;

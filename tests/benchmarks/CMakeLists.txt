@@ -1,0 +1,2 @@
+add_executable(benchmark_phases phases.cpp)
+target_link_libraries(benchmark_phases PRIVATE betti_io)

@@ -1,0 +1,129 @@
+#include "engine/model/model.hpp"
+#include "engine/operators/layer_operator.hpp"
+#include "tests/support/cells.hpp"
+#include "tests/support/meshes.hpp"
+#include "tests/support/problems.hpp"
+
+namespace betti::engine {
+namespace {
+
+// The product with a seeded vector, which is the same per node and triangle in any layout.
+std::vector<Vec3> seeded_product(const Discretisation& grid, const SolverOptions& options,
+                                 bool store = true) {
+  const Layout layout(grid, options, [](const Item&) -> std::uint8_t { return 7; });
+  CHECK(layout.has_far_field() == (options.operator_kind != OperatorKind::dense));
+  LayerOperator matrix(layout, options.fmm_order, store);
+  matrix.assemble_far({});
+  matrix.assemble_near(layout.active, nullptr, {});
+  std::vector<int> items = layout.item_of_node;
+  items.insert(items.end(), layout.item_of_triangle.begin(), layout.item_of_triangle.end());
+  std::mt19937 random(8);
+  ItemVector x = layout.zeros();
+  for (const int item : items) {
+    const double scale = layout.items[item].is_node ? 1 : 1 / std::sqrt(layout.area_of(item));
+    add_at(x, item, scale * support::random_vector(random));
+  }
+  ItemVector y = layout.zeros();
+  matrix.apply(x, y, {});
+  std::vector<Vec3> product;
+  for (const int item : items) {
+    const double area = layout.area_of(item);
+    product.push_back(value_at(y, item) / (layout.items[item].is_node ? std::sqrt(area) : area));
+  }
+  return product;
+}
+
+double product_gap(const std::vector<Vec3>& a, const std::vector<Vec3>& b) {
+  double gap = 0;
+  double size = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    gap += dot(a[i] - b[i], a[i] - b[i]);
+    size += dot(b[i], b[i]);
+  }
+  return std::sqrt(gap / size);
+}
+
+Surface ground_with_rim(int cells) {
+  Problem problem = support::problem_on(support::sheet(1, cells), Domain::half_space);
+  problem.rim = Rim::line_integrals;
+  return build_model(problem).surface;
+}
+
+SolverOptions operator_options(Method method, OperatorKind kind, int order) {
+  SolverOptions options;
+  options.method = method;
+  options.operator_kind = kind;
+  options.fmm_order = order;
+  return options;
+}
+
+}  // namespace
+
+TEST_CASE("each variant's product converges to the dense one as the order rises") {
+  const Surface bar = build_model(support::problem_on(support::box({5, 1, 1}, {20, 4, 4}))).surface;
+  for (const Surface& surface : {bar, ground_with_rim(20)}) {
+    const Discretisation grid(surface);
+    for (const Method method : {Method::galerkin, Method::collocation}) {
+      const auto dense = seeded_product(grid, operator_options(method, OperatorKind::dense, 0));
+      for (const OperatorKind kind :
+           {OperatorKind::fmm, OperatorKind::fmm_lines, OperatorKind::fmm_regularized}) {
+        CAPTURE(method);
+        CAPTURE(kind);
+        const auto error = [&](int order) {
+          return product_gap(seeded_product(grid, operator_options(method, kind, order)), dense);
+        };
+        const std::array errors{error(2), error(4), error(7)};
+        CHECK(errors[1] < errors[0] / 4);
+        CHECK(errors[2] < errors[1] / 4);
+        CHECK(errors[2] < 2e-4);
+      }
+    }
+  }
+}
+
+TEST_CASE("a recomputed near field gives the stored one's product") {
+  const Discretisation grid(ground_with_rim(20));
+  const SolverOptions options = operator_options(Method::galerkin, OperatorKind::fmm, 3);
+  CHECK(product_gap(seeded_product(grid, options, false), seeded_product(grid, options)) < 1e-13);
+}
+
+TEST_CASE("the free term is the solid's angle, also at edges and corners") {
+  const Discretisation grid(
+      build_model(support::problem_on(support::box({1, 1, 1}, {2, 2, 2}))).surface);
+  for (int node = 0; node < grid.mesh().node_count(); ++node) {
+    double share = 1;
+    for (int axis = 0; axis < 3; ++axis) {
+      share *= std::abs(grid.mesh().nodes[node][axis]) > 0.2 ? 0.5 : 1;
+    }
+    CHECK(std::abs(grid.free_term(node) - share) < 1e-12);
+  }
+}
+
+TEST_CASE("a thin fin on a brick makes the part thin") {
+  const auto thinness_of = [](const geometry::Mesh& mesh) {
+    return thinness(Discretisation(build_model(support::problem_on(mesh)).surface));
+  };
+  CHECK(thinness_of(support::box({2, 1, 1}, {4, 2, 2})) < 8);
+  CHECK(thinness_of(support::box({40, 20, 1}, {8, 4, 1})) > 40);
+  // The last cells of a bar are squeezed into a fin, fifty times thinner than it is wide.
+  const geometry::Mesh finned =
+      support::mapped(support::box({2, 1, 1}, {8, 4, 1}), [](const Vec3& p) {
+        return Vec3{p.x, p.y, p.x > 1.1 ? 0.02 * p.z : p.z};
+      });
+  CHECK(thinness_of(finned) > 40);
+}
+
+TEST_CASE("a task graph keeps its order, and works again after a step has thrown") {
+  std::vector<int> order;
+  bool fail = true;
+  TaskGraph graph;
+  const auto first = graph.add({}, [&] { order.push_back(1); });
+  const auto second = graph.add({first}, [&] { fail ? throw Cancelled() : order.push_back(2); });
+  graph.add({first, second}, [&] { order.push_back(3); });
+  CHECK_THROWS_AS(graph.run(), Cancelled);
+  fail = false;
+  graph.run();
+  CHECK(order == std::vector{1, 1, 2, 3});
+}
+
+}  // namespace betti::engine

@@ -1,0 +1,113 @@
+#include "engine/model/model.hpp"
+#include "engine/solver.hpp"
+#include "kernels/kelvin.hpp"
+#include "tests/support/cells.hpp"
+#include "tests/support/meshes.hpp"
+#include "tests/support/problems.hpp"
+
+namespace betti::engine {
+namespace {
+
+Problem cantilever(const Vec3& size, const support::Cell& cells, double poisson = 0.3) {
+  Problem problem = support::problem_on(support::box(size, cells), Domain::interior, poisson);
+  problem.conditions = {
+      support::clamp_on(support::triangles_in_plane(problem.mesh, 0, 0)),
+      support::force_on(support::triangles_in_plane(problem.mesh, 0, size.x), {0, 0, 1})};
+  return problem;
+}
+
+Results solved_with(Problem problem, OperatorKind kind) {
+  problem.solver.operator_kind = kind;
+  Results results = Solver().solve(problem);
+  REQUIRE(results.solve.converged);
+  return results;
+}
+
+double gap_to_dense(const Problem& problem, OperatorKind kind) {
+  const Results fast = solved_with(problem, kind);
+  CHECK(fast.solve.plan.used.fmm_levels >= 2);
+  return support::relative_gap(fast.max_displacement.value,
+                               solved_with(problem, OperatorKind::dense).max_displacement.value);
+}
+
+}  // namespace
+
+TEST_CASE("bending does not magnify the FMM's error") {
+  for (const OperatorKind kind :
+       {OperatorKind::fmm, OperatorKind::fmm_lines, OperatorKind::fmm_regularized}) {
+    CAPTURE(kind);
+    CHECK(gap_to_dense(cantilever({30, 1, 1}, {60, 2, 2}), kind) < 2e-3);
+  }
+  CHECK(gap_to_dense(cantilever({100, 1, 1}, {100, 1, 1}), OperatorKind::fmm) < 2e-3);
+  CHECK(gap_to_dense(cantilever({40, 12, 1}, {30, 9, 1}), OperatorKind::fmm) < 2e-3);
+}
+
+TEST_CASE("nor does a nearly incompressible solid") {
+  CHECK(gap_to_dense(cantilever({5, 1, 1}, {25, 5, 5}, 0.499), OperatorKind::fmm) < 1e-3);
+}
+
+TEST_CASE("iterations stay few as the mesh is refined") {
+  for (const int cells : {2, 4, 7}) {
+    const Problem problem = cantilever({10, 1, 1}, {10 * cells, cells, cells});
+    CHECK(solved_with(problem, OperatorKind::fmm).solve.iterations <= 24);
+  }
+}
+
+TEST_CASE("an order that is too low is warned of") {
+  Problem problem = cantilever({5, 1, 1}, {20, 4, 4});
+  CHECK(!support::mentions(solved_with(problem, OperatorKind::fmm).warnings, "order"));
+  problem.solver.fmm_order = 3;
+  CHECK(support::mentions(solved_with(problem, OperatorKind::fmm).warnings, "order 3 is too low"));
+}
+
+TEST_CASE("a near field that does not fit is recomputed, and a job that cannot fit is refused") {
+  Problem problem = cantilever({5, 1, 1}, {15, 3, 3});
+  problem.solver.operator_kind = OperatorKind::dense;
+  const Results stored = Solver().solve(problem);
+  CHECK(stored.solve.plan.used.near_field == NearField::stored);
+  problem.solver.memory_limit_mb = stored.solve.plan.memory_mb - 0.5 * stored.solve.storage_mb;
+  const Results recomputed = Solver().solve(problem);
+  CHECK(recomputed.solve.plan.used.near_field == NearField::recomputed);
+  CHECK(support::relative_gap(recomputed.max_displacement.value, stored.max_displacement.value) <
+        1e-5);
+  problem.solver.memory_limit_mb = 1;
+  CHECK_THROWS_WITH_AS(Solver().solve(problem), doctest::Contains("MB of memory"),
+                       geometry::InputError);
+}
+
+TEST_CASE("many interior points get from the FMM what a few get directly") {
+  const Problem problem = cantilever({4, 1, 1}, {32, 8, 8});
+  const Surface surface = build_model(problem).surface;
+  const Vec3 source{4.5, 0.3, 1.2};
+  const Vec3 force{1, -2, 3};
+  BoundaryValues values;
+  for (const Vec3& node : surface.mesh.nodes) {
+    values.displacement.push_back(
+        kernels::kelvin_displacement(surface.material, node - source, force));
+  }
+  for (int triangle = 0; triangle < surface.mesh.triangle_count(); ++triangle) {
+    const geometry::Corners p = surface.mesh.corners(triangle);
+    values.traction.push_back(kernels::times(
+        kernels::kelvin_stress(surface.material, geometry::centroid(p) - source, force),
+        geometry::normal(p)));
+  }
+  std::mt19937 random(9);
+  std::vector<Vec3> points(20000);
+  std::ranges::generate(points, [&] {
+    const Vec3 p = support::random_vector(random);
+    return Vec3{2 + 1.99 * p.x, 0.5 + 0.49 * p.y, 0.5 + 0.49 * p.z};
+  });
+  points[0] = {3, 0.5, 0.5};
+  const std::vector<FieldValue> many = interior_field(surface, values, points, {});
+  const std::vector<FieldValue> few =
+      interior_field(surface, values, std::span(points).first(50), {});
+  CHECK(support::relative_gap(few[0].stress,
+                              kernels::kelvin_stress(surface.material, points[0] - source, force)) <
+        5e-3);
+  for (std::size_t i = 0; i < few.size(); ++i) {
+    CHECK(support::relative_gap(many[i].displacement, few[i].displacement) < 1e-4);
+    CHECK(support::relative_gap(many[i].stress, few[i].stress) < 1e-3);
+  }
+}
+
+}  // namespace betti::engine

@@ -1,0 +1,134 @@
+#include "fmm/passes.hpp"
+
+#include "kernels/kelvin.hpp"
+#include "tests/support/cells.hpp"
+
+namespace betti::fmm {
+namespace {
+
+// Points that crowd towards a corner, so that the tree is uneven.
+std::vector<geometry::ClusterItem> crowded_points(int count, std::mt19937& random) {
+  std::vector<geometry::ClusterItem> items(count);
+  for (geometry::ClusterItem& item : items) {
+    const Vec3 p = support::random_vector(random);
+    item.anchor = {p.x * p.x, p.y * p.y, 0.2 * p.z * p.z};
+    item.support.include(item.anchor);
+  }
+  return items;
+}
+
+// Forces through Kelvin's kernel, and their first components through Laplace's.
+struct PointSum {
+  static constexpr int count = 600;
+  std::mt19937 random{5};
+  kernels::Material material{1.3, 0.7};
+  std::vector<geometry::ClusterItem> items = crowded_points(count, random);
+  geometry::ClusterTree tree = geometry::build_cluster_tree(items, {12, 20, 0, 0.1, 4});
+  std::vector<Vec3> forces;
+  using Fields = std::vector<std::array<double, 4>>;
+
+  PointSum() {
+    std::generate_n(std::back_inserter(forces), count,
+                    [&] { return support::random_vector(random); });
+  }
+
+  [[nodiscard]] Vec3 point(int i) const { return items[tree.order[i]].anchor; }
+
+  void add_direct(int target, int source, Fields& fields) const {
+    for (int i = tree.boxes[target].begin; i < tree.boxes[target].end; ++i) {
+      for (int j = tree.boxes[source].begin; j < tree.boxes[source].end; ++j) {
+        const Vec3 u = kernels::kelvin_displacement(material, point(i) - point(j), forces[j]);
+        const double potential = kernels::inverse_4pi * forces[j].x / norm(point(i) - point(j));
+        for (int c = 0; c < 4; ++c) {
+          fields[i][c] += c < 3 ? u[c] : potential;
+        }
+      }
+    }
+  }
+
+  [[nodiscard]] Fields direct_far() const {
+    Fields fields(count);
+    for (int target = 0; target < std::ssize(tree.boxes); ++target) {
+      for (int source = 0; source < std::ssize(tree.boxes); ++source) {
+        if (!std::binary_search(tree.near[target].begin(), tree.near[target].end(), source)) {
+          add_direct(target, source, fields);
+        }
+      }
+    }
+    return fields;
+  }
+
+  [[nodiscard]] Fields by_passes(int order) const {
+    Passes passes(tree, {order}, material, {Kernel::kelvin, 1},
+                  std::vector<std::uint8_t>(tree.boxes.size(), 1));
+    const auto for_each_term = [&](int box, const auto& visit) {
+      std::vector<double> values(passes.basis().stride());
+      for (int i = tree.boxes[box].begin; i < tree.boxes[box].end; ++i) {
+        passes.basis().evaluate(tree.boxes[box], point(i), values.data());
+        for (int k = 0; k < passes.length(); ++k) {
+          visit(i, k / passes.basis().stride(), k, values[k % passes.basis().stride()]);
+        }
+      }
+    };
+    Fields fields(count);
+    passes.upward([&](int box, double* multipole) {
+      for_each_term(box, [&](int i, int c, int k, double value) {
+        multipole[k] += value * forces[i][c % 3];
+      });
+      return true;
+    });
+    passes.across();
+    passes.downward([&](int box, const double* local) {
+      for_each_term(box,
+                    [&](int i, int c, int k, double value) { fields[i][c] += value * local[k]; });
+    });
+    return fields;
+  }
+};
+
+}  // namespace
+
+TEST_CASE("the passes converge to the direct sum over the far pairs") {
+  const PointSum sum;
+  REQUIRE(sum.tree.boxes_at_depth.size() > 5);
+  const PointSum::Fields exact = sum.direct_far();
+  const auto error = [&](int order) {
+    const PointSum::Fields fields = sum.by_passes(order);
+    double gap = 0;
+    double size = 0;
+    for (int k = 0; k < 4 * PointSum::count; ++k) {
+      gap += std::pow(fields[k / 4][k % 4] - exact[k / 4][k % 4], 2);
+      size += std::pow(exact[k / 4][k % 4], 2);
+    }
+    return std::sqrt(gap / size);
+  };
+  CHECK(error(3) < 5e-2);
+  CHECK(error(5) < 4e-3);
+  CHECK(error(7) < 4e-4);
+}
+
+TEST_CASE("shifts and derivatives of expansions are exact") {
+  std::mt19937 random(6);
+  const Basis basis(6);
+  const Cluster parent{-1, 0, {0, 0, 0}, {0, 0, 0}, 2, {}, 0, 0};
+  const Cluster child{0, 1, {1, 0, 1}, {0.5, -0.5, 0.5}, 1, {}, 0, 0};
+  const auto moments = [&](const Cluster& box, const Vec3& x) {
+    std::vector<double> values(basis.stride());
+    basis.evaluate(box, x, values.data());
+    return values;
+  };
+  const Vec3 x = child.centre + 0.5 * support::random_vector(random);
+  std::vector<double> lifted(basis.stride());
+  basis.add_to_parent(child, 1, moments(child, x).data(), lifted.data());
+  std::vector<double> slopes(basis.stride());
+  basis.add_derivative_moments(child, 1, 1, moments(child, x).data(), slopes.data());
+  const std::vector<double> ahead = moments(child, x + Vec3{0, 1e-6, 0});
+  const std::vector<double> behind = moments(child, x - Vec3{0, 1e-6, 0});
+  const std::vector<double> direct = moments(parent, x);
+  for (int k = 0; k < basis.size(); ++k) {
+    CHECK(std::abs(lifted[k] - direct[k]) < 1e-12);
+    CHECK(std::abs(slopes[k] - (ahead[k] - behind[k]) / 2e-6) < 1e-6);
+  }
+}
+
+}  // namespace betti::fmm

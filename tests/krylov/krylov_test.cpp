@@ -1,0 +1,72 @@
+#include "krylov/krylov.hpp"
+
+#include <doctest/doctest.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace betti::krylov {
+namespace {
+
+constexpr int chain_length = 150;
+
+// Convection and diffusion on a line: not symmetric, and slow enough for GMRES to restart.
+void chain(std::span<const double> x, std::span<double> y) {
+  for (int i = 0; i < chain_length; ++i) {
+    y[i] =
+        2.01 * x[i] - (i > 0 ? 1.02 * x[i - 1] : 0) - (i + 1 < chain_length ? 0.98 * x[i + 1] : 0);
+  }
+}
+
+void identity(std::span<const double> x, std::span<double> y) { std::ranges::copy(x, y.begin()); }
+
+double residual_of(const std::vector<double>& x, const std::vector<double>& b) {
+  std::vector<double> y(x.size());
+  chain(x, y);
+  double sum = 0;
+  for (int i = 0; i < chain_length; ++i) {
+    sum += (y[i] - b[i]) * (y[i] - b[i]);
+  }
+  return std::sqrt(sum / chain_length);
+}
+
+}  // namespace
+
+TEST_CASE("both methods report the true residual, converged or not") {
+  const std::vector<double> b(chain_length, 1);
+  std::vector<double> x(chain_length);
+  for (const Method method : {gmres, bicgstab}) {
+    for (const int limit : {7, 2000}) {
+      const Outcome outcome = method({chain, identity}, b, x, {1e-9, limit, true, {}});
+      CHECK(outcome.converged == (limit > 7));
+      CHECK(outcome.iterations <= limit);
+      CHECK(std::abs(outcome.residual / residual_of(x, b) - 1) < 1e-6);
+    }
+  }
+}
+
+TEST_CASE("a tolerance below rounding ends early, and not as converged") {
+  const std::vector<double> b(chain_length, 1);
+  std::vector<double> x(chain_length);
+  for (const Method method : {gmres, bicgstab}) {
+    const Outcome outcome = method({chain, identity}, b, x, {1e-30, 100000, true, {}});
+    CHECK(!outcome.converged);
+    CHECK(outcome.iterations < 20000);
+  }
+}
+
+TEST_CASE("no load gives no answer to look for, and a zero matrix no false one") {
+  std::vector<double> x(chain_length, 3);
+  const Operator zero = [](std::span<const double>, std::span<double> y) {
+    std::ranges::fill(y, 0);
+  };
+  for (const Method method : {gmres, bicgstab}) {
+    CHECK(method({chain, identity}, std::vector<double>(chain_length), x, {1e-9, 9, true, {}})
+              .converged);
+    CHECK(x[0] == 0);
+    CHECK(!method({zero, identity}, std::vector<double>(chain_length, 1), x, {1e-9, 9, true, {}})
+               .converged);
+  }
+}
+
+}  // namespace betti::krylov
