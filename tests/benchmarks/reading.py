@@ -1,20 +1,20 @@
 """Reading and checking ten times the triangles may cost 13 times the time and memory.
 
-After scripts/build:  python3 tests/benchmarks/reading.py [PATH_OF_BETTI]
+After scripts/build, and with Debian's `time`:  python3 tests/benchmarks/reading.py [PATH_OF_BETTI]
 
 `betti inspect` reads a torus on one thread and looks for every defect. The least processor time of
-five runs counts, and what a run on a tiny torus costs is subtracted from time and memory.
+three runs counts, and what a run on a tiny torus costs is subtracted from time and memory.
 """
 
 import math
-import os
+import resource
 import struct
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-ROUNDS = 5
+ROUNDS = 3
 TARGET = 13
 STEPS = (4, 104, 329)  # Round the tube, and three times as many along it: 6 steps^2 triangles.
 
@@ -55,14 +55,15 @@ def write_stl(path, steps):
 
 def cost(betti, path):
     """Processor seconds and peak megabytes."""
-    with subprocess.Popen(
-        [betti, "inspect", path, "--threads", "1"], stdout=subprocess.PIPE
-    ) as run:
-        text = run.stdout.read()
-        usage = os.wait4(run.pid, 0)[2]
-    if b"Defects: none" not in text:
+    # A direct child would inherit the peak memory of Python, so GNU time stands between.
+    command = ["/usr/bin/time", "-f", "%M", betti, "inspect", path, "--threads", "1"]
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    run = subprocess.run(command, capture_output=True, text=True, check=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    if "Defects: none" not in run.stdout:
         sys.exit(f"{path.name} was not accepted")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return seconds, int(run.stderr.split()[-1]) / 1024
 
 
 def main():
