@@ -189,7 +189,7 @@ Model build_model(const Problem& problem) {
 
 Model build_operator_model(const Problem& problem) {
   validate_values(problem);
-  return model_with_rim(problem, Rim::line_integrals);
+  return model_with_rim(problem, problem.rim == Rim::none ? Rim::none : Rim::line_integrals);
 }
 
 }  // namespace betti::engine

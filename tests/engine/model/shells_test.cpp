@@ -98,6 +98,14 @@ TEST_CASE("a ground faces outward, and the shells below it belong to its body") 
   CHECK(model.warnings.empty());
 }
 
+TEST_CASE("the operators see a ground as it is, with line integrals unless the rim has none") {
+  Problem problem = problem_on(sheet(1, 2), Domain::half_space);
+  CHECK(engine::build_operator_model(problem).surface.mesh == problem.mesh);
+  CHECK(engine::build_operator_model(problem).surface.rim == engine::Rim::line_integrals);
+  problem.rim = engine::Rim::none;
+  CHECK(engine::build_operator_model(problem).surface.rim == engine::Rim::none);
+}
+
 TEST_CASE("doubtful grounds are warned of") {
   Problem problem = problem_on(sheet(1, 4), Domain::half_space);
   const char* words = "";
