@@ -90,7 +90,8 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options) {
   const double allowed = std::max(std::min(largest_error, mesh_error / 5), options.tolerance);
   // `fmm_lines` is not symmetric, so its forces cannot be corrected to balance.
   const double power = options.operator_kind == OperatorKind::fmm_lines ? 7 : 5;
-  const double shortfall = error_at_usual_order * std::pow(thin, power) / allowed;
+  const double sensitivity = options.method == Method::collocation ? 3 : 1;
+  const double shortfall = sensitivity * error_at_usual_order * std::pow(thin, power) / allowed;
   // A wider separation nearly triples the near field, so on a large mesh it comes second.
   const double patience = grid.mesh().triangle_count() > 5000 ? gain_per_order : 1;
   const Spacing* spacing = spacings.data();
@@ -106,8 +107,7 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options) {
   out_of_reach = order > highest_chosen_order + 1;
   // `dense` is the reference for the others.
   const bool fine = options.operator_kind == OperatorKind::dense || spacing != spacings.data();
-  distances = fine ? kernels::RuleDistances{2.5, 16}
-                   : kernels::RuleDistances{1.8, 5};
+  distances = fine ? kernels::RuleDistances{2.5, 16} : kernels::RuleDistances{1.8, 5};
   close_tolerance = fine ? 1e-4 : 5e-4;
 }
 

@@ -10,6 +10,11 @@ namespace {
 constexpr int all_components = 7;
 // Of nodes and triangles; a third are nodes.
 constexpr int group_limit = 200;
+constexpr int run_limit = 12;
+// These balance the near field against M2L. A node weighs one.
+constexpr double split_weight = 72;
+constexpr double held_triangle_weight = 0.4;
+constexpr double typical_overhang = 0.23;
 
 geometry::ClusterItem cluster_item(const Discretisation& grid, const Item& item) {
   geometry::ClusterItem result;
@@ -26,7 +31,7 @@ geometry::ClusterItem cluster_item(const Discretisation& grid, const Item& item)
   } else {
     result.anchor = geometry::centroid(grid.mesh().corners(item.index));
     cover(item.index);
-    result.weight = item.unknown != 0 ? 0.4 : 0;
+    result.weight = item.unknown != 0 ? held_triangle_weight : 0;
   }
   return result;
 }
@@ -42,7 +47,7 @@ double typical_leaf_side(std::span<const geometry::ClusterItem> items, std::size
   }
   const auto typical = reaches.begin() + std::ssize(reaches) * 3 / 4;
   std::ranges::nth_element(reaches, typical);
-  return *typical / 0.23;
+  return *typical / typical_overhang;
 }
 
 }  // namespace
@@ -72,17 +77,17 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
     shapes.push_back(cluster_item(grid, item));
   }
   const int max_depth = options.fmm_levels > 0 ? options.fmm_levels : max_fmm_levels;
-  tree = geometry::build_cluster_tree(shapes,
-                                      {72, max_depth, fmm::max_overhang,
-                                       typical_leaf_side(shapes, node_count), accuracy.separation});
+  tree = geometry::build_cluster_tree(
+      shapes, {split_weight, max_depth, fmm::max_overhang, typical_leaf_side(shapes, node_count),
+               accuracy.separation});
   for (int box = 0; box < static_cast<int>(tree.boxes.size()); ++box) {
     const int first = tree.boxes[box].begin;
     const std::span own = std::span(tree.order).subspan(first, tree.boxes[box].end - first);
     for (int begin = first; const int end : geometry::split_by_medians(own, shapes, group_limit)) {
       if (first + end > begin) {
-        // Runs of sixteen should be compact too: they share a quadrature rule.
+        // Short runs should be compact too: a vector of cells shares a quadrature rule.
         geometry::split_by_medians(std::span(tree.order).subspan(begin, first + end - begin),
-                                   shapes, 12);
+                                   shapes, run_limit);
         group_of_item.resize(first + end, group_count());
         groups.push_back({box, begin, first + end});
       }

@@ -17,6 +17,7 @@ using kernels::LayerSource;
 // Up to so many pairs of a point and a triangle, summing them all beats the FMM's set-up.
 constexpr double max_direct_pairs = 3e7;
 constexpr double items_per_box = 250;
+constexpr double leaf_side_in_radii = 11;
 
 std::vector<LayerSource> layer_sources(const Discretisation& grid, const BoundaryValues& values) {
   std::vector<LayerSource> sources;
@@ -65,7 +66,7 @@ class FieldSum {
     }
     tree_ = geometry::build_cluster_tree(
         items, {items_per_box, max_fmm_levels, fmm::max_overhang / 2,
-                11 * std::exp(radii), accuracy.separation});
+                leaf_side_in_radii * std::exp(radii), accuracy.separation});
     boxes_.resize(tree_.boxes.size());
     tbb::parallel_for(std::size_t{0}, boxes_.size(), [&](std::size_t index) {
       Box& box = boxes_[index];

@@ -54,7 +54,7 @@ Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns) 
     bytes.rest += 4 * terms * rows * (layout.is_symmetric() ? 1 : 2);
     bytes.rest +=
         8 * terms * form.channels.count() *
-        (2.0 * static_cast<double>(layout.tree.boxes.size()) + 14.0 * layout.group_count());
+        (8.0 * static_cast<double>(layout.tree.boxes.size()) + 14.0 * layout.group_count());
     bytes.rest += 2.5e3 * terms * order * order;
     for (const std::vector<int>& far : layout.tree.far) {
       bytes.rest += 900.0 * static_cast<double>(far.size());

@@ -8,14 +8,14 @@ import json
 import subprocess
 import sys
 import tempfile
+import time
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import gmsh
 import numpy as np
 
-HERE = Path(__file__).resolve().parent
-JOB = json.loads((HERE / "job.json").read_text())
 TRIANGLE6, TETRAHEDRON10 = 9, 11
 
 Field = dict[int, list[float]]
@@ -44,14 +44,14 @@ def nodal_forces(points: Field, group: str, force: list[float]) -> Field:
     return {node: [part * weight / total for part in force] for node, weight in weights.items()}
 
 
-def input_deck(points: Field) -> str:
-    support, load = JOB["boundary"]
+def input_deck(job: dict[str, Any], points: Field) -> str:
+    support, load = job["boundary"]
     lines = ["*NODE"] + [f"{n},{x:.9g},{y:.9g},{z:.9g}" for n, (x, y, z) in points.items()]
     lines.append("*ELEMENT,TYPE=C3D10,ELSET=ALL")
     elements = gmsh.model.mesh.getElementsByType(TETRAHEDRON10)[1].reshape(-1, 10).tolist()
     for number, nodes in enumerate(elements, 1):
         lines.append(",".join(map(str, [number, *nodes[:8], nodes[9], nodes[8]])))
-    lines += ["*MATERIAL,NAME=M", "*ELASTIC", "{young},{poisson}".format(**JOB["material"])]
+    lines += ["*MATERIAL,NAME=M", "*ELASTIC", "{young},{poisson}".format(**job["material"])]
     lines += ["*SOLID SECTION,ELSET=ALL,MATERIAL=M", "*STEP", "*STATIC", "*BOUNDARY"]
     lines += [f"{node},1,3" for node in np.unique(triangles_of(support["on"]))]
     lines.append("*CLOAD")
@@ -80,26 +80,35 @@ def von_mises(s: list[float]) -> float:
     return float(np.sqrt(normal / 2 + 3 * np.dot(s[3:], s[3:])))
 
 
-def main() -> None:
+def solve(job: dict[str, Any], geometry: Path, size: float) -> tuple[Field, str, float]:
+    """Returns the nodes, the result file and CalculiX's seconds. The mesh stays open in Gmsh."""
     gmsh.initialize(readConfigFiles=False)
     gmsh.option.setNumber("General.Terminal", 0)
-    gmsh.open(str(HERE / JOB["mesh"]["file"]))
-    size = float(sys.argv[1]) if len(sys.argv) > 1 else JOB["mesh"]["size"]
+    gmsh.open(str(geometry))
     gmsh.option.setNumber("Mesh.MeshSizeMax", size)
     gmsh.model.mesh.generate(3)
     gmsh.model.mesh.setOrder(2)
     tags, coordinates, _ = gmsh.model.mesh.getNodes()
     points = dict(zip(tags.tolist(), coordinates.reshape(-1, 3).tolist(), strict=True))
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "bracket.inp").write_text(input_deck(points))
+        Path(folder, "bracket.inp").write_text(input_deck(job, points))
+        start = time.perf_counter()
         subprocess.run(["ccx", "bracket"], cwd=folder, check=True, capture_output=True)
-        frd = Path(folder, "bracket.frd").read_text()
+        seconds = time.perf_counter() - start
+        return points, Path(folder, "bracket.frd").read_text(), seconds
+
+
+def main() -> None:
+    here = Path(__file__).resolve().parent
+    job = json.loads((here / "job.json").read_text())
+    size = float(sys.argv[1]) if len(sys.argv) > 1 else job["mesh"]["size"]
+    points, frd, _ = solve(job, here / job["mesh"]["file"], size)
     displacement, stress = read_field(frd, "DISP"), read_field(frd, "STRESS")
     print(f"{3 * len(points)} unknowns")
     print(f"max displacement {max(np.linalg.norm(u) for u in displacement.values()):.4g}")
     peak = max(stress, key=lambda node: von_mises(stress[node]))
     print(f"max von Mises {von_mises(stress[peak]):.4g} at {np.round(points[peak], 1)}")
-    for point in JOB["probes"]:
+    for point in job["probes"]:
         print(
             f"at {point}: displacement {np.round(value_at(displacement, point), 5)}, "
             f"von Mises {von_mises(value_at(stress, point)):.4g}"

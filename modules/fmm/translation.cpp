@@ -14,10 +14,9 @@ constexpr int batch_size = 32;
 
 // By tier. They fall with the order as the error of the polynomials does.
 std::vector<double> tolerances(int order, double sharpening) {
-  const double finest = std::max(1e-9, 4e-7 * std::pow(0.27, order - 7) / sharpening);
-  const double coarsest = 8 * finest;
-  return {finest, std::min(coarsest, 3 * finest), coarsest,
-          std::max(coarsest, 2e-3)};
+  constexpr double least = 1e-9;  // The factors are kept in single precision.
+  const double finest = std::max(least, 4e-7 * std::pow(0.27, order - 7) / sharpening);
+  return {finest, 3 * finest, 8 * finest, std::max(8 * finest, 2e-3)};
 }
 
 Offset offset_between(const Cluster& target, const Cluster& source) {

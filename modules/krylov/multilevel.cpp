@@ -8,6 +8,9 @@ namespace betti::krylov {
 namespace {
 
 constexpr int max_top_size = 600;
+constexpr int first_level_steps = 4;
+constexpr int further_steps = 2;
+constexpr double inner_tolerance = 1e-2;
 
 std::vector<Panel<double>> panels_of(const Blocks& blocks, const Partition& units) {
   std::vector<Panel<double>> panels(blocks.size());
@@ -121,8 +124,7 @@ void Multilevel::correct_coarse_levels(std::vector<Blocks>& fresh, const Matrix&
 
 void Multilevel::finish_coarse_levels(std::vector<Blocks> fresh) {
   int size_at_last_steps = 3 * spaces_[1].units.total();
-  for (; top_level_ + 1 < spaces_.size() &&
-         spaces_[top_level_].units.total() > max_top_size;
+  for (; top_level_ + 1 < spaces_.size() && spaces_[top_level_].units.total() > max_top_size;
        ++top_level_) {
     const CoarseLevel& space = spaces_[top_level_];
     const Blocks near = std::move(fresh[top_level_]);
@@ -140,7 +142,7 @@ void Multilevel::finish_coarse_levels(std::vector<Blocks> fresh) {
     });
     // The work stays linear only if the size falls faster than the steps multiply.
     if (3 * space.units.total() <= size_at_last_steps) {
-      level.steps = top_level_ == 1 ? 4 : 2;
+      level.steps = top_level_ == 1 ? first_level_steps : further_steps;
       size_at_last_steps = space.units.total();
     }
   }
@@ -207,7 +209,7 @@ Vector Multilevel::solve(std::size_t level, const Vector& residual) const {
   Vector result(residual.size());
   const auto size = static_cast<std::size_t>(residual.size());
   gmres(system, {residual.data(), size}, {result.data(), size},
-        {1e-2, levels_[level].steps, false, {}});
+        {inner_tolerance, levels_[level].steps, false, {}});
   return result;
 }
 

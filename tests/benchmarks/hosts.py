@@ -6,7 +6,6 @@ The command, a Fortran program and Python each read the same job, solve it and w
 They take turns, and each one's best time counts. The first two are timed as whole processes.
 """
 
-import itertools
 import json
 import subprocess
 import sys
@@ -16,6 +15,7 @@ import warnings
 from pathlib import Path
 
 import betti
+import jobs
 
 PREFIX = Path(betti.__file__).parent
 ROUNDS = 5
@@ -36,34 +36,8 @@ end program
 """
 
 
-def cuboid_obj():
-    """[0, 2] x [0, 1] x [0, 1], each unit square cut in four by its centre."""
-    size, nodes, faces = (2, 1, 1), {}, []
-    around = [(0, 0), (1, 0), (1, 1), (0, 1)]
-    for axis in range(3):
-        first, second = (axis + 1) % 3, (axis + 2) % 3
-        for side, i, j in itertools.product(
-            (0, size[axis]), range(size[first]), range(size[second])
-        ):
-            points = [{axis: side, first: i + a, second: j + b} for a, b in [*around, (0.5, 0.5)]]
-            ids = [nodes.setdefault((p[0], p[1], p[2]), len(nodes) + 1) for p in points]
-            faces += [f"f {ids[k]} {ids[(k + 1) % 4]} {ids[4]}\n" for k in range(4)]
-    return "".join(["v {} {} {}\n".format(*node) for node in nodes] + faces)
-
-
 def write_inputs(folder, level):
-    job = {
-        "mesh": {"file": "cuboid.obj", "refine": level},
-        "material": {"lambda": 0.2778, "mu": 0.4167},
-        "exact": {"kelvin": {"source": [3, 0.5, 0.5], "force": [0, 0, 1]}},
-        "boundary": [
-            {"on": "*", "traction": "exact"},
-            {"on": {"plane": {"x": 0}}, "displacement": "exact"},
-        ],
-        "solver": {"operator": "fmm"},
-    }
-    (folder / "job.json").write_text(json.dumps(job))
-    (folder / "cuboid.obj").write_text(cuboid_obj())
+    (folder / "job.json").write_text(json.dumps(jobs.cuboid(folder, level)))
     (folder / "host.f90").write_text(FORTRAN)
     link = [f"-L{PREFIX}/lib", f"-Wl,-rpath,{PREFIX}/lib", "-lbetti"]
     compile_host = [
