@@ -105,7 +105,9 @@ SystemPlan make_plan(const Layout& layout, const SolverOptions& options) {
   const double limit = memory_limit_mb(options);
   if (used.near_field == NearField::automatic) {
     const bool room = (bytes.near_field + bytes.rest) / megabyte <= limit;
-    used.near_field = room ? NearField::stored : NearField::recomputed;
+    // Recomputing all pairs in every iteration would take too long to be of use.
+    used.near_field =
+        room || layout.kind == OperatorKind::dense ? NearField::stored : NearField::recomputed;
   }
   plan.memory_mb =
       (bytes.rest + (used.near_field == NearField::stored ? bytes.near_field : 0)) / megabyte;
@@ -123,7 +125,7 @@ void require_fit(const SystemPlan& plan, const SolverOptions& options) {
   } else if (options.fmm_order > 0 || options.fmm_levels > 0) {
     remedies += R"(leave "fmm" to Betti, )";
   }
-  if (plan.used.near_field == NearField::stored) {
+  if (plan.used.near_field == NearField::stored && plan.used.operator_kind != OperatorKind::dense) {
     remedies += R"(set "near_field" to "recomputed", )";
   }
   throw geometry::InputError(fmt::format(

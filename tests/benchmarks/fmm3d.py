@@ -1,4 +1,4 @@
-"""Prints the seconds of one FMM3D Stokeslet sum at 1e-6 on the centroids of the cuboid at level 5."""
+"""Prints the seconds of one FMM3D Stokeslet sum at 1e-6, on the cuboid's centroids at level 5."""
 
 import time
 

@@ -14,8 +14,9 @@ import time
 import warnings
 from pathlib import Path
 
-import betti
 import jobs
+
+import betti
 
 PREFIX = Path(betti.__file__).parent
 ROUNDS = 5

@@ -77,7 +77,8 @@ def calculix():
         ours = best(jobs.bracket(FOLDER, size))
         off, own_seconds = miss(ours["probes"][0]["displacement"]), ours["total"] - ours["mesh"]
         print(
-            f"  Betti at size {size}: {ours['unknowns']} unknowns, {off:.2%} off, {own_seconds:.2f} s"
+            f"  Betti at size {size}: {ours['unknowns']} unknowns, {off:.2%} off, "
+            f"{own_seconds:.2f} s"
         )
         if off <= 0.002:
             show("CalculiX over Betti, meshing apart", seconds / own_seconds, least=5)

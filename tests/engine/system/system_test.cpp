@@ -62,10 +62,10 @@ TEST_CASE("an order that is too low is warned of") {
 
 TEST_CASE("a near field that does not fit is recomputed, and a job that cannot fit is refused") {
   Problem problem = cantilever({5, 1, 1}, {15, 3, 3});
-  problem.solver.operator_kind = OperatorKind::dense;
+  problem.solver.operator_kind = OperatorKind::fmm;
   const Results stored = Solver().solve(problem);
   CHECK(stored.solve.plan.used.near_field == NearField::stored);
-  problem.solver.memory_limit_mb = stored.solve.plan.memory_mb - 0.5 * stored.solve.storage_mb;
+  problem.solver.memory_limit_mb = stored.solve.plan.memory_mb - 0.1;
   const Results recomputed = Solver().solve(problem);
   CHECK(recomputed.solve.plan.used.near_field == NearField::recomputed);
   CHECK(support::relative_gap(recomputed.max_displacement.value, stored.max_displacement.value) <
