@@ -222,8 +222,7 @@ void Multilevel::apply(std::span<const double> residual, std::span<double> resul
     const Matrix& basis = space.bases[cell];
     const Vector rest = space.cells.of(r, cell) - near_times_basis_[cell].times(coarse);
     const Eigen::VectorXf step = cell_solvers_[cell].solve(rough_part(basis, rest).cast<float>());
-    Vector wide = step.cast<double>();
-    space.cells.of(z, cell) = basis * space.coarse.of(coarse, cell) + wide;
+    space.cells.of(z, cell) = basis * space.coarse.of(coarse, cell) + step.cast<double>();
   });
 }
 

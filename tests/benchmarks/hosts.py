@@ -19,7 +19,7 @@ import jobs
 import betti
 
 PREFIX = Path(betti.__file__).parent
-ROUNDS = 5
+ROUNDS = 3
 FORTRAN = """
 program host
   use betti

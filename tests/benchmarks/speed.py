@@ -6,6 +6,7 @@ Usage: speed.py BUILD_FOLDER [SECTION...]
 import json
 import math
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -13,6 +14,7 @@ from functools import cache
 from pathlib import Path
 
 import jobs
+import scaling_plot
 
 HERE = Path(__file__).resolve().parent
 BUILD = Path(sys.argv[1]).resolve()
@@ -113,6 +115,7 @@ def scaling():
             f"{run['processor']:.1f} s of processor time, {run['peak_memory_mb']:.0f} MB, "
             f"error {run['error']['displacement']:.3g}"
         )
+    (BUILD / "scaling.svg").write_text(scaling_plot.svg(list(runs.values())))
     show("processor time, level 5 over 4", runs[5]["processor"] / runs[4]["processor"], 5.5)
     show("processor time, level 7 over 5", runs[7]["processor"] / runs[5]["processor"], 20)
     show("level 7, peak memory, MB", runs[7]["peak_memory_mb"], 14000)
@@ -122,6 +125,21 @@ def scaling():
         1 / 3,
     )
     show("level 7 on two threads, seconds", runs[7]["total"], 60)
+
+
+def memory():
+    for name, job in (
+        ("cuboid level 3", jobs.cuboid(FOLDER, 3)),
+        ("cuboid level 5", jobs.cuboid(FOLDER, 5)),
+        ("Fichera level 3", jobs.fichera(FOLDER, 3)),
+        ("half-space mesh B", jobs.sheet_b(FOLDER, "extended")),
+    ):
+        peak = solve(job, threads=2)["peak_memory_mb"]
+        text = subprocess.check_output(
+            [BUILD / "bin/betti", "inspect", FOLDER / "job.json"], text=True
+        )
+        estimate = float(re.search(r"([\d,.]+) MB", text)[1].replace(",", ""))
+        show(f"{name}, estimate off the peak of {peak:.0f} MB", abs(estimate / peak - 1), 0.3)
 
 
 def variants():
@@ -160,7 +178,7 @@ def phases():
     print(subprocess.check_output([BUILD / "bin/benchmark_phases"], text=True), end="")
 
 
-SECTIONS = (fmm3d, calculix, phases, threads, variants, results, iterations, scaling)
+SECTIONS = (fmm3d, calculix, phases, threads, memory, variants, results, iterations, scaling)
 
 if __name__ == "__main__":
     os.environ["OMP_NUM_THREADS"] = "1"
