@@ -16,6 +16,7 @@ constexpr double error_at_usual_order = 7e-6;
 constexpr double gain_per_order = 5.5;
 constexpr int lowest_chosen_order = 7;
 constexpr int highest_chosen_order = 10;
+constexpr double small_error = 1e-5;
 constexpr double largest_error = 3e-4;
 
 struct Spacing {
@@ -87,7 +88,9 @@ double thinness(const Discretisation& grid) {
 Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options) {
   const double thin = std::max(1.0, thinness(grid) / brick_thinness);
   const double mesh_error = 5.7 * std::pow(thin, 1.6) / grid.mesh().triangle_count();
-  const double allowed = std::max(std::min(largest_error, mesh_error / 5), options.tolerance);
+  // On very fine meshes a higher order is dear, and it is enough to stay below the mesh's error.
+  const double below_mesh = std::max(mesh_error / 5, std::min(mesh_error, small_error));
+  const double allowed = std::max(std::min(largest_error, below_mesh), options.tolerance);
   // `fmm_lines` is not symmetric, so its forces cannot be corrected to balance.
   const double power = options.operator_kind == OperatorKind::fmm_lines ? 7 : 5;
   const double sensitivity = options.method == Method::collocation ? 3 : 1;

@@ -107,6 +107,10 @@ void Multilevel::correct_coarse_levels(std::vector<Blocks>& fresh, const Matrix&
     const Vector x = spaces_[1].modes.col(mode);
     defect.col(mode) -= product(levels_[1].fresh, spaces_[1].units, x) + beyond(1, x);
   }
+  // The modes leave the other field at rest. Its defect comes from afar, and blaming the few moving
+  // unknowns nearby would triple the iterations on a part with rollers.
+  defect =
+      (spaces_[1].modes.array() != 0).rowwise().any().matrix().cast<double>().asDiagonal() * defect;
   for_each_run(spaces_[1].units, [&](int unit) {
     absorb_defect(spaces_[1], unit, unit + 1, symmetric, defect, fresh[1]);
   });

@@ -53,6 +53,18 @@ TEST_CASE("iterations stay few as the mesh is refined") {
   }
 }
 
+TEST_CASE("iterations stay few where rollers mix both kinds of unknown") {
+  Problem problem = support::problem_on(support::box({2, 1, 1}, {40, 20, 20}));
+  for (int axis = 0; axis < 3; ++axis) {
+    problem.conditions.push_back(
+        support::roller_on(support::triangles_in_plane(problem.mesh, axis, 0), axis));
+  }
+  problem.conditions.push_back(
+      support::force_on(support::triangles_in_plane(problem.mesh, 0, 2), {1, 0, 0}));
+  problem.solver.fmm_order = 5;
+  CHECK(solved_with(problem, OperatorKind::fmm).solve.iterations <= 18);
+}
+
 TEST_CASE("an order that is too low is warned of") {
   Problem problem = cantilever({5, 1, 1}, {20, 4, 4});
   CHECK(!support::mentions(solved_with(problem, OperatorKind::fmm).warnings, "order"));
