@@ -55,15 +55,15 @@ Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns) 
     bytes.rest +=
         8 * terms * form.channels.count() *
         (8.0 * static_cast<double>(layout.tree.boxes.size()) + 14.0 * layout.group_count());
-    bytes.rest += 2.5e3 * terms * order * order;
+    bytes.rest += 1.6e3 * terms * order * order;
     for (const std::vector<int>& far : layout.tree.far) {
       bytes.rest += 900.0 * static_cast<double>(far.size());
     }
   }
-  constexpr double usual_iterations = 20;
-  bytes.rest += 8 * (2 * usual_iterations + 20) * static_cast<double>(unknowns);
+  constexpr double usual_iterations = 15;
+  bytes.rest += 8 * (2 * usual_iterations + 10) * static_cast<double>(unknowns);
   // The meshes, the vectors of the assembly and the results; then the program itself.
-  bytes.rest += 1500.0 * layout.grid.mesh().triangle_count() + 25 * megabyte;
+  bytes.rest += 600.0 * layout.grid.mesh().triangle_count() + 14 * megabyte;
   return bytes;
 }
 
