@@ -47,6 +47,7 @@ void LayerOperator::assemble_far(const Control& control) {
 
 void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
                                   const Control& control) {
+  assembled_ = mask;
   strips_.resize(store_ ? layout_.groups.size() : 0);
   strip_products_.resize(strips_.size());
   near_.sweep({mask, mask, layout_.is_symmetric()}, [&](Strip whole) -> std::function<void()> {
@@ -68,7 +69,7 @@ void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
 void LayerOperator::multiply_near() {
   std::ranges::fill(y_, 0);
   if (!store_) {
-    near_.add_product({layout_.active, layout_.active, layout_.is_symmetric()}, x_, y_, *control_);
+    near_.add_product({assembled_, assembled_, layout_.is_symmetric()}, x_, y_, *control_);
     return;
   }
   tbb::parallel_for(std::size_t{0}, strips_.size(),

@@ -40,6 +40,9 @@ class LayerOperator {
   bool store_;
   NearStrips near_;
   std::vector<Strip> strips_;
+  /// Recomputed strips take the same items as in the assembly. Cells share their rule with their
+  /// neighbours in a vector, so other items would give slightly different entries.
+  ItemMask assembled_;
   std::unique_ptr<FarField> far_;
 
   // The product's graph, and what its steps work on.

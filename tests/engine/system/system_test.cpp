@@ -81,7 +81,7 @@ TEST_CASE("a near field that does not fit is recomputed, and a job that cannot f
   const Results recomputed = Solver().solve(problem);
   CHECK(recomputed.solve.plan.used.near_field == NearField::recomputed);
   CHECK(support::relative_gap(recomputed.max_displacement.value, stored.max_displacement.value) <
-        1e-5);
+        1e-8);
   problem.solver.memory_limit_mb = 1;
   CHECK_THROWS_WITH_AS(Solver().solve(problem), doctest::Contains("MB of memory"),
                        geometry::InputError);
