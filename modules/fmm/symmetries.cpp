@@ -18,6 +18,15 @@ std::array<double, 4> channel_scales(double side) {
   return {root, root, root, root / side};
 }
 
+double sign_under(int mirrors, Kernel kernel, const Basis& basis, const Entry& entry) {
+  int flips = 0;
+  for (int a = 0; a < 3; ++a) {
+    const bool along = is_directed(kernel, entry.channel) && entry.channel == a;
+    flips += (mirrors >> a & 1) * (basis.degrees(entry.term)[a] + (along ? 1 : 0));
+  }
+  return flips % 2 == 0 ? 1 : -1;
+}
+
 }  // namespace
 
 Symmetry::Symmetry(const Offset& offset) {
@@ -33,58 +42,72 @@ Symmetry::Symmetry(const Offset& offset) {
   }
 }
 
+std::pair<int, int> rising_key(const Basis& basis, const Entry& entry) {
+  const Basis::Degrees& d = basis.degrees(entry.term);
+  return {d[0] + d[1] + d[2] + (entry.channel == pressure_channel ? 1 : 0),
+          d[0] * d[0] + d[1] * d[1] + d[2] * d[2]};
+}
+
 Packing::Packing(Kernel kernel, const Basis& basis) {
+  constexpr int mirror_in_z = 4;
   for (int term = 0; term < basis.size(); ++term) {
     for (int channel = 0; channel < channel_count(kernel); ++channel) {
-      entries_.push_back({channel, term});
+      const Entry entry{channel, term};
+      entries_[sign_under(mirror_in_z, kernel, basis, entry) > 0 ? 0 : 1].push_back(entry);
     }
   }
-  std::ranges::stable_sort(entries_, {}, [&](const Entry& entry) {
-    const Basis::Degrees& d = basis.degrees(entry.term);
-    return std::pair(d[0] + d[1] + d[2] + (entry.channel == pressure_channel ? 1 : 0),
-                     d[0] * d[0] + d[1] * d[1] + d[2] * d[2]);
-  });
-  width_ = kernels::padded_row(static_cast<int>(entries_.size()));
-  for (const auto& [channel, term] : entries_) {
-    const Basis::Degrees& degrees = basis.degrees(term);
-    const bool directed = is_directed(kernel, channel);
-    for (int permutation = 0; permutation < permutations; ++permutation) {
-      const Offset& axes = axis_orders[permutation];
-      Basis::Degrees actual{};
-      for (int a = 0; a < 3; ++a) {
-        actual[axes[a]] = degrees[a];
-      }
-      places_[permutation].push_back((directed ? axes[channel] : channel) * basis.stride() +
-                                     basis.term(actual));
-    }
-    for (int mirrors = 0; mirrors <= all_mirrors; ++mirrors) {
-      int flips = 0;
-      for (int a = 0; a < 3; ++a) {
-        flips += (mirrors >> a & 1) * (degrees[a] + (directed && channel == a ? 1 : 0));
-      }
-      signs_[mirrors].push_back(flips % 2 == 0 ? 1 : -1);
-    }
+  for (int half = 0; half < 2; ++half) {
+    std::ranges::stable_sort(entries_[half], {},
+                             [&](const Entry& entry) { return rising_key(basis, entry); });
+    starts_[half + 1] = start(half) + kernels::padded_row(static_cast<int>(entries_[half].size()));
   }
-  for (kernels::Aligned<double>& signs : signs_) {
-    signs.resize(width_);
+  places_.fill(std::vector<int>(width()));
+  signs_.fill(kernels::Aligned<double>(width()));
+  for (int half = 0; half < 2; ++half) {
+    for (int index = start(half); const Entry& entry : entries_[half]) {
+      place(kernel, basis, entry, index++);
+    }
   }
 }
 
-void Packing::pack(int permutation, double side, int count, const double* expansion,
+void Packing::place(Kernel kernel, const Basis& basis, const Entry& entry, int index) {
+  for (int permutation = 0; permutation < permutations; ++permutation) {
+    const Offset& axes = axis_orders[permutation];
+    Basis::Degrees actual{};
+    for (int a = 0; a < 3; ++a) {
+      actual[axes[a]] = basis.degrees(entry.term)[a];
+    }
+    const int channel = is_directed(kernel, entry.channel) ? axes[entry.channel] : entry.channel;
+    places_[permutation][index] = channel * basis.stride() + basis.term(actual);
+  }
+  for (int mirrors = 0; mirrors <= all_mirrors; ++mirrors) {
+    signs_[mirrors][index] = sign_under(mirrors, kernel, basis, entry);
+  }
+}
+
+void Packing::pack(int permutation, double side, Counts counts, const double* expansion,
                    double* packed) const {
   const std::array scales = channel_scales(side);
-  const int* places = places_[permutation].data();
-  for (int i = std::min(count, static_cast<int>(entries_.size())); i-- > 0;) {
-    packed[i] = scales[entries_[i].channel] * expansion[places[i]];
+  for (int half = 0; half < 2; ++half) {
+    const std::vector<Entry>& entries = entries_[half];
+    const int* places = &places_[permutation][start(half)];
+    double* to = packed + start(half);
+    for (int i = std::min(counts[half], static_cast<int>(entries.size())); i-- > 0;) {
+      to[i] = scales[entries[i].channel] * expansion[places[i]];
+    }
   }
 }
 
-void Packing::unpack(int permutation, double side, int count, const double* packed,
+void Packing::unpack(int permutation, double side, Counts counts, const double* packed,
                      double* expansion) const {
   const std::array scales = channel_scales(side);
-  const int* places = places_[permutation].data();
-  for (int i = std::min(count, static_cast<int>(entries_.size())); i-- > 0;) {
-    expansion[places[i]] += scales[entries_[i].channel] * packed[i];
+  for (int half = 0; half < 2; ++half) {
+    const std::vector<Entry>& entries = entries_[half];
+    const int* places = &places_[permutation][start(half)];
+    const double* from = packed + start(half);
+    for (int i = std::min(counts[half], static_cast<int>(entries.size())); i-- > 0;) {
+      expansion[places[i]] += scales[entries[i].channel] * from[i];
+    }
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <utility>
 #include <vector>
 
 #include "fmm/kernel_expansion.hpp"
@@ -20,29 +21,41 @@ struct Symmetry {
   int mirrors = 0;  ///< Bit a: axis a of the class is reversed.
 };
 
-/// The entries of one kernel's expansion in the order that M2L wants: by rising degree, so that a
-/// distant box needs only the first few. A symmetry permutes them and changes signs.
+/// Sorts entries by rising degree, and so by falling weight in M2L.
+std::pair<int, int> rising_key(const Basis& basis, const Entry& entry);
+
+/// The entries of one kernel's expansion in the order that M2L wants. They fall into two halves,
+/// even and odd under the mirror in z, which an offset with z = 0 does not couple. Each half goes
+/// by rising degree, so that a distant box needs only its first few. A symmetry permutes the
+/// entries and changes signs.
 class Packing {
  public:
   static constexpr int permutations = 6;
   static constexpr int all_mirrors = 7;
 
+  /// How many entries of each half are taken.
+  using Counts = std::array<int, 2>;
+
   Packing(Kernel kernel, const Basis& basis);
 
-  [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
-  /// The padded number of entries.
-  [[nodiscard]] int width() const { return width_; }
+  [[nodiscard]] const std::vector<Entry>& entries(int half) const { return entries_[half]; }
+  /// Where a half starts. Each is padded.
+  [[nodiscard]] int start(int half) const { return starts_[half]; }
+  [[nodiscard]] int width() const { return starts_.back(); }
   [[nodiscard]] const double* signs(int mirrors) const { return signs_[mirrors].data(); }
 
-  /// Packs the first `count` entries under a permutation, scaled to a box of unit side.
-  void pack(int permutation, double side, int count, const double* expansion, double* packed) const;
+  /// Packs the first entries of each half under a permutation, scaled to a box of unit side.
+  void pack(int permutation, double side, Counts counts, const double* expansion,
+            double* packed) const;
   /// The transpose, added to the expansion.
-  void unpack(int permutation, double side, int count, const double* packed,
+  void unpack(int permutation, double side, Counts counts, const double* packed,
               double* expansion) const;
 
  private:
-  std::vector<Entry> entries_;
-  int width_ = 0;
+  void place(Kernel kernel, const Basis& basis, const Entry& entry, int index);
+
+  std::array<std::vector<Entry>, 2> entries_;
+  std::array<int, 3> starts_{};
   std::array<std::vector<int>, permutations> places_;
   std::array<kernels::Aligned<double>, all_mirrors + 1> signs_;
 };

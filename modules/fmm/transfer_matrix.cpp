@@ -10,32 +10,58 @@ namespace {
 
 using kernels::padded_row;
 
-TransferMatrix truncated(const LowRank& factors, const double* mirror, double tolerance) {
+// The rows of a block before it is truncated: the entries of some halves, by rising degree.
+struct BlockRows {
+  BlockRows(const Basis& basis, const Packing& packing, std::initializer_list<int> halves) {
+    for (const int half : halves) {
+      for (int i = 0; i < std::ssize(packing.entries(half)); ++i) {
+        places.push_back({half, i});
+      }
+    }
+    const auto entry_at = [&](Place place) { return packing.entries(place.half)[place.index]; };
+    std::ranges::stable_sort(places, {}, [&](Place at) { return rising_key(basis, entry_at(at)); });
+    for (const Place place : places) {
+      entries.push_back(entry_at(place));
+      mirror.push_back(
+          packing.signs(Packing::all_mirrors)[packing.start(place.half) + place.index]);
+    }
+  }
+
+  struct Place {
+    int half, index;
+  };
+  std::vector<Place> places;
+  std::vector<Entry> entries;
+  std::vector<double> mirror;  ///< The sign under a mirror in all three axes.
+};
+
+TransferBlock truncated(const LowRank& factors, const BlockRows& rows, double tolerance) {
   const std::ptrdiff_t full_width = padded_row(factors.size);
   const int needed = static_cast<int>(std::ranges::count_if(
       factors.values, [=](double value) { return std::abs(value) > tolerance; }));
   // Rows are padded anyway, so the last few come free.
   const int rank = std::min(padded_row(needed), static_cast<int>(factors.values.size()));
-  const auto row_matters = [&](int i) {
+  TransferBlock result{{}, padded_row(rank), {}, {}, factors.values};
+  for (int row = 0; row < factors.size; ++row) {
     double sum = 0;
     for (int k = 0; k < rank; ++k) {
-      sum += std::pow(factors.values[k] * factors.vectors[k * full_width + i], 2);
+      sum += std::pow(factors.values[k] * factors.vectors[k * full_width + row], 2);
     }
-    return sum > tolerance * tolerance;
-  };
-  int size = factors.size;
-  while (size > 0 && !row_matters(size - 1)) {
-    --size;
+    if (sum > tolerance * tolerance) {
+      result.counts[rows.places[row].half] = padded_row(rows.places[row].index + 1);
+    }
   }
-  TransferMatrix result{padded_row(size), padded_row(rank), {}, {}, factors.values};
   result.values.resize(result.rank);
-  result.compress.resize(static_cast<std::size_t>(result.width) * result.rank);
+  result.compress.resize(static_cast<std::size_t>(result.width()) * result.rank);
   result.expand.resize(result.compress.size());
-  for (std::ptrdiff_t k = 0; k < rank; ++k) {
-    for (std::ptrdiff_t i = 0; i < result.width; ++i) {
-      const auto entry = static_cast<float>(factors.vectors[k * full_width + i]);
+  for (int row = 0; row < factors.size; ++row) {
+    const auto [half, index] = rows.places[row];
+    const int i = half * result.counts[0] + index;
+    for (std::ptrdiff_t k = 0; k < rank && index < result.counts[half]; ++k) {
+      const auto entry = static_cast<float>(factors.vectors[k * full_width + row]);
       result.expand[kernels::packed_index(result.rank, k, i)] = entry;
-      result.compress[kernels::packed_index(result.width, i, k)] = mirror[i] < 0 ? -entry : entry;
+      result.compress[kernels::packed_index(result.width(), i, k)] =
+          rows.mirror[row] < 0 ? -entry : entry;
     }
   }
   return result;
@@ -48,20 +74,30 @@ std::vector<TransferMatrix> transfer_matrices(Kernel kernel, const kernels::Mate
                                               const Basis& basis, const Packing& packing,
                                               const Offset& offset,
                                               const std::vector<double>& tolerances) {
-  const double* mirror = packing.signs(Packing::all_mirrors);
-  std::vector<double> matrix = expand_kernel(kernel, material, basis, packing.entries(), offset);
-  const std::size_t size = packing.entries().size();
-  for (std::size_t row = 0; row < matrix.size(); row += size) {
-    std::transform(mirror, mirror + size, &matrix[row], &matrix[row], std::multiplies());
-  }
   // What matters is the field of dipoles seen by dipoles, which falls as the cube of the distance.
   const double distance = std::hypot(offset[0], offset[1], offset[2]);
   const double unit = (kernel == Kernel::laplace ? 1 : 1 / material.mu) / std::pow(distance, 3);
-  const LowRank factors = compress_symmetric(matrix, static_cast<int>(size), unit * tolerances[0]);
-  std::vector<TransferMatrix> result;
-  result.reserve(tolerances.size());
-  for (const double tolerance : tolerances) {
-    result.push_back(truncated(factors, mirror, unit * tolerance));
+  std::vector<TransferMatrix> result(tolerances.size());
+  const auto add_block = [&](const BlockRows& rows) {
+    std::vector<double> matrix = expand_kernel(kernel, material, basis, rows.entries, offset);
+    const int size = static_cast<int>(rows.entries.size());
+    for (std::size_t row = 0; row < matrix.size(); row += size) {
+      std::transform(rows.mirror.begin(), rows.mirror.end(), &matrix[row], &matrix[row],
+                     std::multiplies());
+    }
+    const LowRank factors = compress_symmetric(matrix, size, unit * tolerances[0]);
+    for (std::size_t tier = 0; tier < tolerances.size(); ++tier) {
+      TransferBlock block = truncated(factors, rows, unit * tolerances[tier]);
+      if (!block.expand.empty()) {
+        result[tier].push_back(std::move(block));
+      }
+    }
+  };
+  if (offset[2] == 0) {
+    add_block({basis, packing, {0}});
+    add_block({basis, packing, {1}});
+  } else {
+    add_block({basis, packing, {0, 1}});
   }
   return result;
 }

@@ -24,6 +24,39 @@ Offset offset_between(const Cluster& target, const Cluster& source) {
           target.position[2] - source.position[2]};
 }
 
+void widen(Packing::Counts& counts, const TransferMatrix& matrix) {
+  for (const TransferBlock& block : matrix) {
+    counts = {std::max(counts[0], block.counts[0]), std::max(counts[1], block.counts[1])};
+  }
+}
+
+std::size_t factor_size(const TransferMatrix& matrix) {
+  std::size_t size = 0;
+  for (const TransferBlock& block : matrix) {
+    size += block.expand.size();
+  }
+  return size;
+}
+
+// `wide` has a row for each test, and then one for each source.
+void add_couplings(const TransferBlock& block, int tests, int sources, const double* wide,
+                   double* result) {
+  const int rank = block.rank;
+  std::vector<double> narrow(static_cast<std::size_t>(tests + sources) * rank);
+  kernels::multiply_packed({tests + sources, block.width(), rank}, {wide, block.width()},
+                           block.compress.data(), narrow.data());
+  for (int i = 0; i < tests; ++i) {
+    for (int j = 0; j < sources; ++j) {
+      double sum = 0;
+#pragma omp simd reduction(+ : sum)
+      for (int k = 0; k < rank; ++k) {
+        sum += narrow[i * rank + k] * block.values[k] * narrow[(tests + j) * rank + k];
+      }
+      result[i * sources + j] += sum;
+    }
+  }
+}
+
 }  // namespace
 
 Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int copies,
@@ -63,8 +96,8 @@ Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int c
   }
   for (int target = 0; target < std::ssize(tree.boxes); ++target) {
     for (const int source : tree.far[target]) {
-      int& width = widths_[target][routes_[route_index(target, source)].permutation];
-      width = std::max(width, matrices_[matrix_index(target, source)].width);
+      widen(widths_[target][routes_[route_index(target, source)].permutation],
+            matrices_[matrix_index(target, source)]);
     }
   }
 }
@@ -87,26 +120,36 @@ void Translation::load(int source, const double* multipole) {
   }
 }
 
-void Translation::multiply(const TransferMatrix& matrices, std::span<const Transfer> transfers,
-                           double* wide) {
+void Translation::gather(const TransferBlock& block, const double* signs, const double* packed,
+                         double* row) const {
+  for (int half = 0; half < 2; row += block.counts[half++]) {
+    const int start = packing_.start(half);
+    kernels::multiply_entries(block.counts[half], signs + start, packed + start, row);
+  }
+}
+
+void Translation::multiply(const TransferBlock& block, std::span<const Transfer> transfers,
+                           double* wide) const {
   const int count = static_cast<int>(transfers.size());
-  const std::ptrdiff_t width = matrices.width;
+  const std::ptrdiff_t width = block.width();
   double* narrow = wide + count * width;
   for (int i = 0; i < count; ++i) {
-    kernels::multiply_entries(matrices.width, transfers[i].signs, transfers[i].multipole,
-                              wide + i * width);
+    gather(block, transfers[i].signs, transfers[i].multipole, wide + i * width);
   }
-  kernels::multiply_packed({count, matrices.width, matrices.rank}, {wide, width},
-                           matrices.compress.data(), narrow);
+  kernels::multiply_packed({count, block.width(), block.rank}, {wide, width}, block.compress.data(),
+                           narrow);
   for (std::ptrdiff_t i = 0; i < count; ++i) {
-    double* row = narrow + i * matrices.rank;
-    kernels::multiply_entries(matrices.rank, matrices.values.data(), row, row);
+    double* row = narrow + i * block.rank;
+    kernels::multiply_entries(block.rank, block.values.data(), row, row);
   }
-  kernels::multiply_packed({count, matrices.rank, matrices.width}, {narrow, matrices.rank},
-                           matrices.expand.data(), wide);
-  for (int i = 0; i < count; ++i) {
-    kernels::multiply_add_entries(matrices.width, transfers[i].signs, wide + i * width,
-                                  transfers[i].local);
+  kernels::multiply_packed({count, block.rank, block.width()}, {narrow, block.rank},
+                           block.expand.data(), wide);
+  for (const Transfer& transfer : transfers) {
+    for (int half = 0; half < 2; wide += block.counts[half++]) {
+      const int start = packing_.start(half);
+      kernels::multiply_add_entries(block.counts[half], transfer.signs + start, wide,
+                                    transfer.local + start);
+    }
   }
 }
 
@@ -114,7 +157,10 @@ void Translation::apply(std::span<const int> targets, std::span<double* const> l
   const kernels::Scratch room(place(targets.size(), 0, 0));
   double* sums = room.data();
   for_each_part(targets.size(), [&](std::size_t i, int permutation, int copy) {
-    std::fill_n(&sums[place(i, permutation, copy)], widths_[targets[i]][permutation], 0);
+    for (int half = 0; half < 2; ++half) {
+      std::fill_n(&sums[place(i, permutation, copy) + packing_.start(half)],
+                  widths_[targets[i]][permutation][half], 0);
+    }
   });
   std::vector<std::vector<Transfer>> by_matrix(matrices_.size());
   for (std::size_t i = 0; i < targets.size(); ++i) {
@@ -131,7 +177,9 @@ void Translation::apply(std::span<const int> targets, std::span<double* const> l
   for (std::size_t index = 0; index < matrices_.size(); ++index) {
     for (std::span rest(by_matrix[index]); !rest.empty();) {
       const std::size_t count = std::min<std::size_t>(batch_size, rest.size());
-      multiply(matrices_[index], rest.first(count), scratch.data());
+      for (const TransferBlock& block : matrices_[index]) {
+        multiply(block, rest.first(count), scratch.data());
+      }
       rest = rest.subspan(count);
     }
   }
@@ -146,43 +194,32 @@ void Translation::apply(std::span<const int> targets, std::span<double* const> l
 void Translation::couple(int target, int source, Bundle tests, Bundle sources,
                          double* result) const {
   const auto [class_index, permutation, mirrors] = routes_[route_index(target, source)];
-  const TransferMatrix& matrices = matrices_[tiers * class_index + rough];
-  const int count = tests.count + sources.count;
-  const std::ptrdiff_t width = matrices.width;
-  std::vector<double> wide(count * width + 1);
-  std::vector<double> narrow(static_cast<std::size_t>(count) * matrices.rank);
+  const TransferMatrix& matrix = matrices_[tiers * class_index + rough];
+  Packing::Counts counts{};
+  widen(counts, matrix);
+  const std::ptrdiff_t count = tests.count + sources.count;
+  std::vector<double> packed(packing_.width());
+  std::vector<double> wide(count * (counts[0] + counts[1]));
   for (std::ptrdiff_t copy = 0; copy < copies_; ++copy) {
-    for (int i = 0; i < count; ++i) {
-      const bool is_test = i < tests.count;
-      const double* from = is_test ? tests.data + i * tests.stride
-                                   : sources.data + (i - tests.count) * sources.stride;
-      double* row = &wide[i * width];
-      packing_.pack(permutation, tree_.boxes[target].side, matrices.width,
-                    from + copy * run_length_, row);
-      kernels::multiply_entries(matrices.width,
-                                packing_.signs(is_test ? mirrors ^ Packing::all_mirrors : mirrors),
-                                row, row);
-    }
-    kernels::multiply_packed({count, matrices.width, matrices.rank}, {wide.data(), width},
-                             matrices.compress.data(), narrow.data());
-    for (int i = 0; i < tests.count; ++i) {
-      for (int j = 0; j < sources.count; ++j) {
-        double sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (int k = 0; k < matrices.rank; ++k) {
-          sum += narrow[i * matrices.rank + k] * matrices.values[k] *
-                 narrow[(tests.count + j) * matrices.rank + k];
-        }
-        result[i * sources.count + j] += sum;
+    for (const TransferBlock& block : matrix) {
+      for (std::ptrdiff_t i = 0; i < count; ++i) {
+        const bool is_test = i < tests.count;
+        const double* from = is_test ? tests.data + i * tests.stride
+                                     : sources.data + (i - tests.count) * sources.stride;
+        packing_.pack(permutation, tree_.boxes[target].side, block.counts,
+                      from + copy * run_length_, packed.data());
+        gather(block, packing_.signs(is_test ? mirrors ^ Packing::all_mirrors : mirrors),
+               packed.data(), &wide[i * block.width()]);
       }
+      add_couplings(block, tests.count, sources.count, wide.data(), result);
     }
   }
 }
 
 std::size_t Translation::bytes() const {
   std::size_t total = sizeof(double) * packed_.size();
-  for (const TransferMatrix& matrices : matrices_) {
-    total += 2 * sizeof(float) * matrices.expand.size();
+  for (const TransferMatrix& matrix : matrices_) {
+    total += 2 * sizeof(float) * factor_size(matrix);
   }
   return total;
 }
@@ -190,7 +227,7 @@ std::size_t Translation::bytes() const {
 double Translation::flops(int target) const {
   std::size_t total = 0;
   for (const int source : tree_.far[target]) {
-    total += matrices_[matrix_index(target, source)].expand.size();
+    total += factor_size(matrices_[matrix_index(target, source)]);
   }
   return 4.0 * copies_ * static_cast<double>(total);
 }

@@ -59,7 +59,7 @@ class Translation {
     double* local;
     const double* signs;
   };
-  using Widths = std::array<int, Packing::permutations>;
+  using Widths = std::array<Packing::Counts, Packing::permutations>;
 
   [[nodiscard]] int matrix_index(int target, int source) const {
     return tiers * routes_[route_index(target, source)].class_index +
@@ -77,8 +77,11 @@ class Translation {
       }
     }
   }
-  static void multiply(const TransferMatrix& matrices, std::span<const Transfer> transfers,
-                       double* wide);
+  /// Copies a block's entries of a packed expansion into one row, times their signs.
+  void gather(const TransferBlock& block, const double* signs, const double* packed,
+              double* row) const;
+  void multiply(const TransferBlock& block, std::span<const Transfer> transfers,
+                double* wide) const;
 
   const geometry::ClusterTree& tree_;
   Kernel kernel_;
