@@ -48,6 +48,7 @@ void LayerOperator::assemble_far(const Control& control) {
 void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
                                   const Control& control) {
   assembled_ = mask;
+  near_.keep_close_pairs(control);
   strips_.resize(store_ ? layout_.groups.size() : 0);
   strip_products_.resize(strips_.size());
   near_.sweep({mask, mask, layout_.is_symmetric()}, [&](Strip whole) -> std::function<void()> {
@@ -87,41 +88,45 @@ void LayerOperator::apply(std::span<const double> x, std::span<double> y, const 
   product_.run();
 }
 
-// Mirrored strips halve the work if rows and columns are much the same items.
 ItemVector LayerOperator::apply_once(const ItemMask& rows, std::span<const double> x,
                                      const Control& control) {
-  const ItemMask columns = support_of(x);
   ItemVector y = layout_.zeros();
   if (far_) {
     far_->add_product(x, y, Reach::all);
   }
+  ItemVector displacements = layout_.zeros();
+  ItemVector tractions = layout_.zeros();
+  for (int item = 0; item < layout_.size(); ++item) {
+    add_at(layout_.items[item].is_node ? displacements : tractions, item, value_at(x, item));
+  }
+  // A rigid motion leaves no error only with the very entries that its correction was made for.
+  if (std::ranges::equal(rows, assembled_,
+                         [](auto row, auto has) { return row == 0 || has != 0; })) {
+    near_.add_product({assembled_, assembled_, layout_.is_symmetric()}, displacements, y, control);
+  } else {
+    near_.add_product({rows, support_of(displacements), false}, displacements, y, control);
+  }
+  const ItemMask columns = support_of(tractions);
   ItemMask both(columns.size());
   std::ranges::transform(rows, columns, both.begin(), std::bit_or());
   const auto count = [](const ItemMask& mask) {
     return std::ssize(mask) - std::ranges::count(mask, 0);
   };
-  if (layout_.is_symmetric() && 2 * std::min(count(rows), count(columns)) > count(both) / 2) {
-    near_.add_product({both, both, true}, x, y, control);
+  // Mirrored strips halve the work if rows and columns cover much the same surface.
+  if (layout_.is_symmetric() && 4 * std::min(count(rows), count(columns)) > count(both)) {
+    near_.add_traction_product({both, both, true}, tractions, y, control);
   } else {
-    near_.add_product({rows, columns, false}, x, y, control);
+    near_.add_traction_product({rows, columns, false}, tractions, y, control);
   }
   return y;
 }
 
 std::size_t LayerOperator::bytes() const {
-  std::size_t total = far_ ? far_->bytes() : 0;
+  std::size_t total = near_.bytes() + (far_ ? far_->bytes() : 0);
   for (const Strip& strip : strips_) {
     total += sizeof(float) * strip.values.size();
   }
   return total;
-}
-
-ItemMask support_of(std::span<const double> x) {
-  ItemMask mask(x.size() / 3);
-  for (int item = 0; item < std::ssize(mask); ++item) {
-    mask[item] = value_at(x, item) == Vec3{} ? 0 : 1;
-  }
-  return mask;
 }
 
 void add_mass_on_triangles(const Layout& layout, double factor, std::span<const double> x,

@@ -54,9 +54,6 @@ class LayerOperator {
   ItemVector far_product_;
 };
 
-/// The items on which x is not zero.
-ItemMask support_of(std::span<const double> x);
-
 /// Adds `factor` M u to the triangles of y, and the same with M' t to its nodes.
 void add_mass_on_triangles(const Layout& layout, double factor, std::span<const double> x,
                            std::span<double> y);

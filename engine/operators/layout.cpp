@@ -140,6 +140,14 @@ double Layout::collocation_weight(int item) const {
   return items[item].is_node ? 2 * std::sqrt(area_of(item)) : area_of(item);
 }
 
+ItemMask support_of(std::span<const double> x) {
+  ItemMask mask(x.size() / 3);
+  for (int item = 0; item < std::ssize(mask); ++item) {
+    mask[item] = value_at(x, item) == Vec3{} ? 0 : 1;
+  }
+  return mask;
+}
+
 Layout::Unknowns unknowns_of_conditions(const Discretisation& grid) {
   return [&grid](const Item& item) -> std::uint8_t {
     return item.is_node ? all_components & ~grid.held_at_node[item.index]

@@ -33,6 +33,9 @@ inline void add_at(std::span<double> values, int item, const Vec3& value) {
   at[2] += value.z;
 }
 
+/// The items on which x is not zero.
+ItemMask support_of(std::span<const double> x);
+
 /// Consecutive items of one box: the rows of one strip of the near field.
 struct Group {
   int box = 0;

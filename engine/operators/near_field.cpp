@@ -23,10 +23,74 @@ int column_of(const Strip& strip, int item) {
              : -1;
 }
 
+using Commit = std::function<void()>;
+
+// Works on the groups in parallel, and runs what that returns in their order.
+void for_each_group(const Layout& layout, const std::function<Commit(int group)>& work) {
+  constexpr auto in_order = tbb::filter_mode::serial_in_order;
+  int next = 0;
+  const auto number = [&](tbb::flow_control& flow) {
+    if (next == layout.group_count()) {
+      flow.stop();
+    }
+    return next++;
+  };
+  tbb::parallel_pipeline(
+      16 * static_cast<std::size_t>(tbb::this_task_arena::max_concurrency()),
+      tbb::make_filter<void, int>(in_order, number) &
+          tbb::make_filter<int, Commit>(tbb::filter_mode::parallel, work) &
+          tbb::make_filter<Commit, void>(in_order, [](const Commit& commit) { commit(); }));
+}
+
+// Per group, whether its strip can meet a value of x that is not zero.
+ItemMask groups_reached(const Layout& layout, std::span<const double> x, bool mirrored) {
+  const ItemMask support = support_of(x);
+  std::vector<int> before(support.size() + 1);
+  for (int item = 0; item < layout.size(); ++item) {
+    bool reached = support[item] != 0;
+    // `fmm_lines` takes in the corners of near triangles.
+    for (int k = 0; k < 3 && !layout.items[item].is_node; ++k) {
+      const int node =
+          layout.item_of_node[layout.grid.mesh().triangles[layout.items[item].index][k]];
+      reached = reached || (node >= 0 && support[node] != 0);
+    }
+    before[item + 1] = before[item] + (reached ? 1 : 0);
+  }
+  ItemMask groups(layout.groups.size());
+  for (int group = 0; group < layout.group_count(); ++group) {
+    for (const auto& [begin, end] : layout.near_ranges(group, mirrored)) {
+      groups[group] |= before[end] > before[begin] ? 1 : 0;
+    }
+  }
+  return groups;
+}
+
+std::vector<Vec3> values_on(std::span<const int> items, std::span<const double> x, double unit) {
+  std::vector<Vec3> values(items.size());
+  std::ranges::transform(items, values.begin(),
+                         [&](int item) { return item < 0 ? Vec3{} : value_at(x, item) / unit; });
+  return values;
+}
+
+void add_on(std::span<const int> items, std::span<const Vec3> values, double unit,
+            std::span<double> y) {
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (items[i] >= 0) {
+      add_at(y, items[i], unit * values[i]);
+    }
+  }
+}
+
 }  // namespace
 
 NearStrips::NearStrips(const Layout& layout)
     : layout_(layout), integrator_(layout.accuracy.close_tolerance) {}
+
+void NearStrips::keep_close_pairs(const Control& control) {
+  if (layout_.method == Method::galerkin) {
+    close_table_ = CloseTable(layout_, integrator_, control);
+  }
+}
 
 std::vector<Cell> NearStrips::test_cells(const ItemMask& mask, Strip& strip,
                                          BlockShape& shape) const {
@@ -118,69 +182,104 @@ void NearStrips::add_free_terms(Strip& strip) const {
   }
 }
 
-Strip NearStrips::compute(int group, const Selection& selection) const {
-  Strip strip{group, selection.mirrored, {}, {}, {}};
-  BlockShape shape;
-  const std::vector<Cell> tests = test_cells(selection.rows, strip, shape);
-  if (tests.empty()) {
-    return strip;
+NearStrips::Block NearStrips::block_of(int group, const Selection& selection) const {
+  Block block{{group, selection.mirrored, {}, {}, {}}, {}, {}, {}};
+  block.tests = test_cells(selection.rows, block.strip, block.shape);
+  if (!block.tests.empty()) {
+    block.sources = source_cells(selection.columns, block.strip);
+    block.shape.columns = static_cast<int>(block.strip.columns.size());
   }
-  const std::vector<Cell> sources = source_cells(selection.columns, strip);
-  shape.columns = static_cast<int>(strip.columns.size());
+  return block;
+}
 
-  const kernels::BlockKernel kernel(tests, sources, layout_.accuracy.distances);
+std::vector<kernels::ClosePair> NearStrips::close_pairs(const Block& block,
+                                                        const kernels::BlockKernel& kernel) const {
   std::vector<kernels::ClosePair> close = kernel.close_pairs();
-  integrator_.integrate(tests, sources, close);
-  const Surface& surface = layout_.grid.surface;
-  const auto end_rule = surface.rim == Rim::line_integrals_gauss ? line_integrals::EndRule::gauss
-                                                                 : line_integrals::EndRule::paget;
+  close_table_.look_up(block.tests, block.sources, close);
+  integrator_.integrate(block.tests, block.sources, close);
+  const auto end_rule = layout_.grid.surface.rim == Rim::line_integrals_gauss
+                            ? line_integrals::EndRule::gauss
+                            : line_integrals::EndRule::paget;
   for (kernels::ClosePair& pair : close) {
-    if (tests[pair.test].kind == kernels::CellKind::edge ||
-        sources[pair.source].kind == kernels::CellKind::edge) {
-      pair.set(line_integrals::integrate(tests[pair.test], sources[pair.source], end_rule));
+    const Cell& test = block.tests[pair.test];
+    const Cell& source = block.sources[pair.source];
+    if (test.kind == kernels::CellKind::edge || source.kind == kernels::CellKind::edge) {
+      pair.set(line_integrals::integrate(test, source, end_rule));
     }
   }
-  strip.values.resize(shape.size());
-  kernel.assemble(surface.material, shape, close, strip.values.data());
+  return close;
+}
 
+int NearStrips::halved_columns(const Strip& strip) const {
+  const auto own = std::ranges::lower_bound(strip.columns, layout_.groups[strip.group].end);
+  return strip.mirrored ? static_cast<int>(own - strip.columns.begin()) : 0;
+}
+
+Strip NearStrips::compute(int group, const Selection& selection) const {
+  Block block = block_of(group, selection);
+  Strip& strip = block.strip;
+  const kernels::BlockKernel kernel(block.tests, block.sources, layout_.accuracy.distances);
+  strip.values.resize(block.shape.size());
+  kernel.assemble(layout_.grid.surface.material, block.shape, close_pairs(block, kernel),
+                  strip.values.data());
   if (layout_.method == Method::collocation) {
     add_free_terms(strip);
   }
-  if (strip.mirrored) {
-    const auto own = std::ranges::lower_bound(strip.columns, layout_.groups[group].end);
-    std::for_each_n(strip.values.begin(), strip.start(own - strip.columns.begin(), 0),
-                    [](float& value) { value *= 0.5F; });
-  }
-  return strip;
+  std::for_each_n(strip.values.begin(), strip.start(halved_columns(strip), 0),
+                  [](float& value) { value *= 0.5F; });
+  return std::move(strip);
 }
 
 void NearStrips::sweep(const Selection& selection, const Visitor& visitor) const {
-  using Commit = std::function<void()>;
-  constexpr auto in_order = tbb::filter_mode::serial_in_order;
-  int next = 0;
-  const auto number = [&](tbb::flow_control& flow) {
-    if (next == layout_.group_count()) {
-      flow.stop();
-    }
-    return next++;
-  };
-  const auto work = [&](int group) { return visitor(compute(group, selection)); };
-  tbb::parallel_pipeline(
-      16 * static_cast<std::size_t>(tbb::this_task_arena::max_concurrency()),
-      tbb::make_filter<void, int>(in_order, number) &
-          tbb::make_filter<int, Commit>(tbb::filter_mode::parallel, work) &
-          tbb::make_filter<Commit, void>(in_order, [](const Commit& commit) { commit(); }));
+  for_each_group(layout_, [&](int group) { return visitor(compute(group, selection)); });
 }
 
 void NearStrips::add_product(const Selection& selection, std::span<const double> x,
                              std::span<double> y, const Control& control) const {
-  sweep(selection, [&](Strip strip) -> std::function<void()> {
+  const ItemMask reached = groups_reached(layout_, x, selection.mirrored);
+  for_each_group(layout_, [&](int group) -> Commit {
     control.check();
+    if (reached[group] == 0) {
+      return [] {};
+    }
+    Strip strip = compute(group, selection);
     StripProduct product;
     product.compute(strip, x);
     strip.values = kernels::Aligned<float>();
     return
         [y, product = std::move(product), strip = std::move(strip)] { product.add_to(strip, y); };
+  });
+}
+
+void NearStrips::add_traction_product(const Selection& selection, std::span<const double> x,
+                                      std::span<double> y, const Control& control) const {
+  const ItemMask reached = groups_reached(layout_, x, selection.mirrored);
+  // The kernel works in single precision, whatever the size of the load.
+  const double unit = std::abs(std::ranges::max(x, {}, [](double v) { return std::abs(v); }));
+  for_each_group(layout_, [&](int group) -> Commit {
+    control.check();
+    if (reached[group] == 0) {
+      return [] {};
+    }
+    Block block = block_of(group, selection);
+    Strip& strip = block.strip;
+    std::vector<Vec3> at_columns = values_on(strip.columns, x, unit);
+    const std::vector<Vec3> at_rows =
+        strip.mirrored ? values_on(strip.rows, x, unit) : std::vector<Vec3>();
+    std::vector<Vec3> on_rows(strip.rows.size());
+    std::vector<Vec3> on_columns(strip.mirrored ? strip.columns.size() : 0);
+    const auto halve = [](Vec3& value) { value = 0.5 * value; };
+    std::for_each_n(at_columns.begin(), halved_columns(strip), halve);
+    const kernels::BlockKernel kernel(block.tests, block.sources, layout_.accuracy.distances);
+    kernel.multiply_tractions(layout_.grid.surface.material, block.shape,
+                              close_pairs(block, kernel),
+                              {at_columns, on_rows, at_rows, on_columns});
+    std::for_each_n(on_columns.begin(), halved_columns(strip), halve);
+    return [y, unit, strip = std::move(strip), on_rows = std::move(on_rows),
+            on_columns = std::move(on_columns)] {
+      add_on(strip.rows, on_rows, unit, y);
+      add_on(strip.columns, on_columns, unit, y);
+    };
   });
 }
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <memory_resource>
-#include <unordered_map>
 #include <vector>
 
 #include "engine/operators/layout.hpp"
@@ -25,14 +23,14 @@ class CellList {
   std::vector<kernels::Cell> finish() &&;
 
  private:
+  /// Where `places_` has the triangle, or would put it.
+  [[nodiscard]] std::size_t slot_of(int triangle) const;
   kernels::Cell& cell_of(int triangle);
   [[nodiscard]] bool continues(int node, int neighbour) const;
 
   const Discretisation& grid_;
   std::vector<kernels::Cell> cells_;
-  std::vector<int> triangles_;
-  std::pmr::monotonic_buffer_resource memory_;
-  std::pmr::unordered_map<int, int> place_of_triangle_{&memory_};
+  std::vector<int> places_;  ///< A flat hash table of places in `cells_`; -1 is free.
   bool may_have_edges_ = false;
 };
 

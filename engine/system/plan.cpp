@@ -6,6 +6,7 @@
 #include <bit>
 #include <numeric>
 
+#include "engine/operators/close_table.hpp"
 #include "engine/operators/far_form.hpp"
 #include "engine/system/free_memory.hpp"
 #include "geometry/input_error.hpp"
@@ -60,6 +61,7 @@ Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns) 
       bytes.rest += 900.0 * static_cast<double>(far.size());
     }
   }
+  bytes.rest += CloseTable::usual_bytes(layout);
   constexpr double usual_iterations = 15;
   bytes.rest += 8 * (2 * usual_iterations + 10) * static_cast<double>(unknowns);
   // The meshes, the vectors of the assembly and the results; then the program itself.

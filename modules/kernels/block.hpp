@@ -35,6 +35,14 @@ struct RuleDistances {
   double far = 6;      ///< Above it three points do, and below it seven.
 };
 
+/// on_rows += block at_columns, and on_columns += block' at_rows unless those two are empty.
+struct BlockProducts {
+  std::span<const Vec3> at_columns;
+  std::span<Vec3> on_rows;
+  std::span<const Vec3> at_rows;
+  std::span<Vec3> on_columns;
+};
+
 /// The cells of one block, laid out for vector code. Neighbours in `sources` should lie together.
 class BlockKernel {
  public:
@@ -46,6 +54,18 @@ class BlockKernel {
   /// Adds to `block`. `close` is the list above, with its values.
   void assemble(const Material& material, const BlockShape& shape, std::span<const ClosePair> close,
                 float* block) const;
+
+  /// The products with the values in traction slots alone, which must be of moderate size. This
+  /// costs a fraction of `assemble`.
+  void multiply_tractions(const Material& material, const BlockShape& shape,
+                          std::span<const ClosePair> close, const BlockProducts& products) const;
+
+  /// Over the cells of the other side: their traction times the dyad, its trace, and each layer.
+  using TractionSums = std::array<Vec3, 5>;
+  struct CellTractions {
+    std::vector<std::array<float, 3>> given;
+    std::vector<TractionSums> sums;
+  };
 
   static constexpr int points = coarse_points + fine_points;
 

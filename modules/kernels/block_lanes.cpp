@@ -12,49 +12,10 @@
 #define HWY_TARGET_INCLUDE "kernels/block_lanes.cpp"
 #include <hwy/foreach_target.h>
 
-#include "kernels/lanes-inl.hpp"
+#include "kernels/block_integrals-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace betti::kernels::HWY_NAMESPACE {
-
-using Layout = BlockKernel::Layout;
-using TestSamples = BlockKernel::Samples<float>;
-constexpr ptrdiff_t lanes = float_lanes;
-constexpr int coarse = coarse_points;
-constexpr int fine = fine_points;
-
-// N vectors, aligned.
-template <int N>
-struct alignas(sizeof(float) * lanes) Record {
-  std::array<float, N * lanes> values;
-  float* at(int vector) { return &values[vector * lanes]; }
-  [[nodiscard]] const float* at(int vector) const { return &values[vector * lanes]; }
-};
-
-// One vector of sources.
-struct Sources {
-  const BlockKernel::SourceLanes& samples;
-  int lane;
-};
-
-HWY_INLINE Sources sources_at(const Layout& layout, int first) {
-  return {layout.source_samples[first / max_lanes], first % max_lanes};
-}
-
-// The lanes in which the test, or the source, is nearer to the other than `ratio` of its radii.
-struct Nearness {
-  hn::Mask<FloatTag> test, source;
-};
-
-HWY_INLINE Nearness nearness(const TestSamples& test, const Sources& sources, double ratio) {
-  const Floats3 r = minus(lanes3(sources.samples.centre, sources.lane), splat3(test.centre));
-  const Floats r2 = dot3(r, r);
-  const Floats radius = load(&sources.samples.radius[sources.lane]);
-  const Floats factor = splat(static_cast<float>(ratio));
-  const Floats test_reach = hn::MulAdd(factor, splat(test.radius), radius);
-  const Floats source_reach = hn::MulAdd(factor, radius, splat(test.radius));
-  return {r2 < test_reach * test_reach, r2 < source_reach * source_reach};
-}
 
 void find_close(const Layout& layout, std::vector<ClosePair>& pairs) {
   const int source_count = static_cast<int>(layout.sources.size());
@@ -69,66 +30,6 @@ void find_close(const Layout& layout, std::vector<ClosePair>& pairs) {
           pairs.push_back({test, source, {}});
         }
       }
-    }
-  }
-}
-
-// Both triangles are flat, so n_y . R depends on x alone, and n_x . R on y alone.
-template <int TestPoints>
-HWY_INLINE void integrate(const Layout& layout, const TestSamples& test, const Sources& sources,
-                          bool fine_source, Record<12>& result) {
-  constexpr int first_test = TestPoints == fine ? coarse : 0;
-  const Floats3 zero = splat3({0, 0, 0});
-  const Floats3 centre = lanes3(sources.samples.centre, sources.lane);
-  const Floats3 normal = lanes3(sources.samples.normal, sources.lane);
-  std::array<Floats, TestPoints> heights;
-  std::array<Floats, TestPoints> test_sums;
-#pragma GCC unroll 7
-  for (int p = 0; p < TestPoints; ++p) {
-    heights[p] = dot3(normal, minus(splat3(test.position[first_test + p]), centre));
-    test_sums[p] = zero.x;
-  }
-  DyadSum dyad;
-  Floats3 source_layer = zero;
-  for (int q = fine_source ? coarse : 0; q < (fine_source ? coarse + fine : coarse); ++q) {
-    const Floats3 y = lanes3(sources.samples.position[q], sources.lane);
-    const Floats weight = load(&sources.samples.weight[q][sources.lane]);
-    const Floats height = dot3(splat3(test.normal), minus(y, splat3(test.centre)));
-    Floats sum = zero.x;
-#pragma GCC unroll 7
-    for (int p = 0; p < TestPoints; ++p) {
-      const Floats3 r = minus(y, splat3(test.position[first_test + p]));
-      const Floats inverse = inverse_root(dot3(r, r));
-      const Floats cube =
-          (weight * inverse) * (splat(test.weight[first_test + p]) * inverse) * inverse;
-      dyad.add(cube, r);
-      sum = hn::MulAdd(cube, heights[p], sum);
-      test_sums[p] = hn::MulAdd(cube, height, test_sums[p]);
-    }
-    source_layer = times_plus(sum, splat3(layout.shapes[q]), source_layer);
-  }
-  Floats3 test_layer = zero;
-#pragma GCC unroll 7
-  for (int p = 0; p < TestPoints; ++p) {
-    test_layer = times_plus(test_sums[p], splat3(layout.shapes[first_test + p]), test_layer);
-  }
-  store3(dyad.diagonal, result.at(0), lanes);
-  store3(dyad.mixed, result.at(3), lanes);
-  store3(source_layer, result.at(6), lanes);
-  store3(test_layer, result.at(9), lanes);
-}
-
-void integrate_tests(const Layout& layout, const Sources& sources, Record<12>* results) {
-  for (std::size_t i = 0; i < layout.tests.size(); ++i) {
-    const TestSamples& test = layout.test_samples[i];
-    const Nearness near = nearness(test, sources, layout.distances.far);
-    const bool fine_source = !hn::AllFalse(FloatTag(), near.source);
-    if (layout.tests[i].kind == CellKind::point) {
-      integrate<1>(layout, test, sources, fine_source, results[i]);
-    } else if (hn::AllFalse(FloatTag(), near.test)) {
-      integrate<coarse>(layout, test, sources, fine_source, results[i]);
-    } else {
-      integrate<fine>(layout, test, sources, fine_source, results[i]);
     }
   }
 }
@@ -342,18 +243,8 @@ class Contraction {
 void assemble_block(const Layout& layout, const Material& material, const BlockShape& shape,
                     std::span<const ClosePair> close, float* block) {
   const Contraction contraction(layout, material, shape, block);
-  std::vector<Record<12>> integrals(layout.tests.size());
-  const int source_count = static_cast<int>(layout.sources.size());
-  auto pair = close.begin();
-  for (int first = 0; first < source_count && !integrals.empty(); first += lanes) {
-    integrate_tests(layout, sources_at(layout, first), integrals.data());
-    for (; pair != close.end() && pair->source < first + lanes; ++pair) {
-      for (int c = 0; c < 12; ++c) {
-        integrals[pair->test].at(c)[pair->source - first] = pair->values[c];
-      }
-    }
-    contraction.add(integrals.data(),
-                    layout.sources.subspan(first, std::min<int>(lanes, source_count - first)));
+  for (SourceSweep sweep(layout, close); sweep.advance();) {
+    contraction.add(sweep.integrals(), sweep.sources());
   }
 }
 

@@ -26,6 +26,7 @@ struct Cell {
   /// The rows or columns of a block that it adds to; -1 for none.
   std::array<int, 3> node_slots{-1, -1, -1};
   int traction_slot = -1;
+  int triangle = -1;  ///< Its number in the mesh, if it is a triangle of one.
 };
 
 inline Cell triangle_cell(const Corners& p) {

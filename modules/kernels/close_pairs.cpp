@@ -153,7 +153,8 @@ void CloseIntegrator::integrate(std::span<const Cell> tests, std::span<const Cel
   std::array<std::vector<Arranged>, 7> by_contact;
   for (ClosePair& pair : pairs) {
     Arranged arranged{&pair, &tests[pair.test], &sources[pair.source]};
-    if (arranged.test->kind != CellKind::edge && arranged.source->kind != CellKind::edge) {
+    if (!pair.has_values() && arranged.test->kind != CellKind::edge &&
+        arranged.source->kind != CellKind::edge) {
       const int contact = arrange(arranged);
       by_contact[contact].push_back(arranged);
     }

@@ -15,6 +15,8 @@ struct ClosePair {
   int source = 0;
   std::array<float, 12> values{};  ///< In the order of PairIntegrals.
 
+  /// The trace is positive for any two triangles.
+  [[nodiscard]] bool has_values() const { return values[0] + values[1] + values[2] > 0; }
   void set(const PairIntegrals& integrals);
 };
 
@@ -26,7 +28,7 @@ class CloseIntegrator {
   /// `tolerance` bounds the relative difference of the last two rungs; the error is well below it.
   explicit CloseIntegrator(double tolerance);
 
-  /// Fills in the values of the pairs in which neither cell is an edge.
+  /// Fills in the values of the pairs that have none yet, and in which neither cell is an edge.
   void integrate(std::span<const Cell> tests, std::span<const Cell> sources,
                  std::span<ClosePair> pairs) const;
 

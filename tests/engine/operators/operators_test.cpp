@@ -87,6 +87,48 @@ TEST_CASE("a recomputed near field gives the stored one's product") {
   CHECK(product_gap(seeded_product(grid, options, false), seeded_product(grid, options)) < 1e-13);
 }
 
+TEST_CASE("kept close pairs, and loads that skip the entries, give the plain strips' product") {
+  const Surface bar = build_model(support::problem_on(support::box({5, 1, 1}, {20, 4, 4}))).surface;
+  for (const Surface& surface : {bar, ground_with_rim(20)}) {
+    const Discretisation grid(surface);
+    const Layout layout(grid, operator_options(Method::galerkin, OperatorKind::fmm, 3),
+                        [](const Item&) -> std::uint8_t { return 7; });
+    std::mt19937 random(3);
+    ItemVector x = layout.zeros();
+    for (std::size_t t = 0; t < layout.item_of_triangle.size() / 2; ++t) {
+      add_at(x, layout.item_of_triangle[t], support::random_vector(random));
+    }
+    const auto product = [&](const auto& add) {
+      ItemVector y = layout.zeros();
+      add(y);
+      std::vector<Vec3> values(layout.size());
+      for (int item = 0; item < layout.size(); ++item) {
+        values[item] = value_at(y, item);
+      }
+      return values;
+    };
+    for (const bool mirrored : {false, true}) {
+      const NearStrips::Selection all{layout.active, layout.active, mirrored};
+      NearStrips near(layout);
+      const auto plain = product([&](ItemVector& y) {
+        near.sweep(all, [&](const Strip& strip) {
+          StripProduct part;
+          part.compute(strip, x);
+          return [&y, part, strip] { part.add_to(strip, y); };
+        });
+      });
+      const auto from_entries = [&](ItemVector& y) { near.add_product(all, x, y, {}); };
+      const auto direct = [&](ItemVector& y) { near.add_traction_product(all, x, y, {}); };
+      CHECK(product(from_entries) == plain);
+      near.keep_close_pairs({});
+      CHECK(near.bytes() > 0);
+      CHECK(product_gap(product(from_entries), plain) < 1e-4);
+      support::for_each_vector_target(
+          [&] { CHECK(product_gap(product(direct), product(from_entries)) < 1e-6); });
+    }
+  }
+}
+
 TEST_CASE("the free term is the solid's angle, also at edges and corners") {
   const Discretisation grid(
       build_model(support::problem_on(support::box({1, 1, 1}, {2, 2, 2}))).surface);

@@ -154,6 +154,38 @@ TEST_CASE("a solver that is used again gives what a fresh one gives") {
   }
 }
 
+TEST_CASE("a second load case gives a fresh solve's forces, also where bending magnifies errors") {
+  const Mesh beam = box({16, 1, 1}, {32, 2, 2});
+  Problem problem = problem_on(beam);
+  problem.solver.operator_kind = engine::OperatorKind::fmm;
+  problem.solver.tolerance = 1e-9;
+  SUBCASE("galerkin") {}
+  SUBCASE("fmm_lines") { problem.solver.operator_kind = engine::OperatorKind::fmm_lines; }
+  SUBCASE("collocation") { problem.solver.method = engine::Method::collocation; }
+  const std::vector<int> tip = triangles_in_plane(beam, 0, 16);
+  const Condition root = clamp_on(triangles_in_plane(beam, 0, 0));
+  problem.conditions = {root, clamp_on(tip, {0, 1, 0})};
+  engine::Solver solver(1);
+  solver.solve(problem);
+  for (const double unit : {1.0, 1e-60}) {
+    problem.conditions = {root, clamp_on(tip, {0, 0, unit})};
+    problem.conditions.push_back(pressure_on(triangles_in_plane(beam, 1, 0), 1e-4 * unit));
+    const engine::Results again = solver.solve(problem);
+    const engine::Results fresh = solved(problem);
+    CHECK(relative_gap(again.conditions[1].force, fresh.conditions[1].force) < 1e-4);
+  }
+}
+
+TEST_CASE("a refusal for want of support names the condition that was replaced") {
+  const Mesh cube = box({1, 1, 1}, {1, 1, 1});
+  Problem problem = problem_on(cube);
+  const std::vector<int> base = triangles_in_plane(cube, 2, 0);
+  problem.conditions = {clamp_on(base), force_on(base, {0, 0, 1})};
+  const std::string message = refusal_by([&] { solved(problem); }).what();
+  CHECK(mentions({message}, "add a support"));
+  CHECK(mentions({message}, "later conditions replace it"));
+}
+
 TEST_CASE("the operators work in the problem's numbering") {
   using engine::BoundaryOperator;
   const Problem problem = problem_on(joined({{{7, 7, 7}}, {}}, flipped(box({1, 1, 1}, {1, 1, 1}))));
