@@ -95,8 +95,18 @@ class Solver::Parts {
     background.add_to(values, -1);
     control.check();
 
-    SolveReport report =
-        renewed(system_, model.surface, problem.solver).solve(values, problem.solver, control);
+    SolveReport report;
+    try {
+      report =
+          renewed(system_, model.surface, problem.solver).solve(values, problem.solver, control);
+    } catch (const InputError& error) {
+      // A support that a later condition has replaced is a common cause.
+      std::string message = error.what();
+      for (const std::string& warning : warnings) {
+        message += '\n' + warning;
+      }
+      throw InputError(message, error.place());
+    }
 
     const Stopwatch stopwatch;
     Results results = evaluate(problem, model, background, std::move(values), control);

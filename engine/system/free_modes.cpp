@@ -115,7 +115,7 @@ void FreeModes::check_balance(std::span<const double> x, std::vector<std::string
     const double lever = grid.length * entry.size;
     const std::string finding = fmt::format(
         "the loads on the body around {} leave a net force of {} and a net moment of {} about that "
-        "point, {:.2g}% of them, in directions in which no support holds it",
+        "point, {:.3g}% of them, in directions in which no support holds it",
         geometry::describe(grid.origin + grid.length * entry.centre),
         geometry::describe({net[0], net[1], net[2]}),
         geometry::describe(lever * Vec3{net[3], net[4], net[5]}), 100 * share / loads);

@@ -54,6 +54,12 @@ class KeyChecker : public nlohmann::json_sax<Json>, public std::streambuf {
 
   bool parse_error(std::size_t /*position*/, const std::string& /*token*/,
                    const Json::exception& error) override {
+    if (gptr() > eback() && static_cast<unsigned char>(gptr()[-1]) > 0x7F &&
+        std::string_view(error.what()).find("invalid literal") != std::string::npos) {
+      fail(
+          "not valid JSON: a character outside ASCII stands outside a string. Is it a curly "
+          "quotation mark, a long dash or a no-break space from a word processor?");
+    }
     // The parser's text starts with a code and a place: "[json.exception...] ... - cause".
     std::string_view cause = error.what();
     const std::size_t dash = cause.find(" - ");
@@ -197,6 +203,8 @@ Document with_value(const Document& document, std::string_view pointer, const Do
   *target = *value.root;
   if (target->is_null() && parent != nullptr && parent->is_object()) {
     parent->erase(token);
+  } else if (target->is_null() && parent != nullptr) {
+    parent->erase(static_cast<std::size_t>(target - &parent->front()));
   }
   return document_of(std::move(root));
 }

@@ -24,6 +24,27 @@ bool has_assignment(std::string_view text) {
   return false;
 }
 
+/// muparser would take "1 < x < 2" as "(1 < x) < 2", which always holds.
+bool has_chained_comparison(std::string_view text) {
+  std::vector<bool> compared{false};  // Per open bracket, since the last weaker operator.
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (text[at] == '(') {
+      compared.push_back(false);
+    } else if (text[at] == ')' && compared.size() > 1) {
+      compared.pop_back();
+    } else if (std::string_view("&|?:,").find(text[at]) != std::string_view::npos) {
+      compared.back() = false;
+    } else if (std::string_view("<>!=").find(text[at]) != std::string_view::npos) {
+      if (compared.back()) {
+        return true;
+      }
+      compared.back() = true;
+      at += text.substr(at + 1).starts_with('=') ? 1 : 0;
+    }
+  }
+  return false;
+}
+
 /// muparser reads numbers through a locale object of its own. Its setters for that are global, and
 /// are never called.
 class Formula {
@@ -51,6 +72,9 @@ class Formula {
     } catch (const mu::ParserError& error) {
       refuse(fmt::format("does not parse: {} (its variables are x, y and z, and a power is x^2)",
                          printable(error.GetMsg(), 200)));
+    }
+    if (has_chained_comparison(text)) {
+      refuse("chains two comparisons: for a < x < b, write a < x && x < b");
     }
     if (parser_.GetNumResults() != 1) {
       refuse("does not parse: a comma separates arguments, and the decimal sign is a point");

@@ -57,6 +57,7 @@ struct Job::State {
   Document document = parse_document("{}");
   std::string folder = absolute_path({});
   std::vector<std::string> text_warnings;
+  std::set<std::string> caveats;  ///< Of the groups that the last problem selected.
   Mesher mesher;
 
   std::optional<TaggedMesh> base;
@@ -133,9 +134,11 @@ std::vector<int> Job::select(std::string_view selector, const engine::Control& c
 engine::Problem Job::problem(const engine::Control& control) {
   Settings settings = read_settings(Entry(state_->document));
   const TaggedMesh& tagged = mesh(control);
+  state_->caveats.clear();
   for (std::size_t i = 0; i < settings.selectors.size(); ++i) {
     control.check();
     settings.problem.conditions[i].triangles = settings.selectors[i].triangles(tagged);
+    state_->caveats.merge(settings.selectors[i].caveats(tagged));
   }
   settings.problem.mesh = tagged.mesh;
   return std::move(settings.problem);
@@ -150,6 +153,7 @@ std::vector<std::string> Job::warnings() const {
   if (state_->base) {
     all.insert(all.end(), state_->base->warnings.begin(), state_->base->warnings.end());
   }
+  all.insert(all.end(), state_->caveats.begin(), state_->caveats.end());
   return all;
 }
 

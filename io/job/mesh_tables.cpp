@@ -144,10 +144,14 @@ std::string size_text(const geometry::Mesh& mesh) {
 
 std::string group_table(const TaggedMesh& tagged, const geometry::Mesh& oriented) {
   TableRows rows{{"group", "triangles", "area", "centre", "normal", "faces"}};
+  constexpr int most_others = 40;
   std::string others;
+  int other_count = 0;
   for (const Group& group : tagged.groups) {
     if (group.triangles.empty()) {
-      others += fmt::format("  {} {}.\n", group.label(), group.why_empty);
+      if (++other_count <= most_others) {
+        others += fmt::format("  {} {}.\n", group.label(), group.why_empty);
+      }
       continue;
     }
     std::set<int> faces;
@@ -160,6 +164,9 @@ std::string group_table(const TaggedMesh& tagged, const geometry::Mesh& oriented
     }
     rows.push_back(extent_row(group.label(), oriented, group.triangles));
     rows.back().push_back(listed(numbers, 12));
+  }
+  if (other_count > most_others) {
+    others += fmt::format("  {} more groups have no faces.\n", other_count - most_others);
   }
   return text_table("Groups of faces", rows) + others;
 }

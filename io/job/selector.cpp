@@ -211,4 +211,15 @@ std::vector<int> Selector::triangles(const TaggedMesh& mesh) const {
   return triangles_where(mesh, [&](int t) { return chosen[t]; });
 }
 
+std::set<std::string> Selector::caveats(const TaggedMesh& mesh) const {
+  std::set<std::string> found;
+  for (const Group& group : mesh.groups) {
+    const auto is_meant = [&](const std::string& key) { return group.is_called(key); };
+    if (!group.caveat.empty() && std::ranges::any_of(groups_, is_meant)) {
+      found.insert(group.caveat);
+    }
+  }
+  return found;
+}
+
 }  // namespace betti::io

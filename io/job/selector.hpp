@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,9 @@ class Selector {
 
   /// Ascending. Throws InputError if any part of the selector matches nothing.
   [[nodiscard]] std::vector<int> triangles(const TaggedMesh& mesh) const;
+
+  /// The warnings that come with its groups.
+  [[nodiscard]] std::set<std::string> caveats(const TaggedMesh& mesh) const;
 
   /// The names and numbers of the groups that it mentions.
   [[nodiscard]] const std::vector<std::string>& groups() const { return groups_; }

@@ -31,6 +31,12 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 std::string suggestion(std::string_view word, std::span<const std::string_view> candidates) {
   constexpr std::size_t longest = 64;
   const std::string a = upper_case(word.substr(0, longest));
+  // By its letters, "nu" would lead to "mu", which is another constant.
+  for (const auto& [symbol, name] : {std::pair("NU", "poisson"), std::pair("E", "young")}) {
+    if (a == symbol && std::ranges::count(candidates, name) > 0) {
+      return " Did you mean " + in_quotes(name) + "?";
+    }
+  }
   std::string_view best;
   double least = 0.51;
   for (const std::string_view candidate : candidates) {

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <set>
+#include <utility>
 
 #include "io/mesh/abaqus_sets.hpp"
 #include "io/mesh/frame.hpp"
@@ -42,9 +43,31 @@ Frame placement_of(const AbaqusBlock& instance) {
   return frame;
 }
 
+/// *SYSTEM gives an origin, then perhaps a point on x, then perhaps one in the xy plane. Without
+/// that last one, z stays as it is.
+Frame system_of(const AbaqusBlock& block) {
+  std::vector<Vec3> points;
+  block.for_each_line([&](AbaqusFields fields, const Scanner& at) {
+    for (std::size_t first = 0; first < std::min<std::size_t>(fields.size(), 6); first += 3) {
+      points.push_back(abaqus_point(fields, first, at));
+    }
+  });
+  if (points.size() < 2) {
+    return points.empty() ? Frame() : Frame{points[0]};
+  }
+  const Vec3 along = points[1] - points[0];
+  const Vec3 z = points.size() > 2 ? cross(along, points[2] - points[0]) : Vec3{0, 0, 1};
+  const Vec3 y = cross(z, along);
+  if (!(norm(y) > 0)) {
+    block.start.fail("the points of this *SYSTEM give no axes");
+  }
+  return {points[0], {normalized(cross(y, z)), normalized(y), normalized(z)}};
+}
+
 class AbaqusReader {
  public:
-  explicit AbaqusReader(Deck& deck) : blocks_(read_abaqus_blocks(deck)), sets_(deck.size()) {}
+  explicit AbaqusReader(Deck& deck)
+      : deck_(deck), blocks_(read_abaqus_blocks(deck)), sets_(deck.size()) {}
 
   RawMesh read() {
     for (auto block = blocks_.cbegin(); block != blocks_.cend(); ++block) {
@@ -68,13 +91,18 @@ class AbaqusReader {
     if (open_instance_ != nullptr) {
       open_instance_->start.fail("the file is truncated: *END INSTANCE is missing");
     }
-    if (instance_names_.empty() && parts_.size() == 1) {
-      read_part(parts_.begin()->second);
+    if (instance_names_.empty() && !parts_.empty()) {
+      const std::span<const AbaqusBlock> part = parts_.begin()->second;
+      if (parts_.size() > 1 && raw_.elements.empty()) {
+        part[0].start.fail("there are several parts, but no *INSTANCE says which to place where");
+      }
+      read_part(parts_.size() == 1 ? part : part.first(0));
     }
     if (!blocks_.empty() && blocks_.back().keyword == "ELEMENT") {
       doubt_the_end();
     }
     sets_.make_groups(raw_);
+    warn_of_sections(deck_, has_shell_section_, solid_materials_.size(), raw_);
     return std::move(raw_);
   }
 
@@ -115,10 +143,12 @@ class AbaqusReader {
   }
 
   void read_part(std::span<const AbaqusBlock> part) {
+    system_ = {};
     for (const AbaqusBlock& block : part) {
       sets_.spend(1, block.start);
       read_block(block);
     }
+    system_ = {};
   }
 
   void read_block(const AbaqusBlock& block) {
@@ -127,11 +157,17 @@ class AbaqusReader {
     } else if (block.keyword == "ELEMENT") {
       read_elements(block);
     } else if (block.keyword == "NSET" || block.keyword == "ELSET") {
-      sets_.read_set(block);
+      sets_.read_set(block, raw_);
     } else if (block.keyword == "SURFACE") {
-      sets_.read_surface(block);
+      sets_.note_surface(block);
+    } else if (block.keyword == "SYSTEM") {
+      system_ = system_of(block);
+    } else if (block.keyword == "SOLIDSECTION") {
+      solid_materials_.insert(upper_case(block.parameter("MATERIAL")));
+    } else if (block.keyword.starts_with("SHELL") || block.keyword == "MEMBRANESECTION") {
+      has_shell_section_ = has_shell_section_ || block.keyword.ends_with("SECTION");
     }
-    for (const char* maker : {"SYSTEM", "NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY"}) {
+    for (const char* maker : {"NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY"}) {
       if (block.keyword == maker) {
         block.for_each_line([&](AbaqusFields /*fields*/, const Scanner& /*at*/) { refuse(block); });
         if (!block.parameters.empty()) {
@@ -158,7 +194,8 @@ class AbaqusReader {
       sets_.spend(4, at);
       const Vec3 point = abaqus_point(fields, 1, at);
       raw_.node_ids.push_back(sets_.id(fields[0], at));
-      raw_.nodes.push_back(frame_.global(system == "C" ? from_cylindrical(point) : point));
+      raw_.nodes.push_back(
+          frame_.global(system_.global(system == "C" ? from_cylindrical(point) : point)));
       if (set != nullptr) {
         set->push_back(raw_.node_ids.back());
       }
@@ -172,9 +209,20 @@ class AbaqusReader {
       return;
     }
     std::vector<Id> ids;  // The element's, then its nodes'. They may take several lines.
+    constexpr std::size_t fields_per_line = 16;
+    bool surplus_runs_on = false;
     block.for_each_line([&](AbaqusFields fields, const Scanner& at) {
       last_line_ = at;
       sets_.spend(std::ssize(fields), at);
+      // CalculiX passes over what follows a whole element on its line. Gmsh lets such nodes run on.
+      const bool is_full = fields.size() >= fields_per_line;
+      if (std::exchange(surplus_runs_on, false) && !is_full) {
+        return;
+      }
+      if (ids.empty()) {
+        surplus_runs_on = is_full && std::ssize(fields) > type->nodes + 1;
+        fields = fields.first(std::min<std::size_t>(fields.size(), type->nodes + 1));
+      }
       for (const std::string_view field : fields) {
         ids.push_back(sets_.id(field, at));
       }
@@ -195,12 +243,16 @@ class AbaqusReader {
     }
   }
 
+  const Deck& deck_;
   std::vector<AbaqusBlock> blocks_;
   AbaqusSets sets_;
   std::map<std::string, std::span<const AbaqusBlock>> parts_;
   std::set<std::string> instance_names_;
   const AbaqusBlock* open_instance_ = nullptr;
   Frame frame_;
+  Frame system_;
+  bool has_shell_section_ = false;
+  std::set<std::string> solid_materials_;
   std::vector<Id> nodes_in_use_;
   std::optional<Scanner> last_line_;  ///< Of the elements read so far.
   RawMesh raw_;

@@ -98,12 +98,22 @@ std::vector<Id> AbaqusSets::members(std::string_view field, const Scope& scope, 
           checked_abaqus_id(field.substr(dot + 1), at)};
 }
 
-void AbaqusSets::read_set(const AbaqusBlock& block) {
+void AbaqusSets::read_set(const AbaqusBlock& block, const RawMesh& raw) {
   std::vector<Id>* set = set_of(block, block.keyword);
   if (set == nullptr) {
     block.start.fail("the set has no name");
   }
   const Scope scope = scope_of(block.parameter("INSTANCE"), block.start);
+  if (block.keyword == "NSET" && !block.parameter("ELSET").empty()) {
+    std::vector<Id> elements = members(block.parameter("ELSET"), scope, false, block.start);
+    std::ranges::sort(elements);
+    spend(std::ssize(raw.elements), block.start);
+    for (const Element& element : raw.elements) {
+      if (std::ranges::binary_search(elements, element.id)) {
+        std::ranges::copy(raw.corners_of(element), std::back_inserter(*set));
+      }
+    }
+  }
   block.for_each_line([&](std::span<const std::string_view> fields, const Scanner& at) {
     spend(std::ssize(fields), at);
     if (block.parameters.contains("GENERATE")) {
@@ -144,7 +154,11 @@ void AbaqusSets::read_surface(const AbaqusBlock& block) {
   });
 }
 
-void AbaqusSets::make_groups(RawMesh& raw) const {
+void AbaqusSets::make_groups(RawMesh& raw) {
+  for (const auto& [block, scope] : surfaces_) {
+    scope_ = scope;
+    read_surface(*block);
+  }
   std::unordered_map<Id, int> index;
   for (int element = 0; element < std::ssize(raw.elements); ++element) {
     index[raw.elements[element].id] = element;

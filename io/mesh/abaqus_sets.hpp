@@ -23,15 +23,16 @@ class AbaqusSets {
 
   /// The set that the block's parameter NSET or ELSET names; null if there is none.
   std::vector<Id>* set_of(const AbaqusBlock& block, const std::string& parameter);
-  /// *NSET or *ELSET.
-  void read_set(const AbaqusBlock& block);
-  void read_surface(const AbaqusBlock& block);
+  /// *NSET or *ELSET. `raw` has the elements so far.
+  void read_set(const AbaqusBlock& block, const RawMesh& raw);
+  /// It may name sets that come later, so it is read last. The block must last until then.
+  void note_surface(const AbaqusBlock& block) { surfaces_.emplace_back(&block, scope_); }
 
   /// Counts things made. Ranges and instances let a short deck ask for very many.
   void spend(Id count, const Scanner& at);
 
   /// Makes a group of each name: from its surface, else its shell elements, else its nodes.
-  void make_groups(RawMesh& raw) const;
+  void make_groups(RawMesh& raw);
 
  private:
   struct Scope {
@@ -46,6 +47,7 @@ class AbaqusSets {
     std::vector<std::pair<Id, int>> sides;  ///< Side -1 stands for all.
   };
 
+  void read_surface(const AbaqusBlock& block);
   Named& named(const std::string& name);
   [[nodiscard]] Scope scope_of(const std::string& instance, const Scanner& at) const;
   /// The members of "12", "Part-1-1.12" or a set's name.
@@ -55,6 +57,7 @@ class AbaqusSets {
   Scope scope_;
   std::map<std::string, Scope> instances_;
   std::map<std::string, Named> named_;
+  std::vector<std::pair<const AbaqusBlock*, Scope>> surfaces_;
   Id budget_;
 };
 

@@ -49,4 +49,18 @@ Scanner Deck::include(const Scanner& from, std::string_view path, int depth) {
   return {files_.back().name, files_.back().bytes};
 }
 
+void warn_of_sections(const Deck& deck, bool has_shells, std::size_t materials, RawMesh& raw) {
+  if (has_shells) {
+    raw.warnings.push_back(
+        fmt::format("{} gives shell elements a thickness, which is ignored: they count as the "
+                    "surface of a solid, not as a thin wall.",
+                    deck.name()));
+  }
+  if (materials > 1) {
+    raw.warnings.push_back(
+        fmt::format("{} has solids of {} materials, which all get the job's one material.",
+                    deck.name(), materials));
+  }
+}
+
 }  // namespace betti::io

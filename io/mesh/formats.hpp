@@ -39,6 +39,9 @@ class Deck {
   std::size_t size_;
 };
 
+/// Warns of what a deck says of its structure that one solid of one material does not have.
+void warn_of_sections(const Deck& deck, bool has_shells, std::size_t materials, RawMesh& raw);
+
 // Each reader throws InputError, with the file and the line.
 RawMesh read_msh(Deck& deck);
 RawMesh read_stl(Deck& deck);

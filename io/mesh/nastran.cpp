@@ -3,6 +3,7 @@
 #include <limits>
 #include <map>
 #include <optional>
+#include <set>
 
 #include "geometry/input_error.hpp"
 #include "io/mesh/frame.hpp"
@@ -27,8 +28,12 @@ std::optional<ElementKind> nastran_element(std::string_view name) {
       {"CPYRA", {Shape::pyramid, 5, "01 12 23 30 04 14 24 34"}},
       {"CPYRAM", {Shape::pyramid, 5, "01 12 23 30 04 14 24 34"}},
       {"CPENTA", {Shape::prism, 6, "01 12 20 03 14 25 34 45 53"}},
+      {"CWEDGE", {Shape::prism, 6, {}}},
+      {"CHEXA1", {Shape::hexahedron, 8, {}}},
+      {"CHEXA2", {Shape::hexahedron, 8, {}}},
       {"CHEXA", {Shape::hexahedron, 8, "01 12 23 30 04 15 26 37 45 56 67 74"}}};
-  const auto found = kinds.find(name);
+  // meshio marks the second order so.
+  const auto found = kinds.find(name.ends_with('_') ? name.substr(0, name.size() - 1) : name);
   return found == kinds.end() ? std::nullopt : std::optional(found->second);
 }
 
@@ -45,6 +50,7 @@ class NastranReader {
       raw_.warnings.push_back(
           fmt::format("{} has no ENDDATA: make sure that it is complete.", deck.name()));
     }
+    warn_of_sections(deck, has_shell_property_, solid_materials_.size(), raw_);
     for (std::size_t node = 0; node < raw_.nodes.size(); ++node) {
       const Id system = system_of_node_[node].value_or(default_system_);
       raw_.nodes[node] = global(system, raw_.nodes[node], 0, deck.name());
@@ -80,12 +86,28 @@ class NastranReader {
                                    card.integer_or(1, 0),
                                    {card.point(2), card.point(5), card.point(8)},
                                    {}};
-    } else if (card.name.starts_with('=')) {
+    } else if (card.name == "PSHELL" || card.name == "PCOMP" || card.name == "PCOMPG") {
+      has_shell_property_ = true;
+    } else if (card.name == "PSOLID" && !card.is_blank(1)) {
+      solid_materials_.insert(card.fields[1]);
+    } else {
+      refuse_if_mesh(card);
+    }
+  }
+
+  /// Any other card is passed over, which must not lose a piece of the solid.
+  static void refuse_if_mesh(const NastranCard& card) {
+    if (card.name.starts_with('=')) {
       card.at.fail("replicated cards are not supported. Write the deck with every card listed.");
-    } else if (const auto gap = card.name.find(' '); gap != std::string::npos) {
-      const std::string first = card.name.substr(0, gap);
-      if (first == "GRID" || nastran_element(first)) {
-        card.at.fail("the fields must stand in columns of 8, or be separated by commas");
+    }
+    const std::string first = card.name.substr(0, card.name.find(' '));
+    if (first == "GRID" || nastran_element(first)) {
+      card.at.fail("the fields must stand in columns of 8, or be separated by commas");
+    }
+    for (const char* solid : {"CHEX", "CIHEX", "CTETR", "CPENT", "CPYR"}) {
+      if (first.starts_with(solid)) {
+        card.at.fail("the element " + in_quotes(first) +
+                     " is not supported. Use CTETRA, CPYRAM, CPENTA or CHEXA.");
       }
     }
   }
@@ -104,6 +126,9 @@ class NastranReader {
       nodes.pop_back();
     }
     const int element = raw_.add(kind, id, nodes);
+    if (kind.shape != Shape::polygon && card.is_blank(1)) {
+      return;
+    }
     RawGroup& group = groups_[property];
     group.group.number = static_cast<int>(property);
     if (kind.shape == Shape::polygon) {
@@ -145,6 +170,8 @@ class NastranReader {
   Id default_system_ = 0;
   std::map<Id, System> systems_;
   std::map<Id, RawGroup> groups_;
+  bool has_shell_property_ = false;
+  std::set<std::string> solid_materials_;
   std::optional<Scanner> last_mesh_card_;  ///< Set while the last card was a node or an element.
 };
 

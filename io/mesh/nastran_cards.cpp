@@ -1,6 +1,7 @@
 #include "io/mesh/nastran_cards.hpp"
 
 #include <optional>
+#include <set>
 
 #include "io/mesh/text.hpp"
 
@@ -108,13 +109,31 @@ class CardReader {
 
   void take_line(std::string_view line, const Scanner& scanner) {
     const std::vector<std::string> fields = nastran_fields(line);
-    if (!fields[0].empty() && fields[0][0] != '+' && fields[0][0] != '*') {
+    const bool continues = fields[0].empty() || fields[0][0] == '+' || fields[0][0] == '*';
+    check_marks(continues ? fields[0] : "", line, scanner);
+    if (!continues) {
       finish_card();
       card_ = {upper_case(trimmed(fields[0].substr(0, fields[0].find('*')))), {}, scanner};
     }
     if (card_) {
       card_->fields.insert(card_->fields.end(), fields.begin() + 1, fields.end());
     }
+  }
+
+  /// In a sorted deck, a line may name the card that it continues, anywhere before it.
+  void check_marks(std::string_view start, std::string_view line, const Scanner& scanner) {
+    const auto name_in = [](std::string_view mark) {
+      return std::string(trimmed(mark.substr(std::min<std::size_t>(1, mark.size()))));
+    };
+    const std::string answer = name_in(start);
+    if (answer != last_mark_ && open_marks_.contains(answer)) {
+      scanner.fail("a continuation line stands apart from its card. Write the deck unsorted.");
+    }
+    if (start.empty() && !last_mark_.empty()) {
+      open_marks_.insert(last_mark_);
+    }
+    const std::string_view end = line.substr(std::min(line.size(), small_field + data_columns));
+    last_mark_ = end.starts_with('+') || end.starts_with('*') ? name_in(end) : "";
   }
 
   void finish_card() {
@@ -128,6 +147,8 @@ class CardReader {
   bool in_bulk_ = false;
   NastranMarks marks_;
   std::optional<NastranCard> card_;
+  std::string last_mark_;
+  std::set<std::string> open_marks_;  ///< Those that the next line did not answer.
 };
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <set>
 
 #include "io/mesh/formats.hpp"
 #include "io/mesh/limits.hpp"
@@ -32,18 +33,37 @@ class ObjReader {
         scanner_.fail("free-form surfaces are not supported. Export polygons, or a STEP file.");
       }
     }
+    for (const std::string& name : whole_names_) {
+      const auto group = group_of_name_.find(name);
+      if (words_of_names_.contains(name) && group != group_of_name_.end()) {
+        raw_.groups[group->second].group.caveat = fmt::format(
+            "The group {} includes the faces under each g line with that word among others, as "
+            "OBJ lists groups so. If those lines are names, write them without spaces.",
+            in_quotes(name));
+      }
+    }
     return std::move(raw_);
   }
 
  private:
   static constexpr std::size_t max_names = 16;
 
+  /// A name may hold a # sign, as in "Face#1".
+  static std::string_view without_comment(std::string_view line) {
+    const bool has_name = line.starts_with('g') || line.starts_with('o') || line.starts_with('u');
+    std::size_t sign = line.find('#');
+    while (has_name && sign != std::string::npos && !is_space(line[sign - 1])) {
+      sign = line.find('#', sign + 1);
+    }
+    return trimmed(line.substr(0, sign));
+  }
+
   /// A line without its comment, joined to the next if it ends in a backslash.
   std::string read_statement() {
     std::string statement;
     for (bool more = true; more;) {
       std::string_view line = scanner_.line();
-      line = trimmed(line.substr(0, line.find('#')));
+      line = without_comment(trimmed(line));
       more = line.ends_with('\\');
       statement.append(line.substr(0, line.size() - (more ? 1 : 0))).push_back(' ');
     }
@@ -53,10 +73,11 @@ class ObjReader {
   /// By the standard each word is a group; many programs write one name with spaces instead.
   void read_groups(Scanner& words) {
     current_[0] = {std::string(trimmed(words.rest()))};
+    whole_names_.insert(current_[0][0]);
     for (auto word = words.word(); !word.empty() && current_[0].size() < max_names;
          word = words.word()) {
       if (word != current_[0][0]) {
-        current_[0].emplace_back(word);
+        words_of_names_.insert(current_[0].emplace_back(word));
       }
     }
   }
@@ -97,6 +118,7 @@ class ObjReader {
   Scanner scanner_;
   std::array<std::vector<std::string>, 3> current_;  ///< The groups, the object and the material.
   std::map<std::string, std::size_t> group_of_name_;
+  std::set<std::string> whole_names_, words_of_names_;
   RawMesh raw_;
 };
 

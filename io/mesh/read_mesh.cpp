@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "geometry/input_error.hpp"
+#include "io/mesh/bodies.hpp"
 #include "io/mesh/files.hpp"
 #include "io/mesh/formats.hpp"
 #include "io/mesh/limits.hpp"
@@ -21,9 +22,10 @@ struct MeshFormat {
 constexpr MeshFormat mesh_formats[] = {
     {"MSH", read_msh, {}},     {"MSH2", read_msh, {}},    {"MSH4", read_msh, {}},
     {"STL", read_stl, {}},     {"OBJ", read_obj, {}},     {"INP", read_abaqus, {}},
-    {"BDF", read_nastran, {}}, {"NAS", read_nastran, {}}, {"GEO", nullptr, "geo"},
-    {"STEP", nullptr, "step"}, {"STP", nullptr, "step"},  {"IGES", nullptr, "iges"},
-    {"IGS", nullptr, "iges"},  {"BREP", nullptr, "brep"}, {"BRP", nullptr, "brep"}};
+    {"BDF", read_nastran, {}}, {"NAS", read_nastran, {}}, {"DAT", read_nastran, {}},
+    {"FEM", read_nastran, {}}, {"GEO", nullptr, "geo"},   {"STEP", nullptr, "step"},
+    {"STP", nullptr, "step"},  {"IGES", nullptr, "iges"}, {"IGS", nullptr, "iges"},
+    {"BREP", nullptr, "brep"}, {"BRP", nullptr, "brep"}};
 
 const MeshFormat* format_of(const std::string& path) {
   const auto* found = std::ranges::find(mesh_formats, extension_of(path), &MeshFormat::extension);
@@ -31,6 +33,24 @@ const MeshFormat* format_of(const std::string& path) {
 }
 
 std::string load_mesh_file(const std::string& path) { return read_file(path, max_mesh_bytes); }
+
+template <class Work>
+auto with_file_name(const MeshSource& source, const Work& work) {
+  try {
+    return work();
+  } catch (const geometry::InputError& error) {
+    throw geometry::InputError(shown_path(source.path) + ": " + error.what(), error.place());
+  }
+}
+
+void refuse_nested_volumes(const TaggedMesh& tagged, const std::map<int, int>& body_of_face) {
+  std::vector<int> body_of_triangle;
+  for (const int face : tagged.face_of_triangle) {
+    const auto found = body_of_face.find(face);
+    body_of_triangle.push_back(found == body_of_face.end() ? -1 : found->second);
+  }
+  refuse_nested_bodies(tagged.mesh, body_of_triangle);
+}
 
 TaggedMesh parse_mesh(const MeshSource& source, RawMesh (*read)(Deck&), std::string bytes,
                       const engine::Control& control) {
@@ -40,11 +60,7 @@ TaggedMesh parse_mesh(const MeshSource& source, RawMesh (*read)(Deck&), std::str
     raw = read(deck);
   }
   control.check();
-  try {
-    return surface_of(std::move(raw), source.inner_groups);
-  } catch (const geometry::InputError& error) {
-    throw geometry::InputError(shown_path(source.path) + ": " + error.what(), error.place());
-  }
+  return with_file_name(source, [&] { return surface_of(std::move(raw), source.inner_groups); });
 }
 
 }  // namespace
@@ -56,13 +72,14 @@ TaggedMesh read_mesh(const MeshSource& source, const Mesher& mesher,
   const MeshFormat* format = format_of(source.path);
   if (format == nullptr) {
     throw geometry::InputError(fmt::format(
-        "{}: the extension names no known format. Meshes are .msh, .stl, .obj, .inp, .bdf or .nas; "
-        "geometry is .step, .stp, .iges, .igs, .brep or .geo.",
+        "{}: the extension names no known format. Meshes are .msh, .stl, .obj, .inp, .bdf, .nas, "
+        ".dat or .fem; geometry is .step, .stp, .iges, .igs, .brep or .geo.",
         shown_path(source.path)));
   }
   if (format->read == nullptr) {
     MesherOutput output = run_mesher(source, format->geometry, mesher, control);
     TaggedMesh mesh = parse_mesh(source, read_msh, std::move(output.msh), control);
+    with_file_name(source, [&] { refuse_nested_volumes(mesh, output.body_of_face); });
     // How Gmsh orients and groups its faces is no fault of the user's file.
     mesh.repairs = std::move(output.repairs);
     mesh.warnings = std::move(output.warnings);

@@ -116,6 +116,11 @@ MesherOutput run_mesher(const MeshSource& source, std::string_view kind, const M
     if (word == "refused:") {
       throw geometry::InputError(text.find(name) == std::string::npos ? name + ": " + text : text);
     }
+    if (word == "body:") {
+      Scanner numbers(name, text);
+      const auto face = static_cast<int>(numbers.integer(numbers.word()));
+      output.body_of_face[face] = static_cast<int>(numbers.integer(numbers.word()));
+    }
     if (word == "repair:" || word == "warning:") {
       (word == "repair:" ? output.repairs : output.warnings).push_back(text);
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,6 +13,7 @@ struct MesherOutput {
   std::string msh;
   std::vector<std::string> repairs;
   std::vector<std::string> warnings;
+  std::map<int, int> body_of_face;  ///< For the faces that bound a volume.
 };
 
 /// Runs betti-mesh on geometry of the given kind: "geo", "step", "iges" or "brep". It writes no

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "geometry/describe.hpp"
+#include "geometry/disjoint_sets.hpp"
 #include "geometry/input_error.hpp"
 
 namespace betti::io {
@@ -20,7 +21,8 @@ struct KeyedFacet {
 
 class SkinFinder {
  public:
-  SkinFinder(const RawMesh& raw, std::span<const std::string> inner_groups) : raw_(raw) {
+  SkinFinder(const RawMesh& raw, std::span<const std::string> inner_groups)
+      : raw_(raw), bodies_(static_cast<int>(raw.elements.size())) {
     for (int element = 0; element < std::ssize(raw.elements); ++element) {
       first_facet_.push_back(static_cast<int>(facets_.size()));
       const auto sides = static_cast<int>(sides_of(raw.elements[element].shape).size());
@@ -30,6 +32,7 @@ class SkinFinder {
       }
     }
     stand_in_.assign(facets_.size(), -1);
+    solid_of_.assign(facets_.size(), -1);
     is_wanted_.assign(facets_.size(), false);
     membership_.assign(raw.elements.size(), 0);
     for (std::size_t g = 0; g < raw.groups.size(); ++g) {
@@ -55,10 +58,12 @@ class SkinFinder {
         polygon_of_facet[f] = static_cast<int>(skin_.polygons.size());
         skin_.polygons.push_back(facets_[f]);
         skin_.face_of_polygon.push_back(is_polygon(f) ? std::max(element_of(f).face, 0) : 0);
+        skin_.body_of_polygon.push_back(solid_of_[f] < 0 ? -1 : bodies_.find(solid_of_[f]));
       }
     }
     for (const RawGroup& group : raw_.groups) {
       std::vector<int> polygons = polygons_within(group.nodes);
+      skin_.stray_nodes.push_back(polygons.empty() ? 0 : count_strays(group.nodes, polygons));
       for (const Facet& facet : group.facets) {
         if (const int kept = stand_in_[index_of(facet)]; kept >= 0) {
           polygons.push_back(polygon_of_facet[kept]);
@@ -124,9 +129,14 @@ class SkinFinder {
         solids[solids[0] < 0 ? 0 : 1] = f;
       }
     }
+    if (solids[1] >= 0) {
+      bodies_.join(facets_[solids[0]].element, facets_[solids[1]].element);
+    }
     if (solids[0] < 0) {
       settle_polygons(run);
     } else if (solids[1] < 0 || wanted) {
+      solid_of_[polygon >= 0 ? polygon : solids[0]] =
+          solids[1] < 0 ? facets_[solids[0]].element : -1;
       for (const KeyedFacet& keyed : run) {
         stand_in_[keyed.index] = polygon >= 0 ? polygon : solids[0];
       }
@@ -161,9 +171,13 @@ class SkinFinder {
     }
     if (polygons_at_.empty()) {
       polygons_at_.resize(raw_.nodes.size());
+      is_corner_.resize(raw_.nodes.size());
       for (int p = 0; p < std::ssize(skin_.polygons); ++p) {
         corners_of(raw_, skin_.polygons[p], corners_);
         polygons_at_[corners_[0]].push_back(p);
+        for (const int corner : corners_) {
+          is_corner_[corner] = true;
+        }
       }
     }
     std::ranges::sort(nodes);
@@ -180,13 +194,29 @@ class SkinFinder {
     return polygons;
   }
 
+  int count_strays(std::vector<Id> nodes, std::span<const int> polygons) {
+    std::vector<Id> covered;
+    for (const int p : polygons) {
+      corners_of(raw_, skin_.polygons[p], corners_);
+      covered.insert(covered.end(), corners_.begin(), corners_.end());
+    }
+    std::ranges::sort(covered);
+    std::ranges::sort(nodes);
+    return static_cast<int>(std::count_if(
+        nodes.begin(), std::unique(nodes.begin(), nodes.end()),
+        [&](Id node) { return is_corner_[node] && !std::ranges::binary_search(covered, node); }));
+  }
+
   const RawMesh& raw_;
   std::vector<Facet> facets_;
   std::vector<int> first_facet_;
   std::vector<int> stand_in_;  ///< Per facet: the one that is kept for it, or -1.
+  std::vector<int> solid_of_;  ///< Per kept facet: the one element that it bounds, or -1.
+  geometry::DisjointSets bodies_;
   std::vector<bool> is_wanted_;
   std::vector<std::size_t> membership_;        ///< Per element: a hash of its groups.
   std::vector<std::vector<int>> polygons_at_;  ///< Per node: those that start there.
+  std::vector<bool> is_corner_;                ///< Per node: of any polygon.
   std::vector<int> corners_;
   Skin skin_;
 };

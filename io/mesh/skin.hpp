@@ -12,8 +12,12 @@ namespace betti::io {
 struct Skin {
   std::vector<Facet> polygons;
   std::vector<int> face_of_polygon;  ///< 0 where the file has none.
-  std::vector<std::vector<int>>
-      of_group;  ///< The polygons of each group of the RawMesh, ascending.
+  /// Shared by the sides of solids that are joined through faces; -1 for other polygons.
+  std::vector<int> body_of_polygon;
+  /// The polygons of each group of the RawMesh, ascending.
+  std::vector<std::vector<int>> of_group;
+  /// Per group: the corners of polygons among its nodes that complete none.
+  std::vector<int> stray_nodes;
   bool has_solids = false;
   int merged = 0;   ///< Polygons that the file repeats for a second group.
   int dropped = 0;  ///< Polygons of the file that lie between two solid elements.

@@ -13,6 +13,7 @@ namespace {
 constexpr std::size_t stl_title_bytes = 80;
 constexpr std::size_t stl_header_bytes = 84;
 constexpr std::size_t stl_facet_bytes = 50;
+constexpr std::string_view stl_filler{"\0\x1A \t\r\n", 6};
 
 /// Makes a triangle of the last three nodes.
 int add_stl_facet(RawMesh& raw) {
@@ -35,13 +36,18 @@ bool is_binary_stl(std::string_view bytes) {
     return true;
   }
   const std::string head = decode_unicode(std::string(bytes.substr(0, 8 * stl_header_bytes)));
-  return head.find('\0') != std::string::npos;
+  const std::size_t null = head.find('\0');
+  return null != std::string::npos && head.find("endfacet") > null;
 }
 
 RawMesh read_binary_stl(Scanner scanner) {
-  const std::size_t count = read_stl_count(scanner);
+  const std::size_t announced = read_stl_count(scanner);
   const std::size_t present = scanner.rest().size() / stl_facet_bytes;
-  if (count != present) {
+  // A program that streams its output leaves the count at zero, and some pad the file with zeros.
+  const std::size_t count = announced == 0 ? present : announced;
+  if (count > present ||
+      (count < present &&
+       scanner.rest().find_first_not_of('\0', count * stl_facet_bytes) != std::string::npos)) {
     scanner.fail(fmt::format("the file is {}: it announces {} triangles, but holds {}",
                              count > present ? "truncated" : "damaged", count, present));
   }
@@ -100,6 +106,10 @@ RawMesh read_text_stl(Scanner scanner) {
       group.number = static_cast<int>(raw.groups.size());
     }
     std::string_view word = scanner.word();
+    if (upper_case(word) == "COLOR") {
+      scanner.line();
+      word = scanner.word();
+    }
     for (; upper_case(word) == "FACET"; word = scanner.word()) {
       raw.groups[entry->second].facets.push_back({read_text_facet(scanner, raw), 0});
     }
@@ -107,7 +117,7 @@ RawMesh read_text_stl(Scanner scanner) {
       scanner.fail_expecting(R"("facet" or "endsolid")", word);
     }
     scanner.line();
-  } while (!trimmed(scanner.rest().substr(0, scanner.rest().find_last_not_of('\x1A') + 1)).empty());
+  } while (scanner.rest().find_first_not_of(stl_filler) != std::string::npos);
   return raw;
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "geometry/defects.hpp"
+#include "io/mesh/bodies.hpp"
 #include "io/mesh/faces.hpp"
 #include "io/mesh/limits.hpp"
 #include "io/mesh/polygon.hpp"
@@ -100,6 +101,12 @@ void carry_groups(RawMesh& raw, const Skin& skin, const std::vector<int>& first_
         group.triangles.push_back(t);
       }
     }
+    if (skin.stray_nodes[g] > 0) {
+      group.caveat = fmt::format(
+          "The group {} is the faces with all their corners in that set of nodes. Its nodes on the "
+          "surface that complete no face are left out: {}.",
+          group.label(), skin.stray_nodes[g]);
+    }
     if (!group.triangles.empty()) {
       group.why_empty.clear();
     } else if (!raw.groups[g].facets.empty()) {
@@ -136,7 +143,8 @@ TaggedMesh surface_of(RawMesh raw, std::span<const std::string> inner_groups) {
        "Faces taken as the skin of the volume mesh");
   note(surface, skin.dropped, "Faces inside the volume mesh left out");
   note(surface, skin.merged, "Faces repeated for a second group merged");
-  carry_groups(raw, skin, triangulate(raw, skin, surface), surface);
+  const std::vector<int> first_triangle = triangulate(raw, skin, surface);
+  carry_groups(raw, skin, first_triangle, surface);
   raw = {};
 
   check_finite(surface.mesh);
@@ -144,7 +152,13 @@ TaggedMesh surface_of(RawMesh raw, std::span<const std::string> inner_groups) {
   const int unused = drop_unused_nodes(surface.mesh) - welded;
   note(surface, welded, "Duplicate nodes welded");
   check_triangles(surface.mesh);
-  if (!skin.has_solids) {
+  if (skin.has_solids) {
+    std::vector<int> body_of_triangle;
+    for (std::size_t p = 0; p < skin.polygons.size(); ++p) {
+      body_of_triangle.resize(first_triangle[p + 1], skin.body_of_polygon[p]);
+    }
+    refuse_nested_bodies(surface.mesh, body_of_triangle);
+  } else {
     note(surface, unused, "Unused nodes dropped");
     note(surface, count_misoriented_edges(surface.mesh),
          "Edges between faces of opposite orientation mended");

@@ -16,6 +16,7 @@ struct Group {
   std::optional<int> number;
   std::vector<int> triangles;  ///< Ascending.
   std::string why_empty;       ///< For a group without triangles: "is a group of volumes".
+  std::string caveat;          ///< A warning for jobs that select it.
   bool any_case = false;       ///< The file format does not tell upper from lower case in names.
 
   /// `"pin" (2)`, `"pin"` or `2`.

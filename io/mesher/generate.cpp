@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 
+#include "geometry/disjoint_sets.hpp"
 #include "geometry/input_error.hpp"
 #include "io/mesh/limits.hpp"
 #include "io/mesher/confine.hpp"
@@ -44,7 +45,24 @@ bool is_in(const std::vector<std::string>& keys, int face) {
 }
 
 /// As in Gmsh's own files, the physical volumes if there are any, else all.
-std::set<int> solid_volumes(Notes& notes) {
+struct Solid {
+  std::vector<int> volumes;  ///< Ascending.
+  bool is_physical = false;
+
+  /// Of those among `tags` that belong to it.
+  [[nodiscard]] std::vector<int> places_of(const std::vector<int>& tags) const {
+    std::vector<int> places;
+    for (const int tag : tags) {
+      const auto found = std::ranges::lower_bound(volumes, tag);
+      if (found != volumes.end() && *found == tag) {
+        places.push_back(static_cast<int>(found - volumes.begin()));
+      }
+    }
+    return places;
+  }
+};
+
+Solid solid_volumes(Notes& notes) {
   gmsh::vectorpair volumes;
   gmsh::model::getEntities(volumes, 3);
   std::set<int> all;
@@ -60,7 +78,8 @@ std::set<int> solid_volumes(Notes& notes) {
         fmt::format("warning: {} of {} volumes are in no Physical Volume, and left out.",
                     all.size() - physical.size(), all.size()));
   }
-  return physical.empty() ? all : physical;
+  const std::set<int>& chosen = physical.empty() ? all : physical;
+  return {{chosen.begin(), chosen.end()}, !physical.empty()};
 }
 
 bool is_meshed(int face) {
@@ -123,30 +142,64 @@ void check_count(const std::map<int, double>& areas, const SizeOf& size_of) {
   }
 }
 
+/// Someone who halves the size, and gets the same mesh again, takes the answer for converged.
+void warn_of_long_edges(const Request& request, const std::vector<int>& faces, Notes& notes) {
+  double longest = 0;
+  for (const int face : faces) {
+    const double length = longest_boundary_segment(face);
+    longest = std::isfinite(length) ? std::max(longest, length) : longest;
+  }
+  if (request.size > 0 && longest > 1.5 * request.size) {
+    notes.push_back(fmt::format(
+        "warning: mesh.size is {:g}, but edges are up to {:.3g} long: Transfinite and Layers in a "
+        "script overrule it. Change those, or use mesh.refine.",
+        request.size, longest));
+  }
+}
+
 }  // namespace
 
 std::vector<int> surface_faces(const Request& request, Notes& notes) {
-  const std::set<int> solid = solid_volumes(notes);
+  const Solid solid = solid_volumes(notes);
+  geometry::DisjointSets bodies(static_cast<int>(solid.volumes.size()));
+  std::map<int, int> volume_of_face;
   std::vector<int> faces;
   int inner = 0;
+  int stray = 0;
   for (const int face : all_faces()) {
     std::vector<int> volumes;
     std::vector<int> curves;
     gmsh::model::getAdjacencies(2, face, volumes, curves);
-    const auto sides = std::ranges::count_if(volumes, [&](int v) { return solid.contains(v); });
-    if (sides == 1 || volumes.empty() || is_in(request.inner_groups, face)) {
+    const std::vector<int> sides = solid.places_of(volumes);
+    if (sides.size() == 1) {
+      volume_of_face[face] = sides[0];
+    } else if (sides.size() > 1) {
+      bodies.join(sides[0], sides[1]);
+    }
+    const bool is_stray = volumes.empty() && solid.is_physical && groups_of(2, face).empty();
+    if (is_stray) {
+      ++stray;
+    } else if (sides.size() == 1 || volumes.empty() || is_in(request.inner_groups, face)) {
       faces.push_back(face);
-    } else if (sides > 1) {
+    } else if (sides.size() > 1) {
       ++inner;
     }
+  }
+  for (const auto& [face, volume] : volume_of_face) {
+    notes.push_back(fmt::format("body: {} {}", face, bodies.find(volume)));
   }
   if (inner > 0) {
     notes.push_back(fmt::format("repair: Faces between two volumes left out: {}.", inner));
   }
+  if (stray > 0) {
+    notes.push_back(fmt::format(
+        "warning: Faces that bound no volume and are in no Physical Surface are left out: {}.",
+        stray));
+  }
   return faces;
 }
 
-std::vector<int> mesh_faces(const Request& request, std::vector<int> faces) {
+std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Notes& notes) {
   if (request.size == 0 && std::ranges::all_of(faces, is_meshed)) {
     return faces;  // The script has meshed, and may have refined.
   }
@@ -170,6 +223,7 @@ std::vector<int> mesh_faces(const Request& request, std::vector<int> faces) {
   if (bare != faces.end() && faces.size() == count) {
     throw geometry::InputError(fmt::format("Gmsh could not mesh face {}", *bare));
   }
+  warn_of_long_edges(request, faces, notes);
   return faces;
 }
 

@@ -39,9 +39,31 @@ void import_shapes(const std::string& path, const std::string& kind) {
   gmsh::model::occ::synchronize();
 }
 
+/// OpenCASCADE meshes what there is of an IGES file, and does not say why a STEP file fails.
+void refuse_truncated(const std::string& kind, std::string_view text) {
+  const auto starts_section = [&](char letter, std::size_t line) {
+    constexpr std::size_t section_column = 72;
+    return text.size() > line + section_column && text[line + section_column] == letter;
+  };
+  bool is_cut = false;
+  if (kind == "step") {
+    is_cut = text.find("ISO-10303-21") != std::string::npos &&
+             text.rfind("END-ISO-10303-21") == std::string::npos;
+  } else if (kind == "iges" && starts_section('S', 0) && text.find('\n') <= 81) {
+    is_cut = true;
+    for (std::size_t end = 0; is_cut && (end = text.find('\n', end)) != std::string::npos;) {
+      is_cut = !starts_section('T', ++end);
+    }
+  }
+  if (is_cut) {
+    throw geometry::InputError("the file is truncated: its end mark is missing");
+  }
+}
+
 void import_cad(const Request& request, Notes& notes) {
   const std::string bytes = io::read_file(request.path, io::max_mesh_bytes);
   const std::string text = mended_text(bytes);
+  refuse_truncated(request.kind, text);
   const io::MemoryFile copy;
   copy.fill(text);
   // An assembly finds its other files only from the original.
@@ -110,7 +132,9 @@ void load_geometry(const Request& request, Notes& notes) {
     throw geometry::InputError("the geometry has no faces. Is the file complete?");
   }
   if (request.size > 0) {
-    gmsh::option::setNumber("Mesh.MeshSizeMax", request.size);
+    // Gmsh applies a script's factor after the bound.
+    const double factor = option("Mesh.MeshSizeFactor");
+    gmsh::option::setNumber("Mesh.MeshSizeMax", request.size / (factor > 0 ? factor : 1));
   } else if (request.kind != "geo") {
     choose_size(notes);
   }

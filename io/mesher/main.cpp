@@ -1,8 +1,8 @@
 // betti-mesh meshes geometry for the library, in a process of its own: Gmsh has global state, may
 // crash or exit, and is under the GPL.
 //
-// The mesh goes to standard output. Standard error gets lines that start with "repair:", "warning:"
-// or "refused:". Both streams must be files, and only the library is meant to call this.
+// The mesh goes to standard output. Standard error gets the Notes, or a line that starts with
+// "refused:". Both streams must be files, and only the library is meant to call this.
 
 #include <fcntl.h>
 #include <sys/prctl.h>
@@ -65,7 +65,7 @@ void run(const betti::mesher::Request& request) {
   start_gmsh();
   limit_memory_growth(memory_for_loading);
   load_geometry(request, notes);
-  const std::vector<int> faces = mesh_faces(request, surface_faces(request, notes));
+  const std::vector<int> faces = mesh_faces(request, surface_faces(request, notes), notes);
   for (const std::string& note : notes) {
     put(note_stream, note + '\n');
   }

@@ -15,7 +15,9 @@ struct Request {
   std::vector<std::string> inner_groups;
 };
 
-/// Lines for the parent process, each starting with "repair:" or "warning:".
+/// Lines for the parent process, each starting with "repair:", "warning:" or "body:". The last has
+/// a face, and a number that it shares with all faces of the volumes that hang together with its
+/// own.
 using Notes = std::vector<std::string>;
 
 void start_gmsh();
@@ -28,7 +30,7 @@ void load_geometry(const Request& request, Notes& notes);
 std::vector<int> surface_faces(const Request& request, Notes& notes);
 
 /// Returns the faces, and any that meshing has added.
-std::vector<int> mesh_faces(const Request& request, std::vector<int> faces);
+std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Notes& notes);
 
 /// Those faces and all groups, as MSH 2.2 text.
 std::string msh_of(const std::vector<int>& faces);

@@ -112,6 +112,38 @@ TEST_CASE("a formula that does not parse, or is not finite, is refused with its 
   check_refusal([] { pressure_at("1/x", {0, 2, 3}); }, {"\"1/x\"", "not finite", "(0, 2, 3)"});
 }
 
+TEST_CASE("comparisons in a chain are refused, and joined ones are not") {
+  const auto keys = [](const std::string& formula) {
+    return R"("boundary": [{"on": 1, "pressure": ")" + formula + "\"}]";
+  };
+  for (const char* chain : {"0 < x < 1 ? 1 : 0", "2 * (0 <= abs(x) + 1 <= 1)", "x == y == 1"}) {
+    check_job_refusal(keys(chain), {"boundary[0].pressure", "&&"});
+  }
+  for (const char* joined : {"0 <= x && x < 1", "(0 < x) * (x < 1)", "x < 0 ? y > 0 : z != 1",
+                             "max(x < 1, y > 0)", "(x < 1) == (y < 1)"}) {
+    CHECK(job_with(keys(joined)).problem().conditions[0].pressure({{0.5, 0, 0}}) == 1);
+  }
+}
+
+TEST_CASE("a job is warned when its group may not be the faces that were meant") {
+  const Folder folder;
+  const auto warnings = [&](const std::string& file, const std::string& group) {
+    io::Job job = io::Job::from_text(
+        fmt::format(R"({{"mesh": "{}", {}, "boundary": [{{"on": "{}"}}]}})", file, steel, group));
+    job.problem();
+    return job.warnings();
+  };
+  const std::string deck =
+      folder.write("a.inp", cube_deck + "*NSET,NSET=pinned\n1,2,3,4,7\n*NSET,NSET=base\n1,2,3,4\n");
+  CHECK(mentions(warnings(deck, "Pinned"), "complete no face are left out: 1"));
+  CHECK(warnings(deck, "base").empty());
+  const std::string obj = folder.write("a.obj",
+                                       "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\ng left\nf 1 3 2\n"
+                                       "g top left\nf 1 2 4\nf 2 3 4\nf 1 4 3\n");
+  CHECK(mentions(warnings(obj, "left"), "among others"));
+  CHECK(warnings(obj, "top left").empty());
+}
+
 TEST_CASE("keys that would have no effect are refused") {
   check_job_refusal(R"("half_space": {})", {"domain"});
   check_job_refusal(R"("boundary": [{"on": 1, "traction": "exact"}])", {"no key \"exact\""});

@@ -43,6 +43,8 @@ TEST_CASE("bad JSON is refused with its line") {
                      {"line 3", "duplicate", "solver.krylov", "line 2"});
   check_text_refusal("{\"version\": 1e999}", {"line 1", "1e999"});
   check_text_refusal(std::string("{}\n\0{", 5), {"line 2", "null character"});
+  check_text_refusal("{\n“version”: 1}", {"line 2", "curly"});
+  check_text_refusal("{\"version\":\u00A01}", {"no-break"});
   check_text_refusal("", {"not valid JSON"});
   check_text_refusal("[]", {"must be an object"});
   check_refusal([] { io::Job::from_file("part.STEP"); }, {"not a job"});
@@ -52,6 +54,7 @@ TEST_CASE("a wrong key or value is quoted with its place and the nearest right o
   check_text_refusal("{\n\"material\": {\n\"poison\": 0.3}}",
                      {"line 3", "material.poison", "mean \"poisson\""});
   check_text_refusal(R"({"material": {"youngs_modulus": 1}})", {"mean \"young\""});
+  check_text_refusal(R"({"material": {"nu": 0.3}})", {"mean \"poisson\""});
   check_text_refusal(R"({"material": {"poisson": 0.5}})", {"material.poisson is 0.5"});
   check_text_refusal("{\"boundary\": [{\"on\": 1},\n{\"on\": 1,\n\"force\": [1, \"2\", 3]}]}",
                      {"line 3", "boundary[1].force[1] is \"2\""});

@@ -122,6 +122,9 @@ TEST_CASE("a binary STL is told from text by its size, not by its first word") {
     bytes.append(reinterpret_cast<const char*>(values.data()), sizeof values).append(2, '\0');
   }
   CHECK(read_bytes("a.STL", bytes).mesh == mesh);
+  CHECK(read_bytes("a.stl", bytes + std::string(228, '\0')).mesh == mesh);
+  CHECK(read_bytes("a.stl", std::string(bytes).replace(80, 1, 1, '\0')).mesh == mesh);
+  check_file_refusal("a.stl", bytes + std::string(50, 'x'), {"damaged", "holds 5"});
   check_file_refusal("a.stl", bytes.substr(0, 200), {"truncated", "4 triangles"});
   check_file_refusal("a.stl", bytes.replace(80, 4, "\xFF\xFF\xFF\xFF"), {"4294967295"});
 }

@@ -50,7 +50,8 @@ TEST_CASE("STEP, IGES and BREP files are meshed closed, at the size asked for") 
     CHECK(volume_of(mesh) == doctest::Approx(6));
     CHECK(std::set(mesh.face_of_triangle.begin(), mesh.face_of_triangle.end()).size() == 6);
     CHECK(mesh.mesh.triangle_count() > 22 / (0.5 * 0.5 * 0.5));
-    check_file_refusal(name, text.substr(0, text.size() / 2), {name});
+    check_file_refusal(name, text.substr(0, text.size() / 2),
+                       {name, kind == "brep" ? "" : "truncated"});
   }
   CHECK(mentions(read_path(folder.path("a.step")).warnings, "mesh.size"));
 }
@@ -64,6 +65,52 @@ TEST_CASE("a script gives all faces of its solid, with groups, and none between 
   CHECK(volume_of(mesh) == doctest::Approx(8 * 12));
   CHECK(area_of(mesh, "end") == doctest::Approx(4 * 6));
   CHECK(mentions(mesh.repairs, "between two volumes"));
+}
+
+TEST_CASE("a solid inside a solid is refused, but not a cavity, or a solid in that") {
+  const Folder folder;
+  const auto both_forms = [&](const std::string& ending) {
+    const std::string script = box_script + "Box(2) = {0.2, 0.2, 0.2, 0.6, 1, 1};\n" + ending;
+    const std::string save = R"(Mesh.MeshSizeMin = 1; Mesh 3; Save "a.msh"; Delete All;)";
+    read_path(folder.write("make.geo", script + save + box_script), 3);
+    return std::array{folder.write("a.geo", script), folder.path("a.msh")};
+  };
+  for (const std::string& path : both_forms("")) {
+    CHECK_FALSE(check_refusal([&] { read_path(path, 3); }, {"overlap", "inside another"}).empty());
+  }
+  const std::string hollow =
+      "BooleanDifference(3) = {Volume{1}; Delete;}{Volume{2}; Delete;};"
+      "Box(4) = {0.3, 0.3, 0.3, 0.1, 0.5, 0.5};";
+  for (const std::string& path : both_forms(hollow)) {
+    CHECK(volume_of(read_path(path, 3)) == doctest::Approx(6 + 0.6 + 0.025));
+  }
+  // The cavity lies in a second volume, which is joined to the first all round.
+  const std::string lined =
+      "Coherence; Box(4) = {0.3, 0.3, 0.3, 0.1, 0.5, 0.5};"
+      "BooleanDifference(5) = {Volume{2}; Delete;}{Volume{4}; Delete;}; Coherence;";
+  for (const std::string& path : both_forms(lined)) {
+    CHECK(volume_of(read_path(path, 3)) == doctest::Approx(6 + 0.025));
+  }
+}
+
+TEST_CASE("beside a physical volume, a free face counts only if it is in a group") {
+  const std::string script =
+      box_script + "Rectangle(9) = {5, 0, 0, 1, 1}; Physical Volume(1) = {1};";
+  const io::TaggedMesh mesh = read_path(Folder().write("a.geo", script), 1);
+  CHECK(volume_of(mesh) == doctest::Approx(6));
+  CHECK(mentions(mesh.warnings, "left out: 1"));
+  const std::string grouped = script + "Physical Surface(2) = {9};";
+  CHECK(area_of(read_path(Folder().write("a.geo", grouped), 1), "2") == doctest::Approx(1));
+}
+
+TEST_CASE("the size holds against a script's factor, and a script that overrules it is warned of") {
+  const auto meshed = [](const std::string& line) {
+    return read_path(Folder().write("a.geo", box_script + "MeshSize{:} = 9;" + line), 0.5);
+  };
+  const io::TaggedMesh scaled = meshed("Mesh.MeshSizeFactor = 4;");
+  CHECK(scaled.mesh.triangle_count() == meshed("").mesh.triangle_count());
+  CHECK(scaled.warnings.empty());
+  CHECK(mentions(meshed("Transfinite Curve{:} = 2;").warnings, "edges are up to 3 long"));
 }
 
 TEST_CASE("a script and its includes count to their last statement, in any encoding") {

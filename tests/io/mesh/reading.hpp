@@ -25,6 +25,11 @@ inline std::string bytes_of(const std::string& path) {
 
 inline std::string sample(const std::string& name) { return bytes_of(BETTI_SEEDS "/" + name); }
 
+/// The unit cube as one Abaqus element.
+inline const std::string cube_deck =
+    "*NODE\n1\n2,1\n3,1,1\n4,0,1\n5,0,0,1\n6,1,0,1\n7,1,1,1\n8,0,1,1\n"
+    "*ELEMENT,TYPE=C3D8,ELSET=all\n1,1,2,3,4,5,6,7,8\n";
+
 inline geometry::DefectPlace check_file_refusal(const std::string& name, const std::string& bytes,
                                                 std::initializer_list<std::string> words) {
   return check_refusal([&] { read_bytes(name, bytes); }, words);
