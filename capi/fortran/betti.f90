@@ -414,7 +414,24 @@ contains
     type(betti_model), intent(in) :: model
     character(*), intent(in) :: name
     real(c_double), intent(inout), contiguous, target :: values(..)
+    status = BETTI_OK
+    if (row_length(name) > 0) status = check_shape(model, "values", shape(values), row_length(name))
+    if (status /= BETTI_OK) return
     status = c_get(handle(model), c_text(name), size(values, kind=c_size_t), address(values))
+  end function
+
+  !> Of the vectors or tensors that betti_get gives under a name; 0 for other numbers.
+  pure integer function row_length(name)
+    character(*), intent(in) :: name
+    select case (name(index(name, ".", back=.true.) + 1:))
+    case ("stress", "corner_stress")
+      row_length = 6
+    case ("connectivity", "coordinates", "displacement", "force", "intensity", "moment", &
+          "normal", "point", "principal_stress", "traction")
+      row_length = 3
+    case default
+      row_length = 0
+    end select
   end function
 
   integer function betti_get_connectivity(model, triangles) result(status)

@@ -167,7 +167,8 @@ BETTI_API betti_status betti_apply(betti_model* model, betti_operator which, siz
                                    const double* input, size_t output_count, double* output);
 
 /* Describes a mesh file or a job file for people; with a null path, the model's own job without its
- * added conditions. For a defect the status is BETTI_REFUSED, and `text` is still set. */
+ * added conditions. For a defect the status is BETTI_REFUSED, and `text` is still set. An open
+ * surface in a mesh without a job is only listed, as it may be a crack or the ground. */
 BETTI_API betti_status betti_inspect(betti_model* model, const char* path, const char** text);
 
 /* Reruns the study "cuboid", "fichera" or "half-space" up to a level, or whole if that is negative.
@@ -187,8 +188,10 @@ BETTI_API betti_status betti_study(betti_model* model, const char* name, int32_t
  *   "points.NAME.F"   per point of that line or plane; F is point, displacement or stress
  *   "fronts.N.F"      3 per point on the front of crack N; F is point or intensity (K1, K2, K3)
  * or the dotted key of numbers in the summary: "strain_energy", "probes.0.stress". Leave out a
- * position to get all of them: "probes.stress", "boundary.force". What is unknown, such as the
- * stress outside the solid, is NaN. */
+ * position to get all of them: "probes.stress", "boundary.force". "boundary" lists the job's
+ * conditions and then the added ones; "added" lists those alone, so "added.N.force" is the force on
+ * the condition N of betti_add_condition. What is unknown, such as the stress outside the solid, is
+ * NaN. */
 BETTI_API betti_status betti_get_count(betti_model* model, const char* name, size_t* count);
 BETTI_API betti_status betti_get(betti_model* model, const char* name, size_t capacity,
                                  double* values);

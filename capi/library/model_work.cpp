@@ -107,6 +107,7 @@ void Model::solve_and_write() {
   }
   Solution next;
   next.problem = problem();
+  next.first_added = static_cast<int>(next.problem.conditions.size() - conditions_.size());
   next.facts = {job_name_,       BETTI_RELEASE,  job_.repairs(),
                 job_.warnings(), thread_count(), watch.seconds()};
   control.say(fmt::format("The mesh has {} triangles and {} nodes.",

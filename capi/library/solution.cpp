@@ -158,9 +158,11 @@ std::vector<double> Solution::values(std::string_view name, int base) const {
   if (std::optional<Values> found = field(*this, steps, base)) {
     return std::move(*found);
   }
+  nlohmann::json summary = nlohmann::json::parse(io::summary_json(run()));
+  const nlohmann::json conditions = summary.at("boundary");
+  summary["added"] = nlohmann::json::array_t(conditions.begin() + first_added, conditions.end());
   Values numbers;
-  if (!collect(nlohmann::json::parse(io::summary_json(run())), steps, base, null_width(steps),
-               numbers)) {
+  if (!collect(summary, steps, base, null_width(steps), numbers)) {
     throw Misuse(fmt::format(
         R"("{}" is neither a field, such as "displacement", "traction" or "stress", nor the key )"
         R"(of numbers in this solve's summary, such as "max.von_mises")",

@@ -13,7 +13,8 @@ struct Solution {
   engine::Problem problem;
   engine::Results results;
   io::RunFacts facts;
-  std::string folder;  ///< Of the files that were written.
+  std::string folder;   ///< Of the files that were written.
+  int first_added = 0;  ///< The host's first condition among the problem's.
 
   [[nodiscard]] io::Run run() const { return {problem, results, facts}; }
 

@@ -90,6 +90,17 @@ TEST_CASE("numbers of the summary are found by key") {
   CHECK(std::string(warnings).find("outside") != std::string::npos);
 }
 
+TEST_CASE("an added condition's results are under its own position, after any of the job's") {
+  const PulledBar bar;
+  bar.model.ok(betti_set(bar.model, "boundary", R"([{"on": 4, "pressure": 5}, {"on": 6}])"));
+  bar.model.ok(betti_set(bar.model, "boundary.0", nullptr));
+  bar.check_solves();
+  const Doubles force = bar.model.get(("added." + std::to_string(bar.pull) + ".force").c_str());
+  CHECK(relative_distance(force, {1, 0, 0}) < 1e-12);
+  CHECK(bar.model.get("boundary.area").size() == 5);
+  CHECK(bar.model.get("added.area").size() == 4);
+}
+
 TEST_CASE("a line of points is found by its name") {
   const PulledBar bar;
   bar.model.ok(betti_set(bar.model, "lines",

@@ -62,6 +62,7 @@ program twin
   call ok(betti_get_count(model, "stress", count))
   call expect(count == 24, "the count")
   call fails(betti_get(model, "stress", stress), BETTI_MISUSE, "holds only 6")
+  call fails(betti_get(model, "displacement", wide), BETTI_MISUSE, "extent of values is 6")
   call ok(betti_get_text(model, "summary", text))
   call expect(index(text, '"converged"') > 0, "the summary")
 
