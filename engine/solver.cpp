@@ -48,16 +48,6 @@ Assembly& renewed(std::unique_ptr<Kept<Assembly>>& kept, const Surface& surface,
   return kept->assembly;
 }
 
-bool takes_nodes(BoundaryOperator which) {
-  return which == BoundaryOperator::double_layer || which == BoundaryOperator::hypersingular ||
-         which == BoundaryOperator::mass;
-}
-
-bool gives_nodes(BoundaryOperator which) {
-  return which == BoundaryOperator::adjoint_double_layer ||
-         which == BoundaryOperator::hypersingular || which == BoundaryOperator::mass_transposed;
-}
-
 bool is_unloaded(const BoundaryValues& values) {
   const auto zero = [](const Vec3& v) { return v == Vec3{}; };
   return std::ranges::all_of(values.displacement, zero) &&

@@ -16,27 +16,21 @@
 namespace betti::capi {
 namespace {
 
-struct OperatorShape {
-  engine::BoundaryOperator which;
-  bool rows_are_nodes;
-  bool columns_are_nodes;
-};
-
-OperatorShape shape_of(betti_operator which) {
+engine::BoundaryOperator operator_of(betti_operator which) {
   using engine::BoundaryOperator;
   switch (which) {
     case BETTI_SINGLE_LAYER:
-      return {BoundaryOperator::single_layer, false, false};
+      return BoundaryOperator::single_layer;
     case BETTI_DOUBLE_LAYER:
-      return {BoundaryOperator::double_layer, false, true};
+      return BoundaryOperator::double_layer;
     case BETTI_ADJOINT_DOUBLE_LAYER:
-      return {BoundaryOperator::adjoint_double_layer, true, false};
+      return BoundaryOperator::adjoint_double_layer;
     case BETTI_HYPERSINGULAR:
-      return {BoundaryOperator::hypersingular, true, true};
+      return BoundaryOperator::hypersingular;
     case BETTI_MASS:
-      return {BoundaryOperator::mass, false, true};
+      return BoundaryOperator::mass;
     case BETTI_MASS_TRANSPOSED:
-      return {BoundaryOperator::mass_transposed, true, false};
+      return BoundaryOperator::mass_transposed;
   }
   throw Misuse(fmt::format("{} is not a betti_operator", static_cast<int>(which)));
 }
@@ -128,16 +122,15 @@ void Model::solve_and_write() {
 }
 
 void Model::apply(betti_operator which, std::span<const double> input, std::span<double> output) {
-  const OperatorShape shape = shape_of(which);
-  check_length(input.size(), mesh(), shape.columns_are_nodes, "input");
-  check_length(output.size(), mesh(), shape.rows_are_nodes, "output");
+  const engine::BoundaryOperator chosen = operator_of(which);
+  check_length(input.size(), mesh(), engine::takes_nodes(chosen), "input");
+  check_length(output.size(), mesh(), engine::gives_nodes(chosen), "output");
   const std::vector<Vec3> vectors = to_vectors(input, base_, "input");
   if (!operators_are_current_) {
     solver().prepare_operators(problem());
     operators_are_current_ = true;
   }
-  std::ranges::copy(flattened(solver().apply(shape.which, vectors, host_.control())),
-                    output.begin());
+  std::ranges::copy(flattened(solver().apply(chosen, vectors, host_.control())), output.begin());
 }
 
 void Model::inspect(const char* path, std::string& text) {

@@ -21,7 +21,7 @@ class FarField {
 
   /// The three passes of y += F x.
   void upward(std::span<const double> x, Reach reach);
-  void across() { passes_.across(); }
+  void across(fmm::Arithmetic arithmetic = fmm::Arithmetic::full) { passes_.across(arithmetic); }
   void downward(std::span<double> y, Reach reach);
   void add_product(std::span<const double> x, std::span<double> y, Reach reach);
 

@@ -1,7 +1,5 @@
 #include "engine/operators/layer_operator.hpp"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <utility>
 
@@ -21,6 +19,10 @@ void for_each_corner(const Layout& layout, const Visit& visit) {
   }
 }
 
+bool is_within(const ItemMask& part, const ItemMask& whole) {
+  return std::ranges::equal(part, whole, [](auto in, auto has) { return in == 0 || has != 0; });
+}
+
 }  // namespace
 
 LayerOperator::LayerOperator(const Layout& layout, int order, bool store)
@@ -30,7 +32,7 @@ LayerOperator::LayerOperator(const Layout& layout, int order, bool store)
     return;
   }
   const TaskGraph::Step up = product_.add({}, [this] { far_->upward(x_, Reach::active); });
-  const TaskGraph::Step across = product_.add({up}, [this] { far_->across(); });
+  const TaskGraph::Step across = product_.add({up}, [this] { far_->across(arithmetic_); });
   const TaskGraph::Step down = product_.add({across}, [this] {
     far_product_.assign(x_.size(), 0);
     far_->downward(far_product_, Reach::active);
@@ -49,11 +51,17 @@ void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
                                   const Control& control) {
   assembled_ = mask;
   near_.keep_close_pairs(control);
-  strips_.resize(store_ ? layout_.groups.size() : 0);
-  strip_products_.resize(strips_.size());
+  strips_ = StoredStrips(store_ ? layout_.groups.size() : 0);
   near_.sweep({mask, mask, layout_.is_symmetric()}, [&](Strip whole) -> std::function<void()> {
     const int group = whole.group;
     Strip active = whole.select(layout_.active);
+    if (!held_strips_.empty()) {
+      const std::size_t first = std::size_t{2} * group;
+      held_strips_[first] = whole.select(layout_.active, held_);
+      if (whole.mirrored) {
+        held_strips_[first + 1] = whole.select(held_, layout_.active);
+      }
+    }
     std::function<void()> commit = visitor ? visitor(std::move(whole), active) : nullptr;
     if (store_) {
       strips_[group] = std::move(active);
@@ -67,24 +75,29 @@ void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
   });
 }
 
-void LayerOperator::multiply_near() {
-  std::ranges::fill(y_, 0);
-  if (!store_) {
-    near_.add_product({assembled_, assembled_, layout_.is_symmetric()}, x_, y_, *control_);
-    return;
-  }
-  tbb::parallel_for(std::size_t{0}, strips_.size(),
-                    [&](std::size_t i) { strip_products_[i].compute(strips_[i], x_); });
-  for (std::size_t i = 0; i < strips_.size(); ++i) {
-    strip_products_[i].add_to(strips_[i], y_);
+void LayerOperator::store_held_nodes() {
+  if (store_) {
+    held_ = layout_.held_nodes();
+    held_strips_ = StoredStrips(2 * layout_.groups.size());
   }
 }
 
-void LayerOperator::apply(std::span<const double> x, std::span<double> y, const Control& control) {
+void LayerOperator::multiply_near() {
+  std::ranges::fill(y_, 0);
+  if (store_) {
+    strips_.add_product(x_, y_);
+  } else {
+    near_.add_product({assembled_, assembled_, layout_.is_symmetric()}, x_, y_, *control_);
+  }
+}
+
+void LayerOperator::apply(std::span<const double> x, std::span<double> y, const Control& control,
+                          fmm::Arithmetic arithmetic) {
   control.check();
   x_ = x;
   y_ = y;
   control_ = &control;
+  arithmetic_ = arithmetic;
   product_.run();
 }
 
@@ -99,34 +112,39 @@ ItemVector LayerOperator::apply_once(const ItemMask& rows, std::span<const doubl
   for (int item = 0; item < layout_.size(); ++item) {
     add_at(layout_.items[item].is_node ? displacements : tractions, item, value_at(x, item));
   }
-  // A rigid motion leaves no error only with the very entries that its correction was made for.
-  if (std::ranges::equal(rows, assembled_,
-                         [](auto row, auto has) { return row == 0 || has != 0; })) {
-    near_.add_product({assembled_, assembled_, layout_.is_symmetric()}, displacements, y, control);
-  } else {
-    near_.add_product({rows, support_of(displacements), false}, displacements, y, control);
-  }
-  const ItemMask columns = support_of(tractions);
-  ItemMask both(columns.size());
-  std::ranges::transform(rows, columns, both.begin(), std::bit_or());
-  const auto count = [](const ItemMask& mask) {
-    return std::ssize(mask) - std::ranges::count(mask, 0);
-  };
-  // Mirrored strips halve the work if rows and columns cover much the same surface.
-  if (layout_.is_symmetric() && 4 * std::min(count(rows), count(columns)) > count(both)) {
-    near_.add_traction_product({both, both, true}, tractions, y, control);
-  } else {
-    near_.add_traction_product({rows, columns, false}, tractions, y, control);
-  }
+  add_near_displacements(rows, displacements, y, control);
+  add_near_tractions(rows, tractions, y, control);
   return y;
 }
 
-std::size_t LayerOperator::bytes() const {
-  std::size_t total = near_.bytes() + (far_ ? far_->bytes() : 0);
-  for (const Strip& strip : strips_) {
-    total += sizeof(float) * strip.values.size();
+// A rigid motion leaves no error only with the very entries that its correction was made for.
+void LayerOperator::add_near_displacements(const ItemMask& rows, std::span<const double> x,
+                                           std::span<double> y, const Control& control) {
+  if (!held_strips_.empty() && is_within(rows, layout_.active)) {
+    strips_.add_product(x, y);
+    held_strips_.add_product(x, y);
+  } else if (is_within(rows, assembled_)) {
+    near_.add_product({assembled_, assembled_, layout_.is_symmetric()}, x, y, control);
+  } else {
+    near_.add_product({rows, support_of(x), false}, x, y, control);
   }
-  return total;
+}
+
+void LayerOperator::add_near_tractions(const ItemMask& rows, std::span<const double> x,
+                                       std::span<double> y, const Control& control) const {
+  const ItemMask columns = support_of(x);
+  ItemMask both(columns.size());
+  std::ranges::transform(rows, columns, both.begin(), std::bit_or());
+  // Mirrored strips halve the work if rows and columns cover much the same surface.
+  if (layout_.is_symmetric() && 4 * std::min(count_of(rows), count_of(columns)) > count_of(both)) {
+    near_.add_traction_product({both, both, true}, x, y, control);
+  } else {
+    near_.add_traction_product({rows, columns, false}, x, y, control);
+  }
+}
+
+std::size_t LayerOperator::bytes() const {
+  return near_.bytes() + strips_.bytes() + held_strips_.bytes() + (far_ ? far_->bytes() : 0);
 }
 
 void add_mass_on_triangles(const Layout& layout, double factor, std::span<const double> x,

@@ -22,10 +22,15 @@ class LayerOperator {
   using Visitor = std::function<std::function<void()>(Strip whole, const Strip& active)>;
   void assemble_near(const ItemMask& mask, const Visitor& visitor, const Control& control);
 
-  /// Overwrites y. x is zero on the other items.
-  void apply(std::span<const double> x, std::span<double> y, const Control& control);
+  /// Has `assemble_near`, whose mask must then include all nodes, also store the entries between
+  /// active items and the other nodes. That spares `apply_once` their integration.
+  void store_held_nodes();
 
-  /// The rows of `rows`, for any x, without the stored near field. Other rows are left undefined.
+  /// Overwrites y. x is zero on the other items.
+  void apply(std::span<const double> x, std::span<double> y, const Control& control,
+             fmm::Arithmetic arithmetic = fmm::Arithmetic::full);
+
+  /// The rows of `rows`, for any x. Other rows are left undefined.
   ItemVector apply_once(const ItemMask& rows, std::span<const double> x, const Control& control);
 
   /// Null if everything is near.
@@ -34,12 +39,18 @@ class LayerOperator {
 
  private:
   void multiply_near();
+  void add_near_displacements(const ItemMask& rows, std::span<const double> x, std::span<double> y,
+                              const Control& control);
+  void add_near_tractions(const ItemMask& rows, std::span<const double> x, std::span<double> y,
+                          const Control& control) const;
 
   const Layout& layout_;
   int order_;
   bool store_;
   NearStrips near_;
-  std::vector<Strip> strips_;
+  StoredStrips strips_;
+  ItemMask held_;
+  StoredStrips held_strips_;  ///< Per group: active by held items, then held by active ones.
   /// Recomputed strips take the same items as in the assembly. Cells share their rule with their
   /// neighbours in a vector, so other items would give slightly different entries.
   ItemMask assembled_;
@@ -50,7 +61,7 @@ class LayerOperator {
   std::span<const double> x_;
   std::span<double> y_;
   const Control* control_ = nullptr;
-  std::vector<StripProduct> strip_products_;
+  fmm::Arithmetic arithmetic_ = fmm::Arithmetic::full;
   ItemVector far_product_;
 };
 

@@ -102,6 +102,14 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
   }
 }
 
+ItemMask Layout::held_nodes() const {
+  ItemMask held(items.size());
+  std::ranges::transform(items, held.begin(), [](const Item& item) {
+    return item.is_node && item.unknown == 0 ? 1 : 0;
+  });
+  return held;
+}
+
 bool Layout::has_far_field() const {
   return kind != OperatorKind::dense &&
          std::ranges::any_of(tree.far, [](const std::vector<int>& list) { return !list.empty(); });
@@ -138,6 +146,10 @@ int Layout::shell_of(int item) const {
 
 double Layout::collocation_weight(int item) const {
   return items[item].is_node ? 2 * std::sqrt(area_of(item)) : area_of(item);
+}
+
+std::ptrdiff_t count_of(const ItemMask& mask) {
+  return std::ssize(mask) - std::ranges::count(mask, 0);
 }
 
 ItemMask support_of(std::span<const double> x) {

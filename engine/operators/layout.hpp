@@ -35,6 +35,7 @@ inline void add_at(std::span<double> values, int item, const Vec3& value) {
 
 /// The items on which x is not zero.
 ItemMask support_of(std::span<const double> x);
+std::ptrdiff_t count_of(const ItemMask& mask);
 
 /// Consecutive items of one box: the rows of one strip of the near field.
 struct Group {
@@ -69,6 +70,12 @@ struct Layout {
     return method == Method::galerkin && kind != OperatorKind::fmm_lines;
   }
   [[nodiscard]] bool has_far_field() const;
+  /// The nodes without an unknown.
+  [[nodiscard]] ItemMask held_nodes() const;
+  /// Whether their near entries would add at most about a quarter to those of the active items.
+  [[nodiscard]] bool has_few_held_nodes() const {
+    return 8 * count_of(held_nodes()) <= count_of(active);
+  }
   /// The ranges of items that are near a group. With `upper`, only from that group on.
   [[nodiscard]] std::vector<std::array<int, 2>> near_ranges(int group, bool upper) const;
 

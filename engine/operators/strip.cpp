@@ -1,15 +1,17 @@
 #include "engine/operators/strip.hpp"
 
+#include <tbb/parallel_for.h>
+
 #include <algorithm>
 
 namespace betti::engine {
 
-Strip Strip::select(const ItemMask& mask) const {
+Strip Strip::select(const ItemMask& row_mask, const ItemMask& column_mask) const {
   Strip part{group, mirrored, {}, {}, {}};
   // Runs of kept rows, as (first, count).
   std::vector<std::array<int, 2>> runs;
   for (int row = 0; row < height(); ++row) {
-    if (rows[row] >= 0 && mask[rows[row]] != 0) {
+    if (rows[row] >= 0 && row_mask[rows[row]] != 0) {
       if (runs.empty() || runs.back()[0] + runs.back()[1] != row) {
         runs.push_back({row, 0});
       }
@@ -20,7 +22,7 @@ Strip Strip::select(const ItemMask& mask) const {
   if (runs.empty()) {
     return part;
   }
-  const auto kept = [&](int item) { return mask[item] != 0; };
+  const auto kept = [&](int item) { return column_mask[item] != 0; };
   part.columns.reserve(std::ranges::count_if(columns, kept));
   part.values.resize(part.start(part.columns.capacity(), 0));
   for (std::size_t column = 0; column < columns.size(); ++column) {
@@ -69,6 +71,22 @@ void StripProduct::add_to(const Strip& strip, std::span<double> y) const {
   }
   for (int column = 0; 3 * column < static_cast<int>(on_columns_.size()); ++column) {
     add_at(y, strip.columns[column], value_at(on_columns_, column));
+  }
+}
+
+std::size_t StoredStrips::bytes() const {
+  std::size_t total = 0;
+  for (const Strip& strip : strips_) {
+    total += sizeof(float) * strip.values.size();
+  }
+  return total;
+}
+
+void StoredStrips::add_product(std::span<const double> x, std::span<double> y) {
+  tbb::parallel_for(std::size_t{0}, strips_.size(),
+                    [&](std::size_t i) { products_[i].compute(strips_[i], x); });
+  for (std::size_t i = 0; i < strips_.size(); ++i) {
+    products_[i].add_to(strips_[i], y);
   }
 }
 

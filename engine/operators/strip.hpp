@@ -25,8 +25,9 @@ struct Strip {
   [[nodiscard]] std::size_t start(std::size_t column, int component) const {
     return (3 * column + component) * length();
   }
-  /// A compact copy with the items of `mask` alone.
-  [[nodiscard]] Strip select(const ItemMask& mask) const;
+  /// A compact copy with the items of the masks alone.
+  [[nodiscard]] Strip select(const ItemMask& row_mask, const ItemMask& column_mask) const;
+  [[nodiscard]] Strip select(const ItemMask& mask) const { return select(mask, mask); }
 };
 
 /// A strip times a vector, kept apart so that sums can be taken in a fixed order.
@@ -39,6 +40,21 @@ class StripProduct {
  private:
   kernels::Aligned<double> on_rows_;
   std::vector<double> on_columns_;
+};
+
+/// A part of the near field that is kept.
+class StoredStrips {
+ public:
+  explicit StoredStrips(std::size_t count = 0) : strips_(count), products_(count) {}
+
+  Strip& operator[](std::size_t index) { return strips_[index]; }
+  [[nodiscard]] bool empty() const { return strips_.empty(); }
+  [[nodiscard]] std::size_t bytes() const;
+  void add_product(std::span<const double> x, std::span<double> y);
+
+ private:
+  std::vector<Strip> strips_;
+  std::vector<StripProduct> products_;
 };
 
 }  // namespace betti::engine

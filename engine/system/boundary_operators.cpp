@@ -8,19 +8,6 @@
 namespace betti::engine {
 namespace {
 
-// How an operator is read off [-V K; K' D].
-struct OperatorShape {
-  bool node_rows, node_columns;
-  int length_power, modulus_power;
-};
-
-constexpr std::array<OperatorShape, 6> operator_shapes{{{false, false, 3, -1},
-                                                        {false, true, 2, 0},
-                                                        {true, false, 2, 0},
-                                                        {true, true, 1, 1},
-                                                        {false, true, 2, 0},
-                                                        {true, false, 2, 0}}};
-
 // The matrix between nodes, between triangles, or between all items.
 struct OperatorPart {
   OperatorPart(const Discretisation& grid, const SolverOptions& options, bool nodes, bool triangles)
@@ -57,15 +44,15 @@ class BoundaryOperators::Parts {
 
   std::vector<Vec3> apply(BoundaryOperator which, std::span<const Vec3> input,
                           const Control& control) {
-    const OperatorShape& shape = operator_shapes[static_cast<int>(which)];
-    OperatorPart& part = part_for(shape);
+    const int node_sides = (takes_nodes(which) ? 1 : 0) + (gives_nodes(which) ? 1 : 0);
+    OperatorPart& part = part_for(node_sides);
     const Layout& layout = part.layout;
     const auto items = [&](bool nodes) -> const std::vector<int>& {
       return nodes ? layout.item_of_node : layout.item_of_triangle;
     };
     ItemVector x = layout.zeros();
     ItemVector y = layout.zeros();
-    for (std::size_t i = 0; const int item : items(shape.node_columns)) {
+    for (std::size_t i = 0; const int item : items(takes_nodes(which))) {
       add_at(x, item, input[i++]);
     }
     if (which == BoundaryOperator::mass) {
@@ -78,19 +65,19 @@ class BoundaryOperators::Parts {
       }
       part.matrix->apply(x, y, control);
     }
+    // V is a volume over a modulus; each side of nodes multiplies by a modulus over a length.
     const double factor = (which == BoundaryOperator::single_layer ? -1 : 1) *
-                          std::pow(grid_.length, shape.length_power) *
-                          std::pow(grid_.modulus, shape.modulus_power);
+                          std::pow(grid_.length, 3 - node_sides) *
+                          std::pow(grid_.modulus, node_sides - 1);
     std::vector<Vec3> output;
-    for (const int item : items(shape.node_rows)) {
+    for (const int item : items(gives_nodes(which))) {
       output.push_back(factor * value_at(y, item));
     }
     return output;
   }
 
  private:
-  OperatorPart& part_for(const OperatorShape& shape) {
-    const int node_sides = static_cast<int>(shape.node_rows) + static_cast<int>(shape.node_columns);
+  OperatorPart& part_for(int node_sides) {
     std::unique_ptr<OperatorPart>& part = parts_[node_sides];
     if (!part) {
       part = std::make_unique<OperatorPart>(grid_, options_, node_sides > 0, node_sides < 2);

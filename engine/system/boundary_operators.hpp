@@ -20,6 +20,16 @@ enum class BoundaryOperator : std::uint8_t {
   mass_transposed,       ///< nodes by triangles
 };
 
+constexpr bool takes_nodes(BoundaryOperator which) {
+  return which == BoundaryOperator::double_layer || which == BoundaryOperator::hypersingular ||
+         which == BoundaryOperator::mass;
+}
+
+constexpr bool gives_nodes(BoundaryOperator which) {
+  return which == BoundaryOperator::adjoint_double_layer ||
+         which == BoundaryOperator::hypersingular || which == BoundaryOperator::mass_transposed;
+}
+
 /// The Galerkin operators of a Surface, whatever it holds, in the user's units. Each is assembled
 /// at its first use. On an open surface they include the line integrals.
 class BoundaryOperators {

@@ -59,7 +59,7 @@ class BoundarySystem::Parts {
     SolverOptions& used = report.plan.used;
     used.tolerance = options.tolerance;
     used.max_iterations = options.max_iterations;
-    used.krylov = options.krylov == KrylovKind::automatic ? KrylovKind::gmres : options.krylov;
+    used.krylov = choose_krylov(options);
     const int sufficient = layout_.accuracy.sufficient_order;
     if (layout_.has_far_field() && used.fmm_order < sufficient) {
       report.warnings.push_back(fmt::format(
@@ -132,15 +132,17 @@ class BoundarySystem::Parts {
   std::vector<double> iterate(const std::vector<double>& load, SolveReport& report,
                               const Control& control) {
     const SolverOptions& used = report.plan.used;
-    const krylov::LinearSystem system = equations_->system(control);
+    krylov::LinearSystem system = equations_->system(control);
     double product_seconds = 0;
     int products = 0;
-    const auto timed_product = [&](std::span<const double> from, std::span<double> to) {
-      const Stopwatch watch;
-      system.matrix(from, to);
-      product_seconds += watch.seconds();
-      report.matvec_seconds = product_seconds / ++products;
-    };
+    for (krylov::Operator* timed : {&system.matrix, &system.draft.matrix}) {
+      *timed = [&, product = *timed](std::span<const double> from, std::span<double> to) {
+        const Stopwatch watch;
+        product(from, to);
+        product_seconds += watch.seconds();
+        report.matvec_seconds = product_seconds / ++products;
+      };
+    }
     const auto observe = [&](double residual) {
       report.residual_history.push_back(residual);
       const double fraction = std::log(residual) / std::log(used.tolerance);
@@ -149,8 +151,8 @@ class BoundarySystem::Parts {
     std::vector<double> step(load.size());
     const krylov::Method method =
         used.krylov == KrylovKind::gmres ? krylov::gmres : krylov::bicgstab;
-    const krylov::Outcome outcome = method({timed_product, system.preconditioner}, load, step,
-                                           {used.tolerance, used.max_iterations, true, observe});
+    const krylov::Outcome outcome =
+        method(system, load, step, {used.tolerance, used.max_iterations, true, observe});
     report.converged = outcome.converged;
     report.iterations += outcome.iterations;
     report.residual = outcome.residual;

@@ -9,6 +9,10 @@
 namespace betti::engine {
 namespace {
 
+// Measured where the unknowns are displacements, and where they are tractions.
+constexpr double draft_error_by_input = 2e-8;
+constexpr double draft_error_by_output = 5e-7;
+
 void add_vector(std::span<const double> from, std::span<double> to) {
   std::ranges::transform(to, from, to.begin(), std::plus());
 }
@@ -61,9 +65,15 @@ class Equations::Assembly {
   void assemble_near() {
     ItemMask moving = layout_.active;
     ItemMask loaded = support_of(given_);
+    bool supports_move = false;
     for (int item = 0; item < layout_.size(); ++item) {
+      supports_move = supports_move || (layout_.items[item].is_node && loaded[item] != 0);
       moving[item] |= layout_.items[item].is_node ? 1 : 0;
       loaded[item] |= moving[item];
+    }
+    // Supports that move in the first load case are likely to move in the next.
+    if (supports_move && layout_.has_few_held_nodes()) {
+      target_.operator_.store_held_nodes();
     }
     CoarseNear coarse_near(layout_, target_.unknowns_, *coarse_,
                            target_.free_modes_.diagonal_springs(), input_);
@@ -167,17 +177,21 @@ ItemVector Equations::layers(const ItemMask& rows, std::span<const double> x,
 }
 
 krylov::LinearSystem Equations::system(const Control& control) {
-  return {[this, &control](std::span<const double> from, std::span<double> to) {
-            x_.assign(y_.size(), 0);
-            unknowns_.scatter(from, x_);
-            operator_.apply(x_, y_, control);
-            correction_.apply(x_, y_);
-            free_modes_.add_springs(x_, y_);
-            unknowns_.gather(y_, to);
-          },
+  const auto product = [&](fmm::Arithmetic arithmetic) -> krylov::Operator {
+    return [this, &control, arithmetic](std::span<const double> from, std::span<double> to) {
+      x_.assign(y_.size(), 0);
+      unknowns_.scatter(from, x_);
+      operator_.apply(x_, y_, control, arithmetic);
+      correction_.apply(x_, y_);
+      free_modes_.add_springs(x_, y_);
+      unknowns_.gather(y_, to);
+    };
+  };
+  return {product(fmm::Arithmetic::full),
           [this](std::span<const double> from, std::span<double> to) {
             preconditioner_->apply(from, to);
-          }};
+          },
+          {product(fmm::Arithmetic::draft), draft_error_by_input, draft_error_by_output}};
 }
 
 }  // namespace betti::engine

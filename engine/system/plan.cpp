@@ -47,6 +47,11 @@ Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns) 
     // The preconditioner: a cell's factors, and its rows against seven modes of each near cell.
     bytes.rest += 36 * rows * rows + (layout.is_symmetric() ? 2 : 1) * 3 * rows * 7 * cells * 12;
   }
+  // Their entries are stored too if the supports move, which is not known yet.
+  if (layout.has_few_held_nodes()) {
+    const double active = std::max(active_before.back(), 1.0);
+    bytes.near_field *= 1 + 2 * static_cast<double>(count_of(layout.held_nodes())) / active;
+  }
   if (layout.has_far_field()) {
     const FarForm form = far_form(layout.kind, layout.method);
     const double terms = fmm::Basis(order).stride();
@@ -89,11 +94,15 @@ SolverOptions choose_operator(const Surface& surface, SolverOptions options) {
   return options;
 }
 
+KrylovKind choose_krylov(const SolverOptions& options) {
+  return options.krylov == KrylovKind::automatic ? KrylovKind::gmres : options.krylov;
+}
+
 SystemPlan make_plan(const Layout& layout, const SolverOptions& options) {
   SystemPlan plan;
   SolverOptions& used = plan.used = options;
   used.operator_kind = layout.kind;
-  used.krylov = options.krylov == KrylovKind::automatic ? KrylovKind::gmres : options.krylov;
+  used.krylov = choose_krylov(options);
   if (layout.kind == OperatorKind::dense) {
     used.fmm_order = used.fmm_levels = 0;
   } else {

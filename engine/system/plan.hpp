@@ -10,6 +10,8 @@ namespace betti::engine {
 /// `options` with its operator chosen, as a Layout needs them.
 SolverOptions choose_operator(const Surface& surface, SolverOptions options);
 
+KrylovKind choose_krylov(const SolverOptions& options);
+
 /// Chooses the rest, and estimates the memory.
 SystemPlan make_plan(const Layout& layout, const SolverOptions& options);
 

@@ -71,7 +71,7 @@ class DifferenceGrid {
   void transform(const std::vector<double>& values, std::vector<double>& coefficients) const {
     const int pairs = order_ * order_;
     const std::size_t plane = static_cast<std::size_t>(pairs) * width_;
-    const kernels::Strided transposed{weights_.data(), 1, width_};
+    const kernels::Strided<double> transposed{weights_.data(), 1, width_};
     std::vector<double> one_axis(static_cast<std::size_t>(nodes_) * nodes_ * width_);
     multiply_add({nodes_ * nodes_, nodes_, width_}, {values.data(), nodes_}, weights_.data(),
                  one_axis.data());

@@ -64,20 +64,21 @@ void Passes::upward(const Emit& emit) {
   }
 }
 
-void Passes::across() {
+void Passes::across(Arithmetic arithmetic) {
   const int count = static_cast<int>(targets_.size());
   tbb::parallel_for(0, count, targets_per_task, [&](int first) {
-    translate(std::span(targets_).subspan(first, std::min(targets_per_task, count - first)));
+    translate(std::span(targets_).subspan(first, std::min(targets_per_task, count - first)),
+              arithmetic);
   });
 }
 
-void Passes::translate(std::span<const int> targets) {
+void Passes::translate(std::span<const int> targets, Arithmetic arithmetic) {
   std::vector<double*> locals;
   for (const int target : targets) {
     std::fill_n(locals.emplace_back(at(locals_, target)), length(), 0);
   }
   for (const Translation& translation : translations_) {
-    translation.apply(targets, locals);
+    translation.apply(targets, locals, arithmetic);
     for (double*& local : locals) {
       local += translation.length();
     }

@@ -38,16 +38,16 @@ class Passes {
   /// Of one M2L pass.
   [[nodiscard]] double flops() const;
 
-  void upward(const Emit& emit);          ///< P2M and M2M
-  void across();                          ///< M2L
-  void downward(const Receive& receive);  ///< L2L and L2P
+  void upward(const Emit& emit);                          ///< P2M and M2M
+  void across(Arithmetic arithmetic = Arithmetic::full);  ///< M2L
+  void downward(const Receive& receive);                  ///< L2L and L2P
 
   /// Translation::couple, over all channels.
   void couple(int target, int source, Translation::Bundle tests, Translation::Bundle sources,
               double* result) const;
 
  private:
-  void translate(std::span<const int> targets);
+  void translate(std::span<const int> targets, Arithmetic arithmetic);
   double* at(std::vector<double>& expansions, int box) const {
     return &expansions[static_cast<std::size_t>(box) * length()];
   }

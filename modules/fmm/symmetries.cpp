@@ -13,8 +13,8 @@ constexpr std::array<Offset, Packing::permutations> axis_orders{
     {{0, 1, 2}, {0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}}};
 
 // Each side takes the root of the kernel's 1 / side; a pressure is one derivative more.
-std::array<double, 4> channel_scales(double side) {
-  const double root = 1 / std::sqrt(side);
+std::array<double, 4> channel_scales(double side, double gain) {
+  const double root = gain / std::sqrt(side);
   return {root, root, root, root / side};
 }
 
@@ -87,7 +87,7 @@ void Packing::place(Kernel kernel, const Basis& basis, const Entry& entry, int i
 
 void Packing::pack(int permutation, double side, Counts counts, const double* expansion,
                    double* packed) const {
-  const std::array scales = channel_scales(side);
+  const std::array scales = channel_scales(side, gain);
   for (int half = 0; half < 2; ++half) {
     const std::vector<Entry>& entries = entries_[half];
     const int* places = &places_[permutation][start(half)];
@@ -100,7 +100,7 @@ void Packing::pack(int permutation, double side, Counts counts, const double* ex
 
 void Packing::unpack(int permutation, double side, Counts counts, const double* packed,
                      double* expansion) const {
-  const std::array scales = channel_scales(side);
+  const std::array scales = channel_scales(side, 1 / gain);
   for (int half = 0; half < 2; ++half) {
     const std::vector<Entry>& entries = entries_[half];
     const int* places = &places_[permutation][start(half)];

@@ -32,6 +32,8 @@ class Packing {
  public:
   static constexpr int permutations = 6;
   static constexpr int all_mirrors = 7;
+  /// Packed entries are so much larger, which keeps single precision off its slow subnormals.
+  static constexpr double gain = 0x1p32;
 
   /// How many entries of each half are taken.
   using Counts = std::array<int, 2>;
@@ -47,7 +49,7 @@ class Packing {
   /// Packs the first entries of each half under a permutation, scaled to a box of unit side.
   void pack(int permutation, double side, Counts counts, const double* expansion,
             double* packed) const;
-  /// The transpose, added to the expansion.
+  /// The transpose but for the gain, added to the expansion.
   void unpack(int permutation, double side, Counts counts, const double* packed,
               double* expansion) const;
 

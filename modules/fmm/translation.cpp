@@ -52,7 +52,7 @@ void add_couplings(const TransferBlock& block, int tests, int sources, const dou
       for (int k = 0; k < rank; ++k) {
         sum += narrow[i * rank + k] * block.values[k] * narrow[(tests + j) * rank + k];
       }
-      result[i * sources + j] += sum;
+      result[i * sources + j] += sum / (Packing::gain * Packing::gain);
     }
   }
 }
@@ -120,26 +120,28 @@ void Translation::load(int source, const double* multipole) {
   }
 }
 
+template <class Real>
 void Translation::gather(const TransferBlock& block, const double* signs, const double* packed,
-                         double* row) const {
+                         Real* row) const {
   for (int half = 0; half < 2; row += block.counts[half++]) {
     const int start = packing_.start(half);
     kernels::multiply_entries(block.counts[half], signs + start, packed + start, row);
   }
 }
 
+template <class Real>
 void Translation::multiply(const TransferBlock& block, std::span<const Transfer> transfers,
-                           double* wide) const {
+                           Real* wide) const {
   const int count = static_cast<int>(transfers.size());
   const std::ptrdiff_t width = block.width();
-  double* narrow = wide + count * width;
+  Real* narrow = wide + count * width;
   for (int i = 0; i < count; ++i) {
     gather(block, transfers[i].signs, transfers[i].multipole, wide + i * width);
   }
   kernels::multiply_packed({count, block.width(), block.rank}, {wide, width}, block.compress.data(),
                            narrow);
   for (std::ptrdiff_t i = 0; i < count; ++i) {
-    double* row = narrow + i * block.rank;
+    Real* row = narrow + i * block.rank;
     kernels::multiply_entries(block.rank, block.values.data(), row, row);
   }
   kernels::multiply_packed({count, block.rank, block.width()}, {narrow, block.rank},
@@ -153,8 +155,23 @@ void Translation::multiply(const TransferBlock& block, std::span<const Transfer>
   }
 }
 
-void Translation::apply(std::span<const int> targets, std::span<double* const> locals) const {
-  const kernels::Scratch room(place(targets.size(), 0, 0));
+template <class Real>
+void Translation::multiply_all(std::span<const std::vector<Transfer>> by_matrix) const {
+  const kernels::Scratch<Real> scratch(std::size_t{2} * batch_size * packing_.width());
+  for (std::size_t index = 0; index < matrices_.size(); ++index) {
+    for (std::span rest(by_matrix[index]); !rest.empty();) {
+      const std::size_t count = std::min<std::size_t>(batch_size, rest.size());
+      for (const TransferBlock& block : matrices_[index]) {
+        multiply(block, rest.first(count), scratch.data());
+      }
+      rest = rest.subspan(count);
+    }
+  }
+}
+
+void Translation::apply(std::span<const int> targets, std::span<double* const> locals,
+                        Arithmetic arithmetic) const {
+  const kernels::Scratch<double> room(place(targets.size(), 0, 0));
   double* sums = room.data();
   for_each_part(targets.size(), [&](std::size_t i, int permutation, int copy) {
     for (int half = 0; half < 2; ++half) {
@@ -173,15 +190,10 @@ void Translation::apply(std::span<const int> targets, std::span<double* const> l
       }
     }
   }
-  const kernels::Scratch scratch(std::size_t{2} * batch_size * packing_.width());
-  for (std::size_t index = 0; index < matrices_.size(); ++index) {
-    for (std::span rest(by_matrix[index]); !rest.empty();) {
-      const std::size_t count = std::min<std::size_t>(batch_size, rest.size());
-      for (const TransferBlock& block : matrices_[index]) {
-        multiply(block, rest.first(count), scratch.data());
-      }
-      rest = rest.subspan(count);
-    }
+  if (arithmetic == Arithmetic::draft) {
+    multiply_all<float>(by_matrix);
+  } else {
+    multiply_all<double>(by_matrix);
   }
   for_each_part(targets.size(), [&](std::size_t i, int permutation, int copy) {
     packing_.unpack(permutation, tree_.boxes[targets[i]].side, widths_[targets[i]][permutation],

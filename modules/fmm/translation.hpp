@@ -15,6 +15,9 @@ struct Precision {
   double sharpening = 1;
 };
 
+/// Of M2L's matrix products. Single precision is twice as fast, but its rounding is not linear.
+enum class Arithmetic : std::uint8_t { full, draft };
+
 /// The M2L operator of one kernel on one tree. The kernel is homogeneous, so one matrix serves
 /// every depth and all offsets of a class.
 class Translation {
@@ -32,7 +35,8 @@ class Translation {
   void load(int source, const double* multipole);
   /// Adds the M2L of the loaded expansions to `locals`, one per target. The pairs of one class are
   /// batched into matrix products.
-  void apply(std::span<const int> targets, std::span<double* const> locals) const;
+  void apply(std::span<const int> targets, std::span<double* const> locals,
+             Arithmetic arithmetic) const;
 
   /// Some expansions, `stride` apart.
   struct Bundle {
@@ -78,10 +82,13 @@ class Translation {
     }
   }
   /// Copies a block's entries of a packed expansion into one row, times their signs.
+  template <class Real>
   void gather(const TransferBlock& block, const double* signs, const double* packed,
-              double* row) const;
-  void multiply(const TransferBlock& block, std::span<const Transfer> transfers,
-                double* wide) const;
+              Real* row) const;
+  template <class Real>
+  void multiply(const TransferBlock& block, std::span<const Transfer> transfers, Real* wide) const;
+  template <class Real>
+  void multiply_all(std::span<const std::vector<Transfer>> by_matrix) const;
 
   const geometry::ClusterTree& tree_;
   Kernel kernel_;

@@ -27,17 +27,18 @@ template <class T>
 using Aligned = std::vector<T, CacheLineAllocator<T>>;
 
 /// Room for numbers that are written before they are read, so not cleared.
+template <class T>
 class Scratch {
  public:
-  explicit Scratch(std::size_t count) : data_(CacheLineAllocator<double>().allocate(count)) {}
-  ~Scratch() { CacheLineAllocator<double>().deallocate(data_, 0); }
+  explicit Scratch(std::size_t count) : data_(CacheLineAllocator<T>().allocate(count)) {}
+  ~Scratch() { CacheLineAllocator<T>().deallocate(data_, 0); }
   Scratch(const Scratch&) = delete;
   Scratch& operator=(const Scratch&) = delete;
 
-  [[nodiscard]] double* data() const { return data_; }
+  [[nodiscard]] T* data() const { return data_; }
 
  private:
-  double* data_;
+  T* data_;
 };
 
 }  // namespace betti::kernels

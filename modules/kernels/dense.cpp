@@ -1,6 +1,7 @@
 #include "kernels/dense.hpp"
 
 #include <array>
+#include <type_traits>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/dense.cpp"
@@ -24,31 +25,48 @@ HWY_INLINE Doubles widened(const float* from) {
   return hn::PromoteTo(DoubleTag(), hn::LoadU(hn::Rebind<float, DoubleTag>(), from));
 }
 
+// A vector of b. The widest vectors of floats span two strips of a packed matrix.
+template <class Tag, class Scalar>
+HWY_INLINE hn::Vec<Tag> load_factors(const Scalar* from, [[maybe_unused]] ptrdiff_t inner) {
+  if constexpr (std::is_same_v<hn::TFromD<Tag>, double>) {
+    return widened(from);
+#if HWY_TARGET != HWY_SCALAR
+  } else if constexpr (hn::MaxLanes(Tag()) > row_padding) {
+    const hn::Half<Tag> half;
+    return hn::Combine(Tag(), hn::LoadU(half, from + inner * row_padding), hn::LoadU(half, from));
+#endif
+  } else {
+    return hn::LoadU(Tag(), from);
+  }
+}
+
 // A tile of c stays in registers.
-template <int Rows, int Vectors, class Scalar>
-HWY_INLINE void multiply_tile(Task size, Strided a, const Scalar* b, ptrdiff_t column, double* c) {
-  std::array<std::array<Doubles, Vectors>, Rows> sums;
+template <class Tag, int Rows, int Vectors, class Scalar, class Real>
+HWY_INLINE void multiply_tile(Task size, Strided<Real> a, const Scalar* b, ptrdiff_t column,
+                              Real* c) {
+  constexpr ptrdiff_t lanes = hn::MaxLanes(Tag());
+  std::array<std::array<hn::Vec<Tag>, Vectors>, Rows> sums;
 #pragma GCC unroll 24
   for (int i = 0; i < Rows * Vectors; ++i) {
-    const double* start = c + ptrdiff_t{size.width} * (i / Vectors) + i % Vectors * double_lanes;
-    sums[i / Vectors][i % Vectors] = size.packed ? hn::Zero(DoubleTag()) : widened(start);
+    const Real* start = c + ptrdiff_t{size.width} * (i / Vectors) + i % Vectors * lanes;
+    sums[i / Vectors][i % Vectors] = size.packed ? hn::Zero(Tag()) : hn::LoadU(Tag(), start);
   }
   std::array<ptrdiff_t, Vectors> starts;
 #pragma GCC unroll 3
   for (int v = 0; v < Vectors; ++v) {
-    const ptrdiff_t j = column + v * double_lanes;
+    const ptrdiff_t j = column + v * lanes;
     starts[v] = size.packed ? static_cast<ptrdiff_t>(packed_index(size.inner, 0, j)) : j;
   }
   const ptrdiff_t step = size.packed ? row_padding : size.width;
   for (int k = 0; k < size.inner; ++k, b += step, a.data += a.column_stride) {
-    std::array<Doubles, Vectors> row;
+    std::array<hn::Vec<Tag>, Vectors> row;
 #pragma GCC unroll 3
     for (int v = 0; v < Vectors; ++v) {
-      row[v] = widened(b + starts[v]);
+      row[v] = load_factors<Tag>(b + starts[v], size.inner);
     }
 #pragma GCC unroll 8
     for (int i = 0; i < Rows; ++i) {
-      const Doubles factor = hn::Set(DoubleTag(), a.data[i * a.row_stride]);
+      const hn::Vec<Tag> factor = hn::Set(Tag(), a.data[i * a.row_stride]);
 #pragma GCC unroll 3
       for (int v = 0; v < Vectors; ++v) {
         sums[i][v] = hn::MulAdd(factor, row[v], sums[i][v]);
@@ -57,46 +75,57 @@ HWY_INLINE void multiply_tile(Task size, Strided a, const Scalar* b, ptrdiff_t c
   }
 #pragma GCC unroll 24
   for (int i = 0; i < Rows * Vectors; ++i) {
-    hn::StoreU(sums[i / Vectors][i % Vectors], DoubleTag(),
-               c + ptrdiff_t{size.width} * (i / Vectors) + i % Vectors * double_lanes);
+    hn::StoreU(sums[i / Vectors][i % Vectors], Tag(),
+               c + ptrdiff_t{size.width} * (i / Vectors) + i % Vectors * lanes);
   }
 }
 
-template <int Rows, int Vectors, class Scalar>
-HWY_INLINE void multiply_panel(Task size, Strided a, const Scalar* b, ptrdiff_t column, double* c) {
+template <class Tag, int Rows, int Vectors, class Scalar, class Real>
+HWY_INLINE void multiply_panel(Task size, Strided<Real> a, const Scalar* b, ptrdiff_t column,
+                               Real* c) {
   for (; size.rows >= Rows; size.rows -= Rows) {
-    multiply_tile<Rows, Vectors>(size, a, b, column, c);
+    multiply_tile<Tag, Rows, Vectors>(size, a, b, column, c);
     a.data += Rows * a.row_stride;
     c += ptrdiff_t{Rows} * size.width;
   }
   if constexpr (Rows > 1) {
-    multiply_panel<(Rows == 3 ? 1 : (Rows == 4 ? 3 : 4)), Vectors>(size, a, b, column, c);
+    multiply_panel<Tag, (Rows == 3 ? 1 : (Rows == 4 ? 3 : 4)), Vectors>(size, a, b, column, c);
   }
 }
 
-template <class Scalar>
-HWY_INLINE void multiply_any(Task size, Strided a, const Scalar* b, double* c) {
+// Takes the whole vectors from `column` on, and returns where they end.
+template <class Tag, class Scalar, class Real>
+HWY_INLINE ptrdiff_t multiply_any(Task size, Strided<Real> a, const Scalar* b, Real* c,
+                                  ptrdiff_t column = 0) {
   constexpr int tile_rows = double_lanes == 8 ? 8 : 4;  // AVX-512 has twice the registers.
-  ptrdiff_t column = 0;
-  for (ptrdiff_t left = size.width / double_lanes; left > 0;) {
+  constexpr ptrdiff_t lanes = hn::MaxLanes(Tag());
+  for (ptrdiff_t left = (size.width - column) / lanes; left > 0;) {
     const ptrdiff_t vectors = left == 4 ? 2 : std::min<ptrdiff_t>(left, 3);
     if (vectors == 3) {
-      multiply_panel<tile_rows, 3>(size, a, b, column, c + column);
+      multiply_panel<Tag, tile_rows, 3>(size, a, b, column, c + column);
     } else if (vectors == 2) {
-      multiply_panel<tile_rows, 2>(size, a, b, column, c + column);
+      multiply_panel<Tag, tile_rows, 2>(size, a, b, column, c + column);
     } else {
-      multiply_panel<tile_rows, 1>(size, a, b, column, c + column);
+      multiply_panel<Tag, 8, 1>(size, a, b, column, c + column);
     }
-    column += vectors * double_lanes;
+    column += vectors * lanes;
     left -= vectors;
   }
+  return column;
 }
 
-void multiply_doubles(ProductSize size, Strided a, const double* b, double* c) {
-  multiply_any({size, false}, a, b, c);
+void multiply_doubles(ProductSize size, Strided<double> a, const double* b, double* c) {
+  multiply_any<DoubleTag>({size, false}, a, b, c);
 }
-void multiply_floats(ProductSize size, bool packed, Strided a, const float* b, double* c) {
-  multiply_any({size, packed}, a, b, c);
+void multiply_mixed(ProductSize size, bool packed, Strided<double> a, const float* b, double* c) {
+  multiply_any<DoubleTag>({size, packed}, a, b, c);
+}
+void multiply_floats(ProductSize size, Strided<float> a, const float* b, float* c) {
+  using Wide = hn::CappedTag<float, std::size_t{2} * row_padding>;
+  [[maybe_unused]] const ptrdiff_t end = multiply_any<Wide>({size, true}, a, b, c);
+  if constexpr (hn::MaxLanes(Wide()) > row_padding) {
+    multiply_any<hn::CappedTag<float, row_padding>>({size, true}, a, b, c, end);
+  }
 }
 
 template <int Rows, bool Dots, bool Sum>
@@ -160,16 +189,35 @@ void sweep_matrix(const float* matrix, int count, int width, const RowProducts& 
   }
 }
 
-void set_products(int width, const double* a, const double* b, double* to) {
+HWY_INLINE void store_as(Doubles value, double* to) { hn::StoreU(value, DoubleTag(), to); }
+HWY_INLINE void store_as(Doubles value, float* to) {
+  const hn::Rebind<float, DoubleTag> tag;
+  hn::StoreU(hn::DemoteTo(tag, value), tag, to);
+}
+
+template <bool Adds, class From, class To>
+HWY_INLINE void entry_products(int width, const double* a, const From* b, To* to) {
   for (ptrdiff_t i = 0; i < width; i += double_lanes) {
-    hn::StoreU(widened(a + i) * widened(b + i), DoubleTag(), to + i);
+    const Doubles x = widened(a + i);
+    const Doubles y = widened(b + i);
+    store_as(Adds ? hn::MulAdd(x, y, widened(to + i)) : x * y, to + i);
   }
 }
 
-void add_products(int width, const double* a, const double* b, double* to) {
-  for (ptrdiff_t i = 0; i < width; i += double_lanes) {
-    hn::StoreU(hn::MulAdd(widened(a + i), widened(b + i), widened(to + i)), DoubleTag(), to + i);
-  }
+void set_doubles(int width, const double* a, const double* b, double* to) {
+  entry_products<false>(width, a, b, to);
+}
+void set_floats(int width, const double* a, const double* b, float* to) {
+  entry_products<false>(width, a, b, to);
+}
+void scale_floats(int width, const double* a, const float* b, float* to) {
+  entry_products<false>(width, a, b, to);
+}
+void add_doubles(int width, const double* a, const double* b, double* to) {
+  entry_products<true>(width, a, b, to);
+}
+void add_floats(int width, const double* a, const float* b, double* to) {
+  entry_products<true>(width, a, b, to);
 }
 
 const char* target_name() {
@@ -183,30 +231,44 @@ HWY_AFTER_NAMESPACE();
 namespace betti::kernels {
 
 HWY_EXPORT(multiply_doubles);
+HWY_EXPORT(multiply_mixed);
 HWY_EXPORT(multiply_floats);
 HWY_EXPORT(sweep_matrix);
-HWY_EXPORT(set_products);
-HWY_EXPORT(add_products);
+HWY_EXPORT(set_doubles);
+HWY_EXPORT(set_floats);
+HWY_EXPORT(scale_floats);
+HWY_EXPORT(add_doubles);
+HWY_EXPORT(add_floats);
 HWY_EXPORT(target_name);
 
 void multiply_entries(int width, const double* a, const double* b, double* to) {
-  HWY_DYNAMIC_DISPATCH(set_products)(width, a, b, to);
+  HWY_DYNAMIC_DISPATCH(set_doubles)(width, a, b, to);
 }
-
+void multiply_entries(int width, const double* a, const double* b, float* to) {
+  HWY_DYNAMIC_DISPATCH(set_floats)(width, a, b, to);
+}
+void multiply_entries(int width, const double* a, const float* b, float* to) {
+  HWY_DYNAMIC_DISPATCH(scale_floats)(width, a, b, to);
+}
 void multiply_add_entries(int width, const double* a, const double* b, double* to) {
-  HWY_DYNAMIC_DISPATCH(add_products)(width, a, b, to);
+  HWY_DYNAMIC_DISPATCH(add_doubles)(width, a, b, to);
+}
+void multiply_add_entries(int width, const double* a, const float* b, double* to) {
+  HWY_DYNAMIC_DISPATCH(add_floats)(width, a, b, to);
 }
 
-void multiply_add(ProductSize size, Strided a, const double* b, double* c) {
+void multiply_add(ProductSize size, Strided<double> a, const double* b, double* c) {
   HWY_DYNAMIC_DISPATCH(multiply_doubles)(size, a, b, c);
 }
-
-void multiply_packed(ProductSize size, Strided a, const float* b, double* c) {
-  HWY_DYNAMIC_DISPATCH(multiply_floats)(size, true, a, b, c);
+void multiply_add(ProductSize size, Strided<double> a, const float* b, double* c) {
+  HWY_DYNAMIC_DISPATCH(multiply_mixed)(size, false, a, b, c);
 }
 
-void multiply_add(ProductSize size, Strided a, const float* b, double* c) {
-  HWY_DYNAMIC_DISPATCH(multiply_floats)(size, false, a, b, c);
+void multiply_packed(ProductSize size, Strided<double> a, const float* b, double* c) {
+  HWY_DYNAMIC_DISPATCH(multiply_mixed)(size, true, a, b, c);
+}
+void multiply_packed(ProductSize size, Strided<float> a, const float* b, float* c) {
+  HWY_DYNAMIC_DISPATCH(multiply_floats)(size, a, b, c);
 }
 
 void multiply_rows(const float* matrix, int count, int width, const RowProducts& products) {

@@ -12,8 +12,9 @@ constexpr int padded_row(int length) {
 }
 
 /// A matrix whose entry (i, j) is data[i row_stride + j column_stride].
+template <class Real>
 struct Strided {
-  const double* data;
+  const Real* data;
   std::ptrdiff_t row_stride;
   std::ptrdiff_t column_stride = 1;
 };
@@ -23,16 +24,17 @@ struct ProductSize {
 };
 
 /// c += a b. The rows of b and c are contiguous, and `width` long.
-void multiply_add(ProductSize size, Strided a, const double* b, double* c);
-void multiply_add(ProductSize size, Strided a, const float* b, double* c);
+void multiply_add(ProductSize size, Strided<double> a, const double* b, double* c);
+void multiply_add(ProductSize size, Strided<double> a, const float* b, double* c);
 
 /// Where a packed matrix of `inner` rows has entry (k, j): it is stored in strips of a few columns,
 /// which a product reads straight through.
 constexpr std::size_t packed_index(std::size_t inner, std::size_t k, std::size_t j) {
   return (j / row_padding * inner + k) * row_padding + j % row_padding;
 }
-/// c = a b, for a packed b.
-void multiply_packed(ProductSize size, Strided a, const float* b, double* c);
+/// c = a b, for a packed b, in the precision of c.
+void multiply_packed(ProductSize size, Strided<double> a, const float* b, double* c);
+void multiply_packed(ProductSize size, Strided<float> a, const float* b, float* c);
 
 /// Both products of a matrix of `count` rows, in one pass over it and in double precision:
 ///   dots += matrix along,   sum += matrix' factors.
@@ -47,7 +49,10 @@ void multiply_rows(const float* matrix, int count, int width, const RowProducts&
 
 /// to = a b, or to += a b, entry by entry. `width` is padded.
 void multiply_entries(int width, const double* a, const double* b, double* to);
+void multiply_entries(int width, const double* a, const double* b, float* to);
+void multiply_entries(int width, const double* a, const float* b, float* to);
 void multiply_add_entries(int width, const double* a, const double* b, double* to);
+void multiply_add_entries(int width, const double* a, const float* b, double* to);
 
 /// The instruction set that the kernels use on this machine: "AVX2".
 std::string vector_target();

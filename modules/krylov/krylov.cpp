@@ -65,6 +65,15 @@ class Progress {
   double reference_;
 };
 
+// A direction's image is about one long, and its weight in the solution about the residual so far.
+bool suffices(const Draft& draft, std::span<const double> direction, double residual,
+              const Progress& progress) {
+  constexpr double margin = 10;
+  return draft.matrix &&
+         progress.reached(margin * residual *
+                          (draft.error_by_input * length(direction) + draft.error_by_output));
+}
+
 // Saad's FGMRES: Arnoldi on A z_j with z_j = M v_j, and Givens rotations for the least squares.
 void gmres_cycle(const LinearSystem& system, Values residual, std::span<double> x,
                  Progress& progress) {
@@ -78,7 +87,8 @@ void gmres_cycle(const LinearSystem& system, Values residual, std::span<double> 
     blend(arnoldi[j], 1 / next_length, 0, arnoldi[j]);
     system.preconditioner(arnoldi[j], directions.emplace_back(x.size()));
     Values& w = arnoldi.emplace_back(x.size());
-    system.matrix(directions[j], w);
+    const bool drafts = suffices(system.draft, directions[j], std::abs(right[j]), progress);
+    (drafts ? system.draft.matrix : system.matrix)(directions[j], w);
     Values column(j + 1);
     for (int i = 0; i <= j; ++i) {
       column[i] = inner(w, arnoldi[i]);

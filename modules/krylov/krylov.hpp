@@ -9,9 +9,18 @@ namespace betti::krylov {
 /// Overwrites y with the image of x.
 using Operator = std::function<void(std::span<const double> x, std::span<double> y)>;
 
+/// A faster product, off by about error_by_input |x| + error_by_output |A x|. GMRES takes it once
+/// its steps are too small for that to show, and verifies the residual without it.
+struct Draft {
+  Operator matrix;
+  double error_by_input = 0;
+  double error_by_output = 0;
+};
+
 struct LinearSystem {
   Operator matrix;
   Operator preconditioner;  ///< Applied from the right. It may vary from call to call.
+  Draft draft{};
 };
 
 struct Stopping {

@@ -102,7 +102,7 @@ TEST_CASE("each vector target sums the field of the closed forms") {
 
 TEST_CASE("each vector target multiplies matrices as plain loops do") {
   std::mt19937 random(4);
-  for (const ProductSize size : {ProductSize{1, 7, 8}, {15, 13, 56}, {10, 5, 32}}) {
+  for (const ProductSize size : {ProductSize{1, 7, 8}, {15, 13, 56}, {10, 5, 32}, {21, 9, 24}}) {
     const auto filled = [&](int count) {
       std::vector<double> values(count);
       std::ranges::generate(values,
@@ -122,7 +122,21 @@ TEST_CASE("each vector target multiplies matrices as plain loops do") {
         plain_dots[k] += entry == j ? b[k * size.width + j] * start[j] : 0;
       }
     }
+    std::vector<float> packed(b.size());
+    for (int entry = 0; entry < size.inner * size.width; ++entry) {
+      packed[packed_index(size.inner, entry / size.width, entry % size.width)] = narrow[entry];
+    }
+    const auto packed_product = [&]<class Real>(const std::vector<Real>& left) {
+      std::vector<Real> product(start.size(), 7);
+      multiply_packed(size, {left.data(), size.inner}, packed.data(), product.data());
+      std::vector<double> sum(start.size());
+      std::ranges::transform(start, product, sum.begin(), std::plus());
+      return sum;
+    };
     support::for_each_vector_target([&] {
+      CHECK(largest_difference(packed_product(a), plain) < 1e-13);
+      CHECK(largest_difference(packed_product(std::vector<float>(a.begin(), a.end())), plain) <
+            1e-6);
       std::vector<double> wide_result = start;
       std::vector<double> narrow_result = start;
       multiply_add(size, {a.data(), size.inner}, b.data(), wide_result.data());

@@ -45,6 +45,30 @@ TEST_CASE("both methods report the true residual, converged or not") {
   }
 }
 
+TEST_CASE("GMRES takes a draft late, and reports the true residual even if the draft misleads") {
+  const std::vector<double> b(chain_length, 1);
+  std::vector<double> x(chain_length);
+  const Stopping stopping{1e-9, 4000, true, {}};
+  const int plain_iterations = gmres({chain, identity}, b, x, stopping).iterations;
+  constexpr double claimed = 1e-7;
+  for (const double error : {claimed, 1e4 * claimed}) {
+    int drafts = 0;
+    const Operator draft = [&](std::span<const double> from, std::span<double> to) {
+      chain(from, to);
+      for (int i = 0; i < chain_length; ++i) {
+        to[i] += error * std::sin(i + drafts) * from[i];
+      }
+      ++drafts;
+    };
+    const Outcome outcome = gmres({chain, identity, {draft, claimed, 0}}, b, x, stopping);
+    CHECK(outcome.converged);
+    CHECK(residual_of(x, b) <= 1e-9);
+    CHECK(drafts > 0);
+    CHECK(drafts < outcome.iterations);
+    CHECK((error > claimed || outcome.iterations <= plain_iterations + 2));
+  }
+}
+
 TEST_CASE("a tolerance below rounding ends early, and not as converged") {
   const std::vector<double> b(chain_length, 1);
   std::vector<double> x(chain_length);

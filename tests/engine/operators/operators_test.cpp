@@ -9,7 +9,8 @@ namespace {
 
 // The product with a seeded vector, which is the same per node and triangle in any layout.
 std::vector<Vec3> seeded_product(const Discretisation& grid, const SolverOptions& options,
-                                 bool store = true) {
+                                 bool store = true,
+                                 fmm::Arithmetic arithmetic = fmm::Arithmetic::full) {
   const Layout layout(grid, options, [](const Item&) -> std::uint8_t { return 7; });
   CHECK(layout.has_far_field() == (options.operator_kind != OperatorKind::dense));
   LayerOperator matrix(layout, options.fmm_order, store);
@@ -24,7 +25,7 @@ std::vector<Vec3> seeded_product(const Discretisation& grid, const SolverOptions
     add_at(x, item, scale * support::random_vector(random));
   }
   ItemVector y = layout.zeros();
-  matrix.apply(x, y, {});
+  matrix.apply(x, y, {}, arithmetic);
   std::vector<Vec3> product;
   for (const int item : items) {
     const double area = layout.area_of(item);
@@ -85,6 +86,56 @@ TEST_CASE("a recomputed near field gives the stored one's product") {
   const Discretisation grid(ground_with_rim(20));
   const SolverOptions options = operator_options(Method::galerkin, OperatorKind::fmm, 3);
   CHECK(product_gap(seeded_product(grid, options, false), seeded_product(grid, options)) < 1e-13);
+}
+
+TEST_CASE("a draft product differs from the full one by single precision's rounding") {
+  const Discretisation grid(ground_with_rim(20));
+  for (const int order : {3, 6}) {
+    const SolverOptions options = operator_options(Method::galerkin, OperatorKind::fmm, order);
+    support::for_each_vector_target([&] {
+      const double gap = product_gap(seeded_product(grid, options, true, fmm::Arithmetic::draft),
+                                     seeded_product(grid, options));
+      CHECK(gap > 0);
+      CHECK(gap < 5e-7);
+    });
+  }
+}
+
+TEST_CASE("stored entries of held nodes give what integrating them again gives") {
+  const Discretisation grid(
+      build_model(support::problem_on(support::box({5, 1, 1}, {20, 4, 4}))).surface);
+  // One end is clamped and the other on rollers.
+  const auto unknowns = [&](const Item& item) -> std::uint8_t {
+    const int node = item.is_node ? item.index : grid.mesh().triangles[item.index][0];
+    const double along = grid.mesh().nodes[node].x * grid.length;
+    const int held = along < -2 ? 7 : (along > 2 ? 1 : 0);
+    return item.is_node ? 7 - held : held;
+  };
+  for (const auto& [method, kind] : {std::pair(Method::galerkin, OperatorKind::fmm),
+                                     std::pair(Method::galerkin, OperatorKind::fmm_lines),
+                                     std::pair(Method::collocation, OperatorKind::fmm)}) {
+    const Layout layout(grid, operator_options(method, kind, 3), unknowns);
+    std::mt19937 random(5);
+    ItemVector x = layout.zeros();
+    for (const int item : layout.item_of_node) {
+      add_at(x, item, support::random_vector(random));
+    }
+    LayerOperator matrix(layout, 3, true);
+    const auto product = [&] {
+      matrix.assemble_near(ItemMask(layout.size(), 1), nullptr, {});
+      const ItemVector y = matrix.apply_once(layout.active, x, {});
+      std::vector<Vec3> values(layout.size());
+      for (int item = 0; item < layout.size(); ++item) {
+        values[item] = layout.active[item] != 0 ? value_at(y, item) : Vec3{};
+      }
+      return values;
+    };
+    const std::vector<Vec3> integrated = product();
+    const std::size_t bytes = matrix.bytes();
+    matrix.store_held_nodes();
+    CHECK(product_gap(product(), integrated) < 1e-13);
+    CHECK(matrix.bytes() > bytes);
+  }
 }
 
 TEST_CASE("kept close pairs, and loads that skip the entries, give the plain strips' product") {
