@@ -88,6 +88,28 @@ bool is_meshed(int face) {
   return !types.empty();
 }
 
+/// Such a face is left over from a Compound Surface, or named by a merged volume mesh.
+bool has_neither_shape_nor_elements(int face) {
+  std::string type;
+  gmsh::model::getType(2, face, type);
+  return type == "Discrete surface" && !is_meshed(face);
+}
+
+void drop_empty_faces(std::vector<int>& faces) {
+  for (const int face : faces) {
+    std::vector<int> volumes;
+    std::vector<int> curves;
+    gmsh::model::getAdjacencies(2, face, volumes, curves);
+    if (!volumes.empty() && has_neither_shape_nor_elements(face)) {
+      throw geometry::InputError(fmt::format(
+          "face {} comes from a merged mesh that has no elements on it. Give that mesh to the "
+          "job itself, which takes the skin of a volume mesh.",
+          face));
+    }
+  }
+  std::erase_if(faces, has_neither_shape_nor_elements);
+}
+
 /// Exact for OpenCASCADE's faces; for others a low guess from the bounding box.
 std::map<int, double> areas_of(const std::vector<int>& faces) {
   gmsh::vectorpair exact;
@@ -108,22 +130,35 @@ std::map<int, double> areas_of(const std::vector<int>& faces) {
   return areas;
 }
 
+/// Of the lines on a curve, or the triangles and quadrangles on a face; 0 if there are none.
+double longest_edge(int dimension, int tag) {
+  // Gmsh's types 1, 2 and 3 have 2, 3 and 4 corners.
+  double longest = 0;
+  for (int type = dimension; type < 2 * dimension; ++type) {
+    std::vector<std::size_t> nodes;
+    std::vector<double> xyz;
+    std::vector<double> unused;
+    gmsh::model::mesh::getNodesByElementType(type, nodes, xyz, unused, tag, false);
+    const auto point = [&](std::size_t i) {
+      return Vec3{xyz[3 * i], xyz[3 * i + 1], xyz[3 * i + 2]};
+    };
+    const std::size_t corners = type + 1;
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      const std::size_t next = i - i % corners + (i + 1) % corners;
+      longest = std::max(longest, norm(point(next) - point(i)));
+    }
+  }
+  return longest;
+}
+
 /// Infinite if the face has no meshed curve.
 double longest_boundary_segment(int face) {
-  constexpr int line_type = 1;
   std::vector<int> volumes;
   std::vector<int> curves;
   gmsh::model::getAdjacencies(2, face, volumes, curves);
   double longest = 0;
   for (const int curve : curves) {
-    std::vector<std::size_t> nodes;
-    std::vector<double> xyz;
-    std::vector<double> unused;
-    gmsh::model::mesh::getNodesByElementType(line_type, nodes, xyz, unused, curve, false);
-    for (std::size_t i = 0; i + 6 <= xyz.size(); i += 6) {
-      longest = std::max(longest, std::hypot(xyz[i] - xyz[i + 3], xyz[i + 1] - xyz[i + 4],
-                                             xyz[i + 2] - xyz[i + 5]));
-    }
+    longest = std::max(longest, longest_edge(1, curve));
   }
   return longest > 0 ? longest : HUGE_VAL;
 }
@@ -147,12 +182,13 @@ void warn_of_long_edges(const Request& request, const std::vector<int>& faces, N
   double longest = 0;
   for (const int face : faces) {
     const double length = longest_boundary_segment(face);
-    longest = std::isfinite(length) ? std::max(longest, length) : longest;
+    // A merged mesh has no curves. Inside a face, Gmsh's own edges reach past the size.
+    longest = std::max(longest, std::isfinite(length) ? length : longest_edge(2, face));
   }
   if (request.size > 0 && longest > 1.5 * request.size) {
     notes.push_back(fmt::format(
-        "warning: mesh.size is {:g}, but edges are up to {:.3g} long: Transfinite and Layers in a "
-        "script overrule it. Change those, or use mesh.refine.",
+        "warning: mesh.size is {:g}, but edges are up to {:.3g} long: Transfinite, Layers and "
+        "merged meshes in a script overrule it. Change those, or use mesh.refine.",
         request.size, longest));
   }
 }
@@ -200,6 +236,7 @@ std::vector<int> surface_faces(const Request& request, Notes& notes) {
 }
 
 std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Notes& notes) {
+  drop_empty_faces(faces);
   if (request.size == 0 && std::ranges::all_of(faces, is_meshed)) {
     return faces;  // The script has meshed, and may have refined.
   }
@@ -213,14 +250,12 @@ std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Note
   if (option("Mesh.MeshSizeExtendFromBoundary") != 0) {
     check_count(areas, longest_boundary_segment);
   }
-  const std::vector<int> before = all_faces();
+  mesh_compounds_on_their_parts();
   gmsh::model::mesh::generate(2);
   check_gmsh();
-  // The elements of a Compound Surface go to a new face, and leave its parts bare.
-  const std::size_t count = faces.size();
-  std::ranges::set_difference(all_faces(), before, std::back_inserter(faces));
+  drop_empty_faces(faces);
   const auto bare = std::ranges::find_if_not(faces, is_meshed);
-  if (bare != faces.end() && faces.size() == count) {
+  if (bare != faces.end()) {
     throw geometry::InputError(fmt::format("Gmsh could not mesh face {}", *bare));
   }
   warn_of_long_edges(request, faces, notes);

@@ -106,8 +106,11 @@ void start_gmsh() {
   gmsh::option::setNumber("General.Verbosity", 2);
   // An exception from inside Gmsh's OpenMP loops would abort the process.
   gmsh::option::setNumber("General.AbortOnError", 1);
+  mesh_compounds_on_their_parts();
   gmsh::logger::start();
 }
+
+void mesh_compounds_on_their_parts() { gmsh::option::setNumber("Mesh.CompoundClassify", 1); }
 
 void check_gmsh() {
   std::vector<std::string> log;

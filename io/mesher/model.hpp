@@ -21,6 +21,8 @@ struct Request {
 using Notes = std::vector<std::string>;
 
 void start_gmsh();
+/// By default Gmsh covers a Compound Surface twice: as its parts, and as a new face.
+void mesh_compounds_on_their_parts();
 /// Throws the first error that Gmsh has logged, if any.
 void check_gmsh();
 
@@ -29,7 +31,7 @@ void load_geometry(const Request& request, Notes& notes);
 /// The faces that bound the solid, or that stand free of all volumes.
 std::vector<int> surface_faces(const Request& request, Notes& notes);
 
-/// Returns the faces, and any that meshing has added.
+/// Returns those of the faces that have elements.
 std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Notes& notes);
 
 /// Those faces and all groups, as MSH 2.2 text.

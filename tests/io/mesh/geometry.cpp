@@ -60,11 +60,26 @@ TEST_CASE("a script gives all faces of its solid, with groups, and none between 
   const std::string script = box_script + R"(Box(2) = {1, 0, 0, 1, 2, 3}; Coherence;
       Physical Surface("end") = Surface In BoundingBox{-1, -1, -1, 0.1, 3, 4};
       Compound Surface{Surface In BoundingBox{-1, -1, -1, 3, 3, 0.1}};
-      Mesh.CompoundClassify = 1; Mesh.ScalingFactor = 2;)";
+      Mesh.ScalingFactor = 2;)";
   const io::TaggedMesh mesh = read_bytes("a.GEO", widened(script, 2, false, true));
   CHECK(volume_of(mesh) == doctest::Approx(8 * 12));
   CHECK(area_of(mesh, "end") == doctest::Approx(4 * 6));
   CHECK(mentions(mesh.repairs, "between two volumes"));
+}
+
+TEST_CASE("a compound surface is meshed once, and keeps its group, whoever meshes it") {
+  const std::string script =
+      box_script + R"(Compound Surface{1, 3}; Physical Surface(7) = {1, 3};)";
+  const auto check = [](const io::TaggedMesh& mesh) {
+    // Its elements cut across the edge between the two faces.
+    CHECK(volume_of(mesh) == doctest::Approx(6).epsilon(0.02));
+    CHECK(area_of(mesh, "7") == doctest::Approx(9).epsilon(0.02));
+  };
+  for (const std::string ending : {"", "Mesh 2;", "Mesh.CompoundClassify = 0;"}) {
+    CAPTURE(ending);
+    check(read_bytes("a.geo", script + ending));
+    check(read_path(Folder().write("a.geo", script + ending), 0.3));
+  }
 }
 
 TEST_CASE("a solid inside a solid is refused, but not a cavity, or a solid in that") {
@@ -111,6 +126,19 @@ TEST_CASE("the size holds against a script's factor, and a script that overrules
   CHECK(scaled.mesh.triangle_count() == meshed("").mesh.triangle_count());
   CHECK(scaled.warnings.empty());
   CHECK(mentions(meshed("Transfinite Curve{:} = 2;").warnings, "edges are up to 3 long"));
+}
+
+TEST_CASE("a merged mesh keeps its size with a warning, and needs elements on its faces") {
+  const Folder folder;
+  folder.write("a.stl", sample("tetrahedron.stl"));
+  const std::string merge = folder.write("a.geo", "Merge \"a.stl\";\n");
+  CHECK(mentions(read_path(merge, 0.01).warnings, "merged meshes"));
+  CHECK_FALSE(mentions(read_path(merge, 100).warnings, "merged meshes"));
+
+  const std::string save = R"(Physical Volume(1) = {1}; Mesh 3; Save "a.msh";)";
+  read_path(folder.write("make.geo", box_script + save), 3);
+  check_refusal([&] { read_path(folder.write("b.geo", "Merge \"a.msh\";\n"), 1); },
+                {"b.geo", "merged mesh", "skin"});
 }
 
 TEST_CASE("a script and its includes count to their last statement, in any encoding") {
