@@ -74,7 +74,7 @@ class Solver::Parts {
 
   Results solve(const Problem& problem, const Control& control) {
     control.check();
-    const Model model = build_model(problem);
+    const Model model = build_model(problem, mesh_check_);
     Background background(problem, model);
     std::vector<std::string> warnings = model.warnings;
     BoundaryValues values = given_values(problem, model, warnings);
@@ -156,6 +156,7 @@ class Solver::Parts {
   }
 
   tbb::task_arena arena_;
+  MeshCheck mesh_check_;
   std::unique_ptr<Kept<BoundarySystem>> system_;
   std::unique_ptr<Kept<BoundaryOperators>> operators_;
   std::vector<int> problem_node_;  ///< Of each node of the operators' surface.

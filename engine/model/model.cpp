@@ -7,7 +7,6 @@
 #include "engine/model/measures.hpp"
 #include "engine/model/shells.hpp"
 #include "engine/model/validation.hpp"
-#include "geometry/defects.hpp"
 #include "geometry/describe.hpp"
 
 namespace betti::engine {
@@ -43,66 +42,6 @@ void assign_conditions(const Problem& problem, Model& model) {
           fmt::format("{} has no effect: later conditions replace it on all of its triangles.",
                       label_of(problem, c)));
     }
-  }
-}
-
-constexpr const char* embedded_cracks_only =
-    "A crack that breaks the surface, branches or meets another crack is not supported: each must "
-    "be a separate open sheet, wholly inside the solid.";
-
-void refuse_attached_cracks(const geometry::Mesh& mesh, const std::vector<bool>& is_crack) {
-  std::vector<std::uint8_t> users(mesh.nodes.size());
-  geometry::DefectPlace place;
-  for (int t = 0; t < mesh.triangle_count(); ++t) {
-    const std::uint8_t user = is_crack[t] ? 1 : 2;
-    for (const int node : mesh.triangles[t]) {
-      if (users[node] == 3 - user) {
-        place.points.push_back(mesh.nodes[node]);
-      }
-      users[node] |= user;
-    }
-  }
-  if (!place.empty()) {
-    throw geometry::InputError(
-        fmt::format("a crack joins triangles that are not marked as a crack, at {}. {}",
-                    geometry::describe(place.points.front()), embedded_cracks_only),
-        place);
-  }
-}
-
-bool involves_crack(const geometry::DefectPlace& place, const geometry::Mesh& mesh,
-                    const std::vector<bool>& is_crack) {
-  std::vector<Vec3> points = place.points;
-  for (const auto& edge : place.edges) {
-    points.insert(points.end(), edge.begin(), edge.end());
-  }
-  for (const geometry::Corners& corners : place.triangles) {
-    points.insert(points.end(), corners.begin(), corners.end());
-  }
-  points.resize(std::min<std::size_t>(points.size(), 32));
-  for (int t = 0; t < mesh.triangle_count(); ++t) {
-    const geometry::Corners corners = mesh.corners(t);
-    if (is_crack[t] && std::ranges::find_first_of(corners, points) != corners.end()) {
-      return true;
-    }
-  }
-  return false;
-}
-
-geometry::Topology checked_topology(geometry::Mesh& mesh, const std::vector<bool>& is_crack) {
-  if (std::find(is_crack.begin(), is_crack.end(), true) == is_crack.end()) {
-    return geometry::check_and_orient(mesh);
-  }
-  geometry::check_triangles(mesh);
-  refuse_attached_cracks(mesh, is_crack);
-  try {
-    return geometry::check_and_orient(mesh);
-  } catch (const geometry::InputError& error) {
-    if (!involves_crack(error.place(), mesh, is_crack)) {
-      throw;
-    }
-    throw geometry::InputError(fmt::format("{}\n{}", error.what(), embedded_cracks_only),
-                               error.place());
   }
 }
 
@@ -153,7 +92,7 @@ void warn_of_pinches(Model& model) {
   }
 }
 
-Model model_with_rim(const Problem& problem, Rim rim) {
+Model model_with_rim(const Problem& problem, Rim rim, MeshCheck& check) {
   Model model;
   Surface& surface = model.surface;
   surface.mesh = problem.mesh;
@@ -168,7 +107,7 @@ Model model_with_rim(const Problem& problem, Rim rim) {
     const int condition = model.condition_of_triangle[t];
     is_crack[t] = condition >= 0 && problem.conditions[condition].crack;
   }
-  model.topology = checked_topology(surface.mesh, is_crack);
+  model.topology = check.check_and_orient(surface.mesh, is_crack);
   model.problem_node = drop_unused_nodes(surface.mesh);
   warn_of_pinches(model);
   arrange_shells(problem, is_crack, model);
@@ -180,16 +119,22 @@ Model model_with_rim(const Problem& problem, Rim rim) {
 }  // namespace
 
 Model build_model(const Problem& problem) {
+  MeshCheck check;
+  return build_model(problem, check);
+}
+
+Model build_model(const Problem& problem, MeshCheck& check) {
   validate_values(problem);
   validate_combination(problem);
-  Model model = model_with_rim(problem, problem.rim);
+  Model model = model_with_rim(problem, problem.rim, check);
   validate_exact_source(problem, model);
   return model;
 }
 
 Model build_operator_model(const Problem& problem) {
   validate_values(problem);
-  return model_with_rim(problem, problem.rim == Rim::none ? Rim::none : Rim::line_integrals);
+  MeshCheck check;
+  return model_with_rim(problem, problem.rim == Rim::none ? Rim::none : Rim::line_integrals, check);
 }
 
 }  // namespace betti::engine

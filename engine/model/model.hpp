@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/model/mesh_check.hpp"
 #include "engine/problem.hpp"
 #include "engine/surface.hpp"
 #include "geometry/topology.hpp"
@@ -38,6 +39,7 @@ struct Model {
 
 /// Throws InputError for a problem that is faulty or not supported.
 Model build_model(const Problem& problem);
+Model build_model(const Problem& problem, MeshCheck& check);
 
 /// The same for the boundary operators, which ignore the method and act on the ground as it is.
 Model build_operator_model(const Problem& problem);

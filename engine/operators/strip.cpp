@@ -56,6 +56,11 @@ void StripProduct::compute(const Strip& strip, std::span<const double> x) {
   }
   on_rows_.assign(strip.length(), 0);
   on_columns_.assign(strip.mirrored ? width : 0, 0);
+  // A load often lies on a small part of the surface.
+  const auto is_zero = [](double value) { return value == 0; };
+  if (std::ranges::all_of(at_columns, is_zero) && std::ranges::all_of(at_rows, is_zero)) {
+    return;
+  }
   kernels::multiply_rows(strip.values.data(), static_cast<int>(width), strip.length(),
                          {at_rows.data(), strip.mirrored ? on_columns_.data() : nullptr,
                           at_columns.data(), on_rows_.data()});

@@ -62,10 +62,12 @@ HWY_INLINE void integrate(const Layout& layout, const TestSamples& test, const S
   const Floats3 normal = lanes3(sources.samples.normal, sources.lane);
   std::array<Floats, TestPoints> heights;
   std::array<Floats, TestPoints> test_sums;
+  std::array<CubeFactor, TestPoints> test_weights;
 #pragma GCC unroll 7
   for (int p = 0; p < TestPoints; ++p) {
     heights[p] = dot3(normal, minus(splat3(test.position[first_test + p]), centre));
     test_sums[p] = zero.x;
+    test_weights[p] = cube_factor(test.weight[first_test + p]);
   }
   DyadSum dyad;
   Floats3 source_layer = zero;
@@ -77,9 +79,7 @@ HWY_INLINE void integrate(const Layout& layout, const TestSamples& test, const S
 #pragma GCC unroll 7
     for (int p = 0; p < TestPoints; ++p) {
       const Floats3 r = minus(y, splat3(test.position[first_test + p]));
-      const Floats inverse = inverse_root(dot3(r, r));
-      const Floats cube =
-          (weight * inverse) * (splat(test.weight[first_test + p]) * inverse) * inverse;
+      const Floats cube = over_cube(weight, test_weights[p], dot3(r, r));
       dyad.add(cube, r);
       sum = hn::MulAdd(cube, heights[p], sum);
       test_sums[p] = hn::MulAdd(cube, height, test_sums[p]);

@@ -70,6 +70,24 @@ HWY_INLINE Floats inverse_root(Floats r2) {
 #endif
 }
 
+/// A factor of `over_cube`, as the two numbers that its Newton step takes.
+struct CubeFactor {
+  float constant, slope;
+};
+inline CubeFactor cube_factor(float factor) { return {2.5F * factor, 1.5F * factor}; }
+
+/// weight factor / r^3 from r^2, to single precision.
+HWY_INLINE Floats over_cube(Floats weight, const CubeFactor& factor, Floats r2) {
+#if HWY_TARGET <= HWY_AVX2 && HWY_ARCH_X86
+  const Floats guess = hn::ApproximateReciprocalSqrt(r2);
+#else
+  const Floats guess = splat(1) / hn::Sqrt(r2);
+#endif
+  const Floats square = guess * guess;
+  return (weight * guess) *
+         (square * hn::NegMulAdd(r2 * square, splat(factor.slope), splat(factor.constant)));
+}
+
 /// The running sum of weight R (x) R, in the order of a Symmetric.
 struct DyadSum {
   Floats3 diagonal{splat(0), splat(0), splat(0)};

@@ -4,9 +4,13 @@ After scripts/test:  PYTHONPATH=build/stage /usr/bin/python3 tests/benchmarks/ho
 
 The command, a Fortran program and Python each read the same job, solve it and write the same files.
 They take turns, and each one's best time counts. The first two are timed as whole processes.
+
+Two load cases are timed in a new process, and again in this one. Here the first is quicker, as
+earlier solves have already fetched its memory from the system.
 """
 
 import json
+import multiprocessing
 import subprocess
 import sys
 import tempfile
@@ -19,7 +23,7 @@ import jobs
 import betti
 
 PREFIX = Path(betti.__file__).parent
-ROUNDS = 3
+ROUNDS = 9
 FORTRAN = """
 program host
   use betti
@@ -59,6 +63,14 @@ def seconds(work):
     return time.perf_counter() - start
 
 
+def load_cases(job):
+    warnings.simplefilter("ignore", betti.BettiWarning)
+    with betti.Model(job) as model:
+        first = seconds(model.solve)
+        model.set("exact.kelvin.force", [1, 1, 0])
+        return first, seconds(model.solve)
+
+
 def one_round(folder):
     def run(*command):
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
@@ -69,10 +81,9 @@ def one_round(folder):
         "Fortran": seconds(lambda: run("./host")),
         "Python": seconds(lambda: betti.solve(job, folder / "out")),
     }
-    with betti.Model(job) as model:
-        times["first load case"] = seconds(model.solve)
-        model.set("exact.kelvin.force", [1, 1, 0])
-        times["second load case"] = seconds(model.solve)
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        times["first in a new process"], times["second load case"] = pool.apply(load_cases, [job])
+    times["first in a used process"], times["another second load case"] = load_cases(job)
     return times
 
 
@@ -87,7 +98,8 @@ def main():
     for ours, reference, target in (
         ("Fortran", "command", 1.05),
         ("Python", "command", 1.05),
-        ("second load case", "first load case", 0.5),
+        ("second load case", "first in a new process", 0.5),
+        ("another second load case", "first in a used process", 0.5),
     ):
         ratio = best[ours] / best[reference]
         print(

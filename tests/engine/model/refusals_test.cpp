@@ -88,6 +88,28 @@ TEST_CASE("a hole comes with its rim") {
   CHECK(refusal_by([&] { engine::build_model(problem); }).place().edges.size() == 3);
 }
 
+TEST_CASE("a remembered mesh check answers as a new one does, whatever changes") {
+  Problem sound = clamped_cube();
+  sound.conditions.push_back(crack_on(add_piece(sound, moved(disc(0.5, 2), {1, 1, 0.7}))));
+  Problem flipped = sound;
+  std::swap(flipped.mesh.triangles[3][0], flipped.mesh.triangles[3][1]);
+  Problem pierced = sound;
+  pierced.mesh.nodes.back().z = 5;
+  Problem half_marked = sound;
+  half_marked.conditions[1].triangles.pop_back();
+
+  engine::MeshCheck check;
+  for (const Problem* faulty : {&pierced, &half_marked}) {
+    for (const Problem* problem : {&sound, &sound, &flipped, &flipped, &sound}) {
+      CHECK(engine::build_model(*problem, check).surface == engine::build_model(*problem).surface);
+    }
+    const std::string expected = refusal_by([&] { engine::build_model(*faulty); }).what();
+    for (int again = 0; again < 2; ++again) {
+      CHECK(refusal_by([&] { engine::build_model(*faulty, check); }).what() == expected);
+    }
+  }
+}
+
 TEST_CASE("cracks that are not supported are refused") {
   Problem sound = clamped_cube();
   const int first_node = sound.mesh.node_count();
