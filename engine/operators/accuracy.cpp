@@ -11,6 +11,7 @@ namespace {
 
 // The constants are fitted to bricks, beams and plates; see docs/theory.md.
 constexpr double brick_thinness = 8;
+constexpr double brick_coupling = 2e-3;
 constexpr int usual_order = 8;
 constexpr double error_at_usual_order = 7e-6;
 constexpr double gain_per_order = 5.5;
@@ -103,6 +104,8 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options) {
   }
   separation = spacing->separation;
   sharpening_ = spacing->gain;
+  // An error near the stiffness in bending makes the coarse matrices indefinite, and GMRES stalls.
+  coupling_ = brick_coupling / std::pow(thin, 8);
   const double order =
       std::ceil(usual_order + std::log(shortfall / spacing->gain) / std::log(gain_per_order));
   const double lowest = options.tolerance > 1e-3 ? min_fmm_order + 2 : lowest_chosen_order;

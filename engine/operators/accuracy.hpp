@@ -20,10 +20,13 @@ struct Accuracy {
   kernels::RuleDistances distances;
   double close_tolerance = 0;
 
-  [[nodiscard]] fmm::Precision precision(int order) const { return {order, sharpening_}; }
+  [[nodiscard]] fmm::Precision precision(int order) const {
+    return {order, sharpening_, coupling_};
+  }
 
  private:
   double sharpening_ = 1;
+  double coupling_ = 0;
 };
 
 /// About the root of a part's area over its thickness: 8 for a brick, 45 for a plate whose sides

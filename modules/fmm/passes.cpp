@@ -29,10 +29,10 @@ Passes::Passes(const geometry::ClusterTree& tree, Precision precision,
       has_sources_(tree.boxes.size()),
       multipoles_(tree.boxes.size() * length()),
       locals_(multipoles_.size()) {
-  translations_.emplace_back(tree, channels.kelvin, 1, material, basis_, precision.sharpening);
+  translations_.emplace_back(tree, channels.kelvin, 1, material, basis_, precision);
   if (channels.laplace > 0) {
     translations_.emplace_back(tree, Kernel::laplace, channels.laplace, material, basis_,
-                               precision.sharpening);
+                               precision);
   }
   for (std::size_t box = tree.boxes.size() - 1; box > 0; --box) {
     needs_local_[tree.boxes[box].parent] |= needs_local_[box];

@@ -13,10 +13,11 @@ constexpr int span_of_offsets = 2 * max_offset + 1;
 constexpr int batch_size = 32;
 
 // By tier. They fall with the order as the error of the polynomials does.
-std::vector<double> tolerances(int order, double sharpening) {
+std::vector<double> tolerances(Precision precision) {
+  const auto [order, sharpening, coupling] = precision;
   constexpr double least = 1e-9;  // The factors are kept in single precision.
   const double finest = std::max(least, 4e-7 * std::pow(0.27, order - 7) / sharpening);
-  return {finest, 3 * finest, 8 * finest, std::max(8 * finest, 2e-3)};
+  return {finest, 3 * finest, 8 * finest, std::max(8 * finest, coupling)};
 }
 
 Offset offset_between(const Cluster& target, const Cluster& source) {
@@ -60,7 +61,7 @@ void add_couplings(const TransferBlock& block, int tests, int sources, const dou
 }  // namespace
 
 Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int copies,
-                         const kernels::Material& material, const Basis& basis, double sharpening)
+                         const kernels::Material& material, const Basis& basis, Precision precision)
     : tree_(tree),
       kernel_(kernel),
       copies_(copies),
@@ -86,9 +87,9 @@ Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int c
   }
   matrices_.resize(tiers * offsets.size());
   tbb::parallel_for(std::size_t{0}, offsets.size(), [&](std::size_t i) {
-    std::ranges::move(transfer_matrices(kernel, material, basis, packing_, offsets[i],
-                                        tolerances(basis.order(), sharpening)),
-                      &matrices_[tiers * i]);
+    std::ranges::move(
+        transfer_matrices(kernel, material, basis, packing_, offsets[i], tolerances(precision)),
+        &matrices_[tiers * i]);
   });
   for (std::size_t box = tree.boxes.size() - 1; box > 0; --box) {
     Tier& parent = tiers_[tree.boxes[box].parent];

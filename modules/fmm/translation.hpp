@@ -13,6 +13,8 @@ struct Precision {
   /// M2L is compressed so many times more finely than the order suggests, as boxes that keep a
   /// wider separation deserve.
   double sharpening = 1;
+  /// The tolerance of `Translation::couple`, which is never finer than M2L itself.
+  double coupling = 0;
 };
 
 /// Of M2L's matrix products. Single precision is twice as fast, but its rounding is not linear.
@@ -24,7 +26,7 @@ class Translation {
  public:
   /// An expansion holds `copies` runs of the kernel's channels, one after the other.
   Translation(const geometry::ClusterTree& tree, Kernel kernel, int copies,
-              const kernels::Material& material, const Basis& basis, double sharpening);
+              const kernels::Material& material, const Basis& basis, Precision precision);
 
   /// The length of all the runs.
   [[nodiscard]] int length() const { return copies_ * run_length_; }

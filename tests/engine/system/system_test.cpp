@@ -53,6 +53,13 @@ TEST_CASE("iterations stay few as the mesh is refined") {
   }
 }
 
+TEST_CASE("iterations stay few however slender a beam is") {
+  for (const auto& [length, cells] : {std::pair(30, 5), std::pair(80, 3)}) {
+    const Problem problem = cantilever({1.0 * length, 1, 1}, {length * cells, cells, cells});
+    CHECK(solved_with(problem, OperatorKind::fmm).solve.iterations <= 24);
+  }
+}
+
 TEST_CASE("iterations stay few where rollers mix both kinds of unknown") {
   Problem problem = support::problem_on(support::box({2, 1, 1}, {40, 20, 20}));
   for (int axis = 0; axis < 3; ++axis) {
