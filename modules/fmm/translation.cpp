@@ -71,7 +71,7 @@ Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int c
       routes_(std::size_t{span_of_offsets} * span_of_offsets * span_of_offsets),
       widths_(tree.boxes.size()),
       loaded_(tree.boxes.size()),
-      packed_(place(tree.boxes.size(), 0, 0)) {
+      packed_(tree.boxes.size()) {
   std::vector<Offset> offsets;
   for (int target = 0; target < std::ssize(tree.boxes); ++target) {
     for (const int source : tree.far[target]) {
@@ -113,10 +113,14 @@ int Translation::route_index(int target, int source) const {
 
 void Translation::load(int source, const double* multipole) {
   loaded_[source] = multipole == nullptr ? 0 : 1;
-  for (int copy = 0; copy < copies_ && multipole != nullptr; ++copy, multipole += run_length_) {
+  if (multipole == nullptr) {
+    return;
+  }
+  packed_[source].resize(place(1, 0, 0));
+  for (int copy = 0; copy < copies_; ++copy, multipole += run_length_) {
     for (int permutation = 0; permutation < Packing::permutations; ++permutation) {
       packing_.pack(permutation, tree_.boxes[source].side, widths_[source][permutation], multipole,
-                    &packed_[place(source, permutation, copy)]);
+                    &packed_[source][place(0, permutation, copy)]);
     }
   }
 }
@@ -192,7 +196,7 @@ void Translation::apply(std::span<const int> targets, std::span<double* const> l
       const auto [class_index, permutation, mirrors] = routes_[route_index(targets[i], source)];
       const int index = tiers * class_index + std::min(tiers_[targets[i]], tiers_[source]);
       for (int copy = 0; copy < copies_ && loaded_[source] != 0; ++copy) {
-        by_matrix[index].push_back({&packed_[place(source, permutation, copy)],
+        by_matrix[index].push_back({&packed_[source][place(0, permutation, copy)],
                                     &sums[place(i, permutation, copy)], packing_.signs(mirrors)});
       }
     }
@@ -236,7 +240,10 @@ void Translation::couple(int target, int source, Bundle tests, Bundle sources,
 }
 
 std::size_t Translation::bytes() const {
-  std::size_t total = sizeof(double) * packed_.size();
+  std::size_t total = 0;
+  for (const kernels::Aligned<double>& packed : packed_) {
+    total += sizeof(double) * packed.size();
+  }
   for (const TransferMatrix& matrix : matrices_) {
     total += 2 * sizeof(float) * factor_size(matrix);
   }

@@ -101,7 +101,8 @@ class Translation {
   std::vector<Route> routes_;
   std::vector<Widths> widths_;  ///< Per box: the entries that its pairs use, by permutation.
   std::vector<std::uint8_t> loaded_;
-  kernels::Aligned<double> packed_;
+  /// Per box, once it has had sources: among interior points, most boxes never do.
+  std::vector<kernels::Aligned<double>> packed_;
 };
 
 /// Boxes up to so many sides apart on each axis can be a far pair.
