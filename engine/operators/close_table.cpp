@@ -53,15 +53,6 @@ std::vector<kernels::ClosePair> pairs_in_group(const Layout& layout, int group,
   return pairs;
 }
 
-// A bisection without branches, as none of them could be predicted. Null if there is no such pair.
-const kernels::ClosePair* with_source(std::span<const kernels::ClosePair> sorted, int source) {
-  const kernels::ClosePair* first = sorted.data();
-  for (std::size_t count = sorted.size(); count > 1; count -= count / 2) {
-    first += count / 2 * static_cast<std::size_t>(first[count / 2].source <= source);
-  }
-  return !sorted.empty() && first->source == source ? first : nullptr;
-}
-
 }  // namespace
 
 CloseTable::CloseTable(const Layout& layout, const kernels::CloseIntegrator& integrator,
@@ -91,7 +82,8 @@ void CloseTable::look_up(std::span<const kernels::Cell> tests,
     const bool swapped = item_of_triangle_[source] < item_of_triangle_[test];
     const std::span<const kernels::ClosePair> held = pairs_of_triangle_[swapped ? source : test];
     const int other = swapped ? test : source;
-    if (const kernels::ClosePair* found = with_source(held, other)) {
+    const auto found = std::ranges::lower_bound(held, other, {}, &kernels::ClosePair::source);
+    if (found != held.end() && found->source == other) {
       pair.values = found->values;
       if (swapped) {
         std::swap_ranges(&pair.values[6], &pair.values[9], &pair.values[9]);
