@@ -104,7 +104,7 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options) {
   }
   separation = spacing->separation;
   sharpening_ = spacing->gain;
-  // An error near the stiffness in bending makes the coarse matrices indefinite, and GMRES stalls.
+  // Fitted to beams: with coarser couplings than this, GMRES stalls on bending.
   coupling_ = brick_coupling / std::pow(thin, 8);
   const double order =
       std::ceil(usual_order + std::log(shortfall / spacing->gain) / std::log(gain_per_order));

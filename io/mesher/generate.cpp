@@ -36,6 +36,16 @@ std::vector<int> groups_of(int dimension, int tag) {
   return groups;
 }
 
+struct Adjacent {
+  std::vector<int> volumes, curves;
+};
+
+Adjacent adjacent_to(int face) {
+  Adjacent adjacent;
+  gmsh::model::getAdjacencies(2, face, adjacent.volumes, adjacent.curves);
+  return adjacent;
+}
+
 bool is_in(const std::vector<std::string>& keys, int face) {
   return std::ranges::any_of(groups_of(2, face), [&](int group) {
     std::string name;
@@ -97,10 +107,7 @@ bool has_neither_shape_nor_elements(int face) {
 
 void drop_empty_faces(std::vector<int>& faces) {
   for (const int face : faces) {
-    std::vector<int> volumes;
-    std::vector<int> curves;
-    gmsh::model::getAdjacencies(2, face, volumes, curves);
-    if (!volumes.empty() && has_neither_shape_nor_elements(face)) {
+    if (has_neither_shape_nor_elements(face) && !adjacent_to(face).volumes.empty()) {
       throw geometry::InputError(fmt::format(
           "face {} comes from a merged mesh that has no elements on it. Give that mesh to the "
           "job itself, which takes the skin of a volume mesh.",
@@ -153,11 +160,8 @@ double longest_edge(int dimension, int tag) {
 
 /// Infinite if the face has no meshed curve.
 double longest_boundary_segment(int face) {
-  std::vector<int> volumes;
-  std::vector<int> curves;
-  gmsh::model::getAdjacencies(2, face, volumes, curves);
   double longest = 0;
-  for (const int curve : curves) {
+  for (const int curve : adjacent_to(face).curves) {
     longest = std::max(longest, longest_edge(1, curve));
   }
   return longest > 0 ? longest : HUGE_VAL;
@@ -203,9 +207,7 @@ std::vector<int> surface_faces(const Request& request, Notes& notes) {
   int inner = 0;
   int stray = 0;
   for (const int face : all_faces()) {
-    std::vector<int> volumes;
-    std::vector<int> curves;
-    gmsh::model::getAdjacencies(2, face, volumes, curves);
+    const std::vector<int> volumes = adjacent_to(face).volumes;
     const std::vector<int> sides = solid.places_of(volumes);
     if (sides.size() == 1) {
       volume_of_face[face] = sides[0];

@@ -141,12 +141,6 @@ void Translation::multiply(const TransferBlock& block, std::span<const Transfer>
   const std::ptrdiff_t width = block.width();
   Real* narrow = wide + count * width;
   for (int i = 0; i < count; ++i) {
-    // The sources lie all over memory, and each run is too short for the hardware to fetch ahead.
-    for (int half = 0; half < 2 && i + 2 < count; ++half) {
-      for (int k = 0; k < block.counts[half]; k += kernels::row_padding) {
-        __builtin_prefetch(transfers[i + 2].multipole + packing_.start(half) + k);
-      }
-    }
     gather(block, transfers[i].signs, transfers[i].multipole, wide + i * width);
   }
   kernels::multiply_packed({count, block.width(), block.rank}, {wide, width}, block.compress.data(),
