@@ -10,7 +10,7 @@
 #include "geometry/locator.hpp"
 #include "geometry/orientation.hpp"
 #include "io/job/suggest.hpp"
-#include "io/mesh/faces.hpp"
+#include "io/mesh/repair/faces.hpp"
 
 namespace betti::io {
 namespace {

@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include "geometry/input_error.hpp"
-#include "io/mesh/bodies.hpp"
 #include "io/mesh/files.hpp"
-#include "io/mesh/formats.hpp"
+#include "io/mesh/formats/formats.hpp"
 #include "io/mesh/limits.hpp"
+#include "io/mesh/repair/bodies.hpp"
+#include "io/mesh/repair/surface_of.hpp"
 #include "io/mesh/run_mesher.hpp"
-#include "io/mesh/surface_of.hpp"
 
 namespace betti::io {
 namespace {

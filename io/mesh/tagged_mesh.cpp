@@ -6,8 +6,8 @@
 
 #include "geometry/defects.hpp"
 #include "geometry/refine.hpp"
-#include "io/mesh/faces.hpp"
 #include "io/mesh/limits.hpp"
+#include "io/mesh/repair/faces.hpp"
 #include "io/mesh/text.hpp"
 
 namespace betti::io {

@@ -1,7 +1,7 @@
 # One libFuzzer target for each parser. tests/fuzz/run builds and runs them.
 option(BETTI_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 
-file(GLOB parser_sources ${PROJECT_SOURCE_DIR}/modules/geometry/*.cpp
+file(GLOB_RECURSE parser_sources ${PROJECT_SOURCE_DIR}/modules/geometry/*.cpp
      ${PROJECT_SOURCE_DIR}/io/mesh/*.cpp ${PROJECT_SOURCE_DIR}/io/job/*.cpp)
 list(FILTER parser_sources EXCLUDE REGEX "inspect|cluster_tree")
 

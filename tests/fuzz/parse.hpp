@@ -6,8 +6,8 @@
 #include "geometry/defects.hpp"
 #include "io/job/job.hpp"
 #include "io/mesh/defect_file.hpp"
-#include "io/mesh/formats.hpp"
-#include "io/mesh/surface_of.hpp"
+#include "io/mesh/formats/formats.hpp"
+#include "io/mesh/repair/surface_of.hpp"
 
 namespace betti::fuzz {
 

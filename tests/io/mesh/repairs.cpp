@@ -1,5 +1,5 @@
 #include "io/mesh/defect_file.hpp"
-#include "io/mesh/polygon.hpp"
+#include "io/mesh/repair/polygon.hpp"
 #include "tests/io/mesh/reading.hpp"
 #include "tests/support/meshes.hpp"
 

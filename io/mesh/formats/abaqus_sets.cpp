@@ -1,4 +1,4 @@
-#include "io/mesh/abaqus_sets.hpp"
+#include "io/mesh/formats/abaqus_sets.hpp"
 
 #include <unordered_map>
 

@@ -1,4 +1,4 @@
-#include "io/mesh/polygon.hpp"
+#include "io/mesh/repair/polygon.hpp"
 
 #include <tuple>
 #include <vector>

@@ -3,7 +3,7 @@
 #include <set>
 #include <utility>
 
-#include "io/mesh/abaqus_sets.hpp"
+#include "io/mesh/formats/abaqus_sets.hpp"
 #include "io/mesh/frame.hpp"
 #include "io/mesh/text.hpp"
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "io/mesh/formats.hpp"
+#include "io/mesh/formats/formats.hpp"
 
 namespace betti::io {
 

@@ -1,4 +1,4 @@
-#include "io/mesh/skin.hpp"
+#include "io/mesh/repair/skin.hpp"
 
 #include <fmt/core.h>
 

@@ -2,9 +2,9 @@
 
 #include <map>
 
-#include "io/mesh/formats.hpp"
+#include "io/mesh/formats/formats.hpp"
+#include "io/mesh/formats/msh_values.hpp"
 #include "io/mesh/limits.hpp"
-#include "io/mesh/msh_values.hpp"
 #include "io/mesh/text.hpp"
 
 namespace betti::io {

@@ -1,4 +1,4 @@
-#include "io/mesh/faces.hpp"
+#include "io/mesh/repair/faces.hpp"
 
 #include <limits>
 #include <map>

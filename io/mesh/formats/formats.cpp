@@ -1,4 +1,4 @@
-#include "io/mesh/formats.hpp"
+#include "io/mesh/formats/formats.hpp"
 
 #include <fmt/core.h>
 

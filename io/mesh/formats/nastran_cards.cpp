@@ -1,4 +1,4 @@
-#include "io/mesh/nastran_cards.hpp"
+#include "io/mesh/formats/nastran_cards.hpp"
 
 #include <optional>
 #include <set>

@@ -3,7 +3,7 @@
 #include <map>
 #include <set>
 
-#include "io/mesh/formats.hpp"
+#include "io/mesh/formats/formats.hpp"
 #include "io/mesh/limits.hpp"
 #include "io/mesh/text.hpp"
 

@@ -1,4 +1,4 @@
-#include "io/mesh/abaqus_blocks.hpp"
+#include "io/mesh/formats/abaqus_blocks.hpp"
 
 #include "io/mesh/text.hpp"
 

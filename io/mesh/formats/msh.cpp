@@ -4,8 +4,8 @@
 #include <set>
 #include <utility>
 
-#include "io/mesh/formats.hpp"
-#include "io/mesh/msh_values.hpp"
+#include "io/mesh/formats/formats.hpp"
+#include "io/mesh/formats/msh_values.hpp"
 #include "io/mesh/text.hpp"
 
 namespace betti::io {

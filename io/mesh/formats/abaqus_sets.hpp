@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "io/mesh/abaqus_blocks.hpp"
+#include "io/mesh/formats/abaqus_blocks.hpp"
 
 namespace betti::io {
 

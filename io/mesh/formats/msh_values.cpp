@@ -1,4 +1,4 @@
-#include "io/mesh/msh_values.hpp"
+#include "io/mesh/formats/msh_values.hpp"
 
 #include <fmt/core.h>
 

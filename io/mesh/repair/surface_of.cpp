@@ -1,14 +1,14 @@
-#include "io/mesh/surface_of.hpp"
+#include "io/mesh/repair/surface_of.hpp"
 
 #include <fmt/core.h>
 
 #include "geometry/defects.hpp"
-#include "io/mesh/bodies.hpp"
-#include "io/mesh/faces.hpp"
 #include "io/mesh/limits.hpp"
-#include "io/mesh/polygon.hpp"
-#include "io/mesh/skin.hpp"
-#include "io/mesh/weld.hpp"
+#include "io/mesh/repair/bodies.hpp"
+#include "io/mesh/repair/faces.hpp"
+#include "io/mesh/repair/polygon.hpp"
+#include "io/mesh/repair/skin.hpp"
+#include "io/mesh/repair/weld.hpp"
 
 namespace betti::io {
 namespace {

@@ -6,8 +6,8 @@
 #include <set>
 
 #include "geometry/input_error.hpp"
+#include "io/mesh/formats/nastran_cards.hpp"
 #include "io/mesh/frame.hpp"
-#include "io/mesh/nastran_cards.hpp"
 #include "io/mesh/text.hpp"
 
 namespace betti::io {

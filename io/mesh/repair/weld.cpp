@@ -1,4 +1,4 @@
-#include "io/mesh/weld.hpp"
+#include "io/mesh/repair/weld.hpp"
 
 #include <bit>
 #include <cstdint>

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "io/mesh/formats.hpp"
+#include "io/mesh/formats/formats.hpp"
 
 namespace betti::io {
 

@@ -1,4 +1,4 @@
-#include "io/mesh/bodies.hpp"
+#include "io/mesh/repair/bodies.hpp"
 
 #include <fmt/core.h>
 
