@@ -6,6 +6,7 @@
 #include "geometry/describe.hpp"
 #include "geometry/locator.hpp"
 #include "geometry/orientation.hpp"
+#include "geometry/refine.hpp"
 
 namespace betti::geometry {
 namespace {
@@ -19,7 +20,7 @@ constexpr double greatest_length = 1e60;
 void check_corners(const Mesh& mesh, int triangle) {
   DefectPlace place;
   const Vec3* bad = nullptr;
-  for (const int node : mesh.triangles[triangle]) {
+  for (const int node : mesh.nodes_of(triangle)) {
     if (node < 0 || node >= mesh.node_count()) {
       throw InputError(fmt::format("triangle {} has node {}, but the nodes are 0 to {}", triangle,
                                    node, mesh.node_count() - 1));
@@ -48,11 +49,67 @@ bool lacks_area(const Corners& corners) {
          2 * area(corners) <= length * (least_height * length + rounding_at(corners[0]));
 }
 
+void check_folds(const Mesh& mesh) {
+  DefectPlace place;
+  for (int t = 0; t < mesh.triangle_count() && mesh.order() == 2; ++t) {
+    if (!(mesh.shape(t).least_jacobian() > folded_jacobian)) {
+      place.triangles.push_back(mesh.corners(t));
+      place.points.push_back(centroid(mesh.corners(t)));
+    }
+  }
+  if (!place.empty()) {
+    const std::string message = fmt::format(
+        "the curved triangle centred at {} is folded by its middle nodes (folded triangles: {}). "
+        "Mesh more finely there, and check that the middle nodes are those of the sides 0-1, 1-2 "
+        "and 2-0.",
+        describe(place.points.front()), place.triangles.size());
+    throw InputError(message, std::move(place));
+  }
+}
+
+// Each edge has one middle node, which serves nothing else.
+void check_middles(const Mesh& mesh) {
+  if (mesh.order() == 1) {
+    return;
+  }
+  const Edges edges = edges_of(mesh);
+  constexpr int unused = -1;
+  constexpr int corner = -2;
+  std::vector<int> edge_of_node(mesh.nodes.size(), unused);
+  std::vector<int> node_of_edge(edges.nodes.size(), unused);
+  for (const auto& [a, b] : edges.nodes) {
+    edge_of_node[a] = edge_of_node[b] = corner;
+  }
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    for (int k = 0; k < 3; ++k) {
+      const int node = mesh.middles[t][k];
+      const int edge = edges.of_triangle[t][k];
+      if (node_of_edge[edge] == unused && edge_of_node[node] == unused) {
+        node_of_edge[edge] = node;
+        edge_of_node[node] = edge;
+      } else if (node_of_edge[edge] != node) {
+        const std::array ends{mesh.nodes[edges.nodes[edge][0]], mesh.nodes[edges.nodes[edge][1]]};
+        throw InputError(
+            fmt::format("the edge from {} to {} has no middle node of its own: its triangles must "
+                        "share one, which is no corner and lies on no other edge",
+                        describe(ends[0]), describe(ends[1])),
+            {.points = {mesh.nodes[node]}, .edges = {ends}, .triangles = {}});
+      }
+    }
+  }
+}
+
 bool on_rim(const Topology& topology, int triangle) {
   return std::ranges::min(topology.neighbours[triangle]) < 0;
 }
 
+// Curved triangles are judged by their facets.
 void check_contacts(const Mesh& mesh, const Topology& topology) {
+  if (mesh.order() == 2) {
+    const Mesh facets = facets_of(mesh);
+    check_contacts(facets, topology_of(facets));
+    return;
+  }
   const auto pairs = Locator(mesh).find_pairs(contact_margin(mesh),
                                               [&](int a, int b) { return in_contact(mesh, a, b); });
   if (pairs.empty()) {
@@ -114,11 +171,13 @@ void check_triangles(const Mesh& mesh) {
         describe(a), describe(b), describe(c), place.triangles.size());
     throw InputError(message, std::move(place));
   }
+  check_folds(mesh);
 }
 
 Topology check_and_orient(Mesh& mesh) {
   check_triangles(mesh);
   Topology topology = topology_of(mesh);
+  check_middles(mesh);
   check_contacts(mesh, topology);
   orient_consistently(mesh, topology);
   check_shared_nodes(mesh, topology);

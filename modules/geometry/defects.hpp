@@ -6,14 +6,15 @@
 namespace betti::geometry {
 
 /// Throws InputError, with the place, for the first of these that the mesh has: no triangle; a node
-/// index out of range; a corner that is not finite; a triangle without area; an edge with three
-/// faces; faces that coincide, cross or touch; a one-sided component; components that share a node.
+/// index out of range; a node that is not finite; a triangle without area; a folded one; an edge
+/// with three faces, or without a middle node of its own; faces that coincide, cross or touch; a
+/// one-sided component; components that share a node.
 ///
 /// Otherwise orients each component consistently, and returns the topology. Rims and unused nodes
 /// are allowed. Runs in the caller's oneTBB arena.
 Topology check_and_orient(Mesh& mesh);
 
-/// The first four of those checks alone, after which any function on triangles is safe.
+/// The first five of those checks alone, after which any function on triangles is safe.
 void check_triangles(const Mesh& mesh);
 
 /// The refusal of an open component that should be closed, with its rim as the place.

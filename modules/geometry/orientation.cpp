@@ -11,6 +11,9 @@ namespace {
 
 void flip(Mesh& mesh, Topology& topology, int triangle) {
   std::swap(mesh.triangles[triangle][1], mesh.triangles[triangle][2]);
+  if (mesh.order() == 2) {
+    std::swap(mesh.middles[triangle][0], mesh.middles[triangle][2]);
+  }
   std::swap(topology.neighbours[triangle][0], topology.neighbours[triangle][2]);
 }
 
@@ -77,8 +80,7 @@ double signed_volume(const Mesh& mesh, std::span<const int> triangles) {
   for (const int t : triangles) {
     // Cones from a point of the shell: cones from the origin would cancel far away from it.
     const Vec3& apex = mesh.nodes[mesh.triangles[triangles.front()][0]];
-    const Corners p = mesh.corners(t);
-    volume += dot(p[0] - apex, area_vector(p)) / 3;
+    volume += cone_volume(mesh.shape(t), apex);
   }
   return volume;
 }

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <array>
+
+#include "geometry/vec3.hpp"
+
+namespace betti::geometry {
+
+using Corners = std::array<Vec3, 3>;
+
+/// The normal times the area.
+inline Vec3 area_vector(const Corners& p) { return 0.5 * cross(p[1] - p[0], p[2] - p[0]); }
+inline double area(const Corners& p) { return norm(area_vector(p)); }
+inline Vec3 normal(const Corners& p) { return normalized(area_vector(p)); }
+inline Vec3 centroid(const Corners& p) { return (p[0] + p[1] + p[2]) / 3; }
+inline double longest_edge(const Corners& p) {
+  return std::max({norm(p[1] - p[0]), norm(p[2] - p[1]), norm(p[0] - p[2])});
+}
+
+/// The point with the barycentric coordinates (1 - s - t, s, t).
+inline Vec3 point_at(const Corners& p, double s, double t) {
+  return p[0] + s * (p[1] - p[0]) + t * (p[2] - p[0]);
+}
+
+}  // namespace betti::geometry
