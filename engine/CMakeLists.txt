@@ -1,2 +1,3 @@
-betti_library(engine FOLDERS . model operators system results
+betti_library(engine FOLDERS . model spaces operators preconditioner system fields fracture
+                             analysis
               LINKS betti_fmm betti_krylov betti_line_integrals)

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "engine/field_value.hpp"
 #include "engine/problem.hpp"
 #include "engine/system/boundary_system.hpp"
-#include "engine/system/interior_field.hpp"
 
 namespace betti::engine {
 

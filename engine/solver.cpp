@@ -5,10 +5,10 @@
 
 #include <algorithm>
 
+#include "engine/analysis/evaluate.hpp"
 #include "engine/model/background.hpp"
 #include "engine/model/given_values.hpp"
 #include "engine/model/model.hpp"
-#include "engine/results/evaluate.hpp"
 #include "geometry/input_error.hpp"
 
 namespace betti::engine {

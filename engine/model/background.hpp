@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "engine/field_value.hpp"
 #include "engine/model/model.hpp"
-#include "engine/system/interior_field.hpp"
 
 namespace betti::engine {
 
@@ -46,13 +46,5 @@ class Background {
   Vec3 weight_;
   std::vector<Body> bodies_;
 };
-
-/// sum += factor term
-inline void accumulate(FieldValue& sum, double factor, const FieldValue& term) {
-  sum.displacement += factor * term.displacement;
-  for (std::size_t k = 0; k < sum.stress.size(); ++k) {
-    sum.stress[k] += factor * term.stress[k];
-  }
-}
 
 }  // namespace betti::engine

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/operators/discretisation.hpp"
+#include "engine/spaces/discretisation.hpp"
 #include "fmm/translation.hpp"
 #include "kernels/block.hpp"
 

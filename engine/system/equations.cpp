@@ -4,7 +4,7 @@
 #include <optional>
 #include <utility>
 
-#include "engine/system/coarse_near.hpp"
+#include "engine/preconditioner/coarse_near.hpp"
 
 namespace betti::engine {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "engine/results/stress_measures.hpp"
+#include "engine/fields/stress_measures.hpp"
 
 namespace betti::io {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "engine/results/stress_measures.hpp"
+#include "engine/fields/stress_measures.hpp"
 #include "io/results/encoding.hpp"
 #include "io/results/figures.hpp"
 #include "io/results/names.hpp"

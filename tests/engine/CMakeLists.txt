@@ -1,3 +1,3 @@
-foreach(folder model operators system results solver)
+foreach(folder model operators system fields solver)
   betti_test(engine/${folder} betti_engine)
 endforeach()

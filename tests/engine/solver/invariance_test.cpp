@@ -4,7 +4,7 @@
 
 #include <atomic>
 
-#include "engine/results/stress_measures.hpp"
+#include "engine/fields/stress_measures.hpp"
 #include "tests/engine/solver/solve.hpp"
 
 namespace betti::support {

@@ -1,3 +1,4 @@
+#include "engine/fields/interior_field.hpp"
 #include "engine/model/model.hpp"
 #include "engine/solver.hpp"
 #include "kernels/kelvin.hpp"

@@ -1,4 +1,4 @@
-#include "engine/results/cracks.hpp"
+#include "engine/fracture/cracks.hpp"
 
 #include <fmt/core.h>
 
@@ -6,9 +6,9 @@
 #include <numbers>
 #include <tuple>
 
+#include "engine/fields/least_squares.hpp"
 #include "engine/model/measures.hpp"
 #include "engine/model/validation.hpp"
-#include "engine/results/least_squares.hpp"
 #include "geometry/describe.hpp"
 
 namespace betti::engine {

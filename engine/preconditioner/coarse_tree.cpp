@@ -1,8 +1,8 @@
-#include "engine/system/coarse_tree.hpp"
+#include "engine/preconditioner/coarse_tree.hpp"
 
 #include <algorithm>
 
-#include "engine/system/rigid_motion.hpp"
+#include "engine/spaces/rigid_motion.hpp"
 
 namespace betti::engine {
 namespace {

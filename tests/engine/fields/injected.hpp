@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/results/peaks.hpp"
-#include "engine/results/surface_stress.hpp"
+#include "engine/fields/peaks.hpp"
+#include "engine/fields/surface_stress.hpp"
 #include "tests/support/problems.hpp"
 
 namespace betti::support {

@@ -1,8 +1,8 @@
 #include <doctest/doctest.h>
 
-#include "engine/results/stress_measures.hpp"
+#include "engine/fields/stress_measures.hpp"
 #include "kernels/kelvin.hpp"
-#include "tests/engine/results/injected.hpp"
+#include "tests/engine/fields/injected.hpp"
 
 namespace betti::support {
 namespace {

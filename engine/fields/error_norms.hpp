@@ -1,7 +1,7 @@
 #pragma once
 
+#include "engine/fields/solution.hpp"
 #include "engine/results.hpp"
-#include "engine/results/solution.hpp"
 
 namespace betti::engine {
 

@@ -1,12 +1,12 @@
-#include "engine/system/interior_field.hpp"
+#include "engine/fields/interior_field.hpp"
 
 #include <tbb/parallel_for.h>
 
 #include <optional>
 #include <utility>
 
+#include "engine/fields/field_expansions.hpp"
 #include "engine/operators/accuracy.hpp"
-#include "engine/system/field_expansions.hpp"
 
 namespace betti::engine {
 namespace {

@@ -4,14 +4,10 @@
 #include <vector>
 
 #include "engine/control.hpp"
+#include "engine/field_value.hpp"
 #include "engine/surface.hpp"
 
 namespace betti::engine {
-
-struct FieldValue {
-  Vec3 displacement;
-  Symmetric stress{};
-};
 
 /// Somigliana's identity at points inside the solid, however close to the surface but not on it.
 /// Many points go through the FMM.

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/operators/strip.hpp"
-#include "engine/system/coarse_tree.hpp"
+#include "engine/preconditioner/coarse_tree.hpp"
 #include "krylov/multilevel.hpp"
 
 namespace betti::engine {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "engine/results/patches.hpp"
-#include "engine/results/solution.hpp"
+#include "engine/fields/patches.hpp"
+#include "engine/fields/solution.hpp"
 
 namespace betti::engine {
 

@@ -1,4 +1,4 @@
-#include "engine/results/error_norms.hpp"
+#include "engine/fields/error_norms.hpp"
 
 #include <bit>
 

@@ -1,4 +1,4 @@
-#include "engine/system/coarse_near.hpp"
+#include "engine/preconditioner/coarse_near.hpp"
 
 #include <tuple>
 #include <utility>

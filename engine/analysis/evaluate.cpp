@@ -1,14 +1,14 @@
-#include "engine/results/evaluate.hpp"
+#include "engine/analysis/evaluate.hpp"
 
 #include <tbb/parallel_invoke.h>
 
 #include <algorithm>
 
-#include "engine/results/cracks.hpp"
-#include "engine/results/error_norms.hpp"
-#include "engine/results/integrals.hpp"
-#include "engine/results/peaks.hpp"
-#include "engine/results/points.hpp"
+#include "engine/fields/error_norms.hpp"
+#include "engine/fields/integrals.hpp"
+#include "engine/fields/peaks.hpp"
+#include "engine/fields/points.hpp"
+#include "engine/fracture/cracks.hpp"
 
 namespace betti::engine {
 namespace {

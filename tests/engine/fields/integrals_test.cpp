@@ -1,11 +1,11 @@
-#include "engine/results/integrals.hpp"
+#include "engine/fields/integrals.hpp"
 
 #include <doctest/doctest.h>
 
-#include "engine/results/cracks.hpp"
-#include "engine/results/error_norms.hpp"
+#include "engine/fields/error_norms.hpp"
+#include "engine/fracture/cracks.hpp"
 #include "kernels/kelvin.hpp"
-#include "tests/engine/results/injected.hpp"
+#include "tests/engine/fields/injected.hpp"
 
 namespace betti::support {
 namespace {

@@ -1,4 +1,4 @@
-#include "engine/results/points.hpp"
+#include "engine/fields/points.hpp"
 
 #include <fmt/core.h>
 #include <tbb/blocked_range.h>
@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "engine/fields/interior_field.hpp"
 #include "engine/model/measures.hpp"
 #include "geometry/contact.hpp"
 #include "geometry/describe.hpp"

@@ -1,4 +1,4 @@
-#include "engine/results/integrals.hpp"
+#include "engine/fields/integrals.hpp"
 
 #include <fmt/core.h>
 

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "engine/fields/patches.hpp"
+#include "engine/fields/solution.hpp"
 #include "engine/results.hpp"
-#include "engine/results/patches.hpp"
-#include "engine/results/solution.hpp"
 
 namespace betti::engine {
 

@@ -1,4 +1,4 @@
-#include "engine/results/surface_stress.hpp"
+#include "engine/fields/surface_stress.hpp"
 
 #include <tbb/blocked_range.h>
 #include <tbb/parallel_for.h>
@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "engine/results/least_squares.hpp"
+#include "engine/fields/least_squares.hpp"
 
 namespace betti::engine {
 namespace {

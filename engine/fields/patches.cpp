@@ -1,4 +1,4 @@
-#include "engine/results/patches.hpp"
+#include "engine/fields/patches.hpp"
 
 #include <numbers>
 #include <numeric>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "engine/fields/surface_stress.hpp"
 #include "engine/results.hpp"
-#include "engine/results/surface_stress.hpp"
 
 namespace betti::engine {
 

@@ -1,4 +1,4 @@
-#include "engine/operators/discretisation.hpp"
+#include "engine/spaces/discretisation.hpp"
 
 #include <tbb/parallel_for.h>
 

@@ -1,4 +1,4 @@
-#include "engine/system/field_expansions.hpp"
+#include "engine/fields/field_expansions.hpp"
 
 #include "kernels/dense.hpp"
 

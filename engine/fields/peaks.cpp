@@ -1,12 +1,12 @@
-#include "engine/results/peaks.hpp"
+#include "engine/fields/peaks.hpp"
 
 #include <fmt/core.h>
 
 #include <numbers>
 #include <set>
 
+#include "engine/fields/stress_measures.hpp"
 #include "engine/model/measures.hpp"
-#include "engine/results/stress_measures.hpp"
 #include "geometry/describe.hpp"
 
 namespace betti::engine {

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "engine/fields/solution.hpp"
 #include "engine/results.hpp"
-#include "engine/results/solution.hpp"
 
 namespace betti::engine {
 
