@@ -9,7 +9,7 @@ namespace betti::kernels {
 namespace {
 
 // Triangles with 0 to 3 shared corners come first.
-enum Contact : int { point_apart = 4, point_at_corner = 5, point_at_centre = 6 };
+enum TouchKind : int { point_apart = 4, point_at_corner = 5, point_at_centre = 6 };
 
 // A pair whose corners are renumbered so that the shared ones come first.
 struct Arranged {
