@@ -1,6 +1,6 @@
 #include "kernels/block.hpp"
 
-#include "kernels/kelvin.hpp"
+#include "kernels/plain_pair.hpp"
 
 namespace betti::kernels {
 namespace {
@@ -26,57 +26,21 @@ void sample(const Cell& cell, const Vec3& origin, BlockKernel::Samples<Value>& t
   }
 }
 
-// One pair's share of the block, by the formulas of docs/theory.md.
-class PlainPair {
- public:
-  PlainPair(const Material& material, const PairIntegrals& integrals)
-      : mu_(material.mu), laplace_(inverse_4pi * integrals.trace()), integrals_(integrals) {
-    const KelvinFactors factors(material);
-    for (int c = 0; c < 6; ++c) {
-      kelvin_[c] = factors.dyad * integrals.dyad[c] + (c < 3 ? factors.iso * integrals.trace() : 0);
-    }
-  }
-
-  [[nodiscard]] Vec3 single_layer(const Vec3& t) const { return times(kelvin_, t); }
-  [[nodiscard]] Vec3 double_layer(const Vec3& u, const Cell& source, int b) const {
-    return mixed(cross(source.curls[b], u)) + inverse_4pi * integrals_.source_layer[b] * u;
-  }
-  [[nodiscard]] Vec3 adjoint(const Vec3& t, const Cell& test, int a) const {
-    return cross(mixed(t), test.curls[a]) + inverse_4pi * integrals_.test_layer[a] * t;
-  }
-  [[nodiscard]] Vec3 hypersingular(const Vec3& u, const Vec3& s_a, const Vec3& s_b) const {
-    return mu_ * laplace_ * (2 * dot(s_a, s_b) * u - dot(s_b, u) * s_a) -
-           2 * mu_ * cross(mixed(cross(s_b, u)), s_a);
-  }
-
- private:
-  // (2 mu U - G I) v
-  [[nodiscard]] Vec3 mixed(const Vec3& v) const {
-    return 2 * mu_ * times(kelvin_, v) - laplace_ * v;
-  }
-
-  double mu_;
-  double laplace_;
-  Symmetric kelvin_{};
-  PairIntegrals integrals_;
-};
-
-void add_plain_pair(const PlainPair& pair, const BlockShape& shape, const Cell& test,
-                    const Cell& source, std::vector<double>& block) {
+void add_plain_pair(const Material& material, const PairIntegrals& integrals,
+                    const BlockShape& shape, const Cell& test, const Cell& source,
+                    std::vector<double>& block) {
+  const PlainPair pair(material, integrals.dyad);
   const auto add = [&](int row, int column, const auto& response) {
-    for (int j = 0; j < 3 && row >= 0 && column >= 0; ++j) {
-      const Vec3 value = response(geometry::unit_vector(j));
-      for (int i = 0; i < 3; ++i) {
-        block[shape.index(row, i, column, j)] += value[i];
-      }
-    }
+    add_response(shape, row, column, response, block);
   };
   const int row = test.traction_slot < 0 ? -1 : shape.first_traction_row() + test.traction_slot;
   add(row, source.traction_slot, [&](const Vec3& t) { return -pair.single_layer(t); });
   for (int a = 0; a < 3; ++a) {
-    add(row, source.node_slots[a], [&](const Vec3& u) { return pair.double_layer(u, source, a); });
+    add(row, source.node_slots[a], [&](const Vec3& u) {
+      return pair.double_layer(u, source.curls[a], integrals.source_layer[a]);
+    });
     add(test.node_slots[a], source.traction_slot,
-        [&](const Vec3& t) { return pair.adjoint(t, test, a); });
+        [&](const Vec3& t) { return pair.adjoint(t, test.curls[a], integrals.test_layer[a]); });
     for (int b = 0; b < 3; ++b) {
       add(test.node_slots[a], source.node_slots[b],
           [&](const Vec3& u) { return pair.hypersingular(u, test.curls[a], source.curls[b]); });
@@ -119,7 +83,7 @@ std::vector<double> plain_block(
   std::vector<double> block(shape.size());
   for (const Cell& source : sources) {
     for (const Cell& test : tests) {
-      add_plain_pair(PlainPair(material, integrate(test, source)), shape, test, source, block);
+      add_plain_pair(material, integrate(test, source), shape, test, source, block);
     }
   }
   return block;

@@ -5,29 +5,11 @@
 #include <span>
 #include <vector>
 
+#include "kernels/block_shape.hpp"
 #include "kernels/cell_rule.hpp"
 #include "kernels/close_pairs.hpp"
 
 namespace betti::kernels {
-
-/// A block of the symmetric operator [-V K; K' D], made of 3 by 3 entries. A test cell's traction
-/// slot is a row of [-V K], and its node slots are rows of [K' D]. Both kinds of source slot count
-/// in one run of columns.
-struct BlockShape {
-  int node_rows = 0;
-  int traction_rows = 0;
-  int columns = 0;
-
-  static constexpr int padded(int count) { return (count + max_lanes - 1) / max_lanes * max_lanes; }
-  [[nodiscard]] int first_traction_row() const { return padded(node_rows); }
-  [[nodiscard]] int height() const { return padded(node_rows) + padded(traction_rows); }
-  [[nodiscard]] std::size_t size() const { return index(0, 0, columns, 0); }
-  /// Of component i of a row, and component j of a column.
-  [[nodiscard]] std::size_t index(int row, int i, int column, int j) const {
-    return (9 * static_cast<std::size_t>(column) + static_cast<std::size_t>(3 * j + i)) * height() +
-           row;
-  }
-};
 
 /// Distances from a cell's centre to the other cell, in radii of the first, that choose its rule.
 struct RuleDistances {

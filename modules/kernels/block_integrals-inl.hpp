@@ -8,24 +8,15 @@
 #endif
 
 #include "kernels/block.hpp"
-#include "kernels/lanes-inl.hpp"
+#include "kernels/block_entries-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace betti::kernels::HWY_NAMESPACE {
 
 using Layout = BlockKernel::Layout;
 using TestSamples = BlockKernel::Samples<float>;
-inline constexpr ptrdiff_t lanes = float_lanes;
 inline constexpr int coarse = coarse_points;
 inline constexpr int fine = fine_points;
-
-// N vectors, aligned.
-template <int N>
-struct alignas(sizeof(float) * lanes) Record {
-  std::array<float, N * lanes> values;
-  float* at(int vector) { return &values[vector * lanes]; }
-  [[nodiscard]] const float* at(int vector) const { return &values[vector * lanes]; }
-};
 
 // One vector of sources.
 struct Sources {

@@ -34,50 +34,12 @@ void find_close(const Layout& layout, std::vector<ClosePair>& pairs) {
   }
 }
 
-// to[lane].at(vector)[row] = from[row].at(vector)[lane]
-template <int N>
-HWY_INLINE void transpose(const Record<N>* from, Record<N>* to) {
-  for (int vector = 0; vector < N; ++vector) {
-    std::array<Floats, lanes> v;
-#pragma GCC unroll 16
-    for (int i = 0; i < lanes; ++i) {
-      v[i] = load(from[i].at(vector));
-    }
-#if HWY_TARGET != HWY_SCALAR
-#pragma GCC unroll 4
-    for (int round = 1; round < lanes; round *= 2) {
-      std::array<Floats, lanes> next;
-#pragma GCC unroll 8
-      for (ptrdiff_t i = 0; i < lanes / 2; ++i) {
-        next[i] = hn::ConcatEven(FloatTag(), v[2 * i + 1], v[2 * i]);
-        next[i + lanes / 2] = hn::ConcatOdd(FloatTag(), v[2 * i + 1], v[2 * i]);
-      }
-#pragma GCC unroll 16
-      for (int i = 0; i < lanes; ++i) {
-        v[i] = next[i];
-      }
-    }
-#endif
-#pragma GCC unroll 16
-    for (int i = 0; i < lanes; ++i) {
-      store(v[i], to[i].at(vector));
-    }
-  }
-}
-
-// With Q = 2 mu U - G I and the curls s_a and s_b of two shape functions,
-//   K u = Q (s_b x u) + layer_b u,     K' t = P t + layer_a t,     P = Q x s_a,
-//   D u = mu G (2 (s_a . s_b) u - s_a (s_b . u)) - 2 mu P (s_b x u).
 class Contraction {
  public:
   Contraction(const Layout& layout, const Material& material, const BlockShape& shape, float* block)
       : layout_(layout),
         shape_(shape),
-        block_(block),
-        stride_(shape.height()),
-        mu_(static_cast<float>(material.mu)),
-        iso_(static_cast<float>(2 * material.mu * KelvinFactors(material).iso - inverse_4pi)),
-        dyad_(static_cast<float>(2 * material.mu * KelvinFactors(material).dyad)),
+        entries_(material, shape, block),
         corners_of_row_(BlockShape::padded(shape.node_rows)),
         test_of_row_(BlockShape::padded(shape.traction_rows), -1) {
     for (int test = 0; test < static_cast<int>(layout.tests.size()); ++test) {
@@ -93,14 +55,9 @@ class Contraction {
     }
   }
 
-  // Turns each dyad into Q, whose trace still tells G.
   void add(Record<12>* integrals, std::span<const Cell> sources) const {
     for (std::size_t test = 0; test < layout_.tests.size(); ++test) {
-      float* values = integrals[test].at(0);
-      const Floats3 diagonal = load3(values, lanes);
-      const Floats iso = splat(iso_) * (diagonal.x + diagonal.y + diagonal.z);
-      store3(times_plus(splat(dyad_), diagonal, {iso, iso, iso}), values, lanes);
-      store3(times(splat(dyad_), load3(values + 3 * lanes, lanes)), values + 3 * lanes, lanes);
+      entries_.turn_dyad_into_q(integrals[test].at(0));
     }
     for (int row = 0; row < shape_.node_rows; row += lanes) {
       add_node_rows(integrals, sources, row);
@@ -115,42 +72,6 @@ class Contraction {
     int test, index;
     std::array<float, 3> curl;
   };
-  struct Columns {
-    Floats3 x, y, z;
-  };
-
-  static HWY_INLINE Columns symmetric_at(const float* values) {
-    const Floats3 d = load3(values, lanes);
-    const Floats3 m = load3(values + 3 * lanes, lanes);
-    return {{d.x, m.x, m.z}, {m.x, d.y, m.y}, {m.z, m.y, d.z}};
-  }
-  [[nodiscard]] HWY_INLINE Floats laplace_of(const Columns& q) const {
-    return splat(static_cast<float>(inverse_4pi) / (3 * iso_ + dyad_)) * (q.x.x + q.y.y + q.z.z);
-  }
-  static HWY_INLINE Columns plus_identity(Columns m, Floats factor) {
-    m.x.x += factor;
-    m.y.y += factor;
-    m.z.z += factor;
-    return m;
-  }
-  // The matrix of u -> m (s x u) + sum u.
-  static HWY_INLINE Columns times_cross(const Columns& m, const Floats3& s, const Columns& sum) {
-    const Floats3 n{hn::Neg(s.x), hn::Neg(s.y), hn::Neg(s.z)};
-    return {times_plus(n.y, m.z, times_plus(s.z, m.y, sum.x)),
-            times_plus(n.z, m.x, times_plus(s.x, m.z, sum.y)),
-            times_plus(n.x, m.y, times_plus(s.y, m.x, sum.z))};
-  }
-  [[nodiscard]] HWY_INLINE Columns read(int row, int column) const {
-    const float* from = block_ + 9 * stride_ * column + row;
-    return {load3(from, stride_), load3(from + 3 * stride_, stride_),
-            load3(from + 6 * stride_, stride_)};
-  }
-  HWY_INLINE void write(int row, int column, const Columns& m) const {
-    float* to = block_ + 9 * stride_ * column + row;
-    store3(m.x, to, stride_);
-    store3(m.y, to + 3 * stride_, stride_);
-    store3(m.z, to + 6 * stride_, stride_);
-  }
 
   // P, then G s_a, then the layer, summed over the cells at a node.
   HWY_INLINE void sum_corners(const Record<12>* integrals, int row, Record<13>& result) const {
@@ -161,13 +82,11 @@ class Contraction {
     for (const Corner& corner : corners_of_row_[row]) {
       const Columns q = symmetric_at(integrals[corner.test].at(0));
       const Floats3 s = splat3(corner.curl);
-      p = {cross_plus(q.x, s, p.x), cross_plus(q.y, s, p.y), cross_plus(q.z, s, p.z)};
-      g = times_plus(laplace_of(q), s, g);
+      p = crossed_plus(q, s, p);
+      g = times_plus(entries_.laplace_of(q), s, g);
       layer += load(integrals[corner.test].at(9 + corner.index));
     }
-    store3(p.x, result.at(0), lanes);
-    store3(p.y, result.at(3), lanes);
-    store3(p.z, result.at(6), lanes);
+    store_columns(p, result.at(0));
     store3(g, result.at(9), lanes);
     store(splat(static_cast<float>(inverse_4pi)) * layer, result.at(12));
   }
@@ -182,19 +101,16 @@ class Contraction {
     for (std::size_t lane = 0; lane < sources.size(); ++lane) {
       const Cell& source = sources[lane];
       const Record<13>& sums = by_source[lane];
-      const Columns p{load3(sums.at(0), lanes), load3(sums.at(3), lanes), load3(sums.at(6), lanes)};
-      const Floats3 g = times(splat(0.5F), load3(sums.at(9), lanes));
+      const Columns p = columns_at(sums.at(0));
+      const Floats3 g = load3(sums.at(9), lanes);
       if (source.traction_slot >= 0) {
-        write(row, source.traction_slot, plus_identity(p, load(sums.at(12))));
+        entries_.write(row, source.traction_slot, plus_identity(p, load(sums.at(12))));
       }
       for (int b = 0; b < 3; ++b) {
         if (const int column = source.node_slots[b]; column >= 0) {
-          const Floats3 s = splat3(narrowed(-2.0 * mu_ * source.curls[b]));
-          const Columns d = times_cross(p, s, read(row, column));
-          write(row, column,
-                plus_identity(
-                    {times_plus(s.x, g, d.x), times_plus(s.y, g, d.y), times_plus(s.z, g, d.z)},
-                    splat(-2) * dot3(g, s)));
+          const Floats3 curl = splat3(narrowed(source.curls[b]));
+          entries_.write(row, column,
+                         entries_.plus_hypersingular(entries_.read(row, column), p, g, curl));
         }
       }
     }
@@ -216,16 +132,15 @@ class Contraction {
       const Cell& source = sources[lane];
       const Columns q = symmetric_at(by_source[lane].at(0));
       if (source.traction_slot >= 0) {
-        const Columns u = plus_identity(q, laplace_of(q));
-        const Floats factor = splat(-0.5F / mu_);
-        write(row, source.traction_slot,
-              {times(factor, u.x), times(factor, u.y), times(factor, u.z)});
+        entries_.write(row, source.traction_slot, entries_.single_layer(q));
       }
       for (int b = 0; b < 3; ++b) {
         if (const int column = source.node_slots[b]; column >= 0) {
-          const Columns k = times_cross(q, splat3(narrowed(source.curls[b])), read(row, column));
+          const Columns k =
+              times_cross(q, splat3(narrowed(source.curls[b])), entries_.read(row, column));
           const Floats layer = load(by_source[lane].at(6 + b));
-          write(row, column, plus_identity(k, splat(static_cast<float>(inverse_4pi)) * layer));
+          entries_.write(row, column,
+                         plus_identity(k, splat(static_cast<float>(inverse_4pi)) * layer));
         }
       }
     }
@@ -233,9 +148,7 @@ class Contraction {
 
   const Layout& layout_;
   BlockShape shape_;
-  float* block_;
-  ptrdiff_t stride_;
-  float mu_, iso_, dyad_;
+  BlockEntries entries_;
   std::vector<std::vector<Corner>> corners_of_row_;
   std::vector<int> test_of_row_;
 };

@@ -100,6 +100,10 @@ struct PairIntegrals {
   }
 };
 
+/// The line-line term diverges where an edge meets itself. There the rim gets the core of a
+/// dislocation, with this radius as a share of the edge's length.
+inline constexpr double core_share = 0.1;
+
 /// The axes (i, j) of each entry of a Symmetric.
 inline constexpr std::array<std::array<int, 2>, 6> symmetric_axes{
     {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}}};

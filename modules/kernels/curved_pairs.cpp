@@ -45,9 +45,9 @@ class CurvedIntegrator::Pair {
         mirrored_(contact_.shared == 3 && contact_.facing[0] == contact_.facing[1]) {}
 
   PairMoments integrate() {
-    const double bend = contact_.shared == 0 ? 0
-                                             : std::max(bend_of(contact_.shapes[0]),
-                                                        bend_of(contact_.shapes[1]));
+    const double bend = contact_.shared == 0
+                            ? 0
+                            : std::max(bend_of(contact_.shapes[0]), bend_of(contact_.shapes[1]));
     const int face_dimensions = contact_.dimensions[0] + contact_.dimensions[1] - contact_.shared;
     PairMoments sum;
     // Flat triangles keep their shape as they shrink, so the kernels only scale.
@@ -71,12 +71,15 @@ class CurvedIntegrator::Pair {
   }
 
  private:
+  // Sides are few and cheap, and their integrals vary more than a triangle's.
+  [[nodiscard]] bool has_side() const { return contact_.dimensions != std::array{2, 2}; }
+
   // The error of a level is about its factor times the bend to its power; the tests measure it.
   [[nodiscard]] int radial_level(double bend) const {
-    if (bend == 0) {
-      return contact_.dimensions == std::array{2, 2} ? 0 : 1;
+    if (has_side() || bend == 0) {
+      return has_side() ? radial_levels - 1 : 0;
     }
-    constexpr std::array<std::array<double, 2>, 3> errors{{{2e-3, 3}, {3e-4, 5}, {3e-5, 7}}};
+    constexpr std::array<std::array<double, 2>, 3> errors{{{2e-3, 1}, {1e-4, 2}, {1.2e-5, 3}}};
     int level = 1;
     for (const auto& [factor, power] : errors) {
       if (factor * std::pow(bend, power) <= integrator_.tolerance_) {
@@ -96,8 +99,9 @@ class CurvedIntegrator::Pair {
     for (std::size_t i = 0; const ContactRegion& region : contact_regions(contact_)) {
       const int first = first_side(region);
       if (!mirrored_ || first == 0) {
-        integrator_.planner_.plan({shapes[first], region.faces[first]},
-                                  {shapes[1 - first], region.faces[1 - first]}, core_, rules_[i]);
+        (has_side() ? integrator_.side_planner_ : integrator_.planner_)
+            .plan({shapes[first], region.faces[first]},
+                  {shapes[1 - first], region.faces[1 - first]}, core_, rules_[i]);
       }
       ++i;
     }
@@ -163,7 +167,8 @@ std::array<double, PairMoments::size> plain_moments(const CurvedPart& test,
     const double cube = weight * std::pow(dot(r, r) + core * core, -1.5);
     std::array<double, moment_channels> kernels{};
     for (int c = 0; c < 6; ++c) {
-      kernels[c] = r[symmetric_axes[c][0]] * r[symmetric_axes[c][1]] + (c < 3 ? core * core / 3 : 0);
+      kernels[c] =
+          r[symmetric_axes[c][0]] * r[symmetric_axes[c][1]] + (c < 3 ? core * core / 3 : 0);
     }
     kernels[source_layer_channel] = -contact.facing[1] * dot(r, contact.shapes[1].area_vector(y));
     kernels[test_layer_channel] = contact.facing[0] * dot(r, contact.shapes[0].area_vector(x));

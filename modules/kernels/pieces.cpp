@@ -136,7 +136,7 @@ struct PiecePlanner::Placed {
 // A rule of degree m errs by about c rho^-(m - 1/2) on a length l at the distance d, where the
 // kernel is analytic inside the ellipse rho - 1 / rho = 4 d / l. The tests measure that c holds.
 PiecePlanner::PiecePlanner(double tolerance) : reaches_(max_piece_degree + 1) {
-  constexpr double error_factor = 0.004;
+  constexpr double error_factor = 0.03;
   for (int degree = 4; degree <= max_piece_degree; ++degree) {
     const double rho = std::pow(std::max(error_factor / tolerance, 10.0), 1 / (degree - 1.5));
     reaches_[degree] = std::min(4 / (rho - 1 / rho), 5.0);

@@ -56,9 +56,6 @@ class PiecePlanner {
   /// Overwrites `rules`. A kernel with a core is smooth at distances below `core`.
   void plan(const Side& first, const Side& second, double core, std::vector<RulePair>& rules) const;
 
-  /// The greatest length over distance for which a rule of this degree is enough.
-  [[nodiscard]] double reach_of(int degree) const { return reaches_[degree]; }
-
  private:
   struct Placed;
   [[nodiscard]] int degree_for(double length_over_gap) const;
@@ -66,6 +63,7 @@ class PiecePlanner {
   bool split(const Side& first, const Side& second, double least_gap,
              std::vector<RulePair>& rules) const;
 
+  /// Per degree, the greatest length over distance for which it is enough.
   std::vector<double> reaches_;
 };
 
@@ -84,8 +82,7 @@ void PieceRule::for_each_point(const Visit& visit) const {
   for (const auto& [v, across_weight] : piece_line_rule(counts[1])) {
     const Local start{a.s + v * (c.s - a.s), a.t + v * (c.t - a.t)};
     const Local along{b.s - a.s + v * twist.s, b.t - a.t + v * twist.t};
-    const double length =
-        piece.dimension == 0 ? 1 : std::max(std::abs(along.s), std::abs(along.t));
+    const double length = piece.dimension == 0 ? 1 : std::max(std::abs(along.s), std::abs(along.t));
     for (const auto& [u, weight] : piece_line_rule(counts[0])) {
       const double share = piece.dimension < 2 ? length
                                                : 2 * std::abs(along.s * (c.t - a.t + u * twist.t) -

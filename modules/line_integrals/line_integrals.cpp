@@ -113,7 +113,7 @@ PairIntegrals integrate(const Cell& test, const Cell& source, EndRule end_rule) 
     });
   }
   if (other.kind == CellKind::edge) {
-    const double core = other.centre == edge.centre ? core_share * 2 * edge.radius : 0;
+    const double core = other.centre == edge.centre ? kernels::core_share * 2 * edge.radius : 0;
     return along(edge, [&](const Vec3& x) { return seen_from(x, other, core); });
   }
   const bool own_end = other.centre == edge.corners[0];

@@ -12,10 +12,6 @@ namespace betti::line_integrals {
 /// For a collocation point at an end of the edge, where the integral diverges.
 enum class EndRule : std::uint8_t { paget, gauss };
 
-/// The line-line term diverges where an edge meets itself. There the rim gets the core of a
-/// dislocation, with this radius as a share of the edge's length.
-inline constexpr double core_share = 0.1;
-
 /// At least one of the cells is an edge. Accurate to about 1e-9 at any distance up to some hundred
 /// edge lengths.
 kernels::PairIntegrals integrate(const kernels::Cell& test, const kernels::Cell& source,

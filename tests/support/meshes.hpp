@@ -13,7 +13,7 @@
 #include <utility>
 #include <vector>
 
-#include "geometry/mesh.hpp"
+#include "geometry/refine.hpp"
 
 namespace betti::support {
 
@@ -44,6 +44,9 @@ inline Mesh flipped(Mesh mesh) {
   for (geometry::Triangle& triangle : mesh.triangles) {
     std::swap(triangle[1], triangle[2]);
   }
+  for (geometry::Triangle& middles : mesh.middles) {
+    std::swap(middles[0], middles[2]);
+  }
   return mesh;
 }
 
@@ -53,6 +56,9 @@ inline Mesh joined(Mesh first, const Mesh& second) {
   first.nodes.insert(first.nodes.end(), second.nodes.begin(), second.nodes.end());
   for (const geometry::Triangle& t : second.triangles) {
     first.triangles.push_back({t[0] + offset, t[1] + offset, t[2] + offset});
+  }
+  for (const geometry::Triangle& t : second.middles) {
+    first.middles.push_back({t[0] + offset, t[1] + offset, t[2] + offset});
   }
   return first;
 }
@@ -171,6 +177,12 @@ inline Mesh sphere(double radius, int cells) {
   return mapped(box({2, 2, 2}, {cells, cells, cells}), [&](const Vec3& p) {
     return radius * normalized(Vec3{spread(p.x), spread(p.y), spread(p.z)});
   });
+}
+
+/// The same with quadratic triangles.
+inline Mesh curved_sphere(double radius, int cells) {
+  return mapped(geometry::with_straight_middles(sphere(radius, cells)),
+                [&](const Vec3& p) { return radius * normalized(p); });
 }
 
 /// The square |x|, |y| <= half_width, of 2 cells^2 triangles.

@@ -1,0 +1,190 @@
+#include <numeric>
+
+#include "kernels/curved_block.hpp"
+#include "kernels/curved_pairs.hpp"
+#include "kernels/pair_integrals.hpp"
+#include "tests/support/cells.hpp"
+#include "tests/support/meshes.hpp"
+
+namespace betti::kernels {
+namespace {
+
+using geometry::Mesh;
+
+// The largest difference, relative to the integral of 1 / r. `length` gives the layers that unit.
+template <class Values>
+double moment_error(const PairMoments& moments, const Values& exact, double length) {
+  double trace = 0;
+  double error = 0;
+  for (int i = 0; i < PairMoments::size; ++i) {
+    const int channel = i % moment_channels;
+    trace += channel < 3 ? exact[i] : 0;
+    error =
+        std::max(error, std::abs(1.0 * moments.values[i] - exact[i]) / (channel < 6 ? 1 : length));
+  }
+  return error / trace;
+}
+
+// What flat linear elements need of the moments.
+PairIntegrals linear_part(const PairMoments& moments, const std::array<double, 2>& areas) {
+  PairIntegrals sum;
+  for (int pair = 0; pair < 36; ++pair) {
+    const float* values = &moments.values[PairMoments::index(pair / 6, pair % 6)];
+    for (int c = 0; c < 6; ++c) {
+      sum.dyad[c] += areas[0] * areas[1] * values[c];
+    }
+    for (int a = 0; a < 3; ++a) {
+      sum.test_layer[a] +=
+          areas[1] * elements::sample_place(pair / 6).weights()[a] * values[test_layer_channel];
+      sum.source_layer[a] +=
+          areas[0] * elements::sample_place(pair % 6).weights()[a] * values[source_layer_channel];
+    }
+  }
+  return sum;
+}
+
+// Every function of the mesh: nodes first, then three tractions per triangle.
+struct WholeBlock {
+  WholeBlock(const Mesh& mesh, double close_radii, double tolerance) : integrator(tolerance) {
+    for (int t = 0; t < mesh.triangle_count(); ++t) {
+      tests.emplace_back(mesh,
+                         Carrier{t, -1, mesh.nodes_of(t).nodes, {3 * t, 3 * t + 1, 3 * t + 2}});
+      sources.push_back(tests.back());
+      for (int& slot : sources.back().traction_slots) {
+        slot += mesh.node_count();
+      }
+    }
+    const int tractions = 3 * mesh.triangle_count();
+    block = {{mesh.node_count(), tractions, mesh.node_count() + tractions},
+             tests,
+             sources,
+             close_radii,
+             [this](const CurvedCell& test, const CurvedCell& source) {
+               return integrator.integrate(test.part(), source.part());
+             }};
+  }
+
+  CurvedIntegrator integrator;
+  std::vector<CurvedCell> tests, sources;
+  CurvedBlock block;
+};
+
+TEST_CASE("curved pairs reach their tolerance, whatever they share") {
+  for (const int cells : {1, 2, 5}) {
+    const Mesh mesh = support::curved_sphere(1, cells);
+    for (int other = 0; other < 12; ++other) {
+      const CurvedPart test{mesh.shape(0)};
+      const CurvedPart source{mesh.shape(other)};
+      const auto exact = plain_moments(test, source, 12);
+      for (const double tolerance : {1e-4, 1e-6}) {
+        CAPTURE(cells);
+        CAPTURE(other);
+        CHECK(moment_error(CurvedIntegrator(tolerance).integrate(test, source), exact,
+                           2 * Ball(test.shape).radius) < tolerance);
+      }
+    }
+  }
+}
+
+TEST_CASE("sides of curved triangles reach it too") {
+  const Mesh mesh = support::curved_sphere(1, 3);
+  const CurvedIntegrator integrator(1e-5);
+  for (int other = 0; other < 6; ++other) {
+    for (int side = -1; side < 3; ++side) {
+      const CurvedPart test{mesh.shape(0), 1};
+      const CurvedPart source{mesh.shape(other), side};
+      CAPTURE(other);
+      CAPTURE(side);
+      const PairMoments moments = integrator.integrate(test, source);
+      // The plain rule is too short for the core of a side against itself.
+      if (other != 0 || side != test.side) {
+        CHECK(moment_error(moments, plain_moments(test, source, 16), 1) < 2e-5);
+      }
+      CHECK(moment_error(moments, integrator.integrate(source, test).swapped().values, 1) < 2e-5);
+    }
+  }
+}
+
+TEST_CASE("slivers and thin walls agree with the closed forms of flat triangles") {
+  std::mt19937 random(5);
+  const CurvedIntegrator integrator(1e-6);
+  for (int trial = 0; trial < 60; ++trial) {
+    const Vec3 squeeze{1, trial % 3 == 0 ? 1 : 0.05, trial % 2 == 0 ? 0.02 : 0.3};
+    const auto point = [&](double height) {
+      const Vec3 p = support::random_vector(random);
+      return Vec3{p.x, squeeze.y * p.y, squeeze.z * height};
+    };
+    const Corners test{point(0), point(0), point(0)};
+    Corners source{point(1), point(1), point(1)};
+    std::copy_n(test.rbegin(), trial / 15, source.begin());
+    const Cell a = triangle_cell(test);
+    const Cell b = triangle_cell(source);
+    const PairIntegrals exact = integrate_adaptively(a, b, 1e-8);
+    const PairIntegrals found =
+        linear_part(integrator.integrate({{test}}, {{source}}), {a.weight, b.weight});
+    CAPTURE(trial);
+    CHECK(found.distance(exact, std::min(a.weight / a.radius, b.weight / b.radius)) <
+          1e-5 * exact.trace());
+  }
+}
+
+TEST_CASE("the vector code of curved blocks matches its plain twin") {
+  const Mesh mesh = support::joined(
+      support::curved_sphere(1, 1),
+      support::moved(geometry::with_straight_middles(support::sheet(1, 2)), {0, 1, 6}));
+  WholeBlock whole(mesh, 1, 1e-3);
+  whole.tests.emplace_back(mesh, Carrier{13, 1, {-1, 3, 4, -1, 5, -1}});
+  whole.sources.emplace_back(mesh, Carrier{14, 0, {7, 8, -1, 9, -1, -1}});
+  whole.block.tests = whole.tests;
+  whole.block.sources = whole.sources;
+  const Material material{1.3, 0.7};
+  const std::vector<double> plain = plain_block(whole.block, material);
+  support::for_each_vector_target([&] {
+    std::vector<float> values(plain.size());
+    assemble(whole.block, material, values.data());
+    double error = 0;
+    for (std::size_t i = 0; i < plain.size(); ++i) {
+      error = std::max(error, std::abs(values[i] - plain[i]));
+    }
+    CHECK(error < 2e-6 * std::ranges::max(plain));
+  });
+}
+
+TEST_CASE("on a closed curved surface, a rigid motion has no traction") {
+  const Mesh mesh = support::mapped(support::curved_sphere(1, 2), [](const Vec3& p) {
+    return Vec3{2 * p.x, p.y, p.z + 0.2 * p.x * p.y};
+  });
+  const WholeBlock whole(mesh, 8, 1e-6);
+  const BlockShape& shape = whole.block.shape;
+  std::vector<float> values(shape.size());
+  assemble(whole.block, {1.3, 0.7}, values.data());
+  const auto motion = [&](int node) {
+    return Vec3{1, -2, 0.5} + cross({0.3, 1, -1}, mesh.nodes[node]);
+  };
+  const auto response = [&](int row) {
+    Vec3 sum;
+    for (int entry = 0; entry < 9 * mesh.node_count(); ++entry) {
+      sum[entry % 3] += values[shape.index(row, entry % 3, entry / 9, entry / 3 % 3)] *
+                        motion(entry / 9)[entry / 3 % 3];
+    }
+    return sum;
+  };
+  double force = 0;
+  for (int node = 0; node < mesh.node_count(); ++node) {
+    force = std::max(force, norm(response(node)));
+  }
+  CHECK(force < 2e-5);
+  // (M / 2 + K) u = 0
+  double gap = 0;
+  for (int row = 0; row < shape.traction_rows; ++row) {
+    Vec3 sum = response(shape.first_traction_row() + row) / whole.tests[row / 3].area;
+    for (int a = 0; a < 6; ++a) {
+      sum += 0.5 * elements::mass_shares(2)[row % 3][a] * motion(mesh.nodes_of(row / 3)[a]);
+    }
+    gap = std::max(gap, norm(sum));
+  }
+  CHECK(gap < 2e-5);
+}
+
+}  // namespace
+}  // namespace betti::kernels
