@@ -45,7 +45,8 @@ struct Job::State {
     if (settings.file.empty()) {
       throw Unfinished(root.at("mesh").place() + " lacks the key \"file\"");
     }
-    MeshSource wanted{resolve_path(folder, settings.file), settings.size, read_crack_groups(root)};
+    MeshSource wanted{resolve_path(folder, settings.file), settings.size, read_crack_groups(root),
+                      settings.order.value_or(1)};
     if (!base || wanted != source) {
       base = read_mesh(wanted, mesher, control);
       source = std::move(wanted);
@@ -116,11 +117,12 @@ void Job::set_mesher(Mesher mesher) { state_->mesher = std::move(mesher); }
 const TaggedMesh& Job::mesh(const engine::Control& control) {
   const MeshSettings settings = read_mesh_settings(Entry(state_->document));
   const TaggedMesh& base = state_->base_mesh(settings, control);
-  if (settings.refine == 0 && settings.scale == 1) {
+  const int order = settings.order.value_or(base.mesh.order());
+  if (settings.refine == 0 && settings.scale == 1 && order == base.mesh.order()) {
     return base;
   }
   if (!state_->derived || state_->derived_by != settings) {
-    state_->derived = scaled_and_refined(base, settings.scale, settings.refine);
+    state_->derived = scaled_and_refined(with_order(base, order), settings.scale, settings.refine);
     state_->derived_by = settings;
   }
   return *state_->derived;

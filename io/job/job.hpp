@@ -35,7 +35,7 @@ class Job {
   /// Whether the job has this key at its top level.
   [[nodiscard]] bool has(const std::string& key) const;
 
-  /// The host's mesh stands in for "mesh"."file"; "refine" and "scale" still apply to it.
+  /// The host's mesh stands in for "mesh"."file"; "order", "refine" and "scale" still apply.
   void set_mesh(TaggedMesh mesh);
   void set_mesher(Mesher mesher);
 

@@ -27,8 +27,8 @@ std::string rounded_point(const Vec3& point, double scale) {
 geometry::Box box_of_triangles(const geometry::Mesh& mesh, const std::vector<int>& triangles) {
   geometry::Box box;
   for (const int t : triangles) {
-    for (const Vec3& corner : mesh.corners(t)) {
-      box.include(corner);
+    for (const int node : mesh.nodes_of(t)) {
+      box.include(mesh.nodes[node]);
     }
   }
   return box;
@@ -84,8 +84,12 @@ std::vector<std::string> extent_row(std::string label, const geometry::Mesh& mes
   Extent extent;
   Vec3 sum;
   for (const int t : triangles) {
-    extent.include(mesh.corners(t));
-    sum += area_vector(mesh.corners(t));
+    const geometry::CurvedTriangle shape = mesh.shape(t);
+    extent.include(shape);
+    // The rule on the middles of the sides is exact, as the area vector is quadratic.
+    for (int middle = 3; middle < 6; ++middle) {
+      sum += shape.area_vector(geometry::node_places[middle]) / 3;
+    }
   }
   const bool is_flat = norm(sum) > (1 - 1e-6) * extent.area;
   return {std::move(label), std::to_string(extent.triangles), fmt::format("{:.6g}", extent.area),
@@ -133,13 +137,16 @@ std::string size_text(const geometry::Mesh& mesh) {
   for (int t = 0; t < mesh.triangle_count(); ++t) {
     const geometry::Corners p = mesh.corners(t);
     for (int k = 0; k < 3; ++k) {
-      box.include(p[k]);
       shortest = std::min(shortest, norm(p[k] - p[(k + 1) % 3]));
+    }
+    for (const int node : mesh.nodes_of(t)) {
+      box.include(mesh.nodes[node]);
     }
     longest = std::max(longest, longest_edge(p));
   }
-  return fmt::format("{} triangles and {} nodes, from {}; edges from {:.3g} to {:.3g} long\n",
-                     mesh.triangle_count(), mesh.node_count(), span_text(box), shortest, longest);
+  return fmt::format("{} {}triangles and {} nodes, from {}; edges from {:.3g} to {:.3g} long\n",
+                     mesh.triangle_count(), mesh.order() == 2 ? "quadratic " : "",
+                     mesh.node_count(), span_text(box), shortest, longest);
 }
 
 std::string group_table(const TaggedMesh& tagged, const geometry::Mesh& oriented) {

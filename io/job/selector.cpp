@@ -86,7 +86,7 @@ std::vector<int> face_triangles(const Entry& list, const std::set<int>& faces,
   return triangles_where(mesh, [&](int t) { return faces.contains(mesh.face_of_triangle[t]); });
 }
 
-/// The triangles whose corners all have `outside(corner)` about 0 or less. The slack covers the
+/// The triangles whose nodes all have `outside(node)` about 0 or less. The slack covers the
 /// single precision of STL and Nastran files, but stays far below the size of each triangle.
 template <class Outside>
 std::vector<int> region_triangles(const Entry& entry, const TaggedMesh& tagged,
@@ -101,7 +101,10 @@ std::vector<int> region_triangles(const Entry& entry, const TaggedMesh& tagged,
   const double slack = 1e-6 * std::clamp(farthest, box.diagonal(), 10 * box.diagonal());
   std::vector<int> triangles = triangles_where(tagged, [&](int t) {
     const geometry::Corners p = tagged.mesh.corners(t);
-    const double worst = std::max({outside(p[0]), outside(p[1]), outside(p[2])});
+    double worst = -HUGE_VAL;
+    for (const int node : tagged.mesh.nodes_of(t)) {
+      worst = std::max(worst, outside(tagged.mesh.nodes[node]));
+    }
     return worst <= slack && worst <= 0.02 * area(p) / longest_edge(p);
   });
   if (triangles.empty()) {

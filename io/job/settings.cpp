@@ -93,7 +93,7 @@ MeshSettings read_mesh_settings(const Entry& root) {
     return settings;
   }
   if (!mesh->is_text()) {
-    mesh->allow_keys({"file", "size", "refine", "scale"});
+    mesh->allow_keys({"file", "size", "order", "refine", "scale"});
   }
   if (const auto file = mesh->is_text() ? mesh : mesh->find("file")) {
     settings.file = file->text();
@@ -103,6 +103,9 @@ MeshSettings read_mesh_settings(const Entry& root) {
   }
   if (const auto size = mesh->find("size")) {
     settings.size = size->positive();
+  }
+  if (const auto order = mesh->find("order")) {
+    settings.order = order->integer(1, 2);
   }
   if (const auto refine = mesh->find("refine")) {
     settings.refine = refine->integer(0, max_refine);

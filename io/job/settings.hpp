@@ -14,6 +14,7 @@ namespace betti::io {
 struct MeshSettings {
   std::string file;  ///< Empty if the job names none.
   std::optional<double> size;
+  std::optional<int> order;  ///< Without it a file gives order 1, and a host's mesh its own.
   int refine = 0;
   double scale = 1;
 

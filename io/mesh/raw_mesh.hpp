@@ -25,7 +25,8 @@ enum class Shape : std::uint8_t { polygon, tetrahedron, pyramid, prism, hexahedr
 struct ElementKind {
   Shape shape = Shape::polygon;
   int corners = 0;
-  /// For each node that follows the corners, the two corners of its edge: "01 12 20".
+  /// For each node that follows the corners, the two corners of its edge: "01 12 20". For the
+  /// centre of a face they are those of a diagonal.
   std::string_view middles;
 };
 

@@ -60,7 +60,9 @@ TaggedMesh parse_mesh(const MeshSource& source, RawMesh (*read)(Deck&), std::str
     raw = read(deck);
   }
   control.check();
-  return with_file_name(source, [&] { return surface_of(std::move(raw), source.inner_groups); });
+  const SurfaceOptions options{source.inner_groups, source.order,
+                               format_of(source.path)->read == nullptr};
+  return with_file_name(source, [&] { return surface_of(std::move(raw), options); });
 }
 
 }  // namespace
@@ -80,9 +82,8 @@ TaggedMesh read_mesh(const MeshSource& source, const Mesher& mesher,
     MesherOutput output = run_mesher(source, format->geometry, mesher, control);
     TaggedMesh mesh = parse_mesh(source, read_msh, std::move(output.msh), control);
     with_file_name(source, [&] { refuse_nested_volumes(mesh, output.body_of_face); });
-    // How Gmsh orients and groups its faces is no fault of the user's file.
-    mesh.repairs = std::move(output.repairs);
-    mesh.warnings = std::move(output.warnings);
+    mesh.repairs.insert(mesh.repairs.begin(), output.repairs.begin(), output.repairs.end());
+    mesh.warnings.insert(mesh.warnings.begin(), output.warnings.begin(), output.warnings.end());
     return mesh;
   }
   TaggedMesh mesh = parse_mesh(source, format->read, load_mesh_file(source.path), control);

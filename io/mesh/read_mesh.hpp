@@ -20,6 +20,7 @@ struct MeshSource {
   std::optional<double> size;  ///< The largest element when geometry is meshed, in its units.
   /// Names or numbers of groups that are kept although they lie inside a volume mesh: cracks.
   std::vector<std::string> inner_groups;
+  int order = 1;  ///< Of the triangles.
 
   bool operator==(const MeshSource&) const = default;
 };

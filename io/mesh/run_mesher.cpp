@@ -100,6 +100,7 @@ MesherOutput run_mesher(const MeshSource& source, std::string_view kind, const M
                                      std::string(kind),
                                      absolute_path(source.path),
                                      fmt::format("{}", source.size.value_or(0)),
+                                     std::to_string(source.order),
                                      mesher.allow_programs ? "allow-programs" : "confine"};
   arguments.insert(arguments.end(), source.inner_groups.begin(), source.inner_groups.end());
   const MemoryFile out;

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <numeric>
+#include <utility>
 
 #include "geometry/defects.hpp"
 #include "geometry/refine.hpp"
@@ -11,6 +13,19 @@
 #include "io/mesh/text.hpp"
 
 namespace betti::io {
+namespace {
+
+/// For a mesh in which each triangle was replaced by the same number of new ones.
+void inherit_evenly(TaggedMesh& tagged) {
+  const std::size_t children = tagged.mesh.triangles.size() / tagged.face_of_triangle.size();
+  std::vector<int> parents(tagged.mesh.triangles.size());
+  for (std::size_t t = 0; t < parents.size(); ++t) {
+    parents[t] = static_cast<int>(t / children);
+  }
+  tagged.inherit(parents);
+}
+
+}  // namespace
 
 std::string Group::label() const {
   if (!number) {
@@ -24,6 +39,31 @@ bool Group::is_called(std::string_view key) const {
     return any_case ? upper_case(with_joined_accents(text)) : with_joined_accents(text);
   };
   return (!name.empty() && plain(name) == plain(key)) || (number && std::to_string(*number) == key);
+}
+
+void TaggedMesh::note_repair(std::ptrdiff_t count, std::string_view what) {
+  if (count > 0) {
+    repairs.push_back(fmt::format("{}: {}.", what, count));
+  }
+}
+
+void TaggedMesh::inherit(std::span<const int> parents) {
+  std::vector<int> first_child(face_of_triangle.size() + 1, 0);
+  std::vector<int> faces;
+  faces.reserve(parents.size());
+  for (const int parent : parents) {
+    faces.push_back(face_of_triangle[parent]);
+    ++first_child[parent + 1];
+  }
+  face_of_triangle = std::move(faces);
+  std::partial_sum(first_child.begin(), first_child.end(), first_child.begin());
+  for (Group& group : groups) {
+    for (const int parent : std::exchange(group.triangles, {})) {
+      for (int child = first_child[parent]; child < first_child[parent + 1]; ++child) {
+        group.triangles.push_back(child);
+      }
+    }
+  }
 }
 
 TaggedMesh mesh_from_arrays(geometry::Mesh mesh, std::span<const int> tags) {
@@ -48,6 +88,14 @@ TaggedMesh mesh_from_arrays(geometry::Mesh mesh, std::span<const int> tags) {
   return tagged;
 }
 
+TaggedMesh with_order(TaggedMesh mesh, int order) {
+  if (mesh.mesh.order() != order) {
+    mesh.mesh = order == 2 ? with_straight_middles(std::move(mesh.mesh)) : facets_of(mesh.mesh);
+    inherit_evenly(mesh);
+  }
+  return mesh;
+}
+
 TaggedMesh scaled_and_refined(TaggedMesh mesh, double scale, int levels) {
   const double count = std::ldexp(mesh.mesh.triangle_count(), 2 * levels);
   if (count > max_triangles) {
@@ -64,21 +112,7 @@ TaggedMesh scaled_and_refined(TaggedMesh mesh, double scale, int levels) {
   for (int level = 0; level < levels; ++level) {
     mesh.mesh = refined(mesh.mesh);
   }
-  const int children = 1 << (2 * levels);
-  const auto inherit = [&](std::vector<int>& parents, const auto& child_of) {
-    std::vector<int> result;
-    result.reserve(parents.size() * children);
-    for (const int parent : parents) {
-      for (int k = 0; k < children; ++k) {
-        result.push_back(child_of(parent, k));
-      }
-    }
-    parents = std::move(result);
-  };
-  inherit(mesh.face_of_triangle, [](int face, int /*k*/) { return face; });
-  for (Group& group : mesh.groups) {
-    inherit(group.triangles, [&](int triangle, int k) { return triangle * children + k; });
-  }
+  inherit_evenly(mesh);
   return mesh;
 }
 

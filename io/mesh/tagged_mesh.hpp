@@ -33,11 +33,21 @@ struct TaggedMesh {
   std::vector<int> face_of_triangle;  ///< The file's geometric faces, else the smooth patches.
   std::vector<std::string> repairs;   ///< What was changed on reading, a sentence each.
   std::vector<std::string> warnings;
+
+  /// Lists "`what`: `count`." among the repairs, unless the count is 0.
+  void note_repair(std::ptrdiff_t count, std::string_view what);
+  /// After the triangles were replaced: each new one gets the face and the groups of its parent
+  /// among the old. `parents` is ascending.
+  void inherit(std::span<const int> parents);
 };
 
 /// Keeps the caller's numbering, and repairs nothing. `tags` is empty or has one group number per
 /// triangle. Throws InputError.
 TaggedMesh mesh_from_arrays(geometry::Mesh mesh, std::span<const int> tags = {});
+
+/// Flat triangles get straight middle nodes for order 2, and curved ones are split at theirs for
+/// order 1. Nodes keep their numbers.
+TaggedMesh with_order(TaggedMesh mesh, int order);
 
 /// Multiplies the coordinates by `scale`, then splits each triangle in four, `levels` times: nodes
 /// keep their numbers, and triangle t becomes the 4^levels from t 4^levels on. Throws InputError

@@ -2,6 +2,7 @@
 find_library(GMSH_LIBRARY gmsh REQUIRED)
 find_path(GMSH_INCLUDE_DIR gmsh.h REQUIRED)
 
-add_executable(betti-mesh confine.cpp generate.cpp load.cpp main.cpp script_files.cpp write.cpp)
+file(GLOB mesher_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(betti-mesh ${mesher_sources})
 target_include_directories(betti-mesh SYSTEM PRIVATE ${GMSH_INCLUDE_DIR})
 target_link_libraries(betti-mesh PRIVATE betti_mesh_input ${GMSH_LIBRARY} ${CMAKE_DL_LIBS})

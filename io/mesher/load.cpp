@@ -141,6 +141,9 @@ void load_geometry(const Request& request, Notes& notes) {
   } else if (request.kind != "geo") {
     choose_size(notes);
   }
+  if (request.order == 2) {
+    resolve_curvature(request);
+  }
 }
 
 }  // namespace betti::mesher

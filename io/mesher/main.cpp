@@ -66,6 +66,9 @@ void run(const betti::mesher::Request& request) {
   limit_memory_growth(memory_for_loading);
   load_geometry(request, notes);
   const std::vector<int> faces = mesh_faces(request, surface_faces(request, notes), notes);
+  if (request.order == 2) {
+    raise_order(faces);
+  }
   for (const std::string& note : notes) {
     put(note_stream, note + '\n');
   }
@@ -76,7 +79,7 @@ void run(const betti::mesher::Request& request) {
 
 int main(int argc, char** argv) {
   const std::vector<std::string> words(argv + 1, argv + argc);
-  if (words.size() < 5) {
+  if (words.size() < 6) {
     put(STDERR_FILENO, "betti-mesh is a part of betti. Run: betti solve JOB\n");
     return 2;
   }
@@ -85,8 +88,9 @@ int main(int argc, char** argv) {
     run({.kind = words[1],
          .path = words[2],
          .size = betti::io::parse_real(words[3]).value_or(0),
-         .allow_programs = words[4] == "allow-programs",
-         .inner_groups = {words.begin() + 5, words.end()}});
+         .order = words[4] == "2" ? 2 : 1,
+         .allow_programs = words[5] == "allow-programs",
+         .inner_groups = {words.begin() + 6, words.end()}});
   } catch (const betti::geometry::InputError& error) {
     refuse(error.what());
   } catch (const std::string& error) {

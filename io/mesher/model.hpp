@@ -11,6 +11,7 @@ struct Request {
   std::string kind;  ///< "geo", "step", "iges" or "brep".
   std::string path;
   double size = 0;  ///< 0 leaves it to a script, or to the size of the part.
+  int order = 1;
   bool allow_programs = false;
   std::vector<std::string> inner_groups;
 };
@@ -33,6 +34,11 @@ std::vector<int> surface_faces(const Request& request, Notes& notes);
 
 /// Returns those of the faces that have elements.
 std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Notes& notes);
+
+/// Sizes elements so that a circle gets at least eight, which quadratic ones follow to 0.1%.
+void resolve_curvature(const Request& request);
+/// Gives the elements of the faces middle nodes on the true surface, unless all have them.
+void raise_order(const std::vector<int>& faces);
 
 /// Those faces and all groups, as MSH 2.2 text.
 std::string msh_of(const std::vector<int>& faces);

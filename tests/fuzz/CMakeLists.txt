@@ -2,6 +2,7 @@
 option(BETTI_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 
 file(GLOB_RECURSE parser_sources ${PROJECT_SOURCE_DIR}/modules/geometry/*.cpp
+     ${PROJECT_SOURCE_DIR}/modules/quadrature/*.cpp
      ${PROJECT_SOURCE_DIR}/io/mesh/*.cpp ${PROJECT_SOURCE_DIR}/io/job/*.cpp)
 list(FILTER parser_sources EXCLUDE REGEX "inspect|cluster_tree")
 

@@ -34,8 +34,12 @@ inline void parse_mesh(const std::string& format, const std::string& bytes) {
   io::Deck deck("/input", bytes, [&](const std::string& path) {
     return path == "/half" ? bytes.substr(bytes.size() / 2) : throw geometry::InputError("missing");
   });
-  io::TaggedMesh tagged = surface_of(readers.at(format)(deck), std::array<std::string, 1>{"2"});
-  check_and_orient(tagged.mesh);
+  const io::RawMesh raw = readers.at(format)(deck);
+  const std::array<std::string, 1> cracks{"2"};
+  for (int order = 1; order <= (raw.edge_middles.empty() ? 1 : 2); ++order) {
+    io::TaggedMesh tagged = surface_of(raw, {cracks, order});
+    check_and_orient(tagged.mesh);
+  }
 }
 
 /// Whether the bytes are accepted. Any way to fail but an InputError is a fault.

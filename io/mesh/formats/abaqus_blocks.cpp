@@ -146,7 +146,7 @@ std::optional<AbaqusElementType> abaqus_element_type(const AbaqusBlock& block) {
     return AbaqusElementType{{Shape::polygon, 3, "01 12 20"}, static_cast<int>(shell)};
   }
   if (shell == 4 || shell == 8 || shell == 9) {
-    return AbaqusElementType{{Shape::polygon, 4, "01 12 23 30"}, static_cast<int>(shell)};
+    return AbaqusElementType{{Shape::polygon, 4, "01 12 23 30 02"}, static_cast<int>(shell)};
   }
   for (const char* thin : {"B2", "B3", "T2D", "T3D", "SPRING", "DASHPOT", "MASS", "ROTARYI", "GAP",
                            "CONN", "DCOUP", "PIPE", "ELBOW", "FRAME", "RB", "JOINT", "DC1D"}) {

@@ -5,8 +5,10 @@
 #include <tuple>
 
 #include "geometry/disjoint_sets.hpp"
+#include "geometry/refine.hpp"
 #include "geometry/topology.hpp"
 #include "io/mesh/frame.hpp"
+#include "quadrature/gauss.hpp"
 
 namespace betti::io {
 namespace {
@@ -48,15 +50,38 @@ std::vector<int> smooth_patches(const geometry::Mesh& mesh, std::span<const int>
 
 }  // namespace
 
-void Extent::include(const geometry::Corners& corners) {
-  const double part = geometry::area(corners);
+void Extent::include(const geometry::CurvedTriangle& triangle) {
+  const auto add = [&](double part, const Vec3& point) {
+    area += part;
+    centre += part / area * (point - centre);
+  };
   ++triangles;
-  area += part;
-  centre += part / area * (centroid(corners) - centre);
+  if (triangle.is_flat()) {
+    add(geometry::area(triangle.corners), centroid(triangle.corners));
+    return;
+  }
+  for (const auto& [s, t, weight] : quadrature::triangle_rule(8)) {
+    add(weight * norm(triangle.area_vector({s, t})), triangle.point({s, t}));
+  }
+}
+
+int commonest(std::span<const int> values) {
+  return std::ranges::max(values, {}, [&](int value) { return std::ranges::count(values, value); });
 }
 
 void number_smooth_patches(const geometry::Mesh& mesh, std::span<int> face_of_triangle) {
   if (std::ranges::count(face_of_triangle, 0) == 0) {
+    return;
+  }
+  if (mesh.order() == 2) {
+    std::vector<int> faces;
+    for (const int face : face_of_triangle) {
+      faces.insert(faces.end(), 4, face);
+    }
+    number_smooth_patches(facets_of(mesh), faces);
+    for (std::size_t t = 0; t < face_of_triangle.size(); ++t) {
+      face_of_triangle[t] = commonest(std::span(faces).subspan(4 * t, 4));
+    }
     return;
   }
   const std::vector<int> patch_of = smooth_patches(mesh, face_of_triangle);
@@ -64,7 +89,7 @@ void number_smooth_patches(const geometry::Mesh& mesh, std::span<int> face_of_tr
   geometry::Box box;
   for (int t = 0; t < mesh.triangle_count(); ++t) {
     if (face_of_triangle[t] == 0) {
-      extents[patch_of[t]].include(mesh.corners(t));
+      extents[patch_of[t]].include(mesh.shape(t));
       for (const Vec3& corner : mesh.corners(t)) {
         box.include(corner);
       }

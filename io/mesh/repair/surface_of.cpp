@@ -6,6 +6,8 @@
 #include "io/mesh/limits.hpp"
 #include "io/mesh/repair/bodies.hpp"
 #include "io/mesh/repair/faces.hpp"
+#include "io/mesh/repair/folds.hpp"
+#include "io/mesh/repair/middles.hpp"
 #include "io/mesh/repair/polygon.hpp"
 #include "io/mesh/repair/skin.hpp"
 #include "io/mesh/repair/weld.hpp"
@@ -13,71 +15,47 @@
 namespace betti::io {
 namespace {
 
-/// Finds the node in the middle of an edge of a second-order element.
-class EdgeMiddles {
- public:
-  EdgeMiddles(std::vector<std::array<Id, 3>> edges, const std::vector<Vec3>& nodes)
-      : edges_(std::move(edges)) {
-    // Some programs list middle nodes in an order of their own, so they turn up on wrong edges.
-    std::erase_if(edges_, [&](const std::array<Id, 3>& edge) {
-      const Vec3& a = nodes[edge[0]];
-      const Vec3& b = nodes[edge[1]];
-      return !(norm(nodes[edge[2]] - 0.5 * (a + b)) < 0.3 * norm(b - a));
-    });
-    for (std::array<Id, 3>& edge : edges_) {
-      edge = {std::min(edge[0], edge[1]), std::max(edge[0], edge[1]), edge[2]};
-    }
-    std::ranges::sort(edges_);
-  }
+/// How a polygon with middle nodes becomes triangles.
+enum class Cut : std::uint8_t { by_corners, at_middles, curved };
 
-  /// Those of a polygon's edges in order, as far as they have one.
-  void find(std::span<const int> corners, std::vector<int>& middles) const {
-    middles.clear();
-    for (std::size_t k = 0; k < corners.size() && !edges_.empty(); ++k) {
-      const auto [low, high] = std::minmax(corners[k], corners[(k + 1) % corners.size()]);
-      const auto found = std::ranges::lower_bound(edges_, std::array<Id, 3>{low, high, 0});
-      if (found != edges_.end() && (*found)[0] == low && (*found)[1] == high) {
-        middles.push_back(static_cast<int>((*found)[2]));
-      }
-    }
-  }
-
- private:
-  std::vector<std::array<Id, 3>> edges_;
-};
-
-void note(TaggedMesh& surface, std::ptrdiff_t count, std::string_view what) {
-  if (count > 0) {
-    surface.repairs.push_back(fmt::format("{}: {}.", what, count));
-  }
-}
-
-/// Returns where the triangles of each polygon start, and where the last end.
-std::vector<int> triangulate(RawMesh& raw, const Skin& skin, TaggedMesh& surface) {
-  const bool has_middles = !raw.edge_middles.empty();
-  const EdgeMiddles edge_middles(std::move(raw.edge_middles), surface.mesh.nodes);
+/// The cut at order 1. Middle nodes on only some edges would leave gaps between split and whole
+/// faces.
+Cut flat_cut(const RawMesh& raw, const Skin& skin, const EdgeMiddles& edge_middles) {
   std::vector<int> corners;
   std::vector<int> middles;
-  // Middle nodes on only some edges would leave gaps between split and whole faces.
-  const bool second_order = std::ranges::all_of(skin.polygons, [&](const Facet& polygon) {
+  const bool is_complete = std::ranges::all_of(skin.polygons, [&](const Facet& polygon) {
     corners_of(raw, polygon, corners);
     edge_middles.find(corners, middles);
     return middles.size() == corners.size();
   });
+  return is_complete ? Cut::at_middles : Cut::by_corners;
+}
+
+/// Returns where the triangles of each polygon start, and where the last end.
+std::vector<int> triangulate(const RawMesh& raw, const Skin& skin, const EdgeMiddles& edge_middles,
+                             Cut cut, TaggedMesh& surface) {
   geometry::Mesh& mesh = surface.mesh;
+  std::vector<int> corners;
+  std::vector<int> middles;
   std::vector<int> first_triangle{0};
   int split = 0;
+  int misplaced = 0;
   for (std::size_t p = 0; p < skin.polygons.size(); ++p) {
     corners_of(raw, skin.polygons[p], corners);
     split += corners.size() > 3 ? 1 : 0;
-    if (second_order) {
+    if (cut == Cut::curved) {
+      add_curved_polygon(mesh, corners, edge_middles);
+      misplaced += edge_middles.count_misplaced(corners) > 0 ? 1 : 0;
+    } else if (cut == Cut::at_middles) {
       edge_middles.find(corners, middles);
       for (std::size_t k = 0; k < corners.size(); ++k) {
         mesh.triangles.push_back(
             {corners[k], middles[k], middles[(k + corners.size() - 1) % corners.size()]});
       }
+      add_polygon(mesh, middles);
+    } else {
+      add_polygon(mesh, corners);
     }
-    add_polygon(mesh, second_order ? middles : corners);
     if (mesh.triangle_count() > max_triangles) {
       throw geometry::InputError(
           fmt::format("the surface is past the limit of {} triangles", max_triangles));
@@ -85,10 +63,13 @@ std::vector<int> triangulate(RawMesh& raw, const Skin& skin, TaggedMesh& surface
     first_triangle.push_back(mesh.triangle_count());
     surface.face_of_triangle.resize(mesh.triangles.size(), skin.face_of_polygon[p]);
   }
-  note(surface, split, "Quadrilaterals and polygons split into triangles");
-  note(surface, has_middles ? std::ssize(skin.polygons) : 0,
-       second_order ? "Second-order faces split at their middle nodes"
-                    : "Faces taken by their corners, as some edges have no node near their middle");
+  surface.note_repair(split, "Quadrilaterals and polygons split into triangles");
+  if (misplaced > 0) {
+    surface.warnings.push_back(fmt::format(
+        "{} faces have an edge whose node is far from its middle, and that edge is taken as "
+        "straight. Check the order of the elements' nodes, or mesh more finely.",
+        misplaced));
+  }
   return first_triangle;
 }
 
@@ -126,45 +107,91 @@ void check_finite(const geometry::Mesh& mesh) {
   }
 }
 
+/// Gives each polygon of a curved surface the face that most of its triangles have at order 1.
+void number_faces_as_flat(const RawMesh& raw, const EdgeMiddles& edge_middles, Skin& skin) {
+  if (std::ranges::count(skin.face_of_polygon, 0) == 0) {
+    return;
+  }
+  TaggedMesh flat;
+  flat.mesh.nodes = raw.nodes;
+  const std::vector<int> first =
+      triangulate(raw, skin, edge_middles, flat_cut(raw, skin, edge_middles), flat);
+  check_finite(flat.mesh);
+  weld_open_edges(flat.mesh);
+  check_triangles(flat.mesh);
+  number_smooth_patches(flat.mesh, flat.face_of_triangle);
+  for (std::size_t p = 0; p < skin.polygons.size(); ++p) {
+    skin.face_of_polygon[p] =
+        commonest(std::span(flat.face_of_triangle).subspan(first[p], first[p + 1] - first[p]));
+  }
+}
+
+/// Returns what `triangulate` does.
+std::vector<int> cut_skin(RawMesh& raw, Skin& skin, int order, TaggedMesh& surface) {
+  const bool has_middles = !raw.edge_middles.empty();
+  const EdgeMiddles edge_middles(std::move(raw.edge_middles), raw.nodes);
+  const Cut cut = has_middles && order == 2 ? Cut::curved : flat_cut(raw, skin, edge_middles);
+  if (cut == Cut::curved) {
+    number_faces_as_flat(raw, edge_middles, skin);
+  }
+  surface.mesh.nodes = std::move(raw.nodes);
+  std::vector<int> first_triangle = triangulate(raw, skin, edge_middles, cut, surface);
+  surface.note_repair(
+      has_middles && cut != Cut::curved ? std::ssize(skin.polygons) : 0,
+      cut == Cut::at_middles
+          ? "Second-order faces split at their middle nodes"
+          : "Faces taken by their corners, as some edges have no node near their middle");
+  return first_triangle;
+}
+
 }  // namespace
 
-TaggedMesh surface_of(RawMesh raw, std::span<const std::string> inner_groups) {
+TaggedMesh surface_of(RawMesh raw, const SurfaceOptions& options) {
   resolve_node_ids(raw);
-  const Skin skin = skin_of(raw, inner_groups);
+  Skin skin = skin_of(raw, options.inner_groups);
   if (skin.polygons.empty()) {
     throw geometry::InputError(
         "the mesh has no faces and no solid elements. If it comes from Gmsh, mesh it in 2D or 3D, "
         "and put all its surfaces or its volumes in physical groups.");
   }
   TaggedMesh surface;
-  surface.mesh.nodes = std::move(raw.nodes);
+  geometry::Mesh& mesh = surface.mesh;
   surface.warnings = std::move(raw.warnings);
-  note(surface, skin.has_solids ? std::ssize(skin.polygons) : 0,
-       "Faces taken as the skin of the volume mesh");
-  note(surface, skin.dropped, "Faces inside the volume mesh left out");
-  note(surface, skin.merged, "Faces repeated for a second group merged");
-  const std::vector<int> first_triangle = triangulate(raw, skin, surface);
+  surface.note_repair(skin.has_solids ? std::ssize(skin.polygons) : 0,
+                      "Faces taken as the skin of the volume mesh");
+  surface.note_repair(skin.dropped, "Faces inside the volume mesh left out");
+  surface.note_repair(skin.merged, "Faces repeated for a second group merged");
+  const std::vector<int> first_triangle = cut_skin(raw, skin, options.order, surface);
   carry_groups(raw, skin, first_triangle, surface);
   raw = {};
 
-  check_finite(surface.mesh);
-  const int welded = weld_open_edges(surface.mesh);
-  const int unused = drop_unused_nodes(surface.mesh) - welded;
-  note(surface, welded, "Duplicate nodes welded");
-  check_triangles(surface.mesh);
+  check_finite(mesh);
+  const int unused = drop_unused_nodes(mesh);
+  surface.note_repair(weld_open_edges(mesh), "Duplicate nodes welded");
+  if (!skin.has_solids) {
+    surface.note_repair(unused, "Unused nodes dropped");
+    surface.note_repair(count_misoriented_edges(mesh),
+                        "Edges between faces of opposite orientation mended");
+  }
+  if (options.is_generated) {
+    surface.repairs.clear();
+  }
+  if (mesh.order() == 2) {
+    check_triangles(geometry::Mesh{mesh.nodes, mesh.triangles});
+    share_middles(mesh);
+    mend_folds(surface);
+  }
+  drop_unused_nodes(mesh);
+  check_triangles(mesh);
   if (skin.has_solids) {
     std::vector<int> body_of_triangle;
     for (std::size_t p = 0; p < skin.polygons.size(); ++p) {
       body_of_triangle.resize(first_triangle[p + 1], skin.body_of_polygon[p]);
     }
-    refuse_nested_bodies(surface.mesh, body_of_triangle);
-  } else {
-    note(surface, unused, "Unused nodes dropped");
-    note(surface, count_misoriented_edges(surface.mesh),
-         "Edges between faces of opposite orientation mended");
+    refuse_nested_bodies(mesh, body_of_triangle);
   }
-  number_smooth_patches(surface.mesh, surface.face_of_triangle);
-  return surface;
+  number_smooth_patches(mesh, surface.face_of_triangle);
+  return with_order(std::move(surface), options.order);
 }
 
 }  // namespace betti::io

@@ -7,8 +7,15 @@
 
 namespace betti::io {
 
-/// Takes the skin, cuts it into triangles, welds it, and lists those repairs. `inner_groups` is as
-/// in MeshSource. Throws InputError.
-TaggedMesh surface_of(RawMesh raw, std::span<const std::string> inner_groups = {});
+struct SurfaceOptions {
+  std::span<const std::string> inner_groups{};  ///< As in MeshSource.
+  int order = 1;
+  /// From the mesher: how it orients and groups its faces is no fault of the user's file.
+  bool is_generated = false;
+};
+
+/// Takes the skin, cuts it into triangles of the order asked for, welds and mends it, and lists
+/// those repairs. Faces get the same numbers at both orders. Throws InputError.
+TaggedMesh surface_of(RawMesh raw, const SurfaceOptions& options = {});
 
 }  // namespace betti::io

@@ -37,8 +37,10 @@ std::vector<int> nodes_on_open_edges(const Mesh& mesh) {
 }
 
 void renumber(Mesh& mesh, const std::vector<int>& new_number) {
-  for (geometry::Triangle& t : mesh.triangles) {
-    t = {new_number[t[0]], new_number[t[1]], new_number[t[2]]};
+  for (auto* triples : {&mesh.triangles, &mesh.middles}) {
+    for (geometry::Triangle& t : *triples) {
+      t = {new_number[t[0]], new_number[t[1]], new_number[t[2]]};
+    }
   }
 }
 
@@ -116,8 +118,10 @@ int weld_open_edges(Mesh& mesh) {
 
 int drop_unused_nodes(Mesh& mesh) {
   std::vector<int> new_number(mesh.nodes.size(), -1);
-  for (const geometry::Triangle& t : mesh.triangles) {
-    new_number[t[0]] = new_number[t[1]] = new_number[t[2]] = 0;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    for (const int node : mesh.nodes_of(t)) {
+      new_number[node] = 0;
+    }
   }
   std::vector<Vec3> kept;
   for (int node = 0; node < mesh.node_count(); ++node) {

@@ -11,12 +11,13 @@
 
 namespace betti::testing {
 
-inline io::TaggedMesh read_path(const std::string& path, std::optional<double> size = {}) {
-  return io::read_mesh({path, size, {}}, {BETTI_MESH_PROGRAM, false});
+inline io::TaggedMesh read_path(const std::string& path, std::optional<double> size = {},
+                                int order = 1) {
+  return io::read_mesh({path, size, {}, order}, {BETTI_MESH_PROGRAM, false});
 }
 
-inline io::TaggedMesh read_bytes(const std::string& name, const std::string& bytes) {
-  return read_path(Folder().write(name, bytes));
+inline io::TaggedMesh read_bytes(const std::string& name, const std::string& bytes, int order = 1) {
+  return read_path(Folder().write(name, bytes), {}, order);
 }
 
 inline std::string bytes_of(const std::string& path) {
@@ -51,7 +52,7 @@ inline double area_of(const io::TaggedMesh& tagged, const std::string& key) {
   double sum = 0;
   for (const io::Group& group : tagged.groups) {
     for (const int t : group.is_called(key) ? group.triangles : std::vector<int>()) {
-      sum += area(tagged.mesh.corners(t));
+      sum += area(tagged.mesh.shape(t));
     }
   }
   return sum;
