@@ -23,6 +23,9 @@ bool is_quadratic(int face) {
 }  // namespace
 
 void resolve_curvature(const Request& request) {
+  // `raise_order` adds the middle nodes. A quadrangle on a curved face is often close to folding.
+  gmsh::option::setNumber("Mesh.ElementOrder", 1);
+  gmsh::option::setNumber("Mesh.RecombineAll", 0);
   raise_option("Mesh.MeshSizeFromCurvature",
                elements_per_circle * std::max(option("Mesh.MeshSizeFactor"), 1.0));
   raise_option("Mesh.MinimumCirclePoints", elements_per_circle + 1);

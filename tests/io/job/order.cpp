@@ -26,7 +26,8 @@ TEST_CASE("geometry is meshed again when the order changes, and stays curved whe
   folder.write("a.geo", R"(SetFactory("OpenCASCADE"); Cylinder(1) = {0, 0, 0, 0, 0, 1, 1};)");
   io::Job job = io::Job::from_text(R"({"mesh": {"file": "a.geo", "size": 0.5}})", folder.path(""));
   job.set_mesher({BETTI_MESH_PROGRAM, false});
-  CHECK(volume_of(job.mesh()) < 0.98 * std::numbers::pi);
+  CHECK(job.mesh().mesh.order() == 1);
+  CHECK(volume_of(job.mesh()) != doctest::Approx(std::numbers::pi).epsilon(1e-3));
   job.set("/mesh/order", "2");
   const double volume = volume_of(job.mesh());
   CHECK(volume == doctest::Approx(std::numbers::pi).epsilon(1e-3));
