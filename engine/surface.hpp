@@ -1,8 +1,10 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
+#include "elements/shapes.hpp"
 #include "engine/options.hpp"
 #include "geometry/mesh.hpp"
 #include "kernels/material.hpp"
@@ -17,39 +19,91 @@ enum class ShellKind : std::uint8_t { outer, cavity, ground, crack };
 /// A connected piece of the surface. `outer` and `cavity` are closed.
 struct Shell {
   ShellKind kind = ShellKind::outer;
-  int body = 0;  ///< Shells of one connected solid share it.
+  int body = 0;    ///< Shells of one connected solid share it.
+  int region = 0;  ///< The number of its material.
 
   bool operator==(const Shell&) const = default;
 };
 
+/// A triangle with the surface's normal at each of its nodes. Neighbours on a smooth face agree.
+struct Seat {
+  int triangle = 0;
+  std::array<Vec3, elements::max_nodes> normals;
+
+  bool operator==(const Seat&) const = default;
+};
+
+/// Traction per unit of displacement, along the normal and across it.
+struct Spring : Seat {
+  double normal = 0, tangent = 0;
+
+  bool operator==(const Spring&) const = default;
+};
+
+/// Two triangles of different regions that are bonded.
+struct Joint {
+  /// Where the twin has each node and traction of the first triangle: it is the mirror image.
+  static constexpr std::array<int, elements::max_nodes> twin_place{0, 2, 1, 5, 4, 3};
+
+  int triangle = 0, twin = 0;
+
+  bool operator==(const Joint&) const = default;
+};
+
+/// A node where a crack breaks the surface, and the surface's two nodes there. The crack's normal
+/// points away from `behind`. At an end of the mouth, those two are one.
+struct MouthNode {
+  int crack = 0, behind = 0, ahead = 0;
+
+  bool operator==(const MouthNode&) const = default;
+};
+
 /// All that the matrix depends on, in the user's units. The mesh is free of defects and of unused
 /// nodes, normals point out of the solid, shells share no node, and an extended ground has its
-/// rings.
+/// rings. Each region has its whole boundary, so an interface is there twice.
 ///
-/// Displacement is zero on the rim of a crack and of an extended ground. On the rim of any other
-/// ground it is unknown.
+/// Displacement is zero on the front of a crack and on the rim of an extended ground. On the rim of
+/// any other ground it is unknown.
 struct Surface {
   geometry::Mesh mesh;
-  kernels::Material material;
+  std::vector<kernels::Material> materials;  ///< Per region.
   Domain domain = Domain::interior;
   Rim rim = Rim::extended;
   std::vector<Shell> shells;
   std::vector<int> shell_of_triangle;
   std::vector<std::uint8_t> held;  ///< Per triangle: bit c says that displacement c is given.
+  std::vector<Seat> slides{};
+  std::vector<Spring> springs{};
+  std::vector<std::vector<int>> rigid_faces{};  ///< The triangles of each.
+  std::vector<Joint> joints{};
+  std::vector<MouthNode> mouths{};
 
-  [[nodiscard]] ShellKind kind_of(int triangle) const {
-    return shells[shell_of_triangle[triangle]].kind;
+  [[nodiscard]] const Shell& shell_of(int triangle) const {
+    return shells[shell_of_triangle[triangle]];
   }
+  [[nodiscard]] ShellKind kind_of(int triangle) const { return shell_of(triangle).kind; }
+  [[nodiscard]] const kernels::Material& material_of(int triangle) const {
+    return materials[shell_of(triangle).region];
+  }
+  /// The traction coefficients of one triangle. Those of triangle t start at t times this.
+  [[nodiscard]] int tractions_each() const { return elements::traction_count(mesh.order()); }
   bool operator==(const Surface&) const = default;
 };
 
-/// A field without body forces that decays at infinity, on a Surface.
+/// One load case on a Surface: a field without body forces that decays at infinity.
 ///
-/// On a crack, `displacement` is minus the jump, and `traction` acts on the face whose outward
+/// On a crack, `displacement` is minus the jump, and tractions act on the face whose outward
 /// normal is the triangle's: a pressure p is -p n there, as on any other triangle.
 struct BoundaryValues {
-  std::vector<Vec3> displacement;  ///< Per node.
-  std::vector<Vec3> traction;      ///< Per triangle.
+  /// Per node. A solve reads the held components, which count `background` in, and then writes the
+  /// field's own.
+  std::vector<Vec3> displacement;
+  /// Per traction coefficient. A solve reads the loads, and adds what supports and joints apply.
+  std::vector<Vec3> traction;
+  /// Per node, or empty: a displacement that supports and joints feel on top of the field's.
+  std::vector<Vec3> background{};
+  /// Per node: the force of the supports and joints there. Collocation leaves it empty.
+  std::vector<Vec3> reaction{};
 };
 
 }  // namespace betti::engine

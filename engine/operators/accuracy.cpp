@@ -115,6 +115,8 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options) {
   const bool fine = options.operator_kind == OperatorKind::dense || spacing != spacings.data();
   distances = fine ? kernels::RuleDistances{2.5, 16} : kernels::RuleDistances{1.8, 5};
   close_tolerance = fine ? 1e-4 : 5e-4;
+  close_radii = 3;
+  curved_tolerance = 1e-5;
 }
 
 }  // namespace betti::engine

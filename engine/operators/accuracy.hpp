@@ -19,6 +19,9 @@ struct Accuracy {
   bool out_of_reach = false;
   kernels::RuleDistances distances;
   double close_tolerance = 0;
+  /// The same two, for quadratic elements.
+  double close_radii = 0;
+  double curved_tolerance = 0;
 
   [[nodiscard]] fmm::Precision precision(int order) const {
     return {order, sharpening_, coupling_};

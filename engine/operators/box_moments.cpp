@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/operators/strip_cells.hpp"
+#include "engine/operators/carriers.hpp"
 #include "kernels/dense.hpp"
 #include "quadrature/gauss.hpp"
 
@@ -22,88 +22,120 @@ void put_active_first(const Layout& layout, MomentTable& table) {
 std::vector<int> cut_nodes(const Layout& layout, const MomentTable& forces) {
   std::vector<int> items;
   for (const int item : forces.items) {
-    for (const int node : layout.grid.mesh().triangles[layout.items[item].index]) {
+    for (const int node : layout.grid.mesh().triangles[layout.triangle_of(item)]) {
       if (layout.grid.roles[node] == NodeRole::inner) {
-        items.push_back(layout.item_of_node[node]);
+        items.push_back(layout.item_of_function[node]);
       }
     }
   }
   return items;
 }
 
-std::vector<kernels::Cell> carrying_cells(const Layout& layout, const BoxMoments& moments,
+std::vector<kernels::Carrier> carriers_of(const Layout& layout, const BoxMoments& moments,
                                           MomentKind kind) {
-  CellList list(layout.grid);
+  CarrierList list(layout.grid);
   const std::vector<int>& nodes = moments.nodes.items;
   for (int slot = 0; const int item : moments.forces.items) {
-    const int triangle = layout.items[item].index;
-    list.add_traction(triangle, slot++);
+    const int triangle = layout.triangle_of(item);
+    list.add(layout.items[item].function, slot++);
     for (int k = 0; k < 3 && kind == MomentKind::cut_by_triangles; ++k) {
       const int node = layout.grid.mesh().triangles[triangle][k];
-      if (const auto at = std::ranges::find(nodes, layout.item_of_node[node]); at != nodes.end()) {
+      if (const auto at = std::ranges::find(nodes, layout.item_of_function[node]);
+          at != nodes.end()) {
         list.add_node_part(triangle, k, static_cast<int>(at - nodes.begin()));
       }
     }
   }
   for (int slot = 0; kind == MomentKind::whole_functions && slot < std::ssize(nodes); ++slot) {
-    list.add_node(layout.items[nodes[slot]].index, slot);
+    list.add(layout.items[nodes[slot]].function, slot);
   }
-  // The far field is not integrated by parts across a cut, so it has no use for edges.
-  std::vector<kernels::Cell> cells = std::move(list).finish();
-  std::erase_if(cells, [](const auto& cell) { return cell.kind == kernels::CellKind::edge; });
-  return cells;
+  // The far field is not integrated by parts across a cut, so it has no use for sides.
+  std::vector<kernels::Carrier> carriers = std::move(list).finish();
+  std::erase_if(carriers, [](const kernels::Carrier& carrier) { return carrier.side >= 0; });
+  return carriers;
 }
 
 struct MomentSums {
   kernels::Aligned<double> forces, nodes;
 };
 
-void integrate_cells(const std::vector<kernels::Cell>& cells, const fmm::Basis& basis,
-                     const geometry::Cluster& box, int node_rows, MomentSums& sums) {
-  const std::span rule = quadrature::triangle_rule(basis.order() <= 8 ? 4 : 6);
-  const int points = static_cast<int>(rule.size());
-  const std::ptrdiff_t stride = basis.stride();
-  kernels::Aligned<double> values(points * stride);
-  std::vector<double> weights(std::ptrdiff_t{node_rows} * points);
-  const auto add_rows = [&](int rows, double* to) {
-    kernels::multiply_add({rows, points, basis.stride()}, {weights.data(), points}, values.data(),
-                          to);
-  };
-  for (const kernels::Cell& cell : cells) {
-    for (int p = 0; p < points; ++p) {
-      basis.evaluate(box, geometry::point_at(cell.corners, rule[p].s, rule[p].t),
-                     &values[p * stride]);
-      weights[p] = cell.weight * rule[p].weight;
+// Adds the integrals of one triangle's functions at a time.
+class MomentRule {
+ public:
+  MomentRule(const Discretisation& grid, const fmm::Basis& basis, const geometry::Cluster& box,
+             int node_rows)
+      : grid_(grid),
+        basis_(basis),
+        box_(box),
+        order_(grid.mesh().order()),
+        node_rows_(node_rows),
+        rule_(quadrature::triangle_rule(2 * order_ + (basis.order() <= 8 ? 2 : 4))),
+        values_(rule_.size() * basis.stride()),
+        weights_(node_rows * rule_.size()),
+        area_vectors_(rule_.size()) {}
+
+  void add(const kernels::Carrier& carrier, MomentSums& sums) {
+    const geometry::CurvedTriangle shape = grid_.mesh().shape(carrier.triangle);
+    const std::ptrdiff_t stride = basis_.stride();
+    for (std::ptrdiff_t p = 0; p < std::ssize(rule_); ++p) {
+      basis_.evaluate(box_, shape.point(place(p)), &values_[p * stride]);
+      area_vectors_[p] = shape.area_vector(place(p));
     }
-    if (cell.traction_slot >= 0) {
-      add_rows(1, &sums.forces[cell.traction_slot * stride]);
+    for (int k = 0; k < elements::max_tractions; ++k) {
+      if (const int slot = carrier.traction_slots[k]; slot >= 0) {
+        add_rows(1, &sums.forces[slot * stride], [&](std::size_t p, int /*row*/) {
+          return grid_.triangle_areas[carrier.triangle] *
+                 elements::traction_shapes(order_, place(p))[k];
+        });
+      }
     }
-    for (int a = 0; a < 3; ++a) {
-      if (cell.node_slots[a] < 0) {
-        continue;
+    for (int a = 0; a < elements::max_nodes; ++a) {
+      if (const int slot = carrier.node_slots[a]; slot >= 0) {
+        add_rows(node_rows_, &sums.nodes[stride * node_rows_ * slot], [&](std::size_t p, int row) {
+          return row < 3 ? elements::node_shapes(order_, place(p))[a] * area_vectors_[p][row]
+                         : elements::node_curls(shape, order_, place(p))[a][row - 3];
+        });
       }
-      for (int p = 0; p < points; ++p) {
-        const double shape = std::array{1 - rule[p].s - rule[p].t, rule[p].s, rule[p].t}[a];
-        for (int row = 0; row < node_rows; ++row) {
-          weights[row * points + p] = cell.weight * rule[p].weight *
-                                      (row < 3 ? shape * cell.normal[row] : cell.curls[a][row - 3]);
-        }
-      }
-      add_rows(node_rows, &sums.nodes[stride * node_rows * cell.node_slots[a]]);
     }
   }
-}
+
+ private:
+  [[nodiscard]] geometry::Local place(std::size_t p) const { return {rule_[p].s, rule_[p].t}; }
+
+  template <class Density>
+  void add_rows(int rows, double* to, const Density& density) {
+    for (int row = 0; row < rows; ++row) {
+      for (std::size_t p = 0; p < rule_.size(); ++p) {
+        weights_[row * rule_.size() + p] = rule_[p].weight * density(p, row);
+      }
+    }
+    const int points = static_cast<int>(rule_.size());
+    kernels::multiply_add({rows, points, basis_.stride()}, {weights_.data(), points},
+                          values_.data(), to);
+  }
+
+  const Discretisation& grid_;
+  const fmm::Basis& basis_;
+  const geometry::Cluster& box_;
+  int order_, node_rows_;
+  std::span<const quadrature::TrianglePoint> rule_;
+  kernels::Aligned<double> values_;
+  std::vector<double> weights_;
+  std::vector<Vec3> area_vectors_;
+};
 
 }  // namespace
 
-BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis, int box,
+BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis, int box, int region,
                            MomentKind kind) {
   const geometry::Cluster& cluster = layout.tree.boxes[box];
   BoxMoments moments;
   moments.nodes.rows_per_item = layout.kind == OperatorKind::fmm_regularized ? 6 : 3;
   for (int item = cluster.begin; item < cluster.end; ++item) {
     const bool is_node = layout.items[item].is_node && kind != MomentKind::points;
-    (is_node ? moments.nodes : moments.forces).items.push_back(item);
+    if (layout.region_of(item) == region) {
+      (is_node ? moments.nodes : moments.forces).items.push_back(item);
+    }
   }
   if (kind == MomentKind::cut_by_triangles) {
     moments.nodes.items = cut_nodes(layout, moments.forces);
@@ -122,8 +154,10 @@ BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis, int bo
       row = std::transform(row, row + stride, row, [=](double value) { return weight * value; });
     }
   } else {
-    integrate_cells(carrying_cells(layout, moments, kind), basis, cluster,
-                    moments.nodes.rows_per_item, sums);
+    MomentRule rule(layout.grid, basis, cluster, moments.nodes.rows_per_item);
+    for (const kernels::Carrier& carrier : carriers_of(layout, moments, kind)) {
+      rule.add(carrier, sums);
+    }
   }
   moments.forces.values.assign(sums.forces.begin(), sums.forces.end());
   moments.nodes.values.assign(sums.nodes.begin(), sums.nodes.end());

@@ -1,37 +1,89 @@
 #pragma once
 
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "engine/control.hpp"
 #include "engine/operators/layout.hpp"
-#include "kernels/close_pairs.hpp"
 
 namespace betti::engine {
 
 /// The integrals of touching and nearly touching triangles, which are the dear ones. A pair turns
-/// up in several strips and in each load case, so Galerkin's method integrates it once, here.
+/// up in several strips and in each load case, so Galerkin's method integrates it once, here. A
+/// Pair has the triangles `test` and `source`, of which the test comes first in the layout.
+template <class Pair>
 class CloseTable {
  public:
-  /// Holds nothing.
-  CloseTable() = default;
-  CloseTable(const Layout& layout, const kernels::CloseIntegrator& integrator,
-             const Control& control);
+  explicit CloseTable(const Layout& layout) : layout_(layout) {}
 
-  /// Gives their values to those of the pairs that it holds.
-  void look_up(std::span<const kernels::Cell> tests, std::span<const kernels::Cell> sources,
-               std::span<kernels::ClosePair> pairs) const;
-  [[nodiscard]] std::size_t bytes() const;
+  /// `integrate(tests, sources, most)` returns the close pairs among those triangles that are
+  /// `in_order`, or nothing if there are more than `most`.
+  template <class Integrate>
+  void fill(const Integrate& integrate, const Control& control) {
+    // Long slivers are close to nearly everything. Past this, their pairs are integrated on demand.
+    const int triangles = layout_.grid.mesh().triangle_count();
+    const std::size_t most_per_triangle =
+        std::max<std::size_t>(64, 56'000'000 / sizeof(Pair) / triangles);
+    pairs_of_group_.resize(layout_.groups.size());
+    pairs_of_triangle_.resize(triangles);
+    tbb::parallel_for(0, layout_.group_count(), [&](int group) {
+      control.check();
+      const std::vector<int> tests =
+          triangles_in({{layout_.groups[group].begin, layout_.groups[group].end}});
+      std::vector<Pair>& pairs = pairs_of_group_[group];
+      pairs = integrate(tests, triangles_in(layout_.near_ranges(group, true)),
+                        tests.size() * most_per_triangle);
+      std::ranges::sort(pairs, {},
+                        [](const Pair& pair) { return std::pair(pair.test, pair.source); });
+      pairs.shrink_to_fit();
+      for (const int test : tests) {
+        pairs_of_triangle_[test] = std::ranges::equal_range(pairs, test, {}, &Pair::test);
+      }
+    });
+  }
 
-  /// For a mesh of well-shaped triangles.
-  static double usual_bytes(const Layout& layout);
+  [[nodiscard]] bool in_order(int test, int source) const {
+    return layout_.traction_item(test) <= layout_.traction_item(source);
+  }
+  /// For two triangles that are `in_order`. Null if the table does not hold them.
+  [[nodiscard]] const Pair* find(int test, int source) const {
+    if (pairs_of_triangle_.empty()) {
+      return nullptr;
+    }
+    const std::span<const Pair> held = pairs_of_triangle_[test];
+    const auto found = std::ranges::lower_bound(held, source, {}, &Pair::source);
+    return found != held.end() && found->source == source ? &*found : nullptr;
+  }
+
+  [[nodiscard]] std::size_t bytes() const {
+    std::size_t count = 0;
+    for (const std::vector<Pair>& pairs : pairs_of_group_) {
+      count += pairs.size();
+    }
+    return count * sizeof(Pair);
+  }
 
  private:
-  /// Per group: pairs of triangles of the mesh, whose test is in the group, sorted by test.
-  std::vector<std::vector<kernels::ClosePair>> pairs_of_group_;
-  /// Per triangle: those of which it is the test. Each pair is held one way round.
-  std::vector<std::span<const kernels::ClosePair>> pairs_of_triangle_;
-  std::span<const int> item_of_triangle_;
+  [[nodiscard]] std::vector<int> triangles_in(const std::vector<std::array<int, 2>>& ranges) const {
+    std::vector<int> triangles;
+    for (const auto& [begin, end] : ranges) {
+      for (int item = begin; item < end; ++item) {
+        if (!layout_.items[item].is_node &&
+            layout_.traction_item(layout_.triangle_of(item)) == item) {
+          triangles.push_back(layout_.triangle_of(item));
+        }
+      }
+    }
+    return triangles;
+  }
+
+  const Layout& layout_;
+  std::vector<std::vector<Pair>> pairs_of_group_;
+  std::vector<std::span<const Pair>> pairs_of_triangle_;  ///< Those of which it is the test.
 };
 
 }  // namespace betti::engine

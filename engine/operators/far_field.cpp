@@ -7,11 +7,10 @@
 namespace betti::engine {
 namespace {
 
-std::vector<std::uint8_t> boxes_with_items(const geometry::ClusterTree& tree) {
-  std::vector<std::uint8_t> filled;
-  filled.reserve(tree.boxes.size());
-  for (const geometry::Cluster& box : tree.boxes) {
-    filled.push_back(box.end > box.begin ? 1 : 0);
+std::vector<std::uint8_t> boxes_with_items(const Layout& layout, int region) {
+  std::vector<std::uint8_t> filled(layout.tree.boxes.size());
+  for (const Group& group : layout.groups) {
+    filled[group.box] |= group.region == region ? 1 : 0;
   }
   return filled;
 }
@@ -41,13 +40,14 @@ void add_scaled(double factor, const double* from, double* to, std::ptrdiff_t co
 
 }  // namespace
 
-FarField::FarField(const Layout& layout, int order, const Control& control)
+FarField::FarField(const Layout& layout, int region, int order, const Control& control)
     : layout_(layout),
+      region_(region),
       form_(far_form(layout.kind, layout.method)),
       source_runs_(group_terms(form_.sources)),
       test_runs_(group_terms(form_.tests)),
-      passes_(layout.tree, layout.accuracy.precision(order), layout.grid.surface.material,
-              form_.channels, boxes_with_items(layout.tree)),
+      passes_(layout.tree, layout.accuracy.precision(order), layout.grid.surface.materials[region],
+              form_.channels, boxes_with_items(layout, region)),
       sources_(layout.tree.boxes.size()),
       tests_(layout.is_symmetric() ? 0 : sources_.size()) {
   const MomentKind source_kind = layout.kind == OperatorKind::fmm_lines
@@ -60,9 +60,9 @@ FarField::FarField(const Layout& layout, int order, const Control& control)
     if (layout.tree.boxes[box].depth < fmm::first_far_depth) {
       return;
     }
-    sources_[box] = compute_moments(layout, passes_.basis(), box, source_kind);
+    sources_[box] = compute_moments(layout, passes_.basis(), box, region, source_kind);
     if (!tests_.empty()) {
-      tests_[box] = compute_moments(layout, passes_.basis(), box, test_kind);
+      tests_[box] = compute_moments(layout, passes_.basis(), box, region, test_kind);
     }
   });
 }

@@ -14,10 +14,11 @@ namespace betti::engine {
 /// Which items a product reads or writes.
 enum class Reach : std::uint8_t { active, active_and_nodes, all };
 
-/// The entries of the operator between items that are not near, by the fast multipole method.
+/// The entries of the operator between the items of one region that are not near, by the fast
+/// multipole method.
 class FarField {
  public:
-  FarField(const Layout& layout, int order, const Control& control);
+  FarField(const Layout& layout, int region, int order, const Control& control);
 
   /// The three passes of y += F x.
   void upward(std::span<const double> x, Reach reach);
@@ -30,6 +31,7 @@ class FarField {
   /// P2M: adds a density on a box's own functions to an expansion; false if it is zero.
   bool expand(Side side, int box, const Density& density, Reach reach, double* expansion) const;
 
+  [[nodiscard]] int region() const { return region_; }
   [[nodiscard]] const fmm::Passes& passes() const { return passes_; }
   [[nodiscard]] std::size_t bytes() const;
 
@@ -40,6 +42,7 @@ class FarField {
   void test(int box, const double* local, std::span<double> y, Reach reach) const;
 
   const Layout& layout_;
+  int region_;
   FarForm form_;
   std::vector<FarRun> source_runs_, test_runs_;
   fmm::Passes passes_;

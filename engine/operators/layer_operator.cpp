@@ -6,19 +6,6 @@
 namespace betti::engine {
 namespace {
 
-template <class Visit>
-void for_each_corner(const Layout& layout, const Visit& visit) {
-  const Discretisation& grid = layout.grid;
-  for (int triangle = 0; triangle < grid.mesh().triangle_count(); ++triangle) {
-    for (const int node : grid.mesh().triangles[triangle]) {
-      if (layout.item_of_node[node] >= 0) {
-        visit(layout.item_of_triangle[triangle], layout.item_of_node[node],
-              grid.triangle_areas[triangle] / 3);
-      }
-    }
-  }
-}
-
 bool is_within(const ItemMask& part, const ItemMask& whole) {
   return std::ranges::equal(part, whole, [](auto in, auto has) { return in == 0 || has != 0; });
 }
@@ -31,19 +18,30 @@ LayerOperator::LayerOperator(const Layout& layout, int order, bool store)
   if (!layout.has_far_field()) {
     return;
   }
-  const TaskGraph::Step up = product_.add({}, [this] { far_->upward(x_, Reach::active); });
-  const TaskGraph::Step across = product_.add({up}, [this] { far_->across(arithmetic_); });
-  const TaskGraph::Step down = product_.add({across}, [this] {
-    far_product_.assign(x_.size(), 0);
-    far_->downward(far_product_, Reach::active);
-  });
-  product_.add({near, down},
+  // Regions write to items of their own.
+  const TaskGraph::Step start = product_.add({}, [this] { far_product_.assign(x_.size(), 0); });
+  TaskGraph::Step done = near;
+  for (int r = 0; r < layout.region_count(); ++r) {
+    const auto up = product_.add({}, [this, r] { far_[r]->upward(x_, Reach::active); });
+    const auto across = product_.add({up}, [this, r] { far_[r]->across(arithmetic_); });
+    const auto down = product_.add({start, across},
+                                   [this, r] { far_[r]->downward(far_product_, Reach::active); });
+    done = product_.add({done, down}, [] {});
+  }
+  product_.add({done},
                [this] { std::ranges::transform(y_, far_product_, y_.begin(), std::plus()); });
 }
 
 void LayerOperator::assemble_far(const Control& control) {
-  if (layout_.has_far_field()) {
-    far_ = std::make_unique<FarField>(layout_, order_, control);
+  far_.resize(layout_.has_far_field() ? layout_.region_count() : 0);
+  for (int region = 0; region < std::ssize(far_); ++region) {
+    far_[region] = std::make_unique<FarField>(layout_, region, order_, control);
+  }
+}
+
+void LayerOperator::add_far_product(std::span<const double> x, std::span<double> y, Reach reach) {
+  for (const std::unique_ptr<FarField>& far : far_) {
+    far->add_product(x, y, reach);
   }
 }
 
@@ -52,15 +50,15 @@ void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
   assembled_ = mask;
   near_.keep_close_pairs(control);
   strips_ = StoredStrips(store_ ? layout_.groups.size() : 0);
+  ItemMask active_partners(partners_.size());
+  std::ranges::transform(partners_, layout_.active, active_partners.begin(), std::bit_and());
   near_.sweep({mask, mask, layout_.is_symmetric()}, [&](Strip whole) -> std::function<void()> {
     const int group = whole.group;
     Strip active = whole.select(layout_.active);
     if (!held_strips_.empty()) {
       const std::size_t first = std::size_t{2} * group;
-      held_strips_[first] = whole.select(layout_.active, held_);
-      if (whole.mirrored) {
-        held_strips_[first + 1] = whole.select(held_, layout_.active);
-      }
+      held_strips_[first] = whole.select(held_, partners_);
+      held_strips_[first + 1] = whole.select(active_partners, held_);
     }
     std::function<void()> commit = visitor ? visitor(std::move(whole), active) : nullptr;
     if (store_) {
@@ -78,6 +76,13 @@ void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
 void LayerOperator::store_held_nodes() {
   if (store_) {
     held_ = layout_.held_nodes();
+    // Quadratic elements have no fast product with tractions.
+    const bool all = layout_.has_few_held_nodes() || layout_.grid.mesh().order() == 2;
+    partners_ = layout_.active;
+    for (int item = 0; item < layout_.size(); ++item) {
+      partners_[item] = all ? partners_[item] | held_[item]
+                            : partners_[item] & (layout_.items[item].is_node ? 1 : 0);
+    }
     held_strips_ = StoredStrips(2 * layout_.groups.size());
   }
 }
@@ -104,26 +109,46 @@ void LayerOperator::apply(std::span<const double> x, std::span<double> y, const 
 ItemVector LayerOperator::apply_once(const ItemMask& rows, std::span<const double> x,
                                      const Control& control) {
   ItemVector y = layout_.zeros();
-  if (far_) {
-    far_->add_product(x, y, Reach::all);
-  }
+  add_far_product(x, y, Reach::all);
+  ItemVector rest(x.begin(), x.end());
+  add_stored_part(rows, rest, y);
   ItemVector displacements = layout_.zeros();
   ItemVector tractions = layout_.zeros();
   for (int item = 0; item < layout_.size(); ++item) {
-    add_at(layout_.items[item].is_node ? displacements : tractions, item, value_at(x, item));
+    add_at(layout_.items[item].is_node ? displacements : tractions, item, value_at(rest, item));
   }
   add_near_displacements(rows, displacements, y, control);
   add_near_tractions(rows, tractions, y, control);
   return y;
 }
 
+// Takes out of x the items whose entries with all the rows are stored, and adds their product.
+void LayerOperator::add_stored_part(const ItemMask& rows, std::span<double> x,
+                                    std::span<double> y) {
+  if (held_strips_.empty()) {
+    return;
+  }
+  bool rows_are_partners = true;
+  for (int item = 0; item < layout_.size(); ++item) {
+    if (rows[item] != 0 && held_[item] == 0 && layout_.active[item] == 0) {
+      return;
+    }
+    rows_are_partners = rows_are_partners && (rows[item] == 0 || partners_[item] != 0);
+  }
+  ItemVector part = layout_.zeros();
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    if (held_[i / 3] != 0 ? rows_are_partners && partners_[i / 3] != 0 : partners_[i / 3] != 0) {
+      std::swap(part[i], x[i]);
+    }
+  }
+  strips_.add_product(part, y);
+  held_strips_.add_product(part, y);
+}
+
 // A rigid motion leaves no error only with the very entries that its correction was made for.
 void LayerOperator::add_near_displacements(const ItemMask& rows, std::span<const double> x,
                                            std::span<double> y, const Control& control) {
-  if (!held_strips_.empty() && is_within(rows, layout_.active)) {
-    strips_.add_product(x, y);
-    held_strips_.add_product(x, y);
-  } else if (is_within(rows, assembled_)) {
+  if (is_within(rows, assembled_)) {
     near_.add_product({assembled_, assembled_, layout_.is_symmetric()}, x, y, control);
   } else {
     near_.add_product({rows, support_of(x), false}, x, y, control);
@@ -144,21 +169,11 @@ void LayerOperator::add_near_tractions(const ItemMask& rows, std::span<const dou
 }
 
 std::size_t LayerOperator::bytes() const {
-  return near_.bytes() + strips_.bytes() + held_strips_.bytes() + (far_ ? far_->bytes() : 0);
-}
-
-void add_mass_on_triangles(const Layout& layout, double factor, std::span<const double> x,
-                           std::span<double> y) {
-  for_each_corner(layout, [&](int triangle, int node, double mass) {
-    add_at(y, triangle, factor * mass * value_at(x, node));
-  });
-}
-
-void add_mass_on_nodes(const Layout& layout, double factor, std::span<const double> x,
-                       std::span<double> y) {
-  for_each_corner(layout, [&](int triangle, int node, double mass) {
-    add_at(y, node, factor * mass * value_at(x, triangle));
-  });
+  std::size_t total = near_.bytes() + strips_.bytes() + held_strips_.bytes();
+  for (const std::unique_ptr<FarField>& far : far_) {
+    total += far->bytes();
+  }
+  return total;
 }
 
 }  // namespace betti::engine

@@ -22,8 +22,9 @@ class LayerOperator {
   using Visitor = std::function<std::function<void()>(Strip whole, const Strip& active)>;
   void assemble_near(const ItemMask& mask, const Visitor& visitor, const Control& control);
 
-  /// Has `assemble_near`, whose mask must then include all nodes, also store the entries between
-  /// active items and the other nodes. That spares `apply_once` their integration.
+  /// Has `assemble_near`, whose mask must then include all nodes, also store entries of the nodes
+  /// that are not active, which spares `apply_once` their integration. If there are many of them,
+  /// only their entries with active nodes are stored.
   void store_held_nodes();
 
   /// Overwrites y. x is zero on the other items.
@@ -33,12 +34,15 @@ class LayerOperator {
   /// The rows of `rows`, for any x. Other rows are left undefined.
   ItemVector apply_once(const ItemMask& rows, std::span<const double> x, const Control& control);
 
-  /// Null if everything is near.
-  [[nodiscard]] FarField* far() { return far_.get(); }
+  /// One per region, or none if everything is near.
+  [[nodiscard]] std::span<const std::unique_ptr<FarField>> far() const { return far_; }
+  /// y += F x
+  void add_far_product(std::span<const double> x, std::span<double> y, Reach reach);
   [[nodiscard]] std::size_t bytes() const;
 
  private:
   void multiply_near();
+  void add_stored_part(const ItemMask& rows, std::span<double> x, std::span<double> y);
   void add_near_displacements(const ItemMask& rows, std::span<const double> x, std::span<double> y,
                               const Control& control);
   void add_near_tractions(const ItemMask& rows, std::span<const double> x, std::span<double> y,
@@ -49,12 +53,12 @@ class LayerOperator {
   bool store_;
   NearStrips near_;
   StoredStrips strips_;
-  ItemMask held_;
-  StoredStrips held_strips_;  ///< Per group: active by held items, then held by active ones.
+  ItemMask held_, partners_;  ///< The partners are the items whose entries with them are stored.
+  StoredStrips held_strips_;  ///< Per group: the rows of held nodes, then their columns.
   /// Recomputed strips take the same items as in the assembly. Cells share their rule with their
   /// neighbours in a vector, so other items would give slightly different entries.
   ItemMask assembled_;
-  std::unique_ptr<FarField> far_;
+  std::vector<std::unique_ptr<FarField>> far_;
 
   // The product's graph, and what its steps work on.
   TaskGraph product_;
@@ -64,11 +68,5 @@ class LayerOperator {
   fmm::Arithmetic arithmetic_ = fmm::Arithmetic::full;
   ItemVector far_product_;
 };
-
-/// Adds `factor` M u to the triangles of y, and the same with M' t to its nodes.
-void add_mass_on_triangles(const Layout& layout, double factor, std::span<const double> x,
-                           std::span<double> y);
-void add_mass_on_nodes(const Layout& layout, double factor, std::span<const double> x,
-                       std::span<double> y);
 
 }  // namespace betti::engine

@@ -7,45 +7,90 @@
 namespace betti::engine {
 namespace {
 
-constexpr int all_components = 7;
-// Of nodes and triangles; a third are nodes.
-constexpr int group_limit = 200;
+// Of sites, by the order. Either way about 67 of them are nodes.
+constexpr std::array group_limits{200, 100};
 constexpr int run_limit = 12;
 // These balance the near field against M2L. A node weighs one.
 constexpr double split_weight = 72;
-constexpr double held_triangle_weight = 0.4;
+constexpr double traction_weight = 0.4;
 constexpr double typical_overhang = 0.23;
 
-geometry::ClusterItem cluster_item(const Discretisation& grid, const Item& item) {
-  geometry::ClusterItem result;
-  const auto cover = [&](int triangle) {
-    for (const Vec3& corner : grid.mesh().corners(triangle)) {
-      result.support.include(corner);
+// The sites as the tree sees them, in the order of their lowest functions.
+struct Sites {
+  Sites(const Discretisation& grid, const FunctionUse& use) {
+    std::vector<int> number(use.site.size());
+    for (int function = 0; function < grid.function_count(); ++function) {
+      if (grid.is_node(function) && grid.roles[function] == NodeRole::fixed_rim) {
+        continue;
+      }
+      if (use.site[function] == function) {
+        number[function] = static_cast<int>(shapes.size());
+        lowest.push_back(function);
+        shapes.push_back({anchor_of(grid, function), {}, 0});
+      } else {
+        others.emplace_back(use.site[function], function);
+      }
+      cover(grid, function, use.active[function] != 0, shapes[number[use.site[function]]]);
     }
-  };
-  if (item.is_node) {
-    result.anchor = grid.mesh().nodes[item.index];
-    std::ranges::for_each(grid.triangles_at(item.index), cover);
-    // The far field knows nothing of line integrals.
-    result.stays_at_root = grid.roles[item.index] == NodeRole::open_rim;
-  } else {
-    result.anchor = geometry::centroid(grid.mesh().corners(item.index));
-    cover(item.index);
-    result.weight = item.unknown != 0 ? held_triangle_weight : 0;
+    std::ranges::sort(others);
   }
-  return result;
-}
 
-// The side of a box in which nearly all nodes of a uniform mesh fit. Smaller leaves are cheaper.
-double typical_leaf_side(std::span<const geometry::ClusterItem> items, std::size_t node_count) {
+  static Vec3 anchor_of(const Discretisation& grid, int function) {
+    return grid.is_node(function)
+               ? grid.mesh().nodes[function]
+               : geometry::centroid(grid.mesh().corners(grid.triangle_and_place(function)[0]));
+  }
+
+  static void cover(const Discretisation& grid, int function, bool active,
+                    geometry::ClusterItem& shape) {
+    const auto cover_triangle = [&](int triangle) {
+      const geometry::Box bounds = grid.mesh().shape(triangle).bounds();
+      shape.support.include(bounds.low);
+      shape.support.include(bounds.high);
+    };
+    if (grid.is_node(function)) {
+      std::ranges::for_each(grid.triangles_at(function), cover_triangle);
+      shape.weight = 1;
+      // The far field knows nothing of line integrals.
+      shape.stays_at_root = shape.stays_at_root || grid.roles[function] == NodeRole::open_rim;
+    } else {
+      cover_triangle(grid.triangle_and_place(function)[0]);
+      shape.weight = active ? traction_weight * grid.surface.tractions_each() : 0;
+    }
+  }
+
+  [[nodiscard]] std::vector<int> functions_of(std::span<const int> sites) const {
+    std::vector<int> functions;
+    for (const int site : sites) {
+      functions.push_back(lowest[site]);
+      for (const auto& other :
+           std::ranges::equal_range(others, lowest[site], {}, &std::pair<int, int>::first)) {
+        functions.push_back(other.second);
+      }
+    }
+    return functions;
+  }
+
+  std::vector<geometry::ClusterItem> shapes;
+  std::vector<int> lowest;
+  std::vector<std::pair<int, int>> others;  // Each further function, after its site's lowest.
+};
+
+// The side of a box in which nearly all corner nodes of a uniform mesh fit. Smaller leaves are
+// cheaper.
+double typical_leaf_side(const Discretisation& grid, const Sites& sites) {
   std::vector<double> reaches;
-  for (const geometry::ClusterItem& item : items.first(std::max<std::size_t>(node_count, 1))) {
+  for (std::size_t site = 0;
+       site == 0 || (site < sites.lowest.size() && grid.is_node(sites.lowest[site])); ++site) {
+    const geometry::ClusterItem& item = sites.shapes[site];
     geometry::Box around;
     around.include(item.support.high - item.anchor);
     around.include(item.anchor - item.support.low);
     reaches.push_back(std::max({around.high.x, around.high.y, around.high.z}));
   }
-  const auto typical = reaches.begin() + std::ssize(reaches) * 3 / 4;
+  // At order 2, the corners are the quarter of the nodes that reach farthest.
+  const auto typical =
+      reaches.begin() + std::ssize(reaches) * (grid.mesh().order() == 1 ? 12 : 15) / 16;
   std::ranges::nth_element(reaches, typical);
   return *typical / typical_overhang;
 }
@@ -53,60 +98,60 @@ double typical_leaf_side(std::span<const geometry::ClusterItem> items, std::size
 }  // namespace
 
 Layout::Layout(const Discretisation& discretisation, const SolverOptions& options,
-               const Unknowns& unknowns)
+               const Accuracy& chosen_accuracy, const FunctionUse& use)
     : grid(discretisation),
       method(options.method),
       kind(options.operator_kind),
-      accuracy(grid, options),
-      item_of_node(grid.mesh().nodes.size(), -1),
-      item_of_triangle(grid.mesh().triangles.size()) {
-  std::vector<Item> unordered;
-  for (int node = 0; node < grid.mesh().node_count(); ++node) {
-    if (grid.roles[node] != NodeRole::fixed_rim) {
-      unordered.push_back({node, true});
-    }
-  }
-  const std::size_t node_count = unordered.size();
-  for (int triangle = 0; triangle < grid.mesh().triangle_count(); ++triangle) {
-    unordered.push_back({triangle, false});
-  }
-  std::vector<geometry::ClusterItem> shapes;
-  shapes.reserve(unordered.size());
-  for (Item& item : unordered) {
-    item.unknown = unknowns(item);
-    shapes.push_back(cluster_item(grid, item));
-  }
+      accuracy(chosen_accuracy),
+      item_of_function(grid.function_count(), -1) {
+  const Sites sites(grid, use);
   const int max_depth = options.fmm_levels > 0 ? options.fmm_levels : max_fmm_levels;
   tree = geometry::build_cluster_tree(
-      shapes, {split_weight, max_depth, fmm::max_overhang, typical_leaf_side(shapes, node_count),
-               accuracy.separation});
+      sites.shapes, {split_weight, max_depth, fmm::max_overhang, typical_leaf_side(grid, sites),
+                     accuracy.separation});
   for (int box = 0; box < static_cast<int>(tree.boxes.size()); ++box) {
-    const int first = tree.boxes[box].begin;
-    const std::span own = std::span(tree.order).subspan(first, tree.boxes[box].end - first);
-    for (int begin = first; const int end : geometry::split_by_medians(own, shapes, group_limit)) {
-      if (first + end > begin) {
+    geometry::Cluster& cluster = tree.boxes[box];
+    const std::span own = std::span(tree.order).subspan(cluster.begin, cluster.end - cluster.begin);
+    cluster.begin = size();
+    for (int begin = 0; const int end : geometry::split_by_medians(
+                            own, sites.shapes, group_limits[grid.mesh().order() - 1])) {
+      if (end > begin) {
         // Short runs should be compact too: a vector of cells shares a quadrature rule.
-        geometry::split_by_medians(std::span(tree.order).subspan(begin, first + end - begin),
-                                   shapes, run_limit);
-        group_of_item.resize(first + end, group_count());
-        groups.push_back({box, begin, first + end});
+        geometry::split_by_medians(own.subspan(begin, end - begin), sites.shapes, run_limit);
+        add_cluster(box, sites.functions_of(own.subspan(begin, end - begin)), use);
       }
-      begin = first + end;
+      begin = end;
     }
+    cluster.end = size();
   }
-  for (const int index : tree.order) {
-    const Item& item = unordered[index];
-    (item.is_node ? item_of_node : item_of_triangle)[item.index] = size();
-    items.push_back(item);
-    active.push_back(item.unknown);
+  tree.order = {};
+}
+
+void Layout::add_cluster(int box, std::span<const int> functions, const FunctionUse& use) {
+  const int cluster = groups.empty() ? 0 : groups.back().cluster + 1;
+  std::vector<int> sorted(functions.begin(), functions.end());
+  std::ranges::stable_sort(sorted, {}, [&](int function) { return grid.region_of(function); });
+  for (const int function : sorted) {
+    const int region = grid.region_of(function);
+    const bool starts_group = function == sorted.front() || region != groups.back().region;
+    if (starts_group) {
+      groups.push_back({box, cluster, region, size(), size()});
+    }
+    starts_site.push_back(
+        starts_group || use.site[function] != use.site[items.back().function] ? 1 : 0);
+    item_of_function[function] = groups.back().end++;
+    items.push_back({function, grid.is_node(function)});
+    group_of_item.push_back(group_count() - 1);
+    active.push_back(use.active[function]);
+    reacting.push_back(use.reacts[function]);
   }
 }
 
 ItemMask Layout::held_nodes() const {
   ItemMask held(items.size());
-  std::ranges::transform(items, held.begin(), [](const Item& item) {
-    return item.is_node && item.unknown == 0 ? 1 : 0;
-  });
+  for (int item = 0; item < size(); ++item) {
+    held[item] = items[item].is_node && active[item] == 0 ? 1 : 0;
+  }
   return held;
 }
 
@@ -117,31 +162,25 @@ bool Layout::has_far_field() const {
 
 std::vector<std::array<int, 2>> Layout::near_ranges(int group, bool upper) const {
   const int first = upper ? groups[group].begin : 0;
-  if (kind == OperatorKind::dense) {
-    return {{first, size()}};
-  }
   std::vector<std::array<int, 2>> ranges;
-  for (const int box : tree.near[groups[group].box]) {
-    if (tree.boxes[box].end > first) {
-      ranges.push_back({std::max(first, tree.boxes[box].begin), tree.boxes[box].end});
+  const auto add = [&](int begin, int end) {
+    for (begin = std::max(begin, first); begin < end;) {
+      const Group& other = groups[group_of_item[begin]];
+      const int stop = region_count() == 1 ? end : other.end;
+      if (other.region == groups[group].region) {
+        ranges.push_back({begin, stop});
+      }
+      begin = stop;
     }
+  };
+  if (kind == OperatorKind::dense) {
+    add(0, size());
+    return ranges;
+  }
+  for (const int box : tree.near[groups[group].box]) {
+    add(tree.boxes[box].begin, tree.boxes[box].end);
   }
   return ranges;
-}
-
-Vec3 Layout::point_of(int item) const {
-  const int index = items[item].index;
-  return items[item].is_node ? grid.mesh().nodes[index]
-                             : geometry::centroid(grid.mesh().corners(index));
-}
-
-double Layout::area_of(int item) const {
-  return (items[item].is_node ? grid.node_areas : grid.triangle_areas)[items[item].index];
-}
-
-int Layout::shell_of(int item) const {
-  return (items[item].is_node ? grid.shell_of_node
-                              : grid.surface.shell_of_triangle)[items[item].index];
 }
 
 double Layout::collocation_weight(int item) const {
@@ -158,13 +197,6 @@ ItemMask support_of(std::span<const double> x) {
     mask[item] = value_at(x, item) == Vec3{} ? 0 : 1;
   }
   return mask;
-}
-
-Layout::Unknowns unknowns_of_conditions(const Discretisation& grid) {
-  return [&grid](const Item& item) -> std::uint8_t {
-    return item.is_node ? all_components & ~grid.held_at_node[item.index]
-                        : grid.surface.held[item.index];
-  };
 }
 
 }  // namespace betti::engine

@@ -1,20 +1,19 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <span>
 #include <vector>
 
 #include "engine/operators/accuracy.hpp"
+#include "engine/spaces/unknown_map.hpp"
 #include "geometry/cluster_tree.hpp"
 
 namespace betti::engine {
 
-/// A basis function with its equation: a node's displacement or a triangle's traction.
+/// A basis function with its equation: a node's displacement, or a coefficient of traction.
 struct Item {
-  int index = 0;
+  int function = 0;  ///< Its number in the Discretisation; a node's is the node's.
   bool is_node = false;
-  std::uint8_t unknown = 0;  ///< Bit c says that component c is solved for.
 };
 
 /// Three values per item.
@@ -37,31 +36,34 @@ inline void add_at(std::span<double> values, int item, const Vec3& value) {
 ItemMask support_of(std::span<const double> x);
 std::ptrdiff_t count_of(const ItemMask& mask);
 
-/// Consecutive items of one box: the rows of one strip of the near field.
+/// Consecutive items of one box and one region: the rows of one strip of the near field. The
+/// groups of a cluster hold the same sites, in different regions.
 struct Group {
   int box = 0;
+  int cluster = 0;
+  int region = 0;
   int begin = 0, end = 0;
 };
 
-/// The items in the order of their cluster tree, which says which pairs are near.
+/// The items in the order of their cluster tree, which says which pairs are near. Items of
+/// different regions have no entry between them.
 struct Layout {
-  using Unknowns = std::function<std::uint8_t(const Item&)>;
-
-  /// `options` has no `automatic` operator. `grid` must outlive the layout.
+  /// `options` has no `automatic` operator. `discretisation` must outlive the layout.
   Layout(const Discretisation& discretisation, const SolverOptions& options,
-         const Unknowns& unknowns);
+         const Accuracy& chosen_accuracy, const FunctionUse& use);
 
   const Discretisation& grid;
   Method method;
   OperatorKind kind;
   Accuracy accuracy;
-  geometry::ClusterTree tree;
+  geometry::ClusterTree tree;  ///< Its boxes' ranges count items.
   std::vector<Item> items;
-  std::vector<int> item_of_node;  ///< -1 on a fixed rim.
-  std::vector<int> item_of_triangle;
+  std::vector<int> item_of_function;  ///< -1 on a fixed rim.
   std::vector<Group> groups;
   std::vector<int> group_of_item;
-  ItemMask active;  ///< The items with an unknown.
+  ItemMask active;       ///< The items that an unknown reaches.
+  ItemMask reacting;     ///< The nodes with a reaction.
+  ItemMask starts_site;  ///< The first item of a site in its group.
 
   [[nodiscard]] int size() const { return static_cast<int>(items.size()); }
   [[nodiscard]] int group_count() const { return static_cast<int>(groups.size()); }
@@ -70,7 +72,8 @@ struct Layout {
     return method == Method::galerkin && kind != OperatorKind::fmm_lines;
   }
   [[nodiscard]] bool has_far_field() const;
-  /// The nodes without an unknown.
+  [[nodiscard]] int region_count() const { return static_cast<int>(grid.gains.size()); }
+  /// The nodes that are not active.
   [[nodiscard]] ItemMask held_nodes() const;
   /// Whether their near entries would add at most about a quarter to those of the active items.
   [[nodiscard]] bool has_few_held_nodes() const {
@@ -79,15 +82,23 @@ struct Layout {
   /// The ranges of items that are near a group. With `upper`, only from that group on.
   [[nodiscard]] std::vector<std::array<int, 2>> near_ranges(int group, bool upper) const;
 
-  /// The node or the centroid.
-  [[nodiscard]] Vec3 point_of(int item) const;
-  [[nodiscard]] double area_of(int item) const;
-  [[nodiscard]] int shell_of(int item) const;
+  [[nodiscard]] int traction_item(int triangle, int k = 0) const {
+    return item_of_function[grid.traction_function(triangle, k)];
+  }
+  /// Of a traction's item.
+  [[nodiscard]] int triangle_of(int item) const {
+    return grid.triangle_and_place(items[item].function)[0];
+  }
+  [[nodiscard]] Vec3 point_of(int item) const { return grid.point_of(items[item].function); }
+  [[nodiscard]] double area_of(int item) const { return grid.area_of(items[item].function); }
+  [[nodiscard]] double gain_of(int item) const { return grid.gain_of(items[item].function); }
+  [[nodiscard]] int shell_of(int item) const { return grid.shell_of(items[item].function); }
+  [[nodiscard]] int region_of(int item) const { return groups[group_of_item[item]].region; }
   /// A collocation equation is weighted so that its diagonal is as large as Galerkin's.
   [[nodiscard]] double collocation_weight(int item) const;
-};
 
-/// What the boundary conditions leave unknown.
-Layout::Unknowns unknowns_of_conditions(const Discretisation& grid);
+ private:
+  void add_cluster(int box, std::span<const int> functions, const FunctionUse& use);
+};
 
 }  // namespace betti::engine

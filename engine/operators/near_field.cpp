@@ -6,14 +6,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/operators/strip_cells.hpp"
-#include "line_integrals/line_integrals.hpp"
+#include "engine/operators/carriers.hpp"
 
 namespace betti::engine {
 namespace {
-
-using kernels::BlockShape;
-using kernels::Cell;
 
 // -1 if the strip has no such column.
 int column_of(const Strip& strip, int item) {
@@ -49,9 +45,10 @@ ItemMask groups_reached(const Layout& layout, std::span<const double> x, bool mi
   for (int item = 0; item < layout.size(); ++item) {
     bool reached = support[item] != 0;
     // `fmm_lines` takes in the corners of near triangles.
-    for (int k = 0; k < 3 && !layout.items[item].is_node; ++k) {
+    for (int k = 0; k < 3 && !layout.items[item].is_node && layout.kind == OperatorKind::fmm_lines;
+         ++k) {
       const int node =
-          layout.item_of_node[layout.grid.mesh().triangles[layout.items[item].index][k]];
+          layout.item_of_function[layout.grid.mesh().triangles[layout.triangle_of(item)][k]];
       reached = reached || (node >= 0 && support[node] != 0);
     }
     before[item + 1] = before[item] + (reached ? 1 : 0);
@@ -83,47 +80,41 @@ void add_on(std::span<const int> items, std::span<const Vec3> values, double uni
 
 }  // namespace
 
-NearStrips::NearStrips(const Layout& layout)
-    : layout_(layout), integrator_(layout.accuracy.close_tolerance) {}
+NearStrips::NearStrips(const Layout& layout) : layout_(layout), kernel_(element_kernel(layout)) {}
 
-void NearStrips::keep_close_pairs(const Control& control) {
-  if (layout_.method == Method::galerkin) {
-    close_table_ = CloseTable(layout_, integrator_, control);
-  }
-}
-
-std::vector<Cell> NearStrips::test_cells(const ItemMask& mask, Strip& strip,
-                                         BlockShape& shape) const {
+void NearStrips::add_tests(const ItemMask& mask, Block& block) const {
+  Strip& strip = block.strip;
+  kernels::BlockShape& shape = block.shape;
   const Group& group = layout_.groups[strip.group];
-  CellList list(layout_.grid);
-  std::vector<Cell> points;
+  CarrierList list(layout_.grid);
   std::vector<int> traction_rows;
   for (int item = group.begin; item < group.end; ++item) {
     if (mask[item] == 0) {
       continue;
     }
     if (layout_.method == Method::collocation) {
-      points.push_back(
+      block.points.push_back(
           kernels::point_cell(layout_.point_of(item), layout_.collocation_weight(item)));
-      points.back().traction_slot = shape.traction_rows++;
+      block.points.back().traction_slot = shape.traction_rows++;
       traction_rows.push_back(item);
     } else if (layout_.items[item].is_node) {
-      list.add_node(layout_.items[item].index, shape.node_rows++);
+      list.add(layout_.items[item].function, shape.node_rows++);
       strip.rows.push_back(item);
     } else {
-      list.add_traction(layout_.items[item].index, shape.traction_rows++);
+      list.add(layout_.items[item].function, shape.traction_rows++);
       traction_rows.push_back(item);
     }
   }
   strip.rows.resize(shape.first_traction_row(), -1);
   strip.rows.insert(strip.rows.end(), traction_rows.begin(), traction_rows.end());
   strip.rows.resize(shape.height(), -1);
-  return layout_.method == Method::collocation ? points : std::move(list).finish();
+  block.tests = std::move(list).finish();
 }
 
 // `fmm_lines` splits near from far by triangles, which cuts through shape functions. The others
 // split by whole functions.
-std::vector<Cell> NearStrips::source_cells(const ItemMask& mask, Strip& strip) const {
+void NearStrips::add_sources(const ItemMask& mask, Block& block) const {
+  Strip& strip = block.strip;
   const Discretisation& grid = layout_.grid;
   const auto is_cut = [&](int node) {
     return layout_.kind == OperatorKind::fmm_lines && grid.roles[node] == NodeRole::inner;
@@ -133,13 +124,13 @@ std::vector<Cell> NearStrips::source_cells(const ItemMask& mask, Strip& strip) c
   for (const auto& [begin, end] : layout_.near_ranges(strip.group, strip.mirrored)) {
     for (int item = begin; item < end; ++item) {
       const Item& source = layout_.items[item];
-      if (mask[item] != 0 && !(source.is_node && is_cut(source.index))) {
+      if (mask[item] != 0 && !(source.is_node && is_cut(source.function))) {
         whole.push_back(item);
       }
       for (int k = 0; k < 3 && !source.is_node && layout_.kind == OperatorKind::fmm_lines; ++k) {
-        const int node = grid.mesh().triangles[source.index][k];
-        if (is_cut(node) && mask[layout_.item_of_node[node]] != 0) {
-          parts.push_back({source.index, k, layout_.item_of_node[node]});
+        const int node = grid.mesh().triangles[layout_.triangle_of(item)][k];
+        if (is_cut(node) && mask[layout_.item_of_function[node]] != 0) {
+          parts.push_back({layout_.triangle_of(item), k, layout_.item_of_function[node]});
           strip.columns.push_back(parts.back()[2]);
         }
       }
@@ -148,24 +139,21 @@ std::vector<Cell> NearStrips::source_cells(const ItemMask& mask, Strip& strip) c
   strip.columns.insert(strip.columns.end(), whole.begin(), whole.end());
   std::ranges::sort(strip.columns);
   strip.columns.erase(std::unique(strip.columns.begin(), strip.columns.end()), strip.columns.end());
-  CellList list(grid);
+  CarrierList list(grid);
   for (const auto& [triangle, corner, item] : parts) {
     list.add_node_part(triangle, corner, column_of(strip, item));
   }
   for (const int item : whole) {
-    if (layout_.items[item].is_node) {
-      list.add_node(layout_.items[item].index, column_of(strip, item));
-    } else {
-      list.add_traction(layout_.items[item].index, column_of(strip, item));
-    }
+    list.add(layout_.items[item].function, column_of(strip, item));
   }
-  return std::move(list).finish();
+  block.sources = std::move(list).finish();
+  block.shape.columns = static_cast<int>(strip.columns.size());
 }
 
 void NearStrips::add_free_terms(Strip& strip) const {
   for (int row = 0; row < strip.height() && strip.rows[row] >= 0; ++row) {
     const auto add = [&](int node, double share) {
-      const int column = column_of(strip, layout_.item_of_node[node]);
+      const int column = column_of(strip, layout_.item_of_function[node]);
       for (int i = 0; i < 3 && column >= 0; ++i) {
         strip.values[strip.start(column, i) + std::ptrdiff_t{i} * strip.height() + row] +=
             static_cast<float>(share * layout_.collocation_weight(strip.rows[row]));
@@ -173,41 +161,24 @@ void NearStrips::add_free_terms(Strip& strip) const {
     };
     const Item& item = layout_.items[strip.rows[row]];
     if (item.is_node) {
-      add(item.index, layout_.grid.free_term(item.index));
+      add(item.function, layout_.grid.free_term(item.function));
       continue;
     }
-    for (const int node : layout_.grid.mesh().triangles[item.index]) {
+    for (const int node : layout_.grid.mesh().triangles[layout_.triangle_of(strip.rows[row])]) {
       add(node, 0.5 / 3);
     }
   }
 }
 
 NearStrips::Block NearStrips::block_of(int group, const Selection& selection) const {
-  Block block{{group, selection.mirrored, {}, {}, {}}, {}, {}, {}};
-  block.tests = test_cells(selection.rows, block.strip, block.shape);
-  if (!block.tests.empty()) {
-    block.sources = source_cells(selection.columns, block.strip);
-    block.shape.columns = static_cast<int>(block.strip.columns.size());
+  Block block;
+  block.region = layout_.groups[group].region;
+  block.strip = {group, selection.mirrored, {}, {}, {}};
+  add_tests(selection.rows, block);
+  if (!block.strip.rows.empty()) {
+    add_sources(selection.columns, block);
   }
   return block;
-}
-
-std::vector<kernels::ClosePair> NearStrips::close_pairs(const Block& block,
-                                                        const kernels::BlockKernel& kernel) const {
-  std::vector<kernels::ClosePair> close = kernel.close_pairs();
-  close_table_.look_up(block.tests, block.sources, close);
-  integrator_.integrate(block.tests, block.sources, close);
-  const auto end_rule = layout_.grid.surface.rim == Rim::line_integrals_gauss
-                            ? line_integrals::EndRule::gauss
-                            : line_integrals::EndRule::paget;
-  for (kernels::ClosePair& pair : close) {
-    const Cell& test = block.tests[pair.test];
-    const Cell& source = block.sources[pair.source];
-    if (test.kind == kernels::CellKind::edge || source.kind == kernels::CellKind::edge) {
-      pair.set(line_integrals::integrate(test, source, end_rule));
-    }
-  }
-  return close;
 }
 
 int NearStrips::halved_columns(const Strip& strip) const {
@@ -218,10 +189,8 @@ int NearStrips::halved_columns(const Strip& strip) const {
 Strip NearStrips::compute(int group, const Selection& selection) const {
   Block block = block_of(group, selection);
   Strip& strip = block.strip;
-  const kernels::BlockKernel kernel(block.tests, block.sources, layout_.accuracy.distances);
   strip.values.resize(block.shape.size());
-  kernel.assemble(layout_.grid.surface.material, block.shape, close_pairs(block, kernel),
-                  strip.values.data());
+  kernel_->assemble(block, strip.values.data());
   if (layout_.method == Method::collocation) {
     add_free_terms(strip);
   }
@@ -253,6 +222,10 @@ void NearStrips::add_product(const Selection& selection, std::span<const double>
 
 void NearStrips::add_traction_product(const Selection& selection, std::span<const double> x,
                                       std::span<double> y, const Control& control) const {
+  if (!kernel_->multiplies_tractions()) {
+    add_product(selection, x, y, control);
+    return;
+  }
   const ItemMask reached = groups_reached(layout_, x, selection.mirrored);
   // The kernel works in single precision, whatever the size of the load.
   const double unit = std::abs(std::ranges::max(x, {}, [](double v) { return std::abs(v); }));
@@ -270,10 +243,7 @@ void NearStrips::add_traction_product(const Selection& selection, std::span<cons
     std::vector<Vec3> on_columns(strip.mirrored ? strip.columns.size() : 0);
     const auto halve = [](Vec3& value) { value = 0.5 * value; };
     std::for_each_n(at_columns.begin(), halved_columns(strip), halve);
-    const kernels::BlockKernel kernel(block.tests, block.sources, layout_.accuracy.distances);
-    kernel.multiply_tractions(layout_.grid.surface.material, block.shape,
-                              close_pairs(block, kernel),
-                              {at_columns, on_rows, at_rows, on_columns});
+    kernel_->multiply_tractions(block, {at_columns, on_rows, at_rows, on_columns});
     std::for_each_n(on_columns.begin(), halved_columns(strip), halve);
     return [y, unit, strip = std::move(strip), on_rows = std::move(on_rows),
             on_columns = std::move(on_columns)] {

@@ -5,9 +5,8 @@
 #include <vector>
 
 #include "engine/control.hpp"
-#include "engine/operators/close_table.hpp"
+#include "engine/operators/element_kernel.hpp"
 #include "engine/operators/strip.hpp"
-#include "kernels/block.hpp"
 
 namespace betti::engine {
 
@@ -18,8 +17,8 @@ class NearStrips {
   explicit NearStrips(const Layout& layout);
 
   /// Integrates the close pairs ahead of the strips, and keeps them.
-  void keep_close_pairs(const Control& control);
-  [[nodiscard]] std::size_t bytes() const { return close_table_.bytes(); }
+  void keep_close_pairs(const Control& control) { kernel_->keep_close_pairs(control); }
+  [[nodiscard]] std::size_t bytes() const { return kernel_->bytes(); }
 
   struct Selection {
     const ItemMask& rows;
@@ -34,32 +33,26 @@ class NearStrips {
   /// y += N x, by a sweep.
   void add_product(const Selection& selection, std::span<const double> x, std::span<double> y,
                    const Control& control) const;
-  /// The same for the tractions of x alone, far faster, and equal up to single precision.
+  /// The same for the tractions of x alone: faster at order 1, and equal up to single precision.
   void add_traction_product(const Selection& selection, std::span<const double> x,
                             std::span<double> y, const Control& control) const;
 
  private:
   /// A strip without its values, and what they are made of.
-  struct Block {
+  struct Block : ElementBlock {
     Strip strip;
-    kernels::BlockShape shape;
-    std::vector<kernels::Cell> tests, sources;
   };
 
   [[nodiscard]] Block block_of(int group, const Selection& selection) const;
-  [[nodiscard]] std::vector<kernels::ClosePair> close_pairs(
-      const Block& block, const kernels::BlockKernel& kernel) const;
   [[nodiscard]] Strip compute(int group, const Selection& selection) const;
   /// How many columns of a strip count half, because its mirror image holds them too.
   [[nodiscard]] int halved_columns(const Strip& strip) const;
-  std::vector<kernels::Cell> test_cells(const ItemMask& mask, Strip& strip,
-                                        kernels::BlockShape& shape) const;
-  std::vector<kernels::Cell> source_cells(const ItemMask& mask, Strip& strip) const;
+  void add_tests(const ItemMask& mask, Block& block) const;
+  void add_sources(const ItemMask& mask, Block& block) const;
   void add_free_terms(Strip& strip) const;
 
   const Layout& layout_;
-  kernels::CloseIntegrator integrator_;
-  CloseTable close_table_;
+  std::unique_ptr<ElementKernel> kernel_;
 };
 
 }  // namespace betti::engine

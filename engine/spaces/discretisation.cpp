@@ -11,23 +11,32 @@
 namespace betti::engine {
 
 Discretisation::Discretisation(const Surface& user_surface, bool open_rims)
-    : surface(user_surface), modulus(user_surface.material.mu) {
+    : surface(user_surface), modulus(user_surface.materials[0].mu) {
   const geometry::Box bounds = mesh().bounds();
   origin = bounds.centre();
   length = bounds.diagonal();
   for (Vec3& node : surface.mesh.nodes) {
     node = scaled(node);
   }
-  surface.material = {surface.material.lambda / modulus, 1};
-  held_at_node.resize(mesh().nodes.size());
+  for (kernels::Material& material : surface.materials) {
+    gains.push_back(std::sqrt(material.mu / modulus));
+    material = {material.lambda / material.mu, 1};
+  }
+  for (Spring& spring : surface.springs) {
+    spring.normal *= length / modulus;
+    spring.tangent *= length / modulus;
+  }
   shell_of_node.resize(mesh().nodes.size());
   node_areas.resize(mesh().nodes.size());
+  node_patches.resize(mesh().nodes.size());
+  const bool linear = mesh().order() == 1;
   for (int triangle = 0; triangle < mesh().triangle_count(); ++triangle) {
-    triangle_areas.push_back(geometry::area(mesh().corners(triangle)));
-    for (const int node : mesh().triangles[triangle]) {
-      held_at_node[node] |= surface.held[triangle];
+    const double area = triangle_areas.emplace_back(geometry::area(mesh().shape(triangle)));
+    for (int place = 0; const int node : mesh().nodes_of(triangle)) {
+      const bool is_middle = place++ >= 3;
       shell_of_node[node] = surface.shell_of_triangle[triangle];
-      node_areas[node] += triangle_areas.back() / 3;
+      node_areas[node] += linear || is_middle ? area / 3 : 0;
+      node_patches[node] += area / (linear ? 3 : (is_middle ? 4 : 12));
     }
   }
   find_fans();
@@ -36,15 +45,15 @@ Discretisation::Discretisation(const Surface& user_surface, bool open_rims)
 
 void Discretisation::find_fans() {
   fan_starts_.resize(mesh().nodes.size() + 1);
-  for (const geometry::Triangle& triangle : mesh().triangles) {
-    for (const int node : triangle) {
+  for (int triangle = 0; triangle < mesh().triangle_count(); ++triangle) {
+    for (const int node : mesh().nodes_of(triangle)) {
       ++fan_starts_[node];
     }
   }
   std::partial_sum(fan_starts_.begin(), fan_starts_.end(), fan_starts_.begin());
   fans_.resize(fan_starts_.back());
   for (int triangle = mesh().triangle_count() - 1; triangle >= 0; --triangle) {
-    for (const int node : mesh().triangles[triangle]) {
+    for (const int node : mesh().nodes_of(triangle)) {
       fans_[--fan_starts_[node]] = triangle;
     }
   }
@@ -67,12 +76,25 @@ void Discretisation::find_rims(bool open_rims) {
   for (int triangle = 0; triangle < mesh().triangle_count(); ++triangle) {
     const bool open = open_rims || (surface.kind_of(triangle) == ShellKind::ground &&
                                     surface.rim != Rim::extended);
-    for (int k = 0; k < 3; ++k) {
-      if (neighbours[triangle][k] < 0) {
-        roles[mesh().triangles[triangle][k]] = open ? NodeRole::open_rim : NodeRole::fixed_rim;
+    for (int place = 0; const int node : mesh().nodes_of(triangle)) {
+      if (neighbours[triangle][place++ % 3] < 0) {
+        roles[node] = open ? NodeRole::open_rim : NodeRole::fixed_rim;
       }
     }
   }
+  // The line integrals of the three sheets at a crack's mouth cancel.
+  for (const MouthNode& mouth : open_rims ? std::span<const MouthNode>() : surface.mouths) {
+    roles[mouth.behind] = roles[mouth.ahead] = NodeRole::inner;
+    roles[mouth.crack] = mouth.behind == mouth.ahead ? NodeRole::fixed_rim : NodeRole::inner;
+  }
+}
+
+Vec3 Discretisation::point_of(int function) const {
+  if (is_node(function)) {
+    return mesh().nodes[function];
+  }
+  const auto [triangle, k] = triangle_and_place(function);
+  return elements::traction_point(mesh().shape(triangle), mesh().order(), k);
 }
 
 // The fan's edges trace a polygon on the unit sphere. Its area is that of the triangles between

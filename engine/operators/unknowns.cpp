@@ -1,0 +1,92 @@
+#include "engine/operators/unknowns.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace betti::engine {
+namespace {
+
+// About the diagonal entry of D or V, for mu = 1.
+double usual_diagonal(const Discretisation& grid, int function) {
+  const double side = std::sqrt(grid.patch_of(function));
+  return grid.is_node(function) ? side : side * side * side / (2.4 * 2.4);
+}
+
+}  // namespace
+
+Unknowns::Unknowns(const Layout& layout, const UnknownMap& map)
+    : layout_(layout),
+      map_(map),
+      numbers_(map.size()),
+      matrix_(Eigen::Index{3} * layout.size(), map.size()),
+      cell_of_cluster_(layout.groups.size(), -1) {
+  sort_into_cells();
+  std::vector<Eigen::Triplet<double>> entries;
+  for (const int number : numbers_) {
+    double diagonal = 0;
+    for (const auto& [function, weight] : map.entries_of(number)) {
+      diagonal += dot(weight, weight) * usual_diagonal(layout.grid, function);
+    }
+    // A patch of n nodes that move as one is only about sqrt(n) times as stiff as each.
+    if (map.rigid_face_of(number) >= 0) {
+      diagonal /= std::sqrt(map.entries_of(number).size());
+    }
+    const double scale = 1 / std::sqrt(diagonal);
+    for (const auto& [function, weight] : map.entries_of(number)) {
+      for (int c = 0; c < 3; ++c) {
+        if (weight[c] != 0) {
+          entries.emplace_back(3 * layout.item_of_function[function] + c, size(),
+                               scale * weight[c]);
+        }
+      }
+    }
+    scales_.push_back(scale);
+  }
+  matrix_.setFromTriplets(entries.begin(), entries.end());
+}
+
+void Unknowns::sort_into_cells() {
+  // Rigid faces count down from -1.
+  const auto item_of = [&](int number) {
+    const int face = map_.rigid_face_of(number);
+    return face >= 0 ? -1 - face : layout_.item_of_function[map_.entries_of(number)[0].function];
+  };
+  std::iota(numbers_.begin(), numbers_.end(), 0);
+  std::ranges::stable_sort(numbers_, {}, item_of);
+  int last_key = std::numeric_limits<int>::min();
+  for (const int number : numbers_) {
+    const int item = item_of(number);
+    const Group& group = layout_.groups[item < 0 ? 0 : layout_.group_of_item[item]];
+    if (const int key = item < 0 ? item : group.cluster; std::exchange(last_key, key) != key) {
+      if (item < 0) {
+        ++wide_cell_count_;
+      } else {
+        cell_of_cluster_[key] = cells_.count();
+      }
+      boxes_.push_back(item < 0 ? 0 : group.box);
+      cells_.append(0);
+    }
+    ++cells_.starts.back();
+  }
+}
+
+void Unknowns::gather(std::span<const double> rows, std::span<double> to) const {
+  krylov::Vector::Map(to.data(), size()).noalias() =
+      matrix_.transpose() * krylov::Vector::Map(rows.data(), matrix_.rows());
+}
+
+void Unknowns::scatter(std::span<const double> from, std::span<double> values) const {
+  krylov::Vector::Map(values.data(), matrix_.rows()).noalias() +=
+      matrix_ * krylov::Vector::Map(from.data(), size());
+}
+
+SparseMatrix Unknowns::projected(const SparseMatrix& on_items) const {
+  if (on_items.nonZeros() == 0) {
+    return {size(), size()};
+  }
+  SparseMatrix result = SparseMatrix(matrix_.transpose()) * on_items * matrix_;
+  result.prune(1, 1e-15);
+  return result;
+}
+
+}  // namespace betti::engine

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/operators/local_terms.hpp"
+#include "krylov/block_matrix.hpp"
+
+namespace betti::engine {
+
+/// The UnknownMap as the Krylov solver sees it: in the order of a layout, and scaled so that the
+/// matrix has a diagonal near one, also on a graded mesh.
+///
+/// Unknowns come in cells. Each rigid face is one; those come first, and are called wide because
+/// they reach many groups. Each other cell has the unknowns of one cluster of the layout.
+class Unknowns {
+ public:
+  Unknowns(const Layout& layout, const UnknownMap& map);
+
+  [[nodiscard]] int size() const { return static_cast<int>(scales_.size()); }
+  [[nodiscard]] const krylov::Partition& cells() const { return cells_; }
+  [[nodiscard]] int wide_cell_count() const { return wide_cell_count_; }
+  [[nodiscard]] int wide_count() const { return cells_.starts[wide_cell_count_]; }
+  /// -1 if it has no unknowns.
+  [[nodiscard]] int cell_of_group(int group) const {
+    return cell_of_cluster_[layout_.groups[group].cluster];
+  }
+  [[nodiscard]] int box_of_cell(int cell) const { return boxes_[cell]; }
+
+  /// P, with a row for each value of an item.
+  [[nodiscard]] const SparseMatrix& matrix() const { return matrix_; }
+  [[nodiscard]] bool is_displacement(int unknown) const {
+    return layout_.grid.is_node(map_.entries_of(numbers_[unknown])[0].function);
+  }
+  [[nodiscard]] Motion rigid_values(int unknown) const {
+    return map_.rigid_values(numbers_[unknown]) / scales_[unknown];
+  }
+
+  /// to = P' rows
+  void gather(std::span<const double> rows, std::span<double> to) const;
+  /// values += P from
+  void scatter(std::span<const double> from, std::span<double> values) const;
+  /// P' A P, without the entries that only rounding leaves.
+  [[nodiscard]] SparseMatrix projected(const SparseMatrix& on_items) const;
+
+ private:
+  void sort_into_cells();
+
+  const Layout& layout_;
+  const UnknownMap& map_;
+  std::vector<int> numbers_;  ///< In the map.
+  std::vector<double> scales_;
+  SparseMatrix matrix_;
+  krylov::Partition cells_;
+  int wide_cell_count_ = 0;
+  std::vector<int> cell_of_cluster_, boxes_;
+};
+
+}  // namespace betti::engine
