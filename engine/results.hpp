@@ -7,7 +7,7 @@
 
 #include "engine/field_value.hpp"
 #include "engine/problem.hpp"
-#include "engine/system/boundary_system.hpp"
+#include "engine/solve_report.hpp"
 
 namespace betti::engine {
 

@@ -72,9 +72,8 @@ double thinness(const Discretisation& grid) {
   for (int triangle = 0; triangle < grid.mesh().triangle_count(); ++triangle) {
     const Shell& shell = surface.shells[surface.shell_of_triangle[triangle]];
     if (shell.kind == ShellKind::outer || shell.kind == ShellKind::cavity) {
-      const geometry::Corners p = grid.mesh().corners(triangle);
       area_and_volume[shell.body][0] += grid.triangle_areas[triangle];
-      area_and_volume[shell.body][1] += dot(geometry::area_vector(p), p[0]) / 3;
+      area_and_volume[shell.body][1] += geometry::cone_volume(grid.mesh().shape(triangle), {});
     }
   }
   double result = sampled_thinness(grid);

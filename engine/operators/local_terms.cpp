@@ -22,13 +22,13 @@ void for_each_mass(const Layout& layout, const Visit& visit) {
   }
 }
 
-SparseMatrix matrix_of(const Layout& layout, const std::vector<Eigen::Triplet<double>>& entries) {
+}  // namespace
+
+SparseMatrix item_matrix(const Layout& layout, const std::vector<Eigen::Triplet<double>>& entries) {
   SparseMatrix matrix(Eigen::Index{3} * layout.size(), Eigen::Index{3} * layout.size());
   matrix.setFromTriplets(entries.begin(), entries.end());
   return matrix;
 }
-
-}  // namespace
 
 void add_mass_on_tractions(const Layout& layout, double factor, std::span<const double> x,
                            std::span<double> y) {
@@ -52,7 +52,7 @@ SparseMatrix half_mass(const Layout& layout) {
       entries.emplace_back(3 * node + c, 3 * traction + c, 0.5 * mass);
     }
   });
-  return matrix_of(layout, entries);
+  return item_matrix(layout, entries);
 }
 
 SparseMatrix spring_matrix(const Layout& layout) {
@@ -72,7 +72,7 @@ SparseMatrix spring_matrix(const Layout& layout) {
       }
     }
   }
-  return matrix_of(layout, entries);
+  return item_matrix(layout, entries);
 }
 
 }  // namespace betti::engine

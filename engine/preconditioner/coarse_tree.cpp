@@ -9,18 +9,17 @@ namespace {
 
 using krylov::Matrix;
 
-Matrix modes_of(const Layout& layout, const Unknowns& unknowns) {
+Matrix modes_of(const Unknowns& unknowns) {
   Matrix modes = Matrix::Zero(unknowns.size(), Eigen::Index{2} * motion_count);
   tbb::parallel_for(0, unknowns.size(), [&](int i) {
-    const int item = unknowns.item(i);
-    modes.block<1, motion_count>(i, layout.items[item].is_node ? 0 : motion_count) =
-        resultant_of(geometry::unit_vector(unknowns.component(i)), layout.point_of(item)) /
-        unknowns.scale(i);
+    modes.block<1, motion_count>(i, unknowns.is_displacement(i) ? 0 : motion_count) =
+        unknowns.rigid_values(i);
   });
   return modes;
 }
 
-// The multipole expansions of a unit's basis, one per column.
+// The multipole expansions of a unit's basis, one per column. It has none without items of the
+// region.
 struct UnitExpansions {
   Matrix tests, sources;
 };
@@ -33,7 +32,16 @@ class FarBlocks {
   void expand_cells(const Unknowns& unknowns) {
     const krylov::CoarseLevel& space = coarse_.spaces[0];
     units_.resize(space.cells.count());
+    std::vector<std::uint8_t> in_region(space.cells.count());
+    for (int group = 0; group < layout_.group_count(); ++group) {
+      if (layout_.groups[group].region == far_.region() && unknowns.cell_of_group(group) >= 0) {
+        in_region[unknowns.cell_of_group(group)] = 1;
+      }
+    }
     krylov::for_each_run(space.cells, [&](int cell) {
+      if (in_region[cell] == 0) {
+        return;
+      }
       const Matrix& basis = space.bases[cell];
       const int first = space.cells.starts[cell];
       const int box = coarse_.boxes_of_units[1][cell];
@@ -42,10 +50,12 @@ class FarBlocks {
         const FarField::Density density = [&](int item) {
           Vec3 value;
           for (int c = 0; c < 3; ++c) {
-            const int i = unknowns.number(item, c);
-            value[c] = i < first || i >= first + basis.rows()
-                           ? 0
-                           : unknowns.scale(i) * basis(i - first, k);
+            for (SparseMatrix::InnerIterator entry(unknowns.matrix(), 3 * item + c); entry;
+                 ++entry) {
+              if (const auto i = entry.col() - first; i >= 0 && i < basis.rows()) {
+                value[c] += entry.value() * basis(i, k);
+              }
+            }
           }
           return value;
         };
@@ -60,13 +70,13 @@ class FarBlocks {
     const bool mirrored = layout_.is_symmetric();
     krylov::Blocks blocks(boxes.size());
     tbb::parallel_for(0, static_cast<int>(boxes.size()), [&](int row) {
-      if (layout_.tree.boxes[boxes[row]].depth != depth) {
+      if (layout_.tree.boxes[boxes[row]].depth != depth || units_[row].tests.size() == 0) {
         return;
       }
       for (const int source : layout_.tree.far[boxes[row]]) {
         const auto [begin, end] = std::equal_range(boxes.begin(), boxes.end(), source);
         for (auto column = begin - boxes.begin(); column < end - boxes.begin(); ++column) {
-          if (!mirrored || column > row) {
+          if ((!mirrored || column > row) && units_[column].sources.size() > 0) {
             blocks[row][static_cast<int>(column)] =
                 block(boxes[row], source, units_[row].tests, units_[column].sources);
           }
@@ -86,9 +96,14 @@ class FarBlocks {
     const krylov::CoarseLevel& space = coarse_.spaces[level];
     std::vector<UnitExpansions> merged(space.cells.count());
     krylov::for_each_run(space.cells, [&](int cell) {
-      merged[cell] = zeros(space.coarse.size(cell));
       for (int unit = space.units_of_cells.starts[cell];
            unit < space.units_of_cells.starts[cell + 1]; ++unit) {
+        if (units_[unit].tests.size() == 0) {
+          continue;
+        }
+        if (merged[cell].tests.size() == 0) {
+          merged[cell] = zeros(space.coarse.size(cell));
+        }
         const int box = coarse_.boxes_of_units[level][unit];
         const bool moves = box != coarse_.boxes_of_units[level + 1][cell];
         lift(units_[unit].tests * space.basis_of_unit(unit), box, moves, merged[cell].tests);
@@ -136,17 +151,9 @@ int deepest(const Layout& layout) {
 
 }  // namespace
 
-CoarseTree::CoarseTree(const Layout& layout, const Unknowns& unknowns)
-    : cell_of_group(layout.groups.size(), -1), boxes_of_units(2) {
-  krylov::Partition cells;
-  for (int i = 0; i < unknowns.size(); ++i) {
-    const int group = layout.group_of_item[unknowns.item(i)];
-    if (cell_of_group[group] < 0) {
-      cell_of_group[group] = cells.count();
-      cells.append(0);
-      boxes_of_units[1].push_back(layout.groups[group].box);
-    }
-    ++cells.starts.back();
+CoarseTree::CoarseTree(const Layout& layout, const Unknowns& unknowns) : boxes_of_units(2) {
+  for (int cell = 0; cell < unknowns.cells().count(); ++cell) {
+    boxes_of_units[1].push_back(unknowns.box_of_cell(cell));
   }
   std::vector<krylov::Partition> merges;
   for (int depth = std::max(deepest(layout), 1) - 1; depth >= 0; --depth) {
@@ -163,25 +170,31 @@ CoarseTree::CoarseTree(const Layout& layout, const Unknowns& unknowns)
     }
     boxes_of_units.push_back(std::move(merged));
   }
-  spaces = krylov::build_coarse_spaces(cells, modes_of(layout, unknowns), merges);
+  spaces = krylov::build_coarse_spaces(unknowns.cells(), modes_of(unknowns), merges);
 }
 
 std::vector<krylov::Blocks> coarse_far_blocks(const Layout& layout, const Unknowns& unknowns,
-                                              const CoarseTree& coarse, const FarField* far) {
+                                              const CoarseTree& coarse,
+                                              std::span<const std::unique_ptr<FarField>> far) {
   std::vector<krylov::Blocks> blocks(coarse.spaces.size());
   for (std::size_t level = 1; level < blocks.size(); ++level) {
     blocks[level].resize(coarse.spaces[level].units.count());
   }
-  if (far == nullptr) {
-    return blocks;
-  }
-  FarBlocks builder(layout, coarse, *far);
-  builder.expand_cells(unknowns);
-  std::size_t level = 1;
-  for (int depth = deepest(layout); depth >= fmm::first_far_depth; --depth, ++level) {
-    blocks[level] = builder.couple(level, depth);
-    if (depth > fmm::first_far_depth) {
-      builder.merge(level);
+  for (const std::unique_ptr<FarField>& region : far) {
+    FarBlocks builder(layout, coarse, *region);
+    builder.expand_cells(unknowns);
+    std::size_t level = 1;
+    for (int depth = deepest(layout); depth >= fmm::first_far_depth; --depth, ++level) {
+      krylov::Blocks fresh = builder.couple(level, depth);
+      for (std::size_t row = 0; row < fresh.size(); ++row) {
+        blocks[level][row].merge(fresh[row]);
+        for (const auto& [column, block] : fresh[row]) {
+          blocks[level][row][column] += block;
+        }
+      }
+      if (depth > fmm::first_far_depth) {
+        builder.merge(level);
+      }
     }
   }
   return blocks;

@@ -3,20 +3,27 @@
 #include <array>
 
 #include "engine/operators/layer_operator.hpp"
+#include "engine/operators/local_terms.hpp"
 #include "engine/system/plan.hpp"
 
 namespace betti::engine {
 namespace {
 
-// The matrix between nodes, between triangles, or between all items.
+FunctionUse use_of(const Discretisation& grid, bool nodes, bool tractions) {
+  FunctionUse use(grid);
+  for (int function = 0; function < grid.function_count(); ++function) {
+    use.active[function] = (grid.is_node(function) ? nodes : tractions) ? 1 : 0;
+  }
+  return use;
+}
+
+// The matrix between nodes, between tractions, or between all items.
 struct OperatorPart {
-  OperatorPart(const Discretisation& grid, const SolverOptions& options, bool nodes, bool triangles)
-      : layout(grid, choose_operator(grid.surface, options), [=](const Item& item) -> std::uint8_t {
-          return (item.is_node ? nodes : triangles) ? 7 : 0;
-        }) {}
+  OperatorPart(const Discretisation& grid, const SolverOptions& options, bool nodes, bool tractions)
+      : layout(make_layout(grid, options, use_of(grid, nodes, tractions))) {}
 
   void assemble(const SolverOptions& options, const Control& control) {
-    const SystemPlan plan = make_plan(layout, options);
+    const SystemPlan plan = make_plan(layout, options, 3 * count_of(layout.active));
     require_fit(plan, options);
     // Nothing corrects these operators on rigid motions, so they get a higher order.
     const int order = options.fmm_order > 0 ? options.fmm_order : plan.used.fmm_order + 1;
@@ -47,8 +54,9 @@ class BoundaryOperators::Parts {
     const int node_sides = (takes_nodes(which) ? 1 : 0) + (gives_nodes(which) ? 1 : 0);
     OperatorPart& part = part_for(node_sides);
     const Layout& layout = part.layout;
-    const auto items = [&](bool nodes) -> const std::vector<int>& {
-      return nodes ? layout.item_of_node : layout.item_of_triangle;
+    const auto items = [&](bool nodes) {
+      const std::span all(layout.item_of_function);
+      return nodes ? all.first(grid_.mesh().node_count()) : all.subspan(grid_.mesh().node_count());
     };
     ItemVector x = layout.zeros();
     ItemVector y = layout.zeros();
@@ -56,7 +64,7 @@ class BoundaryOperators::Parts {
       add_at(x, item, input[i++]);
     }
     if (which == BoundaryOperator::mass) {
-      add_mass_on_triangles(layout, 1, x, y);
+      add_mass_on_tractions(layout, 1, x, y);
     } else if (which == BoundaryOperator::mass_transposed) {
       add_mass_on_nodes(layout, 1, x, y);
     } else {

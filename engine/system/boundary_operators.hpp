@@ -12,12 +12,12 @@ namespace betti::engine {
 
 /// Galerkin matrices, with the kind of their rows and columns.
 enum class BoundaryOperator : std::uint8_t {
-  single_layer,          ///< V: triangles by triangles
-  double_layer,          ///< K: triangles by nodes
-  adjoint_double_layer,  ///< K': nodes by triangles
+  single_layer,          ///< V: tractions by tractions
+  double_layer,          ///< K: tractions by nodes
+  adjoint_double_layer,  ///< K': nodes by tractions
   hypersingular,         ///< D: nodes by nodes
-  mass,                  ///< M: triangles by nodes
-  mass_transposed,       ///< nodes by triangles
+  mass,                  ///< M: tractions by nodes
+  mass_transposed,       ///< nodes by tractions
 };
 
 constexpr bool takes_nodes(BoundaryOperator which) {

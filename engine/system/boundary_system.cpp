@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "engine/system/equations.hpp"
+#include "engine/system/load_case.hpp"
 #include "engine/system/plan.hpp"
 
 namespace betti::engine {
@@ -14,40 +15,45 @@ class BoundarySystem::Parts {
  public:
   Parts(const Surface& surface, const SolverOptions& options)
       : grid_(surface),
-        layout_(grid_, choose_operator(surface, options), unknowns_of_conditions(grid_)),
-        plan_(make_plan(layout_, options)),
+        map_(grid_),
+        layout_(make_layout(grid_, options, map_.use())),
+        plan_(make_plan(layout_, options, map_.size())),
         shells_(tabulate_shells(layout_)),
-        free_modes_(layout_, shells_) {
+        free_modes_(layout_, map_, shells_) {
     require_fit(plan_, options);
   }
 
-  SolveReport solve(BoundaryValues& values, const SolverOptions& options, const Control& control) {
-    SolveReport report = start_report(options);
-    ItemVector x = layout_.zeros();
-    ItemVector crack_tractions = layout_.zeros();
-    read_given(values, x, crack_tractions);
-    free_modes_.check_balance(x, report.warnings);
-    const ItemMask cavity_rows = free_modes_.cavity_rows();
-    const int rounds = plan_.unknowns == 0 ? 0 : 1 + free_modes_.nesting_depth();
-    for (int round = 0; round < rounds && report.converged; ++round) {
-      const Stopwatch assembly;
-      const std::vector<double> load = right_hand_side(x, crack_tractions, control);
-      report.assembly_seconds += assembly.seconds();
-      const Stopwatch solution;
-      equations_->unknowns().scatter(iterate(load, report, control), x);
-      if (!cavity_rows.empty()) {
-        ItemVector residual = equations_->layers(cavity_rows, x, control);
-        add_mass_on_triangles(layout_, 0.5, x, residual);
-        free_modes_.move_cavities(residual, x);
-      }
-      report.solve_seconds += solution.seconds();
-      control.say(fmt::format("{} unknowns, {} iterations, residual {:.1e}", plan_.unknowns,
-                              report.iterations, report.residual));
-      report.storage_mb = static_cast<double>(equations_->bytes()) / (1024 * 1024);
+  std::vector<SolveReport> solve(std::span<BoundaryValues> values, const SolverOptions& options,
+                                 const Control& control) {
+    std::vector<SolveReport> reports(values.size(), start_report(options));
+    std::vector<LoadCase> cases;
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      cases.emplace_back(layout_, map_, values[k]);
+      free_modes_.check_balance(cases[k].x, reports[k].warnings);
     }
-    free_modes_.remove_mean_motions(x);
-    write_unknown(x, values);
-    return report;
+    std::vector<ItemVector> rows(cases.size());
+    const int rounds = plan_.unknowns == 0 ? 0 : 1 + free_modes_.nesting_depth();
+    for (int round = 0; round < rounds && std::ranges::all_of(reports, &SolveReport::converged);
+         ++round) {
+      const Stopwatch assembly;
+      rows = layers_of(cases, control);
+      const double assembly_seconds = assembly.seconds();
+      for (std::size_t k = 0; k < cases.size(); ++k) {
+        const Stopwatch solution;
+        SolveReport& report = reports[k];
+        improve(cases[k], rows[k], report, control);
+        report.assembly_seconds += assembly_seconds;
+        report.solve_seconds += solution.seconds();
+        report.storage_mb = static_cast<double>(equations_->bytes()) / (1024 * 1024);
+        control.say(fmt::format("{} unknowns, {} iterations, residual {:.1e}", plan_.unknowns,
+                                report.iterations, report.residual));
+      }
+    }
+    for (std::size_t k = 0; k < cases.size(); ++k) {
+      free_modes_.remove_mean_motions(cases[k].x);
+      cases[k].write(rows[k], values[k]);
+    }
+    return reports;
   }
 
  private:
@@ -75,58 +81,52 @@ class BoundarySystem::Parts {
     return report;
   }
 
-  [[nodiscard]] double stress_scale() const { return grid_.length / grid_.modulus; }
-
-  // A crack's faces carry opposite tractions, which together are no source.
-  void read_given(const BoundaryValues& values, ItemVector& x, ItemVector& crack_tractions) const {
-    for (int i = 0; i < layout_.size(); ++i) {
-      const Item& item = layout_.items[i];
-      Vec3 value = item.is_node ? values.displacement[item.index]
-                                : stress_scale() * values.traction[item.index];
-      for (int c = 0; c < 3; ++c) {
-        value[c] = (item.unknown >> c & 1) != 0 ? 0 : value[c];
-      }
-      const bool on_crack = !item.is_node && grid_.surface.kind_of(item.index) == ShellKind::crack;
-      add_at(on_crack ? crack_tractions : x, i, value);
+  // Their products with the layers, on the active and the reacting items. The first call assembles.
+  std::vector<ItemVector> layers_of(std::span<const LoadCase> cases, const Control& control) {
+    std::vector<ItemVector> products;
+    if (!equations_) {
+      std::vector<ItemVector> given(cases.size());
+      std::ranges::transform(cases, given.begin(), &LoadCase::x);
+      equations_.emplace(layout_, map_, shells_, free_modes_, plan_.used, given, products, control);
+      return products;
     }
-  }
-
-  void write_unknown(const ItemVector& x, BoundaryValues& values) const {
-    for (int i = 0; i < layout_.size(); ++i) {
-      const Item& item = layout_.items[i];
-      Vec3& to = (item.is_node ? values.displacement : values.traction)[item.index];
-      const Vec3 value = value_at(x, i) / (item.is_node ? 1 : stress_scale());
-      for (int c = 0; c < 3; ++c) {
-        to[c] = (item.unknown >> c & 1) != 0 ? value[c] : to[c];
-      }
-    }
-    for (int node = 0; node < grid_.mesh().node_count(); ++node) {
-      if (grid_.roles[node] == NodeRole::fixed_rim) {
-        values.displacement[node] = {};
-      }
-    }
-  }
-
-  // Galerkin: -V t + (K + M / 2) u = 0 and (K - M / 2)' t + D u = M' t on cracks. The mass terms
-  // never join two unknowns, so they appear here alone.
-  std::vector<double> right_hand_side(const ItemVector& x, const ItemVector& crack_tractions,
-                                      const Control& control) {
-    ItemVector residual;
-    if (equations_) {
-      residual = equations_->layers(layout_.active, x, control);
-    } else {
-      equations_.emplace(layout_, shells_, free_modes_, plan_.used, x, residual, control);
-    }
+    ItemMask rows = layout_.active;
     if (layout_.method == Method::galerkin) {
-      add_mass_on_triangles(layout_, 0.5, x, residual);
-      add_mass_on_nodes(layout_, -0.5, x, residual);
-      add_mass_on_nodes(layout_, -1, crack_tractions, residual);
+      std::ranges::transform(rows, layout_.reacting, rows.begin(), std::bit_or());
+    }
+    for (const LoadCase& load_case : cases) {
+      products.push_back(equations_->layers(rows, load_case.x, control));
+    }
+    return products;
+  }
+
+  // `rows` comes as the layers' product with the case's values, and leaves with the reactions.
+  void improve(LoadCase& load_case, ItemVector& rows, SolveReport& report, const Control& control) {
+    const bool galerkin = layout_.method == Method::galerkin;
+    ItemVector residual = rows;
+    if (galerkin) {
+      load_case.add_mass_terms(residual);
+      load_case.add_spring_forces(residual);
       free_modes_.balance(residual);
     }
     std::vector<double> load(plan_.unknowns);
     equations_->unknowns().gather(residual, load);
     std::ranges::transform(load, load.begin(), std::negate());
-    return load;
+    ItemVector step = layout_.zeros();
+    equations_->unknowns().scatter(iterate(load, report, control), step);
+    std::ranges::transform(load_case.x, step, load_case.x.begin(), std::plus());
+    if (galerkin && count_of(layout_.reacting) > 0) {
+      std::ranges::transform(rows, equations_->layers(layout_.reacting, step, control),
+                             rows.begin(), std::plus());
+      load_case.add_mass_terms(rows);
+    } else if (!galerkin) {
+      rows.clear();
+    }
+    if (const ItemMask cavity_rows = free_modes_.cavity_rows(); !cavity_rows.empty()) {
+      residual = equations_->layers(cavity_rows, load_case.x, control);
+      add_mass_on_tractions(layout_, 0.5, load_case.x, residual);
+      free_modes_.move_cavities(residual, load_case.x);
+    }
   }
 
   std::vector<double> iterate(const std::vector<double>& load, SolveReport& report,
@@ -160,6 +160,7 @@ class BoundarySystem::Parts {
   }
 
   Discretisation grid_;
+  UnknownMap map_;
   Layout layout_;
   SystemPlan plan_;
   std::vector<ShellFacts> shells_;
@@ -172,9 +173,10 @@ BoundarySystem::BoundarySystem(const Surface& surface, const SolverOptions& opti
 
 BoundarySystem::~BoundarySystem() = default;
 
-SolveReport BoundarySystem::solve(BoundaryValues& values, const SolverOptions& options,
-                                  const Control& control) {
-  return parts_->solve(values, options, control);
+std::vector<SolveReport> BoundarySystem::solve(std::span<BoundaryValues> cases,
+                                               const SolverOptions& options,
+                                               const Control& control) {
+  return parts_->solve(cases, options, control);
 }
 
 }  // namespace betti::engine

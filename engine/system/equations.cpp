@@ -22,13 +22,16 @@ void add_vector(std::span<const double> from, std::span<double> to) {
 // The steps of the assembly, and what they hand to one another.
 class Equations::Assembly {
  public:
-  Assembly(Equations& equations, std::span<const double> given, const Control& control)
+  Assembly(Equations& equations, std::span<const ItemVector> given, const Control& control)
       : target_(equations), layout_(equations.layout_), given_(given), control_(control) {}
 
-  ItemVector run() {
+  std::vector<ItemVector> run() {
     TaskGraph graph;
     const auto motions = graph.add({}, [this] { prepare_motions(); });
-    const auto spaces = graph.add({}, [this] { coarse_.emplace(layout_, target_.unknowns_); });
+    const auto spaces = graph.add({}, [this] {
+      coarse_.emplace(layout_, target_.unknowns_);
+      coarse_near_.emplace(target_.unknowns_, layout_, *coarse_, input_);
+    });
     const auto far = graph.add({}, [this] { target_.operator_.assemble_far(control_); });
     const auto near = graph.add({motions, spaces}, [this] { assemble_near(); });
     const auto far_products = graph.add({motions, spaces, far}, [this] { multiply_far(); });
@@ -36,13 +39,16 @@ class Equations::Assembly {
       input_.far = coarse_far_blocks(layout_, target_.unknowns_, *coarse_, target_.operator_.far());
     });
     const auto correction = graph.add({near, far_products}, [this] { correct(); });
-    graph.add({correction, far_blocks}, [this] {
+    const auto cells = graph.add({near}, [this] { take_local_terms(); });
+    graph.add({correction, far_blocks, cells}, [this] {
+      take_wide_columns();
+      coarse_near_->factor_cells();
       input_.symmetric = layout_.method == Method::galerkin;
       target_.preconditioner_ =
           std::make_unique<krylov::Multilevel>(std::move(coarse_->spaces), std::move(input_));
     });
     graph.run();
-    return std::move(near_load_);
+    return std::move(near_loads_);
   }
 
  private:
@@ -51,32 +57,36 @@ class Equations::Assembly {
       motions_[k] = target_.correction_.motion(k);
       near_motions_[k] = far_motions_[k] = far_modes_[k] = layout_.zeros();
     }
-    near_load_ = far_load_ = layout_.zeros();
+    near_loads_.assign(given_.size(), layout_.zeros());
+    far_loads_ = near_loads_;
   }
 
-  // The preconditioner's six modes, as values of the items.
+  // The preconditioner's six modes, as values of the items. Wide unknowns have no far part.
   [[nodiscard]] ItemVector mode(int k) const {
     ItemVector x = layout_.zeros();
     const krylov::Matrix& modes = coarse_->spaces[0].modes;
-    target_.unknowns_.scatter({&modes(0, k), static_cast<std::size_t>(modes.rows())}, x);
+    std::vector<double> values(modes.col(k).begin(), modes.col(k).end());
+    std::fill_n(values.begin(), target_.unknowns_.wide_count(), 0);
+    target_.unknowns_.scatter(values, x);
     return x;
   }
 
   void assemble_near() {
     ItemMask moving = layout_.active;
-    ItemMask loaded = support_of(given_);
+    ItemMask loaded(moving.size());
+    for (const ItemVector& given : given_) {
+      std::ranges::transform(loaded, support_of(given), loaded.begin(), std::bit_or());
+    }
     bool supports_move = false;
     for (int item = 0; item < layout_.size(); ++item) {
       supports_move = supports_move || (layout_.items[item].is_node && loaded[item] != 0);
       moving[item] |= layout_.items[item].is_node ? 1 : 0;
       loaded[item] |= moving[item];
     }
-    // Supports that move in the first load case are likely to move in the next.
-    if (supports_move && layout_.has_few_held_nodes()) {
+    // Reactions need them. And supports that move in one load case are likely to move in the next.
+    if (layout_.method == Method::galerkin || (supports_move && layout_.has_few_held_nodes())) {
       target_.operator_.store_held_nodes();
     }
-    CoarseNear coarse_near(layout_, target_.unknowns_, *coarse_,
-                           target_.free_modes_.diagonal_springs(), input_);
     const auto visitor = [&](Strip whole, const Strip& active) -> std::function<void()> {
       const auto only_active = [&](const std::vector<int>& items) {
         return std::ranges::all_of(
@@ -86,20 +96,24 @@ class Equations::Assembly {
           only_active(whole.rows) && only_active(whole.columns) && !active.rows.empty();
       Strip part =
           same ? Strip{0, active.mirrored, active.rows, active.columns, {}} : whole.select(moving);
-      std::array<StripProduct, motion_count + 1> products;
+      std::vector<StripProduct> products(motion_count + given_.size());
       for (int k = 0; k < motion_count; ++k) {
         products[k].compute(same ? active : part, motions_[k]);
       }
-      products.back().compute(whole, given_);
+      for (std::size_t k = 0; k < given_.size(); ++k) {
+        products[motion_count + k].compute(whole, given_[k]);
+      }
       whole.values = kernels::Aligned<float>();
       part.values = kernels::Aligned<float>();
-      return [this, commit = coarse_near.take(active), whole = std::move(whole),
+      return [this, commit = coarse_near_->take(active), whole = std::move(whole),
               part = std::move(part), products = std::move(products)] {
         commit();
         for (int k = 0; k < motion_count; ++k) {
           products[k].add_to(part, near_motions_[k]);
         }
-        products.back().add_to(whole, near_load_);
+        for (std::size_t k = 0; k < given_.size(); ++k) {
+          products[motion_count + k].add_to(whole, near_loads_[k]);
+        }
       };
     };
     target_.operator_.assemble_near(loaded, visitor, control_);
@@ -107,24 +121,26 @@ class Equations::Assembly {
 
   // A motion and its mode differ only where something is held, and M2L skips empty boxes.
   void multiply_far() {
-    FarField* far = target_.operator_.far();
-    if (far == nullptr) {
+    LayerOperator& layers = target_.operator_;
+    if (layers.far().empty()) {
       return;
     }
-    far->add_product(given_, far_load_, Reach::all);
+    for (std::size_t k = 0; k < given_.size(); ++k) {
+      layers.add_far_product(given_[k], far_loads_[k], Reach::all);
+    }
     for (int k = 0; k < motion_count; ++k) {
       control_.check();
       ItemVector x = mode(k);
-      far->add_product(x, far_modes_[k], Reach::active_and_nodes);
+      layers.add_far_product(x, far_modes_[k], Reach::active_and_nodes);
       const ItemVector& motion = motions_[k];
       if (std::ranges::all_of(motion, [](double value) { return value == 0; })) {
         continue;
       }
       for (std::size_t i = 0; i < x.size(); ++i) {
-        x[i] = (x[i] == 0 ? motion[i] : 0) - (motion[i] == 0 ? x[i] : 0);
+        x[i] = std::abs(motion[i] - x[i]) > 1e-14 * std::abs(x[i]) ? motion[i] - x[i] : 0;
       }
       far_motions_[k] = far_modes_[k];
-      far->add_product(x, far_motions_[k], Reach::active_and_nodes);
+      layers.add_far_product(x, far_motions_[k], Reach::active_and_nodes);
     }
   }
 
@@ -134,37 +150,64 @@ class Equations::Assembly {
       add_vector(far_motions_[k], near_motions_[k]);
     }
     correction.calibrate(near_motions_);
-    add_vector(far_load_, near_load_);
-    correction.apply(given_, near_load_);
+    for (std::size_t k = 0; k < given_.size(); ++k) {
+      add_vector(far_loads_[k], near_loads_[k]);
+      correction.apply(given_[k], near_loads_[k]);
+    }
     const std::size_t size = target_.unknowns_.size();
     input_.far_times_modes.resize(target_.unknowns_.size(), motion_count);
     tbb::parallel_for(0, motion_count, [&](int k) {
       correction.apply(mode(k), far_modes_[k]);
       target_.unknowns_.gather(far_modes_[k], {&input_.far_times_modes(0, k), size});
     });
+    input_.far_times_modes.topRows(target_.unknowns_.wide_count()).setZero();
     motions_ = near_motions_ = far_motions_ = far_modes_ = MotionVectors();
+  }
+
+  void take_local_terms() {
+    local_ = target_.local_ + target_.unknowns_.projected(target_.free_modes_.diagonal_springs());
+    coarse_near_->take(local_);
+  }
+
+  void take_wide_columns() {
+    const Unknowns& unknowns = target_.unknowns_;
+    krylov::Matrix columns(unknowns.size(), unknowns.wide_count());
+    for (int k = 0; k < unknowns.wide_count(); ++k) {
+      std::vector<double> unit(unknowns.size());
+      unit[k] = 1;
+      target_.multiply_layers(unit, control_, fmm::Arithmetic::full);
+      unknowns.gather(target_.y_, {&columns(0, k), unit.size()});
+      columns.col(k) += local_.row(k).transpose();
+    }
+    coarse_near_->take_wide_columns(columns);
   }
 
   Equations& target_;
   const Layout& layout_;
-  std::span<const double> given_;
+  std::span<const ItemVector> given_;
   const Control& control_;
   std::optional<CoarseTree> coarse_;
+  std::optional<CoarseNear> coarse_near_;
+  SparseMatrix local_;
   krylov::MultilevelInput input_;
   MotionVectors motions_, near_motions_, far_motions_, far_modes_;
-  ItemVector near_load_, far_load_;
+  std::vector<ItemVector> near_loads_, far_loads_;
 };
 
-Equations::Equations(const Layout& layout, const std::vector<ShellFacts>& shells,
-                     const FreeModes& free_modes, const SolverOptions& options,
-                     std::span<const double> given, ItemVector& product, const Control& control)
+Equations::Equations(const Layout& layout, const UnknownMap& map,
+                     const std::vector<ShellFacts>& shells, const FreeModes& free_modes,
+                     const SolverOptions& options, std::span<const ItemVector> given,
+                     std::vector<ItemVector>& products, const Control& control)
     : layout_(layout),
       free_modes_(free_modes),
-      unknowns_(layout),
+      unknowns_(layout, map),
+      local_(unknowns_.projected(layout.method == Method::galerkin
+                                     ? SparseMatrix(half_mass(layout) + spring_matrix(layout))
+                                     : SparseMatrix())),
       operator_(layout, options.fmm_order, options.near_field == NearField::stored),
       correction_(layout, shells),
       y_(layout.zeros()) {
-  product = Assembly(*this, given, control).run();
+  products = Assembly(*this, given, control).run();
 }
 
 Equations::~Equations() = default;
@@ -176,15 +219,22 @@ ItemVector Equations::layers(const ItemMask& rows, std::span<const double> x,
   return y;
 }
 
+void Equations::multiply_layers(std::span<const double> from, const Control& control,
+                                fmm::Arithmetic arithmetic) {
+  x_.assign(y_.size(), 0);
+  unknowns_.scatter(from, x_);
+  operator_.apply(x_, y_, control, arithmetic);
+  correction_.apply(x_, y_);
+}
+
 krylov::LinearSystem Equations::system(const Control& control) {
   const auto product = [&](fmm::Arithmetic arithmetic) -> krylov::Operator {
     return [this, &control, arithmetic](std::span<const double> from, std::span<double> to) {
-      x_.assign(y_.size(), 0);
-      unknowns_.scatter(from, x_);
-      operator_.apply(x_, y_, control, arithmetic);
-      correction_.apply(x_, y_);
+      multiply_layers(from, control, arithmetic);
       free_modes_.add_springs(x_, y_);
       unknowns_.gather(y_, to);
+      krylov::Vector::Map(to.data(), local_.rows()).noalias() +=
+          local_ * krylov::Vector::Map(from.data(), local_.rows());
     };
   };
   return {product(fmm::Arithmetic::full),

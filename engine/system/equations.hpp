@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "engine/operators/layer_operator.hpp"
+#include "engine/operators/unknowns.hpp"
 #include "engine/system/free_modes.hpp"
 #include "engine/system/rigid_correction.hpp"
-#include "engine/system/unknowns.hpp"
 #include "krylov/krylov.hpp"
 
 namespace betti::krylov {
@@ -16,14 +16,17 @@ class Multilevel;
 
 namespace betti::engine {
 
-/// The boundary integral equations of a layout, assembled, with their preconditioner.
+/// The boundary integral equations on the unknowns, assembled, with their preconditioner.
+/// Galerkin's matrix is P' [-V, K + M / 2; K' + M' / 2, D + S] P.
 class Equations {
  public:
-  /// Assembles. Each near entry is computed once, so the first `given` values are applied on the
-  /// way, and `product` receives what `layers` would return for them on the active items.
-  Equations(const Layout& layout, const std::vector<ShellFacts>& shells,
+  /// Assembles. Each near entry is computed once, so the `given` values of the first load cases are
+  /// applied on the way, and `products` receives what `layers` would return for them on the active
+  /// and the reacting items.
+  Equations(const Layout& layout, const UnknownMap& map, const std::vector<ShellFacts>& shells,
             const FreeModes& free_modes, const SolverOptions& options,
-            std::span<const double> given, ItemVector& product, const Control& control);
+            std::span<const ItemVector> given, std::vector<ItemVector>& products,
+            const Control& control);
   ~Equations();
   Equations(const Equations&) = delete;
   Equations& operator=(const Equations&) = delete;
@@ -39,9 +42,14 @@ class Equations {
  private:
   class Assembly;
 
+  /// x_ = P from, and y_ = [-V K; K' D] x_.
+  void multiply_layers(std::span<const double> from, const Control& control,
+                       fmm::Arithmetic arithmetic);
+
   const Layout& layout_;
   const FreeModes& free_modes_;
   Unknowns unknowns_;
+  SparseMatrix local_;  ///< The terms of M and S.
   LayerOperator operator_;
   RigidCorrection correction_;
   std::unique_ptr<krylov::Multilevel> preconditioner_;

@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/Eigenvalues>
+#include <Eigen/LU>
 #include <algorithm>
+#include <map>
 
+#include "engine/spaces/springs.hpp"
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"
 
@@ -21,40 +23,78 @@ MotionMatrix fit_within(const Eigen::MatrixXd& modes, const MotionMatrix& gram) 
 
 }  // namespace
 
-FreeModes::FreeModes(const Layout& layout, const std::vector<ShellFacts>& shells)
-    : layout_(layout), shells_(shells), closed_shells_of_outer_(shells.size()) {
+FreeModes::FreeModes(const Layout& layout, const UnknownMap& map,
+                     const std::vector<ShellFacts>& shells)
+    : layout_(layout), map_(map), shells_(shells) {
+  std::map<int, std::vector<int>> assemblies;
   for (int shell = 0; shell < std::ssize(shells); ++shell) {
-    if (shells[shell].is_closed() && shells[shell].outer >= 0) {
-      closed_shells_of_outer_[shells[shell].outer].push_back(shell);
+    if (shells[shell].shell.kind == ShellKind::cavity && layout.method == Method::galerkin) {
+      add_entry(std::array{shell}, true);
+    }
+    if (shells[shell].shell.kind != ShellKind::crack) {
+      assemblies[shells[shell].assembly].push_back(shell);
     }
   }
-  for (int shell = 0; shell < std::ssize(shells); ++shell) {
-    if (shells[shell].shell.kind == ShellKind::outer) {
-      add_entry(shell, closed_shells_of_outer_[shell]);
-    } else if (shells[shell].is_closed() && layout.method == Method::galerkin) {
-      add_entry(shell, std::array{shell});
+  for (const auto& [assembly, members] : assemblies) {
+    if (std::ranges::all_of(members, [&](int shell) { return shells[shell].outer >= 0; })) {
+      add_entry(members, false);
     }
   }
 }
 
-void FreeModes::add_entry(int shell, std::span<const int> holding_shells) {
-  const ShellFacts& facts = shells_[shell];
-  Entry entry;
-  entry.shell = shell;
-  entry.centre = facts.bounds.centre();
-  entry.size = facts.bounds.diagonal();
-  MotionMatrix held = MotionMatrix::Zero();
-  for (const int holding : holding_shells) {
-    for (const int item : shells_[holding].nodes) {
-      add_gram(held, 1, arm(entry, item), ~layout_.items[item].unknown);
+// A cavity's own motion also shows in the equation of each unknown traction on it.
+MotionMatrix FreeModes::felt_motions(const Entry& entry) const {
+  MotionMatrix felt = MotionMatrix::Zero();
+  const auto add = [&](int item, const Eigen::Matrix3d& directions) {
+    const auto rows = motion_rows(arm(entry, item));
+    felt += rows.transpose() * directions * rows;
+  };
+  for (const int item : entry.nodes) {
+    if (const int node = layout_.items[item].function; map_.holds().is_held(node)) {
+      add(item, map_.holds().held_at(node));
     }
   }
-  const Eigen::SelfAdjointEigenSolver<MotionMatrix> motions(held);
-  const auto free_count = (motions.eigenvalues().array() <= 1e-14 * held.trace()).count();
-  if (free_count == 0) {
+  for (const Spring& spring : layout_.grid.surface.springs) {
+    for (int place = 0; const int node : layout_.grid.mesh().nodes_of(spring.triangle)) {
+      if (const int item = layout_.item_of_function[node];
+          std::ranges::binary_search(entry.nodes, item)) {
+        add(item, sprung_directions(spring, place));
+      }
+      ++place;
+    }
+  }
+  for (const int item : entry.is_cavity ? entry.tractions : std::span<const int>()) {
+    add_gram(felt, 1, arm(entry, item), map_.traction_axes()[layout_.triangle_of(item)]);
+  }
+  return felt;
+}
+
+void FreeModes::add_entry(std::span<const int> moving_shells, bool is_cavity) {
+  Entry entry;
+  entry.is_cavity = is_cavity;
+  geometry::Box bounds;
+  double volume = 0;
+  double least_gain = HUGE_VAL;
+  for (const int shell : moving_shells) {
+    const ShellFacts& facts = shells_[shell];
+    std::ranges::copy(facts.nodes, std::back_inserter(entry.nodes));
+    std::ranges::copy(facts.tractions, std::back_inserter(entry.tractions));
+    least_gain = std::min(least_gain, layout_.grid.gains[facts.shell.region]);
+    if (is_cavity || facts.shell.kind == ShellKind::outer) {
+      std::ranges::copy(facts.nodes, std::back_inserter(entry.sprung_nodes));
+      bounds.include(facts.bounds.low);
+      bounds.include(facts.bounds.high);
+      entry.area += facts.area;
+      volume += std::abs(facts.volume);
+    }
+  }
+  std::ranges::sort(entry.nodes);
+  entry.centre = bounds.centre();
+  entry.size = bounds.diagonal();
+  entry.modes = unfelt_motions(felt_motions(entry));
+  if (entry.modes.cols() == 0) {
     return;
   }
-  entry.modes = motions.eigenvectors().leftCols(free_count);
   const auto fit_on = [&](const std::vector<int>& items) {
     MotionMatrix gram = MotionMatrix::Zero();
     for (const int item : items) {
@@ -62,52 +102,78 @@ void FreeModes::add_entry(int shell, std::span<const int> holding_shells) {
     }
     return fit_within(entry.modes, gram);
   };
-  entry.node_fit = fit_on(facts.nodes);
-  entry.triangle_fit = fit_on(facts.triangles);
+  entry.node_fit = fit_on(entry.sprung_nodes);
+  entry.traction_fit = fit_on(entry.tractions);
   // Softer than the body's softest bending, or the diagonal springs would hide that.
-  const double slenderness = std::min(1.0, 4 * std::abs(facts.volume) / (facts.area * entry.size));
-  const double softness = is_body(entry) ? std::max(1e-9, std::pow(slenderness, 3)) : slenderness;
-  const double mesh_size = std::sqrt(facts.area / static_cast<double>(facts.nodes.size()));
-  entry.stiffness = softness / (layout_.method == Method::galerkin ? entry.size : mesh_size);
+  const double slenderness = std::min(1.0, 4 * volume / (entry.area * entry.size));
+  const double softness = is_cavity ? slenderness : std::max(1e-9, std::pow(slenderness, 3));
+  const double mesh_size = std::sqrt(entry.area / static_cast<double>(entry.sprung_nodes.size()));
+  entry.stiffness = softness * least_gain * least_gain /
+                    (layout_.method == Method::galerkin ? entry.size : mesh_size);
   entries_.push_back(std::move(entry));
 }
 
+double FreeModes::factor(Quantity quantity, int item) const {
+  const double gain = layout_.gain_of(item);
+  switch (quantity) {
+    case Quantity::displacement_times_area:
+      return layout_.area_of(item) / gain;
+    case Quantity::traction_times_area:
+      return layout_.area_of(item) * gain;
+    case Quantity::force:
+      return gain;
+    case Quantity::gap_times_area:
+      break;
+  }
+  return 1 / gain;
+}
+
 Motion FreeModes::resultant(const Entry& entry, std::span<const int> items,
-                            std::span<const double> values, bool per_area) const {
+                            std::span<const double> values, Quantity quantity) const {
   Motion sum = Motion::Zero();
   for (const int item : items) {
-    sum += resultant_of((per_area ? layout_.area_of(item) : 1) * value_at(values, item),
-                        arm(entry, item));
+    sum += resultant_of(factor(quantity, item) * value_at(values, item), arm(entry, item));
   }
   return sum;
 }
 
-void FreeModes::add_motion(const Entry& entry, int shell, const Motion& motion, bool times_area,
-                           std::span<double> values) const {
-  for (const int item : shells_[shell].nodes) {
-    Vec3 value =
-        (times_area ? layout_.area_of(item) : 1) * displacement_of(motion, arm(entry, item));
-    for (int c = 0; c < 3; ++c) {
-      value[c] *= layout_.items[item].unknown >> c & 1;
-    }
-    add_at(values, item, value);
+Motion FreeModes::mean_motion(const Entry& entry, std::span<const double> x) const {
+  return entry.node_fit *
+         resultant(entry, entry.sprung_nodes, x, Quantity::displacement_times_area);
+}
+
+void FreeModes::move(const Entry& entry, const Motion& motion, std::span<double> x) const {
+  for (const int item : entry.nodes) {
+    const Vec3 shift = layout_.gain_of(item) * displacement_of(motion, arm(entry, item));
+    // Rounding should not move what is held.
+    add_at(
+        x, item,
+        shift - from_eigen(map_.holds().held_at(layout_.items[item].function) * to_eigen(shift)));
+  }
+}
+
+void FreeModes::add_traction(const Entry& entry, const Motion& traction,
+                             std::span<double> rows) const {
+  for (const int item : entry.sprung_nodes) {
+    add_at(rows, item,
+           layout_.area_of(item) / layout_.gain_of(item) *
+               displacement_of(traction, arm(entry, item)));
   }
 }
 
 void FreeModes::check_balance(std::span<const double> x, std::vector<std::string>& warnings) const {
   const Discretisation& grid = layout_.grid;
   for (const Entry& entry : entries_) {
-    Motion net = Motion::Zero();
+    if (entry.is_cavity) {
+      continue;
+    }
+    Motion net = resultant(entry, entry.tractions, x, Quantity::traction_times_area);
     double loads = 0;
-    for (const int shell : closed_shells_of_outer_[entry.shell]) {
-      net += resultant(entry, shells_[shell].triangles, x, true);
-      for (const int item : shells_[shell].triangles) {
-        loads += layout_.area_of(item) * norm(value_at(x, item));
-      }
+    for (const int item : entry.tractions) {
+      loads += factor(Quantity::traction_times_area, item) * norm(value_at(x, item));
     }
     // The root mean square of the traction that would balance it, against the mean load.
-    const double share =
-        std::sqrt(std::abs(net.dot(entry.node_fit * net)) * shells_[entry.shell].area);
+    const double share = std::sqrt(std::abs(net.dot(entry.node_fit * net)) * entry.area);
     if (share <= noted_imbalance * loads) {
       continue;
     }
@@ -129,34 +195,37 @@ void FreeModes::check_balance(std::span<const double> x, std::vector<std::string
 
 void FreeModes::balance(std::span<double> load) const {
   for (const Entry& entry : entries_) {
-    const Motion net = resultant(entry, shells_[entry.shell].nodes, load, false);
-    add_motion(entry, entry.shell, -entry.node_fit * net, true, load);
+    add_traction(entry, -entry.node_fit * resultant(entry, entry.nodes, load, Quantity::force),
+                 load);
   }
 }
 
 void FreeModes::add_springs(std::span<const double> x, std::span<double> y) const {
   for (const Entry& entry : entries_) {
-    const Motion mean = entry.node_fit * resultant(entry, shells_[entry.shell].nodes, x, true);
-    add_motion(entry, entry.shell, entry.stiffness * mean, true, y);
+    add_traction(entry, entry.stiffness * mean_motion(entry, x), y);
   }
 }
 
-std::vector<double> FreeModes::diagonal_springs() const {
-  std::vector<double> springs(layout_.size());
+SparseMatrix FreeModes::diagonal_springs() const {
+  std::vector<Eigen::Triplet<double>> entries;
   for (const Entry& entry : entries_) {
-    for (const int item : shells_[entry.shell].nodes) {
-      springs[item] = entry.stiffness * layout_.area_of(item);
+    for (const int item : entry.sprung_nodes) {
+      const double spring =
+          entry.stiffness * layout_.area_of(item) / std::pow(layout_.gain_of(item), 2);
+      for (int c = 0; c < 3; ++c) {
+        entries.emplace_back(3 * item + c, 3 * item + c, spring);
+      }
     }
   }
-  return springs;
+  return item_matrix(layout_, entries);
 }
 
 ItemMask FreeModes::cavity_rows() const {
   ItemMask rows;
   for (const Entry& entry : entries_) {
-    if (!is_body(entry)) {
+    if (entry.is_cavity) {
       rows.resize(layout_.size());
-      for (const int item : shells_[entry.shell].triangles) {
+      for (const int item : entry.tractions) {
         rows[item] = 1;
       }
     }
@@ -167,9 +236,11 @@ ItemMask FreeModes::cavity_rows() const {
 // On its own wall, (K + M / 2) of a cavity's rigid motion is M times that motion.
 void FreeModes::move_cavities(std::span<const double> residual, std::span<double> x) const {
   for (const Entry& entry : entries_) {
-    if (!is_body(entry)) {
-      const Motion net = resultant(entry, shells_[entry.shell].triangles, residual, false);
-      add_motion(entry, entry.shell, -entry.triangle_fit * net, false, x);
+    if (entry.is_cavity) {
+      move(entry,
+           -entry.traction_fit *
+               resultant(entry, entry.tractions, residual, Quantity::gap_times_area),
+           x);
     }
   }
 }
@@ -186,9 +257,8 @@ int FreeModes::nesting_depth() const {
 
 void FreeModes::remove_mean_motions(std::span<double> x) const {
   for (const Entry& entry : entries_) {
-    const Motion mean = entry.node_fit * resultant(entry, shells_[entry.shell].nodes, x, true);
-    for (const int shell : closed_shells_of_outer_[entry.shell]) {
-      add_motion(entry, shell, -mean, false, x);
+    if (!entry.is_cavity) {
+      move(entry, -mean_motion(entry, x), x);
     }
   }
 }

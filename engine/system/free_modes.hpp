@@ -4,17 +4,17 @@
 #include <string>
 #include <vector>
 
-#include "engine/spaces/rigid_motion.hpp"
+#include "engine/operators/local_terms.hpp"
 #include "engine/system/shell_table.hpp"
 
 namespace betti::engine {
 
-/// The rigid motions that the equations leave open: those of a body that its supports allow, and in
-/// Galerkin's method those of each cavity by itself. Soft springs that feel only these motions make
-/// the matrix regular, and the true motions are put in afterwards.
+/// The rigid motions that the equations leave open: those of bonded bodies that their supports
+/// allow, and in Galerkin's method those of each cavity by itself. Soft springs that feel only
+/// these motions make the matrix regular, and the true motions are put in afterwards.
 class FreeModes {
  public:
-  FreeModes(const Layout& layout, const std::vector<ShellFacts>& shells);
+  FreeModes(const Layout& layout, const UnknownMap& map, const std::vector<ShellFacts>& shells);
 
   /// Throws InputError if the tractions of x push a body that nothing holds; warns of a little.
   void check_balance(std::span<const double> x, std::vector<std::string>& warnings) const;
@@ -23,9 +23,9 @@ class FreeModes {
   /// y += springs x
   void add_springs(std::span<const double> x, std::span<double> y) const;
   /// Per item, a spring of its own that acts as those do on rigid motions, for the preconditioner.
-  [[nodiscard]] std::vector<double> diagonal_springs() const;
+  [[nodiscard]] SparseMatrix diagonal_springs() const;
 
-  /// The triangles on which `move_cavities` reads the displacement equation; empty if none.
+  /// The tractions on which `move_cavities` reads the displacement equation; empty if none.
   [[nodiscard]] ItemMask cavity_rows() const;
   /// Adds the rigid motions that bring that equation's residual to zero in the mean.
   void move_cavities(std::span<const double> residual, std::span<double> x) const;
@@ -35,32 +35,43 @@ class FreeModes {
   void remove_mean_motions(std::span<double> x) const;
 
  private:
-  /// Motions are taken about the shell's centre, with lengths in units of its size.
+  /// Motions are taken about the centre, with lengths in units of the size.
   struct Entry {
-    int shell = 0;
+    bool is_cavity = false;
+    std::vector<int> nodes, tractions;  ///< The items that move.
+    std::vector<int> sprung_nodes;      ///< Those of them on outer shells, or on the cavity.
     Vec3 centre;
     double size = 0;
+    double area = 0;       ///< Of the sprung nodes.
     double stiffness = 0;  ///< Per area.
-    Eigen::Matrix<double, 6, Eigen::Dynamic> modes;
-    MotionMatrix node_fit, triangle_fit;  ///< From a resultant to the free motion that has it.
+    MotionBasis modes;
+    MotionMatrix node_fit, traction_fit;  ///< From a resultant to the free motion that has it.
+  };
+  /// What a sum takes of each item: of its value the first two, and of its equation the others.
+  enum class Quantity : std::uint8_t {
+    displacement_times_area,
+    traction_times_area,
+    force,
+    gap_times_area
   };
 
-  void add_entry(int shell, std::span<const int> holding_shells);
+  void add_entry(std::span<const int> moving_shells, bool is_cavity);
+  [[nodiscard]] MotionMatrix felt_motions(const Entry& entry) const;
   [[nodiscard]] Vec3 arm(const Entry& entry, int item) const {
     return (layout_.point_of(item) - entry.centre) / entry.size;
   }
-  [[nodiscard]] bool is_body(const Entry& entry) const {
-    return shells_[entry.shell].shell.kind == ShellKind::outer;
-  }
+  /// From an item's value to the quantity.
+  [[nodiscard]] double factor(Quantity quantity, int item) const;
   [[nodiscard]] Motion resultant(const Entry& entry, std::span<const int> items,
-                                 std::span<const double> values, bool per_area) const;
-  void add_motion(const Entry& entry, int shell, const Motion& motion, bool times_area,
-                  std::span<double> values) const;
+                                 std::span<const double> values, Quantity quantity) const;
+  [[nodiscard]] Motion mean_motion(const Entry& entry, std::span<const double> x) const;
+  void move(const Entry& entry, const Motion& motion, std::span<double> x) const;
+  void add_traction(const Entry& entry, const Motion& traction, std::span<double> rows) const;
 
   const Layout& layout_;
+  const UnknownMap& map_;
   const std::vector<ShellFacts>& shells_;
-  std::vector<std::vector<int>> closed_shells_of_outer_;
-  std::vector<Entry> entries_;
+  std::vector<Entry> entries_;  ///< Cavities first.
 };
 
 }  // namespace betti::engine

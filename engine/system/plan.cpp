@@ -3,10 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <bit>
 #include <numeric>
 
-#include "engine/operators/close_table.hpp"
+#include "engine/operators/element_kernel.hpp"
 #include "engine/operators/far_form.hpp"
 #include "engine/system/free_memory.hpp"
 #include "geometry/input_error.hpp"
@@ -16,8 +15,8 @@ namespace betti::engine {
 namespace {
 
 constexpr double megabyte = 1024.0 * 1024.0;
-// Below this, setting up the FMM costs more than it saves.
-constexpr int max_dense_triangles = 2000;
+// Below this, setting up the FMM costs more than it saves; by the order.
+constexpr std::array max_dense_triangles{2000, 600};
 
 struct Footprint {
   double near_field = 0;
@@ -47,16 +46,17 @@ Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns) 
     // The preconditioner: a cell's factors, and its rows against seven modes of each near cell.
     bytes.rest += 36 * rows * rows + (layout.is_symmetric() ? 2 : 1) * 3 * rows * 7 * cells * 12;
   }
-  // Their entries are stored too if the supports move, which is not known yet.
-  if (layout.has_few_held_nodes()) {
+  // Their entries are stored too, for the reactions.
+  if (layout.has_few_held_nodes() || layout.grid.mesh().order() == 2) {
     const double active = std::max(active_before.back(), 1.0);
-    bytes.near_field *= 1 + 2 * static_cast<double>(count_of(layout.held_nodes())) / active;
+    bytes.near_field *=
+        std::pow(1 + static_cast<double>(count_of(layout.held_nodes())) / active, 2);
   }
   if (layout.has_far_field()) {
     const FarForm form = far_form(layout.kind, layout.method);
     const double terms = fmm::Basis(order).stride();
     const double rows =
-        form.node_rows * layout.grid.mesh().node_count() + layout.grid.mesh().triangle_count();
+        (form.node_rows - 1) * layout.grid.mesh().node_count() + layout.grid.function_count();
     bytes.rest += 4 * terms * rows * (layout.is_symmetric() ? 1 : 2);
     bytes.rest +=
         8 * terms * form.channels.count() *
@@ -66,11 +66,11 @@ Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns) 
       bytes.rest += 900.0 * static_cast<double>(far.size());
     }
   }
-  bytes.rest += CloseTable::usual_bytes(layout);
+  bytes.rest += element_kernel(layout)->usual_bytes();
   constexpr double usual_iterations = 15;
   bytes.rest += 8 * (2 * usual_iterations + 10) * static_cast<double>(unknowns);
   // The meshes, the vectors of the assembly and the results; then the program itself.
-  bytes.rest += 600.0 * layout.grid.mesh().triangle_count() + 14 * megabyte;
+  bytes.rest += 400.0 * layout.grid.function_count() + 14 * megabyte;
   return bytes;
 }
 
@@ -78,27 +78,34 @@ double memory_limit_mb(const SolverOptions& options) {
   return options.memory_limit_mb > 0 ? options.memory_limit_mb : free_memory_bytes() / megabyte;
 }
 
-}  // namespace
-
 SolverOptions choose_operator(const Surface& surface, SolverOptions options) {
   if (options.operator_kind != OperatorKind::automatic) {
     return options;
   }
   const double triangles = surface.mesh.triangle_count();
-  const double items = triangles + surface.mesh.node_count();
+  const double items = triangles * surface.tractions_each() + surface.mesh.node_count();
   const bool dense_fits = 2 * 36 * items * items / megabyte < memory_limit_mb(options);
   const bool asks_for_fmm = options.fmm_order > 0 || options.fmm_levels > 0;
-  options.operator_kind = triangles <= max_dense_triangles && dense_fits && !asks_for_fmm
-                              ? OperatorKind::dense
-                              : OperatorKind::fmm;
+  options.operator_kind =
+      triangles <= max_dense_triangles[surface.mesh.order() - 1] && dense_fits && !asks_for_fmm
+          ? OperatorKind::dense
+          : OperatorKind::fmm;
   return options;
+}
+
+}  // namespace
+
+Layout make_layout(const Discretisation& grid, const SolverOptions& options,
+                   const FunctionUse& use) {
+  const SolverOptions chosen = choose_operator(grid.surface, options);
+  return {grid, chosen, Accuracy(grid, chosen), use};
 }
 
 KrylovKind choose_krylov(const SolverOptions& options) {
   return options.krylov == KrylovKind::automatic ? KrylovKind::gmres : options.krylov;
 }
 
-SystemPlan make_plan(const Layout& layout, const SolverOptions& options) {
+SystemPlan make_plan(const Layout& layout, const SolverOptions& options, std::size_t unknowns) {
   SystemPlan plan;
   SolverOptions& used = plan.used = options;
   used.operator_kind = layout.kind;
@@ -109,9 +116,7 @@ SystemPlan make_plan(const Layout& layout, const SolverOptions& options) {
     used.fmm_levels = static_cast<int>(layout.tree.boxes_at_depth.size()) - 1;
     used.fmm_order = options.fmm_order > 0 ? options.fmm_order : layout.accuracy.sufficient_order;
   }
-  for (const Item& item : layout.items) {
-    plan.unknowns += std::popcount(item.unknown);
-  }
+  plan.unknowns = unknowns;
   const Footprint bytes = estimate_bytes(layout, used.fmm_order, plan.unknowns);
   const double limit = memory_limit_mb(options);
   if (used.near_field == NearField::automatic) {
@@ -149,8 +154,8 @@ void require_fit(const SystemPlan& plan, const SolverOptions& options) {
 
 SystemPlan plan_system(const Surface& surface, const SolverOptions& options) {
   const Discretisation grid(surface);
-  return make_plan(Layout(grid, choose_operator(surface, options), unknowns_of_conditions(grid)),
-                   options);
+  const UnknownMap map(grid);
+  return make_plan(make_layout(grid, options, map.use()), options, map.size());
 }
 
 }  // namespace betti::engine

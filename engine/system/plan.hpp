@@ -7,13 +7,14 @@
 
 namespace betti::engine {
 
-/// `options` with its operator chosen, as a Layout needs them.
-SolverOptions choose_operator(const Surface& surface, SolverOptions options);
+/// Chooses the operator and its accuracy.
+Layout make_layout(const Discretisation& grid, const SolverOptions& options,
+                   const FunctionUse& use);
 
 KrylovKind choose_krylov(const SolverOptions& options);
 
 /// Chooses the rest, and estimates the memory.
-SystemPlan make_plan(const Layout& layout, const SolverOptions& options);
+SystemPlan make_plan(const Layout& layout, const SolverOptions& options, std::size_t unknowns);
 
 /// Throws InputError unless the plan fits.
 void require_fit(const SystemPlan& plan, const SolverOptions& options);

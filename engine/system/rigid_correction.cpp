@@ -4,6 +4,7 @@
 
 #include <Eigen/LU>
 #include <algorithm>
+#include <map>
 
 namespace betti::engine {
 namespace {
@@ -32,20 +33,28 @@ bool is_fitted(const ShellFacts& facts, Method method) {
 RigidCorrection::RigidCorrection(const Layout& layout, const std::vector<ShellFacts>& shells)
     : layout_(layout) {
   for (const ShellFacts& facts : shells) {
-    winding_.push_back(layout.grid.surface.domain == Domain::interior ? -0.5 : 0.5);
+    winding_.push_back(facts.outer >= 0 ? -0.5 : 0.5);
     for (const int cavity : facts.enclosing) {
-      winding_.back() -= is_fitted(shells[cavity], layout.method) ? 0 : 1;
+      winding_.back() +=
+          (is_fitted(shells[cavity], layout.method) ? 1 : 0) - (shells[cavity].outer >= 0 ? 1 : 0);
     }
+  }
+  // The rows of a crack's mouth lack line integrals that cancel only within one patch.
+  std::map<int, int> shell_at_mouth;
+  for (const MouthNode& mouth : layout.grid.surface.mouths) {
+    shell_at_mouth[mouth.crack] = layout.grid.shell_of_node[mouth.behind];
   }
   // A bounded body moves as one; in an infinite one, each cavity does.
   std::vector<std::vector<Member>> sets(shells.size());
   for (int item = 0; item < layout.size(); ++item) {
-    const int shell = layout.shell_of(item);
+    const auto& [function, is_node] = layout.items[item];
+    const auto mouth = shell_at_mouth.find(function);
+    const int shell = mouth != shell_at_mouth.end() ? mouth->second : layout.shell_of(item);
     const ShellFacts& facts = shells[shell];
-    const bool is_node = layout.items[item].is_node;
     if ((facts.outer >= 0 || facts.is_closed()) && (is_node || layout.active[item] != 0)) {
-      const double weight = is_node && is_fitted(facts, layout.method) ? layout.area_of(item) : 0;
-      sets[facts.outer >= 0 ? facts.outer : shell].push_back({item, layout.point_of(item), weight});
+      const bool fitted = is_node && is_fitted(shells[layout.shell_of(item)], layout.method);
+      sets[facts.outer >= 0 ? facts.outer : shell].push_back(
+          {item, layout.point_of(item), fitted ? layout.grid.patch_of(function) : 0});
     }
   }
   for (const std::vector<Member>& members : sets) {
@@ -64,13 +73,15 @@ void RigidCorrection::add_patches(const std::vector<Member>& members) {
   Patch open;
   int fitted = 0;
   for (const Member& member : members) {
+    if (fitted >= nodes_per_patch && layout_.starts_site[member.item] != 0 &&
+        fixes_rotations(open.gram)) {
+      patches_.push_back(std::exchange(open, {}));
+      fitted = 0;
+    }
     open.members.push_back(member);
     if (member.weight > 0) {
       add_gram(open.gram, member.weight, member.point);
-      if (++fitted >= nodes_per_patch && fixes_rotations(open.gram)) {
-        patches_.push_back(std::exchange(open, {}));
-        fitted = 0;
-      }
+      ++fitted;
     }
   }
   if (patches_.size() == first) {
@@ -97,7 +108,8 @@ ItemVector RigidCorrection::motion(int index) const {
   for (const Patch& patch : patches_) {
     for (const Member& member : patch.members) {
       if (member.weight > 0) {
-        add_at(x, member.item, displacement_of(Motion::Unit(index), member.point));
+        add_at(x, member.item,
+               layout_.gain_of(member.item) * displacement_of(Motion::Unit(index), member.point));
       }
     }
   }
@@ -120,7 +132,7 @@ void RigidCorrection::calibrate(const MotionVectors& products) {
     for (Member& member : patch.members) {
       for (int k = 0; k < motion_count; ++k) {
         const Vec3 error =
-            value_at(products[k], member.item) -
+            value_at(products[k], member.item) / layout_.gain_of(member.item) -
             exact_factor(member.item) * displacement_of(Motion::Unit(k), member.point);
         member.error.col(k) << error.x, error.y, error.z;
         if (member.weight > 0) {

@@ -24,7 +24,7 @@ class RigidCorrection {
 
   /// The rigid motions to multiply; zero on shells that have no correction.
   [[nodiscard]] ItemVector motion(int index) const;
-  /// Takes their products, on all nodes and on the active triangles.
+  /// Takes their products, on all nodes and on the active tractions.
   void calibrate(const MotionVectors& products);
   /// y -= C x
   void apply(std::span<const double> x, std::span<double> y) const;

@@ -9,13 +9,14 @@ namespace betti::engine {
 /// What the equations need to know of a shell.
 struct ShellFacts {
   Shell shell;
-  std::vector<int> nodes, triangles;  ///< Items.
+  std::vector<int> nodes, tractions;  ///< Items.
   geometry::Box bounds;
   double area = 0;
-  double volume = 0;  ///< Negative for a cavity.
-  bool is_held = false;
+  double volume = 0;           ///< Negative for a cavity.
+  bool is_held = false;        ///< Whether it has an unknown traction.
+  int assembly = 0;            ///< Shared by the bodies that joints bond.
   int outer = -1;              ///< The outer shell of its body, if that is bounded.
-  std::vector<int> enclosing;  ///< Cavities of other bodies that it lies in.
+  std::vector<int> enclosing;  ///< Cavities of other bodies of its region that it lies in.
 
   [[nodiscard]] bool is_closed() const {
     return shell.kind == ShellKind::outer || shell.kind == ShellKind::cavity;

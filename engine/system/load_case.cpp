@@ -1,0 +1,67 @@
+#include "engine/system/load_case.hpp"
+
+namespace betti::engine {
+
+LoadCase::LoadCase(const Layout& layout, const UnknownMap& map, const BoundaryValues& values)
+    : x(layout.zeros()), layout_(layout), loads_(x) {
+  const Discretisation& grid = layout.grid;
+  const std::vector<Vec3> given = map.given_nodes(values);
+  background_.resize(grid.surface.springs.empty() ? 0 : x.size());
+  for (int item = 0; item < layout.size(); ++item) {
+    const auto& [function, is_node] = layout.items[item];
+    if (is_node) {
+      add_at(x, item, given[function]);
+      if (!background_.empty() && !values.background.empty()) {
+        add_at(background_, item, layout.gain_of(item) * values.background[function]);
+      }
+      continue;
+    }
+    const Vec3 load = values.traction[function - grid.mesh().node_count()] / traction_unit(item);
+    add_at(loads_, item, load);
+    // A crack's faces carry opposite tractions, which together are no source.
+    if (grid.surface.kind_of(layout.triangle_of(item)) != ShellKind::crack) {
+      add_at(x, item, load);
+    }
+  }
+}
+
+void LoadCase::add_mass_terms(std::span<double> rows) const {
+  add_mass_on_tractions(layout_, 0.5, x, rows);
+  add_mass_on_nodes(layout_, 0.5, x, rows);
+  add_mass_on_nodes(layout_, -1, loads_, rows);
+}
+
+void LoadCase::add_spring_forces(std::span<double> rows) const {
+  if (const auto size = std::ssize(background_); size > 0) {
+    Eigen::VectorXd::Map(rows.data(), size) +=
+        spring_matrix(layout_) *
+        (Eigen::VectorXd::Map(x.data(), size) + Eigen::VectorXd::Map(background_.data(), size));
+  }
+}
+
+void LoadCase::write(std::span<const double> rows, BoundaryValues& values) const {
+  const Discretisation& grid = layout_.grid;
+  values.displacement.assign(grid.mesh().nodes.size(), {});
+  values.reaction.assign(rows.empty() ? 0 : grid.mesh().nodes.size(), {});
+  for (int item = 0; item < layout_.size(); ++item) {
+    const auto& [function, is_node] = layout_.items[item];
+    if (is_node) {
+      values.displacement[function] = value_at(x, item) / layout_.gain_of(item);
+    } else if (layout_.active[item] != 0) {
+      values.traction[function - grid.mesh().node_count()] +=
+          traction_unit(item) * (value_at(x, item) - value_at(loads_, item));
+    }
+    if (layout_.reacting[item] != 0 && !rows.empty()) {
+      values.reaction[function] =
+          traction_unit(item) * grid.length * grid.length * value_at(rows, item);
+    }
+  }
+  for (const auto& [crack, behind, ahead] :
+       rows.empty() ? std::span<const MouthNode>() : grid.surface.mouths) {
+    const Vec3 force = std::exchange(values.reaction[crack], {});
+    values.reaction[behind] += force;
+    values.reaction[ahead] -= force;
+  }
+}
+
+}  // namespace betti::engine
