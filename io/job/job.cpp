@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "io/job/document.hpp"
+#include "io/job/job_mesh.hpp"
 #include "io/job/settings.hpp"
 #include "io/mesh/files.hpp"
 #include "io/mesh/limits.hpp"
@@ -36,36 +37,11 @@ struct Job::State {
     }
   }
 
-  /// The mesh before scaling and refinement.
-  const TaggedMesh& base_mesh(const MeshSettings& settings, const engine::Control& control) {
-    if (is_hosts) {
-      return *base;
-    }
-    const Entry root(document);
-    if (settings.file.empty()) {
-      throw Unfinished(root.at("mesh").place() + " lacks the key \"file\"");
-    }
-    MeshSource wanted{resolve_path(folder, settings.file), settings.size, read_crack_groups(root),
-                      settings.order.value_or(1)};
-    if (!base || wanted != source) {
-      base = read_mesh(wanted, mesher, control);
-      source = std::move(wanted);
-      derived.reset();
-    }
-    return *base;
-  }
-
   Document document = parse_document("{}");
   std::string folder = absolute_path({});
   std::vector<std::string> text_warnings;
   std::set<std::string> caveats;  ///< Of the groups that the last problem selected.
-  Mesher mesher;
-
-  std::optional<TaggedMesh> base;
-  bool is_hosts = false;
-  MeshSource source;
-  std::optional<TaggedMesh> derived;
-  MeshSettings derived_by;
+  JobMesh mesh;
 };
 
 Job::Job() : state_(std::make_unique<State>()) {}
@@ -74,7 +50,7 @@ Job::Job(Job&&) noexcept = default;
 Job& Job::operator=(Job&&) noexcept = default;
 
 Job Job::from_file(const std::string& path) {
-  if (is_mesh_path(path)) {
+  if (source_kind(path)) {
     throw geometry::InputError(fmt::format(
         "{} is a mesh or geometry, not a job. A job is a JSON file that names it under \"mesh\".",
         shown_path(path)));
@@ -106,26 +82,24 @@ bool Job::has(const std::string& key) const {
   return Entry(state_->document).find(key).has_value();
 }
 
-void Job::set_mesh(TaggedMesh mesh) {
-  state_->base = std::move(mesh);
-  state_->is_hosts = true;
-  state_->derived.reset();
+void Job::set_mesh(TaggedMesh mesh) { state_->mesh.set_host_mesh(std::move(mesh)); }
+
+void Job::set_mesher(Mesher mesher) { state_->mesh.set_mesher(std::move(mesher)); }
+
+void Job::adapt(Grading grading, const ShapeRule& shape) {
+  state_->mesh.adapt(std::move(grading), shape);
 }
 
-void Job::set_mesher(Mesher mesher) { state_->mesher = std::move(mesher); }
+void Job::stop_adapting() { state_->mesh.adapt({}, std::nullopt); }
+
+bool Job::leaves_mesh_open() const {
+  const MeshSettings settings = read_mesh_settings(Entry(state_->document));
+  return !state_->mesh.is_hosts() && source_kind(settings.file) == SourceKind::cad &&
+         !settings.size && !settings.order;
+}
 
 const TaggedMesh& Job::mesh(const engine::Control& control) {
-  const MeshSettings settings = read_mesh_settings(Entry(state_->document));
-  const TaggedMesh& base = state_->base_mesh(settings, control);
-  const int order = settings.order.value_or(base.mesh.order());
-  if (settings.refine == 0 && settings.scale == 1 && order == base.mesh.order()) {
-    return base;
-  }
-  if (!state_->derived || state_->derived_by != settings) {
-    state_->derived = scaled_and_refined(with_order(base, order), settings.scale, settings.refine);
-    state_->derived_by = settings;
-  }
-  return *state_->derived;
+  return state_->mesh.get(Entry(state_->document), state_->folder, control);
 }
 
 std::vector<int> Job::select(std::string_view selector, const engine::Control& control) {
@@ -147,13 +121,14 @@ engine::Problem Job::problem(const engine::Control& control) {
 }
 
 std::vector<std::string> Job::repairs() const {
-  return state_->base ? state_->base->repairs : std::vector<std::string>();
+  const TaggedMesh* mesh = state_->mesh.latest();
+  return mesh != nullptr ? mesh->repairs : std::vector<std::string>();
 }
 
 std::vector<std::string> Job::warnings() const {
   std::vector<std::string> all = state_->text_warnings;
-  if (state_->base) {
-    all.insert(all.end(), state_->base->warnings.begin(), state_->base->warnings.end());
+  if (const TaggedMesh* mesh = state_->mesh.latest()) {
+    all.insert(all.end(), mesh->warnings.begin(), mesh->warnings.end());
   }
   all.insert(all.end(), state_->caveats.begin(), state_->caveats.end());
   return all;

@@ -39,7 +39,15 @@ class Job {
   void set_mesh(TaggedMesh mesh);
   void set_mesher(Mesher mesher);
 
-  /// The mesh, scaled and refined. It is read once, and again only if the "mesh" key changes.
+  /// Leaves the mesh to Betti from now on: it follows the shape by that rule, and is quadratic
+  /// unless the job says otherwise. A mesh without geometry is remeshed. The samples are in the
+  /// job's scaled coordinates, and replace those of the last call; "size" and "sizes" still hold.
+  void adapt(Grading grading = {}, const ShapeRule& shape = {});
+  void stop_adapting();
+  /// Whether it names a CAD file, with neither "size" nor "order".
+  [[nodiscard]] bool leaves_mesh_open() const;
+
+  /// The mesh, scaled and refined. It is made again only if the "mesh" key or `adapt` changes it.
   const TaggedMesh& mesh(const engine::Control& control = {});
   /// The triangles of a selector, given as the JSON of an "on" key; ascending, and never none.
   std::vector<int> select(std::string_view selector, const engine::Control& control = {});

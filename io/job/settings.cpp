@@ -2,6 +2,7 @@
 
 #include <exception>
 
+#include "io/job/local_sizes.hpp"
 #include "io/mesh/limits.hpp"
 
 namespace betti::io {
@@ -93,7 +94,7 @@ MeshSettings read_mesh_settings(const Entry& root) {
     return settings;
   }
   if (!mesh->is_text()) {
-    mesh->allow_keys({"file", "size", "order", "refine", "scale"});
+    mesh->allow_keys({"file", "size", "sizes", "order", "refine", "scale"});
   }
   if (const auto file = mesh->is_text() ? mesh : mesh->find("file")) {
     settings.file = file->text();
@@ -128,6 +129,7 @@ Settings read_settings(const Entry& root) {
     schema->fail_expecting("a path or an address");
   }
   read_mesh_settings(root);
+  read_local_sizes(root);
   Settings settings;
   std::exception_ptr unfinished;
   for (const auto read :

@@ -9,6 +9,7 @@
 #include "io/mesh/repair/bodies.hpp"
 #include "io/mesh/repair/surface_of.hpp"
 #include "io/mesh/run_mesher.hpp"
+#include "io/mesh/sizing/walls.hpp"
 
 namespace betti::io {
 namespace {
@@ -65,9 +66,37 @@ TaggedMesh parse_mesh(const MeshSource& source, RawMesh (*read)(Deck&), std::str
   return with_file_name(source, [&] { return surface_of(std::move(raw), options); });
 }
 
+TaggedMesh mesh_geometry(const MeshSource& source, std::string_view kind, const Mesher& mesher,
+                         const engine::Control& control) {
+  std::map<int, int> body_of_face;
+  const auto make = [&](const Grading& grading) {
+    MeshSource graded = source;
+    graded.grading = grading;
+    MesherOutput output = run_mesher(graded, kind, mesher, control);
+    TaggedMesh mesh = parse_mesh(source, read_msh, std::move(output.msh), control);
+    mesh.repairs.insert(mesh.repairs.begin(), output.repairs.begin(), output.repairs.end());
+    mesh.warnings.insert(mesh.warnings.begin(), output.warnings.begin(), output.warnings.end());
+    body_of_face = std::move(output.body_of_face);
+    return mesh;
+  };
+  TaggedMesh mesh = with_walls_resolved(
+      source.grading, source.shape ? source.shape->size_per_thickness : HUGE_VAL, make);
+  with_file_name(source, [&] { refuse_nested_volumes(mesh, body_of_face); });
+  return mesh;
+}
+
 }  // namespace
 
-bool is_mesh_path(const std::string& path) { return format_of(path) != nullptr; }
+std::optional<SourceKind> source_kind(const std::string& path) {
+  const MeshFormat* format = format_of(path);
+  if (format == nullptr) {
+    return std::nullopt;
+  }
+  if (format->read != nullptr) {
+    return SourceKind::mesh;
+  }
+  return format->geometry == "geo" ? SourceKind::script : SourceKind::cad;
+}
 
 TaggedMesh read_mesh(const MeshSource& source, const Mesher& mesher,
                      const engine::Control& control) {
@@ -79,18 +108,13 @@ TaggedMesh read_mesh(const MeshSource& source, const Mesher& mesher,
         shown_path(source.path)));
   }
   if (format->read == nullptr) {
-    MesherOutput output = run_mesher(source, format->geometry, mesher, control);
-    TaggedMesh mesh = parse_mesh(source, read_msh, std::move(output.msh), control);
-    with_file_name(source, [&] { refuse_nested_volumes(mesh, output.body_of_face); });
-    mesh.repairs.insert(mesh.repairs.begin(), output.repairs.begin(), output.repairs.end());
-    mesh.warnings.insert(mesh.warnings.begin(), output.warnings.begin(), output.warnings.end());
-    return mesh;
+    return mesh_geometry(source, format->geometry, mesher, control);
   }
   TaggedMesh mesh = parse_mesh(source, format->read, load_mesh_file(source.path), control);
   if (source.size) {
-    mesh.warnings.push_back(
-        fmt::format("mesh.size has no effect, because {} is a mesh already. Use mesh.refine.",
-                    shown_path(source.path)));
+    mesh.warnings.push_back(fmt::format(
+        "mesh.size has no effect, because {} is a mesh already. Use mesh.refine, or mesh.sizes.",
+        shown_path(source.path)));
   }
   return mesh;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -21,6 +22,9 @@ struct MeshSource {
   /// Names or numbers of groups that are kept although they lie inside a volume mesh: cracks.
   std::vector<std::string> inner_groups;
   int order = 1;  ///< Of the triangles.
+  /// For geometry, in its units. With a rule, the mesh is left to Betti.
+  Grading grading{};
+  std::optional<ShapeRule> shape{};
 
   bool operator==(const MeshSource&) const = default;
 };
@@ -30,7 +34,9 @@ struct MeshSource {
 TaggedMesh read_mesh(const MeshSource& source, const Mesher& mesher,
                      const engine::Control& control = {});
 
-/// Whether read_mesh knows the extension.
-bool is_mesh_path(const std::string& path);
+enum class SourceKind : std::uint8_t { mesh, cad, script };
+
+/// By the extension; empty if read_mesh does not know it.
+std::optional<SourceKind> source_kind(const std::string& path);
 
 }  // namespace betti::io

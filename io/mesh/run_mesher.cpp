@@ -22,7 +22,8 @@ namespace {
 /// A program in a process group of its own, which ends with this object.
 class ChildProcess {
  public:
-  ChildProcess(std::vector<std::string> arguments, const MemoryFile& out, const MemoryFile& err) {
+  ChildProcess(std::vector<std::string> arguments, const MemoryFile& in, const MemoryFile& out,
+               const MemoryFile& err) {
     std::vector<char*> pointers;
     for (std::string& argument : arguments) {
       pointers.push_back(argument.data());
@@ -32,7 +33,7 @@ class ChildProcess {
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, out.descriptor(), STDOUT_FILENO);
     posix_spawn_file_actions_adddup2(&actions, err.descriptor(), STDERR_FILENO);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    posix_spawn_file_actions_adddup2(&actions, in.descriptor(), STDIN_FILENO);
     posix_spawnattr_t attributes;
     posix_spawnattr_init(&attributes);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
@@ -95,18 +96,25 @@ class ChildProcess {
 
 MesherOutput run_mesher(const MeshSource& source, std::string_view kind, const Mesher& mesher,
                         const engine::Control& control) {
-  std::vector<std::string> arguments{mesher.program,
-                                     std::to_string(getpid()),
-                                     std::string(kind),
-                                     absolute_path(source.path),
-                                     fmt::format("{}", source.size.value_or(0)),
-                                     std::to_string(source.order),
-                                     mesher.allow_programs ? "allow-programs" : "confine"};
+  std::vector<std::string> arguments{
+      mesher.program,
+      std::to_string(getpid()),
+      std::string(kind),
+      absolute_path(source.path),
+      fmt::format("{}", source.size.value_or(0)),
+      std::to_string(source.order),
+      mesher.allow_programs ? "allow-programs" : "confine",
+      fmt::format("{}", source.grading.gradation),
+      fmt::format("{}", source.shape ? source.shape->elements_per_diagonal : 0),
+      fmt::format("{}", source.shape ? source.shape->elements_per_circle : 0)};
   arguments.insert(arguments.end(), source.inner_groups.begin(), source.inner_groups.end());
+  const MemoryFile in;
+  const std::vector<SizeSample>& samples = source.grading.samples;
+  in.fill({reinterpret_cast<const char*>(samples.data()), samples.size() * sizeof(SizeSample)});
   const MemoryFile out;
   const MemoryFile err;
   control.report("meshing", 0);
-  const int signal = ChildProcess(std::move(arguments), out, err).wait(control);
+  const int signal = ChildProcess(std::move(arguments), in, out, err).wait(control);
 
   const std::string name = shown_path(source.path);
   const std::string said = err.contents();

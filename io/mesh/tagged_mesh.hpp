@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "geometry/mesh.hpp"
+#include "io/mesh/sizing/grading.hpp"
 
 namespace betti::io {
 
@@ -33,6 +34,8 @@ struct TaggedMesh {
   std::vector<int> face_of_triangle;  ///< The file's geometric faces, else the smooth patches.
   std::vector<std::string> repairs;   ///< What was changed on reading, a sentence each.
   std::vector<std::string> warnings;
+  /// What thin walls and folded triangles have asked of the mesher, or would ask of it.
+  std::vector<SizeSample> needed_sizes;
 
   /// Lists "`what`: `count`." among the repairs, unless the count is 0.
   void note_repair(std::ptrdiff_t count, std::string_view what);

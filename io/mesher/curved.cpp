@@ -7,12 +7,6 @@
 namespace betti::mesher {
 namespace {
 
-constexpr double elements_per_circle = 8;
-
-void raise_option(const std::string& name, double least) {
-  gmsh::option::setNumber(name, std::max(option(name), least));
-}
-
 bool is_quadratic(int face) {
   std::vector<int> types;
   gmsh::model::mesh::getElementTypes(types, 2, face);
@@ -21,19 +15,6 @@ bool is_quadratic(int face) {
 }
 
 }  // namespace
-
-void resolve_curvature(const Request& request) {
-  // `raise_order` adds the middle nodes. A quadrangle on a curved face is often close to folding.
-  gmsh::option::setNumber("Mesh.ElementOrder", 1);
-  gmsh::option::setNumber("Mesh.RecombineAll", 0);
-  raise_option("Mesh.MeshSizeFromCurvature",
-               elements_per_circle * std::max(option("Mesh.MeshSizeFactor"), 1.0));
-  raise_option("Mesh.MinimumCirclePoints", elements_per_circle + 1);
-  if (request.kind != "geo" && request.size > 0) {
-    // The curvature of a cone has no bound.
-    gmsh::option::setNumber("Mesh.MeshSizeMin", request.size / 100);
-  }
-}
 
 void raise_order(const std::vector<int>& faces) {
   if (!std::ranges::all_of(faces, is_quadratic)) {

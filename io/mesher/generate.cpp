@@ -7,6 +7,7 @@
 #include "geometry/disjoint_sets.hpp"
 #include "geometry/input_error.hpp"
 #include "io/mesh/limits.hpp"
+#include "io/mesh/sizing/samples.hpp"
 #include "io/mesher/confine.hpp"
 #include "io/mesher/model.hpp"
 
@@ -137,23 +138,11 @@ std::map<int, double> areas_of(const std::vector<int>& faces) {
   return areas;
 }
 
-/// Of the lines on a curve, or the triangles and quadrangles on a face; 0 if there are none.
+/// 0 if it is not meshed.
 double longest_edge(int dimension, int tag) {
-  // Gmsh's types 1, 2 and 3 have 2, 3 and 4 corners.
   double longest = 0;
-  for (int type = dimension; type < 2 * dimension; ++type) {
-    std::vector<std::size_t> nodes;
-    std::vector<double> xyz;
-    std::vector<double> unused;
-    gmsh::model::mesh::getNodesByElementType(type, nodes, xyz, unused, tag, false);
-    const auto point = [&](std::size_t i) {
-      return Vec3{xyz[3 * i], xyz[3 * i + 1], xyz[3 * i + 2]};
-    };
-    const std::size_t corners = type + 1;
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
-      const std::size_t next = i - i % corners + (i + 1) % corners;
-      longest = std::max(longest, norm(point(next) - point(i)));
-    }
+  for (const auto& [from, to] : mesh_edges(dimension, tag)) {
+    longest = std::max(longest, norm(to - from));
   }
   return longest;
 }
@@ -171,7 +160,7 @@ template <class SizeOf>
 void check_count(const std::map<int, double>& areas, const SizeOf& size_of) {
   double count = 0;
   for (const auto& [face, area] : areas) {
-    count += area / (std::sqrt(3.0) / 4 * std::pow(size_of(face), 2));
+    count += io::triangles_in(area, size_of(face));
   }
   if (count > io::max_triangles) {
     throw geometry::InputError(
@@ -239,15 +228,14 @@ std::vector<int> surface_faces(const Request& request, Notes& notes) {
 
 std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Notes& notes) {
   drop_empty_faces(faces);
-  if (request.size == 0 && std::ranges::all_of(faces, is_meshed)) {
+  if (request.size == 0 && !request.is_graded() && std::ranges::all_of(faces, is_meshed)) {
     return faces;  // The script has meshed, and may have refined.
   }
   const std::map<int, double> areas = areas_of(faces);
   const double largest = option("Mesh.MeshSizeMax") * option("Mesh.MeshSizeFactor");
   check_count(areas, [&](int /*face*/) { return largest; });
   limit_memory_growth(memory_for_curves);
-  gmsh::model::mesh::generate(1);
-  check_gmsh();
+  mesh_curves(request);
   limit_memory_growth(memory_per_triangle * io::max_triangles);
   if (option("Mesh.MeshSizeExtendFromBoundary") != 0) {
     check_count(areas, longest_boundary_segment);
@@ -261,6 +249,7 @@ std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Note
     throw geometry::InputError(fmt::format("Gmsh could not mesh face {}", *bare));
   }
   warn_of_long_edges(request, faces, notes);
+  check_local_sizes(request, faces, notes);
   return faces;
 }
 

@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 #include <gmsh.h>
 
 #include "geometry/input_error.hpp"
@@ -24,13 +23,6 @@ bool has_entities(int dimension) {
   gmsh::vectorpair entities;
   gmsh::model::getEntities(entities, dimension);
   return !entities.empty();
-}
-
-double model_diagonal() {
-  geometry::Box box;
-  gmsh::model::getBoundingBox(-1, -1, box.low.x, box.low.y, box.low.z, box.high.x, box.high.y,
-                              box.high.z);
-  return box.diagonal();
 }
 
 void import_shapes(const std::string& path, const std::string& kind) {
@@ -82,22 +74,19 @@ void import_cad(const Request& request, Notes& notes) {
   }
 }
 
-void choose_size(Notes& notes) {
-  const double size = model_diagonal() / 30;
-  gmsh::option::setNumber("Mesh.MeshSizeMax", size);
-  gmsh::option::setNumber("Mesh.MeshSizeMin", size / 5);
-  gmsh::option::setNumber("Mesh.MeshSizeFromCurvature", 20);
-  notes.push_back(fmt::format(
-      "warning: No mesh.size is given: elements are up to {:.3g} long, and shorter on curves.",
-      size));
-}
-
 }  // namespace
 
 double option(const std::string& name) {
   double value = 0;
   gmsh::option::getNumber(name, value);
   return value;
+}
+
+double model_diagonal() {
+  geometry::Box box;
+  gmsh::model::getBoundingBox(-1, -1, box.low.x, box.low.y, box.low.z, box.high.x, box.high.y,
+                              box.high.z);
+  return box.diagonal();
 }
 
 void start_gmsh() {
@@ -133,16 +122,6 @@ void load_geometry(const Request& request, Notes& notes) {
   check_gmsh();
   if (!has_entities(2)) {
     throw geometry::InputError("the geometry has no faces. Is the file complete?");
-  }
-  if (request.size > 0) {
-    // Gmsh applies a script's factor after the bound.
-    const double factor = option("Mesh.MeshSizeFactor");
-    gmsh::option::setNumber("Mesh.MeshSizeMax", request.size / (factor > 0 ? factor : 1));
-  } else if (request.kind != "geo") {
-    choose_size(notes);
-  }
-  if (request.order == 2) {
-    resolve_curvature(request);
   }
 }
 

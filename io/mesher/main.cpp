@@ -1,19 +1,23 @@
 // betti-mesh meshes geometry for the library, in a process of its own: Gmsh has global state, may
 // crash or exit, and is under the GPL.
 //
-// The mesh goes to standard output. Standard error gets the Notes, or a line that starts with
-// "refused:". Both streams must be files, and only the library is meant to call this.
+// Standard input has the SizeSamples, as they lie in memory. The mesh goes to standard output.
+// Standard error gets the Notes, or a line that starts with "refused:". Both streams must be files,
+// and only the library is meant to call this.
 
 #include <fcntl.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 #include <cstdlib>
 #include <new>
 
 #include "geometry/input_error.hpp"
+#include "io/mesh/files.hpp"
+#include "io/mesh/limits.hpp"
 #include "io/mesh/scanner.hpp"
 #include "io/mesher/confine.hpp"
 #include "io/mesher/model.hpp"
@@ -59,12 +63,30 @@ void isolate(pid_t parent) {
   });
 }
 
+betti::mesher::Request request_of(const std::vector<std::string>& words) {
+  using namespace betti::io;
+  const auto number = [&](int index) { return parse_real(words[index]).value_or(0); };
+  const std::string bytes = read_file("/proc/self/fd/0", max_mesh_bytes);
+  std::vector<SizeSample> samples(bytes.size() / sizeof(SizeSample));
+  std::copy_n(bytes.data(), samples.size() * sizeof(SizeSample),
+              reinterpret_cast<char*>(samples.data()));
+  return {.kind = words[1],
+          .path = words[2],
+          .size = number(3),
+          .order = words[4] == "2" ? 2 : 1,
+          .allow_programs = words[5] == "allow-programs",
+          .grading = {std::move(samples), number(6)},
+          .shape = number(7) > 0 ? std::optional(ShapeRule{number(7), number(8)}) : std::nullopt,
+          .inner_groups = {words.begin() + 9, words.end()}};
+}
+
 void run(const betti::mesher::Request& request) {
   using namespace betti::mesher;
   Notes notes;
   start_gmsh();
   limit_memory_growth(memory_for_loading);
   load_geometry(request, notes);
+  choose_sizes(request, notes);
   const std::vector<int> faces = mesh_faces(request, surface_faces(request, notes), notes);
   if (request.order == 2) {
     raise_order(faces);
@@ -79,18 +101,13 @@ void run(const betti::mesher::Request& request) {
 
 int main(int argc, char** argv) {
   const std::vector<std::string> words(argv + 1, argv + argc);
-  if (words.size() < 6) {
+  if (words.size() < 9) {
     put(STDERR_FILENO, "betti-mesh is a part of betti. Run: betti solve JOB\n");
     return 2;
   }
   isolate(static_cast<pid_t>(betti::io::parse_integer(words[0]).value_or(0)));
   try {
-    run({.kind = words[1],
-         .path = words[2],
-         .size = betti::io::parse_real(words[3]).value_or(0),
-         .order = words[4] == "2" ? 2 : 1,
-         .allow_programs = words[5] == "allow-programs",
-         .inner_groups = {words.begin() + 6, words.end()}});
+    run(request_of(words));
   } catch (const betti::geometry::InputError& error) {
     refuse(error.what());
   } catch (const std::string& error) {

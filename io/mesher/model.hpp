@@ -2,8 +2,11 @@
 
 // The steps of betti-mesh, which all work on Gmsh's one global model. They throw InputError.
 
+#include <optional>
 #include <string>
 #include <vector>
+
+#include "io/mesh/sizing/grading.hpp"
 
 namespace betti::mesher {
 
@@ -13,7 +16,11 @@ struct Request {
   double size = 0;  ///< 0 leaves it to a script, or to the size of the part.
   int order = 1;
   bool allow_programs = false;
+  io::Grading grading;
+  std::optional<io::ShapeRule> shape;
   std::vector<std::string> inner_groups;
+
+  [[nodiscard]] bool is_graded() const { return shape || !grading.samples.empty(); }
 };
 
 /// Lines for the parent process, each starting with "repair:", "warning:" or "body:". The last has
@@ -35,8 +42,13 @@ std::vector<int> surface_faces(const Request& request, Notes& notes);
 /// Returns those of the faces that have elements.
 std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Notes& notes);
 
-/// Sizes elements so that a circle gets at least eight, which quadratic ones follow to 0.1%.
-void resolve_curvature(const Request& request);
+/// Sets the bounds on the size of elements, and how many a circle gets.
+void choose_sizes(const Request& request, Notes& notes);
+/// Meshes the curves, and sets the local sizes that the faces will get too.
+void mesh_curves(const Request& request);
+/// Warns where a script has overruled the local sizes.
+void check_local_sizes(const Request& request, const std::vector<int>& faces, Notes& notes);
+
 /// Gives the elements of the faces middle nodes on the true surface, unless all have them.
 void raise_order(const std::vector<int>& faces);
 
@@ -44,5 +56,8 @@ void raise_order(const std::vector<int>& faces);
 std::string msh_of(const std::vector<int>& faces);
 
 double option(const std::string& name);
+double model_diagonal();
+/// The ends of the lines on a curve, or of the sides of the triangles and quadrangles on a face.
+std::vector<std::array<geometry::Vec3, 2>> mesh_edges(int dimension, int tag);
 
 }  // namespace betti::mesher

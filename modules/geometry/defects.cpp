@@ -121,8 +121,15 @@ void check_contacts(const Mesh& mesh, const Topology& topology) {
   }
   const auto [a, b] = pairs.front();
   const bool parallel = norm(cross(normal(mesh.corners(a)), normal(mesh.corners(b)))) < 1e-6;
-  const char* advice = "Fuse bodies that overlap or touch, or move them apart.";
-  if (on_rim(topology, a) && on_rim(topology, b)) {
+  const char* advice =
+      "Fuse bodies that overlap or touch, or move them apart. If these are the two sides of a thin "
+      "wall round a cavity, mesh it more finely.";
+  if (topology.component_of_triangle[a] == topology.component_of_triangle[b] &&
+      topology.closed[topology.component_of_triangle[a]]) {
+    advice =
+        "The surface meets itself there. Mesh a thin wall or a narrow gap more finely, or with "
+        "\"order\": 2; if the shape itself has no thickness there, mend it.";
+  } else if (on_rim(topology, a) && on_rim(topology, b)) {
     advice = "The surface is open there: faces that meet must share their nodes.";
   } else if (!topology.closed[topology.component_of_triangle[a]] ||
              !topology.closed[topology.component_of_triangle[b]]) {

@@ -16,7 +16,9 @@ inline void parse_job(const std::string& bytes) {
   job.set_mesh(io::mesh_from_arrays(
       {{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, {{0, 2, 1}, {0, 1, 3}, {0, 3, 2}, {1, 2, 3}}},
       std::array{1, 1, 2, 3}));
+  // These may ask for millions of triangles, and are checked by now.
   job.set("/mesh/refine", "0");
+  job.set("/mesh/sizes", "[]");
   for (const engine::Condition& condition : job.problem().conditions) {
     if (condition.pressure) {
       condition.pressure({{0.5, 0, -1}});

@@ -32,7 +32,7 @@ void for_each_joint(const geometry::Mesh& mesh, const Visit& visit) {
 
 /// For each triangle, the first one of its patch.
 std::vector<int> smooth_patches(const geometry::Mesh& mesh, std::span<const int> face_of_triangle) {
-  const double least_cosine = std::cos(radians(35));
+  const double least_cosine = std::cos(radians(crease_degrees));
   geometry::DisjointSets patches(mesh.triangle_count());
   for_each_joint(mesh, [&](int a, int b, bool same_way) {
     if (face_of_triangle[a] == 0 && face_of_triangle[b] == 0 &&

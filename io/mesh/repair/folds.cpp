@@ -157,6 +157,20 @@ class FoldMender {
   std::set<int> borders_;                ///< The middle nodes on the outline of a group.
 };
 
+/// Where straightening has moved the surface by more than 1/10,000 of the part.
+void ask_for_finer_mesh(const geometry::Mesh& bent, TaggedMesh& surface) {
+  const double harmless = 1e-4 * bent.bounds().diagonal();
+  for (int t = 0; t < bent.triangle_count(); ++t) {
+    for (int k = 0; k < 3; ++k) {
+      const int node = bent.middles[t][k];
+      const double length = norm(bent.corners(t)[(k + 1) % 3] - bent.corners(t)[k]);
+      if (norm(bent.nodes[node] - surface.mesh.nodes[node]) > harmless) {
+        surface.needed_sizes.push_back({bent.nodes[node], length / 3, length / 2});
+      }
+    }
+  }
+}
+
 }  // namespace
 
 void mend_folds(TaggedMesh& surface) {
@@ -172,7 +186,9 @@ void mend_folds(TaggedMesh& surface) {
   surface.note_repair(std::ssize(folded), "Folded curved triangles mended by moving middle nodes");
   FoldMender mender(surface);
   mender.slide(folded);
+  const geometry::Mesh bent = surface.mesh;
   if (const auto farthest = mender.straighten(folded)) {
+    ask_for_finer_mesh(bent, surface);
     surface.warnings.push_back(fmt::format(
         "Edges of folded triangles were straightened, which moved the surface by up to {:.2g}, at "
         "{}. Mesh more finely there if the stress there matters.",

@@ -30,6 +30,7 @@ struct DecimalComma : std::numpunct<char> {
 
 TEST_CASE("every key reaches the problem") {
   io::Job job = io::Job::from_text(sample("every_key.json"));
+  job.set("/mesh/sizes", "null");  // They would remesh it, and have tests of their own.
   job.set_mesh(io::mesh_from_arrays(support::tetrahedron(), std::array{1, 1, 2, 3}));
   const engine::Problem p = job.problem();
   CHECK(p.mesh.triangle_count() == 16);

@@ -7,6 +7,8 @@
 #include "io/mesh/files.hpp"
 #include "io/mesh/limits.hpp"
 #include "io/mesh/read_mesh.hpp"
+#include "io/mesh/sizing/samples.hpp"
+#include "io/mesh/sizing/size_field.hpp"
 #include "tests/io/mesh/files.hpp"
 
 namespace betti::testing {
@@ -56,6 +58,29 @@ inline double area_of(const io::TaggedMesh& tagged, const std::string& key) {
     }
   }
   return sum;
+}
+
+inline double longest_edge_of(const geometry::Mesh& mesh) {
+  double longest = 0;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    longest = std::max(longest, longest_edge(mesh.corners(t)));
+  }
+  return longest;
+}
+
+/// No triangle is twice as long as is asked at its centre, and on average they have that size.
+inline void check_sizes(const geometry::Mesh& mesh, const io::Grading& grading, double largest) {
+  const io::SizeField field(grading);
+  double worst = 0;
+  double needed = 0;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    const double size = field.at(centroid(mesh.corners(t)), largest);
+    worst = std::max(worst, longest_edge(mesh.corners(t)) / size);
+    needed += io::triangles_in(area(mesh.corners(t)), size);
+  }
+  CHECK(worst < 2);
+  CHECK(mesh.triangle_count() > 0.7 * needed);
+  CHECK(mesh.triangle_count() < 1.6 * needed);
 }
 
 inline bool mentions(const std::vector<std::string>& notes, const std::string& words) {

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "io/job/selector.hpp"
+
+namespace betti::io {
+
+/// An item of "mesh"."sizes". Its Document must outlive it.
+struct LocalSize {
+  Entry size;
+  std::optional<Selector> on;
+  geometry::Vec3 near;  ///< Without `on`.
+};
+
+/// From the root of a job.
+std::vector<LocalSize> read_local_sizes(const Entry& root);
+
+/// Their samples, in the units of the file. `scaled` is a mesh of it, `scale` times as large.
+std::vector<SizeSample> samples_of(const std::vector<LocalSize>& sizes, const TaggedMesh& scaled,
+                                   double scale);
+
+/// Lengths and positions times `factor`.
+std::vector<SizeSample> scaled_samples(std::vector<SizeSample> samples, double factor);
+
+}  // namespace betti::io

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "geometry/topology.hpp"
+
+namespace betti::io {
+
+/// The smooth shape that a mesh stands for.
+struct Sheets {
+  /// Per triangle. Those of a flat mesh bulge only along the normal, so at a crease they end near
+  /// the curve, not on it.
+  std::vector<geometry::CurvedTriangle> shapes;
+  /// Per side of each triangle: the bulge of the curve along it, and whether that is a crease.
+  std::vector<std::array<geometry::Vec3, 3>> bulges;
+  std::vector<std::array<bool, 3>> is_crease;
+};
+
+/// A curved mesh is its own shape. A flat one is bent to the normals at its corners, which gives
+/// back circles, cylinders and spheres and leaves planes flat. The mesh must be oriented.
+Sheets sheets_of(const geometry::Mesh& mesh, const geometry::Topology& topology);
+
+/// The side of `other` that lies on side k of triangle t.
+inline int facing_side(const geometry::Mesh& mesh, int t, int k, int other) {
+  return mesh.nodes_of(other).place_of(mesh.triangles[t][(k + 1) % 3]);
+}
+
+}  // namespace betti::io

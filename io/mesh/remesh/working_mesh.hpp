@@ -1,0 +1,73 @@
+#pragma once
+
+#include <array>
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "geometry/mesh.hpp"
+
+namespace betti::io {
+
+/// Its two vertices, the lower first.
+using EdgeKey = std::array<int, 2>;
+
+inline EdgeKey edge_key(int a, int b) { return {std::min(a, b), std::max(a, b)}; }
+
+/// An oriented surface under local changes. These keep it a manifold; its shape is the caller's
+/// concern. Vertices and cells keep their numbers, also when they are gone.
+struct WorkingMesh {
+  struct Vertex {
+    geometry::Vec3 point;
+    double size = 0;  ///< That the edges here should have.
+    int curve = -1;   ///< That it may slide along.
+    double place = 0;
+    bool is_corner = false;
+    bool is_adrift = false;  ///< Off the surface, as a triangle was in the way.
+    std::vector<int> cells{};
+  };
+  struct Cell {
+    geometry::Triangle vertices{};
+    int patch = -1;         ///< -1 once it is gone.
+    geometry::Vec3 normal;  ///< Of the true surface near it.
+
+    [[nodiscard]] bool has(int vertex) const { return std::ranges::count(vertices, vertex) > 0; }
+    [[nodiscard]] int opposite(const EdgeKey& edge) const {
+      return vertices[0] - edge[0] + vertices[1] - edge[1] + vertices[2];
+    }
+    [[nodiscard]] Cell with(int old, int fresh) const {
+      Cell changed = *this;
+      std::ranges::replace(changed.vertices, old, fresh);
+      return changed;
+    }
+  };
+
+  std::vector<Vertex> vertices;
+  std::vector<Cell> cells;
+  std::map<EdgeKey, int> curve_of_edge;
+
+  [[nodiscard]] geometry::Corners corners(const Cell& cell) const {
+    const auto [a, b, c] = cell.vertices;
+    return {vertices[a].point, vertices[b].point, vertices[c].point};
+  }
+  [[nodiscard]] double length(const EdgeKey& edge) const {
+    return norm(vertices[edge[0]].point - vertices[edge[1]].point);
+  }
+  [[nodiscard]] std::vector<EdgeKey> edges() const;
+  /// None if there is no such edge, and one on a rim.
+  [[nodiscard]] std::vector<int> cells_on(const EdgeKey& edge) const;
+  /// Ascending.
+  [[nodiscard]] std::vector<int> neighbours(int vertex) const;
+  [[nodiscard]] std::optional<int> curve_along(const EdgeKey& edge) const;
+  /// Whether `collapse` would keep the topology, the corners and the curves.
+  [[nodiscard]] bool may_collapse(int from, int to) const;
+
+  void add(const Cell& cell);
+  /// Puts a vertex that has no cells yet into an edge.
+  void split(const EdgeKey& edge, int vertex);
+  /// Merges a vertex into its neighbour.
+  void collapse(int from, int to);
+  void replace(int index, const Cell& cell);
+};
+
+}  // namespace betti::io

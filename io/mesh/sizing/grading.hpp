@@ -1,0 +1,42 @@
+#pragma once
+
+#include <vector>
+
+#include "geometry/vec3.hpp"
+
+namespace betti::io {
+
+/// Asks for edges of about `size`, or shorter, within `radius` of a point.
+struct SizeSample {
+  geometry::Vec3 point;
+  double size = 0;
+  double radius = 0;
+
+  bool operator==(const SizeSample&) const = default;
+};
+
+/// Local sizes. They bound the edges at x by
+///   h(x) = min over the samples of size + gradation max(|x - point| - radius, 0).
+struct Grading {
+  std::vector<SizeSample> samples;
+  double gradation = 0.6;
+
+  void add(const std::vector<SizeSample>& more) {
+    samples.insert(samples.end(), more.begin(), more.end());
+  }
+  bool operator==(const Grading&) const = default;
+};
+
+/// How a mesh that is left to Betti follows the shape.
+struct ShapeRule {
+  double elements_per_diagonal = 8;  ///< Of the bounding box; for a job without a size.
+  double elements_per_circle = 10;
+  double size_per_thickness = 10;  ///< On a wall.
+
+  bool operator==(const ShapeRule&) const = default;
+};
+
+/// No size may be a smaller part of the diagonal.
+inline constexpr double least_relative_size = 1e-6;
+
+}  // namespace betti::io

@@ -1,0 +1,142 @@
+#include "io/mesh/sizing/samples.hpp"
+
+#include <numbers>
+
+#include "geometry/contact.hpp"
+#include "geometry/disjoint_sets.hpp"
+#include "geometry/locator.hpp"
+#include "geometry/refine.hpp"
+
+namespace betti::io {
+namespace {
+
+using geometry::CurvedTriangle;
+using geometry::Local;
+using geometry::Vec3;
+
+SizeSample sample_over(const CurvedTriangle& triangle, double size) {
+  SizeSample sample{triangle.point(geometry::centre_place), size};
+  for (const Vec3& corner : triangle.corners) {
+    sample.radius = std::max(sample.radius, norm(corner - sample.point));
+  }
+  return sample;
+}
+
+/// From the centre of a triangle to the nearest other that lies straight over or under it. The
+/// search ends at `reach`, and takes what is nearer than `touching` for a contact, not a wall.
+double thickness_at(const geometry::Mesh& mesh, const geometry::Locator& locator, int t,
+                    double reach, double touching) {
+  constexpr double least_cosine = 0.9;
+  const CurvedTriangle shape = mesh.shape(t);
+  const Vec3 centre = shape.point(geometry::centre_place);
+  const Vec3 normal = shape.normal(geometry::centre_place);
+  double thickness = HUGE_VAL;
+  for (const int other : locator.within(centre, reach)) {
+    if (std::ranges::find_first_of(mesh.triangles[t], mesh.triangles[other]) !=
+        mesh.triangles[t].end()) {
+      continue;
+    }
+    const CurvedTriangle facing = mesh.shape(other);
+    const Local place = facing.closest(centre);
+    const Vec3 across = facing.point(place) - centre;
+    if (norm(across) < touching) {
+      return HUGE_VAL;
+    }
+    if (std::abs(dot(normal, across)) > least_cosine * norm(across) &&
+        std::abs(dot(normal, facing.normal(place))) > least_cosine) {
+      thickness = std::min(thickness, norm(across));
+    }
+  }
+  return thickness;
+}
+
+}  // namespace
+
+void cover(const CurvedTriangle& triangle, double size, std::vector<SizeSample>& samples) {
+  const auto length = [&](int k) {
+    return norm(triangle.corners[(k + 1) % 3] - triangle.corners[k]);
+  };
+  const int k = std::ranges::max({0, 1, 2}, {}, length);
+  if (length(k) <= 1.5 * size) {
+    samples.push_back(sample_over(triangle, size));
+    return;
+  }
+  const auto& places = geometry::node_places;
+  cover(triangle.part({places[k], places[3 + k], places[(k + 2) % 3]}), size, samples);
+  cover(triangle.part({places[3 + k], places[(k + 1) % 3], places[(k + 2) % 3]}), size, samples);
+}
+
+std::vector<SizeSample> sizes_of(const geometry::Mesh& mesh) {
+  std::vector<SizeSample> samples;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    samples.push_back(sample_over(mesh.shape(t), longest_edge(mesh.corners(t))));
+  }
+  return samples;
+}
+
+std::vector<SizeSample> curvature_sizes(std::span<const CurvedTriangle> triangles,
+                                        double elements_per_circle, double largest) {
+  std::vector<SizeSample> samples;
+  for (const CurvedTriangle& triangle : triangles) {
+    double size = HUGE_VAL;
+    for (int k = 0; k < 3; ++k) {
+      // An arc with the chord c and the height b has the radius c^2 / (8 b).
+      const Vec3 chord = triangle.corners[(k + 1) % 3] - triangle.corners[k];
+      const double height = norm(cross(triangle.bulges[k], normalized(chord)));
+      const double radius = dot(chord, chord) / (8 * height);
+      size = std::min(size, 2 * std::numbers::pi * radius / elements_per_circle);
+    }
+    if (size < largest) {
+      // A noisy sliver must not ask for millions of elements.
+      cover(triangle, std::max(size, longest_edge(triangle.corners) / 256), samples);
+    }
+  }
+  return samples;
+}
+
+std::vector<SizeSample> wall_sizes(const geometry::Mesh& mesh, double size_per_thickness) {
+  const double diagonal = mesh.bounds().diagonal();
+  const geometry::Locator locator(mesh);
+  std::vector<SizeSample> samples;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    const CurvedTriangle shape = mesh.shape(t);
+    const double length = longest_edge(shape.corners);
+    const double sag = shape.sag();
+    const double reach = length / size_per_thickness + 3 * sag;
+    if (reach == 0) {
+      continue;
+    }
+    const double thickness = thickness_at(mesh, locator, t, reach, 1e-5 * diagonal);
+    // The sag goes with the square of the size. A mesher overshoots its sizes by up to a half.
+    const double wanted = std::min(length * std::sqrt(0.5 * thickness / sag),
+                                   std::max(size_per_thickness * thickness, diagonal / 40));
+    const double size = std::max({wanted, length / 4, diagonal / 500});
+    if (1.5 * size < length) {
+      cover(shape, size, samples);
+    }
+  }
+  return samples;
+}
+
+std::vector<SizeSample> crossing_sizes(const geometry::Mesh& mesh) {
+  const geometry::Mesh facets = facets_of(mesh);
+  geometry::DisjointSets shells(mesh.node_count());
+  for (const auto& [a, b, c] : facets.triangles) {
+    shells.join(a, b);
+    shells.join(a, c);
+  }
+  const auto shell_of = [&](int facet) { return shells.find(facets.triangles[facet][0]); };
+  std::vector<SizeSample> samples;
+  for (const std::array<int, 2>&pair : geometry::Locator(facets).find_pairs(
+           contact_margin(facets), [&](int a, int b) { return in_contact(facets, a, b); })) {
+    for (const int facet : pair) {
+      const CurvedTriangle shape = mesh.shape(facet / 4);
+      if (shell_of(pair[0]) == shell_of(pair[1]) && !shape.is_flat()) {
+        samples.push_back(sample_over(shape, longest_edge(shape.corners) / 3));
+      }
+    }
+  }
+  return samples;
+}
+
+}  // namespace betti::io

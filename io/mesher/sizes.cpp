@@ -1,0 +1,150 @@
+#include <fmt/format.h>
+#include <gmsh.h>
+
+#include "geometry/describe.hpp"
+#include "io/mesh/sizing/samples.hpp"
+#include "io/mesh/sizing/size_field.hpp"
+#include "io/mesher/model.hpp"
+
+namespace betti::mesher {
+namespace {
+
+using geometry::Vec3;
+
+/// Quadratic elements then follow a circle to 0.1%.
+constexpr double least_elements_per_circle = 8;
+
+void raise_option(const std::string& name, double least) {
+  gmsh::option::setNumber(name, std::max(option(name), least));
+}
+
+/// Gmsh applies a script's factor after all bounds.
+double size_factor() {
+  const double factor = option("Mesh.MeshSizeFactor");
+  return factor > 0 ? factor : 1;
+}
+
+void choose_default_size(Notes& notes) {
+  const double size = model_diagonal() / 30;
+  gmsh::option::setNumber("Mesh.MeshSizeMax", size);
+  gmsh::option::setNumber("Mesh.MeshSizeMin", size / 5);
+  gmsh::option::setNumber("Mesh.MeshSizeFromCurvature", 20);
+  notes.push_back(fmt::format(
+      "warning: No mesh.size is given: elements are up to {:.3g} long, and shorter on curves.",
+      size));
+}
+
+void resolve_curvature(double elements_per_circle) {
+  // `raise_order` adds the middle nodes. A quadrangle on a curved face is often close to folding.
+  gmsh::option::setNumber("Mesh.ElementOrder", 1);
+  gmsh::option::setNumber("Mesh.RecombineAll", 0);
+  raise_option("Mesh.MeshSizeFromCurvature", elements_per_circle * std::max(size_factor(), 1.0));
+  raise_option("Mesh.MinimumCirclePoints", least_elements_per_circle + 1);
+}
+
+void apply_fields(const std::vector<io::SizeField>& fields) {
+  const double factor = size_factor();
+  // From Gmsh 4.9 on, a sixth argument brings the size that would hold otherwise.
+  gmsh::model::mesh::setSizeCallback([fields, factor](int /*dimension*/, int /*tag*/, double x,
+                                                      double y, double z, auto... usual) {
+    double size = factor * std::min({1e22, usual...});
+    for (const io::SizeField& field : fields) {
+      size = field.at({x, y, z}, size);
+    }
+    return size / factor;
+  });
+}
+
+}  // namespace
+
+std::vector<std::array<Vec3, 2>> mesh_edges(int dimension, int tag) {
+  std::vector<std::array<Vec3, 2>> edges;
+  // Gmsh's types 1, 2 and 3 have 2, 3 and 4 corners.
+  for (int type = dimension; type < 2 * dimension; ++type) {
+    std::vector<std::size_t> nodes;
+    std::vector<double> xyz;
+    std::vector<double> unused;
+    gmsh::model::mesh::getNodesByElementType(type, nodes, xyz, unused, tag, false);
+    const auto point = [&](std::size_t i) {
+      return Vec3{xyz[3 * i], xyz[3 * i + 1], xyz[3 * i + 2]};
+    };
+    const std::size_t corners = type + 1;
+    for (std::size_t i = 0; i < nodes.size(); i += dimension == 1 ? 2 : 1) {
+      edges.push_back({point(i), point(i - i % corners + (i + 1) % corners)});
+    }
+  }
+  return edges;
+}
+
+void choose_sizes(const Request& request, Notes& notes) {
+  const bool is_cad = request.kind != "geo";
+  double size = request.size;
+  if (size == 0 && request.shape) {
+    size = std::min(model_diagonal() / request.shape->elements_per_diagonal,
+                    size_factor() * option("Mesh.MeshSizeMax"));
+  }
+  if (size > 0) {
+    gmsh::option::setNumber("Mesh.MeshSizeMax", size / size_factor());
+  } else if (is_cad) {
+    choose_default_size(notes);
+  }
+  if (request.order == 2 || request.shape) {
+    resolve_curvature(request.shape ? request.shape->elements_per_circle
+                                    : least_elements_per_circle);
+    if (is_cad && size > 0) {
+      // The curvature of a cone has no bound.
+      gmsh::option::setNumber("Mesh.MeshSizeMin", size / 100);
+    }
+  }
+}
+
+void mesh_curves(const Request& request) {
+  if (!request.is_graded()) {
+    gmsh::model::mesh::generate(1);
+    check_gmsh();
+    return;
+  }
+  double least = option("Mesh.MeshSizeMin");
+  for (const io::SizeSample& sample : request.grading.samples) {
+    least = std::min(least, sample.size / size_factor());
+  }
+  // The curves as they would be anyway pass their sizes on to the faces at a bounded slope. Gmsh's
+  // own way spreads the finest size across a whole face.
+  gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-4);
+  gmsh::model::mesh::generate(1);
+  check_gmsh();
+  io::Grading of_curves{{}, io::shape_gradation};
+  const double negligible = io::least_relative_size * model_diagonal();
+  for (const auto& [from, to] : mesh_edges(1, -1)) {
+    if (norm(to - from) > negligible) {
+      of_curves.samples.push_back(io::sample_of_edge(0.5 * (from + to), norm(to - from)));
+    }
+  }
+  gmsh::option::setNumber("Mesh.MeshSizeMin", least);
+  gmsh::option::setNumber("Mesh.MeshSizeExtendFromBoundary", 0);
+  apply_fields({io::SizeField(request.grading), io::SizeField(of_curves)});
+  gmsh::model::mesh::generate(1);
+  check_gmsh();
+}
+
+void check_local_sizes(const Request& request, const std::vector<int>& faces, Notes& notes) {
+  if (request.kind != "geo" || request.grading.samples.empty()) {
+    return;
+  }
+  const io::SizeField field(request.grading);
+  for (const int face : faces) {
+    for (const auto& [from, to] : mesh_edges(2, face)) {
+      const Vec3 middle = 0.5 * (from + to);
+      if (norm(to - from) > 3 * field.at(middle)) {
+        notes.push_back(
+            fmt::format("warning: The elements at {} should be {:.3g} long, but are {:.3g}: "
+                        "Transfinite, Layers "
+                        "and merged meshes in a script overrule local sizes.",
+                        describe(middle), field.at(middle), norm(to - from)));
+        return;
+      }
+    }
+  }
+}
+
+}  // namespace betti::mesher
