@@ -13,6 +13,8 @@ class Cancelled : public std::runtime_error {
   Cancelled() : std::runtime_error("cancelled") {}
 };
 
+struct Results;
+
 /// The host's view of a running job. Any member may be empty.
 struct Control {
   /// `fraction` runs from 0 to 1 within a phase. Called from any thread, possibly from several.
@@ -21,6 +23,8 @@ struct Control {
   std::function<void(std::string_view line)> log;
   /// Polled often, from any thread.
   std::function<bool()> cancelled;
+  /// The results so far, after each step of a crack's growth. Called as `log` is.
+  std::function<void(const Results&)> checkpoint{};
 
   void check() const {
     if (cancelled && cancelled()) {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/control.hpp"
 #include "engine/options.hpp"
 #include "geometry/mesh.hpp"
 #include "kernels/material.hpp"
@@ -25,6 +26,11 @@ struct Site {
 /// A boundary value. It is called from one thread at a time, and may throw InputError.
 using Value = std::function<double(const Site&)>;
 
+/// Traction per unit of displacement, along the surface's normal and across it.
+struct Stiffness {
+  double normal = 0, tangent = 0;
+};
+
 /// What holds on some triangles. A component with a displacement takes no load; the loads add up.
 struct Condition {
   std::string label;  ///< Its place in the job, for messages: "boundary[2]".
@@ -32,8 +38,12 @@ struct Condition {
   std::array<Value, 3> displacement;  ///< An empty one leaves the component free.
   std::array<Value, 3> traction;      ///< An empty one is zero.
   Value pressure;
-  std::optional<Vec3>
-      force;  ///< A total, spread evenly over the triangles that keep the condition.
+  /// Totals over the triangles that keep the condition, about `at`, or else about their centre.
+  std::optional<Vec3> force, moment, at;
+  std::optional<Vec3> bearing;  ///< The force of a pin on a cylinder.
+  std::optional<Stiffness> spring;
+  bool sliding = false;
+  bool rigid = false;
   bool exact_displacement = false;
   bool exact_traction = false;
   bool crack = false;
@@ -53,21 +63,96 @@ struct PointGrid {
   std::array<int, 2> counts{1, 1};
 };
 
-/// A whole job, in the user's units and numbering.
-struct Problem {
-  geometry::Mesh mesh;  ///< Refined, in any orientation. Nodes without a triangle are allowed.
-  kernels::Material material;
+struct Substance {
+  std::string label = "material";  ///< Its place in the job, for messages.
+  kernels::Material elastic;
   std::optional<double> density;
+  double expansion = 0;  ///< Strain per degree.
+};
+
+/// A level layer of a half-space.
+struct Layer {
+  double thickness = 0;
+  int material = 0;  ///< An entry that nothing else uses.
+};
+
+struct Spin {
+  Vec3 axis, point;
+  double rate = 0;  ///< Radians per unit of time.
+};
+
+/// The loads that act through the volume, or from far away.
+struct FieldLoads {
+  std::optional<Symmetric> remote_stress;
+  std::optional<Vec3> gravity;
+  std::optional<Spin> spin;
+  double temperature_change = 0;
+};
+
+/// Loads that add to the job's. Its conditions hold nothing.
+struct LoadCase : FieldLoads {
+  std::string name;
+  std::vector<Condition> conditions;
+};
+
+/// A plane crack to put into the solid. What sticks out is cut off.
+struct CrackOutline {
+  Vec3 normal;
+  std::vector<Vec3> points;  ///< A closed loop, counter-clockwise about the normal.
+  bool smooth = true;        ///< Whether a smooth curve joins the points, or straight sides.
+  int condition = 0;         ///< The one that has the crack's triangles.
+};
+
+/// Fatigue by Paris's law: da/dN = coefficient (range of K)^exponent.
+struct Growth {
+  double coefficient = 0, exponent = 0;
+  double ratio = 0;  ///< The bottom of the cycle over its top.
+  std::optional<double> threshold, toughness, extension, cycles;
+};
+
+/// The size that elements should have near a point.
+struct SizeSample {
+  Vec3 point;
+  double size = 0;
+};
+
+/// How the next mesh of a job should differ from its first.
+struct MeshRequest {
+  std::vector<SizeSample> sizes;
+  std::vector<CrackOutline> cracks;  ///< If not empty, they replace the job's, one for one.
+};
+
+/// A whole job, in the user's units and numbering.
+struct Problem : FieldLoads {
+  geometry::Mesh mesh;  ///< Refined, in any orientation. Nodes without a triangle are allowed.
+  std::vector<int> face_of_triangle;  ///< The user's face numbers; may be empty.
+
+  /// The first fills whatever has no other.
+  std::vector<Substance> materials{1};
+  /// Both are empty if there is one material. A part is a piece of solid of one material, and part
+  /// 0 has the infinite solid if there is one. A triangle bounds one part, with -1 as its second,
+  /// or lies between two of different materials. A crack's entry is not read.
+  std::vector<int> material_of_part;
+  std::vector<std::array<int, 2>> parts_of_triangle;
+
   Domain domain = Domain::interior;
   Vec3 outward{0, 0, 1};
   Rim rim = Rim::extended;
+  std::vector<Layer> layers;  ///< From the top down.
+
   std::vector<Condition> conditions;  ///< A later one replaces an earlier one on a triangle.
-  std::optional<Symmetric> remote_stress;
-  std::optional<Vec3> gravity;
+  std::vector<LoadCase> cases;
   std::optional<KelvinField> exact;
   std::vector<Vec3> probes;
   std::vector<PointGrid> grids;
   SolverOptions solver;
+
+  std::optional<double> accuracy;    ///< It needs `remesh`.
+  std::vector<CrackOutline> cracks;  ///< Those that were put into the mesh.
+  std::optional<Growth> growth;      ///< It needs `remesh` and `cracks`.
+  /// The same job on another mesh. It is called from the thread that started the solve.
+  std::function<Problem(const MeshRequest&, const Control&)> remesh;
+  std::vector<SizeSample> sizes;  ///< For the ground that the engine adds itself.
 };
 
 }  // namespace betti::engine

@@ -17,6 +17,15 @@ struct ConditionResult {
   double area = 0;
   Vec3 force;
   Vec3 moment;
+  std::optional<Vec3> translation, rotation;  ///< Of a rigid face, at its `at`.
+};
+
+/// What one part applies to another through all the triangles between them.
+struct JointResult {
+  std::array<int, 2> parts{};  ///< The force acts on the first.
+  double area = 0;
+  Vec3 force;
+  Vec3 moment;  ///< About the origin.
 };
 
 /// Net force and moment on the bounded bodies, relative to their loads.
@@ -32,7 +41,10 @@ struct Peak {
 
 struct PointResult {
   Vec3 point;
-  std::optional<FieldValue> field;  ///< Empty outside the solid.
+  std::optional<FieldValue> field;         ///< Empty outside the solid.
+  std::optional<Symmetric> stress_across;  ///< On an interface: the stress on its other side.
+  std::optional<double> von_mises_error;   ///< Relative. Probes have it.
+  std::optional<std::array<double, 3>> intensity;  ///< K1, K2 and K3, on a crack's front.
 };
 
 struct GridResult {
@@ -45,12 +57,16 @@ struct FrontPoint {
   int front = 0;                      ///< A crack with a hole has several fronts.
   double arc_length = 0;              ///< Along its front.
   std::array<double, 3> intensity{};  ///< K1, K2, K3.
+  std::array<double, 3> error{};      ///< Of each, relative to the largest of them on the crack.
+  double release_rate = 0;            ///< J
+  Vec3 outward;  ///< In the crack's plane, the way that the front would advance.
 };
 
 struct CrackResult {
   int condition = 0;
   double max_opening = 0;
   std::vector<FrontPoint> front;
+  std::vector<bool> closed;  ///< Per front: it has no ends at the surface.
 };
 
 /// Relative L2 errors against the exact field.
@@ -59,13 +75,63 @@ struct ErrorNorms {
   double traction = 0;
 };
 
-/// Total fields, in the user's units and in the Problem's numbering.
+/// Relative errors.
+struct Estimate {
+  double displacement = 0;  ///< Of the greatest.
+  double strain_energy = 0;
+  double von_mises = 0;  ///< Of the regular peak.
+  std::optional<double> intensity;
+};
+
+/// A local peak of von Mises stress.
+struct HotSpot {
+  Vec3 point;
+  int face = 0;  ///< 0 if the Problem has no face numbers.
+  double von_mises = 0;
+  double error = 0;  ///< Relative.
+  bool singular = false;
+};
+
+/// One mesh of a job with `accuracy`. Its estimates are the worst of all load cases.
+struct Pass {
+  std::size_t unknowns = 0;
+  double seconds = 0;
+  Estimate estimate;
+  double probes_error = 0;
+  double von_mises_regular = 0;  ///< Of the first load case.
+};
+
+struct GrowthStep {
+  double cycles = 0;
+  double extension = 0;     ///< The greatest advance so far.
+  double max_range = 0;     ///< Of K.
+  double kink_degrees = 0;  ///< The greatest angle by which K2 would turn a front.
+  std::vector<CrackResult> cracks;
+};
+
+struct GrowthResult {
+  /// `extension`, `cycles`, `toughness`, `threshold` or `breakthrough`; empty until it has stopped.
+  std::string stopped_by;
+  std::vector<GrowthStep> steps;  ///< The first is the crack as it was given.
+};
+
+/// Total fields, in the user's units.
+///
+/// The mesh has flat triangles: a quadratic element is the four `quarters` on its six nodes. The
+/// Problem's elements and nodes keep their numbers. After them come the second sides of interfaces,
+/// and the further nodes of cracks' mouths. With `accuracy`, that Problem is the last pass's.
 struct Results {
+  std::string name;  ///< Of the load case.
   SolveReport solve;
   std::vector<std::string> warnings;  ///< All of them, those of `solve` too.
   double results_seconds = 0;
 
-  geometry::Mesh mesh;                     ///< The Problem's, with normals out of the solid.
+  int order = 1;
+  int element_count = 0;              ///< The Problem's.
+  geometry::Mesh mesh;                ///< With normals out of the solid.
+  std::vector<int> face_of_triangle;  ///< Empty if the Problem's is.
+  std::vector<int> material_of_triangle;
+  /// The Problem's conditions, then the load case's, which win. `conditions` has the same order.
   std::vector<int> condition_of_triangle;  ///< -1 where the surface is free.
   std::vector<std::uint8_t> held;      ///< Per triangle: bit c says that displacement c is given.
   std::vector<std::uint8_t> on_crack;  ///< Per triangle.
@@ -76,19 +142,29 @@ struct Results {
   /// stress point for each smooth patch that meets there.
   std::vector<std::array<int, 3>> stress_points_of_triangle;
   std::vector<int> node_of_stress_point;
-  std::vector<Symmetric> stress;  ///< Per stress point. Zero on cracks.
+  std::vector<Symmetric> stress;     ///< Per stress point. Zero on cracks.
+  std::vector<double> stress_error;  ///< Per stress point: of von Mises, not relative.
 
   std::optional<double> volume;
   std::optional<double> strain_energy;
   std::vector<ConditionResult> conditions;
+  std::vector<JointResult> joints;
   std::optional<Imbalance> imbalance;
   Peak max_displacement;
   Peak max_von_mises;
   bool max_von_mises_is_singular = false;
+  Peak max_von_mises_regular;
+  std::vector<HotSpot> hot_spots;  ///< Highest first.
+  Estimate estimate;
   std::vector<PointResult> probes;
   std::vector<GridResult> grids;
   std::vector<CrackResult> cracks;
   std::optional<ErrorNorms> error;
+
+  std::vector<Pass> passes;
+  std::optional<GrowthResult> growth;
+  /// Every load case, if the Problem has `cases`. The rest of these Results repeats the first.
+  std::vector<Results> cases;
 };
 
 }  // namespace betti::engine

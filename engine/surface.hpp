@@ -33,6 +33,9 @@ struct Seat {
   bool operator==(const Seat&) const = default;
 };
 
+/// The sine of 10 degrees. Supports whose directions differ by less hold a node only once.
+inline constexpr double least_slant = 0.17;
+
 /// Traction per unit of displacement, along the normal and across it.
 struct Spring : Seat {
   double normal = 0, tangent = 0;

@@ -1,5 +1,5 @@
 betti_library(quadrature FOLDERS quadrature)
-betti_library(geometry FOLDERS geometry LINKS betti_quadrature fmt::fmt TBB::tbb)
+betti_library(geometry FOLDERS geometry LINKS betti_quadrature Eigen3::Eigen fmt::fmt TBB::tbb)
 betti_library(elements FOLDERS elements LINKS betti_geometry)
 betti_library(kernels FOLDERS kernels LINKS betti_elements hwy::hwy)
 betti_library(line_integrals FOLDERS line_integrals LINKS betti_kernels)

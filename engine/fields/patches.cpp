@@ -7,41 +7,7 @@
 #include "geometry/disjoint_sets.hpp"
 
 namespace betti::engine {
-namespace {
-
-/// The limits lie just off round angles, which meshes meet exactly.
-double cosine_of_degrees(double angle) { return std::cos((angle + 0.03) * std::numbers::pi / 180); }
-
-/// Per triangle: it belongs to a plane face that has a node inside. The facets of a curved face
-/// have none.
-std::vector<bool> on_flat_face(const Model& model, const std::vector<Vec3>& normals) {
-  const geometry::Mesh& mesh = model.surface.mesh;
-  const double coplanar = cosine_of_degrees(0.02);
-  geometry::DisjointSets faces(mesh.triangle_count());
-  std::vector<bool> on_border(mesh.nodes.size());
-  for (int t = 0; t < mesh.triangle_count(); ++t) {
-    for (int k = 0; k < 3; ++k) {
-      const int other = model.topology.neighbours[t][k];
-      if (other >= 0 && dot(normals[t], normals[other]) > coplanar) {
-        faces.join(t, other);
-      } else {
-        on_border[mesh.triangles[t][k]] = true;
-      }
-    }
-  }
-  std::vector<bool> flat(mesh.triangles.size());
-  for (int t = 0; t < mesh.triangle_count(); ++t) {
-    if (std::ranges::any_of(mesh.triangles[t], [&](int node) { return !on_border[node]; })) {
-      flat[faces.find(t)] = true;
-    }
-  }
-  for (int t = 0; t < mesh.triangle_count(); ++t) {
-    flat[t] = flat[faces.find(t)];
-  }
-  return flat;
-}
-
-}  // namespace
+namespace {}  // namespace
 
 Patches::Patches(const Model& model) : normals(model.surface.mesh.triangles.size()) {
   for (int t = 0; t < model.surface.mesh.triangle_count(); ++t) {

@@ -3,48 +3,67 @@
 #include <vector>
 
 #include "engine/field_value.hpp"
-#include "engine/model/model.hpp"
+#include "engine/model/loading.hpp"
+#include "engine/rigid_motion.hpp"
 
 namespace betti::engine {
 
-/// A polynomial field per body that takes up remote stress and gravity. What remains of the total
-/// field has no body force and decays at infinity, as the boundary equations need.
+/// A polynomial field per body that takes up remote stress, gravity, spin and heat. What remains of
+/// the total field has no body force and decays at infinity, as the boundary equations need.
 ///
-/// Remote stress strains the infinite body about the centre of its surface. Gravity gives uniaxial
-/// strain, which vanishes at a bounded body's centre and at a half-space's level. In a half-space
-/// this is the state from which displacements are measured, so the displacement there is zero.
+/// Remote stress strains an infinite solid about the centre of its surface. Gravity gives uniaxial
+/// strain, which vanishes at the centre of a bounded assembly. Heat expands each body freely. In a
+/// half-space, displacements are measured from the undisturbed ground under its weight and the
+/// remote stress, so that state has none.
 class Background {
  public:
-  Background(const Problem& problem, const Model& model);
+  Background(const Problem& problem, const Model& model, const Loading& loading);
 
-  /// Moves each bounded body's field so that what remains of the `given` displacements is zero in
-  /// the mean. A large shift of the supports then costs no accuracy. Along an axis that nothing
+  /// Moves each bounded assembly's field so that what remains of the `given` displacements is zero
+  /// in the mean. A large shift of the supports then costs no accuracy. Along an axis that nothing
   /// holds, the field's own mean becomes zero.
   void follow_supports(const BoundaryValues& given);
 
   [[nodiscard]] FieldValue at(int body, const Vec3& point) const;
+  /// The displacement that goes with the stress: without the expansion and the supports' shift.
+  [[nodiscard]] Vec3 elastic_displacement(int body, const Vec3& point) const;
 
-  /// Adds `factor` times the field: its displacement at nodes, and its mean traction on triangles.
-  /// It has no jump across a crack.
-  void add_to(BoundaryValues& values, double factor) const;
+  /// The field's displacement at the nodes, and its traction. It has no jump across a crack. Both
+  /// are empty if there is no field.
+  [[nodiscard]] BoundaryValues on_surface() const;
 
-  /// Force per volume.
-  [[nodiscard]] const Vec3& weight() const { return weight_; }
-  [[nodiscard]] const Vec3& origin(int body) const { return bodies_[body].origin; }
-  /// The mean given displacement.
-  [[nodiscard]] const Vec3& support_shift(int body) const { return bodies_[body].support_shift; }
+  /// Integrals over a bounded body, from its triangles.
+  struct Bulk {
+    double volume = 0;
+    Motion load = Motion::Zero();  ///< Of the body force, about the origin of its field.
+    double load_size = 0;          ///< The integral of that force's length.
+    double energy = 0;
+  };
+  [[nodiscard]] const Bulk& bulk(int body) const { return bulks_[body]; }
+  [[nodiscard]] const Vec3& origin(int body) const { return fields_[body].origin; }
 
  private:
-  struct Body {
+  struct Field {
+    Substance substance;
     Vec3 origin;
     Vec3 support_shift;
-    Vec3 displacement;  ///< At the origin.
+    Vec3 displacement;           ///< At the origin.
+    kernels::Gradient strain{};  ///< Even, and elastic.
+    Vec3 weight;                 ///< The force per volume that strains it.
+    /// The stress of undisturbed ground at the origin, and its change per depth.
+    Symmetric ground_stress{}, ground_slope{};
   };
 
+  void rest_in_ground(const Problem& problem, int body);
+  [[nodiscard]] Vec3 body_force(int body, const Vec3& point) const;
+  [[nodiscard]] FieldValue elastic_part(int body, const Vec3& point) const;
+  [[nodiscard]] Bulk integrate(int body, const std::vector<int>& triangles) const;
+
   const Model* model_;
-  Symmetric remote_stress_;
-  Vec3 weight_;
-  std::vector<Body> bodies_;
+  const Loading* loading_;
+  Vec3 up_;
+  std::vector<Field> fields_;
+  std::vector<Bulk> bulks_;
 };
 
 }  // namespace betti::engine

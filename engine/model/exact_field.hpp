@@ -34,11 +34,11 @@ class ExactField {
   /// A rule that integrates the field over a triangle to about six digits, unless the source is
   /// closer than the triangle is long.
   [[nodiscard]] std::span<const quadrature::TrianglePoint> rule_for(
-      const geometry::Corners& triangle) const {
+      const geometry::Corners& triangle, int order) const {
     const double lengths_away =
         norm(geometry::centroid(triangle) - field_.source) / geometry::longest_edge(triangle);
     if (lengths_away > 8) {
-      return quadrature::triangle_rule(4);
+      return quadrature::triangle_rule(2 + 2 * order);
     }
     return quadrature::triangle_rule(lengths_away > 2 ? 8 : quadrature::max_triangle_degree);
   }

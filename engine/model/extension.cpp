@@ -1,6 +1,7 @@
 #include "engine/model/extension.hpp"
 
 #include <algorithm>
+#include <map>
 #include <numbers>
 #include <queue>
 #include <tuple>
@@ -16,18 +17,50 @@ namespace {
 using geometry::Mesh;
 using geometry::Vec3;
 
-/// Holding the ground at this many radii lowers the displacement at the rim by about 1 / reach.
-constexpr double ground_reach = 500;
-constexpr int horizon_corners = 8;
-/// The mesh's radius, in the units of a PlaneMesh.
-constexpr double plane_radius = 0.99 * plane_limit / ground_reach;
-/// How much a triangle's size grows per distance from the rim.
-constexpr double size_growth = 0.45;
+/// The horizon's radius, in the units of a PlaneMesh.
+constexpr double horizon_radius = 0.99 * plane_limit;
+
+/// In the units of a PlaneMesh.
+struct SizeRule {
+  double growth = 0;  ///< Of a triangle's size, per distance from the rim.
+  /// Triangles stop growing at this size, but need not shrink to it.
+  std::function<double(const Vec3&)> usual;
+  std::function<double(const Vec3&)> limit;
+};
 
 /// The size that resolves a field like 1 / r. Errors far out hardly reach the user's patch.
-double size_for_decay(const Vec3& p) {
-  const double r = std::max(norm(p) / plane_radius, 1.0);
-  return plane_radius * r * std::min(0.75, 0.15 * std::sqrt(r));
+SizeRule decay_rule(double patch_radius, int order) {
+  return {order == 1 ? 0.45 : 0.8,
+          [=](const Vec3& p) {
+            const double r = std::max(norm(p) / patch_radius, 1.0);
+            return patch_radius * r *
+                   (order == 1 ? std::min(0.75, 0.15 * std::sqrt(r))
+                               : std::min(1.0, 0.45 * std::sqrt(r)));
+          },
+          {}};
+}
+
+/// From the units of a PlaneMesh, with heights in z, to the user's.
+struct PlaneFrame {
+  Vec3 centre, east, north, up;
+  double unit = 0;
+
+  [[nodiscard]] Vec3 to_world(const Vec3& p) const {
+    return centre + unit * (p.x * east + p.y * north + p.z * up);
+  }
+  [[nodiscard]] Vec3 to_plane(const Vec3& p) const {
+    const Vec3 offset = (p - centre) / unit;
+    return {dot(offset, east), dot(offset, north), dot(offset, up)};
+  }
+  [[nodiscard]] std::function<double(const Vec3&)> in_plane(
+      const std::function<double(const Vec3&)>& size) const {
+    return [*this, size](const Vec3& p) { return size ? size(to_world(p)) / unit : HUGE_VAL; };
+  }
+};
+
+PlaneFrame frame_towards(const Vec3& centre, const Vec3& point, const Vec3& outward, double unit) {
+  const Vec3 north = normalized(cross(outward, point - centre));
+  return {centre, cross(north, outward), north, outward, unit};
 }
 
 Vec3 as_vector(const PlanePoint& p) {
@@ -39,12 +72,12 @@ PlanePoint as_point(const Vec3& p) { return {std::llround(p.x), std::llround(p.y
 /// at the wanted size from that edge, so the mesh grows from the rim in rings.
 class RingGrower {
  public:
-  RingGrower(PlaneMesh& mesh, int rim_count) : mesh_(mesh) {
+  RingGrower(PlaneMesh& mesh, int rim_count, SizeRule rule) : mesh_(mesh), rule_(std::move(rule)) {
     for (int k = 0; k < rim_count; ++k) {
       sizes_.push_back(0.5 * (norm(at((k + 1) % rim_count) - at(k)) +
                               norm(at((k + rim_count - 1) % rim_count) - at(k))));
     }
-    sizes_.resize(mesh.points().size(), size_for_decay(at(rim_count)));
+    sizes_.resize(mesh.points().size(), rule_.usual(at(rim_count)));
   }
 
   void grow() {
@@ -83,10 +116,10 @@ class RingGrower {
     double grown = HUGE_VAL;
     double least = HUGE_VAL;
     for (const int node : nodes) {
-      grown = std::min(grown, sizes_[node] + size_growth * norm(p - at(node)));
+      grown = std::min(grown, sizes_[node] + rule_.growth * norm(p - at(node)));
       least = std::min(least, sizes_[node]);
     }
-    return std::min(grown, std::max(least, size_for_decay(p)));
+    return std::min({grown, std::max(least, rule_.usual(p)), rule_.limit(p)});
   }
 
   void consider(int t) {
@@ -112,6 +145,7 @@ class RingGrower {
   }
 
   PlaneMesh& mesh_;
+  SizeRule rule_;
   std::vector<double> sizes_;  ///< Per point.
   std::priority_queue<Candidate> queue_;
 };
@@ -131,8 +165,8 @@ std::vector<int> from_farthest(const Mesh& mesh, std::span<const int> rim, const
 
 /// The height of the new ground at `p`: a mean of the nearby rim's, which fades with distance. The
 /// rim is in plane units, with its heights in z.
-double ground_height(const std::vector<Vec3>& rim, const Vec3& p) {
-  const double fade = std::clamp((3 - norm(p) / plane_radius) / 2, 0.0, 1.0);
+double ground_height(const std::vector<Vec3>& rim, const Vec3& p, double patch_radius) {
+  const double fade = std::clamp((3 - norm(p) / patch_radius) / 2, 0.0, 1.0);
   if (fade == 0) {
     return 0;
   }
@@ -148,13 +182,12 @@ double ground_height(const std::vector<Vec3>& rim, const Vec3& p) {
   return fade * fade * (3 - 2 * fade) * sum / weights;
 }
 
-PlaneMesh mesh_beyond(const std::vector<Vec3>& rim) {
+PlaneMesh mesh_beyond(const std::vector<Vec3>& rim, int horizon_corners, SizeRule rule) {
   std::vector<PlanePoint> points(rim.size());
   std::ranges::transform(rim, points.begin(), as_point);
   for (int k = 0; k < horizon_corners; ++k) {
     const double angle = 2 * std::numbers::pi * k / horizon_corners;
-    points.push_back(
-        as_point(ground_reach * plane_radius * Vec3{std::cos(angle), std::sin(angle), 0}));
+    points.push_back(as_point(horizon_radius * Vec3{std::cos(angle), std::sin(angle), 0}));
   }
   std::optional<PlaneMesh> plane = PlaneMesh::between(points, static_cast<int>(rim.size()));
   if (!plane) {
@@ -162,7 +195,7 @@ PlaneMesh mesh_beyond(const std::vector<Vec3>& rim) {
         "the ground cannot be extended: seen along half_space.outward, its rim touches or crosses "
         "itself. Mesh a strip of roughly level ground all round the patch.");
   }
-  RingGrower(*plane, static_cast<int>(rim.size())).grow();
+  RingGrower(*plane, static_cast<int>(rim.size()), std::move(rule)).grow();
   return std::move(*plane);
 }
 
@@ -181,31 +214,81 @@ Vec3 loop_centre(const Mesh& mesh, std::span<const int> loop) {
   return origin + sum / length;
 }
 
-void extend_ground(Mesh& mesh, std::span<const int> rim, const Vec3& outward) {
+void extend_ground(Mesh& mesh, std::span<const int> rim, const Vec3& outward,
+                   const Horizon& horizon) {
   const Vec3 centre = loop_centre(mesh, rim);
   double radius = 0;
   for (const Vec3& node : mesh.nodes) {
     radius = std::max(radius, norm(node - centre));
   }
-  const double unit = radius / plane_radius;
+  const double patch_radius = horizon_radius / horizon.reach;
   std::vector<int> numbers = from_farthest(mesh, rim, centre);
-  const Vec3 north = normalized(cross(outward, mesh.nodes[numbers.front()] - centre));
-  const Vec3 east = cross(north, outward);
-
-  std::vector<Vec3> local;
-  for (const int node : numbers) {
-    const Vec3 offset = (mesh.nodes[node] - centre) / unit;
-    local.push_back({dot(offset, east), dot(offset, north), dot(offset, outward)});
-  }
-  const PlaneMesh plane = mesh_beyond(local);
+  const PlaneFrame frame =
+      frame_towards(centre, mesh.nodes[numbers.front()], outward, radius / patch_radius);
+  std::vector<Vec3> local(numbers.size());
+  std::ranges::transform(numbers, local.begin(),
+                         [&](int node) { return frame.to_plane(mesh.nodes[node]); });
+  SizeRule rule = decay_rule(patch_radius, mesh.order());
+  rule.limit = frame.in_plane(horizon.size_limit);
+  const PlaneMesh plane = mesh_beyond(local, horizon.corners, std::move(rule));
   for (std::size_t k = rim.size(); k < plane.points().size(); ++k) {
-    const Vec3 p = as_vector(plane.points()[k]);
+    Vec3 p = as_vector(plane.points()[k]);
+    p.z = ground_height(local, p, patch_radius);
     numbers.push_back(mesh.node_count());
-    mesh.nodes.push_back(centre +
-                         unit * (p.x * east + p.y * north + ground_height(local, p) * outward));
+    mesh.nodes.push_back(frame.to_world(p));
   }
   for (const geometry::Triangle& t : plane.triangles()) {
     mesh.triangles.push_back({numbers[t[0]], numbers[t[1]], numbers[t[2]]});
+  }
+  complete_middles(mesh);
+}
+
+// It grows from one triangle at the centre.
+Mesh level_disc(std::span<const Vec3> corners, const Vec3& outward,
+                const std::function<double(const Vec3&)>& size) {
+  Vec3 centre;
+  for (const Vec3& corner : corners) {
+    centre += corner / static_cast<double>(corners.size());
+  }
+  const PlaneFrame frame =
+      frame_towards(centre, corners[0], outward, norm(corners[0] - centre) / horizon_radius);
+  const auto in_plane = frame.in_plane(size);
+  const double seed = std::min(in_plane({}) / std::numbers::sqrt3, horizon_radius / 4);
+  const double half_side = seed * std::numbers::sqrt3 / 2;
+  const int count = static_cast<int>(corners.size());
+  const PlaneMesh plane =
+      mesh_beyond({{seed, 0, 0}, {-seed / 2, half_side, 0}, {-seed / 2, -half_side, 0}}, count,
+                  {1, in_plane, in_plane});
+  Mesh disc{{corners.begin(), corners.end()}, {}};
+  std::vector<int> numbers;
+  for (int k = 0; k < std::ssize(plane.points()); ++k) {
+    const bool is_corner = k >= 3 && k < 3 + count;
+    numbers.push_back(is_corner ? k - 3 : disc.node_count());
+    if (!is_corner) {
+      disc.nodes.push_back(frame.to_world(as_vector(plane.points()[k])));
+    }
+  }
+  disc.triangles.push_back({numbers[0], numbers[1], numbers[2]});
+  for (const geometry::Triangle& t : plane.triangles()) {
+    disc.triangles.push_back({numbers[t[0]], numbers[t[1]], numbers[t[2]]});
+  }
+  return disc;
+}
+
+void complete_middles(Mesh& mesh) {
+  std::map<std::pair<int, int>, int> middle_of_edge;
+  for (std::size_t t = 0; t < mesh.triangles.size() && mesh.order() == 2; ++t) {
+    const bool has_middles = t < mesh.middles.size();
+    mesh.middles.resize(std::max(mesh.middles.size(), t + 1));
+    for (int k = 0; k < 3; ++k) {
+      const auto [a, b] = std::minmax(mesh.triangles[t][k], mesh.triangles[t][(k + 1) % 3]);
+      const auto [middle, is_new] =
+          middle_of_edge.try_emplace({a, b}, has_middles ? mesh.middles[t][k] : mesh.node_count());
+      if (is_new && !has_middles) {
+        mesh.nodes.push_back(0.5 * (mesh.nodes[a] + mesh.nodes[b]));
+      }
+      mesh.middles[t][k] = middle->second;
+    }
   }
 }
 

@@ -4,7 +4,11 @@
 
 #include <algorithm>
 
+#include "engine/model/bearing.hpp"
 #include "engine/model/exact_field.hpp"
+#include "engine/model/measures.hpp"
+#include "engine/model/supports.hpp"
+#include "engine/model/tractions.hpp"
 #include "engine/model/validation.hpp"
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"
@@ -12,31 +16,31 @@
 namespace betti::engine {
 namespace {
 
-constexpr int formula_degree = 4;
 /// Given displacements that differ by less than this share of the largest one agree.
 constexpr double displacement_agreement = 1e-3;
 
 class ValueSampler {
  public:
-  ValueSampler(const Problem& problem, const Model& model, std::vector<std::string>& warnings)
+  ValueSampler(const Problem& problem, const Model& model, const Loading& loading,
+               std::vector<std::string>& warnings)
       : problem_(problem),
         model_(model),
+        loading_(loading),
         mesh_(model.surface.mesh),
         warnings_(warnings),
-        values_{std::vector<Vec3>(mesh_.nodes.size()), std::vector<Vec3>(mesh_.triangles.size())},
+        values_{std::vector<Vec3>(mesh_.nodes.size()),
+                std::vector<Vec3>(mesh_.triangles.size() * model.surface.tractions_each())},
         giver_(mesh_.nodes.size(), {-1, -1, -1}) {}
 
-  BoundaryValues sample() {
-    std::vector<std::vector<int>> kept(problem_.conditions.size());
-    for (int t = 0; t < model_.given_triangles; ++t) {
-      if (model_.condition_of_triangle[t] >= 0) {
-        kept[model_.condition_of_triangle[t]].push_back(t);
+  GivenValues sample() {
+    std::vector<Motion> resultants;
+    for (index_ = 0; index_ < std::ssize(loading_.conditions); ++index_) {
+      if (index_ < std::ssize(problem_.conditions)) {
+        give_displacements(loading_.triangles[index_]);
       }
+      resultants.push_back(give_tractions(loading_.triangles[index_]));
     }
-    for (index_ = 0; index_ < static_cast<int>(kept.size()); ++index_) {
-      give_displacements(kept[index_]);
-      give_tractions(kept[index_]);
-    }
+    refuse_contradictions(problem_, model_, values_.displacement);
     if (conflict_.gap > displacement_agreement * largest_displacement_) {
       warnings_.push_back(fmt::format(
           "{} and {} give different displacements where they meet, by {:.3g} at {}. The later one "
@@ -44,7 +48,7 @@ class ValueSampler {
           label_of(problem_, conflict_.earlier), label_of(problem_, conflict_.later), conflict_.gap,
           geometry::describe(conflict_.point)));
     }
-    return std::move(values_);
+    return {std::move(values_), std::move(resultants)};
   }
 
  private:
@@ -55,12 +59,12 @@ class ValueSampler {
     int later = 0;
   };
 
-  [[nodiscard]] const Condition& condition() const { return problem_.conditions[index_]; }
+  [[nodiscard]] const Condition& condition() const { return *loading_.conditions[index_]; }
 
   [[nodiscard]] double finite(double value, const char* name, const Vec3& point) const {
     if (!(std::abs(value) <= largest_magnitude)) {
       throw geometry::InputError(
-          fmt::format("{}: the {} is {} at {}.", label_of(problem_, index_), name,
+          fmt::format("{}: the {} is {} at {}.", loading_.label_of(index_), name,
                       std::isfinite(value) ? "too large" : "not finite", geometry::describe(point)),
           {{point}, {}, {}});
     }
@@ -88,7 +92,7 @@ class ValueSampler {
 
   void give_displacements(const std::vector<int>& triangles) {
     for (const int t : triangles) {
-      for (const int node : mesh_.triangles[t]) {
+      for (const int node : mesh_.nodes_of(t)) {
         for (int axis = 0; axis < 3; ++axis) {
           if (model_.holds(t, axis) && giver_[node][axis] != index_) {
             give_displacement(t, node, axis);
@@ -98,7 +102,7 @@ class ValueSampler {
     }
   }
 
-  [[nodiscard]] Vec3 traction_at(const Site& site) const {
+  [[nodiscard]] Vec3 typed_traction(const Site& site) const {
     Vec3 traction;
     for (int axis = 0; axis < 3; ++axis) {
       if (condition().traction[axis]) {
@@ -108,87 +112,117 @@ class ValueSampler {
     return traction;
   }
 
-  /// A triangle's value of `at(point)`. Summing departures from the first sample keeps a constant
-  /// exact.
+  /// Adds a triangle's coefficients of `at(point, normal)`.
   template <class At>
-  [[nodiscard]] Vec3 sampled(const geometry::Corners& p,
-                             std::span<const quadrature::TrianglePoint> rule, const At& at) const {
-    if (problem_.solver.traction_sampling == TractionSampling::centroid) {
-      return at(geometry::centroid(p));
+  void add_sampled(int t, std::span<const quadrature::TrianglePoint> rule, const At& at) {
+    const bool centroid = problem_.solver.traction_sampling == TractionSampling::centroid;
+    const TractionCoefficients own =
+        project_traction(mesh_, t, centroid ? quadrature::triangle_rule(1) : rule, at);
+    for (int k = 0; k < count_; ++k) {
+      own_[count_ * t + k] += own[k];
     }
-    const Vec3 first = at(geometry::point_at(p, rule.front().s, rule.front().t));
-    Vec3 departure;
-    for (const quadrature::TrianglePoint& q : rule.subspan(1)) {
-      departure += q.weight * (at(geometry::point_at(p, q.s, q.t)) - first);
-    }
-    return first + departure;
   }
 
-  [[nodiscard]] Vec3 pressure_on(int t) const {
-    const geometry::Corners p = mesh_.corners(t);
-    const Vec3 inward = -geometry::normal(p);
-    return sampled(p, formula_rule_, [&](const Vec3& x) {
-      return finite(condition().pressure({x, t}), "pressure", x) * inward;
-    });
-  }
-
-  [[nodiscard]] Vec3 exact_traction_on(int t) const {
-    const geometry::Corners p = mesh_.corners(t);
-    const Vec3 n = geometry::normal(p);
-    return sampled(p, exact_.rule_for(p), [&](const Vec3& x) { return exact_.traction(x, n); });
-  }
-
-  void give_tractions(const std::vector<int>& triangles) {
+  void add_totals(const std::vector<int>& triangles) {
     const Condition& given = condition();
-    const bool has_traction = given.traction[0] || given.traction[1] || given.traction[2];
-    double area = 0;
-    for (const int t : triangles) {
-      area += given.force ? geometry::area(mesh_.corners(t)) : 0;
+    if (given.bearing) {
+      add_bearing(mesh_, triangles, *given.bearing, loading_.label_of(index_), own_);
     }
-    bool ignored = false;
+    if (!given.force && !given.moment) {
+      return;
+    }
+    Motion total;
+    total << to_eigen(given.force.value_or(Vec3{})), to_eigen(given.moment.value_or(Vec3{}));
+    if (!add_resultant(mesh_, triangles, total, given.at.value_or(area_centre(mesh_, triangles)),
+                       own_)) {
+      throw geometry::InputError(fmt::format(
+          "{} has too few triangles to carry its moment. Refine the mesh, or set mesh.order to 2.",
+          loading_.label_of(index_)));
+    }
+  }
+
+  /// Returns whether any of the loads so far acts along a held axis, and clears those components.
+  bool clear_held(const std::vector<int>& triangles) {
+    bool any = false;
     for (const int t : triangles) {
-      Vec3 directed = given.force ? *given.force / area : Vec3{};
-      if (has_traction) {
-        directed += sampled(mesh_.corners(t), formula_rule_, [&](const Vec3& x) {
-          return traction_at({x, t});
+      for (int k = count_ * t; k < count_ * (t + 1); ++k) {
+        const double rounding = 1e-12 * norm(own_[k]);
+        for (int axis = 0; axis < 3; ++axis) {
+          any = (model_.holds(t, axis) && std::abs(std::exchange(own_[k][axis], 0)) > rounding) ||
+                any;
+        }
+      }
+    }
+    return any;
+  }
+
+  /// Returns their resultant.
+  Motion give_tractions(const std::vector<int>& triangles) {
+    const Condition& given = condition();
+    if (triangles.empty()) {
+      return Motion::Zero();
+    }
+    add_totals(triangles);
+    for (const int t : triangles) {
+      if (given.traction[0] || given.traction[1] || given.traction[2]) {
+        add_sampled(t, formula_rule_, [&](const Vec3& x, const Vec3& /*normal*/) {
+          return typed_traction({x, t});
         });
       }
-      Vec3 load = given.pressure ? directed + pressure_on(t) : directed;
-      if (given.exact_traction) {
-        load += exact_traction_on(t);
+    }
+    const bool ignored = clear_held(triangles);
+    for (const int t : triangles) {
+      if (given.pressure) {
+        add_sampled(t, formula_rule_, [&](const Vec3& x, const Vec3& n) {
+          return -finite(given.pressure({x, t}), "pressure", x) * n;
+        });
       }
-      for (int axis = 0; axis < 3; ++axis) {
-        ignored = ignored || (model_.holds(t, axis) && directed[axis] != 0);
-        values_.traction[t][axis] = model_.holds(t, axis) ? 0 : load[axis];
+      if (given.exact_traction) {
+        add_sampled(t, exact_.rule_for(mesh_.corners(t), mesh_.order()),
+                    [&](const Vec3& x, const Vec3& n) { return exact_.traction(x, n); });
+      }
+    }
+    clear_held(triangles);
+    // The two faces of a crack cancel.
+    std::vector<int> outer = triangles;
+    std::erase_if(outer, [&](int t) { return model_.on_crack(t); });
+    const Motion resultant = resultant_on(mesh_, own_, outer, {});
+    for (const int t : triangles) {
+      for (int k = count_ * t; k < count_ * (t + 1); ++k) {
+        values_.traction[k] += std::exchange(own_[k], {});
       }
     }
     if (ignored) {
       warnings_.push_back(fmt::format(
-          "{} gives a load in a direction in which it also gives the displacement. That part of "
+          "{} gives a load in a direction in which the displacement is given. That part of "
           "the load is ignored.",
-          label_of(problem_, index_)));
+          loading_.label_of(index_)));
     }
+    return resultant;
   }
 
   const Problem& problem_;
   const Model& model_;
+  const Loading& loading_;
   const geometry::Mesh& mesh_;
   std::vector<std::string>& warnings_;
   std::span<const quadrature::TrianglePoint> formula_rule_ =
-      quadrature::triangle_rule(formula_degree);
-  ExactField exact_{problem_.material, problem_.exact.value_or(KelvinField{})};
+      quadrature::triangle_rule(2 + 2 * mesh_.order());
+  ExactField exact_{problem_.materials[0].elastic, problem_.exact.value_or(KelvinField{})};
   BoundaryValues values_;
-  std::vector<std::array<int, 3>> giver_;  ///< Per node and axis: the condition that holds it.
-  int index_ = 0;                          ///< The condition at hand.
+  int count_ = model_.surface.tractions_each();
+  std::vector<Vec3> own_ = values_.traction;  ///< The loads of the condition at hand.
+  std::vector<std::array<int, 3>> giver_;     ///< Per node and axis: the condition that holds it.
+  int index_ = 0;                             ///< The condition at hand.
   double largest_displacement_ = 0;
   Conflict conflict_;
 };
 
 }  // namespace
 
-BoundaryValues given_values(const Problem& problem, const Model& model,
-                            std::vector<std::string>& warnings) {
-  return ValueSampler(problem, model, warnings).sample();
+GivenValues given_values(const Problem& problem, const Model& model, const Loading& loading,
+                         std::vector<std::string>& warnings) {
+  return ValueSampler(problem, model, loading, warnings).sample();
 }
 
 }  // namespace betti::engine

@@ -3,14 +3,21 @@
 #include <string>
 #include <vector>
 
-#include "engine/model/model.hpp"
+#include "engine/model/loading.hpp"
+#include "engine/rigid_motion.hpp"
 
 namespace betti::engine {
 
-/// The displacements and tractions that the conditions give, with zero for the unknown ones. Where
-/// conditions give a node different displacements, the later one holds. Throws InputError for a
-/// value that is not finite.
-BoundaryValues given_values(const Problem& problem, const Model& model,
-                            std::vector<std::string>& warnings);
+/// What the conditions of a load case give.
+struct GivenValues {
+  BoundaryValues values;  ///< With zero for the unknown ones.
+  /// Per condition: the force of its loads, and their moment about the origin.
+  std::vector<Motion> resultants;
+};
+
+/// Where conditions give a node different displacements, the later one holds. Throws InputError for
+/// a value that is not finite, and for supports that contradict each other.
+GivenValues given_values(const Problem& problem, const Model& model, const Loading& loading,
+                         std::vector<std::string>& warnings);
 
 }  // namespace betti::engine

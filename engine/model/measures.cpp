@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "quadrature/gauss.hpp"
+
 namespace betti::engine {
 
 Vec3 total_area_vector(const geometry::Mesh& mesh, std::span<const int> triangles) {
@@ -17,17 +19,30 @@ Vec3 area_centre(const geometry::Mesh& mesh, std::span<const int> triangles) {
   Vec3 sum;
   double area = 0;
   for (const int t : triangles) {
-    const geometry::Corners p = mesh.corners(t);
-    const double weight = geometry::area(p);
-    sum += weight * (geometry::centroid(p) - origin);
-    area += weight;
+    const geometry::CurvedTriangle shape = mesh.shape(t);
+    for (const auto& [s, r, weight] : quadrature::triangle_rule(shape.is_flat() ? 1 : 6)) {
+      const double share = weight * norm(shape.area_vector({s, r}));
+      sum += share * (shape.point({s, r}) - origin);
+      area += share;
+    }
   }
   return origin + sum / area;
 }
 
+Vec3 point_on_shell(const Model& model, int shell) {
+  const geometry::Mesh& mesh = model.surface.mesh;
+  const std::vector<int>& triangles = model.topology.components[shell];
+  const auto centre = [&](int t) { return geometry::centroid(mesh.corners(t)); };
+  if (model.surface.shells[shell].kind != ShellKind::crack) {
+    return centre(triangles.front());
+  }
+  const Vec3 middle = area_centre(mesh, triangles);
+  return centre(std::ranges::min(triangles, {}, [&](int t) { return norm(centre(t) - middle); }));
+}
+
 std::vector<std::vector<int>> triangles_of_bodies(const Model& model) {
-  std::vector<std::vector<int>> bodies(model.body_count);
-  for (int t = 0; t < model.given_triangles; ++t) {
+  std::vector<std::vector<int>> bodies(model.body_count());
+  for (int t = 0; t < model.shown_triangles; ++t) {
     bodies[model.body_of(t)].push_back(t);
   }
   return bodies;
@@ -83,7 +98,11 @@ bool lies_behind(const geometry::Mesh& mesh, const geometry::Topology& topology,
       const int k = corner_of(mesh.triangles[t], node);
       weight = std::atan2(2 * geometry::area(p), dot(p[(k + 1) % 3] - p[k], p[(k + 2) % 3] - p[k]));
     }
-    outward += weight * geometry::normal(p);
+    const geometry::CurvedTriangle shape = mesh.shape(t);
+    // At a crack's front the map degenerates, so the normal is taken a little inside.
+    const geometry::Local at =
+        shape.is_flat() ? geometry::centre_place : shape.closest(closest.point);
+    outward += weight * shape.normal({0.999 * at.s + 0.001 / 3, 0.999 * at.t + 0.001 / 3});
   }
   return dot(point - closest.point, outward) < 0;
 }

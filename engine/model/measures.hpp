@@ -14,10 +14,13 @@ Vec3 total_area_vector(const geometry::Mesh& mesh, std::span<const int> triangle
 /// The centroid of the triangles' area.
 Vec3 area_centre(const geometry::Mesh& mesh, std::span<const int> triangles);
 
-/// Per body, its triangles, without those of a ground's extension.
+/// A point well inside a shell: on a crack, far from its rim.
+Vec3 point_on_shell(const Model& model, int shell);
+
+/// Per body, its shown triangles.
 std::vector<std::vector<int>> triangles_of_bodies(const Model& model);
 
-/// The triangles that have this node of `triangle`.
+/// The triangles that have this corner of `triangle`.
 std::vector<int> fan_at(const geometry::Mesh& mesh, const geometry::Topology& topology,
                         int triangle, int node);
 

@@ -4,37 +4,15 @@
 
 #include <algorithm>
 
+#include "geometry/contact.hpp"
 #include "geometry/defects.hpp"
 #include "geometry/describe.hpp"
+#include "geometry/locator.hpp"
 
 namespace betti::engine {
 namespace {
 
 using geometry::Vec3;
-
-constexpr const char* embedded_cracks_only =
-    "A crack that breaks the surface, branches or meets another crack is not supported: each must "
-    "be a separate open sheet, wholly inside the solid.";
-
-void refuse_attached_cracks(const geometry::Mesh& mesh, const std::vector<bool>& is_crack) {
-  std::vector<std::uint8_t> users(mesh.nodes.size());
-  geometry::DefectPlace place;
-  for (int t = 0; t < mesh.triangle_count(); ++t) {
-    const std::uint8_t user = is_crack[t] ? 1 : 2;
-    for (const int node : mesh.triangles[t]) {
-      if (users[node] == 3 - user) {
-        place.points.push_back(mesh.nodes[node]);
-      }
-      users[node] |= user;
-    }
-  }
-  if (!place.empty()) {
-    throw geometry::InputError(
-        fmt::format("a crack joins triangles that are not marked as a crack, at {}. {}",
-                    geometry::describe(place.points.front()), embedded_cracks_only),
-        place);
-  }
-}
 
 bool involves_crack(const geometry::DefectPlace& place, const geometry::Mesh& mesh,
                     const std::vector<bool>& is_crack) {
@@ -59,15 +37,13 @@ geometry::Topology checked_topology(geometry::Mesh& mesh, const std::vector<bool
   if (std::find(is_crack.begin(), is_crack.end(), true) == is_crack.end()) {
     return geometry::check_and_orient(mesh);
   }
-  geometry::check_triangles(mesh);
-  refuse_attached_cracks(mesh, is_crack);
   try {
     return geometry::check_and_orient(mesh);
   } catch (const geometry::InputError& error) {
     if (!involves_crack(error.place(), mesh, is_crack)) {
       throw;
     }
-    throw geometry::InputError(fmt::format("{}\n{}", error.what(), embedded_cracks_only),
+    throw geometry::InputError(fmt::format("{}\n{}", error.what(), plain_cracks_only),
                                error.place());
   }
 }
@@ -84,7 +60,24 @@ geometry::Topology MeshCheck::check_and_orient(geometry::Mesh& mesh,
     *this = std::move(passed);
   }
   mesh.triangles = oriented_.triangles;
+  mesh.middles = oriented_.middles;
   return topology_;
+}
+
+void refuse_contacts(const geometry::Mesh& mesh) {
+  const auto pairs = geometry::Locator(mesh).find_pairs(
+      geometry::contact_margin(mesh),
+      [&](int a, int b) { return geometry::in_contact(mesh, a, b); });
+  if (!pairs.empty()) {
+    const auto [a, b] = pairs.front();
+    const geometry::Corners smaller = std::min(
+        mesh.corners(a), mesh.corners(b),
+        [](const auto& p, const auto& q) { return geometry::area(p) < geometry::area(q); });
+    throw geometry::InputError(
+        fmt::format("two faces cross or touch near {}, without sharing their nodes there.",
+                    geometry::describe(geometry::centroid(smaller))),
+        {{}, {}, {mesh.corners(a), mesh.corners(b)}});
+  }
 }
 
 }  // namespace betti::engine

@@ -18,4 +18,12 @@ class MeshCheck {
   geometry::Topology topology_;
 };
 
+/// Throws InputError if two triangles meet anywhere but in the nodes that they share.
+void refuse_contacts(const geometry::Mesh& mesh);
+
+/// What to add to the refusal of a mesh, if a crack is to blame.
+inline constexpr const char* plain_cracks_only =
+    "A crack that branches or meets another crack is not supported. Each must be a separate open "
+    "sheet, wholly inside the solid or with a mouth along edges of the surface's triangles.";
+
 }  // namespace betti::engine

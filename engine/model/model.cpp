@@ -4,10 +4,16 @@
 
 #include <algorithm>
 
+#include "engine/model/crack_mouths.hpp"
+#include "engine/model/layers.hpp"
 #include "engine/model/measures.hpp"
+#include "engine/model/parts.hpp"
+#include "engine/model/sharp_edges.hpp"
 #include "engine/model/shells.hpp"
+#include "engine/model/supports.hpp"
 #include "engine/model/validation.hpp"
 #include "geometry/describe.hpp"
+#include "geometry/input_error.hpp"
 
 namespace betti::engine {
 namespace {
@@ -20,52 +26,6 @@ std::uint8_t held_by(const Condition& condition) {
     }
   }
   return static_cast<std::uint8_t>(bits);
-}
-
-void assign_conditions(const Problem& problem, Model& model) {
-  const int count = static_cast<int>(problem.conditions.size());
-  model.condition_of_triangle.assign(model.given_triangles, -1);
-  model.surface.held.assign(model.given_triangles, 0);
-  for (int c = count - 1; c >= 0; --c) {
-    const std::uint8_t held = held_by(problem.conditions[c]);
-    bool kept = false;
-    for (const int t : problem.conditions[c].triangles) {
-      if (model.condition_of_triangle[t] < 0) {
-        model.condition_of_triangle[t] = c;
-        model.surface.held[t] = held;
-        kept = true;
-      }
-    }
-    if (!kept) {
-      model.warnings.insert(
-          model.warnings.begin(),
-          fmt::format("{} has no effect: later conditions replace it on all of its triangles.",
-                      label_of(problem, c)));
-    }
-  }
-}
-
-/// Returns the former number of each node that stays.
-std::vector<int> drop_unused_nodes(geometry::Mesh& mesh) {
-  std::vector<int> number(mesh.nodes.size(), -1);
-  for (const geometry::Triangle& triangle : mesh.triangles) {
-    for (const int node : triangle) {
-      number[node] = 0;
-    }
-  }
-  std::vector<int> kept;
-  for (int node = 0; node < mesh.node_count(); ++node) {
-    if (number[node] == 0) {
-      number[node] = static_cast<int>(kept.size());
-      mesh.nodes[kept.size()] = mesh.nodes[node];
-      kept.push_back(node);
-    }
-  }
-  mesh.nodes.resize(kept.size());
-  for (geometry::Triangle& t : mesh.triangles) {
-    t = {number[t[0]], number[t[1]], number[t[2]]};
-  }
-  return kept;
 }
 
 /// A shell that touches itself at a node has more triangles there than one fan holds.
@@ -92,27 +52,43 @@ void warn_of_pinches(Model& model) {
   }
 }
 
+void refuse_conditions_on_interfaces(const Problem& problem, const Model& model) {
+  for (const Joint& joint : model.surface.joints) {
+    if (const int condition = model.condition_of_triangle[joint.triangle]; condition >= 0) {
+      const Vec3 point = geometry::centroid(model.surface.mesh.corners(joint.triangle));
+      throw geometry::InputError(
+          fmt::format(
+              "{} acts on the interface between two materials, at {}. An interface is bonded: "
+              "it takes no support, load or crack.",
+              label_of(problem, condition), geometry::describe(point)),
+          {{point}, {}, {}});
+    }
+  }
+}
+
 Model model_with_rim(const Problem& problem, Rim rim, MeshCheck& check) {
   Model model;
   Surface& surface = model.surface;
-  surface.mesh = problem.mesh;
-  surface.material = problem.material;
   surface.domain = problem.domain;
   surface.rim = problem.domain == Domain::half_space ? rim : Rim::extended;
   model.given_triangles = problem.mesh.triangle_count();
-  assign_conditions(problem, model);
-
-  std::vector<bool> is_crack(model.given_triangles);
-  for (int t = 0; t < model.given_triangles; ++t) {
-    const int condition = model.condition_of_triangle[t];
-    is_crack[t] = condition >= 0 && problem.conditions[condition].crack;
-  }
-  model.topology = check.check_and_orient(surface.mesh, is_crack);
-  model.problem_node = drop_unused_nodes(surface.mesh);
+  model.condition_of_triangle =
+      last_conditions(problem.conditions, model.given_triangles, model.warnings);
+  std::vector<int> part_of_triangle = separate_parts(problem, check, model);
+  refuse_conditions_on_interfaces(problem, model);
   warn_of_pinches(model);
-  arrange_shells(problem, is_crack, model);
+  arrange_shells(problem, part_of_triangle, model);
+  model.loaded_triangles = surface.mesh.triangle_count();
+  if (!problem.layers.empty()) {
+    add_layers(problem, model);
+  }
+  bond_parts(problem, model);
   model.condition_of_triangle.resize(surface.mesh.triangles.size(), -1);
-  surface.held.resize(surface.mesh.triangles.size(), 0);
+  model.problem_node.resize(surface.mesh.nodes.size(), -1);
+  for (const int condition : model.condition_of_triangle) {
+    surface.held.push_back(condition < 0 ? 0 : held_by(problem.conditions[condition]));
+  }
+  model.sharp_sides = find_sharp_sides(problem, model);
   return model;
 }
 
@@ -127,14 +103,58 @@ Model build_model(const Problem& problem, MeshCheck& check) {
   validate_values(problem);
   validate_combination(problem);
   Model model = model_with_rim(problem, problem.rim, check);
+  open_mouths(problem, model);
+  shape_fronts(model);
+  add_supports(problem, model);
   validate_exact_source(problem, model);
   return model;
 }
 
 Model build_operator_model(const Problem& problem) {
   validate_values(problem);
+  if (!problem.parts_of_triangle.empty() || !problem.layers.empty()) {
+    throw geometry::InputError(
+        "the boundary operators belong to one material: remove \"materials\" and \"layers\".");
+  }
   MeshCheck check;
-  return model_with_rim(problem, problem.rim == Rim::none ? Rim::none : Rim::line_integrals, check);
+  Model model =
+      model_with_rim(problem, problem.rim == Rim::none ? Rim::none : Rim::line_integrals, check);
+  std::vector<int> nodes = model.problem_node;
+  std::ranges::sort(nodes);
+  if (std::ranges::adjacent_find(nodes) != nodes.end()) {
+    throw geometry::InputError(
+        "the boundary operators do not take a crack that breaks the surface.");
+  }
+  return model;
+}
+
+std::vector<int> last_conditions(const std::vector<Condition>& conditions, int triangle_count,
+                                 std::vector<std::string>& warnings) {
+  std::vector<int> last(triangle_count, -1);
+  for (int c = 0; c < std::ssize(conditions); ++c) {
+    for (const int t : conditions[c].triangles) {
+      last[t] = c;
+    }
+  }
+  for (int c = 0; c < std::ssize(conditions); ++c) {
+    if (std::ranges::none_of(conditions[c].triangles, [&](int t) { return last[t] == c; })) {
+      warnings.push_back(
+          fmt::format("{} has no effect: later conditions replace it on all of its triangles.",
+                      label_of(conditions, c)));
+    }
+  }
+  return last;
+}
+
+std::vector<std::vector<int>> triangles_of_conditions(const std::vector<int>& condition_of_triangle,
+                                                      std::size_t count) {
+  std::vector<std::vector<int>> kept(count);
+  for (int t = 0; t < std::ssize(condition_of_triangle); ++t) {
+    if (condition_of_triangle[t] >= 0) {
+      kept[condition_of_triangle[t]].push_back(t);
+    }
+  }
+  return kept;
 }
 
 }  // namespace betti::engine

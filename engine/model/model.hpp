@@ -10,31 +10,53 @@
 
 namespace betti::engine {
 
-/// A Problem's surface, checked and made ready for the boundary equations. Triangles keep their
-/// numbers and nodes their order; those of a ground's extension come last.
+/// A connected solid of one material.
+struct Body {
+  int part = 0;
+  int material = 0;        ///< Among the Problem's.
+  int assembly = 0;        ///< The lowest of the bodies that joints bond it to.
+  bool is_ground = false;  ///< The infinite solid, or a layer.
+  double top = 0;          ///< For the ground: the depth at which it begins.
+};
+
+/// A Problem's surface, checked and made ready for the boundary equations. Its triangles keep their
+/// numbers. Then come the twins of those between two parts, and last the ground that the engine
+/// adds.
 struct Model {
   Surface surface;
-  geometry::Topology topology;             ///< Its components are the surface's shells.
-  int given_triangles = 0;                 ///< How many are the Problem's.
-  std::vector<int> problem_node;           ///< The Problem's number of each node that it has.
-  std::vector<int> condition_of_triangle;  ///< -1 where the surface is free.
-  int body_count = 0;
+  /// Its components are the surface's shells. It is cut along the mouths of cracks.
+  geometry::Topology topology;
+  int given_triangles = 0;  ///< How many are the Problem's.
+  int shown_triangles = 0;  ///< Those and their twins.
+  /// From here on, triangles only stand in for layers that go on for ever, and carry no load.
+  int loaded_triangles = 0;
+  std::vector<int> problem_triangle;  ///< Per shown triangle.
+  std::vector<int> problem_node;      ///< Of each node, or of the one that it copies; -1 if added.
+  std::vector<int> condition_of_triangle;   ///< -1 where the surface is free.
+  std::vector<std::uint8_t> sharp_sides;    ///< Per triangle, a bit for each side.
+  std::vector<geometry::Side> mouth_sides;  ///< Of cracks. Their other open sides are fronts.
+  /// Outside the interior domain, body 0 is the infinite one.
+  std::vector<Body> bodies;
   Vec3 ground_level;  ///< A point of the plane that a half-space's ground lies in far away.
   std::vector<std::string> warnings;
 
-  /// Outside the interior domain, body 0 is the infinite one.
-  [[nodiscard]] bool is_bounded(int body) const {
-    return surface.domain == Domain::interior || body > 0;
-  }
-  [[nodiscard]] int body_of(int triangle) const {
-    return surface.shells[surface.shell_of_triangle[triangle]].body;
-  }
+  [[nodiscard]] int body_count() const { return static_cast<int>(bodies.size()); }
+  /// Whether neither it nor anything bonded to it is infinite.
+  [[nodiscard]] bool is_bounded(int body) const { return !bodies[bodies[body].assembly].is_ground; }
+  [[nodiscard]] int body_of(int triangle) const { return surface.shell_of(triangle).body; }
   [[nodiscard]] bool on_crack(int triangle) const {
     return surface.kind_of(triangle) == ShellKind::crack;
   }
   [[nodiscard]] bool holds(int triangle, int axis) const {
     return ((surface.held[triangle] >> axis) & 1) != 0;
   }
+  [[nodiscard]] bool is_sharp(int triangle, int side) const {
+    return ((sharp_sides[triangle] >> side) & 1) != 0;
+  }
+  /// The other side of an interface; -1 elsewhere.
+  [[nodiscard]] int twin_of(int triangle) const { return twins.empty() ? -1 : twins[triangle]; }
+
+  std::vector<int> twins;  ///< Per triangle; empty without joints.
 };
 
 /// Throws InputError for a problem that is faulty or not supported.
@@ -43,5 +65,14 @@ Model build_model(const Problem& problem, MeshCheck& check);
 
 /// The same for the boundary operators, which ignore the method and act on the ground as it is.
 Model build_operator_model(const Problem& problem);
+
+/// Per triangle, the last of the conditions that names it, or -1. Warns of one that is left with
+/// none.
+std::vector<int> last_conditions(const std::vector<Condition>& conditions, int triangle_count,
+                                 std::vector<std::string>& warnings);
+
+/// Per condition, the triangles that keep it.
+std::vector<std::vector<int>> triangles_of_conditions(const std::vector<int>& condition_of_triangle,
+                                                      std::size_t count);
 
 }  // namespace betti::engine

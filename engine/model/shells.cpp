@@ -7,6 +7,7 @@
 
 #include "engine/model/ground.hpp"
 #include "engine/model/measures.hpp"
+#include "engine/model/parts.hpp"
 #include "engine/model/validation.hpp"
 #include "geometry/defects.hpp"
 #include "geometry/describe.hpp"
@@ -16,10 +17,6 @@ namespace betti::engine {
 namespace {
 
 using geometry::InputError;
-
-Vec3 point_on_shell(const Model& model, int shell) {
-  return geometry::centroid(model.surface.mesh.corners(model.topology.components[shell].front()));
-}
 
 [[noreturn]] void refuse_crack(const Problem& problem, const Model& model, int shell,
                                const char* cause) {
@@ -39,10 +36,11 @@ bool has_inner_node(const Model& model, int shell) {
     front.push_back(side.from(mesh));
   }
   std::ranges::sort(front);
-  return std::ranges::any_of(model.topology.components[shell], [&](int t) {
-    return std::ranges::any_of(mesh.triangles[t],
-                               [&](int node) { return !std::ranges::binary_search(front, node); });
-  });
+  return mesh.order() == 2 || std::ranges::any_of(model.topology.components[shell], [&](int t) {
+           return std::ranges::any_of(mesh.triangles[t], [&](int node) {
+             return !std::ranges::binary_search(front, node);
+           });
+         });
 }
 
 /// Of components that are equally large, z counts before y and x. A crack without a mean normal,
@@ -123,63 +121,123 @@ std::vector<std::vector<int>> enclosing_shells(const Model& model) {
   return round;
 }
 
-/// Solid and void alternate from one closed shell to the next, inward.
-void nest_shells(const Problem& problem, Model& model) {
-  std::vector<Shell>& shells = model.surface.shells;
-  const std::vector<std::vector<int>> round = enclosing_shells(model);
-  const auto depth = [&](int shell) { return round[shell].size(); };
-  std::vector<int> outside_first(shells.size());
-  std::iota(outside_first.begin(), outside_first.end(), 0);
-  std::ranges::stable_sort(outside_first, {}, depth);
-
-  const bool infinite = model.surface.domain != Domain::interior;
-  model.body_count = infinite ? 1 : 0;
-  for (const int s : outside_first) {
-    const bool in_solid = (depth(s) % 2 == 0) == infinite;
-    if (shells[s].kind == ShellKind::crack && !in_solid) {
-      refuse_crack(problem, model, s,
-                   infinite ? "lies in a cavity, not in the solid."
-                            : "is not inside a solid. For a crack in an infinite solid, set "
-                              "\"domain\": \"exterior\".");
+/// Solid and void alternate from one closed shell of a part to the next, inward.
+class Nesting {
+ public:
+  Nesting(const Problem& problem, std::vector<int> part_of_shell, Model& model)
+      : problem_(problem),
+        model_(model),
+        parts_(std::move(part_of_shell)),
+        round_(enclosing_shells(model)),
+        infinite_(model.surface.domain != Domain::interior) {
+    for (int s = 0; s < std::ssize(parts_); ++s) {
+      if (parts_[s] == crack_part) {
+        parts_[s] = part_round(s);
+      }
     }
-    if (shells[s].kind == ShellKind::ground && depth(s) > 0) {
+    for (int s = 0; s < std::ssize(parts_); ++s) {
+      std::erase_if(round_[s], [&](int other) { return parts_[other] != parts_[s]; });
+    }
+  }
+
+  void place_shells() {
+    std::vector<int> outside_first(parts_.size());
+    std::iota(outside_first.begin(), outside_first.end(), 0);
+    std::ranges::stable_sort(outside_first, {}, [&](int s) { return round_[s].size(); });
+    if (infinite_) {
+      add_body(0);
+      model_.bodies[0].is_ground = true;
+    }
+    for (const int s : outside_first) {
+      place(s);
+    }
+  }
+
+ private:
+  /// The bounded part that a crack lies in, or else part 0.
+  [[nodiscard]] int part_round(int crack) const {
+    for (const int shell : round_[crack]) {
+      const auto count =
+          std::ranges::count(round_[crack], parts_[shell], [&](int s) { return parts_[s]; });
+      if (parts_[shell] > 0 && count % 2 == 1) {
+        return parts_[shell];
+      }
+    }
+    return 0;
+  }
+
+  int add_body(int part) {
+    model_.bodies.push_back(
+        {part, problem_.material_of_part.empty() ? 0 : problem_.material_of_part[part]});
+    return model_.body_count() - 1;
+  }
+
+  void place(int s) {
+    Shell& shell = model_.surface.shells[s];
+    const bool in_solid = (round_[s].size() % 2 == 0) == (infinite_ && parts_[s] == 0);
+    if (shell.kind == ShellKind::crack && !in_solid) {
+      refuse_crack(problem_, model_, s,
+                   infinite_ ? "lies in a cavity, not in the solid."
+                             : "is not inside a solid. For a crack in an infinite solid, set "
+                               "\"domain\": \"exterior\".");
+    }
+    if (shell.kind == ShellKind::ground && !round_[s].empty()) {
       throw InputError("the ground lies inside a closed surface. Cavities must lie below it.");
     }
     if (!in_solid) {
-      shells[s].body = model.body_count++;
-    } else if (depth(s) > 0) {
-      shells[s].body = shells[std::ranges::max(round[s], {}, depth)].body;
+      shell.body = add_body(parts_[s]);
+    } else if (!round_[s].empty()) {
+      const int innermost =
+          std::ranges::max(round_[s], {}, [&](int other) { return round_[other].size(); });
+      shell.body = model_.surface.shells[innermost].body;
     }
-    if (model.topology.closed[s]) {
-      shells[s].kind = in_solid ? ShellKind::cavity : ShellKind::outer;
-      if ((geometry::signed_volume(model.surface.mesh, model.topology.components[s]) > 0) ==
+    if (model_.topology.closed[s]) {
+      shell.kind = in_solid ? ShellKind::cavity : ShellKind::outer;
+      if ((geometry::signed_volume(model_.surface.mesh, model_.topology.components[s]) > 0) ==
           in_solid) {
-        geometry::flip_component(model.surface.mesh, model.topology, s);
+        geometry::flip_component(model_.surface.mesh, model_.topology, s);
       }
     }
   }
-}
+
+  const Problem& problem_;
+  Model& model_;
+  std::vector<int> parts_;
+  std::vector<std::vector<int>> round_;  ///< Per shell, the closed shells of its part round it.
+  bool infinite_;
+};
 
 }  // namespace
 
-void arrange_shells(const Problem& problem, const std::vector<bool>& is_crack, Model& model) {
+void arrange_shells(const Problem& problem, const std::vector<int>& part_of_triangle,
+                    Model& model) {
   std::vector<Shell>& shells = model.surface.shells;
   shells.resize(model.topology.components.size());
+  std::vector<int> part_of_shell;
   std::vector<int> open_shells;
   for (int s = 0; s < model.topology.component_count(); ++s) {
-    if (is_crack[model.topology.components[s].front()]) {
+    const int part =
+        part_of_shell.emplace_back(part_of_triangle[model.topology.components[s].front()]);
+    if (part == crack_part) {
       shells[s].kind = ShellKind::crack;
       prepare_crack(problem, model, s);
     } else if (!model.topology.closed[s]) {
+      if (part > 0) {
+        throw geometry::open_surface_error(model.surface.mesh, model.topology, s);
+      }
       open_shells.push_back(s);
     }
   }
-  if (const int ground = find_ground(model, open_shells); ground >= 0) {
+  const int ground = find_ground(model, open_shells);
+  if (ground >= 0) {
     shells[ground].kind = ShellKind::ground;
-    prepare_ground(model, ground, normalized(problem.outward));
+    prepare_ground(problem, model, ground);
   }
-  nest_shells(problem, model);
+  Nesting(problem, part_of_shell, model).place_shells();
   model.surface.shell_of_triangle = model.topology.component_of_triangle;
+  if (ground >= 0 && shells.size() > 1) {
+    check_shells_below(model, ground, normalized(problem.outward));
+  }
 }
 
 }  // namespace betti::engine

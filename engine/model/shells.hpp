@@ -9,6 +9,6 @@ namespace betti::engine {
 /// Gives each component of the model's topology its kind and body, turns its normals out of the
 /// solid, and extends a ground. A crack's normal is turned so that the largest component of its
 /// mean is positive. Throws InputError for a shell that has no place in the domain.
-void arrange_shells(const Problem& problem, const std::vector<bool>& is_crack, Model& model);
+void arrange_shells(const Problem& problem, const std::vector<int>& part_of_triangle, Model& model);
 
 }  // namespace betti::engine

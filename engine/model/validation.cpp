@@ -8,19 +8,11 @@
 
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"
-#include "geometry/orientation.hpp"
 
 namespace betti::engine {
 namespace {
 
 constexpr double max_grid_points = 1e7;
-
-template <class... Arguments>
-void require(bool holds, fmt::format_string<Arguments...> text, Arguments&&... arguments) {
-  if (!holds) {
-    throw geometry::InputError(fmt::format(text, std::forward<Arguments>(arguments)...));
-  }
-}
 
 bool is_ordinary(double value) { return std::abs(value) <= largest_magnitude; }
 
@@ -31,19 +23,20 @@ void require_ordinary(const Vec3& v, std::string_view name) {
   }
 }
 
-void validate_material(const Problem& problem) {
-  const kernels::Material& m = problem.material;
+void validate_material(const Substance& substance) {
+  const kernels::Material& m = substance.elastic;
   require(m.mu >= 1 / largest_magnitude && is_ordinary(m.mu),
-          "material: the shear modulus mu is {:g}. It must be positive, between {:g} and {:g}: "
+          "{}: the shear modulus mu is {:g}. It must be positive, between {:g} and {:g}: "
           "check that young is positive and poisson above -1.",
-          m.mu, 1 / largest_magnitude, largest_magnitude);
+          substance.label, m.mu, 1 / largest_magnitude, largest_magnitude);
   require(std::isfinite(m.lambda) && 3 * m.lambda + 2 * m.mu > 0 && m.poisson() < 0.5,
-          "material: poisson is {:g} (lambda = {:g}, mu = {:g}), but must lie strictly between -1 "
+          "{}: poisson is {:g} (lambda = {:g}, mu = {:g}), but must lie strictly between -1 "
           "and 0.5.",
-          std::isinf(m.lambda) ? 0.5 : m.poisson(), m.lambda, m.mu);
-  const double density = problem.density.value_or(0);
+          substance.label, std::isinf(m.lambda) ? 0.5 : m.poisson(), m.lambda, m.mu);
+  const double density = substance.density.value_or(0);
   require(density >= 0 && is_ordinary(density),
-          "material.density is {:g}, but must be finite and not negative.", density);
+          "{}.density is {:g}, but must be finite and not negative.", substance.label, density);
+  require(is_ordinary(substance.expansion), "{}.expansion must be finite.", substance.label);
 }
 
 void validate_options(const SolverOptions& options) {
@@ -61,24 +54,57 @@ void validate_options(const SolverOptions& options) {
           options.memory_limit_mb);
 }
 
-void validate_condition(const Problem& problem, int index) {
-  const Condition& condition = problem.conditions[index];
-  const std::string label = label_of(problem, index);
+bool is_given(const Value& value) { return static_cast<bool>(value); }
+
+bool is_support(const Condition& condition) {
+  return condition.exact_displacement || std::ranges::any_of(condition.displacement, is_given) ||
+         condition.sliding || condition.spring || condition.rigid;
+}
+
+void validate_field_loads(const FieldLoads& loads) {
+  require_ordinary(loads.gravity.value_or(Vec3{}), "gravity");
+  require(std::ranges::all_of(loads.remote_stress.value_or(Symmetric{}), is_ordinary),
+          "remote_stress: its numbers must be finite and at most {:g} in size.", largest_magnitude);
+  require(is_ordinary(loads.temperature_change), "temperature_change must be finite.");
+  if (loads.spin) {
+    require_ordinary(loads.spin->axis, "spin.axis");
+    require_ordinary(loads.spin->point, "spin.point");
+    require(norm(loads.spin->axis) > 0, "spin.axis is zero, but must be a direction.");
+    require(is_ordinary(loads.spin->rate), "spin.rate must be finite.");
+  }
+}
+
+void validate_condition(const Problem& problem, const Condition& condition,
+                        const std::string& label) {
   require(!condition.triangles.empty(), "{} selects no triangle.", label);
   const auto [least, greatest] = std::ranges::minmax(condition.triangles);
   require(least >= 0 && greatest < problem.mesh.triangle_count(),
           "{} names triangle {}, counted from 0, but the mesh has {} triangles.", label,
           least < 0 ? least : greatest, problem.mesh.triangle_count());
   require_ordinary(condition.force.value_or(Vec3{}), label + ".force");
+  require_ordinary(condition.moment.value_or(Vec3{}), label + ".moment");
+  require_ordinary(condition.at.value_or(Vec3{}), label + ".at");
+  require_ordinary(condition.bearing.value_or(Vec3{}), label + ".bearing");
+  require(
+      !condition.at || condition.force || condition.moment || condition.rigid,
+      "{}: \"at\" is the point of a force, a moment or a rigid face, but the condition has none.",
+      label);
+  if (const std::optional<Stiffness>& spring = condition.spring) {
+    require(
+        spring->normal >= 0 && spring->tangent >= 0 && spring->normal + spring->tangent > 0 &&
+            is_ordinary(spring->normal + spring->tangent),
+        "{}.spring: normal and tangent must be finite and not negative, and one must be positive.",
+        label);
+  }
   require(problem.exact || !(condition.exact_displacement || condition.exact_traction),
           "{} asks for exact values, but the job has no \"exact\" field.", label);
   if (condition.crack) {
-    const auto given = [](const Value& value) { return static_cast<bool>(value); };
-    require(!condition.exact_displacement && std::ranges::none_of(condition.displacement, given),
-            "{}: a crack cannot have a displacement. Load it by a pressure or through the solid.",
+    require(!is_support(condition),
+            "{}: a crack cannot have a displacement or another support. Load it by a pressure or "
+            "through the solid.",
             label);
-    require(!condition.exact_traction && !condition.force &&
-                std::ranges::none_of(condition.traction, given),
+    require(!condition.exact_traction && !condition.force && !condition.moment &&
+                !condition.bearing && std::ranges::none_of(condition.traction, is_given),
             "{}: a crack takes a pressure, but no traction or force, as it has two faces.", label);
   }
 }
@@ -101,53 +127,38 @@ void validate_points(const Problem& problem) {
           points, max_grid_points);
 }
 
-void validate_remote_stress(const Problem& problem, const Symmetric& stress) {
-  require(
-      problem.domain != Domain::interior,
-      "remote_stress acts on an infinite solid, but the domain is \"interior\". Set \"domain\": "
-      "\"exterior\", or load the part's surface.");
-  if (problem.domain == Domain::half_space) {
-    const Vec3 traction = kernels::times(stress, normalized(problem.outward));
-    const double size = std::abs(std::ranges::max(stress, {}, [](double s) { return s * s; }));
-    require(norm(traction) <= 1e-5 * size,
-            "remote_stress puts the traction {} on the ground, which must be free far away. In a "
-            "half-space it may only act in the ground's plane.",
-            geometry::describe(traction));
-  }
-}
-
-void validate_gravity(const Problem& problem, const Vec3& gravity) {
-  require(problem.density.has_value(), "gravity needs a density: add \"density\" to the material.");
-  require(problem.domain != Domain::exterior,
-          "gravity is not supported in an exterior domain, as nothing carries an infinite solid. "
-          "Give the stress at that depth as remote_stress, or use \"domain\": \"half_space\".");
-  if (problem.domain == Domain::half_space) {
-    const Vec3 up = normalized(problem.outward);
-    require(norm(cross(gravity, up)) <= 1e-5 * norm(gravity) && dot(gravity, up) <= 0,
-            "in a half-space, gravity must point straight into the ground, against "
-            "half_space.outward. Here gravity is {} and outward is {}.",
-            geometry::describe(gravity), geometry::describe(problem.outward));
-  }
-}
-
 }  // namespace
 
-std::string label_of(const Problem& problem, int condition) {
-  const std::string& label = problem.conditions[condition].label;
-  return label.empty() ? fmt::format("boundary[{}]", condition) : label;
+std::string label_of(const std::vector<Condition>& conditions, int index) {
+  const std::string& label = conditions[index].label;
+  return label.empty() ? fmt::format("boundary[{}]", index) : label;
 }
 
 void validate_values(const Problem& problem) {
   require(!problem.mesh.triangles.empty(), "the mesh has no triangles.");
-  validate_material(problem);
+  std::ranges::for_each(problem.materials, validate_material);
+  for (std::size_t k = 0; k < problem.layers.size(); ++k) {
+    require(problem.layers[k].thickness > 0 && is_ordinary(problem.layers[k].thickness),
+            "half_space.layers[{}].thickness is {:g}, but must be positive.", k,
+            problem.layers[k].thickness);
+  }
   validate_options(problem.solver);
   for (int c = 0; c < static_cast<int>(problem.conditions.size()); ++c) {
-    validate_condition(problem, c);
+    validate_condition(problem, problem.conditions[c], label_of(problem, c));
+  }
+  for (const LoadCase& load_case : problem.cases) {
+    validate_field_loads(load_case);
+    for (int c = 0; const Condition& condition : load_case.conditions) {
+      const std::string label = label_of(load_case.conditions, c++);
+      validate_condition(problem, condition, label);
+      require(!is_support(condition) && !condition.crack,
+              "{} is a support or a crack, but all load cases share those. Move it to the job's "
+              "\"boundary\".",
+              label);
+    }
   }
   validate_points(problem);
-  require_ordinary(problem.gravity.value_or(Vec3{}), "gravity");
-  require(std::ranges::all_of(problem.remote_stress.value_or(Symmetric{}), is_ordinary),
-          "remote_stress: its numbers must be finite and at most {:g} in size.", largest_magnitude);
+  validate_field_loads(problem);
   if (problem.domain == Domain::half_space) {
     require_ordinary(problem.outward, "half_space.outward");
     require(norm(problem.outward) > 0, "half_space.outward is zero, but must be a direction.");
@@ -158,45 +169,6 @@ void validate_values(const Problem& problem) {
     require(norm(problem.exact->force) > 0,
             "exact.kelvin.force is zero, so errors relative to its field have no meaning.");
   }
-}
-
-void validate_combination(const Problem& problem) {
-  const bool galerkin = problem.solver.method == Method::galerkin;
-  const auto crack = std::ranges::find(problem.conditions, true, &Condition::crack);
-  const bool cracked = crack != problem.conditions.end();
-  if (cracked) {
-    require(galerkin,
-            "{} is a crack, which collocation does not support. Use \"method\": \"galerkin\".",
-            label_of(problem, static_cast<int>(crack - problem.conditions.begin())));
-  }
-  require(!(galerkin && problem.domain == Domain::half_space && problem.rim == Rim::none),
-          "half_space.rim is \"none\", but the Galerkin system is singular without line integrals: "
-          "constant displacements are in the kernel of D. Use \"extended\" or \"line_integrals\".");
-  if (problem.remote_stress) {
-    validate_remote_stress(problem, *problem.remote_stress);
-  }
-  if (problem.gravity) {
-    validate_gravity(problem, *problem.gravity);
-  }
-  require(!problem.exact || !(cracked || problem.gravity || problem.remote_stress ||
-                              problem.domain == Domain::half_space),
-          "the exact Kelvin field does not solve a job with a crack, gravity, remote_stress or a "
-          "half-space. Remove \"exact\".");
-}
-
-void validate_exact_source(const Problem& problem, const Model& model) {
-  if (!problem.exact) {
-    return;
-  }
-  // The solid's share of a small ball round the source.
-  double share = problem.domain == Domain::interior ? 0 : 1;
-  for (const std::vector<int>& shell : model.topology.components) {
-    share += geometry::winding_number(model.surface.mesh, shell, problem.exact->source);
-  }
-  require(std::abs(share) < 1e-3,
-          "exact.kelvin.source {} lies in the solid or on its surface, where the field would be "
-          "infinite. Move it outside the solid.",
-          geometry::describe(problem.exact->source));
 }
 
 }  // namespace betti::engine

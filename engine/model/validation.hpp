@@ -1,8 +1,11 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include <string>
 
 #include "engine/model/model.hpp"
+#include "geometry/input_error.hpp"
 
 namespace betti::engine {
 
@@ -10,7 +13,17 @@ namespace betti::engine {
 inline constexpr double largest_magnitude = 1e50;
 
 /// How messages name a condition.
-std::string label_of(const Problem& problem, int condition);
+std::string label_of(const std::vector<Condition>& conditions, int index);
+inline std::string label_of(const Problem& problem, int condition) {
+  return label_of(problem.conditions, condition);
+}
+
+template <class... Arguments>
+void require(bool holds, fmt::format_string<Arguments...> text, Arguments&&... arguments) {
+  if (!holds) {
+    throw geometry::InputError(fmt::format(text, std::forward<Arguments>(arguments)...));
+  }
+}
 
 /// Throws InputError for a number that is not finite or out of range. The mesh's defects are found
 /// later.

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/spaces/rigid_motion.hpp"
+#include "engine/rigid_motion.hpp"
 
 namespace betti::engine {
 namespace {

@@ -1,15 +1,9 @@
 #include "engine/spaces/node_holds.hpp"
 
-#include "engine/spaces/rigid_motion.hpp"
+#include "engine/rigid_motion.hpp"
 #include "geometry/disjoint_sets.hpp"
 
 namespace betti::engine {
-namespace {
-
-// The sine of 10 degrees. Faces that meet at less are one smooth face, and hold a node once.
-constexpr double least_slant = 0.17;
-
-}  // namespace
 
 NodeHolds::NodeHolds(const Surface& surface)
     : own_axes_(surface.mesh.nodes.size()), axes_(own_axes_.size()) {

@@ -1,6 +1,6 @@
 #include "engine/spaces/springs.hpp"
 
-#include "engine/spaces/rigid_motion.hpp"
+#include "engine/rigid_motion.hpp"
 #include "quadrature/gauss.hpp"
 
 namespace betti::engine {

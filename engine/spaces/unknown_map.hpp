@@ -3,9 +3,9 @@
 #include <span>
 #include <vector>
 
+#include "engine/rigid_motion.hpp"
 #include "engine/spaces/discretisation.hpp"
 #include "engine/spaces/node_holds.hpp"
-#include "engine/spaces/rigid_motion.hpp"
 
 namespace betti::engine {
 

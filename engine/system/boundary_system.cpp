@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <optional>
 
+#include "engine/system/case_state.hpp"
 #include "engine/system/equations.hpp"
-#include "engine/system/load_case.hpp"
 #include "engine/system/plan.hpp"
 
 namespace betti::engine {
@@ -26,7 +26,7 @@ class BoundarySystem::Parts {
   std::vector<SolveReport> solve(std::span<BoundaryValues> values, const SolverOptions& options,
                                  const Control& control) {
     std::vector<SolveReport> reports(values.size(), start_report(options));
-    std::vector<LoadCase> cases;
+    std::vector<CaseState> cases;
     for (std::size_t k = 0; k < values.size(); ++k) {
       cases.emplace_back(layout_, map_, values[k]);
       free_modes_.check_balance(cases[k].x, reports[k].warnings);
@@ -82,11 +82,11 @@ class BoundarySystem::Parts {
   }
 
   // Their products with the layers, on the active and the reacting items. The first call assembles.
-  std::vector<ItemVector> layers_of(std::span<const LoadCase> cases, const Control& control) {
+  std::vector<ItemVector> layers_of(std::span<const CaseState> cases, const Control& control) {
     std::vector<ItemVector> products;
     if (!equations_) {
       std::vector<ItemVector> given(cases.size());
-      std::ranges::transform(cases, given.begin(), &LoadCase::x);
+      std::ranges::transform(cases, given.begin(), &CaseState::x);
       equations_.emplace(layout_, map_, shells_, free_modes_, plan_.used, given, products, control);
       return products;
     }
@@ -94,14 +94,15 @@ class BoundarySystem::Parts {
     if (layout_.method == Method::galerkin) {
       std::ranges::transform(rows, layout_.reacting, rows.begin(), std::bit_or());
     }
-    for (const LoadCase& load_case : cases) {
+    for (const CaseState& load_case : cases) {
       products.push_back(equations_->layers(rows, load_case.x, control));
     }
     return products;
   }
 
   // `rows` comes as the layers' product with the case's values, and leaves with the reactions.
-  void improve(LoadCase& load_case, ItemVector& rows, SolveReport& report, const Control& control) {
+  void improve(CaseState& load_case, ItemVector& rows, SolveReport& report,
+               const Control& control) {
     const bool galerkin = layout_.method == Method::galerkin;
     ItemVector residual = rows;
     if (galerkin) {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/spaces/rigid_motion.hpp"
+#include "engine/rigid_motion.hpp"
 #include "engine/system/shell_table.hpp"
 
 namespace betti::engine {

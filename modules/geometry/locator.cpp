@@ -48,6 +48,14 @@ double gap(const Box& box, const Vec3& p) {
                std::max({box.low.z - p.z, p.z - box.high.z, 0.0})});
 }
 
+/// Exact if it is at most `reach`.
+double distance_within(const CurvedTriangle& shape, const Vec3& point, double reach) {
+  const double flat = distance(shape.corners, point);
+  return shape.is_flat() || flat - shape.sag() > reach
+             ? flat
+             : norm(shape.point(shape.closest(point)) - point);
+}
+
 /// No component of `direction` is zero.
 bool ray_meets(const Box& box, const Vec3& origin, const Vec3& direction) {
   double enter = 0;
@@ -123,9 +131,9 @@ void Locator::build(std::vector<Item>& items, int node, int begin, int end) {
   if (end - begin <= leaf_size) {
     for (int i = begin; i < end; ++i) {
       order_[i] = items[i].triangle;
-      for (const Vec3& corner : mesh_->corners(order_[i])) {
-        here.box.include(corner);
-      }
+      const Box bounds = mesh_->shape(order_[i]).bounds();
+      here.box.include(bounds.low);
+      here.box.include(bounds.high);
     }
     return;
   }
@@ -193,7 +201,7 @@ ClosestPoint Locator::closest(const Vec3& point, double reach) const {
       continue;
     }
     for (int i = node.begin; i < node.end; ++i) {
-      const double d = distance(mesh_->corners(order_[i]), point);
+      const double d = distance_within(mesh_->shape(order_[i]), point, best.distance);
       if (d <= best.distance) {
         best.distance = d;
         best.triangle = order_[i];
@@ -203,9 +211,10 @@ ClosestPoint Locator::closest(const Vec3& point, double reach) const {
   if (best.triangle < 0) {
     return {};
   }
-  const Corners corners = mesh_->corners(best.triangle);
-  best.weights = closest_weights(corners, point);
-  best.point = point_at(corners, best.weights[1], best.weights[2]);
+  const CurvedTriangle shape = mesh_->shape(best.triangle);
+  best.weights =
+      shape.is_flat() ? closest_weights(shape.corners, point) : shape.closest(point).weights();
+  best.point = shape.point(best.place());
   return best;
 }
 
@@ -213,12 +222,29 @@ std::vector<int> Locator::within(const Vec3& point, double radius) const {
   std::vector<int> found;
   walk([&](const Node& node) { return gap(node.box, point) <= radius; },
        [&](int i) {
-         if (distance(mesh_->corners(order_[i]), point) <= radius) {
+         if (distance_within(mesh_->shape(order_[i]), point, radius) <= radius) {
            found.push_back(order_[i]);
          }
        });
   std::ranges::sort(found);
   return found;
+}
+
+double Locator::clearance(const Vec3& origin, const Vec3& direction, double reach,
+                          const std::function<bool(int)>& counts) const {
+  const Vec3 ray = direction + 1e-7 * Vec3{1.1, 2.3, 3.7};  // Off the axes and the edges.
+  walk(
+      [&](const Node& node) {
+        return gap(node.box, origin) < reach && ray_meets(node.box, origin, ray);
+      },
+      [&](int i) {
+        const Corners corners = mesh_->corners(order_[i]);
+        if (ray_hit(corners, origin, ray) == Hit::yes && counts(order_[i])) {
+          const Vec3 area = area_vector(corners);
+          reach = std::min(reach, dot(corners[0] - origin, area) / dot(ray, area));
+        }
+      });
+  return reach;
 }
 
 std::vector<int> Locator::enclosing(const Topology& topology, const Vec3& point) const {

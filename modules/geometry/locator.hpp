@@ -14,6 +14,8 @@ struct ClosestPoint {
   std::array<double, 3> weights{};  ///< Barycentric; exactly zero opposite an edge that it is on.
   Vec3 point;
   double distance = HUGE_VAL;
+
+  [[nodiscard]] Local place() const { return {weights[1], weights[2]}; }
 };
 
 /// A tree of boxes over the triangles of a mesh. The mesh must outlive it; its triangles may be
@@ -28,6 +30,11 @@ class Locator {
 
   /// The triangles within `radius` of a point, ascending.
   [[nodiscard]] std::vector<int> within(const Vec3& point, double radius) const;
+
+  /// How far a ray along a unit vector runs, up to `reach`, before it pierces a triangle that
+  /// `counts`. Here and in `enclosing`, triangles are taken as flat.
+  [[nodiscard]] double clearance(const Vec3& origin, const Vec3& direction, double reach,
+                                 const std::function<bool(int)>& counts) const;
 
   /// The closed components that have the point inside, ascending, whatever their orientation. One
   /// that the point lies on may or may not be among them.

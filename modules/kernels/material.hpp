@@ -40,6 +40,19 @@ struct Material {
     return {mean + 2 * mu * g[0].x, mean + 2 * mu * g[1].y, mean + 2 * mu * g[2].z,
             mu * (g[0].y + g[1].x), mu * (g[1].z + g[2].y), mu * (g[0].z + g[2].x)};
   }
+  /// Its inverse.
+  [[nodiscard]] constexpr Gradient strain(const Symmetric& s) const {
+    const double mean = poisson() / young() * (s[0] + s[1] + s[2]);
+    const double half = 0.5 / mu;
+    return {Vec3{half * s[0] - mean, half * s[3], half * s[5]},
+            {half * s[3], half * s[1] - mean, half * s[4]},
+            {half * s[5], half * s[4], half * s[2] - mean}};
+  }
+  [[nodiscard]] constexpr double energy_density(const Symmetric& s) const {
+    const Gradient e = strain(s);
+    return 0.5 * (s[0] * e[0].x + s[1] * e[1].y + s[2] * e[2].z) + s[3] * e[0].y + s[4] * e[1].z +
+           s[5] * e[0].z;
+  }
   bool operator==(const Material&) const = default;
 };
 

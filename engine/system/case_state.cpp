@@ -1,8 +1,8 @@
-#include "engine/system/load_case.hpp"
+#include "engine/system/case_state.hpp"
 
 namespace betti::engine {
 
-LoadCase::LoadCase(const Layout& layout, const UnknownMap& map, const BoundaryValues& values)
+CaseState::CaseState(const Layout& layout, const UnknownMap& map, const BoundaryValues& values)
     : x(layout.zeros()), layout_(layout), loads_(x) {
   const Discretisation& grid = layout.grid;
   const std::vector<Vec3> given = map.given_nodes(values);
@@ -25,13 +25,13 @@ LoadCase::LoadCase(const Layout& layout, const UnknownMap& map, const BoundaryVa
   }
 }
 
-void LoadCase::add_mass_terms(std::span<double> rows) const {
+void CaseState::add_mass_terms(std::span<double> rows) const {
   add_mass_on_tractions(layout_, 0.5, x, rows);
   add_mass_on_nodes(layout_, 0.5, x, rows);
   add_mass_on_nodes(layout_, -1, loads_, rows);
 }
 
-void LoadCase::add_spring_forces(std::span<double> rows) const {
+void CaseState::add_spring_forces(std::span<double> rows) const {
   if (const auto size = std::ssize(background_); size > 0) {
     Eigen::VectorXd::Map(rows.data(), size) +=
         spring_matrix(layout_) *
@@ -39,7 +39,7 @@ void LoadCase::add_spring_forces(std::span<double> rows) const {
   }
 }
 
-void LoadCase::write(std::span<const double> rows, BoundaryValues& values) const {
+void CaseState::write(std::span<const double> rows, BoundaryValues& values) const {
   const Discretisation& grid = layout_.grid;
   values.displacement.assign(grid.mesh().nodes.size(), {});
   values.reaction.assign(rows.empty() ? 0 : grid.mesh().nodes.size(), {});

@@ -1,4 +1,4 @@
-#include "engine/spaces/rigid_motion.hpp"
+#include "engine/rigid_motion.hpp"
 
 #include <Eigen/Eigenvalues>
 

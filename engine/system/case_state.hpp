@@ -5,9 +5,9 @@
 namespace betti::engine {
 
 /// One load case as values of the items, while it is being solved.
-class LoadCase {
+class CaseState {
  public:
-  LoadCase(const Layout& layout, const UnknownMap& map, const BoundaryValues& values);
+  CaseState(const Layout& layout, const UnknownMap& map, const BoundaryValues& values);
 
   /// What is given, and what has been solved so far.
   ItemVector x;
