@@ -4,6 +4,7 @@
 
 #include "engine/model/exact_field.hpp"
 #include "engine/model/measures.hpp"
+#include "engine/model/tractions.hpp"
 
 namespace betti::engine {
 namespace {
@@ -28,12 +29,12 @@ double product_of(const Solution& solution, int body, const std::vector<int>& tr
     if (held_only && solution.model.surface.held[t] == 0) {
       continue;
     }
-    const geometry::Corners p = solution.model.surface.mesh.corners(t);
-    const double weight = geometry::area(p) / 3;
-    for (int k = 0; k < 3; ++k) {
-      const Vec3 middle = 0.5 * (p[k] + p[(k + 1) % 3]) - solution.background.origin(body);
-      const Vec3 first = motions[0].at(middle);
-      const Vec3 second = motions[1].at(middle);
+    const geometry::CurvedTriangle shape = solution.model.surface.mesh.shape(t);
+    for (const quadrature::TrianglePoint& q : quadrature::triangle_rule(shape.is_flat() ? 2 : 8)) {
+      const double weight = q.weight * norm(shape.area_vector({q.s, q.t}));
+      const Vec3 offset = shape.point({q.s, q.t}) - solution.background.origin(body);
+      const Vec3 first = motions[0].at(offset);
+      const Vec3 second = motions[1].at(offset);
       for (int axis = 0; axis < 3; ++axis) {
         sum +=
             !held_only || solution.model.holds(t, axis) ? weight * first[axis] * second[axis] : 0;
@@ -88,25 +89,26 @@ struct Squares {
 ErrorNorms error_norms(const Solution& solution, const KelvinField& field) {
   const Surface& surface = solution.model.surface;
   const std::vector<std::vector<int>> bodies = triangles_of_bodies(solution.model);
-  const ExactField exact(surface.material, field);
+  const ExactField exact(surface.materials[0], field);
   Squares displacement;
   Squares traction;
-  for (int body = 0; body < solution.model.body_count; ++body) {
+  for (int body = 0; body < solution.model.body_count(); ++body) {
     const std::vector<RigidMotion> motions = free_motions(solution, body, bodies[body]);
     std::vector<double> shares(motions.size());
     for (const int t : bodies[body]) {
-      const geometry::Corners p = surface.mesh.corners(t);
-      const double area = geometry::area(p);
-      const Vec3 normal = geometry::normal(p);
-      for (const quadrature::TrianglePoint& q : exact.rule_for(p)) {
-        const Vec3 x = geometry::point_at(p, q.s, q.t);
+      const geometry::CurvedTriangle shape = surface.mesh.shape(t);
+      for (const quadrature::TrianglePoint& q :
+           exact.rule_for(shape.corners, surface.mesh.order())) {
+        const Vec3 x = shape.point({q.s, q.t});
+        const double area = norm(shape.area_vector({q.s, q.t}));
         const Vec3 u = exact.displacement(x);
-        const Vec3 load = exact.traction(x, normal);
-        const Vec3 miss = interpolated(solution.total.displacement, surface.mesh.triangles[t],
-                                       {1 - q.s - q.t, q.s, q.t}) -
-                          u;
+        const Vec3 load = exact.traction(x, shape.normal({q.s, q.t}));
+        const Vec3 miss =
+            interpolated(surface.mesh, solution.total.displacement, t, {q.s, q.t}) - u;
         displacement.add(area * q.weight, miss, u);
-        traction.add(area * q.weight, solution.total.traction[t] - load, load);
+        traction.add(area * q.weight,
+                     traction_at(surface.mesh, solution.total.traction, t, {q.s, q.t}) - load,
+                     load);
         for (std::size_t m = 0; m < motions.size(); ++m) {
           shares[m] +=
               area * q.weight * dot(miss, motions[m].at(x - solution.background.origin(body)));

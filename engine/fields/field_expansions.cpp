@@ -16,25 +16,24 @@ constexpr int field_width = kernels::padded_row(field_values);
 
 }  // namespace
 
+template <class Source>
 void expand_sources(const fmm::Basis& basis, const geometry::Cluster& box,
-                    std::span<const kernels::LayerSource> sources, double* multipole) {
+                    std::span<const Source> sources, double* multipole) {
   using kernels::fine_points;
   const std::ptrdiff_t stride = basis.stride();
   std::vector<double> sums(density_count * stride);
   std::vector<double> values(fine_points * stride);
   std::array<std::array<double, density_count>, fine_points> densities{};
-  for (const kernels::LayerSource& source : sources) {
-    const kernels::Cell& cell = source.cell;
+  for (const Source& source : sources) {
     for (int q = 0; q < fine_points; ++q) {
-      const auto& [s, t, share] = kernels::cell_rule(cell.kind)[kernels::coarse_points + q];
-      basis.evaluate(box, geometry::point_at(cell.corners, s, t), &values[q * stride]);
-      const double weight = cell.weight * share;
-      const Vec3 u = geometry::point_at(source.displacements, s, t);
+      const kernels::SourcePoint point = source.point(q);
+      basis.evaluate(box, point.position, &values[q * stride]);
       for (int i = 0; i < 3; ++i) {
-        densities[q][i] = weight * source.force[i];
+        densities[q][i] = point.force[i];
         for (int k = 0; k < 3; ++k) {
-          densities[q][curl_channel(k, i)] = weight * source.curls[i][k];
-          densities[q][first_dipole_channel + 3 * i + k] = weight * u[i] * cell.normal[k];
+          densities[q][curl_channel(k, i)] = point.curls[i][k];
+          densities[q][first_dipole_channel + 3 * i + k] =
+              point.displacement[i] * point.area_vector[k];
         }
       }
     }
@@ -49,6 +48,11 @@ void expand_sources(const fmm::Basis& basis, const geometry::Cluster& box,
     }
   }
 }
+
+template void expand_sources(const fmm::Basis&, const geometry::Cluster&,
+                             std::span<const kernels::LayerSource>, double*);
+template void expand_sources(const fmm::Basis&, const geometry::Cluster&,
+                             std::span<const kernels::CurvedSource>, double*);
 
 LocalField::LocalField(const fmm::Basis& basis, const geometry::Cluster& box, const double* local)
     : basis_(basis),

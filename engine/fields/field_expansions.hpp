@@ -12,8 +12,9 @@ namespace betti::engine {
 inline constexpr fmm::Channels field_channels{fmm::Kernel::kelvin, 12};
 
 /// P2M
+template <class Source>
 void expand_sources(const fmm::Basis& basis, const geometry::Cluster& box,
-                    std::span<const kernels::LayerSource> sources, double* multipole);
+                    std::span<const Source> sources, double* multipole);
 
 /// L2P: the displacement and its gradient in a box, as polynomials.
 class LocalField {

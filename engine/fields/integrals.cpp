@@ -4,158 +4,155 @@
 
 #include <algorithm>
 
-#include "engine/model/measures.hpp"
+#include "engine/fields/reactions.hpp"
+#include "engine/model/tractions.hpp"
 
 namespace betti::engine {
 namespace {
 
-constexpr double coarse_imbalance = 0.02;
+constexpr double large_imbalance = 0.02;
 
-/// The two faces of a crack cancel.
-Vec3 force_through(const Solution& solution, int t) {
-  if (solution.model.on_crack(t)) {
-    return {};
-  }
-  return geometry::area(solution.model.surface.mesh.corners(t)) * solution.total.traction[t];
-}
-
-std::vector<ConditionResult> condition_results(const Solution& solution) {
-  std::vector<ConditionResult> sums(solution.problem.conditions.size());
-  for (int t = 0; t < solution.model.given_triangles; ++t) {
-    if (const int condition = solution.model.condition_of_triangle[t]; condition >= 0) {
-      const geometry::Corners p = solution.model.surface.mesh.corners(t);
-      const Vec3 force = force_through(solution, t);
-      sums[condition].area += geometry::area(p);
-      sums[condition].force += force;
-      sums[condition].moment += cross(geometry::centroid(p), force);
-    }
-  }
-  return sums;
-}
-
-Vec3 mean_on(const std::vector<Vec3>& nodal, const geometry::Triangle& triangle) {
-  return interpolated(nodal, triangle, {1.0 / 3, 1.0 / 3, 1.0 / 3});
-}
-
-/// Of a bounded body, about its background's origin.
-struct Bulk {
-  double volume = 0;
-  Vec3 first_moment;         ///< The integral of x.
-  double weight_moment = 0;  ///< The integral of (weight . x)^2.
+// Sums over one assembly, about the origin of its background.
+struct Balance {
+  Motion net = Motion::Zero();
+  // The given tractions, the body forces, and the reactions of supports that move. Those of
+  // supports at rest are left out: at a cantilever's root they would hide the error.
+  double loads = 0;
+  double all_forces = 0;
   double radius = 0;
+  double stress_of_motion = 0;  // The greatest given displacement times mu.
+
+  [[nodiscard]] Imbalance imbalance() const {
+    // Supports that move the body rigidly leave only the solver's error.
+    if (loads == 0 || all_forces < 1e-4 * stress_of_motion * radius) {
+      return {};
+    }
+    return {net.head<3>().norm() / loads, net.tail<3>().norm() / (loads * radius)};
+  }
 };
 
-/// Sums over the tetrahedra between the origin and each triangle.
-Bulk bulk_of(const Solution& solution, int body, const std::vector<int>& triangles) {
-  const Vec3& weight = solution.background.weight();
-  Bulk bulk;
-  for (const int t : triangles) {
-    if (solution.model.on_crack(t)) {
-      continue;
-    }
-    geometry::Corners p = solution.model.surface.mesh.corners(t);
-    double squares = 0;
-    for (Vec3& corner : p) {
-      corner -= solution.background.origin(body);
-      squares += dot(weight, corner) * dot(weight, corner);
-      bulk.radius = std::max(bulk.radius, norm(corner));
-    }
-    const double volume = dot(p[0], geometry::area_vector(p)) / 3;
-    const Vec3 sum = p[0] + p[1] + p[2];
-    bulk.volume += volume;
-    bulk.first_moment += volume / 4 * sum;
-    bulk.weight_moment += volume / 20 * (squares + dot(weight, sum) * dot(weight, sum));
-  }
-  return bulk;
-}
-
-/// Loads are the given tractions, the weight, and the reactions of supports that move. Those of
-/// supports at rest are left out: at a cantilever's root they would hide the error.
-Imbalance imbalance_of(const Solution& solution, int body, const std::vector<int>& triangles,
-                       const Bulk& bulk) {
+std::vector<Balance> balances_of(const Solution& solution, const std::vector<Vec3>& supports) {
   const Model& model = solution.model;
-  Vec3 force = bulk.volume * solution.background.weight();
-  Vec3 moment = cross(bulk.first_moment, solution.background.weight());
-  double loads = norm(force);
-  double all_forces = loads;
-  double support_motion = 0;
-  for (const int t : triangles) {
-    const geometry::Corners p = model.surface.mesh.corners(t);
-    const Vec3 through = force_through(solution, t);
-    force += through;
-    moment += cross(geometry::centroid(p) - solution.background.origin(body), through);
-    const Vec3 motion = mean_on(solution.total.displacement, model.surface.mesh.triangles[t]);
-    Vec3 load = geometry::area(p) * solution.total.traction[t];
-    all_forces += norm(load);
-    for (int axis = 0; axis < 3; ++axis) {
-      if (model.holds(t, axis)) {
-        support_motion = std::max(support_motion, std::abs(motion[axis]));
-        load[axis] = motion[axis] == 0 ? 0 : load[axis];
+  const geometry::Mesh& mesh = model.surface.mesh;
+  std::vector<Balance> balances(model.bodies.size());
+  std::vector<bool> counted(mesh.nodes.size());
+  std::vector<std::uint8_t> held_axes(mesh.nodes.size());
+  double rounding = 0;
+  for (int t = 0; t < model.given_triangles; ++t) {
+    for (const int node : mesh.nodes_of(t)) {
+      held_axes[node] |= model.surface.held[t];
+      rounding = std::max(rounding, 1e-12 * norm(solution.remainder.displacement[node]));
+    }
+  }
+  for (int body = 0; body < model.body_count(); ++body) {
+    Balance& balance = balances[model.bodies[body].assembly];
+    balance.net += solution.background.bulk(body).load;
+    balance.loads += solution.background.bulk(body).load_size;
+    balance.all_forces += solution.background.bulk(body).load_size;
+  }
+  for (int t = 0; t < model.shown_triangles; ++t) {
+    Balance& balance = balances[model.bodies[model.body_of(t)].assembly];
+    const Vec3& origin = solution.background.origin(model.body_of(t));
+    const Motion load = resultant_on(mesh, solution.applied, std::array{t}, origin);
+    balance.net += model.on_crack(t) ? Motion::Zero() : load;
+    balance.loads += load.head<3>().norm();
+    balance.all_forces += load.head<3>().norm();
+    for (const int node : mesh.nodes_of(t)) {
+      balance.radius = std::max(balance.radius, norm(mesh.nodes[node] - origin));
+      if (!counted[node]) {
+        counted[node] = true;
+        const Vec3& force = supports[node];
+        const Vec3& motion = solution.total.displacement[node];
+        balance.net += resultant_of(force, mesh.nodes[node] - origin);
+        balance.all_forces += norm(force);
+        for (int axis = 0; axis < 3; ++axis) {
+          if ((held_axes[node] >> axis & 1) != 0 && std::abs(motion[axis]) > rounding) {
+            balance.loads += std::abs(force[axis]);
+            balance.stress_of_motion = std::max(
+                balance.stress_of_motion, model.surface.material_of(t).mu * std::abs(motion[axis]));
+          }
+        }
       }
     }
-    loads += norm(load);
   }
-  // Supports that move the body rigidly leave only the solver's error.
-  const double noise = 1e-4 * model.surface.material.mu * support_motion * bulk.radius;
-  if (loads == 0 || all_forces < noise) {
-    return {};
-  }
-  return {norm(force) / loads, norm(moment) / (loads * bulk.radius)};
+  return balances;
 }
 
-/// With the remainder r and the background b, twice the energy is the integral over the surface of
-/// t_r . (u_r + 2 u_b), plus twice the energy of b. On a crack, u_r is minus the jump and u_b none.
-/// A shift of the supports is left out, as it would only multiply the imbalance.
-double energy_of(const Solution& solution, int body, const std::vector<int>& triangles,
-                 const Bulk& bulk) {
-  const Surface& surface = solution.model.surface;
-  const Vec3 shift = solution.background.support_shift(body);
-  double twice = bulk.weight_moment / (surface.material.lambda + 2 * surface.material.mu);
-  for (const int t : triangles) {
-    const geometry::Corners p = surface.mesh.corners(t);
-    Vec3 motion = mean_on(solution.remainder.displacement, surface.mesh.triangles[t]);
-    if (solution.problem.gravity && !solution.model.on_crack(t)) {
-      // The middles of the edges integrate a quadratic exactly.
-      for (int k = 0; k < 3; ++k) {
-        const Vec3 middle = 0.5 * (p[k] + p[(k + 1) % 3]);
-        motion += 2.0 / 3 * (solution.background.at(body, middle).displacement - shift);
+// With the remainder r and the background b, twice the energy is the work of r's forces on
+// u_r + 2 u_b, plus twice the energy of b. On a crack, u_r is minus the jump and u_b none.
+double remainder_work(const Solution& solution, const std::vector<Vec3>& supports,
+                      bool with_background) {
+  const Model& model = solution.model;
+  const geometry::Mesh& mesh = model.surface.mesh;
+  const int count = model.surface.tractions_each();
+  const auto beside = [&](int t, const Vec3& x) {
+    return with_background && !model.on_crack(t)
+               ? 2 * solution.background.elastic_displacement(model.body_of(t), x)
+               : Vec3{};
+  };
+  std::vector<bool> counted(mesh.nodes.size());
+  const std::span rule = quadrature::triangle_rule(2 * mesh.order());
+  double work = 0;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    for (const int node : mesh.nodes_of(t)) {
+      if (!counted[node] && supports[node] != Vec3{}) {
+        work += dot(supports[node],
+                    solution.remainder.displacement[node] + beside(t, mesh.nodes[node]));
+      }
+      counted[node] = true;
+    }
+    const geometry::CurvedTriangle shape = mesh.shape(t);
+    for (int k = 0; k < count; ++k) {
+      const int number = count * t + k;
+      const Vec3 load = solution.applied[number] -
+                        (solution.total.traction[number] - solution.remainder.traction[number]);
+      const double area = load == Vec3{} ? 0 : geometry::area(shape);
+      for (const auto& [s, r, weight] : area > 0 ? rule : rule.first(0)) {
+        work += area * weight * elements::traction_shapes(mesh.order(), {s, r})[k] *
+                dot(load, interpolated(mesh, solution.remainder.displacement, t, {s, r}) +
+                              beside(t, shape.point({s, r})));
       }
     }
-    twice += geometry::area(p) * dot(solution.remainder.traction[t], motion);
   }
-  return twice / 2;
+  return work;
 }
 
 }  // namespace
 
-void integrate_loads(const Solution& solution, Results& results) {
+double integrate_loads(const Solution& solution, Results& results) {
   const Model& model = solution.model;
-  results.conditions = condition_results(solution);
-  const std::vector<std::vector<int>> bodies = triangles_of_bodies(model);
+  const std::vector<Vec3> supports = support_forces(solution);
+  sum_condition_forces(solution, supports, results);
+  const std::vector<Balance> balances = balances_of(solution, supports);
+  const bool interior = model.surface.domain == Domain::interior;
   double volume = 0;
-  double energy = 0;
+  double energy =
+      0.5 * remainder_work(solution, supports, interior && solution.loading.has_field_loads());
   Imbalance worst;
-  for (int body = model.is_bounded(0) ? 0 : 1; body < model.body_count; ++body) {
-    const Bulk bulk = bulk_of(solution, body, bodies[body]);
-    const Imbalance imbalance = imbalance_of(solution, body, bodies[body], bulk);
-    worst = {std::max(worst.force, imbalance.force), std::max(worst.moment, imbalance.moment)};
-    results.imbalance = worst;
-    volume += bulk.volume;
-    energy += energy_of(solution, body, bodies[body], bulk);
+  for (int body = 0; body < model.body_count(); ++body) {
+    if (model.is_bounded(body)) {
+      const Imbalance imbalance = balances[model.bodies[body].assembly].imbalance();
+      results.imbalance = worst = {std::max(worst.force, imbalance.force),
+                                   std::max(worst.moment, imbalance.moment)};
+      volume += solution.background.bulk(body).volume;
+      energy += solution.background.bulk(body).energy;
+    }
   }
-  if (model.is_bounded(0)) {
+  if (interior) {
     results.volume = volume;
     results.strain_energy = energy;
   }
-  if (std::max(worst.force, worst.moment) > coarse_imbalance) {
-    results.warnings.push_back(fmt::format(
-        "The imbalance of forces is {:.1f}% of the loads, and that of moments {:.1f}%: the mesh is "
-        "too coarse, and support forces are off by about that much. Refine it, above all at the "
-        "supports{}.",
-        100 * worst.force, 100 * worst.moment,
-        solution.problem.solver.method == Method::collocation ? ", or use the Galerkin method"
-                                                              : ""));
+  if (std::max(worst.force, worst.moment) > large_imbalance) {
+    results.warnings.push_back(
+        fmt::format("The imbalance of forces is {:.1f}% of the loads, and that of moments {:.1f}%: "
+                    "support forces are off by about that much. {}",
+                    100 * worst.force, 100 * worst.moment,
+                    solution.problem.solver.method == Method::collocation
+                        ? "Collocation takes them from the tractions; the Galerkin method balances "
+                          "them on any mesh."
+                        : "Lower solver.tolerance."));
   }
+  return energy;
 }
 
 }  // namespace betti::engine

@@ -9,9 +9,10 @@
 
 namespace betti::engine {
 
-/// Somigliana's identity at points inside the solid, however close to the surface but not on it.
+/// Somigliana's identity at points inside one region, however close to the surface but not on it.
 /// Many points go through the FMM.
 std::vector<FieldValue> interior_field(const Surface& surface, const BoundaryValues& values,
-                                       std::span<const Vec3> points, const Control& control);
+                                       int region, std::span<const Vec3> points,
+                                       const Control& control);
 
 }  // namespace betti::engine

@@ -1,67 +1,75 @@
 #include "engine/fields/patches.hpp"
 
-#include <numbers>
+#include <map>
 #include <numeric>
 
-#include "engine/model/measures.hpp"
 #include "geometry/disjoint_sets.hpp"
 
 namespace betti::engine {
-namespace {}  // namespace
+namespace {
 
-Patches::Patches(const Model& model) : normals(model.surface.mesh.triangles.size()) {
+// A number for each triangle, which those share that every load case treats alike.
+std::vector<int> zones_of(const Model& model, std::span<const Loading> loadings) {
+  std::vector<int> zones = model.condition_of_triangle;
+  for (const Joint& joint : model.surface.joints) {
+    zones[joint.triangle] = -2 - model.body_of(joint.twin);
+    zones[joint.twin] = -2 - model.body_of(joint.triangle);
+  }
+  int next = std::ranges::max(zones) + 1;
+  for (const Loading& loading :
+       loadings.size() > 1 || !loadings[0].name.empty() ? loadings : loadings.first(0)) {
+    for (const std::vector<int>& triangles : loading.triangles) {
+      std::map<int, int> renamed;
+      for (const int t : triangles) {
+        const auto [zone, is_new] = renamed.try_emplace(zones[t], next);
+        next += is_new ? 1 : 0;
+        zones[t] = zone->second;
+      }
+    }
+  }
+  return zones;
+}
+
+}  // namespace
+
+Patches::Patches(const Model& model, std::span<const Loading> loadings)
+    : normals(model.surface.mesh.triangles.size()) {
   for (int t = 0; t < model.surface.mesh.triangle_count(); ++t) {
     normals[t] = geometry::normal(model.surface.mesh.corners(t));
   }
-  find_sharp_edges(model);
-  number_points(model);
+  number_points(model, zones_of(model, loadings));
   list_triangles();
 }
 
-void Patches::find_sharp_edges(const Model& model) {
-  const double between_facets = cosine_of_degrees(40);
-  const double between_faces = cosine_of_degrees(10);
-  const std::vector<bool> flat = on_flat_face(model, normals);
-  sharp_.resize(normals.size());
-  for (int t = 0; t < model.surface.mesh.triangle_count(); ++t) {
-    for (int k = 0; k < 3; ++k) {
-      const int other = model.topology.neighbours[t][k];
-      if (other >= 0 && dot(normals[t], normals[other]) <
-                            (flat[t] && flat[other] ? between_faces : between_facets)) {
-        sharp_[t] |= 1 << k;
-      }
-    }
-  }
-}
-
-void Patches::number_points(const Model& model) {
+void Patches::number_points(const Model& model, const std::vector<int>& zones) {
   const geometry::Mesh& mesh = model.surface.mesh;
-  geometry::DisjointSets corners(3 * mesh.triangle_count());
+  const int count = elements::node_count(mesh.order());
+  geometry::DisjointSets uses(count * mesh.triangle_count());
   for (int t = 0; t < mesh.triangle_count(); ++t) {
-    for (int k = 0; k < 3; ++k) {
-      const int other = model.topology.neighbours[t][k];
-      if (other >= 0 && !is_sharp(t, k) &&
-          model.condition_of_triangle[t] == model.condition_of_triangle[other]) {
-        corners.join(3 * t + k, 3 * other + corner_of(mesh.triangles[other], mesh.triangles[t][k]));
+    for (int place = 0; const int node : mesh.nodes_of(t)) {
+      const int other = model.topology.neighbours[t][place % 3];
+      if (other >= 0 && !model.is_sharp(t, place % 3) && zones[t] == zones[other]) {
+        uses.join(count * t + place, count * other + mesh.nodes_of(other).place_of(node));
       }
+      ++place;
     }
   }
-  points_of_triangle.resize(mesh.triangles.size());
-  for (int corner = 0; corner < 3 * mesh.triangle_count(); ++corner) {
-    const int first = corners.find(corner);
-    int& point = points_of_triangle[corner / 3][corner % 3];
-    if (first == corner) {
+  points_of_triangle.assign(mesh.triangles.size(), {{}, count});
+  for (int use = 0; use < count * mesh.triangle_count(); ++use) {
+    const int first = uses.find(use);
+    int& point = points_of_triangle[use / count].nodes[use % count];
+    if (first == use) {
       point = point_count();
-      node_of_point.push_back(mesh.triangles[corner / 3][corner % 3]);
+      node_of_point.push_back(mesh.nodes_of(use / count)[use % count]);
     } else {
-      point = points_of_triangle[first / 3][first % 3];
+      point = points_of_triangle[first / count][first % count];
     }
   }
 }
 
 void Patches::list_triangles() {
   first_.assign(node_of_point.size() + 1, 0);
-  for (const std::array<int, 3>& points : points_of_triangle) {
+  for (const geometry::TriangleNodes& points : points_of_triangle) {
     for (const int point : points) {
       ++first_[point];
     }

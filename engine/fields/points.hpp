@@ -2,6 +2,7 @@
 
 #include "engine/fields/surface_stress.hpp"
 #include "engine/results.hpp"
+#include "geometry/locator.hpp"
 
 namespace betti::engine {
 
@@ -10,8 +11,8 @@ namespace betti::engine {
 ///
 /// A point on the surface, or within its faceting error, takes the surface's value; a deeper one
 /// takes Somigliana's identity. Close to the surface that identity shows the kinks between
-/// triangles, so within half a triangle's size a point is interpolated between the two.
+/// triangles, so within a fraction of a triangle's size a point is interpolated between the two.
 void evaluate_points(const Solution& solution, const Patches& patches, const SurfaceStress& stress,
-                     const Control& control, Results& results);
+                     const geometry::Locator& locator, const Control& control, Results& results);
 
 }  // namespace betti::engine

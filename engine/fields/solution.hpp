@@ -4,20 +4,27 @@
 
 namespace betti::engine {
 
-/// A solved problem, in its Model's numbering.
+/// A solved load case, in its Model's numbering.
 struct Solution {
   const Problem& problem;
   const Model& model;
+  const Loading& loading;
   const Background& background;
-  BoundaryValues remainder;  ///< The total field without the background.
+  std::vector<Vec3> applied;            ///< The conditions' loads, per traction coefficient.
+  std::vector<Motion> load_resultants;  ///< Of those, per condition.
+  BoundaryValues remainder;             ///< The total field without the background.
   BoundaryValues total;
 };
 
-/// The value inside a triangle of a field that is linear on it.
-inline Vec3 interpolated(const std::vector<Vec3>& nodal, const geometry::Triangle& triangle,
-                         const std::array<double, 3>& weights) {
-  return weights[0] * nodal[triangle[0]] + weights[1] * nodal[triangle[1]] +
-         weights[2] * nodal[triangle[2]];
+/// The value of a nodal field at a place of a triangle.
+inline Vec3 interpolated(const geometry::Mesh& mesh, const std::vector<Vec3>& nodal, int triangle,
+                         geometry::Local at) {
+  const elements::NodeValues shapes = elements::node_shapes(mesh.order(), at);
+  Vec3 sum;
+  for (int place = 0; const int node : mesh.nodes_of(triangle)) {
+    sum += shapes[place++] * nodal[node];
+  }
+  return sum;
 }
 
 }  // namespace betti::engine

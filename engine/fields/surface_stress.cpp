@@ -1,201 +1,62 @@
 #include "engine/fields/surface_stress.hpp"
 
-#include <tbb/blocked_range.h>
 #include <tbb/parallel_for.h>
 
-#include <algorithm>
-#include <numbers>
-
-#include "engine/fields/least_squares.hpp"
+#include "engine/model/tractions.hpp"
 
 namespace betti::engine {
-namespace {
 
-/// The hub of a fan with more triangles than this does not widen its neighbours' stencils.
-constexpr std::size_t widest_fan = 24;
-/// Where a patch is too narrow to determine the highest terms of a fit, this drops them.
-constexpr double fit_damping = 1e-3;
-
-void sort_uniquely(std::vector<int>& items) {
-  std::ranges::sort(items);
-  items.erase(std::unique(items.begin(), items.end()), items.end());
+kernels::Gradient completed_gradient(const Solution& solution, int triangle, const SurfaceJet& jet,
+                                     const Vec3& traction) {
+  const kernels::Material& material = solution.model.surface.material_of(triangle);
+  const double area = norm(cross(jet.tangents[0], jet.tangents[1]));
+  const Vec3 normal = jet.normal();
+  const Vec3 dual1 = cross(jet.tangents[1], normal) / area;
+  const Vec3 dual2 = cross(normal, jet.tangents[0]) / area;
+  kernels::Gradient gradient;
+  for (int i = 0; i < 3; ++i) {
+    gradient[i] = jet.slopes[0][i] * dual1 + jet.slopes[1][i] * dual2;
+  }
+  // The normal derivative g makes up the traction: mu g + (lambda + mu) (g . n) n = missing.
+  const Symmetric background =
+      solution.background.at(solution.model.body_of(triangle), jet.point).stress;
+  const Vec3 missing = traction - kernels::times(background, normal) -
+                       kernels::times(material.stress(gradient), normal);
+  const double ratio = (material.lambda + material.mu) / (material.lambda + 2 * material.mu);
+  const Vec3 g = (missing - ratio * dot(missing, normal) * normal) / material.mu;
+  for (int i = 0; i < 3; ++i) {
+    gradient[i] += g[i] * normal;
+  }
+  return gradient;
 }
 
-/// Recovers the stress at one point after another.
-class Recovery {
- public:
-  Recovery(const Solution& solution, const Patches& patches)
-      : solution_(solution), patches_(patches), mesh_(solution.model.surface.mesh) {}
-
-  void recover(int point, Symmetric& stress, Vec3& normal) {
-    const int first = patches_.triangles_of(point).front();
-    node_ = patches_.node_of_point[point];
-    gather(point);
-    normal = mean_normal_;
-    if (solution_.model.on_crack(first)) {
-      return;
-    }
-    choose_axes();
-    fit_quadratic();
-    const kernels::Material& material = solution_.model.surface.material;
-    const auto [x1, x2] = derivatives(mesh_.nodes);
-    const auto [u1, u2] = derivatives(solution_.remainder.displacement);
-    const Vec3 area = cross(x1, x2);
-    normal = normalized(area);
-    const Vec3 dual1 = cross(x2, normal) / norm(area);
-    const Vec3 dual2 = cross(normal, x1) / norm(area);
-    kernels::Gradient gradient;
-    for (int i = 0; i < 3; ++i) {
-      gradient[i] = u1[i] * dual1 + u2[i] * dual2;
-    }
-    // The normal derivative g makes up the traction: mu g + (lambda + mu) (g . n) n = missing.
-    FieldValue field = solution_.background.at(solution_.model.body_of(first), mesh_.nodes[node_]);
-    const Vec3 missing = traction(normal) - kernels::times(field.stress, normal) -
-                         kernels::times(material.stress(gradient), normal);
-    const double ratio = (material.lambda + material.mu) / (material.lambda + 2 * material.mu);
-    const Vec3 g = (missing - ratio * dot(missing, normal) * normal) / material.mu;
-    for (int i = 0; i < 3; ++i) {
-      gradient[i] += g[i] * normal;
-    }
-    accumulate(field, 1, {{}, material.stress(gradient)});
-    stress = field.stress;
+kernels::Gradient element_gradient(const Solution& solution, int triangle, geometry::Local at) {
+  const geometry::Mesh& mesh = solution.model.surface.mesh;
+  const geometry::CurvedTriangle shape = mesh.shape(triangle);
+  SurfaceJet jet{shape.point(at), shape.tangents(at), {}};
+  const auto slopes = elements::node_slopes(mesh.order(), at);
+  for (int place = 0; const int node : mesh.nodes_of(triangle)) {
+    jet.slopes[0] += slopes[0][place] * solution.remainder.displacement[node];
+    jet.slopes[1] += slopes[1][place++] * solution.remainder.displacement[node];
   }
-
- private:
-  /// The point's triangles; on a patch's edge, or if they are few, also those of its neighbours.
-  void gather(int point) {
-    const std::span<const int> fan = patches_.triangles_of(point);
-    triangles_.assign(fan.begin(), fan.end());
-    Vec3 sum;
-    for (const int t : fan) {
-      sum += geometry::area_vector(mesh_.corners(t));
-    }
-    mean_normal_ = normalized(sum);
-    list_neighbours(point);
-    if (neighbours_.size() == fan.size() && fan.size() >= 6) {
-      return;
-    }
-    for (const int neighbour : neighbours_) {
-      const std::span<const int> next = patches_.triangles_of(neighbour);
-      if (next.size() <= widest_fan) {
-        std::ranges::copy_if(next, std::back_inserter(triangles_),
-                             [&](int t) { return dot(patches_.normals[t], mean_normal_) > 0.45; });
-      }
-    }
-    sort_uniquely(triangles_);
-    list_neighbours(point);
-  }
-
-  void list_neighbours(int point) {
-    neighbours_.clear();
-    for (const int t : triangles_) {
-      std::ranges::remove_copy(patches_.points_of_triangle[t], std::back_inserter(neighbours_),
-                               point);
-    }
-    sort_uniquely(neighbours_);
-  }
-
-  /// Tangent axes in which the neighbours have unit spread every way, so that slivers fit as well
-  /// as any triangles.
-  void choose_axes() {
-    offsets_.clear();
-    for (const int neighbour : neighbours_) {
-      offsets_.push_back(mesh_.nodes[patches_.node_of_point[neighbour]] - mesh_.nodes[node_]);
-    }
-    const auto spread = [&](const Vec3& a, const Vec3& b) {
-      double sum = 0;
-      for (const Vec3& offset : offsets_) {
-        sum += dot(offset, a) * dot(offset, b);
-      }
-      return sum / static_cast<double>(offsets_.size());
-    };
-    const Vec3 across = normalized(cross(mean_normal_, offsets_.front()));
-    axes_[0] = across / std::sqrt(spread(across, across));
-    axes_[1] = cross(mean_normal_, across);
-    axes_[1] -= spread(axes_[0], axes_[1]) * axes_[0];
-    axes_[1] = axes_[1] / std::sqrt(spread(axes_[1], axes_[1]));
-  }
-
-  /// Through the point's own value. Nearer neighbours weigh more.
-  void fit_quadratic() {
-    quadratic_.clear();
-    for (const Vec3& offset : offsets_) {
-      const double a = dot(offset, axes_[0]);
-      const double b = dot(offset, axes_[1]);
-      const double spread = 0.1 + a * a + b * b;
-      quadratic_.add({a, b, a * a, b * b, std::numbers::sqrt2 * a * b}, 1 / (spread * spread));
-    }
-    for (const int function : {2, 3, 4}) {
-      quadratic_.damp(function, fit_damping);
-    }
-    quadratic_.solve();
-  }
-
-  /// Of a nodal field, along the two axes.
-  [[nodiscard]] std::array<Vec3, 2> derivatives(const std::vector<Vec3>& nodal) const {
-    std::array<Vec3, 2> sums;
-    for (std::size_t k = 0; k < neighbours_.size(); ++k) {
-      const Vec3 shares = quadratic_.shares(k);
-      const Vec3 change = nodal[patches_.node_of_point[neighbours_[k]]] - nodal[node_];
-      sums[0] += shares.x * change;
-      sums[1] += shares.y * change;
-    }
-    return sums;
-  }
-
-  /// The total traction on the plane with this normal. A facet's pressure turns with the plane.
-  Vec3 traction(const Vec3& normal) {
-    const std::vector<Vec3>& tractions = solution_.total.traction;
-    if (std::ranges::all_of(triangles_, [&](int t) { return tractions[t] == Vec3{}; })) {
-      return {};
-    }
-    linear_.clear();
-    double area = 0;
-    for (const int t : triangles_) {
-      const geometry::Corners p = mesh_.corners(t);
-      const Vec3 offset = geometry::centroid(p) - mesh_.nodes[node_];
-      const double weight = geometry::area(p);
-      linear_.add({1, dot(offset, axes_[0]), dot(offset, axes_[1])}, weight);
-      area += weight;
-    }
-    for (const int function : {1, 2}) {
-      linear_.damp(function, 0.1 * fit_damping * area);
-    }
-    linear_.solve();
-    Vec3 sum;
-    for (std::size_t k = 0; k < triangles_.size(); ++k) {
-      const Vec3& facet = patches_.normals[triangles_[k]];
-      const Vec3& value = tractions[triangles_[k]];
-      sum += linear_.shares(k).x * (value + dot(value, facet) * (normal - facet));
-    }
-    return sum;
-  }
-
-  const Solution& solution_;
-  const Patches& patches_;
-  const geometry::Mesh& mesh_;
-  int node_ = 0;
-  Vec3 mean_normal_;
-  std::array<Vec3, 2> axes_;
-  std::vector<int> triangles_;
-  std::vector<int> neighbours_;
-  std::vector<Vec3> offsets_;  ///< Of the neighbours.
-  LeastSquares<5> quadratic_;
-  LeastSquares<3> linear_;
-};
-
-}  // namespace
+  return completed_gradient(solution, triangle, jet,
+                            traction_at(mesh, solution.total.traction, triangle, at));
+}
 
 SurfaceStress surface_stress(const Solution& solution, const Patches& patches) {
-  SurfaceStress result{std::vector<Symmetric>(patches.point_count()),
-                       std::vector<Vec3>(patches.point_count())};
-  tbb::parallel_for(tbb::blocked_range<int>(0, patches.point_count(), 512),
-                    [&](const tbb::blocked_range<int>& points) {
-                      Recovery recovery(solution, patches);
-                      for (int point = points.begin(); point < points.end(); ++point) {
-                        recovery.recover(point, result.stress[point], result.normal[point]);
-                      }
-                    });
+  const Model& model = solution.model;
+  const std::size_t count = patches.point_count();
+  SurfaceStress result{std::vector<kernels::Gradient>(count), std::vector<Vec3>(count),
+                       std::vector<Symmetric>(count)};
+  (model.surface.mesh.order() == 1 ? recover_linear : recover_quadratic)(solution, patches, result);
+  tbb::parallel_for(0, patches.point_count(), [&](int point) {
+    if (const int t = patches.triangles_of(point).front(); !model.on_crack(t)) {
+      FieldValue field = solution.background.at(
+          model.body_of(t), model.surface.mesh.nodes[patches.node_of_point[point]]);
+      accumulate(field, 1, {{}, model.surface.material_of(t).stress(result.gradient[point])});
+      result.stress[point] = field.stress;
+    }
+  });
   return result;
 }
 

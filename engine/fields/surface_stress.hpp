@@ -9,13 +9,32 @@ namespace betti::engine {
 
 /// Per point of the Patches.
 struct SurfaceStress {
-  std::vector<Symmetric> stress;  ///< Total; zero on cracks.
-  std::vector<Vec3> normal;       ///< Of the smooth surface that the triangles stand for.
+  std::vector<kernels::Gradient> gradient;  ///< Of the remainder's displacement; zero on cracks.
+  std::vector<Vec3> normal;                 ///< Of the smooth surface that the triangles stand for.
+  std::vector<Symmetric> stress;            ///< Total; zero on cracks.
 };
 
-/// Tangential strain comes from a quadratic fit of displacement and shape round each point, and the
-/// rest of the tensor from a linear fit of traction. Both stay within the point's patch, and on a
-/// flat one they are exact for linear stress, also at its edges.
+/// Stress is recovered by a fit round each point, which stays within the point's patch. On a flat
+/// patch it is exact for linear stress, also at the edges.
 SurfaceStress surface_stress(const Solution& solution, const Patches& patches);
+
+/// The remainder's gradient as one element has it, without any fit.
+kernels::Gradient element_gradient(const Solution& solution, int triangle, geometry::Local at);
+
+/// A point of the surface, with the derivatives of x and of the remainder along two tangents.
+struct SurfaceJet {
+  Vec3 point;
+  std::array<Vec3, 2> tangents, slopes;
+
+  [[nodiscard]] Vec3 normal() const { return normalized(cross(tangents[0], tangents[1])); }
+};
+/// The whole gradient: its normal derivative is what makes up the total `traction`.
+kernels::Gradient completed_gradient(const Solution& solution, int triangle, const SurfaceJet& jet,
+                                     const Vec3& traction);
+
+/// Each fills in the gradients and normals. At order 1, displacement and shape are fitted by
+/// quadratics, and traction linearly. At order 2, the elements' gradients are fitted by quadratics.
+void recover_linear(const Solution& solution, const Patches& patches, SurfaceStress& result);
+void recover_quadratic(const Solution& solution, const Patches& patches, SurfaceStress& result);
 
 }  // namespace betti::engine

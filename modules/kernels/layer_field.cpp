@@ -2,7 +2,6 @@
 
 #include <bit>
 
-#include "kernels/closed_form.hpp"
 #include "kernels/kelvin.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -23,7 +22,8 @@ HWY_INLINE Vec3 total(const Floats3& v) {
 HWY_INLINE Floats component(const Floats3& v, int i) { return i == 0 ? v.x : (i == 1 ? v.y : v.z); }
 
 // Sums the sources that are not close to x, and lists those that are.
-LayerField sum_distant(std::span<const LayerSources::Lanes> sources, const KelvinFactors& factors,
+template <int Points>
+LayerField sum_distant(std::span<const FieldLanes<Points>> sources, const KelvinFactors& factors,
                        const std::array<float, 3>& x, std::vector<int>& close) {
   const Floats3 zero = splat3({0, 0, 0});
   const Floats iso = splat(static_cast<float>(factors.iso));
@@ -33,7 +33,7 @@ LayerField sum_distant(std::span<const LayerSources::Lanes> sources, const Kelvi
   std::array<Floats3, 3> gradient{zero, zero, zero};
   Floats diagonal = zero.x;
   for (int first = 0; first < std::ssize(sources) * max_lanes; first += float_lanes) {
-    const LayerSources::Lanes& source = sources[first / max_lanes];
+    const FieldLanes<Points>& source = sources[first / max_lanes];
     const int lane = first % max_lanes;
     const Floats3 to_centre = minus(lanes3(source.centre, lane), splat3(x));
     const auto is_close = dot3(to_centre, to_centre) < load(&source.close2[lane]);
@@ -41,10 +41,11 @@ LayerField sum_distant(std::span<const LayerSources::Lanes> sources, const Kelvi
       close.push_back(first + std::countr_zero(bits));
     }
     const Floats3 force = lanes3(source.force, lane);
-    const Floats height = dot3(to_centre, lanes3(source.normal, lane));
+    const Floats height =
+        dot3(minus(lanes3(source.position[0], lane), splat3(x)), lanes3(source.normal, lane));
     Floats single = zero.x;  // 1 / r
     Floats3 pull = zero;     // R / r^3
-    for (int q = 0; q < fine_points; ++q) {
+    for (int q = 0; q < Points; ++q) {
       const Floats3 r = minus(lanes3(source.position[q], lane), splat3(x));
       const Floats inverse = hn::IfThenZeroElse(is_close, inverse_root(dot3(r, r)));
       const Floats weighted = load(&source.weight[q][lane]) * inverse;
@@ -74,89 +75,82 @@ LayerField sum_distant(std::span<const LayerSources::Lanes> sources, const Kelvi
   return {total(u), {total(gradient[0]), total(gradient[1]), total(gradient[2])}};
 }
 
+LayerField sum_flat(std::span<const FieldLanes<fine_points>> sources, const KelvinFactors& factors,
+                    const std::array<float, 3>& x, std::vector<int>& close) {
+  return sum_distant(sources, factors, x, close);
+}
+
+LayerField sum_curved(std::span<const FieldLanes<1>> sources, const KelvinFactors& factors,
+                      const std::array<float, 3>& x, std::vector<int>& close) {
+  return sum_distant(sources, factors, x, close);
+}
+
 }  // namespace betti::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace betti::kernels {
 
-HWY_EXPORT(sum_distant);
+HWY_EXPORT(sum_flat);
+HWY_EXPORT(sum_curved);
 
-LayerSource::LayerSource(const Cell& carrier, const Vec3& traction,
-                         const std::array<Vec3, 3>& at_corners)
-    : cell(carrier), displacements(at_corners) {
-  for (int a = 0; a < 3; ++a) {
-    guenter += cross(cell.curls[a], at_corners[a]);
-    for (int i = 0; i < 3; ++i) {
-      curls[i] += at_corners[a][i] * cell.curls[a];
-    }
-  }
-  force = traction - 2 * guenter;
-}
-
-LayerField exact_field(const Material& material, const LayerSource& source, const Vec3& x) {
-  const KelvinFactors factors(material);
-  const PointIntegrals integrals = point_integrals(x, source.cell);
-  const std::array<Symmetric, 3> slopes = dyad_gradient(x, source.cell);
-  const Vec3 strength = factors.iso * source.force + inverse_4pi * source.guenter;
-  const Symmetric& dyad = integrals.dyad;
-  LayerField field;
-  field.displacement =
-      (dyad[0] + dyad[1] + dyad[2]) * strength + factors.dyad * times(dyad, source.force);
-  for (int i = 0; i < 3; ++i) {
-    field.displacement -= inverse_4pi * integrals.layer[i] * source.displacements[i];
-    field.gradient[i] +=
-        strength[i] * integrals.pull + inverse_4pi * cross(source.curls[i], integrals.pull);
-    const Vec3 slope = factors.dyad * times(slopes[i], source.force);
-    for (int row = 0; row < 3; ++row) {
-      field.gradient[row][i] += slope[row];
-    }
-  }
-  return field;
-}
-
-// Spare lanes repeat the last source, without weight.
-LayerSources::LayerSources(const Material& material, std::span<const LayerSource> sources)
-    : material_(material), sources_(sources), lanes_((sources.size() + max_lanes - 1) / max_lanes) {
-  constexpr double close_radii = 4.5;
+// A source takes one lane for each run of points alike. Spare lanes repeat the last, without
+// weight.
+template <class Source>
+LayerSources<Source>::LayerSources(const Material& material, std::span<const Source> sources)
+    : material_(material), sources_(sources) {
+  constexpr int alike = Source::points_alike;
+  constexpr int runs = fine_points / alike;
+  const std::size_t count = runs * sources.size();
+  lanes_.resize((count + max_lanes - 1) / max_lanes);
   for (std::size_t i = 0; i < lanes_.size() * max_lanes; ++i) {
-    const LayerSource& source = sources[std::min(i, sources.size() - 1)];
-    const Cell& cell = source.cell;
-    Lanes& to = lanes_[i / max_lanes];
+    const Source& source = sources[std::min(i, count - 1) / runs];
+    auto& to = lanes_[i / max_lanes];
     const int lane = static_cast<int>(i % max_lanes);
-    const Vec3& origin = sources[0].cell.centre;
-    put_lane(to.centre, lane, cell.centre - origin);
-    put_lane(to.normal, lane, cell.normal);
-    put_lane(to.guenter, lane, source.guenter);
-    put_lane(to.force, lane, source.force);
+    const Vec3 origin = sources[0].centre();
+    put_lane(to.centre, lane, source.centre() - origin);
+    to.close2[lane] = static_cast<float>(std::pow(source.close_distance(), 2));
+    // The first point's densities serve for all, with the others' weights relative to its own.
+    const SourcePoint first = source.point(static_cast<int>(i % runs));
+    put_lane(to.normal, lane, first.area_vector);
+    put_lane(to.guenter, lane, first.guenter);
+    put_lane(to.force, lane, first.force);
     for (int c = 0; c < 3; ++c) {
-      put_lane(to.curls[c], lane, source.curls[c]);
+      put_lane(to.curls[c], lane, first.curls[c]);
     }
-    const double close = cell.kind == CellKind::triangle ? close_radii * cell.radius : 0;
-    to.close2[lane] = static_cast<float>(close * close);
-    for (int q = 0; q < fine_points; ++q) {
-      const auto& [s, t, weight] = cell_rule(cell.kind)[coarse_points + q];
-      put_lane(to.position[q], lane, geometry::point_at(cell.corners, s, t) - origin);
-      put_lane(to.displacement[q], lane, geometry::point_at(source.displacements, s, t));
-      to.weight[q][lane] = i < sources.size() ? static_cast<float>(cell.weight * weight) : 0;
+    for (int q = 0; q < alike; ++q) {
+      const SourcePoint point = q == 0 ? first : source.point(q);
+      put_lane(to.position[q], lane, point.position - origin);
+      put_lane(to.displacement[q], lane, point.displacement);
+      to.weight[q][lane] = i < count ? static_cast<float>(point.weight / first.weight) : 0;
     }
   }
 }
 
-LayerField LayerSources::field_at(const Vec3& x) const {
+template <class Source>
+LayerField LayerSources<Source>::field_at(const Vec3& x) const {
   if (sources_.empty()) {
     return {};
   }
+  constexpr int runs = fine_points / Source::points_alike;
+  const std::array<float, 3> offset = narrowed(x - sources_[0].centre());
   std::vector<int> close;
-  LayerField field = HWY_DYNAMIC_DISPATCH(sum_distant)(
-      lanes_, KelvinFactors(material_), narrowed(x - sources_[0].cell.centre), close);
-  for (const int source : close) {
-    if (source < std::ssize(sources_)) {
-      field.add(exact_field(material_, sources_[source], x));
+  LayerField field;
+  if constexpr (runs == 1) {
+    field = HWY_DYNAMIC_DISPATCH(sum_flat)(lanes_, KelvinFactors(material_), offset, close);
+  } else {
+    field = HWY_DYNAMIC_DISPATCH(sum_curved)(lanes_, KelvinFactors(material_), offset, close);
+  }
+  for (const int lane : close) {
+    if (lane % runs == 0 && lane / runs < std::ssize(sources_)) {
+      field.add(exact_field(material_, sources_[lane / runs], x));
     }
   }
   return field;
 }
+
+template class LayerSources<LayerSource>;
+template class LayerSources<CurvedSource>;
 
 }  // namespace betti::kernels
 #endif

@@ -1,0 +1,153 @@
+// Superconvergent patch recovery: round each corner, a quadratic is fitted to the gradients that
+// the elements have at their samples. A middle node takes the mean of its two corners' fits.
+#include <tbb/parallel_for.h>
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+
+#include "elements/samples.hpp"
+#include "engine/fields/surface_stress.hpp"
+
+namespace betti::engine {
+namespace {
+
+using Terms = Eigen::Matrix<double, 6, 1>;
+using Components = Eigen::Matrix<double, 1, 9>;
+
+// Where a patch is too narrow to determine the highest terms, this drops them.
+constexpr double curvature_damping = 1e-5;
+
+struct GradientSample {
+  Vec3 point;
+  double weight = 0;
+  Components values;
+};
+
+class CornerFit {
+ public:
+  CornerFit() = default;
+  CornerFit(const Vec3& corner, const Vec3& normal, std::span<const GradientSample> all,
+            std::span<const int> triangles)
+      : origin_(corner) {
+    const auto for_each_sample = [&](const auto& visit) {
+      for (const int t : triangles) {
+        std::ranges::for_each(
+            all.subspan(std::size_t{elements::sample_count} * t, elements::sample_count), visit);
+      }
+    };
+    // Axes in which the samples have unit spread every way, so that slivers fit as well as any.
+    Eigen::Matrix3d spread = Eigen::Matrix3d::Zero();
+    double total = 0;
+    for_each_sample([&](const GradientSample& sample) {
+      spread += sample.weight * to_eigen(sample.point - origin_) *
+                to_eigen(sample.point - origin_).transpose();
+      total += sample.weight;
+    });
+    const auto product = [&](const Vec3& a, const Vec3& b) {
+      return to_eigen(a).dot(spread * to_eigen(b)) / total;
+    };
+    const Vec3 across =
+        cross(normal, all[std::size_t{elements::sample_count} * triangles[0]].point - origin_);
+    axes_[0] = across / std::sqrt(product(across, across));
+    axes_[1] = cross(normal, axes_[0]);
+    axes_[1] -= product(axes_[0], axes_[1]) * axes_[0];
+    axes_[1] = axes_[1] / std::sqrt(product(axes_[1], axes_[1]));
+
+    Eigen::Matrix<double, 6, 6> gram = Eigen::Matrix<double, 6, 6>::Zero();
+    gram.diagonal().tail<3>().fill(curvature_damping * total);
+    coefficients_.setZero();
+    for_each_sample([&](const GradientSample& sample) {
+      const Terms terms = terms_at(sample.point);
+      gram += sample.weight * terms * terms.transpose();
+      coefficients_ += sample.weight * terms * sample.values;
+    });
+    coefficients_ = gram.ldlt().solve(coefficients_).eval();
+  }
+
+  [[nodiscard]] Components at(const Vec3& point) const {
+    return terms_at(point).transpose() * coefficients_;
+  }
+
+ private:
+  [[nodiscard]] Terms terms_at(const Vec3& point) const {
+    const double a = dot(point - origin_, axes_[0]);
+    const double b = dot(point - origin_, axes_[1]);
+    return {1, a, b, a * a, b * b, a * b};
+  }
+
+  Vec3 origin_;
+  std::array<Vec3, 2> axes_;
+  Eigen::Matrix<double, 6, 9> coefficients_;
+};
+
+std::vector<GradientSample> gradient_samples(const Solution& solution) {
+  const geometry::Mesh& mesh = solution.model.surface.mesh;
+  std::vector<GradientSample> samples(elements::sample_count * mesh.triangles.size());
+  tbb::parallel_for(0, mesh.triangle_count(), [&](int t) {
+    const geometry::CurvedTriangle shape = mesh.shape(t);
+    for (int p = 0; p < elements::sample_count; ++p) {
+      const geometry::Local at = elements::sample_place(p);
+      const kernels::Gradient g =
+          solution.model.on_crack(t) ? kernels::Gradient() : element_gradient(solution, t, at);
+      samples[elements::sample_count * t + p] = {
+          shape.point(at), elements::sample_weight(p) * norm(shape.area_vector(at)),
+          Components{g[0].x, g[0].y, g[0].z, g[1].x, g[1].y, g[1].z, g[2].x, g[2].y, g[2].z}};
+    }
+  });
+  return samples;
+}
+
+// The corner's own triangles, and their neighbours in the patch if those are only one or two.
+std::vector<int> stencil_of(const Patches& patches, int point) {
+  const std::span<const int> fan = patches.triangles_of(point);
+  std::vector<int> triangles(fan.begin(), fan.end());
+  for (const int t : fan.size() < 3 ? fan : fan.first(0)) {
+    for (int side = 0; side < 3; ++side) {
+      for (const int other : patches.triangles_of(patches.points_of_triangle[t][3 + side])) {
+        if (std::ranges::count(triangles, other) == 0) {
+          triangles.push_back(other);
+        }
+      }
+    }
+  }
+  return triangles;
+}
+
+}  // namespace
+
+void recover_quadratic(const Solution& solution, const Patches& patches, SurfaceStress& result) {
+  const geometry::Mesh& mesh = solution.model.surface.mesh;
+  const std::vector<GradientSample> samples = gradient_samples(solution);
+  const auto place_of = [&](int point) {
+    return patches.points_of_triangle[patches.triangles_of(point)[0]].place_of(point);
+  };
+  std::vector<int> fit_of_point(patches.point_count(), -1);
+  int corners = 0;
+  for (int point = 0; point < patches.point_count(); ++point) {
+    fit_of_point[point] = place_of(point) < 3 ? corners++ : -1;
+  }
+  std::vector<CornerFit> fits(corners);
+  tbb::parallel_for(0, patches.point_count(), [&](int point) {
+    Vec3 sum;
+    for (const int t : patches.triangles_of(point)) {
+      sum += patches.normals[t];
+    }
+    result.normal[point] = normalized(sum);
+    if (fit_of_point[point] >= 0) {
+      fits[fit_of_point[point]] = {mesh.nodes[patches.node_of_point[point]], result.normal[point],
+                                   samples, stencil_of(patches, point)};
+    }
+  });
+  tbb::parallel_for(0, patches.point_count(), [&](int point) {
+    const geometry::TriangleNodes& points =
+        patches.points_of_triangle[patches.triangles_of(point)[0]];
+    const int place = place_of(point);
+    const Vec3& x = mesh.nodes[patches.node_of_point[point]];
+    const Components g =
+        0.5 * (fits[fit_of_point[points[place % 3]]].at(x) +
+               fits[fit_of_point[points[place < 3 ? place : (place + 1) % 3]]].at(x));
+    result.gradient[point] = {Vec3{g[0], g[1], g[2]}, {g[3], g[4], g[5]}, {g[6], g[7], g[8]}};
+  });
+}
+
+}  // namespace betti::engine

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "engine/fields/solution.hpp"
+#include "engine/results.hpp"
+
+namespace betti::engine {
+
+/// Per node, the force of supports and joints: the solve's nodal reactions, or with collocation the
+/// integral of the solved traction.
+std::vector<Vec3> support_forces(const Solution& solution);
+
+/// Fills in what acts through each condition and each joint, and how the rigid faces move. Where
+/// several hold a node, they share its force by their tractions.
+void sum_condition_forces(const Solution& solution, const std::vector<Vec3>& supports,
+                          Results& results);
+
+}  // namespace betti::engine

@@ -1,0 +1,63 @@
+#include "engine/fracture/fronts.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "engine/model/crack_mouths.hpp"
+
+namespace betti::engine {
+
+std::vector<Front> fronts_of(const Model& model, int shell) {
+  using geometry::Side;
+  const geometry::Mesh& mesh = model.surface.mesh;
+  const auto rank = [&](const Side& side) {
+    return -dot(mesh.nodes[side.from(mesh)], {1, 1e-3 * std::numbers::inv_pi, 1e-6});
+  };
+  const auto on_front = [&](const Side& side) { return is_front(model, side); };
+  std::vector<Front> fronts;
+  for (std::vector<Side>& loop : geometry::rim_loops(mesh, model.topology, shell)) {
+    const auto mouth = std::ranges::find_if_not(loop, on_front);
+    const bool closed = mouth == loop.end();
+    std::ranges::rotate(loop, closed ? std::ranges::min_element(loop, {}, rank) : mouth);
+    for (auto begin = std::ranges::find_if(loop, on_front); begin != loop.end();) {
+      const auto end = std::find_if_not(begin, loop.end(), on_front);
+      fronts.push_back({{begin, end}, closed});
+      begin = std::find_if(end, loop.end(), on_front);
+    }
+  }
+  std::ranges::sort(fronts, {}, [&](const Front& front) { return rank(front.sides[0]); });
+  return fronts;
+}
+
+// The front's points are the middles of its sides, so an open front goes on for half a side.
+std::optional<std::array<double, 3>> intensity_at(const std::vector<CrackResult>& cracks,
+                                                  const Vec3& point) {
+  std::optional<std::array<double, 3>> found;
+  double nearest = 0.15;  // In lengths of a side.
+  for (const CrackResult& crack : cracks) {
+    for (std::size_t k = 0, first = 0; k < crack.front.size(); ++k) {
+      const FrontPoint& a = crack.front[k];
+      first = a.front == crack.front[first].front ? first : k;
+      const auto is_last = [&](std::size_t i) {
+        return i + 1 == crack.front.size() || crack.front[i + 1].front != a.front;
+      };
+      const bool closed = crack.closed[a.front];
+      if (is_last(k) && !closed) {
+        continue;
+      }
+      const FrontPoint& b = crack.front[is_last(k) ? first : k + 1];
+      const Vec3 step = b.point - a.point;
+      const double share =
+          std::clamp(dot(point - a.point, step) / dot(step, step),
+                     !closed && k == first ? -0.6 : 0.0, !closed && is_last(k + 1) ? 1.6 : 1.0);
+      if (const double gap = norm(a.point + share * step - point) / norm(step); gap < nearest) {
+        nearest = gap;
+        std::ranges::transform(a.intensity, b.intensity, found.emplace().begin(),
+                               [&](double p, double q) { return std::lerp(p, q, share); });
+      }
+    }
+  }
+  return found;
+}
+
+}  // namespace betti::engine

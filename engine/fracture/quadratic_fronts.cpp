@@ -1,0 +1,117 @@
+// The jump at a front, from quadratic elements with quarter points.
+#include <algorithm>
+
+#include "engine/fields/least_squares.hpp"
+#include "engine/fracture/fronts.hpp"
+#include "geometry/locator.hpp"
+
+namespace betti::engine {
+namespace {
+
+// The jump is fitted between these depths, in depths of the elements at the front. The slope in
+// those elements alone is a few per cent high.
+constexpr double nearest_depth = 0.45;
+constexpr double farthest_depth = 3.2;
+constexpr int depth_count = 16;
+
+struct Jump {
+  double depth;
+  Vec3 value;
+};
+
+// |jump|^2 / depth is linear across an elliptical crack, and the jump's direction is smooth.
+Vec3 limit_of(std::span<const Jump> jumps) {
+  LeastSquares<3> line;
+  for (const Jump& jump : jumps) {
+    line.add({1, jump.depth / jumps.back().depth, 0}, 1);
+  }
+  line.damp(2, 1);
+  line.solve();
+  double square = 0;
+  Vec3 direction;
+  for (std::size_t k = 0; const auto& [depth, value] : jumps) {
+    const double share = line.shares(k++).x;
+    square += share * dot(value, value) / depth;
+    direction += value == Vec3{} ? value : share * normalized(value);
+  }
+  return square > 0 && direction != Vec3{} ? std::sqrt(square) * normalized(direction) : Vec3{};
+}
+
+class JumpSampler {
+ public:
+  JumpSampler(const Solution& solution, int shell)
+      : solution_(solution),
+        triangles_(solution.model.topology.components[shell]),
+        crack_(mesh_of(solution.model.surface.mesh, triangles_)),
+        locator_(crack_) {}
+
+  // Follows the crack from `start`, as far as it reaches.
+  [[nodiscard]] std::vector<Jump> behind(Vec3 start, Vec3 inward, double from, double to) const {
+    std::vector<Jump> jumps;
+    for (int k = 0; k < depth_count; ++k) {
+      const double depth = std::lerp(from, to, k / (depth_count - 1.0));
+      const double step = depth - (k == 0 ? 0 : jumps.back().depth);
+      const geometry::ClosestPoint at = locator_.closest(start + step * inward);
+      if (at.distance > 0.3 * step) {
+        break;
+      }
+      inward = normalized(at.point - start);
+      start = at.point;
+      jumps.push_back(
+          {depth, -interpolated(solution_.model.surface.mesh, solution_.total.displacement,
+                                triangles_[at.triangle], at.place())});
+    }
+    return jumps;
+  }
+
+ private:
+  static geometry::Mesh mesh_of(const geometry::Mesh& whole, const std::vector<int>& triangles) {
+    geometry::Mesh part{whole.nodes, {}};
+    for (const int t : triangles) {
+      part.triangles.push_back(whole.triangles[t]);
+      part.middles.push_back(whole.middles[t]);
+    }
+    return part;
+  }
+
+  const Solution& solution_;
+  const std::vector<int>& triangles_;
+  geometry::Mesh crack_;
+  geometry::Locator locator_;
+};
+
+}  // namespace
+
+std::vector<FrontSample> sample_quadratic_front(const Solution& solution, const Front& front) {
+  const geometry::Mesh& mesh = solution.model.surface.mesh;
+  const JumpSampler sampler(solution,
+                            solution.model.surface.shell_of_triangle[front.sides[0].triangle]);
+  std::vector<FrontSample> samples;
+  for (const geometry::Side& side : front.sides) {
+    const geometry::Corners corners = mesh.corners(side.triangle);
+    const Vec3 edge = corners[(side.k + 1) % 3] - corners[side.k];
+    FrontSample& sample = samples.emplace_back();
+    sample.point = mesh.nodes[mesh.middles[side.triangle][side.k]];
+    sample.normal = geometry::normal(corners);
+    sample.tangent = normalized(edge);
+    sample.length =
+        norm(sample.point - corners[side.k]) + norm(corners[(side.k + 1) % 3] - sample.point);
+    const Vec3 inward = cross(sample.normal, sample.tangent);
+    const double size = 2 * geometry::area(corners) / norm(edge);
+    std::vector<Jump> jumps =
+        sampler.behind(sample.point, inward, nearest_depth * size, farthest_depth * size);
+    sample.is_coarse = jumps.size() < depth_count / 2;
+    if (jumps.size() < depth_count) {
+      const double reach = 0.8 * (jumps.empty() ? nearest_depth * size / 4 : jumps.back().depth);
+      jumps =
+          sampler.behind(sample.point, inward, std::min(nearest_depth * size, reach / 3), reach);
+    }
+    if (jumps.size() == depth_count) {
+      sample.limit = limit_of(jumps);
+      sample.other_limit = limit_of(std::span(jumps).first(depth_count * 5 / 8));
+    }
+  }
+  return samples;
+}
+
+}  // namespace betti::engine
