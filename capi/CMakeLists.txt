@@ -35,6 +35,6 @@ add_executable(betti_cli ${cli_sources})
 target_link_libraries(betti_cli PRIVATE betti betti_flags CLI11::CLI11)
 target_compile_options(betti_cli PRIVATE -O1)
 file(RELATIVE_PATH library_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(betti_cli PROPERTIES OUTPUT_NAME betti
-                      INSTALL_RPATH $ORIGIN/${library_from_program})
+set_target_properties(betti_cli PROPERTIES OUTPUT_NAME betti)
+betti_run_path(betti_cli ${library_from_program} ../lib)
 add_dependencies(betti betti-mesh)

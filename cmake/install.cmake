@@ -9,7 +9,7 @@ install(TARGETS betti-mesh RUNTIME DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/betti
 install(TARGETS betti EXPORT betti LIBRARY COMPONENT runtime NAMELINK_COMPONENT development)
 install(FILES capi/include/betti.h capi/fortran/betti.f90 TYPE INCLUDE COMPONENT development)
 
-# A wheel brings the small libraries along, with their notices. Gmsh stays the system's.
+# A wheel brings the small libraries along, with their notices.
 function(betti_bundle target debian_package)
   install(FILES $<TARGET_FILE:${target}> TYPE LIB RENAME $<TARGET_SONAME_FILE_NAME:${target}>
           COMPONENT runtime)
@@ -22,8 +22,8 @@ if(SKBUILD)
   betti_bundle(fmt::fmt libfmt-dev)
   betti_bundle(hwy::hwy libhwy-dev)
   betti_bundle(muparser::muparser libmuparser-dev)
-  set_target_properties(betti PROPERTIES INSTALL_RPATH $ORIGIN)
-  set_target_properties(betti-mesh PROPERTIES INSTALL_RPATH $ORIGIN/../../lib)
+  betti_run_path(betti .)
+  betti_run_path(betti-mesh ../../lib)
 endif()
 
 install(EXPORT betti NAMESPACE betti:: FILE betti-targets.cmake DESTINATION ${package_folder}

@@ -61,4 +61,16 @@ function(betti_library name)
   endif()
 endfunction()
 
+# betti_run_path(TARGET FOLDER...): where a program or library looks for libraries, relative to
+# itself. The build gets the same path as the installation; CMake would otherwise pad it with empty
+# entries, which stand for the current folder.
+function(betti_run_path target)
+  get_property(path TARGET ${target} PROPERTY INSTALL_RPATH)
+  list(TRANSFORM ARGN PREPEND "$ORIGIN/")
+  list(APPEND path ${ARGN})
+  list(REMOVE_DUPLICATES path)
+  set_target_properties(${target} PROPERTIES INSTALL_RPATH "${path}" BUILD_WITH_INSTALL_RPATH ON
+                        INSTALL_RPATH_USE_LINK_PATH ON)
+endfunction()
+
 set(BETTI_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python of the tests: with NumPy, SciPy and Gmsh")

@@ -31,12 +31,6 @@ std::vector<int> all_faces() {
   return faces;
 }
 
-std::vector<int> groups_of(int dimension, int tag) {
-  std::vector<int> groups;
-  gmsh::model::getPhysicalGroupsForEntity(dimension, tag, groups);
-  return groups;
-}
-
 struct Adjacent {
   std::vector<int> volumes, curves;
 };
@@ -100,11 +94,7 @@ bool is_meshed(int face) {
 }
 
 /// Such a face is left over from a Compound Surface, or named by a merged volume mesh.
-bool has_neither_shape_nor_elements(int face) {
-  std::string type;
-  gmsh::model::getType(2, face, type);
-  return type == "Discrete surface" && !is_meshed(face);
-}
+bool has_neither_shape_nor_elements(int face) { return !has_shape(face) && !is_meshed(face); }
 
 void drop_empty_faces(std::vector<int>& faces) {
   for (const int face : faces) {
@@ -188,6 +178,26 @@ void warn_of_long_edges(const Request& request, const std::vector<int>& faces, N
 
 }  // namespace
 
+std::vector<int> groups_of(int dimension, int tag) {
+  std::vector<int> groups;
+  gmsh::model::getPhysicalGroupsForEntity(dimension, tag, groups);
+  return groups;
+}
+
+bool has_shape(int face) {
+  std::string type;
+  gmsh::model::getType(2, face, type);
+  return type != "Discrete surface";
+}
+
+void refuse_bare_faces(const std::vector<int>& faces) {
+  const auto bare = std::ranges::find_if_not(faces, is_meshed);
+  if (bare != faces.end()) {
+    throw geometry::InputError(
+        fmt::format("Gmsh could not mesh face {}. Does its outline cross itself?", *bare));
+  }
+}
+
 std::vector<int> surface_faces(const Request& request, Notes& notes) {
   const Solid solid = solid_volumes(notes);
   geometry::DisjointSets bodies(static_cast<int>(solid.volumes.size()));
@@ -244,10 +254,6 @@ std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Note
   gmsh::model::mesh::generate(2);
   check_gmsh();
   drop_empty_faces(faces);
-  const auto bare = std::ranges::find_if_not(faces, is_meshed);
-  if (bare != faces.end()) {
-    throw geometry::InputError(fmt::format("Gmsh could not mesh face {}", *bare));
-  }
   warn_of_long_edges(request, faces, notes);
   check_local_sizes(request, faces, notes);
   return faces;

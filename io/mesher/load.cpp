@@ -2,6 +2,8 @@
 
 #include "geometry/input_error.hpp"
 #include "io/mesh/memory_file.hpp"
+#include "io/mesh/scanner.hpp"
+#include "io/mesh/text.hpp"
 #include "io/mesher/confine.hpp"
 #include "io/mesher/model.hpp"
 #include "io/mesher/script_files.hpp"
@@ -14,9 +16,14 @@ void run_script(const Request& request) {
   if (!request.allow_programs) {
     forbid_programs();
   }
-  filter_opened_files(true);
+  filter_opened_files(true, request.keeps_compounds);
   gmsh::merge(request.path);
-  filter_opened_files(false);
+  filter_opened_files(false, true);
+}
+
+/// A script's Print or Draw needs a window, and has no bearing on the mesh.
+bool is_about_a_picture(const std::string& error) {
+  return error.find("graphical interface") != std::string::npos;
 }
 
 bool has_entities(int dimension) {
@@ -31,7 +38,8 @@ void import_shapes(const std::string& path, const std::string& kind) {
   gmsh::model::occ::synchronize();
 }
 
-/// OpenCASCADE meshes what there is of an IGES file, and does not say why a STEP file fails.
+/// OpenCASCADE meshes what there is of an IGES file, does not say why a STEP file fails, and
+/// fills the memory for a BREP file.
 void refuse_truncated(const std::string& kind, std::string_view text) {
   const auto starts_section = [&](char letter, std::size_t line) {
     constexpr std::size_t section_column = 72;
@@ -41,6 +49,15 @@ void refuse_truncated(const std::string& kind, std::string_view text) {
   if (kind == "step") {
     is_cut = text.find("ISO-10303-21") != std::string::npos &&
              text.rfind("END-ISO-10303-21") == std::string::npos;
+  } else if (kind == "brep") {
+    // Each shape ends in a star, and the last is followed by the root.
+    const std::size_t head = text.rfind("\nTShapes ");
+    io::Scanner shapes({}, text.substr(std::min(head, text.size())));
+    shapes.word();
+    const auto count = io::parse_integer(shapes.word());
+    is_cut = text.find("CASCADE Topology") != std::string::npos &&
+             (!count || std::ranges::count(shapes.rest(), '*') < *count ||
+              io::trimmed(text.substr(text.rfind('*') + 1)).empty());
   } else if (kind == "iges" && starts_section('S', 0) && text.find('\n') <= 81) {
     is_cut = true;
     for (std::size_t end = 0; is_cut && (end = text.find('\n', end)) != std::string::npos;) {
@@ -52,7 +69,7 @@ void refuse_truncated(const std::string& kind, std::string_view text) {
   }
 }
 
-void import_cad(const Request& request, Notes& notes) {
+FaceNumbers import_cad(const Request& request, Notes& notes) {
   const std::string bytes = io::read_file(request.path, io::max_mesh_bytes);
   const std::string text = mended_text(bytes);
   refuse_truncated(request.kind, text);
@@ -64,6 +81,7 @@ void import_cad(const Request& request, Notes& notes) {
   check_gmsh();
   // Loose faces, as IGES has them, would each get their own nodes along a common edge.
   if (!has_entities(3) && has_entities(2)) {
+    const bool had_poles = has_poles();
     const double usual_tolerance = option("Geometry.Tolerance");
     gmsh::option::setNumber("Geometry.Tolerance", 1e-5 * model_diagonal());
     gmsh::clear();
@@ -71,7 +89,9 @@ void import_cad(const Request& request, Notes& notes) {
     import_shapes(path, request.kind);
     gmsh::option::setNumber("Geometry.Tolerance", usual_tolerance);
     notes.emplace_back("repair: Loose faces sewn together.");
+    return had_poles ? restore_poles() : FaceNumbers();
   }
+  return {};
 }
 
 }  // namespace
@@ -95,34 +115,49 @@ void start_gmsh() {
   gmsh::option::setNumber("General.Verbosity", 2);
   // An exception from inside Gmsh's OpenMP loops would abort the process.
   gmsh::option::setNumber("General.AbortOnError", 1);
+  // Each retry splits the edges where an outline crosses itself. At Gmsh's own limit, those become
+  // so short that it never returns.
+  gmsh::option::setNumber("Mesh.MaxRetries", 4);
   mesh_compounds_on_their_parts();
   gmsh::logger::start();
 }
 
-void mesh_compounds_on_their_parts() { gmsh::option::setNumber("Mesh.CompoundClassify", 1); }
+void restart_gmsh() {
+  gmsh::logger::stop();
+  gmsh::clear();
+  gmsh::finalize();
+  start_gmsh();
+}
 
 void check_gmsh() {
   std::vector<std::string> log;
   gmsh::logger::get(log);
   for (const std::string& line : log) {
     // Gmsh only warns of a missing include, and goes on with what is left of the geometry.
-    if (line.starts_with("Error") || line.find("Unable to open file") != std::string::npos) {
+    if ((line.starts_with("Error") && !is_about_a_picture(line)) ||
+        line.find("Unable to open file") != std::string::npos) {
       throw geometry::InputError("Gmsh says:" + line.substr(line.find(':') + 1));
     }
   }
   std::string error;
   gmsh::logger::getLastError(error);
-  if (!error.empty()) {
+  if (!error.empty() && !is_about_a_picture(error)) {
     throw geometry::InputError("Gmsh says: " + error);
   }
 }
 
-void load_geometry(const Request& request, Notes& notes) {
-  request.kind == "geo" ? run_script(request) : import_cad(request, notes);
+FaceNumbers load_geometry(const Request& request, Notes& notes) {
+  FaceNumbers numbers;
+  if (request.kind == "geo") {
+    run_script(request);
+  } else {
+    numbers = import_cad(request, notes);
+  }
   check_gmsh();
   if (!has_entities(2)) {
     throw geometry::InputError("the geometry has no faces. Is the file complete?");
   }
+  return numbers;
 }
 
 }  // namespace betti::mesher

@@ -21,6 +21,7 @@
 #include "io/mesh/scanner.hpp"
 #include "io/mesher/confine.hpp"
 #include "io/mesher/model.hpp"
+#include "io/mesher/script_files.hpp"
 
 namespace {
 
@@ -80,21 +81,33 @@ betti::mesher::Request request_of(const std::vector<std::string>& words) {
           .inner_groups = {words.begin() + 9, words.end()}};
 }
 
-void run(const betti::mesher::Request& request) {
+void run(betti::mesher::Request request) {
   using namespace betti::mesher;
   Notes notes;
+  FaceNumbers numbers;
+  const auto load_and_mesh = [&] {
+    limit_memory_growth(memory_for_loading);
+    numbers = load_geometry(request, notes);
+    choose_sizes(request, notes);
+    return mesh_faces(request, surface_faces(request, notes), notes);
+  };
   start_gmsh();
-  limit_memory_growth(memory_for_loading);
-  load_geometry(request, notes);
-  choose_sizes(request, notes);
-  const std::vector<int> faces = mesh_faces(request, surface_faces(request, notes), notes);
+  std::vector<int> faces = load_and_mesh();
+  if (const auto lost = has_seen_compounds() ? face_lost_in_compound(faces) : std::nullopt) {
+    notes = {"repair: Compounds meshed as separate faces, as one would swallow face " +
+             std::to_string(*lost) + " or the outline of its group."};
+    request.keeps_compounds = false;
+    restart_gmsh();
+    faces = load_and_mesh();
+  }
+  refuse_bare_faces(faces);
   if (request.order == 2) {
     raise_order(faces);
   }
   for (const std::string& note : notes) {
     put(note_stream, note + '\n');
   }
-  put(mesh_stream, msh_of(faces));
+  put(mesh_stream, msh_of(faces, numbers));
 }
 
 }  // namespace

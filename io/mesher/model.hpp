@@ -2,6 +2,7 @@
 
 // The steps of betti-mesh, which all work on Gmsh's one global model. They throw InputError.
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -19,6 +20,7 @@ struct Request {
   io::Grading grading;
   std::optional<io::ShapeRule> shape;
   std::vector<std::string> inner_groups;
+  bool keeps_compounds = true;
 
   [[nodiscard]] bool is_graded() const { return shape || !grading.samples.empty(); }
 };
@@ -29,18 +31,31 @@ struct Request {
 using Notes = std::vector<std::string>;
 
 void start_gmsh();
+/// Forgets the model and all options.
+void restart_gmsh();
 /// By default Gmsh covers a Compound Surface twice: as its parts, and as a new face.
 void mesh_compounds_on_their_parts();
+/// The first face that a compound has left without elements, or without the outline of its group.
+std::optional<int> face_lost_in_compound(const std::vector<int>& faces);
 /// Throws the first error that Gmsh has logged, if any.
 void check_gmsh();
 
-void load_geometry(const Request& request, Notes& notes);
+/// The numbers that users know, for the faces that have another tag in Gmsh.
+using FaceNumbers = std::map<int, int>;
+
+FaceNumbers load_geometry(const Request& request, Notes& notes);
+/// Whether there is an edge without length, as at the tip of a cone or in a rounded corner.
+bool has_poles();
+/// Sewing drops those edges, and then Gmsh cannot mesh their faces. This puts them back.
+FaceNumbers restore_poles();
 
 /// The faces that bound the solid, or that stand free of all volumes.
 std::vector<int> surface_faces(const Request& request, Notes& notes);
 
-/// Returns those of the faces that have elements.
+/// Returns the faces, less those that have neither a shape nor elements.
 std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Notes& notes);
+
+void refuse_bare_faces(const std::vector<int>& faces);
 
 /// Sets the bounds on the size of elements, and how many a circle gets.
 void choose_sizes(const Request& request, Notes& notes);
@@ -53,10 +68,13 @@ void check_local_sizes(const Request& request, const std::vector<int>& faces, No
 void raise_order(const std::vector<int>& faces);
 
 /// Those faces and all groups, as MSH 2.2 text.
-std::string msh_of(const std::vector<int>& faces);
+std::string msh_of(const std::vector<int>& faces, const FaceNumbers& numbers);
 
 double option(const std::string& name);
 double model_diagonal();
+std::vector<int> groups_of(int dimension, int tag);
+/// Whether a face is more than its elements.
+bool has_shape(int face);
 /// The ends of the lines on a curve, or of the sides of the triangles and quadrangles on a face.
 std::vector<std::array<geometry::Vec3, 2>> mesh_edges(int dimension, int tag);
 

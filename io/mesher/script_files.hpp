@@ -9,7 +9,11 @@ namespace betti::mesher {
 std::string mended_text(std::string bytes);
 
 /// While this is on, each text file that Gmsh opens comes mended, and the NAME.opt that it looks
-/// for beside each file comes empty. Gmsh has no setting for either.
-void filter_opened_files(bool on);
+/// for beside each file comes empty. Gmsh has no setting for either. Nor can it undo a
+/// compound, so one that is not kept comes as a plain list.
+void filter_opened_files(bool on, bool keeps_compounds);
+
+/// Whether any file that was filtered has a compound.
+bool has_seen_compounds();
 
 }  // namespace betti::mesher

@@ -51,7 +51,7 @@ Section node_section() {
   return section;
 }
 
-void add_elements(int face, Section& section) {
+void add_elements(int face, int number, Section& section) {
   std::vector<int> groups;
   gmsh::model::getPhysicalGroupsForEntity(2, face, groups);
   std::ranges::sort(groups);
@@ -65,7 +65,7 @@ void add_elements(int face, Section& section) {
     for (std::size_t e = 0; e < tags[k].size(); ++e) {
       const std::size_t width = nodes[k].size() / tags[k].size();
       for (const int group : groups) {
-        section.add("{} {} 2 {} {} {}\n", tags[k][e], types[k], group, face,
+        section.add("{} {} 2 {} {} {}\n", tags[k][e], types[k], group, number,
                     fmt::join(std::span(nodes[k]).subspan(e * width, width), " "));
       }
     }
@@ -74,10 +74,10 @@ void add_elements(int face, Section& section) {
 
 }  // namespace
 
-std::string msh_of(const std::vector<int>& faces) {
+std::string msh_of(const std::vector<int>& faces, const FaceNumbers& numbers) {
   Section elements;
   for (const int face : faces) {
-    add_elements(face, elements);
+    add_elements(face, numbers.contains(face) ? numbers.at(face) : face, elements);
   }
   return "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n" + name_section().text("PhysicalNames") +
          node_section().text("Nodes") + elements.text("Elements");

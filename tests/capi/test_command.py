@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import resource
 import signal
 import subprocess
@@ -33,6 +34,15 @@ class Command(FolderTest):
         self.assertNotIn("TBB", run.stderr)
         summary = json.loads((self.folder / "part-results" / "summary.json").read_text())
         self.assertEqual((summary["converged"], summary["triangles"]), (True, 16))
+
+    def test_no_program_looks_for_libraries_in_the_current_folder(self):
+        built = PREFIX.parents[1] / "bin"
+        installed = [BETTI, PREFIX / "libexec" / "betti" / "betti-mesh"]
+        for program in (built / "betti", built / "betti-mesh", *installed):
+            section = self.run_program("readelf", "--dynamic", program).stdout
+            (path,) = re.findall(r"R(?:UN)?PATH.*\[(.*)\]", section)
+            for entry in path.split(":"):
+                self.assertTrue(entry.startswith(("$ORIGIN", "/")), f"{program}: {path}")
 
     def test_quiet_leaves_only_warnings(self):
         job = self.write_job(tetrahedron_job(probes=[[9, 9, 9]]))

@@ -50,8 +50,7 @@ TEST_CASE("STEP, IGES and BREP files are meshed closed, at the size asked for") 
     CHECK(volume_of(mesh) == doctest::Approx(6));
     CHECK(std::set(mesh.face_of_triangle.begin(), mesh.face_of_triangle.end()).size() == 6);
     CHECK(mesh.mesh.triangle_count() > 22 / (0.5 * 0.5 * 0.5));
-    check_file_refusal(name, text.substr(0, text.size() / 2),
-                       {name, kind == "brep" ? "" : "truncated"});
+    check_file_refusal(name, text.substr(0, text.size() / 2), {name, "truncated"});
   }
   CHECK(mentions(read_path(folder.path("a.step")).warnings, "mesh.size"));
 }
@@ -80,6 +79,38 @@ TEST_CASE("a compound surface is meshed once, and keeps its group, whoever meshe
     check(read_bytes("a.geo", script + ending));
     check(read_path(Folder().write("a.geo", script + ending), 0.3));
   }
+}
+
+TEST_CASE("a compound swallows no face, and no outline of a group") {
+  for (const double side : {0.02, 0.5}) {
+    const io::TaggedMesh block = read_bytes("a.geo", fmt::format(R"(SetFactory("OpenCASCADE");
+        Box(1) = {{0, 0, 0, 2, 1, 1}}; Rectangle(20) = {{0.9, 0.3, 1, {0}, {0}}};
+        BooleanFragments{{Volume{{1}}; Delete;}}{{Surface{{20}}; Delete;}}
+        MeshSize{{:}} = 0.4; Physical Surface("pad") = {{20}};
+        Compound  Surface{{Surface In BoundingBox{{-1, -1, 0.9, 3, 2, 1.1}}}};)",
+                                                                 side));
+    CHECK(area_of(block, "pad") == doctest::Approx(side * side));
+    CHECK(volume_of(block) == doctest::Approx(2));
+    CHECK(mentions(block.repairs, "Compounds"));
+  }
+}
+
+TEST_CASE("a script may ask for a picture, but its other errors still count") {
+  const std::string script = box_script + "Draw; Print \"a.png\"; Print \"a.pdf\";\n";
+  CHECK(volume_of(read_bytes("a.geo", script)) ==
+        doctest::Approx(volume_of(read_bytes("a.geo", box_script))));
+  check_file_refusal("a.geo", script + "Box(2) = {;\n", {"syntax"});
+}
+
+TEST_CASE("an IGES solid with rounded corners is closed") {
+  const Folder folder;
+  const std::string path = folder.path("a.iges");
+  folder.write("a.iges", sample("../../io/mesh/rounded_corner.iges"));
+  // A cube of side 10, with the three edges at one corner rounded to a radius of 2.
+  const double cut = 3 * 8 * (4 - std::numbers::pi) + 8 - 4 * std::numbers::pi / 3;
+  const io::TaggedMesh solid = read_path(path, 1, 2);
+  CHECK(volume_of(solid) == doctest::Approx(1000 - cut).epsilon(1e-5));
+  CHECK(std::ranges::max(solid.face_of_triangle) == 10);
 }
 
 TEST_CASE("a solid inside a solid is refused, but not a cavity, or a solid in that") {
