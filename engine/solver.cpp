@@ -5,10 +5,9 @@
 
 #include <algorithm>
 
-#include "engine/analysis/evaluate.hpp"
-#include "engine/model/background.hpp"
-#include "engine/model/given_values.hpp"
-#include "engine/model/model.hpp"
+#include "engine/analysis/growth.hpp"
+#include "engine/analysis/passes.hpp"
+#include "engine/model/validation.hpp"
 #include "geometry/input_error.hpp"
 
 namespace betti::engine {
@@ -16,43 +15,7 @@ namespace {
 
 using geometry::InputError;
 
-/// The options without those that an assembled system lets its solves choose.
-SolverOptions assembly_options(SolverOptions options) {
-  const SolverOptions defaults;
-  options.krylov = defaults.krylov;
-  options.tolerance = defaults.tolerance;
-  options.max_iterations = defaults.max_iterations;
-  options.traction_sampling = defaults.traction_sampling;
-  return options;
-}
-
-/// An assembly, with what it was made for.
-template <class Assembly>
-struct Kept {
-  Kept(Surface of_model, const SolverOptions& options)
-      : surface(std::move(of_model)), key(assembly_options(options)), assembly(surface, options) {}
-
-  Surface surface;
-  SolverOptions key;
-  Assembly assembly;
-};
-
-/// The kept assembly if it still serves, and otherwise a new one in its place.
-template <class Assembly>
-Assembly& renewed(std::unique_ptr<Kept<Assembly>>& kept, const Surface& surface,
-                  const SolverOptions& options) {
-  if (!kept || kept->key != assembly_options(options) || kept->surface != surface) {
-    kept.reset();  // Its memory is needed first.
-    kept = std::make_unique<Kept<Assembly>>(surface, options);
-  }
-  return kept->assembly;
-}
-
-bool is_unloaded(const BoundaryValues& values) {
-  const auto zero = [](const Vec3& v) { return v == Vec3{}; };
-  return std::ranges::all_of(values.displacement, zero) &&
-         std::ranges::all_of(values.traction, zero);
-}
+constexpr int most_passes = 8;
 
 int arena_size(int threads) {
   if (threads < 0) {
@@ -73,44 +36,29 @@ class Solver::Parts {
   }
 
   Results solve(const Problem& problem, const Control& control) {
-    control.check();
-    const Model model = build_model(problem, mesh_check_);
-    Background background(problem, model);
-    std::vector<std::string> warnings = model.warnings;
-    BoundaryValues values = given_values(problem, model, warnings);
-    if (is_unloaded(values) && !problem.gravity && !problem.remote_stress) {
-      warnings.emplace_back("Nothing loads or moves the solid, so all results are zero.");
+    validate_values(problem);
+    if (problem.growth) {
+      return grow_cracks(problem, mesh_solver_, control);
     }
-    background.follow_supports(values);
-    background.add_to(values, -1);
-    control.check();
-
-    SolveReport report;
-    try {
-      report =
-          renewed(system_, model.surface, problem.solver).solve(values, problem.solver, control);
-    } catch (const InputError& error) {
-      // A support that a later condition has replaced is a common cause.
-      std::string message = error.what();
-      for (const std::string& warning : warnings) {
-        message += '\n' + warning;
-      }
-      throw InputError(message, error.place());
+    if (problem.accuracy) {
+      return solve_to_accuracy(problem, {*problem.accuracy}, {}, most_passes, mesh_solver_, control)
+          .results;
     }
-
-    const Stopwatch stopwatch;
-    Results results = evaluate(problem, model, background, std::move(values), control);
-    warnings.insert(warnings.end(), report.warnings.begin(), report.warnings.end());
-    results.warnings.insert(results.warnings.begin(), warnings.begin(), warnings.end());
-    results.solve = std::move(report);
-    results.results_seconds = stopwatch.seconds();
-    return results;
+    Evaluation evaluation = mesh_solver_.solve(problem, {}, control);
+    warn_of_poor_estimates(evaluation);
+    return std::move(evaluation.results);
   }
 
   void prepare_operators(const Problem& problem) {
     Model model = build_operator_model(problem);
     std::ranges::fill(model.surface.held, 0);  // The operators do not depend on the supports.
     renewed(operators_, model.surface, problem.solver);
+    flipped_.clear();
+    for (std::size_t t = 0; t < problem.mesh.middles.size(); ++t) {
+      if (model.problem_node[model.surface.mesh.triangles[t][1]] != problem.mesh.triangles[t][1]) {
+        flipped_.push_back(t);
+      }
+    }
     problem_node_ = std::move(model.problem_node);
     problem_node_count_ = problem.mesh.nodes.size();
   }
@@ -123,7 +71,7 @@ class Solver::Parts {
     const std::vector<Vec3> operand = operand_of(which, input);
     std::vector<Vec3> product = operators_->assembly.apply(which, operand, control);
     if (!gives_nodes(which)) {
-      return product;
+      return in_given_order(std::move(product));
     }
     std::vector<Vec3> output(problem_node_count_);
     for (std::size_t node = 0; node < problem_node_.size(); ++node) {
@@ -137,8 +85,9 @@ class Solver::Parts {
   [[nodiscard]] std::vector<Vec3> operand_of(BoundaryOperator which,
                                              std::span<const Vec3> input) const {
     const bool nodal = takes_nodes(which);
-    const char* item = nodal ? "node" : "triangle";
-    const std::size_t size = nodal ? problem_node_count_ : operators_->surface.held.size();
+    const int each = operators_->surface.tractions_each();
+    const char* item = nodal ? "node" : (each == 1 ? "triangle" : "traction point");
+    const std::size_t size = nodal ? problem_node_count_ : operators_->surface.held.size() * each;
     if (input.size() != size) {
       throw InputError(fmt::format("this operator takes one vector per {}: {}, not {}.", item, size,
                                    input.size()));
@@ -152,14 +101,22 @@ class Solver::Parts {
                                      item, given));
       }
     }
-    return operand;
+    return nodal ? operand : in_given_order(std::move(operand));
+  }
+
+  /// Turning a triangle over has swapped its last two traction points. This swaps them either way.
+  [[nodiscard]] std::vector<Vec3> in_given_order(std::vector<Vec3> tractions) const {
+    for (const std::size_t triangle : flipped_) {
+      std::swap(tractions[3 * triangle + 1], tractions[3 * triangle + 2]);
+    }
+    return tractions;
   }
 
   tbb::task_arena arena_;
-  MeshCheck mesh_check_;
-  std::unique_ptr<Kept<BoundarySystem>> system_;
+  MeshSolver mesh_solver_;
   std::unique_ptr<Kept<BoundaryOperators>> operators_;
-  std::vector<int> problem_node_;  ///< Of each node of the operators' surface.
+  std::vector<int> problem_node_;     ///< Of each node of the operators' surface.
+  std::vector<std::size_t> flipped_;  ///< Its quadratic triangles that were turned over.
   std::size_t problem_node_count_ = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include "elements/shapes.hpp"
@@ -107,6 +108,7 @@ struct BoundaryValues {
   std::vector<Vec3> background{};
   /// Per node: the force of the supports and joints there. Collocation leaves it empty.
   std::vector<Vec3> reaction{};
+  std::string name{};  ///< For messages; empty if it is the only case.
 };
 
 }  // namespace betti::engine

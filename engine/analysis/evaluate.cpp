@@ -2,83 +2,77 @@
 
 #include <tbb/parallel_invoke.h>
 
-#include <algorithm>
-
+#include "engine/analysis/shown_surface.hpp"
+#include "engine/estimate/errors.hpp"
 #include "engine/fields/error_norms.hpp"
 #include "engine/fields/integrals.hpp"
-#include "engine/fields/peaks.hpp"
 #include "engine/fields/points.hpp"
 #include "engine/fracture/cracks.hpp"
 
 namespace betti::engine {
 namespace {
 
-template <class Item>
-std::vector<Item> leading(const std::vector<Item>& items, int count) {
-  return {items.begin(), items.begin() + count};
-}
-
-/// The Problem's part of the surface, in its numbering.
-void copy_surface(const Solution& solution, Results& results) {
-  const Model& model = solution.model;
-  const int count = model.given_triangles;
-  results.mesh = {solution.problem.mesh.nodes, leading(model.surface.mesh.triangles, count)};
-  results.condition_of_triangle = leading(model.condition_of_triangle, count);
-  results.held = leading(model.surface.held, count);
-  results.traction = leading(solution.total.traction, count);
-  results.on_crack.resize(count);
-  results.displacement.resize(results.mesh.nodes.size());
-  for (int t = 0; t < count; ++t) {
-    const bool on_crack = model.on_crack(t);
-    results.on_crack[t] = on_crack ? 1 : 0;
-    for (int& node : results.mesh.triangles[t]) {
-      const Vec3& value = solution.total.displacement[node];
-      node = model.problem_node[node];
-      results.displacement[node] = on_crack ? Vec3{} - value : value;
+// Samples close enough together that the size holds all over each triangle; or, on one that touches
+// a singular edge or a crack's front, only along that line.
+std::vector<SizeSample> size_samples(const Model& model, const SingularZones& zones,
+                                     const std::vector<double>& factors) {
+  const geometry::Mesh& mesh = model.surface.mesh;
+  std::vector<SizeSample> samples;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    const geometry::CurvedTriangle shape = mesh.shape(t);
+    const double size = factors[t] * size_of(mesh, t);
+    const int steps = static_cast<int>(std::ceil(0.9 / factors[t]));
+    const auto on_line = [&](int k) {
+      return model.on_crack(t) ? model.topology.neighbours[t][k] < 0 ||
+                                     model.topology.neighbours[t][(k + 2) % 3] < 0
+                               : zones.elements[mesh.triangles[t][k]] < 1e-6;
+    };
+    const bool along_line = factors[t] < 1 && (on_line(0) || on_line(1) || on_line(2));
+    for (int i = 0; i <= steps && steps > 1; ++i) {
+      for (int j = 0; i + j <= steps; ++j) {
+        const geometry::Local at{1.0 * i / steps, 1.0 * j / steps};
+        if (!along_line ||
+            ((i + j == steps || on_line(0)) && (i == 0 || on_line(1)) && (j == 0 || on_line(2)))) {
+          samples.push_back({shape.point(at), size});
+        }
+      }
+    }
+    if (steps == 1 && !model.on_crack(t)) {
+      samples.push_back({shape.point(geometry::centre_place), size});
+    } else if (steps == 1 && factors[t] <= 1) {
+      samples.push_back({geometry::centroid(shape.corners), size});
     }
   }
-}
-
-void copy_stress(const Model& model, const Patches& patches, const SurfaceStress& stress,
-                 Results& results) {
-  results.stress_points_of_triangle = leading(patches.points_of_triangle, model.given_triangles);
-  int count = 0;
-  for (const std::array<int, 3>& points : results.stress_points_of_triangle) {
-    count = std::max(count, std::ranges::max(points) + 1);
-  }
-  results.stress = leading(stress.stress, count);
-  results.node_of_stress_point = leading(patches.node_of_point, count);
-  for (int& node : results.node_of_stress_point) {
-    node = model.problem_node[node];
-  }
+  return samples;
 }
 
 }  // namespace
 
-Results evaluate(const Problem& problem, const Model& model, const Background& background,
-                 BoundaryValues remainder, const Control& control) {
-  control.report("results", 0);
-  Solution solution{problem, model, background, remainder, std::move(remainder)};
-  background.add_to(solution.total, 1);
-
-  Results results;
-  std::optional<Patches> patches;
+Evaluation evaluate(const Solution& solution, const MeshFacts& facts, const Goal& goal,
+                    const Control& control) {
+  Evaluation evaluation;
+  Results& results = evaluation.results;
+  results.name = solution.loading.name;
   SurfaceStress stress;
-  tbb::parallel_invoke([&] { stress = surface_stress(solution, patches.emplace(model)); },
+  double energy = 0;
+  tbb::parallel_invoke([&] { stress = surface_stress(solution, facts.patches); },
                        [&] {
-                         copy_surface(solution, results);
-                         integrate_loads(solution, results);
+                         energy = integrate_loads(solution, results);
                          results.cracks = crack_results(solution, results.warnings);
-                         if (problem.exact) {
-                           results.error = error_norms(solution, *problem.exact);
+                         if (solution.problem.exact) {
+                           results.error = error_norms(solution, *solution.problem.exact);
                          }
                        });
   control.check();
-  copy_stress(model, *patches, stress, results);
-  find_peaks(solution, *patches, results);
-  evaluate_points(solution, *patches, stress, control, results);
-  control.report("results", 1);
-  return results;
+  copy_surface(solution, facts.patches, stress, results);
+  evaluate_points(solution, facts.patches, stress, facts.locator, control, results);
+  const Errors errors(solution, facts, stress, energy, results);
+  evaluation.probes_error = errors.of_probes();
+  if (goal.accuracy > 0) {
+    evaluation.sizes = size_samples(solution.model, errors.zones(),
+                                    errors.size_factors(goal.accuracy, goal.only_cracks));
+  }
+  return evaluation;
 }
 
 }  // namespace betti::engine

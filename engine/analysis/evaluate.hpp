@@ -1,13 +1,24 @@
 #pragma once
 
-#include "engine/model/background.hpp"
+#include "engine/estimate/mesh_facts.hpp"
+#include "engine/fields/solution.hpp"
 #include "engine/results.hpp"
 
 namespace betti::engine {
 
-/// Everything in Results but the solve's report and the timing. `remainder` is the solved field
-/// without the background.
-Results evaluate(const Problem& problem, const Model& model, const Background& background,
-                 BoundaryValues remainder, const Control& control);
+/// What a run asks of its errors.
+struct Goal {
+  double accuracy = 0;       ///< Zero if the mesh is given.
+  bool only_cracks = false;  ///< Whether K is all that matters.
+};
+
+struct Evaluation {
+  Results results;  ///< But for the solve's report and the timing.
+  double probes_error = 0;
+  std::vector<SizeSample> sizes;  ///< Of a mesh that should meet the goal.
+};
+
+Evaluation evaluate(const Solution& solution, const MeshFacts& facts, const Goal& goal,
+                    const Control& control);
 
 }  // namespace betti::engine

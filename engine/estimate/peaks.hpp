@@ -1,7 +1,6 @@
 #pragma once
 
-#include "engine/fields/patches.hpp"
-#include "engine/fields/solution.hpp"
+#include "engine/estimate/singularities.hpp"
 #include "engine/results.hpp"
 
 namespace betti::engine {
@@ -9,5 +8,8 @@ namespace betti::engine {
 /// Finds the peaks of `results.stress` and of displacement, and warns if the first lies where the
 /// exact stress is infinite. The jump across a crack counts only where there is no other surface.
 void find_peaks(const Solution& solution, const Patches& patches, Results& results);
+
+/// Stresses below this may be no more than the solver's error, as in a rigid motion.
+double noise_stress(const Solution& solution, const Results& results);
 
 }  // namespace betti::engine

@@ -109,6 +109,29 @@ void validate_condition(const Problem& problem, const Condition& condition,
   }
 }
 
+void validate_growth(const Problem& problem, const Growth& growth) {
+  require(!problem.cracks.empty() && problem.remesh,
+          "growth needs a crack under \"cracks\": one that is part of a mesh cannot grow.");
+  require(
+      problem.cases.empty(),
+      "growth is not supported together with cases: the job's own loads are the top of the cycle.");
+  require(growth.coefficient > 0 && growth.exponent > 0 && is_ordinary(growth.coefficient) &&
+              growth.exponent < 100,
+          "growth.paris: C and m must be positive, and m below 100.");
+  require(growth.ratio < 1 && is_ordinary(growth.ratio),
+          "growth.ratio is {:g}, but must be less than 1.", growth.ratio);
+  for (const auto& [name, limit] : {std::pair{"threshold", growth.threshold},
+                                    {"toughness", growth.toughness},
+                                    {"until.extension", growth.extension},
+                                    {"until.cycles", growth.cycles}}) {
+    require(limit.value_or(1) > 0 && is_ordinary(limit.value_or(1)),
+            "growth.{} must be positive and finite.", name);
+  }
+  require(
+      growth.toughness || growth.extension || growth.cycles || problem.domain == Domain::interior,
+      "growth would never stop in an infinite solid: give growth.until or growth.toughness.");
+}
+
 void validate_points(const Problem& problem) {
   for (std::size_t k = 0; k < problem.probes.size(); ++k) {
     require_ordinary(problem.probes[k], fmt::format("probes[{}]", k));
@@ -158,6 +181,16 @@ void validate_values(const Problem& problem) {
     }
   }
   validate_points(problem);
+  if (problem.accuracy) {
+    require(*problem.accuracy >= 1e-4 && *problem.accuracy < 1,
+            "accuracy is {:g}, but must be at least 0.0001 and less than 1; 0.01 means 1%.",
+            *problem.accuracy);
+    require(problem.remesh && problem.mesh.order() == 2,
+            "accuracy needs quadratic elements and a mesh that Betti may make anew.");
+  }
+  if (problem.growth) {
+    validate_growth(problem, *problem.growth);
+  }
   validate_field_loads(problem);
   if (problem.domain == Domain::half_space) {
     require_ordinary(problem.outward, "half_space.outward");

@@ -29,7 +29,7 @@ class BoundarySystem::Parts {
     std::vector<CaseState> cases;
     for (std::size_t k = 0; k < values.size(); ++k) {
       cases.emplace_back(layout_, map_, values[k]);
-      free_modes_.check_balance(cases[k].x, reports[k].warnings);
+      free_modes_.check_balance(cases[k].x, values[k].name, reports[k].warnings);
     }
     std::vector<ItemVector> rows(cases.size());
     const int rounds = plan_.unknowns == 0 ? 0 : 1 + free_modes_.nesting_depth();

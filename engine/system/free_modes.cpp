@@ -21,6 +21,23 @@ MotionMatrix fit_within(const Eigen::MatrixXd& modes, const MotionMatrix& gram) 
   return modes * (modes.transpose() * gram * modes).inverse() * modes.transpose();
 }
 
+// `motion` is about `centre`, with lengths in units of `size`.
+std::string describe_motion(const Motion& motion, const Vec3& centre, double size) {
+  const Vec3 shift = from_eigen(motion.head<3>());
+  const Vec3 turn = from_eigen(motion.tail<3>());
+  const auto tidy = [](Vec3 v, double scale) {
+    for (int c = 0; c < 3; ++c) {
+      v[c] = std::abs(v[c]) < 1e-6 * scale ? 0 : v[c];
+    }
+    return geometry::describe(v);
+  };
+  if (norm(turn) < 0.1 * norm(shift)) {
+    return "slide along " + tidy(normalized(shift), 1);
+  }
+  return fmt::format("turn about the axis {} through {}", tidy(normalized(turn), 1),
+                     tidy(centre + size * cross(turn, shift) / dot(turn, turn), size));
+}
+
 }  // namespace
 
 FreeModes::FreeModes(const Layout& layout, const UnknownMap& map,
@@ -161,7 +178,8 @@ void FreeModes::add_traction(const Entry& entry, const Motion& traction,
   }
 }
 
-void FreeModes::check_balance(std::span<const double> x, std::vector<std::string>& warnings) const {
+void FreeModes::check_balance(std::span<const double> x, const std::string& name,
+                              std::vector<std::string>& warnings) const {
   const Discretisation& grid = layout_.grid;
   for (const Entry& entry : entries_) {
     if (entry.is_cavity) {
@@ -177,6 +195,8 @@ void FreeModes::check_balance(std::span<const double> x, std::vector<std::string
     if (share <= noted_imbalance * loads) {
       continue;
     }
+    const std::string motion = describe_motion(
+        entry.node_fit * net, grid.origin + grid.length * entry.centre, grid.length * entry.size);
     net = grid.modulus * grid.length * entry.modes * (entry.modes.transpose() * net);
     const double lever = grid.length * entry.size;
     const std::string finding = fmt::format(
@@ -186,8 +206,9 @@ void FreeModes::check_balance(std::span<const double> x, std::vector<std::string
         geometry::describe({net[0], net[1], net[2]}),
         geometry::describe(lever * Vec3{net[3], net[4], net[5]}), 100 * share / loads);
     if (share > refused_imbalance * loads) {
-      throw geometry::InputError(
-          finding + "; add a support (a displacement condition), or balance the loads");
+      throw geometry::InputError(fmt::format(
+          "{}{}: it would {}; add a support (a displacement condition), or balance the loads",
+          name.empty() ? "" : "case \"" + name + "\": ", finding, motion));
     }
     warnings.push_back(finding + "; that rest was spread over its surface");
   }

@@ -17,7 +17,8 @@ class FreeModes {
   FreeModes(const Layout& layout, const UnknownMap& map, const std::vector<ShellFacts>& shells);
 
   /// Throws InputError if the tractions of x push a body that nothing holds; warns of a little.
-  void check_balance(std::span<const double> x, std::vector<std::string>& warnings) const;
+  void check_balance(std::span<const double> x, const std::string& name,
+                     std::vector<std::string>& warnings) const;
   /// Removes from Galerkin's right-hand side what would only stretch the springs.
   void balance(std::span<double> load) const;
   /// y += springs x

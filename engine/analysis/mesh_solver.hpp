@@ -1,0 +1,26 @@
+#pragma once
+
+#include "engine/analysis/evaluate.hpp"
+#include "engine/analysis/kept.hpp"
+#include "engine/system/boundary_system.hpp"
+
+namespace betti::engine {
+
+/// Solves all load cases of a problem on the mesh that it has, and keeps the assembly for the next.
+class MeshSolver {
+ public:
+  /// The sizes serve all the cases, and the error of the probes is the worst among them.
+  Evaluation solve(const Problem& problem, const Goal& goal, const Control& control);
+
+ private:
+  MeshCheck mesh_check_;
+  std::unique_ptr<Kept<BoundarySystem>> system_;
+};
+
+/// The worst of each estimate over the load cases.
+Estimate worst_estimate(const Results& results);
+
+/// Adds a warning that concerns every load case.
+void warn(Results& results, const std::string& warning);
+
+}  // namespace betti::engine

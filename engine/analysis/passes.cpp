@@ -1,0 +1,89 @@
+#include "engine/analysis/passes.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "geometry/input_error.hpp"
+
+namespace betti::engine {
+namespace {
+
+constexpr double poor_estimate = 0.05;
+
+struct Worst {
+  double error;
+  const char* name;
+};
+
+Worst worst_of(const Evaluation& evaluation, bool only_cracks) {
+  const Estimate estimate = worst_estimate(evaluation.results);
+  const Worst of_cracks{estimate.intensity.value_or(0), "K"};
+  return only_cracks ? of_cracks
+                     : std::ranges::max({Worst{estimate.von_mises, "the peak stress"},
+                                         {estimate.displacement, "the displacement"},
+                                         {evaluation.probes_error, "the stress at a probe"},
+                                         of_cracks},
+                                        {}, &Worst::error);
+}
+
+}  // namespace
+
+Evaluation solve_to_accuracy(const Problem& first, const Goal& goal,
+                             const std::vector<CrackOutline>& cracks, int most_passes,
+                             MeshSolver& solver, const Control& control) {
+  std::vector<Pass> passes;
+  std::optional<Evaluation> best;
+  std::vector<SizeSample> sizes;
+  std::string obstacle = fmt::format("{} passes are the limit", most_passes);
+  while (std::ssize(passes) < most_passes) {
+    const Stopwatch stopwatch;
+    Evaluation next;
+    try {
+      next = passes.empty() ? solver.solve(first, goal, control)
+                            : solver.solve(first.remesh({sizes, cracks}, control), goal, control);
+    } catch (const geometry::InputError& error) {
+      if (passes.empty()) {
+        throw;
+      }
+      obstacle = fmt::format("the next mesh was refused: {}", error.what());
+      break;
+    }
+    const Worst worst = worst_of(next, goal.only_cracks);
+    const Results& results = next.results;
+    passes.push_back({results.solve.plan.unknowns, stopwatch.seconds(), worst_estimate(results),
+                      next.probes_error, results.max_von_mises_regular.value});
+    control.say(fmt::format("pass {}: {} unknowns, peak stress {:.5g}, error of {} {:.2g}%",
+                            passes.size(), passes.back().unknowns, passes.back().von_mises_regular,
+                            worst.name, 100 * worst.error));
+    const bool converged = results.solve.converged;
+    sizes = next.sizes;
+    if (!best || (converged && worst.error < worst_of(*best, goal.only_cracks).error)) {
+      best = std::move(next);
+    }
+    if (worst.error <= goal.accuracy || !converged) {
+      obstacle = converged ? "" : "the solver did not converge on the last mesh";
+      break;
+    }
+  }
+  best->results.passes = std::move(passes);
+  if (!obstacle.empty()) {
+    const Worst worst = worst_of(*best, goal.only_cracks);
+    warn(best->results, fmt::format("The accuracy of {:.2g}% was not reached, as {}. The best "
+                                    "answer has an estimated error of {:.2g}% in {}.",
+                                    100 * goal.accuracy, obstacle, 100 * worst.error, worst.name));
+  }
+  return std::move(*best);
+}
+
+void warn_of_poor_estimates(Evaluation& evaluation) {
+  if (const Worst worst = worst_of(evaluation, false); worst.error > poor_estimate) {
+    warn(evaluation.results,
+         fmt::format(
+             "This mesh is too coarse: the estimated error of {} is {:.0f}%. Set \"accuracy\", for "
+             "instance to 0.01, and Betti will choose the mesh.",
+             worst.name, 100 * worst.error));
+  }
+}
+
+}  // namespace betti::engine

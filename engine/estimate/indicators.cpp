@@ -1,0 +1,55 @@
+#include "engine/estimate/indicators.hpp"
+
+#include <tbb/parallel_for.h>
+
+#include "engine/fields/stress_measures.hpp"
+#include "quadrature/gauss.hpp"
+
+namespace betti::engine {
+namespace {
+
+// By the order. docs/accuracy.md has the measurements.
+// The depth that an element's error reaches into the solid, over its size.
+constexpr std::array depth_shares{0.25, 0.12};
+// The error of the recovered stress, over its difference from the element's own.
+constexpr std::array stress_shares{0.6, 0.3};
+// The error of displacement, over that of the gradient times the size.
+constexpr std::array displacement_shares{0.1, 0.04};
+
+}  // namespace
+
+Indicators::Indicators(const Solution& solution, const MeshFacts& facts,
+                       const SurfaceStress& recovered)
+    : energy(solution.model.surface.mesh.triangles.size()),
+      stress(energy.size()),
+      displacement(energy.size()) {
+  const Surface& surface = solution.model.surface;
+  const int order = surface.mesh.order();
+  tbb::parallel_for(0, surface.mesh.triangle_count(), [&](int t) {
+    if (solution.model.on_crack(t)) {
+      return;
+    }
+    const kernels::Material& material = surface.material_of(t);
+    double squares = 0;
+    double stress_squares = 0;
+    for (const auto& [s, r, weight] : quadrature::triangle_rule(2 * order)) {
+      kernels::Gradient miss = element_gradient(solution, t, {s, r});
+      const elements::NodeValues shapes = elements::node_shapes(order, {s, r});
+      for (int i = 0; i < 3; ++i) {
+        for (int place = 0; const int point : facts.patches.points_of_triangle[t]) {
+          miss[i] -= shapes[place++] * recovered.gradient[point][i];
+        }
+        squares += weight * dot(miss[i], miss[i]);
+      }
+      stress_squares += weight * std::pow(von_mises(material.stress(miss)), 2);
+    }
+    const double size = size_of(surface.mesh, t);
+    // Through a thin wall the error is even, and each face takes half.
+    const double depth = std::min(depth_shares[order - 1] * size, 0.25 * facts.thickness[t]);
+    energy[t] = material.mu * squares * geometry::area(surface.mesh.shape(t)) * depth;
+    stress[t] = stress_shares[order - 1] * std::sqrt(stress_squares);
+    displacement[t] = displacement_shares[order - 1] * std::sqrt(squares) * size;
+  });
+}
+
+}  // namespace betti::engine

@@ -1,0 +1,109 @@
+// The part of Errors that chooses the sizes of the next mesh.
+#include <algorithm>
+
+#include "engine/estimate/errors.hpp"
+#include "engine/fields/stress_measures.hpp"
+
+namespace betti::engine {
+namespace {
+
+// In one pass. An estimate on a coarse mesh tells little about a far finer one.
+constexpr double least_factor = 0.2;
+constexpr double greatest_factor = 1.25;
+// The shares of the accuracy that the next mesh aims at. They leave room for a poor prediction.
+constexpr double energy_aim = 0.4;
+constexpr double stress_aim = 0.45;
+
+void shrink_to(double factor, double& to) { to = std::min(to, std::max(factor, least_factor)); }
+
+}  // namespace
+
+// The fewest elements meet a bound on the sum if each new one has the same error.
+void Errors::shrink_for_energy(const std::vector<double>& shares, double allowed,
+                               std::vector<double>& factors) const {
+  // The error over one area falls with this power of the size. Along a singular edge it falls
+  // slowly, but only a line of elements multiplies.
+  const auto power = [&](std::size_t t) { return zones_.touches[t] != 0 ? 1.5 : 4.0; };
+  const auto factor = [&](std::size_t t, double level) {
+    return std::clamp(
+        std::pow(level / shares[t], 1 / (power(t) + (zones_.touches[t] != 0 ? 1.3 : 2))),
+        least_factor, greatest_factor);
+  };
+  double low = std::log(1e-8 * allowed / static_cast<double>(shares.size()));
+  double high = std::log(allowed);
+  // What even the least factor leaves must wait for the next pass.
+  double unavoidable = 0;
+  for (std::size_t t = 0; t < shares.size(); ++t) {
+    unavoidable += shares[t] * std::pow(least_factor, power(t));
+  }
+  for (int step = 0; step < 16; ++step) {
+    const double middle = 0.5 * (low + high);
+    double sum = 0;
+    for (std::size_t t = 0; t < shares.size(); ++t) {
+      sum += shares[t] > 0 ? shares[t] * std::pow(factor(t, std::exp(middle)), power(t)) : 0;
+    }
+    (sum > std::max(allowed, 1.5 * unavoidable) ? high : low) = middle;
+  }
+  for (std::size_t t = 0; t < shares.size(); ++t) {
+    shrink_to(shares[t] > 0 ? factor(t, std::exp(low)) : greatest_factor, factors[t]);
+  }
+}
+
+// Wherever the regular peak may turn out to lie, and round the probes.
+void Errors::shrink_for_stress(double accuracy, std::vector<double>& factors) const {
+  const geometry::Mesh& mesh = model_.surface.mesh;
+  const double peak = std::max(results_.max_von_mises_regular.value, noise_);
+  const auto factor = [](double allowed, double error) {
+    return std::pow(allowed / error, 1 / 2.2);
+  };
+  for (int t = 0; t < model_.shown_triangles; ++t) {
+    double highest = -HUGE_VAL;
+    for (const int point : facts_.patches.points_of_triangle[t]) {
+      const int node = facts_.patches.node_of_point[point];
+      const bool is_peak =
+          norm(mesh.nodes[node] - results_.max_von_mises_regular.point) < size_of(mesh, t);
+      if (is_peak || zones_.radii[node] >= 1) {
+        highest = std::max(highest, von_mises(results_.stress[point]));
+      }
+    }
+    // Below the peak, an error matters only as far as it could make up the difference.
+    if (indicators_.stress[t] > 0 && highest > 0) {
+      shrink_to(factor(stress_aim * accuracy * peak + 0.25 * std::max(peak - highest, 0.0),
+                       indicators_.stress[t]),
+                factors[t]);
+    }
+  }
+  for (const Probe& probe : probes_) {
+    for (const int t : facts_.locator.within(probe.point, probe.reach)) {
+      if (const double error = local_error_at(probe.point, t); error > 0) {
+        shrink_to(factor(stress_aim * accuracy * probe.scale, error), factors[t]);
+      }
+    }
+  }
+}
+
+void Errors::shrink_at_fronts(double accuracy, std::vector<double>& factors) const {
+  for (const CrackResult& crack : results_.cracks) {
+    for (const FrontPoint& point : crack.front) {
+      const int t = facts_.locator.closest(point.point).triangle;
+      shrink_to(
+          std::clamp(std::pow(0.6 * accuracy / std::ranges::max(point.error), 1 / 1.5), 0.4, 1.0),
+          factors[t]);
+    }
+  }
+}
+
+std::vector<double> Errors::size_factors(double accuracy, bool only_cracks) const {
+  std::vector<double> factors(energy_shares_.size(), greatest_factor);
+  shrink_for_energy(energy_shares_, energy_aim * accuracy, factors);
+  if (!only_cracks) {
+    shrink_for_stress(accuracy, factors);
+  }
+  if (!crack_shares_.empty()) {
+    shrink_for_energy(crack_shares_, accuracy, factors);
+    shrink_at_fronts(accuracy, factors);
+  }
+  return factors;
+}
+
+}  // namespace betti::engine
