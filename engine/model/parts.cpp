@@ -127,7 +127,8 @@ std::vector<int> separate_parts(const Problem& problem, MeshCheck& check, Model&
   geometry::Mesh& mesh = model.surface.mesh = problem.mesh;
   std::vector<int> parts = add_twins(problem, model);
   std::vector<bool> is_crack(parts.size());
-  std::ranges::transform(parts, is_crack.begin(), [](int part) { return part == crack_part; });
+  std::transform(parts.begin(), parts.end(), is_crack.begin(),
+                 [](int part) { return part == crack_part; });
   if (std::ranges::count(parts, parts.front()) == std::ssize(parts)) {
     model.topology = check.check_and_orient(mesh, is_crack);
     copy_nodes(problem, parts, model);

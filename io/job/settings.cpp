@@ -33,14 +33,15 @@ void read_material(const Entry& root, Settings& settings) {
   const Entry entry = root.at("material");
   entry.allow_keys({"young", "poisson", "lambda", "mu", "density"});
   if (const auto density = entry.find("density")) {
-    settings.problem.density = density->positive();
+    settings.problem.materials[0].density = density->positive();
   }
   const bool is_lame = entry.find("lambda") || entry.find("mu");
   if (is_lame && (entry.find("young") || entry.find("poisson"))) {
     throw Unfinished(entry.place() +
                      R"(: give "young" and "poisson", or "lambda" and "mu"; not both)");
   }
-  settings.problem.material = is_lame ? read_lame_constants(entry) : read_young_and_poisson(entry);
+  settings.problem.materials[0].elastic =
+      is_lame ? read_lame_constants(entry) : read_young_and_poisson(entry);
 }
 
 void read_domain(const Entry& root, Settings& settings) {

@@ -150,12 +150,12 @@ PageData condition_data(const Run& run) {
 PageData model_data(const engine::Problem& problem) {
   PageData model;
   model["domain"] = name_of(problem.domain);
-  model["young"] = problem.material.young();
-  model["poisson"] = problem.material.poisson();
+  model["young"] = problem.materials[0].elastic.young();
+  model["poisson"] = problem.materials[0].elastic.poisson();
   model["up"] =
       json_vector(problem.domain == engine::Domain::half_space ? problem.outward : Vec3{0, 0, 1});
-  if (problem.density) {
-    model["density"] = *problem.density;
+  if (problem.materials[0].density) {
+    model["density"] = *problem.materials[0].density;
   }
   if (problem.gravity) {
     model["gravity"] = json_vector(*problem.gravity);

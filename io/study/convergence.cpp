@@ -31,7 +31,7 @@ struct ConvergenceStudy {
 engine::Problem kelvin_problem(const ConvergenceStudy& study, const geometry::Mesh& mesh) {
   engine::Problem problem;
   problem.mesh = mesh;
-  problem.material = {0.2778, 0.4167};
+  problem.materials[0].elastic = {0.2778, 0.4167};
   problem.exact = engine::KelvinField{study.source, {0, 0, 1}};
   problem.solver = study.options;
   problem.conditions.resize(2);

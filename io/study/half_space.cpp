@@ -39,7 +39,7 @@ constexpr std::array<Treatment, 6> treatments{{
 engine::Problem ground_problem(const geometry::Mesh& mesh, Method method, Rim rim) {
   engine::Problem problem;
   problem.mesh = mesh;
-  problem.material = soil;
+  problem.materials[0].elastic = soil;
   problem.domain = engine::Domain::half_space;
   problem.outward = {0, 0, -1};
   problem.rim = rim;

@@ -56,7 +56,7 @@ double compare_kernels(const Discretisation& grid) {
     }
   }
   const kernels::BlockShape shape{count / 2, 0, count / 2};
-  const kernels::Material& material = grid.surface.material;
+  const kernels::Material& material = grid.surface.materials[0];
   const quadrature::PairRule rule = quadrature::product_rule(2);
   const double plain = best_seconds(3, [&] {
     kernels::plain_block(material, shape, cells[0], cells[1], [&](const auto& x, const auto& y) {
@@ -79,17 +79,17 @@ void report_phases() {
   for (int level = 0; level < 5; ++level) {
     problem.mesh = geometry::refined(problem.mesh);
   }
-  problem.material = {0.2778, 0.4167};
+  problem.materials[0].elastic = {0.2778, 0.4167};
   problem.solver.operator_kind = OperatorKind::fmm;
   const Discretisation grid(build_model(problem).surface);
-  const Layout layout(grid, problem.solver, unknowns_of_conditions(grid));
+  const Layout layout(grid, problem.solver, Accuracy(grid, problem.solver), UnknownMap(grid).use());
   const double kernel_flops = compare_kernels(grid);
 
   std::vector<Strip> strips;
   NearStrips(layout).sweep({layout.active, layout.active, true}, [&](const Strip& strip) {
     return [&strips, kept = strip.select(layout.active)] { strips.push_back(kept); };
   });
-  FarField far(layout, layout.accuracy.sufficient_order, {});
+  FarField far(layout, 0, layout.accuracy.sufficient_order, {});
   const ItemVector x(layout.zeros().size(), 1);
   ItemVector y = layout.zeros();
   double strip_bytes = 0;

@@ -79,7 +79,7 @@ inline Problem problem_on(const Mesh& mesh, engine::Domain domain = engine::Doma
   Problem problem;
   problem.mesh = mesh;
   problem.domain = domain;
-  problem.material = kernels::Material::from_young(1, poisson);
+  problem.materials[0].elastic = kernels::Material::from_young(1, poisson);
   return problem;
 }
 

@@ -1,7 +1,8 @@
 #pragma once
 
-#include "engine/fields/peaks.hpp"
+#include "engine/estimate/peaks.hpp"
 #include "engine/fields/surface_stress.hpp"
+#include "engine/model/tractions.hpp"
 #include "tests/support/problems.hpp"
 
 namespace betti::support {
@@ -13,23 +14,40 @@ struct Injected {
   Injected(Problem stated, const Field& field)
       : problem(std::move(stated)),
         model(engine::build_model(problem)),
-        background(problem, model),
-        patches(model),
-        solution{problem, model, background, {}, {}} {
+        loadings(engine::loadings_of(problem, model, model.warnings)),
+        background(problem, model, loadings[0]),
+        patches(model, loadings),
+        solution{problem, model, loadings[0], background, {}, {}, {}, {}} {
     const Mesh& mesh = model.surface.mesh;
     for (const Vec3& node : mesh.nodes) {
       solution.total.displacement.push_back(field(node).displacement);
     }
     for (int t = 0; t < mesh.triangle_count(); ++t) {
-      solution.total.traction.push_back(
-          kernels::times(field(geometry::centroid(mesh.corners(t))).stress, patches.normals[t]));
+      const auto own = engine::project_traction(
+          mesh, t, quadrature::triangle_rule(mesh.order() == 1 ? 1 : 6),
+          [&](const Vec3& x, const Vec3& n) { return kernels::times(field(x).stress, n); });
+      for (int k = 0; k < model.surface.tractions_each(); ++k) {
+        solution.total.traction.push_back(own[k]);
+        solution.applied.push_back(model.surface.held[t] == 0 ? own[k] : Vec3{});
+      }
+    }
+    for (const std::vector<int>& triangles : loadings[0].triangles) {
+      solution.load_resultants.push_back(
+          engine::resultant_on(mesh, solution.applied, triangles, {}));
     }
     solution.remainder = solution.total;
-    background.add_to(solution.remainder, -1);
+    const engine::BoundaryValues beneath = background.on_surface();
+    for (std::size_t k = 0; k < beneath.displacement.size(); ++k) {
+      solution.remainder.displacement[k] -= beneath.displacement[k];
+    }
+    for (std::size_t k = 0; k < beneath.traction.size(); ++k) {
+      solution.remainder.traction[k] -= beneath.traction[k];
+    }
   }
 
   Problem problem;
   engine::Model model;
+  std::vector<engine::Loading> loadings;
   engine::Background background;
   engine::Patches patches;
   engine::Solution solution;

@@ -18,7 +18,7 @@ engine::FieldValue hanging_bar(const Vec3& p) {
 
 TEST_CASE("forces, volume and energy of a hanging bar") {
   Problem problem = problem_on(box({1, 1, 2}, {8, 8, 16}));
-  problem.density = 0.5;
+  problem.materials[0].density = 0.5;
   problem.gravity = Vec3{0, 0, -2};
   problem.conditions = {free_on(triangles_in_plane(problem.mesh, 2, 2))};
   Injected injected(problem, hanging_bar);
@@ -45,7 +45,8 @@ TEST_CASE("error norms leave out just the rigid motions that a body is free to m
   const engine::KelvinField exact{{3, 2, 1}, {1, 2, 3}};
   const auto error_with = [&](const Vec3& shift, const Vec3& turn) {
     const Injected injected(problem, [&](const Vec3& p) {
-      const Vec3 u = kernels::kelvin_displacement(problem.material, p - exact.source, exact.force);
+      const Vec3 u =
+          kernels::kelvin_displacement(problem.materials[0].elastic, p - exact.source, exact.force);
       return engine::FieldValue{u + shift + cross(turn, p), {}};
     });
     const engine::ErrorNorms error = engine::error_norms(injected.solution, exact);
@@ -72,7 +73,7 @@ TEST_CASE("the intensity factors of an exact jump have the right size and sign")
   std::vector<std::string> warnings;
   const engine::CrackResult crack = results_for({0.5, 0, 1}, warnings).at(0);
   CHECK(crack.max_opening == doctest::Approx(1));
-  const double k = problem.material.mu * std::sqrt(std::numbers::pi) / 2;
+  const double k = problem.materials[0].elastic.mu * std::sqrt(std::numbers::pi) / 2;
   for (const engine::FrontPoint& at : crack.front) {
     const Vec3 found{at.intensity[0], at.intensity[1], at.intensity[2]};
     REQUIRE(relative_gap(found, k * Vec3{1 / 0.75, 0.5 * at.point.x / 0.75, -0.5 * at.point.y}) <

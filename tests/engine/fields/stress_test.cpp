@@ -105,7 +105,9 @@ TEST_CASE("stress round a cavity in tension converges at second order") {
 
 TEST_CASE("patches end at sharp edges and changes of condition, but not at facets") {
   const auto points = [](const Problem& problem) {
-    return engine::Patches(engine::build_model(problem)).point_count();
+    engine::Model model = engine::build_model(problem);
+    return engine::Patches(model, engine::loadings_of(problem, model, model.warnings))
+        .point_count();
   };
   Problem cube = problem_on(box({1, 1, 1}, {2, 2, 2}));
   CHECK(points(cube) == 6 * 9);

@@ -36,11 +36,13 @@ TEST_CASE("values out of range are refused by name") {
   check_refusals(
       clamped_cube(),
       {{"no triangles", [](Problem& p) { p.mesh.triangles.clear(); }},
-       {"poisson is 0.6", [](Problem& p) { p.material = kernels::Material::from_young(1, 0.6); }},
-       {"poisson is 0.5", [](Problem& p) { p.material = kernels::Material::from_young(1, 0.5); }},
-       {"mu is -1", [](Problem& p) { p.material.mu = -1; }},
-       {"mu is nan", [](Problem& p) { p.material.mu = NAN; }},
-       {"density is -2", [](Problem& p) { p.density = -2; }},
+       {"poisson is 0.6",
+        [](Problem& p) { p.materials[0].elastic = kernels::Material::from_young(1, 0.6); }},
+       {"poisson is 0.5",
+        [](Problem& p) { p.materials[0].elastic = kernels::Material::from_young(1, 0.5); }},
+       {"mu is -1", [](Problem& p) { p.materials[0].elastic.mu = -1; }},
+       {"mu is nan", [](Problem& p) { p.materials[0].elastic.mu = NAN; }},
+       {"density is -2", [](Problem& p) { p.materials[0].density = -2; }},
        {"tolerance is 0", [](Problem& p) { p.solver.tolerance = 0; }},
        {"max_iterations is 0", [](Problem& p) { p.solver.max_iterations = 0; }},
        {"order is 13", [](Problem& p) { p.solver.fmm_order = 13; }},
@@ -73,7 +75,7 @@ TEST_CASE("what a part cannot have is refused with its cause") {
        {"not supported in an exterior domain",
         [](Problem& p) {
           p.domain = Domain::exterior;
-          p.density = 1;
+          p.materials[0].density = 1;
           p.gravity = Vec3{1};
         }},
        {"(1, 1, 1)", [](Problem& p) {
@@ -142,7 +144,7 @@ TEST_CASE("cracks that are not supported are refused") {
 
 TEST_CASE("half-spaces that make no sense are refused") {
   Problem sound = problem_on(sheet(2, 4), Domain::half_space);
-  sound.density = 1;
+  sound.materials[0].density = 1;
   const auto ball_at = [](const Vec3& centre) { return moved(sphere(0.5, 2), centre); };
   const auto spiral = [](const Vec3& p) {
     return Vec3{(4 + p.x) * std::cos(1.7 * p.y), (4 + p.x) * std::sin(1.7 * p.y), 0.01 * p.y};

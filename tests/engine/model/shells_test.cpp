@@ -35,7 +35,7 @@ TEST_CASE("nested shells alternate between solid and void, whatever their orient
       CHECK(volume_within(parts, shell) == doctest::Approx(volumes[shell]));
       CHECK(shells[shell].kind == (volumes[shell] > 0 ? ShellKind::outer : ShellKind::cavity));
     }
-    CHECK(parts.body_count == 3);
+    CHECK(parts.body_count() == 3);
     CHECK(shells[0].body == shells[1].body);
     CHECK(shells[2].body == shells[3].body);
     CHECK(shells[0].body != shells[2].body);
@@ -45,7 +45,7 @@ TEST_CASE("nested shells alternate between solid and void, whatever their orient
     for (int shell = 0; shell < 5; ++shell) {
       CHECK(volume_within(voids, shell) == doctest::Approx(-volumes[shell]));
     }
-    CHECK(voids.body_count == 3);
+    CHECK(voids.body_count() == 3);
     CHECK(voids.surface.shells[1].body == 0);
     CHECK(voids.surface.shells[4].body == 0);
     CHECK(voids.surface.shells[0].body == voids.surface.shells[3].body);

@@ -12,7 +12,9 @@ struct Given {
   explicit Given(const Problem& problem)
       : model(engine::build_model(problem)),
         warnings(model.warnings),
-        values(engine::given_values(problem, model, warnings)) {}
+        values(engine::given_values(problem, model,
+                                    engine::loadings_of(problem, model, warnings)[0], warnings)
+                   .values) {}
 
   [[nodiscard]] Vec3 net_force() const {
     Vec3 force;
@@ -107,29 +109,41 @@ TEST_CASE("a value that is not finite is refused with its place") {
 TEST_CASE("a background field obeys Hooke's law and equilibrium") {
   Problem problem = problem_on(sphere(1, 2));
   SUBCASE("gravity") {
-    problem.density = 2;
+    problem.materials[0].density = 2;
     problem.gravity = Vec3{1, -2, 3};
   }
   SUBCASE("remote stress") {
     problem.domain = engine::Domain::exterior;
     problem.remote_stress = Symmetric{1, 2, 3, 4, 5, 6};
   }
-  const engine::Model model = engine::build_model(problem);
-  const engine::Background background(problem, model);
   const Vec3 x{0.3, 0.7, -0.4};
+  Vec3 force = 2 * problem.gravity.value_or(Vec3{});
+  SUBCASE("spin") {
+    problem.materials[0].density = 2;
+    problem.spin = {{0, 0, 5}, {1, 0, 9}, 3};
+    force = 2 * 9 * Vec3{x.x - 1, x.y, 0};
+  }
+  engine::Model model = engine::build_model(problem);
+  const engine::Loading loading = engine::loadings_of(problem, model, model.warnings)[0];
+  const engine::Background background(problem, model, loading);
   kernels::Gradient gradient;
   Vec3 divergence;
   for (int axis = 0; axis < 3; ++axis) {
     const Vec3 e = geometry::unit_vector(axis);
-    engine::FieldValue change = background.at(0, x + 0.5 * e);
-    accumulate(change, -1, background.at(0, x - 0.5 * e));
+    // These differences are exact for a cubic.
+    engine::FieldValue change;
+    for (const auto& [step, weight] :
+         {std::pair{1, 2.0 / 3}, {-1, -2.0 / 3}, {2, -1.0 / 12}, {-2, 1.0 / 12}}) {
+      accumulate(change, weight, background.at(0, x + step * e));
+    }
     divergence += kernels::times(change.stress, e);
     for (int i = 0; i < 3; ++i) {
       gradient[i][axis] = change.displacement[i];
     }
   }
-  CHECK(relative_gap(problem.material.stress(gradient), background.at(0, x).stress) < 1e-13);
-  CHECK(norm(divergence + background.weight()) < 1e-13);
+  CHECK(relative_gap(problem.materials[0].elastic.stress(gradient), background.at(0, x).stress) <
+        1e-13);
+  CHECK(norm(divergence + force) < 1e-13);
 }
 
 }  // namespace

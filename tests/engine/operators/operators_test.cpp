@@ -7,28 +7,43 @@
 namespace betti::engine {
 namespace {
 
+// `is_active(function)` chooses the items.
+template <class IsActive>
+Layout layout_with(const Discretisation& grid, const SolverOptions& options,
+                   const IsActive& is_active) {
+  FunctionUse use(grid);
+  for (int function = 0; function < grid.function_count(); ++function) {
+    use.active[function] = is_active(function) ? 1 : 0;
+  }
+  return {grid, options, Accuracy(grid, options), use};
+}
+
+Layout whole_layout(const Discretisation& grid, const SolverOptions& options) {
+  return layout_with(grid, options, [](int) { return true; });
+}
+
 // The product with a seeded vector, which is the same per node and triangle in any layout.
 std::vector<Vec3> seeded_product(const Discretisation& grid, const SolverOptions& options,
                                  bool store = true,
                                  fmm::Arithmetic arithmetic = fmm::Arithmetic::full) {
-  const Layout layout(grid, options, [](const Item&) -> std::uint8_t { return 7; });
+  const Layout layout = whole_layout(grid, options);
   CHECK(layout.has_far_field() == (options.operator_kind != OperatorKind::dense));
   LayerOperator matrix(layout, options.fmm_order, store);
   matrix.assemble_far({});
   matrix.assemble_near(layout.active, nullptr, {});
-  std::vector<int> items = layout.item_of_node;
-  items.insert(items.end(), layout.item_of_triangle.begin(), layout.item_of_triangle.end());
+  const std::vector<int>& items = layout.item_of_function;
   std::mt19937 random(8);
   ItemVector x = layout.zeros();
   for (const int item : items) {
-    const double scale = layout.items[item].is_node ? 1 : 1 / std::sqrt(layout.area_of(item));
+    const double scale =
+        layout.items[item].is_node ? 1 : 1 / std::sqrt(grid.patch_of(layout.items[item].function));
     add_at(x, item, scale * support::random_vector(random));
   }
   ItemVector y = layout.zeros();
   matrix.apply(x, y, {}, arithmetic);
   std::vector<Vec3> product;
   for (const int item : items) {
-    const double area = layout.area_of(item);
+    const double area = grid.patch_of(layout.items[item].function);
     product.push_back(value_at(y, item) / (layout.items[item].is_node ? std::sqrt(area) : area));
   }
   return product;
@@ -104,20 +119,17 @@ TEST_CASE("a draft product differs from the full one by single precision's round
 TEST_CASE("stored entries of held nodes give what integrating them again gives") {
   const Discretisation grid(
       build_model(support::problem_on(support::box({5, 1, 1}, {20, 4, 4}))).surface);
-  // One end is clamped and the other on rollers.
-  const auto unknowns = [&](const Item& item) -> std::uint8_t {
-    const int node = item.is_node ? item.index : grid.mesh().triangles[item.index][0];
-    const double along = grid.mesh().nodes[node].x * grid.length;
-    const int held = along < -2 ? 7 : (along > 2 ? 1 : 0);
-    return item.is_node ? 7 - held : held;
+  const auto unknowns = [&](int function) {
+    const bool clamped = grid.point_of(function).x * grid.length < -2.4;
+    return grid.is_node(function) != clamped;
   };
   for (const auto& [method, kind] : {std::pair(Method::galerkin, OperatorKind::fmm),
                                      std::pair(Method::galerkin, OperatorKind::fmm_lines),
                                      std::pair(Method::collocation, OperatorKind::fmm)}) {
-    const Layout layout(grid, operator_options(method, kind, 3), unknowns);
+    const Layout layout = layout_with(grid, operator_options(method, kind, 3), unknowns);
     std::mt19937 random(5);
     ItemVector x = layout.zeros();
-    for (const int item : layout.item_of_node) {
+    for (const int item : std::span(layout.item_of_function).first(grid.mesh().node_count())) {
       add_at(x, item, support::random_vector(random));
     }
     LayerOperator matrix(layout, 3, true);
@@ -142,12 +154,12 @@ TEST_CASE("kept close pairs, and loads that skip the entries, give the plain str
   const Surface bar = build_model(support::problem_on(support::box({5, 1, 1}, {20, 4, 4}))).surface;
   for (const Surface& surface : {bar, ground_with_rim(20)}) {
     const Discretisation grid(surface);
-    const Layout layout(grid, operator_options(Method::galerkin, OperatorKind::fmm, 3),
-                        [](const Item&) -> std::uint8_t { return 7; });
+    const Layout layout =
+        whole_layout(grid, operator_options(Method::galerkin, OperatorKind::fmm, 3));
     std::mt19937 random(3);
     ItemVector x = layout.zeros();
-    for (std::size_t t = 0; t < layout.item_of_triangle.size() / 2; ++t) {
-      add_at(x, layout.item_of_triangle[t], support::random_vector(random));
+    for (int t = 0; t < grid.mesh().triangle_count() / 2; ++t) {
+      add_at(x, layout.traction_item(t), support::random_vector(random));
     }
     const auto product = [&](const auto& add) {
       ItemVector y = layout.zeros();

@@ -86,7 +86,8 @@ TEST_CASE("a cavity under pressure lifts the ground as Mogi says") {
   const engine::Results results = solved(problem);
   for (int k = 0; k < 2; ++k) {
     const Vec3 from_centre = problem.probes[k] + Vec3{0, 0, depth};
-    const Vec3 exact = 0.7 / problem.material.mu / std::pow(norm(from_centre), 3) * from_centre;
+    const Vec3 exact =
+        0.7 / problem.materials[0].elastic.mu / std::pow(norm(from_centre), 3) * from_centre;
     CHECK(relative_gap(at_probe(results, k).displacement, exact) < 0.04);
   }
 }
@@ -108,13 +109,14 @@ TEST_CASE("in-situ stress loads a cavity, and displacement is what its excavatio
   // The remote stress makes the stress at the cavity's depth a pressure of 1.
   const double depth = 40;
   Problem problem = ground_over(sphere(1, 8), depth);
-  problem.density = 1 / depth;
+  problem.materials[0].density = 1 / depth;
   problem.gravity = Vec3{0, 0, -1};
   problem.remote_stress = Symmetric{-4.0 / 7, -4.0 / 7};
   problem.probes = {{1, 0, -depth}, {30, 0, -20}};
   const engine::Results results = solved(problem);
   CHECK(relative_gap(at_probe(results, 0).stress, {0, -1.5, -1.5}) < 0.03);
-  CHECK(relative_gap(at_probe(results, 0).displacement.x, -0.25 / problem.material.mu) < 0.03);
+  CHECK(relative_gap(at_probe(results, 0).displacement.x, -0.25 / problem.materials[0].elastic.mu) <
+        0.03);
   CHECK(relative_gap(at_probe(results, 1).stress, {-5.5 / 7, -5.5 / 7, -0.5}) < 1e-3);
   CHECK(norm(at_probe(results, 1).displacement) < 0.01);
 }

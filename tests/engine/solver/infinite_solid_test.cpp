@@ -37,7 +37,7 @@ TEST_CASE("a cavity under a net force moves as Kelvin's field does") {
 TEST_CASE("a rigid sphere resists a shift with 24 pi mu a (1 - nu) / (5 - 6 nu)") {
   Problem problem = problem_on(sphere(1, 6), Domain::exterior);
   problem.conditions = {clamp_on(all_triangles(problem.mesh), {0, 0, 1})};
-  const double force = 24 * std::numbers::pi * problem.material.mu * 0.7 / 3.2;
+  const double force = 24 * std::numbers::pi * problem.materials[0].elastic.mu * 0.7 / 3.2;
   CHECK(relative_gap(solved(problem).conditions[0].force, {0, 0, force}) < 0.015);
 }
 

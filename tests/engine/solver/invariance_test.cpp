@@ -16,7 +16,7 @@ Problem block_on(const Mesh& mesh) {
   problem.conditions = {clamp_on(triangles_in_plane(mesh, 0, 0)),
                         force_on(triangles_in_plane(mesh, 0, 4), {3, 0.2, 0.5}),
                         crack_on(triangles_in_plane(mesh, 2, 1.4), 1)};
-  problem.density = 1;
+  problem.materials[0].density = 1;
   problem.gravity = Vec3{0, 0.02, -0.01};
   problem.probes = {{4, 3, 3}, {0.6, 0.7, 0.8}, {2.2, 1.3, 2.999}};
   problem.solver.tolerance = 1e-8;
@@ -61,10 +61,10 @@ TEST_CASE("an answer does not depend on units, place, direction or numbering") {
     const double length = 1e-5;
     const double stress = 2e11;
     move_geometry(problem, [&](const Vec3& p) { return length * p; });
-    problem.material = kernels::Material::from_young(stress, 0.3);
+    problem.materials[0].elastic = kernels::Material::from_young(stress, 0.3);
     problem.conditions[1].force = stress * length * length * problem.conditions[1].force.value();
     problem.conditions[2].pressure = constant(stress);
-    problem.density = stress / length;
+    problem.materials[0].density = stress / length;
     check_same_answer(solved(problem), plain, stress, [&](const Vec3& u) { return u / length; });
   }
   SUBCASE("far from the origin") {
@@ -132,14 +132,14 @@ TEST_CASE("a solver that is used again gives what a fresh one gives") {
     problem.gravity.reset();
   }
   SUBCASE("new supports") { problem.conditions[1] = clamp_on(problem.conditions[1].triangles); }
-  SUBCASE("a new material") { problem.material.mu *= 2; }
+  SUBCASE("a new material") { problem.materials[0].elastic.mu *= 2; }
   SUBCASE("a refusal between") {
     Problem faulty = problem;
     faulty.conditions.erase(faulty.conditions.begin());
     CHECK_THROWS_AS(solver.solve(faulty), geometry::InputError);
   }
   SUBCASE("cancellations between") {
-    problem.material.lambda *= 2;
+    problem.materials[0].elastic.lambda *= 2;
     for (const int polls : {0, 3, 6}) {
       std::atomic<int> left = polls;
       const engine::Control control{{}, {}, [&] { return left-- <= 0; }};

@@ -24,7 +24,7 @@ void check_tension(Problem problem, double tolerance) {
   problem.probes = {{0.4 * size.x, 0.45 * size.y, 0.3 * size.z}};
   const engine::Results results = solved(problem);
   CHECK(relative_gap(at_probe(results, 0).stress, {1}) < 10 * tolerance);
-  const double nu = problem.material.poisson();
+  const double nu = problem.materials[0].elastic.poisson();
   for (int node = 0; node < problem.mesh.node_count(); ++node) {
     const Vec3& p = problem.mesh.nodes[node];
     REQUIRE(norm(results.displacement[node] - Vec3{p.x, -nu * p.y, -nu * p.z}) <
@@ -126,7 +126,7 @@ TEST_CASE("a free hollow sphere under pressure follows Lame") {
 
 TEST_CASE("a confined column carries its own weight") {
   Problem problem = problem_on(box({1, 1, 2}, {2, 2, 4}), engine::Domain::interior, 0.25);
-  problem.density = 2;
+  problem.materials[0].density = 2;
   problem.gravity = Vec3{0, 0, -1.5};
   problem.conditions = {roller_on(triangles_in_plane(problem.mesh, 2, 0), 2)};
   for (int side = 0; side < 4; ++side) {
@@ -143,7 +143,7 @@ TEST_CASE("a confined column carries its own weight") {
 
 TEST_CASE("a floating body needs no support") {
   Problem problem = problem_on(box({1, 1, 1}, {4, 4, 4}));
-  problem.density = 1;
+  problem.materials[0].density = 1;
   problem.gravity = Vec3{0, 0, -1};
   problem.conditions = {free_on(all_triangles(problem.mesh))};
   problem.conditions[0].pressure = [](const engine::Site& site) { return 2 - site.point.z; };

@@ -103,12 +103,12 @@ TEST_CASE("many interior points get from the FMM what a few get directly") {
   BoundaryValues values;
   for (const Vec3& node : surface.mesh.nodes) {
     values.displacement.push_back(
-        kernels::kelvin_displacement(surface.material, node - source, force));
+        kernels::kelvin_displacement(surface.materials[0], node - source, force));
   }
   for (int triangle = 0; triangle < surface.mesh.triangle_count(); ++triangle) {
     const geometry::Corners p = surface.mesh.corners(triangle);
     values.traction.push_back(kernels::times(
-        kernels::kelvin_stress(surface.material, geometry::centroid(p) - source, force),
+        kernels::kelvin_stress(surface.materials[0], geometry::centroid(p) - source, force),
         geometry::normal(p)));
   }
   std::mt19937 random(9);
@@ -118,12 +118,12 @@ TEST_CASE("many interior points get from the FMM what a few get directly") {
     return Vec3{2 + 1.99 * p.x, 0.5 + 0.49 * p.y, 0.5 + 0.49 * p.z};
   });
   points[0] = {3, 0.5, 0.5};
-  const std::vector<FieldValue> many = interior_field(surface, values, points, {});
+  const std::vector<FieldValue> many = interior_field(surface, values, 0, points, {});
   const std::vector<FieldValue> few =
-      interior_field(surface, values, std::span(points).first(50), {});
-  CHECK(support::relative_gap(few[0].stress,
-                              kernels::kelvin_stress(surface.material, points[0] - source, force)) <
-        5e-3);
+      interior_field(surface, values, 0, std::span(points).first(50), {});
+  CHECK(support::relative_gap(
+            few[0].stress,
+            kernels::kelvin_stress(surface.materials[0], points[0] - source, force)) < 5e-3);
   for (std::size_t i = 0; i < few.size(); ++i) {
     CHECK(support::relative_gap(many[i].displacement, few[i].displacement) < 1e-4);
     CHECK(support::relative_gap(many[i].stress, few[i].stress) < 1e-3);

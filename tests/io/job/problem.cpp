@@ -35,8 +35,8 @@ TEST_CASE("every key reaches the problem") {
   const engine::Problem p = job.problem();
   CHECK(p.mesh.triangle_count() == 16);
   CHECK(p.mesh.nodes[1] == Vec3{2, 0, 0});
-  CHECK(p.material == kernels::Material::from_young(1e3, 0.3));
-  CHECK(p.density == 2);
+  CHECK(p.materials[0].elastic == kernels::Material::from_young(1e3, 0.3));
+  CHECK(p.materials[0].density == 2);
   CHECK((p.domain == engine::Domain::half_space && p.rim == engine::Rim::none));
   REQUIRE(p.conditions.size() == 5);
   CHECK((p.conditions[0].exact_traction && !p.conditions[0].exact_displacement));

@@ -47,7 +47,7 @@ struct Sample {
 
   explicit Sample(const geometry::Mesh& mesh) {
     problem.mesh = results.mesh = mesh;
-    problem.material = kernels::Material::from_young(1000, 0.25);
+    problem.materials[0].elastic = kernels::Material::from_young(1000, 0.25);
     add_conditions();
     add_fields();
     results.solve = {
