@@ -6,10 +6,15 @@
 namespace betti::engine {
 namespace {
 
-// About the diagonal entry of D or V, for mu = 1.
-double usual_diagonal(const Discretisation& grid, int function) {
-  const double side = std::sqrt(grid.patch_of(function));
-  return grid.is_node(function) ? side : side * side * side / (2.4 * 2.4);
+// About the diagonal entry of D or V over the function's area, for mu = 1.
+double diagonal_per_area(bool is_node, double side) { return is_node ? 1 / side : side / (2.4 * 2.4); }
+
+double typical_side(const Discretisation& grid) {
+  double sum = 0;
+  for (int function = 0; function < grid.function_count(); ++function) {
+    sum += 0.5 * std::log(grid.patch_of(function));
+  }
+  return std::exp(sum / grid.function_count());
 }
 
 }  // namespace
@@ -17,21 +22,26 @@ double usual_diagonal(const Discretisation& grid, int function) {
 Unknowns::Unknowns(const Layout& layout, const UnknownMap& map)
     : layout_(layout),
       map_(map),
-      numbers_(map.size()),
+      numbers_(map.size()), balance_(map.size()),
       matrix_(Eigen::Index{3} * layout.size(), map.size()),
       cell_of_cluster_(layout.groups.size(), -1) {
   sort_into_cells();
   std::vector<Eigen::Triplet<double>> entries;
+  const double side = typical_side(layout.grid);
   for (const int number : numbers_) {
     double diagonal = 0;
+    double square = 0;
     for (const auto& [function, weight] : map.entries_of(number)) {
-      diagonal += dot(weight, weight) * usual_diagonal(layout.grid, function);
+      const double area = layout.grid.patch_of(function);
+      diagonal += dot(weight, weight) * area * diagonal_per_area(layout.grid.is_node(function), std::sqrt(area));
+      square += dot(weight, weight) * area * diagonal_per_area(layout.grid.is_node(function), side);
     }
     // A patch of n nodes that move as one is only about sqrt(n) times as stiff as each.
     if (map.rigid_face_of(number) >= 0) {
       diagonal /= std::sqrt(map.entries_of(number).size());
     }
-    const double scale = 1 / std::sqrt(diagonal);
+    const double scale = 1 / std::sqrt(square);
+    balance_[size()] = std::sqrt(square / diagonal);
     for (const auto& [function, weight] : map.entries_of(number)) {
       for (int c = 0; c < 3; ++c) {
         if (weight[c] != 0) {

@@ -8,8 +8,9 @@
 
 namespace betti::engine {
 
-/// The UnknownMap as the Krylov solver sees it: in the order of a layout, and scaled so that the
-/// matrix has a diagonal near one, also on a graded mesh.
+/// The UnknownMap in the order of a layout, scaled so that a sum of squares of unknowns is an
+/// integral over the surface. The preconditioner's coarse levels then spread a far field's force by
+/// area. With any other weights, the small elements of a graded mesh would get far too much of it.
 ///
 /// Unknowns come in cells. Each rigid face is one; those come first, and are called wide because
 /// they reach many groups. Each other cell has the unknowns of one cluster of the layout.
@@ -36,6 +37,10 @@ class Unknowns {
     return map_.rigid_values(numbers_[unknown]) / scales_[unknown];
   }
 
+  /// Per unknown, a further factor that brings the matrix's diagonal near one. Residuals are
+  /// measured with it.
+  [[nodiscard]] const krylov::Vector& balance() const { return balance_; }
+
   /// to = P' rows
   void gather(std::span<const double> rows, std::span<double> to) const;
   /// values += P from
@@ -50,6 +55,7 @@ class Unknowns {
   const UnknownMap& map_;
   std::vector<int> numbers_;  ///< In the map.
   std::vector<double> scales_;
+  krylov::Vector balance_;
   SparseMatrix matrix_;
   krylov::Partition cells_;
   int wide_cell_count_ = 0;

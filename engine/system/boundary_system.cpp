@@ -110,11 +110,7 @@ class BoundarySystem::Parts {
       load_case.add_spring_forces(residual);
       free_modes_.balance(residual);
     }
-    std::vector<double> load(plan_.unknowns);
-    equations_->unknowns().gather(residual, load);
-    std::ranges::transform(load, load.begin(), std::negate());
-    ItemVector step = layout_.zeros();
-    equations_->unknowns().scatter(iterate(load, report, control), step);
+    const ItemVector step = equations_->values_of(iterate(equations_->load_of(residual), report, control));
     std::ranges::transform(load_case.x, step, load_case.x.begin(), std::plus());
     if (galerkin && count_of(layout_.reacting) > 0) {
       std::ranges::transform(rows, equations_->layers(layout_.reacting, step, control),

@@ -228,20 +228,37 @@ void Equations::multiply_layers(std::span<const double> from, const Control& con
 }
 
 krylov::LinearSystem Equations::system(const Control& control) {
+  const auto as_vector = [](auto values) { return krylov::Vector::Map(values.data(), std::ssize(values)); };
   const auto product = [&](fmm::Arithmetic arithmetic) -> krylov::Operator {
-    return [this, &control, arithmetic](std::span<const double> from, std::span<double> to) {
-      multiply_layers(from, control, arithmetic);
+    return [this, &control, arithmetic, as_vector](std::span<const double> from, std::span<double> to) {
+      const krylov::Vector z = unknowns_.balance().cwiseProduct(as_vector(from));
+      multiply_layers({z.data(), from.size()}, control, arithmetic);
       free_modes_.add_springs(x_, y_);
       unknowns_.gather(y_, to);
-      krylov::Vector::Map(to.data(), local_.rows()).noalias() +=
-          local_ * krylov::Vector::Map(from.data(), local_.rows());
+      as_vector(to) = unknowns_.balance().cwiseProduct(as_vector(to) + local_ * z);
     };
   };
   return {product(fmm::Arithmetic::full),
-          [this](std::span<const double> from, std::span<double> to) {
-            preconditioner_->apply(from, to);
+          [this, as_vector](std::span<const double> from, std::span<double> to) {
+            const krylov::Vector residual = as_vector(from).cwiseQuotient(unknowns_.balance());
+            preconditioner_->apply({residual.data(), from.size()}, to);
+            as_vector(to).array() /= unknowns_.balance().array();
           },
           {product(fmm::Arithmetic::draft), draft_error_by_input, draft_error_by_output}};
+}
+
+std::vector<double> Equations::load_of(std::span<const double> residual) const {
+  std::vector<double> load(unknowns_.size());
+  unknowns_.gather(residual, load);
+  krylov::Vector::Map(load.data(), unknowns_.size()).array() *= -unknowns_.balance().array();
+  return load;
+}
+
+ItemVector Equations::values_of(std::span<const double> solution) const {
+  const krylov::Vector z = unknowns_.balance().cwiseProduct(krylov::Vector::Map(solution.data(), unknowns_.size()));
+  ItemVector values = layout_.zeros();
+  unknowns_.scatter({z.data(), solution.size()}, values);
+  return values;
 }
 
 }  // namespace betti::engine

@@ -34,9 +34,12 @@ class Equations {
   /// [-V K; K' D] x on the items of `rows`, for any x.
   ItemVector layers(const ItemMask& rows, std::span<const double> x, const Control& control);
 
-  /// On the unknowns. It refers to `control`.
+  /// On the balanced unknowns. It refers to `control`.
   krylov::LinearSystem system(const Control& control);
-  [[nodiscard]] const Unknowns& unknowns() const { return unknowns_; }
+  /// Its right-hand side, for the equations' residual on the items.
+  [[nodiscard]] std::vector<double> load_of(std::span<const double> residual) const;
+  /// The values of the items, for its solution.
+  [[nodiscard]] ItemVector values_of(std::span<const double> solution) const;
   [[nodiscard]] std::size_t bytes() const { return operator_.bytes(); }
 
  private:

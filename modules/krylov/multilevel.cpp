@@ -56,6 +56,15 @@ void absorb_defect(const CoarseLevel& space, int first, int last, bool symmetric
   }
 }
 
+// Per unknown, one over the root of its diagonal entry.
+Vector balance_of(const Blocks& blocks, const Partition& units) {
+  Vector balance(units.total());
+  for (int unit = 0; unit < units.count(); ++unit) {
+    units.of(balance, unit) = blocks[unit].at(unit).diagonal().cwiseAbs().cwiseMax(std::numeric_limits<float>::min()).cwiseSqrt().cwiseInverse();
+  }
+  return balance;
+}
+
 Vector rough_part(const Matrix& basis, const Vector& v) {
   return v - basis * (basis.transpose() * v);
 }
@@ -134,6 +143,7 @@ void Multilevel::finish_coarse_levels(std::vector<Blocks> fresh) {
     const Blocks near = std::move(fresh[top_level_]);
     Level& level = levels_[top_level_];
     level.near = panels_of(near, space.units);
+    level.balance = balance_of(near, space.units);
     level.cell_solvers.resize(space.cells.count());
     const std::vector<int>& first_unit = space.units_of_cells.starts;
     const Blocks projected = space.projected(near);
@@ -205,14 +215,15 @@ Vector Multilevel::solve(std::size_t level, const Vector& residual) const {
       Vector::Map(y.data(), std::ssize(y)) = function(Vector::Map(x.data(), std::ssize(x)));
     };
   };
+  const Vector& balance = levels_[level].balance;
+  const Vector load = balance.cwiseProduct(residual);
   const LinearSystem system{as_operator([&](const Vector& x) -> Vector {
-                              return product(levels_[level].near, spaces_[level].units, x) +
-                                     beyond(level, x);
+                              return balance.cwiseProduct(product(levels_[level].near, spaces_[level].units, x) + beyond(level, x));
                             }),
-                            as_operator([&](const Vector& x) { return cycle(level, x); })};
+                            as_operator([&](const Vector& x) { return cycle(level, x.cwiseQuotient(balance)); })};
   Vector result(residual.size());
   const auto size = static_cast<std::size_t>(residual.size());
-  gmres(system, {residual.data(), size}, {result.data(), size},
+  gmres(system, {load.data(), size}, {result.data(), size},
         {inner_tolerance, levels_[level].steps, false, {}});
   return result;
 }
