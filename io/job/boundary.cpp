@@ -54,19 +54,41 @@ void refuse_loads_on_supports(const Entry& entry, const engine::Condition& condi
   }
 }
 
+engine::Stiffness read_spring(const Entry& spring) {
+  spring.allow_keys({"normal", "tangent"});
+  const auto stiffness = [&](const char* key) {
+    const auto value = spring.find(key);
+    if (value && value->number() < 0) {
+      value->fail_expecting("0 or more");
+    }
+    return value ? value->number() : 0;
+  };
+  return {stiffness("normal"), stiffness("tangent")};
+}
+
 engine::Condition read_condition(const Entry& root, const Entry& entry) {
-  entry.allow_keys({"on", "displacement", "traction", "pressure", "force", "crack"});
+  entry.allow_keys({"on", "displacement", "sliding", "spring", "rigid", "traction", "pressure",
+                    "force", "moment", "at", "bearing", "crack"});
+  const auto vector_at = [&](const char* key) {
+    const auto value = entry.find(key);
+    return value ? std::optional(value->vector()) : std::nullopt;
+  };
+  const auto flag_at = [&](const char* key) { return entry.find(key) && entry.at(key).flag(); };
   engine::Condition condition;
   condition.label = entry.path();
   if (const auto pressure = entry.find("pressure")) {
     condition.pressure = boundary_value(*pressure);
   }
-  if (const auto force = entry.find("force")) {
-    condition.force = force->vector();
+  if (const auto spring = entry.find("spring")) {
+    condition.spring = read_spring(*spring);
   }
-  if (const auto crack = entry.find("crack")) {
-    condition.crack = crack->flag();
-  }
+  condition.force = vector_at("force");
+  condition.moment = vector_at("moment");
+  condition.at = vector_at("at");
+  condition.bearing = vector_at("bearing");
+  condition.sliding = flag_at("sliding");
+  condition.rigid = flag_at("rigid");
+  condition.crack = flag_at("crack");
   condition.exact_displacement =
       read_components(root, entry.find("displacement"), condition.displacement);
   condition.exact_traction = read_components(root, entry.find("traction"), condition.traction);
@@ -74,23 +96,31 @@ engine::Condition read_condition(const Entry& root, const Entry& entry) {
   return condition;
 }
 
-std::vector<Entry> condition_entries(const Entry& root) {
-  const auto boundary = root.find("boundary");
-  return boundary ? boundary->items() : std::vector<Entry>();
-}
-
 }  // namespace
 
-void read_boundary(const Entry& root, Settings& settings) {
-  for (const Entry& entry : condition_entries(root)) {
-    settings.problem.conditions.push_back(read_condition(root, entry));
-    settings.selectors.emplace_back(entry.at("on"));
+void read_conditions(const Entry& root, const Entry& holder,
+                     std::vector<engine::Condition>& conditions, std::vector<Selector>& selectors) {
+  for (const Entry& entry : holder.items_at("boundary")) {
+    conditions.push_back(read_condition(root, entry));
+    selectors.emplace_back(entry.at("on"));
   }
+}
+
+void read_boundary(const Entry& root, Settings& settings) {
+  read_conditions(root, root, settings.problem.conditions, settings.selectors);
+}
+
+std::vector<Entry> all_conditions(const Entry& root) {
+  std::vector<Entry> entries = root.items_at("boundary");
+  for (const Entry& load_case : root.items_at("cases")) {
+    std::ranges::copy(load_case.items_at("boundary"), std::back_inserter(entries));
+  }
+  return entries;
 }
 
 std::vector<std::string> read_crack_groups(const Entry& root) {
   std::vector<std::string> groups;
-  for (const Entry& entry : condition_entries(root)) {
+  for (const Entry& entry : root.items_at("boundary")) {
     if (const auto crack = entry.find("crack"); crack && crack->flag()) {
       const Selector selector(entry.at("on"));
       groups.insert(groups.end(), selector.groups().begin(), selector.groups().end());

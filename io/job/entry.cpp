@@ -53,7 +53,9 @@ Entry Entry::child(const nlohmann::json& value, std::string path) const {
   return entry;
 }
 
-void Entry::allow_keys(std::initializer_list<std::string_view> keys) const {
+void Entry::allow_keys(Keys own, Keys more) const {
+  std::vector<std::string_view> keys(own);
+  keys.insert(keys.end(), more);
   if (!is_object()) {
     fail_expecting("an object with keys from " + listed_in_quotes(keys));
   }
@@ -89,6 +91,11 @@ std::vector<Entry> Entry::items() const {
     entries.push_back(child(item, fmt::format("{}[{}]", path_, entries.size())));
   }
   return entries;
+}
+
+std::vector<Entry> Entry::items_at(const std::string& key) const {
+  const auto list = find(key);
+  return list ? list->items() : std::vector<Entry>();
 }
 
 std::vector<Entry> Entry::items(std::size_t count, std::string_view what) const {

@@ -27,6 +27,8 @@ struct Document {
   std::map<std::string, std::size_t> lines;  ///< By path: "boundary[2].on".
 };
 
+using Keys = std::initializer_list<std::string_view>;
+
 /// A value in a Document, which must outlive it. Each accessor refuses a value of another kind with
 /// an InputError that quotes it and says where it stands.
 class Entry {
@@ -47,12 +49,14 @@ class Entry {
   [[nodiscard]] bool is_object() const;
 
   /// Requires an object with no other keys.
-  void allow_keys(std::initializer_list<std::string_view> keys) const;
+  void allow_keys(Keys own, Keys more = {}) const;
   [[nodiscard]] std::size_t size() const;
   [[nodiscard]] std::optional<Entry> find(const std::string& key) const;
   /// Throws Unfinished if the key is missing.
   [[nodiscard]] Entry at(const std::string& key) const;
   [[nodiscard]] std::vector<Entry> items() const;
+  /// Those of the list under a key; none if the key is missing.
+  [[nodiscard]] std::vector<Entry> items_at(const std::string& key) const;
   /// `what` describes the list: "three numbers".
   [[nodiscard]] std::vector<Entry> items(std::size_t count, std::string_view what) const;
 

@@ -12,6 +12,9 @@
 namespace betti::io {
 namespace {
 
+constexpr double default_accuracy = 0.02;
+constexpr double gradation_of_passes = 0.35;
+
 Document parse_fragment(std::string_view json) { return parse_document(as_utf8(json)); }
 
 }  // namespace
@@ -37,11 +40,73 @@ struct Job::State {
     }
   }
 
+  [[nodiscard]] std::optional<double> accuracy() const {
+    const Entry root(document);
+    if (root.find("accuracy")) {
+      return read_accuracy(root);
+    }
+    const MeshSettings settings = read_mesh_settings(root);
+    const bool is_open = !mesh.is_hosts() && source_kind(settings.file) == SourceKind::cad &&
+                         !settings.size && !settings.order && settings.refine == 0 &&
+                         !needs_linear_triangles(root);
+    const bool is_cracked = !root.items_at("cracks").empty() && settings.order != 1;
+    return is_open || is_cracked ? std::optional(default_accuracy) : std::nullopt;
+  }
+
+  const TaggedMesh& tagged_mesh(const engine::Control& control) {
+    mesh.adapt(grading, shape || !accuracy() ? shape : ShapeRule{});
+    return mesh.get(Entry(document), folder, control);
+  }
+
+  void select(const std::vector<Selector>& selectors, const TaggedMesh& tagged,
+              std::vector<engine::Condition>& conditions, const engine::Control& control) {
+    for (std::size_t i = 0; i < selectors.size(); ++i) {
+      control.check();
+      conditions[i].triangles = selectors[i].triangles(tagged);
+      caveats.merge(selectors[i].caveats(tagged));
+    }
+  }
+
+  /// Without `remesh`.
+  engine::Problem problem(const engine::Control& control) {
+    Settings settings = read_settings(Entry(document));
+    engine::Problem& problem = settings.problem;
+    const TaggedMesh& tagged = tagged_mesh(control);
+    caveats.clear();
+    select(settings.selectors, tagged, problem.conditions, control);
+    for (std::size_t i = 0; i < problem.cases.size(); ++i) {
+      select(settings.case_selectors[i], tagged, problem.cases[i].conditions, control);
+    }
+    problem.mesh = tagged.mesh;
+    problem.face_of_triangle = tagged.face_of_triangle;
+    problem.accuracy = accuracy();
+    return std::move(problem);
+  }
+
+  /// Problem::remesh. It owns a copy of the job, with the meshes that were made so far.
+  struct Remesh {
+    std::shared_ptr<State> job;
+
+    engine::Problem operator()(const engine::MeshRequest& request,
+                               const engine::Control& control) const {
+      job->grading = {{}, gradation_of_passes};
+      for (const engine::SizeSample& sample : request.sizes) {
+        job->grading.samples.push_back({sample.point, sample.size});
+      }
+      engine::Problem problem = job->problem(control);
+      problem.sizes = request.sizes;
+      problem.remesh = *this;
+      return problem;
+    }
+  };
+
   Document document = parse_document("{}");
   std::string folder = absolute_path({});
   std::vector<std::string> text_warnings;
   std::set<std::string> caveats;  ///< Of the groups that the last problem selected.
   JobMesh mesh;
+  Grading grading;
+  std::optional<ShapeRule> shape;  ///< Set by `adapt`.
 };
 
 Job::Job() : state_(std::make_unique<State>()) {}
@@ -87,20 +152,18 @@ void Job::set_mesh(TaggedMesh mesh) { state_->mesh.set_host_mesh(std::move(mesh)
 void Job::set_mesher(Mesher mesher) { state_->mesh.set_mesher(std::move(mesher)); }
 
 void Job::adapt(Grading grading, const ShapeRule& shape) {
-  state_->mesh.adapt(std::move(grading), shape);
+  state_->grading = std::move(grading);
+  state_->shape = shape;
 }
 
-void Job::stop_adapting() { state_->mesh.adapt({}, std::nullopt); }
-
-bool Job::leaves_mesh_open() const {
-  const MeshSettings settings = read_mesh_settings(Entry(state_->document));
-  return !state_->mesh.is_hosts() && source_kind(settings.file) == SourceKind::cad &&
-         !settings.size && !settings.order;
+void Job::stop_adapting() {
+  state_->grading = {};
+  state_->shape.reset();
 }
 
-const TaggedMesh& Job::mesh(const engine::Control& control) {
-  return state_->mesh.get(Entry(state_->document), state_->folder, control);
-}
+std::optional<double> Job::accuracy() const { return state_->accuracy(); }
+
+const TaggedMesh& Job::mesh(const engine::Control& control) { return state_->tagged_mesh(control); }
 
 std::vector<int> Job::select(std::string_view selector, const engine::Control& control) {
   const Document document = parse_fragment(selector);
@@ -108,16 +171,11 @@ std::vector<int> Job::select(std::string_view selector, const engine::Control& c
 }
 
 engine::Problem Job::problem(const engine::Control& control) {
-  Settings settings = read_settings(Entry(state_->document));
-  const TaggedMesh& tagged = mesh(control);
-  state_->caveats.clear();
-  for (std::size_t i = 0; i < settings.selectors.size(); ++i) {
-    control.check();
-    settings.problem.conditions[i].triangles = settings.selectors[i].triangles(tagged);
-    state_->caveats.merge(settings.selectors[i].caveats(tagged));
+  engine::Problem problem = state_->problem(control);
+  if (problem.accuracy || problem.growth) {
+    problem.remesh = State::Remesh{std::make_shared<State>(*state_)};
   }
-  settings.problem.mesh = tagged.mesh;
-  return std::move(settings.problem);
+  return problem;
 }
 
 std::vector<std::string> Job::repairs() const {

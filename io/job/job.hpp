@@ -44,8 +44,9 @@ class Job {
   /// job's scaled coordinates, and replace those of the last call; "size" and "sizes" still hold.
   void adapt(Grading grading = {}, const ShapeRule& shape = {});
   void stop_adapting();
-  /// Whether it names a CAD file, with neither "size" nor "order".
-  [[nodiscard]] bool leaves_mesh_open() const;
+  /// Its own, or the default of a job that leaves its mesh open or has "cracks". With one, the mesh
+  /// is left to Betti, as by `adapt`.
+  [[nodiscard]] std::optional<double> accuracy() const;
 
   /// The mesh, scaled and refined. It is made again only if the "mesh" key or `adapt` changes it.
   const TaggedMesh& mesh(const engine::Control& control = {});

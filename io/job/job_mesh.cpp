@@ -16,8 +16,7 @@ TaggedMesh remeshed_for(const Entry& root, TaggedMesh mesh, const MeshSource& so
                         const engine::Control& control) {
   const std::size_t groups = mesh.groups.size();
   const TaggedMesh scaled = scaled_and_refined(mesh, scale, 0);
-  const auto boundary = root.find("boundary");
-  for (const Entry& condition : boundary ? boundary->items() : std::vector<Entry>()) {
+  for (const Entry& condition : all_conditions(root)) {
     mesh.groups.emplace_back().triangles = Selector(condition.at("on")).triangles(scaled);
   }
   mesh = remeshed(mesh, {source.size, source.order, source.grading, source.shape.value_or(by_hand)},

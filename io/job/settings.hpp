@@ -26,10 +26,22 @@ MeshSettings read_mesh_settings(const Entry& root);
 /// The groups that crack conditions mention.
 std::vector<std::string> read_crack_groups(const Entry& root);
 
+/// The job's own "accuracy", without a default.
+std::optional<double> read_accuracy(const Entry& root);
+/// Whether its "solver" chooses a variant of the method that has no quadratic elements.
+bool needs_linear_triangles(const Entry& root);
+
+/// The items of "boundary", then those of the load cases.
+std::vector<Entry> all_conditions(const Entry& root);
+
+/// The keys of "material", in any object. It may also have `other_keys`.
+engine::Substance read_substance(const Entry& entry, Keys other_keys = {});
+
 /// A problem without its mesh, and what selects the triangles of each condition.
 struct Settings {
   engine::Problem problem;
   std::vector<Selector> selectors;
+  std::vector<std::vector<Selector>> case_selectors;
 };
 
 /// Checks the whole job. A wrong value is reported before a missing one.
@@ -37,7 +49,13 @@ Settings read_settings(const Entry& root);
 
 // Parts of read_settings.
 void read_boundary(const Entry& root, Settings& settings);
+void read_loads(const Entry& root, Settings& settings);
+void read_cases(const Entry& root, Settings& settings);
+void read_goals(const Entry& root, Settings& settings);
 void read_points(const Entry& root, Settings& settings);
 void read_solver(const Entry& root, Settings& settings);
+/// Appends the "boundary" of `holder`, which is the root or a load case.
+void read_conditions(const Entry& root, const Entry& holder,
+                     std::vector<engine::Condition>& conditions, std::vector<Selector>& selectors);
 
 }  // namespace betti::io

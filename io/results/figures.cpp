@@ -24,6 +24,12 @@ std::vector<std::string> loads_of(const engine::Condition& condition) {
   if (condition.force) {
     loads.emplace_back("force");
   }
+  if (condition.moment) {
+    loads.emplace_back("moment");
+  }
+  if (condition.bearing) {
+    loads.emplace_back("bearing");
+  }
   if (condition.pressure) {
     loads.emplace_back("pressure");
   }
@@ -31,6 +37,22 @@ std::vector<std::string> loads_of(const engine::Condition& condition) {
     loads.emplace_back("traction");
   }
   return loads;
+}
+
+std::vector<std::string> supports_of(const engine::Condition& condition) {
+  std::vector<std::string> supports;
+  const std::vector<char> held =
+      axes_with_value(condition.displacement, condition.exact_displacement);
+  if (!held.empty()) {
+    supports.push_back(fmt::format("held in {}", fmt::join(held, ", ")));
+  }
+  if (condition.sliding) {
+    supports.emplace_back("sliding");
+  }
+  if (condition.spring) {
+    supports.emplace_back("spring");
+  }
+  return supports;
 }
 
 }  // namespace
@@ -52,30 +74,25 @@ bool has_surface_stress(const engine::Results& results) {
 }
 
 Range intensity_range(const engine::CrackResult& crack, int mode) {
-  Range range;
-  for (const engine::FrontPoint& at : crack.front) {
-    range = {std::min(range.low, at.intensity[mode]), std::max(range.high, at.intensity[mode])};
-  }
-  return range;
+  return range_along(crack, [&](const engine::FrontPoint& at) { return at.intensity[mode]; });
 }
 
 SurfaceKind kind_of(const engine::Condition& condition) {
   if (condition.crack) {
     return SurfaceKind::crack;
   }
-  if (!axes_with_value(condition.displacement, condition.exact_displacement).empty()) {
+  if (!supports_of(condition).empty()) {
     return SurfaceKind::support;
   }
-  return loads_of(condition).empty() ? SurfaceKind::free : SurfaceKind::load;
+  return loads_of(condition).empty() && !condition.rigid ? SurfaceKind::free : SurfaceKind::load;
 }
 
 std::string condition_words(const engine::Condition& condition) {
-  std::vector<std::string> parts = loads_of(condition);
-  const std::vector<char> held =
-      axes_with_value(condition.displacement, condition.exact_displacement);
-  if (!held.empty()) {
-    parts.insert(parts.begin(), fmt::format("held in {}", fmt::join(held, ", ")));
+  std::vector<std::string> parts = supports_of(condition);
+  if (condition.rigid) {
+    parts.emplace_back("rigid");
   }
+  std::ranges::copy(loads_of(condition), std::back_inserter(parts));
   if (condition.crack) {
     parts.insert(parts.begin(), "crack");
   }

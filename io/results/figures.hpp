@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 
@@ -19,6 +20,15 @@ struct Range {
   double low = HUGE_VAL;
   double high = -HUGE_VAL;
 };
+
+template <class Quantity>
+Range range_along(const engine::CrackResult& crack, const Quantity& quantity) {
+  Range range;
+  for (const engine::FrontPoint& at : crack.front) {
+    range = {std::min(range.low, quantity(at)), std::max(range.high, quantity(at))};
+  }
+  return range;
+}
 
 /// Of K1, K2 or K3 (`mode` 0, 1 or 2) along the fronts.
 Range intensity_range(const engine::CrackResult& crack, int mode);

@@ -8,6 +8,11 @@ namespace betti::io {
 
 nlohmann::ordered_json summary_document(const Run& run);
 
+/// Its keys that depend on the loads, for one load case.
+nlohmann::ordered_json answers_document(const engine::Results& results);
+/// Its keys "passes" and "growth".
+nlohmann::ordered_json history_document(const engine::Results& results);
+
 nlohmann::ordered_json json_vector(const geometry::Vec3& v);
 
 }  // namespace betti::io

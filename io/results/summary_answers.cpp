@@ -1,0 +1,183 @@
+// The keys of the summary that depend on the loads.
+
+#include <nlohmann/json.hpp>
+
+#include "engine/fields/stress_measures.hpp"
+#include "io/results/figures.hpp"
+#include "io/results/summary_document.hpp"
+
+namespace betti::io {
+namespace {
+
+using Document = nlohmann::ordered_json;
+
+Document number_or_null(const std::optional<double>& number) {
+  return number ? Document(*number) : Document();
+}
+
+template <class Item>
+Document entries(const std::vector<Item>& items, Document (*entry)(const Item&)) {
+  Document list = Document::array();
+  for (const Item& item : items) {
+    list.push_back(entry(item));
+  }
+  return list;
+}
+
+/// The extreme principal stresses on the surface, without the cracks.
+std::array<engine::Peak, 2> principal_peaks(const engine::Results& results) {
+  std::vector<bool> counts(results.stress.size());
+  for (std::size_t t = 0; t < results.on_crack.size(); ++t) {
+    for (const int point : results.stress_points_of_triangle[t]) {
+      counts[point] = results.on_crack[t] == 0;
+    }
+  }
+  engine::Peak greatest{-HUGE_VAL, {}};
+  engine::Peak least{HUGE_VAL, {}};
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    const std::array<double, 3> principal = engine::principal_stresses(results.stress[i]);
+    const geometry::Vec3& point = results.mesh.nodes[results.node_of_stress_point[i]];
+    if (counts[i] && principal[0] > greatest.value) {
+      greatest = {principal[0], point};
+    }
+    if (counts[i] && principal[2] < least.value) {
+      least = {principal[2], point};
+    }
+  }
+  return {greatest, least};
+}
+
+Document max_entry(const engine::Results& results) {
+  Document max;
+  const auto add = [&](const std::string& key, const engine::Peak& peak, bool known) {
+    max[key] = known ? Document(peak.value) : Document();
+    max[key + "_at"] = known ? json_vector(peak.point) : Document();
+  };
+  const bool stressed = has_surface_stress(results);
+  const std::array<engine::Peak, 2> principal = principal_peaks(results);
+  add("displacement", results.max_displacement, true);
+  add("von_mises", results.max_von_mises, stressed);
+  max["von_mises_is_singular"] = results.max_von_mises_is_singular;
+  add("von_mises_regular", results.max_von_mises_regular, stressed);
+  add("greatest_principal", principal[0], stressed);
+  add("least_principal", principal[1], stressed);
+  return max;
+}
+
+Document condition_entry(const engine::ConditionResult& condition) {
+  Document entry{{"area", condition.area},
+                 {"force", json_vector(condition.force)},
+                 {"moment", json_vector(condition.moment)}};
+  if (condition.translation && condition.rotation) {
+    entry["translation"] = json_vector(*condition.translation);
+    entry["rotation"] = json_vector(*condition.rotation);
+  }
+  return entry;
+}
+
+Document joint_entry(const engine::JointResult& joint) {
+  return {{"parts", joint.parts},
+          {"area", joint.area},
+          {"force", json_vector(joint.force)},
+          {"moment", json_vector(joint.moment)}};
+}
+
+Document hot_spot_entry(const engine::HotSpot& spot) {
+  return {{"at", json_vector(spot.point)},
+          {"face", spot.face > 0 ? Document(spot.face) : Document()},
+          {"von_mises", spot.von_mises},
+          {"error", spot.error},
+          {"singular", spot.singular}};
+}
+
+Document estimate_entry(const engine::Estimate& estimate) {
+  return {{"displacement", estimate.displacement},
+          {"strain_energy", estimate.strain_energy},
+          {"von_mises", estimate.von_mises},
+          {"K", number_or_null(estimate.intensity)}};
+}
+
+Document probe_entry(const engine::PointResult& probe) {
+  const std::optional<engine::FieldValue>& field = probe.field;
+  Document entry;
+  entry["point"] = json_vector(probe.point);
+  entry["displacement"] = field ? json_vector(field->displacement) : Document();
+  entry["stress"] = field ? Document(field->stress) : Document();
+  entry["von_mises"] = field ? Document(engine::von_mises(field->stress)) : Document();
+  entry["von_mises_error"] = number_or_null(probe.von_mises_error);
+  entry["principal_stress"] =
+      field ? Document(engine::principal_stresses(field->stress)) : Document();
+  if (probe.stress_across) {
+    entry["stress_across"] = *probe.stress_across;
+  }
+  if (probe.intensity) {
+    entry["K"] = *probe.intensity;
+  }
+  return entry;
+}
+
+Document crack_entry(const engine::CrackResult& crack) {
+  Document entry{{"condition", crack.condition}, {"max_opening", crack.max_opening}};
+  for (int mode = 0; mode < 3; ++mode) {
+    const Range range = intensity_range(crack, mode);
+    const Range error = range_along(crack, [&](const auto& at) { return at.error[mode]; });
+    entry["K" + std::to_string(mode + 1)] = {
+        {"min", range.low}, {"max", range.high}, {"error", error.high}};
+  }
+  const Range release = range_along(crack, [](const auto& at) { return at.release_rate; });
+  entry["J"] = {{"min", release.low}, {"max", release.high}};
+  return entry;
+}
+
+Document pass_entry(const engine::Pass& pass) {
+  Document estimate = estimate_entry(pass.estimate);
+  estimate["probes"] = pass.probes_error;
+  return {{"unknowns", pass.unknowns},
+          {"seconds", pass.seconds},
+          {"von_mises_regular", pass.von_mises_regular},
+          {"estimate", estimate}};
+}
+
+Document step_entry(const engine::GrowthStep& step) {
+  return {{"cycles", step.cycles},
+          {"extension", step.extension},
+          {"max_K_range", step.max_range},
+          {"kink_degrees", step.kink_degrees}};
+}
+
+}  // namespace
+
+Document answers_document(const engine::Results& results) {
+  Document answers;
+  answers["strain_energy"] = number_or_null(results.strain_energy);
+  answers["boundary"] = entries(results.conditions, condition_entry);
+  answers["joints"] = entries(results.joints, joint_entry);
+  answers["imbalance"] = nullptr;
+  if (results.imbalance) {
+    answers["imbalance"] = {{"force", results.imbalance->force},
+                            {"moment", results.imbalance->moment}};
+  }
+  answers["max"] = max_entry(results);
+  answers["estimate"] = estimate_entry(results.estimate);
+  answers["hot_spots"] = entries(results.hot_spots, hot_spot_entry);
+  answers["probes"] = entries(results.probes, probe_entry);
+  answers["cracks"] = entries(results.cracks, crack_entry);
+  if (results.error) {
+    answers["error"] = {{"displacement", results.error->displacement},
+                        {"traction", results.error->traction}};
+  }
+  return answers;
+}
+
+Document history_document(const engine::Results& results) {
+  Document history{{"passes", entries(results.passes, pass_entry)}};
+  if (const auto& growth = results.growth) {
+    history["growth"] = {
+        {"cycles", growth->steps.empty() ? 0 : growth->steps.back().cycles},
+        {"stopped_by", growth->stopped_by.empty() ? Document() : Document(growth->stopped_by)},
+        {"steps", entries(growth->steps, step_entry)}};
+  }
+  return history;
+}
+
+}  // namespace betti::io
