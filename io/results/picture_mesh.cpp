@@ -50,7 +50,11 @@ class SurfacePicture {
  public:
   SurfacePicture(const engine::Problem& problem, const engine::Results& results)
       : results_(results), origin_(results.mesh.bounds().low), rank_(results.mesh.nodes.size()) {
-    for (const engine::Condition& condition : problem.conditions) {
+    std::vector<engine::Condition> conditions = problem.conditions;
+    if (!problem.cases.empty()) {
+      std::ranges::copy(problem.cases[0].conditions, std::back_inserter(conditions));
+    }
+    for (const engine::Condition& condition : conditions) {
       kinds_.push_back(kind_of(condition));
     }
     for (const int node : results.node_of_stress_point) {

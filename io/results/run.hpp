@@ -25,6 +25,24 @@ struct Run {
   const engine::Problem& problem;
   const engine::Results& results;
   const RunFacts& facts;
+  std::size_t load_case = 0;  ///< Whose `results` these are, if the problem has cases.
+
+  /// One for each load case; this one alone if there are none.
+  [[nodiscard]] std::vector<Run> cases() const {
+    std::vector<Run> all;
+    all.reserve(results.cases.size());
+    for (const engine::Results& one : results.cases) {
+      all.push_back({problem, one, facts, all.size()});
+    }
+    return all.empty() ? std::vector{*this} : all;
+  }
+
+  /// In the order of `results.conditions`.
+  [[nodiscard]] const engine::Condition& condition(std::size_t index) const {
+    const std::size_t shared = problem.conditions.size();
+    return index < shared ? problem.conditions[index]
+                          : problem.cases.at(load_case).conditions.at(index - shared);
+  }
 
   [[nodiscard]] std::vector<std::string> warnings() const {
     std::vector<std::string> all = facts.warnings;

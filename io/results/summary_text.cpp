@@ -96,7 +96,7 @@ std::string answer_rows(const Run& run) {
   }
   text += rows(results.conditions.size(), [&](std::size_t i) {
     return row(fmt::format("boundary {}", i),
-               fmt::format("{}: {}", condition_words(run.problem.conditions[i]),
+               fmt::format("{}: {}", condition_words(run.condition(i)),
                            short_vector(results.conditions[i].force)));
   });
   if (results.imbalance) {

@@ -54,7 +54,7 @@ TEST_CASE("an adaptive loop grades CAD and scripts, and can go back") {
   for (const std::string file : {"a.geo", "a.brep"}) {
     io::Job job = job_on_rod(folder, R"("scale": 2, "file": ")" + file + '"');
     const geometry::Mesh plain = job.mesh().mesh;
-    CHECK(job.leaves_mesh_open() == (file == "a.brep"));
+    CHECK(job.accuracy().has_value() == (file == "a.brep"));
     job.adapt();
     const geometry::Mesh first = job.mesh().mesh;
     CHECK(volume_of(job.mesh()) == doctest::Approx(80 * std::numbers::pi).epsilon(1e-3));
