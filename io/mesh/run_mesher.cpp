@@ -96,17 +96,19 @@ class ChildProcess {
 
 MesherOutput run_mesher(const MeshSource& source, std::string_view kind, const Mesher& mesher,
                         const engine::Control& control) {
-  std::vector<std::string> arguments{
-      mesher.program,
-      std::to_string(getpid()),
-      std::string(kind),
-      absolute_path(source.path),
-      fmt::format("{}", source.size.value_or(0)),
-      std::to_string(source.order),
-      mesher.allow_programs ? "allow-programs" : "confine",
-      fmt::format("{}", source.grading.gradation),
-      fmt::format("{}", source.shape ? source.shape->elements_per_diagonal : 0),
-      fmt::format("{}", source.shape ? source.shape->elements_per_circle : 0)};
+  std::vector<std::string> arguments{mesher.program,
+                                     std::to_string(getpid()),
+                                     std::string(kind),
+                                     absolute_path(source.path),
+                                     fmt::format("{}", source.size.value_or(0)),
+                                     std::to_string(source.order),
+                                     mesher.allow_programs ? "allow-programs" : "confine"};
+  const ShapeRule shape = source.shape.value_or(ShapeRule{0});
+  for (const double number :
+       {source.grading.gradation, shape.elements_per_diagonal, shape.elements_per_circle,
+        shape.size_per_thickness, shape.finest_per_diagonal}) {
+    arguments.push_back(fmt::format("{}", number));
+  }
   arguments.insert(arguments.end(), source.inner_groups.begin(), source.inner_groups.end());
   const MemoryFile in;
   const std::vector<SizeSample>& samples = source.grading.samples;

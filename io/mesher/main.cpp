@@ -77,8 +77,10 @@ betti::mesher::Request request_of(const std::vector<std::string>& words) {
           .order = words[4] == "2" ? 2 : 1,
           .allow_programs = words[5] == "allow-programs",
           .grading = {std::move(samples), number(6)},
-          .shape = number(7) > 0 ? std::optional(ShapeRule{number(7), number(8)}) : std::nullopt,
-          .inner_groups = {words.begin() + 9, words.end()}};
+          .shape = number(7) > 0
+                       ? std::optional(ShapeRule{number(7), number(8), number(9), number(10)})
+                       : std::nullopt,
+          .inner_groups = {words.begin() + 11, words.end()}};
 }
 
 void run(betti::mesher::Request request) {
@@ -114,7 +116,7 @@ void run(betti::mesher::Request request) {
 
 int main(int argc, char** argv) {
   const std::vector<std::string> words(argv + 1, argv + argc);
-  if (words.size() < 9) {
+  if (words.size() < 11) {
     put(STDERR_FILENO, "betti-mesh is a part of betti. Run: betti solve JOB\n");
     return 2;
   }

@@ -42,12 +42,14 @@ void resolve_curvature(double elements_per_circle) {
   raise_option("Mesh.MinimumCirclePoints", least_elements_per_circle + 1);
 }
 
-void apply_fields(const std::vector<io::SizeField>& fields) {
+/// The sizes that would hold otherwise are raised to `floor`, but those of the fields are not.
+void apply_fields(const std::vector<io::SizeField>& fields, double floor) {
   const double factor = size_factor();
   // From Gmsh 4.9 on, a sixth argument brings the size that would hold otherwise.
-  gmsh::model::mesh::setSizeCallback([fields, factor](int /*dimension*/, int /*tag*/, double x,
-                                                      double y, double z, auto... usual) {
-    double size = factor * std::min({1e22, usual...});
+  gmsh::model::mesh::setSizeCallback([fields, factor, floor](int /*dimension*/, int /*tag*/,
+                                                             double x, double y, double z,
+                                                             auto... usual) {
+    double size = factor * std::max(std::min({1e22, usual...}), floor);
     for (const io::SizeField& field : fields) {
       size = field.at({x, y, z}, size);
     }
@@ -93,7 +95,10 @@ void choose_sizes(const Request& request, Notes& notes) {
                                     : least_elements_per_circle);
     if (is_cad && size > 0) {
       // The curvature of a cone has no bound.
-      gmsh::option::setNumber("Mesh.MeshSizeMin", size / 100);
+      gmsh::option::setNumber(
+          "Mesh.MeshSizeMin",
+          request.shape ? std::min(size, model_diagonal() / request.shape->finest_per_diagonal)
+                        : size / 100);
     }
   }
 }
@@ -104,7 +109,8 @@ void mesh_curves(const Request& request) {
     check_gmsh();
     return;
   }
-  double least = option("Mesh.MeshSizeMin");
+  const double floor = option("Mesh.MeshSizeMin");
+  double least = floor;
   for (const io::SizeSample& sample : request.grading.samples) {
     least = std::min(least, sample.size / size_factor());
   }
@@ -122,7 +128,7 @@ void mesh_curves(const Request& request) {
   }
   gmsh::option::setNumber("Mesh.MeshSizeMin", least);
   gmsh::option::setNumber("Mesh.MeshSizeExtendFromBoundary", 0);
-  apply_fields({io::SizeField(request.grading), io::SizeField(of_curves)});
+  apply_fields({io::SizeField(request.grading), io::SizeField(of_curves)}, floor);
   gmsh::model::mesh::generate(1);
   check_gmsh();
 }

@@ -32,6 +32,8 @@ struct ShapeRule {
   double elements_per_diagonal = 8;  ///< Of the bounding box; for a job without a size.
   double elements_per_circle = 10;
   double size_per_thickness = 10;  ///< On a wall.
+  /// The curvature of a CAD face asks for no finer elements. Its circles and the samples still do.
+  double finest_per_diagonal = 120;
 
   bool operator==(const ShapeRule&) const = default;
 };

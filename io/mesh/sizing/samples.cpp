@@ -108,7 +108,7 @@ std::vector<SizeSample> wall_sizes(const geometry::Mesh& mesh, double size_per_t
     }
     const double thickness = thickness_at(mesh, locator, t, reach, 1e-5 * diagonal);
     // The sag goes with the square of the size. A mesher overshoots its sizes by up to a half.
-    const double wanted = std::min(length * std::sqrt(0.5 * thickness / sag),
+    const double wanted = std::min(length * std::sqrt(1.2 * thickness / sag),
                                    std::max(size_per_thickness * thickness, diagonal / 40));
     const double size = std::max({wanted, length / 4, diagonal / 500});
     if (1.5 * size < length) {
