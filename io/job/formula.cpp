@@ -45,6 +45,20 @@ bool has_chained_comparison(std::string_view text) {
   return false;
 }
 
+/// Makes them those of C. muparser's own round halves up, or cancel.
+void mend_functions(mu::Parser& parser) {
+  parser.DefineFun(
+      "rint", +[](double x) { return x - std::remainder(x, 1.0); });
+  parser.DefineFun(
+      "asinh", +[](double x) { return std::asinh(x); });
+  parser.DefineFun(
+      "acosh", +[](double x) { return std::acosh(x); });
+  parser.DefineFun(
+      "atanh", +[](double x) { return std::atanh(x); });
+  // It folds constants as if 0.5 && 1 were false.
+  parser.EnableOptimizer(false);
+}
+
 /// muparser reads numbers through a locale object of its own. Its setters for that are global, and
 /// are never called.
 class Formula {
@@ -67,6 +81,7 @@ class Formula {
       parser_.DefineVar("z", &point_.z);
       parser_.DefineConst("pi", std::numbers::pi);
       parser_.DefineConst("_pi", std::numbers::pi);
+      mend_functions(parser_);
       parser_.SetExpr(text);
       parser_.Eval();
     } catch (const mu::ParserError& error) {

@@ -13,6 +13,7 @@ inline constexpr std::size_t max_mesh_bytes = std::size_t{2} << 30;
 inline constexpr int max_triangles = 20'000'000;
 inline constexpr int max_refine = 12;
 inline constexpr int max_polygon_corners = 2000;
+inline constexpr std::size_t max_label_values = 10'000;
 inline constexpr int max_includes = 1000;
 inline constexpr int max_include_depth = 16;
 

@@ -89,6 +89,33 @@ int RawMesh::add(const ElementKind& kind, Id id, std::span<const Id> element_nod
   return static_cast<int>(elements.size()) - 1;
 }
 
+void RawGroup::add(const RawMesh& raw, int element) {
+  if (raw.elements[element].shape == Shape::polygon) {
+    facets.push_back({element, 0});
+  } else {
+    group.why_empty = "is a set of solid elements";
+  }
+}
+
+void refuse_redefined_elements(const RawMesh& raw, std::string_view file) {
+  std::vector<std::pair<Id, const Element*>> by_id;
+  by_id.reserve(raw.elements.size());
+  for (const Element& element : raw.elements) {
+    by_id.emplace_back(element.id, &element);
+  }
+  std::ranges::sort(by_id);
+  for (std::size_t i = 1; i < by_id.size(); ++i) {
+    const Element& first = *by_id[i - 1].second;
+    const Element& second = *by_id[i].second;
+    if (first.id == second.id &&
+        !std::ranges::equal(raw.corners_of(first), raw.corners_of(second))) {
+      throw geometry::InputError(fmt::format(
+          "{}: element {} is defined twice, with different nodes. Remove one, or renumber it.",
+          file, shown_id(first.id)));
+    }
+  }
+}
+
 void resolve_node_ids(RawMesh& raw) {
   const NodeIndex index(raw);
   check_ids_are_unique(raw, index);

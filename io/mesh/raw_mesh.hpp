@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -28,6 +29,10 @@ struct ElementKind {
   /// For each node that follows the corners, the two corners of its edge: "01 12 20". For the
   /// centre of a face they are those of a diagonal.
   std::string_view middles;
+
+  [[nodiscard]] int node_count() const {
+    return corners + static_cast<int>(middles.size() + 1) / 3;
+  }
 };
 
 /// The corners of each side of a solid, in the order of Abaqus's S1, S2 and so on.
@@ -47,10 +52,15 @@ struct Facet {
   int side = 0;
 };
 
+struct RawMesh;
+
 struct RawGroup {
   Group group;  ///< Without triangles yet.
   std::vector<Facet> facets;
   std::vector<Id> nodes;  ///< A facet with all its corners here belongs to the group too.
+
+  /// A polygon joins the group. A solid only explains why it may be empty.
+  void add(const RawMesh& raw, int element);
 };
 
 /// A file's contents, as its reader found them.
@@ -61,7 +71,9 @@ struct RawMesh {
   std::vector<Id> corners;
   std::vector<std::array<Id, 3>> edge_middles;  ///< Two corners, and the node between them.
   std::vector<RawGroup> groups;
+  std::vector<std::string> repairs;
   std::vector<std::string> warnings;
+  std::set<std::string> passed_over;  ///< The types of elements that are no part of a solid.
 
   /// Returns the element's index. Nodes past those that `kind` describes are passed over.
   int add(const ElementKind& kind, Id id, std::span<const Id> element_nodes, int face = 0);
@@ -70,6 +82,9 @@ struct RawMesh {
     return {corners.data() + element.first, static_cast<std::size_t>(element.corners)};
   }
 };
+
+/// Throws InputError if two different elements have one id.
+void refuse_redefined_elements(const RawMesh& raw, std::string_view file);
 
 /// Replaces each node's id by its index. Throws InputError for an id that is missing, or that
 /// stands for two places.

@@ -14,23 +14,31 @@
 namespace betti::io {
 namespace {
 
-struct MeshFormat {
-  std::string_view extension;
-  RawMesh (*read)(Deck&);     ///< Null for geometry.
-  std::string_view geometry;  ///< Its name for betti-mesh.
-};
+/// The name that betti-mesh has for a kind of geometry; empty for other files.
+std::string_view geometry_kind(const std::string& path) {
+  static const std::map<std::string_view, std::string_view> kinds{
+      {"GEO", "geo"},  {"STEP", "step"}, {"STP", "step"}, {"IGES", "iges"},
+      {"IGS", "iges"}, {"BREP", "brep"}, {"BRP", "brep"}};
+  const auto found = kinds.find(extension_of(path));
+  return found == kinds.end() ? "" : found->second;
+}
 
-constexpr MeshFormat mesh_formats[] = {
-    {"MSH", read_msh, {}},     {"MSH2", read_msh, {}},    {"MSH4", read_msh, {}},
-    {"STL", read_stl, {}},     {"OBJ", read_obj, {}},     {"INP", read_abaqus, {}},
-    {"BDF", read_nastran, {}}, {"NAS", read_nastran, {}}, {"DAT", read_nastran, {}},
-    {"FEM", read_nastran, {}}, {"GEO", nullptr, "geo"},   {"STEP", nullptr, "step"},
-    {"STP", nullptr, "step"},  {"IGES", nullptr, "iges"}, {"IGS", nullptr, "iges"},
-    {"BREP", nullptr, "brep"}, {"BRP", nullptr, "brep"}};
-
-const MeshFormat* format_of(const std::string& path) {
-  const auto* found = std::ranges::find(mesh_formats, extension_of(path), &MeshFormat::extension);
-  return found == std::end(mesh_formats) ? nullptr : found;
+[[noreturn]] void refuse_format(const std::string& path) {
+  const std::string extension = extension_of(path);
+  std::string_view cause =
+      "the extension names no known format. Meshes are .msh, .stl, .obj, .inp, .bdf, .nas, .dat, "
+      ".fem, .unv, .mesh, .vtk, .vtu, .vtp, .ply, .off or .dxf; geometry is .step, .stp, .iges, "
+      ".igs, .brep or .geo.";
+  if (extension == "MED" || extension == "RMED" || extension == "MMED") {
+    cause =
+        "MED is not read. Export UNV from Salome, or convert it with its groups: gmsh part.med "
+        "-save -o part.msh";
+  } else if (extension == "MESHB") {
+    cause = "Medit's binary form is not read. Save it as .mesh.";
+  } else if (extension == "PVTU" || extension == "VTM") {
+    cause = "a VTK file in several pieces is not read. Merge and clean them, and save one .vtu.";
+  }
+  throw geometry::InputError(fmt::format("{}: {}", shown_path(path), cause));
 }
 
 std::string load_mesh_file(const std::string& path) { return read_file(path, max_mesh_bytes); }
@@ -53,7 +61,7 @@ void refuse_nested_volumes(const TaggedMesh& tagged, const std::map<int, int>& b
   refuse_nested_bodies(tagged.mesh, body_of_triangle);
 }
 
-TaggedMesh parse_mesh(const MeshSource& source, RawMesh (*read)(Deck&), std::string bytes,
+TaggedMesh parse_mesh(const MeshSource& source, MeshReader read, std::string bytes,
                       const engine::Control& control) {
   RawMesh raw;
   {
@@ -62,7 +70,7 @@ TaggedMesh parse_mesh(const MeshSource& source, RawMesh (*read)(Deck&), std::str
   }
   control.check();
   const SurfaceOptions options{source.inner_groups, source.order,
-                               format_of(source.path)->read == nullptr};
+                               !geometry_kind(source.path).empty()};
   return with_file_name(source, [&] { return surface_of(std::move(raw), options); });
 }
 
@@ -88,29 +96,22 @@ TaggedMesh mesh_geometry(const MeshSource& source, std::string_view kind, const 
 }  // namespace
 
 std::optional<SourceKind> source_kind(const std::string& path) {
-  const MeshFormat* format = format_of(path);
-  if (format == nullptr) {
-    return std::nullopt;
+  if (const std::string_view kind = geometry_kind(path); !kind.empty()) {
+    return kind == "geo" ? SourceKind::script : SourceKind::cad;
   }
-  if (format->read != nullptr) {
-    return SourceKind::mesh;
-  }
-  return format->geometry == "geo" ? SourceKind::script : SourceKind::cad;
+  return reader_for(extension_of(path)) != nullptr ? std::optional(SourceKind::mesh) : std::nullopt;
 }
 
 TaggedMesh read_mesh(const MeshSource& source, const Mesher& mesher,
                      const engine::Control& control) {
-  const MeshFormat* format = format_of(source.path);
-  if (format == nullptr) {
-    throw geometry::InputError(fmt::format(
-        "{}: the extension names no known format. Meshes are .msh, .stl, .obj, .inp, .bdf, .nas, "
-        ".dat or .fem; geometry is .step, .stp, .iges, .igs, .brep or .geo.",
-        shown_path(source.path)));
+  if (const std::string_view kind = geometry_kind(source.path); !kind.empty()) {
+    return mesh_geometry(source, kind, mesher, control);
   }
-  if (format->read == nullptr) {
-    return mesh_geometry(source, format->geometry, mesher, control);
+  const MeshReader reader = reader_for(extension_of(source.path));
+  if (reader == nullptr) {
+    refuse_format(source.path);
   }
-  TaggedMesh mesh = parse_mesh(source, format->read, load_mesh_file(source.path), control);
+  TaggedMesh mesh = parse_mesh(source, reader, load_mesh_file(source.path), control);
   if (source.size) {
     mesh.warnings.push_back(fmt::format(
         "mesh.size has no effect, because {} is a mesh already. Use mesh.refine, or mesh.sizes.",

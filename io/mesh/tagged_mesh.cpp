@@ -36,7 +36,11 @@ std::string Group::label() const {
 
 bool Group::is_called(std::string_view key) const {
   const auto plain = [&](std::string_view text) {
-    return any_case ? upper_case(with_joined_accents(text)) : with_joined_accents(text);
+    std::string joined = with_joined_accents(text);
+    if (any_case) {
+      std::erase(joined, ' ');
+    }
+    return any_case ? upper_case(joined) : joined;
   };
   return (!name.empty() && plain(name) == plain(key)) || (number && std::to_string(*number) == key);
 }

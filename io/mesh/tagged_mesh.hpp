@@ -18,7 +18,7 @@ struct Group {
   std::vector<int> triangles;  ///< Ascending.
   std::string why_empty;       ///< For a group without triangles: "is a group of volumes".
   std::string caveat;          ///< A warning for jobs that select it.
-  bool any_case = false;       ///< The file format does not tell upper from lower case in names.
+  bool any_case = false;       ///< The file format ignores case and blanks in names.
 
   /// `"pin" (2)`, `"pin"` or `2`.
   [[nodiscard]] std::string label() const;

@@ -43,12 +43,6 @@ void check_corners(const Mesh& mesh, int triangle) {
                    std::move(place));
 }
 
-bool lacks_area(const Corners& corners) {
-  const double length = longest_edge(corners);
-  return length < least_length ||
-         2 * area(corners) <= length * (least_height * length + rounding_at(corners[0]));
-}
-
 void check_folds(const Mesh& mesh) {
   DefectPlace place;
   for (int t = 0; t < mesh.triangle_count() && mesh.order() == 2; ++t) {
@@ -157,6 +151,12 @@ void check_shared_nodes(const Mesh& mesh, const Topology& topology) {
 }
 
 }  // namespace
+
+bool lacks_area(const Corners& corners) {
+  const double length = longest_edge(corners);
+  return length < least_length ||
+         2 * area(corners) <= length * (least_height * length + rounding_at(corners[0]));
+}
 
 void check_triangles(const Mesh& mesh) {
   if (mesh.triangles.empty()) {

@@ -17,6 +17,9 @@ Topology check_and_orient(Mesh& mesh);
 /// The first five of those checks alone, after which any function on triangles is safe.
 void check_triangles(const Mesh& mesh);
 
+/// Whether a triangle is lower than 1e-8 of its longest edge, or than rounding.
+bool lacks_area(const Corners& corners);
+
 /// The refusal of an open component that should be closed, with its rim as the place.
 InputError open_surface_error(const Mesh& mesh, const Topology& topology, int component);
 

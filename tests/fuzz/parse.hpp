@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <string>
 
 #include "geometry/defects.hpp"
@@ -8,6 +7,7 @@
 #include "io/mesh/defect_file.hpp"
 #include "io/mesh/formats/formats.hpp"
 #include "io/mesh/repair/surface_of.hpp"
+#include "io/mesh/text.hpp"
 
 namespace betti::fuzz {
 
@@ -28,15 +28,10 @@ inline void parse_job(const std::string& bytes) {
 
 /// No file is opened: an include gives the input's second half, or else is missing.
 inline void parse_mesh(const std::string& format, const std::string& bytes) {
-  const std::map<std::string, io::RawMesh (*)(io::Deck&)> readers{{"msh", io::read_msh},
-                                                                  {"stl", io::read_stl},
-                                                                  {"obj", io::read_obj},
-                                                                  {"inp", io::read_abaqus},
-                                                                  {"bdf", io::read_nastran}};
   io::Deck deck("/input", bytes, [&](const std::string& path) {
     return path == "/half" ? bytes.substr(bytes.size() / 2) : throw geometry::InputError("missing");
   });
-  const io::RawMesh raw = readers.at(format)(deck);
+  const io::RawMesh raw = io::reader_for(io::upper_case(format))(deck);
   const std::array<std::string, 1> cracks{"2"};
   for (int order = 1; order <= (raw.edge_middles.empty() ? 1 : 2); ++order) {
     io::TaggedMesh tagged = surface_of(raw, {cracks, order});

@@ -14,3 +14,5 @@ add_executable(judge_jobs job/schema/judge_jobs.cpp)
 target_link_libraries(judge_jobs PRIVATE betti_job_input)
 add_test(NAME test_job_schema COMMAND ${BETTI_PYTHON} -B
          ${CMAKE_CURRENT_SOURCE_DIR}/job/schema/test_schema.py $<TARGET_FILE:judge_jobs>)
+add_test(NAME test_mesh_writers COMMAND ${BETTI_PYTHON} -B
+         ${CMAKE_CURRENT_SOURCE_DIR}/mesh/test_writers.py $<TARGET_FILE:betti_cli>)

@@ -3,66 +3,13 @@
 #include <set>
 #include <utility>
 
+#include "io/mesh/formats/abaqus_frames.hpp"
+#include "io/mesh/formats/abaqus_keywords.hpp"
 #include "io/mesh/formats/abaqus_sets.hpp"
-#include "io/mesh/frame.hpp"
 #include "io/mesh/text.hpp"
 
 namespace betti::io {
 namespace {
-
-using AbaqusFields = std::span<const std::string_view>;
-
-/// Blank and missing fields are zero.
-double abaqus_real(AbaqusFields fields, std::size_t index, const Scanner& at) {
-  return index < fields.size() && !fields[index].empty() ? at.real(fields[index]) : 0;
-}
-
-Vec3 abaqus_point(AbaqusFields fields, std::size_t first, const Scanner& at) {
-  return {abaqus_real(fields, first, at), abaqus_real(fields, first + 1, at),
-          abaqus_real(fields, first + 2, at)};
-}
-
-/// An instance is moved by its first data line, and then turned about the axis of its second.
-Frame placement_of(const AbaqusBlock& instance) {
-  Frame frame;
-  instance.for_each_line([&](AbaqusFields fields, const Scanner& at) {
-    const Vec3 first = abaqus_point(fields, 0, at);
-    const double angle = radians(abaqus_real(fields, 6, at));
-    if (fields.size() <= 3) {
-      frame.origin += first;
-    } else if (angle != 0) {
-      const Vec3 axis = normalized(abaqus_point(fields, 3, at) - first);
-      const auto turned = [&](const Vec3& v) {
-        return std::cos(angle) * v + std::sin(angle) * cross(axis, v) +
-               (1 - std::cos(angle)) * dot(axis, v) * axis;
-      };
-      frame = {first + turned(frame.origin - first),
-               {turned(frame.axes[0]), turned(frame.axes[1]), turned(frame.axes[2])}};
-    }
-  });
-  return frame;
-}
-
-/// *SYSTEM gives an origin, then perhaps a point on x, then perhaps one in the xy plane. Without
-/// that last one, z stays as it is.
-Frame system_of(const AbaqusBlock& block) {
-  std::vector<Vec3> points;
-  block.for_each_line([&](AbaqusFields fields, const Scanner& at) {
-    for (std::size_t first = 0; first < std::min<std::size_t>(fields.size(), 6); first += 3) {
-      points.push_back(abaqus_point(fields, first, at));
-    }
-  });
-  if (points.size() < 2) {
-    return points.empty() ? Frame() : Frame{points[0]};
-  }
-  const Vec3 along = points[1] - points[0];
-  const Vec3 z = points.size() > 2 ? cross(along, points[2] - points[0]) : Vec3{0, 0, 1};
-  const Vec3 y = cross(z, along);
-  if (!(norm(y) > 0)) {
-    block.start.fail("the points of this *SYSTEM give no axes");
-  }
-  return {points[0], {normalized(cross(y, z)), normalized(y), normalized(z)}};
-}
 
 class AbaqusReader {
  public:
@@ -78,7 +25,7 @@ class AbaqusReader {
         if (end == blocks_.cend()) {
           block->start.fail("the file is truncated: *END PART is missing");
         }
-        parts_[upper_case(block->parameter("NAME"))] = {block, end};
+        parts_[abaqus_key(block->parameter("NAME"))] = {block, end};
         block = end;
       } else if (block->keyword == "INSTANCE") {
         place_instance(*block);
@@ -101,6 +48,7 @@ class AbaqusReader {
     if (!blocks_.empty() && blocks_.back().keyword == "ELEMENT") {
       doubt_the_end();
     }
+    refuse_redefined_elements(raw_, deck_.name());
     sets_.make_groups(raw_);
     warn_of_sections(deck_, has_shell_section_, solid_materials_.size(), raw_);
     return std::move(raw_);
@@ -123,7 +71,7 @@ class AbaqusReader {
   }
 
   void place_instance(const AbaqusBlock& block) {
-    const auto part = parts_.find(upper_case(block.parameter("PART")));
+    const auto part = parts_.find(abaqus_key(block.parameter("PART")));
     if (part == parts_.end()) {
       block.start.fail("there is no part " + in_quotes(block.parameter("PART")));
     }
@@ -164,10 +112,14 @@ class AbaqusReader {
       system_ = system_of(block);
     } else if (block.keyword == "SOLIDSECTION") {
       solid_materials_.insert(upper_case(block.parameter("MATERIAL")));
+    } else if (block.keyword == "MODELCHANGE" && !std::exchange(has_model_change_, true)) {
+      raw_.warnings.push_back(
+          fmt::format("*MODEL CHANGE in {} is ignored: all its elements count.", deck_.name()));
     } else if (block.keyword.starts_with("SHELL") || block.keyword == "MEMBRANESECTION") {
       has_shell_section_ = has_shell_section_ || block.keyword.ends_with("SECTION");
     }
-    for (const char* maker : {"NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY"}) {
+    for (const char* maker : {"NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "IMPERFECTION",
+                              "IMPORT", "SYMMETRICMODELGENERATION"}) {
       if (block.keyword == maker) {
         block.for_each_line([&](AbaqusFields /*fields*/, const Scanner& /*at*/) { refuse(block); });
         if (!block.parameters.empty()) {
@@ -206,6 +158,11 @@ class AbaqusReader {
     std::vector<Id>* set = sets_.set_of(block, "ELSET");
     const auto type = abaqus_element_type(block);
     if (!type) {
+      const std::string name = abaqus_key(block.parameter("TYPE"));
+      if (raw_.passed_over.insert(printable(name)).second && is_abaqus_fluid(name)) {
+        raw_.warnings.push_back(fmt::format("The {} elements of {} are a fluid, and are left out.",
+                                            printable(name), deck_.name()));
+      }
       return;
     }
     std::vector<Id> ids;  // The element's, then its nodes'. They may take several lines.
@@ -252,6 +209,7 @@ class AbaqusReader {
   Frame frame_;
   Frame system_;
   bool has_shell_section_ = false;
+  bool has_model_change_ = false;
   std::set<std::string> solid_materials_;
   std::vector<Id> nodes_in_use_;
   std::optional<Scanner> last_line_;  ///< Of the elements read so far.

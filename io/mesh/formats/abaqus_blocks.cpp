@@ -1,15 +1,10 @@
 #include "io/mesh/formats/abaqus_blocks.hpp"
 
+#include "io/mesh/formats/abaqus_keywords.hpp"
 #include "io/mesh/text.hpp"
 
 namespace betti::io {
 namespace {
-
-std::string abaqus_key(std::string_view text) {
-  std::string key = upper_case(text);
-  std::erase_if(key, is_space);
-  return key;
-}
 
 bool is_keyword_line(std::string_view line) {
   return line.starts_with('*') && !line.starts_with("**");
@@ -19,19 +14,23 @@ AbaqusBlock read_keyword(std::string_view line, Scanner& scanner) {
   std::string text(line.substr(1));
   // A comma at the end continues the line, unless it is a stray one before data.
   for (Scanner ahead = scanner; text.ends_with(','); scanner = ahead) {
-    const std::string_view next = trimmed(ahead.line());
-    if (next.starts_with('*') ||
-        (next.find('=') == std::string_view::npos && abaqus_key(next) != "GENERATE")) {
+    std::string_view next = trimmed(ahead.line());
+    while (next.starts_with("**") || (next.empty() && !ahead.done())) {
+      next = trimmed(ahead.line());
+    }
+    if (next.starts_with('*') || !has_abaqus_parameters(next)) {
       break;
     }
     text += next;
   }
   const std::vector<std::string_view> fields = split_at_commas(text);
-  AbaqusBlock block{abaqus_key(fields[0]), {}, scanner, {scanner}};
+  AbaqusBlock block{full_abaqus_keyword(abaqus_key(fields[0])), {}, scanner, {scanner}};
   for (const std::string_view field : std::span(fields).subspan(1)) {
     const std::size_t sign = std::min(field.find('='), field.size());
-    block.parameters[abaqus_key(field.substr(0, sign))] =
-        unquoted(field.substr(std::min(sign + 1, field.size())));
+    if (const std::string key = abaqus_key(field.substr(0, sign)); !key.empty()) {
+      block.parameters[full_abaqus_parameter(block.keyword, key, scanner)] =
+          trimmed(field.substr(std::min(sign + 1, field.size())));
+    }
   }
   return block;
 }
@@ -101,7 +100,7 @@ std::optional<ElementKind> abaqus_solid(Id nodes) {
 
 std::string AbaqusBlock::parameter(const std::string& key) const {
   const auto found = parameters.find(key);
-  return found == parameters.end() ? std::string() : found->second;
+  return found == parameters.end() ? std::string() : std::string(unquoted(found->second));
 }
 
 void AbaqusBlock::for_each_line(
@@ -129,11 +128,14 @@ std::vector<AbaqusBlock> read_abaqus_blocks(Deck& deck) {
   return blocks;
 }
 
+bool is_abaqus_fluid(std::string_view type) {
+  return std::ranges::any_of(std::array{"AC3D", "ACIN3D", "ASI", "EC3D", "F3D", "FC3D"},
+                             [&](const char* prefix) { return type.starts_with(prefix); });
+}
+
 std::optional<AbaqusElementType> abaqus_element_type(const AbaqusBlock& block) {
   const std::string type = abaqus_key(block.parameter("TYPE"));
-  const Id solid =
-      count_after(type, {"C3D", "DC3D", "DCC3D", "AC3D", "EC3D", "F3D", "COH3D", "SC", "CSS"})
-          .value_or(0);
+  const Id solid = count_after(type, {"C3D", "DC3D", "DCC3D", "COH3D", "SC", "CSS"}).value_or(0);
   if (const auto kind = abaqus_solid(solid)) {
     return AbaqusElementType{*kind, static_cast<int>(solid)};
   }
@@ -147,6 +149,9 @@ std::optional<AbaqusElementType> abaqus_element_type(const AbaqusBlock& block) {
   }
   if (shell == 4 || shell == 8 || shell == 9) {
     return AbaqusElementType{{Shape::polygon, 4, "01 12 23 30 02"}, static_cast<int>(shell)};
+  }
+  if (is_abaqus_fluid(type)) {
+    return std::nullopt;
   }
   for (const char* thin : {"B2", "B3", "T2D", "T3D", "SPRING", "DASHPOT", "MASS", "ROTARYI", "GAP",
                            "CONN", "DCOUP", "PIPE", "ELBOW", "FRAME", "RB", "JOINT", "DC1D"}) {

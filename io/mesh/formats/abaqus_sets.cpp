@@ -1,7 +1,8 @@
 #include "io/mesh/formats/abaqus_sets.hpp"
 
-#include <unordered_map>
+#include <utility>
 
+#include "io/mesh/formats/abaqus_keywords.hpp"
 #include "io/mesh/text.hpp"
 
 namespace betti::io {
@@ -15,28 +16,26 @@ Id checked_abaqus_id(std::string_view number, const Scanner& at) {
   return id;
 }
 
-/// "S3" is side 2; a blank, or the top or bottom of a shell, is every side.
-int abaqus_side(std::string_view label) {
-  return label.size() == 2 && is_digit(label[1]) ? label[1] - '1' : -1;
+/// Blanks count only between quotes.
+std::string set_key(const std::string& prefix, std::string_view written) {
+  std::string name =
+      written.find('"') == std::string::npos ? abaqus_key(written) : upper_case(written);
+  std::erase(name, '"');
+  return abaqus_key(prefix) + std::string(unquoted(name));
 }
 
-void add_sides(const RawMesh& raw, int element, int side, std::vector<Facet>& facets) {
-  const auto count = static_cast<int>(sides_of(raw.elements[element].shape).size());
-  for (int k = 0; k < std::max(count, 1); ++k) {
-    if (count == 0 || side < 0 || side == k) {
-      facets.push_back({element, k});
-    }
-  }
+/// For "12" and "Part-1-1.12".
+bool ends_in_number(std::string_view field) {
+  return parse_integer(field.substr(field.rfind('.') + 1)).has_value();
 }
 
 }  // namespace
 
-AbaqusSets::AbaqusSets(std::size_t deck_bytes)
-    : budget_(std::min<Id>(2'000'000 + 64 * static_cast<Id>(deck_bytes), 1'000'000'000)) {}
+AbaqusSets::AbaqusSets(std::size_t deck_bytes) : budget_(expansion_budget(deck_bytes)) {}
 
 void AbaqusSets::enter_instance(const std::string& name) {
   scope_ = {name + '.', (std::ssize(instances_) + 1) * instance_id_stride};
-  instances_[upper_case(name)] = scope_;
+  instances_[abaqus_key(name)] = scope_;
 }
 
 Id AbaqusSets::id(std::string_view number, const Scanner& at) const {
@@ -50,8 +49,12 @@ void AbaqusSets::spend(Id count, const Scanner& at) {
   }
 }
 
-AbaqusSets::Named& AbaqusSets::named(const std::string& name) {
-  Named& entry = named_[upper_case(scope_.prefix + name)];
+AbaqusSets::Named& AbaqusSets::named(const AbaqusBlock& block, const std::string& parameter) {
+  const std::string name = block.parameter(parameter);
+  if (name.empty()) {
+    block.start.fail("this *" + block.keyword + " has no name");
+  }
+  Named& entry = named_[set_key(scope_.prefix, block.parameters.at(parameter))];
   if (entry.name.empty()) {
     entry.name = as_utf8(scope_.prefix + name);
     entry.name_in_part = as_utf8(name);
@@ -59,19 +62,33 @@ AbaqusSets::Named& AbaqusSets::named(const std::string& name) {
   return entry;
 }
 
+AbaqusSets::Named* AbaqusSets::find(std::string_view field, const Scope& scope) {
+  // People put quotes round a name in one place, and not in another.
+  std::string bare(field);
+  std::erase(bare, '"');
+  for (const std::string& spelling : {std::string(field), bare, '"' + bare + '"'}) {
+    if (const auto found = named_.find(set_key(scope.prefix, spelling)); found != named_.end()) {
+      return &found->second;
+    }
+  }
+  return nullptr;
+}
+
 std::vector<Id>* AbaqusSets::set_of(const AbaqusBlock& block, const std::string& parameter) {
-  const std::string name = block.parameter(parameter);
-  if (name.empty()) {
+  if (block.parameter(parameter).empty()) {
     return nullptr;
   }
-  return parameter == "NSET" ? &named(name).nodes : &named(name).elements;
+  Named& entry = named(block, parameter);
+  Set& set = parameter == "NSET" ? entry.nodes : entry.elements;
+  set.is_defined = true;
+  return &set.ids;
 }
 
 AbaqusSets::Scope AbaqusSets::scope_of(const std::string& instance, const Scanner& at) const {
   if (instance.empty()) {
     return scope_;
   }
-  const auto found = instances_.find(upper_case(instance));
+  const auto found = instances_.find(abaqus_key(instance));
   if (found == instances_.end()) {
     at.fail("there is no instance " + in_quotes(instance));
   }
@@ -79,115 +96,117 @@ AbaqusSets::Scope AbaqusSets::scope_of(const std::string& instance, const Scanne
 }
 
 std::vector<Id> AbaqusSets::members(std::string_view field, const Scope& scope, bool nodes,
-                                    const Scanner& at) {
+                                    Named& user, const Scanner& at) {
   if (parse_integer(field)) {
     return {scope.offset + checked_abaqus_id(field, at)};
   }
-  std::string key = upper_case(scope.prefix + std::string(field));
-  std::erase(key, '"');
-  if (const auto found = named_.find(key); found != named_.end()) {
-    const std::vector<Id>& ids = nodes ? found->second.nodes : found->second.elements;
-    spend(std::ssize(ids), at);
-    return ids;
+  if (const Named* entry = find(field, scope)) {
+    const Set& set = nodes ? entry->nodes : entry->elements;
+    if (!set.is_defined) {
+      user.flaw =
+          "names " + in_quotes(field) + ", which is no set of " + (nodes ? "nodes" : "elements");
+    } else if (!entry->flaw.empty() && !entry->is_surface) {
+      user.flaw = entry->flaw;
+    }
+    spend(std::ssize(set.ids), at);
+    return set.ids;
+  }
+  if (!ends_in_number(field)) {
+    at.fail("the set " + in_quotes(field) + " is not defined");
   }
   const std::size_t dot = field.rfind('.');
-  if (dot == std::string_view::npos || !parse_integer(field.substr(dot + 1))) {
-    at.fail("the set " + in_quotes(field) + " is not defined before this line");
-  }
   return {scope_of(std::string(unquoted(field.substr(0, dot))), at).offset +
           checked_abaqus_id(field.substr(dot + 1), at)};
 }
 
+bool AbaqusSets::is_ready(const AbaqusBlock& block) {
+  const Scope scope = scope_of(block.parameter("INSTANCE"), block.start);
+  const Named& own = named(block, block.keyword);
+  const auto is_complete = [&](std::string_view field, bool nodes) {
+    const Named* entry = field.empty() || parse_integer(field) ? nullptr : find(field, scope);
+    if (entry == nullptr) {
+      return field.empty() || ends_in_number(field);
+    }
+    const Set& set = nodes ? entry->nodes : entry->elements;
+    return (entry == &own && nodes == (block.keyword == "NSET")) ||
+           (set.is_defined && set.waiting == 0);
+  };
+  bool ready = block.keyword != "NSET" || is_complete(block.parameter("ELSET"), false);
+  block.for_each_line([&](AbaqusFields fields, const Scanner& at) {
+    spend(std::ssize(fields), at);
+    for (const std::string_view field : fields) {
+      ready = ready && is_complete(field, block.keyword == "NSET");
+    }
+  });
+  return ready;
+}
+
 void AbaqusSets::read_set(const AbaqusBlock& block, const RawMesh& raw) {
-  std::vector<Id>* set = set_of(block, block.keyword);
-  if (set == nullptr) {
-    block.start.fail("the set has no name");
+  Named& entry = named(block, block.keyword);
+  Set& set = block.keyword == "NSET" ? entry.nodes : entry.elements;
+  set.is_defined = true;
+  if (is_ready(block)) {
+    fill_set(block, raw);
+  } else {
+    ++set.waiting;
+    late_sets_.emplace_back(&block, scope_);
   }
+}
+
+void AbaqusSets::fill_set(const AbaqusBlock& block, const RawMesh& raw) {
+  Named& entry = named(block, block.keyword);
+  std::vector<Id>& set = (block.keyword == "NSET" ? entry.nodes : entry.elements).ids;
   const Scope scope = scope_of(block.parameter("INSTANCE"), block.start);
   if (block.keyword == "NSET" && !block.parameter("ELSET").empty()) {
-    std::vector<Id> elements = members(block.parameter("ELSET"), scope, false, block.start);
+    std::vector<Id> elements =
+        members(block.parameters.at("ELSET"), scope, false, entry, block.start);
     std::ranges::sort(elements);
     spend(std::ssize(raw.elements), block.start);
     for (const Element& element : raw.elements) {
       if (std::ranges::binary_search(elements, element.id)) {
-        std::ranges::copy(raw.corners_of(element), std::back_inserter(*set));
+        std::ranges::copy(raw.corners_of(element), std::back_inserter(set));
       }
     }
   }
-  block.for_each_line([&](std::span<const std::string_view> fields, const Scanner& at) {
-    spend(std::ssize(fields), at);
+  block.for_each_line([&](AbaqusFields fields, const Scanner& at) {
     if (block.parameters.contains("GENERATE")) {
       const Id first = checked_abaqus_id(fields[0], at);
       const Id last = checked_abaqus_id(fields.size() > 1 ? fields[1] : "", at);
       const Id step = fields.size() > 2 ? std::max<Id>(checked_abaqus_id(fields[2], at), 1) : 1;
       spend(std::max<Id>(last - first, 0) / step, at);
       for (Id number = first; number <= last; number += step) {
-        set->push_back(scope.offset + number);
+        set.push_back(scope.offset + number);
       }
       return;
     }
     for (const std::string_view field : fields) {
       if (!field.empty()) {
-        const std::vector<Id> ids = members(field, scope, block.keyword == "NSET", at);
-        set->insert(set->end(), ids.begin(), ids.end());
+        const std::vector<Id> ids = members(field, scope, block.keyword == "NSET", entry, at);
+        set.insert(set.end(), ids.begin(), ids.end());
       }
     }
   });
 }
 
-void AbaqusSets::read_surface(const AbaqusBlock& block) {
-  const std::string type = upper_case(block.parameter("TYPE"));
-  if ((!type.empty() && type != "ELEMENT" && type != "NODE") ||
-      block.parameters.contains("COMBINE") || block.parameters.contains("CROP")) {
-    return;
-  }
-  Named& surface = named(block.parameter("NAME"));
-  block.for_each_line([&](std::span<const std::string_view> fields, const Scanner& at) {
-    spend(1, at);
-    for (const Id member : members(fields[0], scope_, type == "NODE", at)) {
-      if (type == "NODE") {
-        surface.nodes.push_back(member);
-      } else {
-        surface.sides.emplace_back(member, abaqus_side(fields.size() > 1 ? fields[1] : ""));
-      }
-    }
-  });
-}
-
-void AbaqusSets::make_groups(RawMesh& raw) {
-  for (const auto& [block, scope] : surfaces_) {
-    scope_ = scope;
-    read_surface(*block);
-  }
-  std::unordered_map<Id, int> index;
-  for (int element = 0; element < std::ssize(raw.elements); ++element) {
-    index[raw.elements[element].id] = element;
-  }
-  for (const auto& [key, entry] : named_) {
-    RawGroup& made = raw.groups.emplace_back();
-    const bool is_plain =
-        instances_.size() == 1 && !named_.contains(upper_case(entry.name_in_part));
-    made.group.name = is_plain ? entry.name_in_part : entry.name;
-    made.group.any_case = true;
-    for (const auto& [element, side] : entry.sides) {
-      if (const auto found = index.find(element); found != index.end()) {
-        add_sides(raw, found->second, side, made.facets);
-      }
-    }
-    for (const Id element : entry.elements) {
-      const auto found = index.find(element);
-      if (found == index.end() || !entry.sides.empty()) {
+void AbaqusSets::read_late_sets(const RawMesh& raw) {
+  // When none is ready, the first names a set that never comes, or that in turn waits for it.
+  for (bool is_stuck = false; !late_sets_.empty();) {
+    const std::size_t before = late_sets_.size();
+    for (const auto& [block, scope] : std::exchange(late_sets_, {})) {
+      scope_ = scope;
+      const bool is_forced = std::exchange(is_stuck, false);
+      if (!is_forced && !is_ready(*block)) {
+        late_sets_.emplace_back(block, scope);
         continue;
       }
-      if (raw.elements[found->second].shape == Shape::polygon) {
-        made.facets.push_back({found->second, 0});
-      } else {
-        made.group.why_empty = "is a set of solid elements";
+      Named& entry = named(*block, block->keyword);
+      if (is_forced) {
+        entry.flaw = "is made of sets that are in turn made of it";
       }
+      fill_set(*block, raw);
+      --(block->keyword == "NSET" ? entry.nodes : entry.elements).waiting;
     }
-    if (made.facets.empty()) {
-      made.nodes = entry.nodes;
-    }
+    is_stuck = late_sets_.size() == before;
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <map>
 #include <utility>
 
 #include "geometry/input_error.hpp"
@@ -47,6 +48,28 @@ Scanner Deck::include(const Scanner& from, std::string_view path, int depth) {
   }
   size_ += files_.back().bytes.size();
   return {files_.back().name, files_.back().bytes};
+}
+
+int add_face(RawMesh& raw, Id id, std::span<const Id> corners, const Scanner& at) {
+  if (corners.size() < 3) {
+    at.fail_expecting("a third corner", {});
+  }
+  if (corners.size() > max_polygon_corners) {
+    at.fail(fmt::format("a face of {} corners is past the limit of {}", corners.size(),
+                        max_polygon_corners));
+  }
+  return raw.add({Shape::polygon, static_cast<int>(corners.size()), {}}, id, corners);
+}
+
+MeshReader reader_for(std::string_view extension) {
+  static const std::map<std::string_view, MeshReader> readers{
+      {"MSH", read_msh},     {"MSH2", read_msh},    {"MSH4", read_msh},    {"STL", read_stl},
+      {"OBJ", read_obj},     {"INP", read_abaqus},  {"BDF", read_nastran}, {"NAS", read_nastran},
+      {"DAT", read_nastran}, {"FEM", read_nastran}, {"UNV", read_unv},     {"MESH", read_medit},
+      {"VTK", read_vtk},     {"VTU", read_vtu},     {"VTP", read_vtu},     {"PLY", read_ply},
+      {"OFF", read_off},     {"DXF", read_dxf}};
+  const auto found = readers.find(extension);
+  return found == readers.end() ? nullptr : found->second;
 }
 
 void warn_of_sections(const Deck& deck, bool has_shells, std::size_t materials, RawMesh& raw) {

@@ -17,6 +17,11 @@ class MshReader {
 
   RawMesh read() {
     for (std::string_view word = scanner_.word(); !word.empty(); word = scanner_.word()) {
+      if (version_ == 0 && word.starts_with('(')) {
+        scanner_.fail(
+            "this is a mesh of Fluent, not of Gmsh, and is not supported. Export it as STL, or as "
+            "an Abaqus or Nastran deck.");
+      }
       if (version_ == 0 && word != "$MeshFormat" && word != "$Comments") {
         scanner_.fail(word == "$NOD" ? "MSH version 1 is not supported. Save as MSH 4.1 or 2.2."
                                      : "this is not a Gmsh mesh: $MeshFormat does not come first");

@@ -103,17 +103,7 @@ Id MshValues::text_count() {
   if (binary_) {
     scanner_->line();
   }
-  return checked_count(value);
-}
-
-Id MshValues::checked_count(Id count) const {
-  if (count < 0 || count > std::ssize(scanner_->rest())) {
-    scanner_->fail(
-        fmt::format("the file is truncated or damaged: it announces {} entries, but "
-                    "only {} bytes follow",
-                    count, scanner_->rest().size()));
-  }
-  return count;
+  return checked_count(value, *scanner_);
 }
 
 const MshElementType& MshValues::element_type(int number) const {

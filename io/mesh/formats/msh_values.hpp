@@ -1,25 +1,12 @@
 #pragma once
 
-#include <algorithm>
-#include <array>
 #include <bit>
 #include <cstdint>
 #include <string_view>
 
-#include "io/mesh/raw_mesh.hpp"
-#include "io/mesh/scanner.hpp"
+#include "io/mesh/formats/numbers.hpp"
 
 namespace betti::io {
-
-template <class Number>
-Number read_binary(Scanner& scanner, std::endian order) {
-  std::array<char, sizeof(Number)> bytes{};
-  std::ranges::copy(scanner.bytes(bytes.size()), bytes.begin());
-  if (order != std::endian::native) {
-    std::ranges::reverse(bytes);
-  }
-  return std::bit_cast<Number>(bytes);
-}
 
 struct MshElementType {
   int number;
@@ -43,14 +30,12 @@ class MshValues {
   double real();
   Vec3 point() { return {real(), real(), real()}; }
   /// How many things follow; refused if the rest of the file cannot hold them.
-  Id count() { return checked_count(id()); }
+  Id count() { return checked_count(id(), *scanner_); }
   /// A count that is text on a line of its own, also in a binary file.
   Id text_count();
   [[nodiscard]] const MshElementType& element_type(int number) const;
 
  private:
-  [[nodiscard]] Id checked_count(Id count) const;
-
   Scanner* scanner_;
   bool binary_ = false;
   bool wide_ids_ = false;

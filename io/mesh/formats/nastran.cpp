@@ -50,6 +50,7 @@ class NastranReader {
       raw_.warnings.push_back(
           fmt::format("{} has no ENDDATA: make sure that it is complete.", deck.name()));
     }
+    refuse_redefined_elements(raw_, deck.name());
     warn_of_sections(deck, has_shell_property_, solid_materials_.size(), raw_);
     for (std::size_t node = 0; node < raw_.nodes.size(); ++node) {
       const Id system = system_of_node_[node].value_or(default_system_);
@@ -90,8 +91,14 @@ class NastranReader {
       has_shell_property_ = true;
     } else if (card.name == "PSOLID" && !card.is_blank(1)) {
       solid_materials_.insert(card.fields[1]);
+      if (!card.is_blank(6) && upper_case(card.fields[6]).ends_with("FLUID")) {
+        card.at.fail("this PSOLID is a fluid, which is not supported. Export the solid alone.");
+      }
     } else {
       refuse_if_mesh(card);
+      if (card.name.starts_with('C') && !card.name.starts_with("CORD") && card.name != "CEND") {
+        raw_.passed_over.insert(printable(card.name));
+      }
     }
   }
 
@@ -100,11 +107,15 @@ class NastranReader {
     if (card.name.starts_with('=')) {
       card.at.fail("replicated cards are not supported. Write the deck with every card listed.");
     }
+    if (card.name == "INSTANCE" || card.name == "RELOC") {
+      card.at.fail(card.name + " is not supported. Export the part with its nodes in place.");
+    }
     const std::string first = card.name.substr(0, card.name.find(' '));
     if (first == "GRID" || nastran_element(first)) {
       card.at.fail("the fields must stand in columns of 8, or be separated by commas");
     }
-    for (const char* solid : {"CHEX", "CIHEX", "CTETR", "CPENT", "CPYR"}) {
+    for (const char* solid :
+         {"CHEX", "CIHEX", "CTETR", "CPENT", "CPYR", "CIFHEX", "CIFPEN", "CGASK"}) {
       if (first.starts_with(solid)) {
         card.at.fail("the element " + in_quotes(first) +
                      " is not supported. Use CTETRA, CPYRAM, CPENTA or CHEXA.");
@@ -118,7 +129,7 @@ class NastranReader {
     if (property < 0 || property > std::numeric_limits<int>::max()) {
       card.at.fail(fmt::format("the property {} is out of range", property));
     }
-    std::vector<Id> nodes(kind.corners + (kind.middles.size() + 1) / 3);
+    std::vector<Id> nodes(kind.node_count());
     for (int k = 0; k < std::ssize(nodes); ++k) {
       nodes[k] = k < kind.corners ? card.integer(2 + k) : card.integer_or(2 + k, 0);
     }

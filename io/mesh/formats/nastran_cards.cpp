@@ -3,6 +3,7 @@
 #include <optional>
 #include <set>
 
+#include "io/mesh/formats/numbers.hpp"
 #include "io/mesh/text.hpp"
 
 namespace betti::io {
@@ -13,6 +14,13 @@ constexpr std::size_t data_columns = 64;
 
 bool line_starts_with(std::string_view line, std::string_view word) {
   return upper_case(trimmed(line).substr(0, word.size())) == word;
+}
+
+/// OptiStruct also starts a line of comment with // or #.
+std::string_view without_nastran_comment(std::string_view line) {
+  return trimmed(line).starts_with("//") || trimmed(line).starts_with('#')
+             ? ""
+             : line.substr(0, line.find('$'));
 }
 
 bool has_begin_line(Scanner scanner) {
@@ -77,12 +85,9 @@ class CardReader {
   void read_lines(Scanner scanner, int depth) {
     while (!scanner.done() && !marks_.end_data) {
       std::string_view line = scanner.line();
-      line = line.substr(0, line.find('$'));
+      line = without_nastran_comment(line);
       if (line_starts_with(line, "BEGIN")) {
-        if (upper_case(line).find("SUPER") != std::string::npos) {
-          scanner.fail(
-              "superelements are not supported. Export the part as one bulk data section.");
-        }
+        refuse_separate_section(line, scanner);
         in_bulk_ = marks_.begin_bulk = true;
       } else if (!in_bulk_ || trimmed(line).empty()) {
         continue;
@@ -93,6 +98,18 @@ class CardReader {
         read_lines(deck_->include(scanner, path, depth + 1), depth + 1);
       } else {
         take_line(line, scanner);
+      }
+    }
+  }
+
+  /// Such a section has numbers, and perhaps a place, of its own.
+  static void refuse_separate_section(std::string_view line, const Scanner& scanner) {
+    for (const char* word :
+         {"SUPER", "MODULE", "AUXMODEL", "AFPM", "ARBMODEL", "FEMODEL", "FLXBDY", "TRMC"}) {
+      if (upper_case(line).find(word) != std::string::npos) {
+        scanner.fail(in_quotes(trimmed(line)) +
+                     ": superelements and other separate models are not supported. Export the part "
+                     "as one bulk data section.");
       }
     }
   }
@@ -160,15 +177,7 @@ Id NastranCard::integer(std::size_t field) const {
 Vec3 NastranCard::point(std::size_t first) const {
   Vec3 result;
   for (int axis = 0; axis < 3; ++axis) {
-    if (is_blank(first + axis)) {
-      continue;
-    }
-    std::string text = fields[first + axis];
-    const std::size_t sign = text.find_first_of("+-", 1);
-    if (sign != std::string::npos && (is_digit(text[sign - 1]) || text[sign - 1] == '.')) {
-      text.insert(sign, 1, 'E');
-    }
-    result[axis] = at.real(text);
+    result[axis] = is_blank(first + axis) ? 0 : fortran_real(fields[first + axis], at);
   }
   return result;
 }

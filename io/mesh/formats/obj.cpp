@@ -4,7 +4,7 @@
 #include <set>
 
 #include "io/mesh/formats/formats.hpp"
-#include "io/mesh/limits.hpp"
+#include "io/mesh/formats/numbers.hpp"
 #include "io/mesh/text.hpp"
 
 namespace betti::io {
@@ -12,7 +12,8 @@ namespace {
 
 class ObjReader {
  public:
-  explicit ObjReader(const Scanner& scanner) : scanner_(scanner) {}
+  explicit ObjReader(const Scanner& scanner)
+      : scanner_(scanner), budget_(expansion_budget(scanner.rest().size())) {}
 
   RawMesh read() {
     while (!scanner_.done()) {
@@ -20,16 +21,19 @@ class ObjReader {
       Scanner words({}, statement);
       const std::string_view keyword = words.word();
       if (keyword == "v") {
-        raw_.nodes.push_back({scanner_.real(words.word()), scanner_.real(words.word()),
-                              scanner_.real(words.word())});
+        raw_.nodes.push_back(read_point(words, scanner_, commas_));
         raw_.node_ids.push_back(std::ssize(raw_.nodes));
-      } else if (keyword == "f") {
+      } else if (keyword == "f" || keyword == "fo") {
         read_face(words);
       } else if (keyword == "g") {
         read_groups(words);
       } else if (keyword == "o" || keyword == "usemtl") {
         current_[keyword == "o" ? 1 : 2] = {std::string(trimmed(words.rest()))};
-      } else if (keyword == "surf") {
+      } else if (keyword == "l" || keyword == "p") {
+        raw_.passed_over.insert(keyword == "l" ? "lines" : "points");
+      } else if (keyword == "call") {
+        scanner_.fail("\"call\" is not supported. Export the whole part as one file.");
+      } else if (keyword == "surf" || keyword == "bsp" || keyword == "bzp" || keyword == "cdp") {
         scanner_.fail("free-form surfaces are not supported. Export polygons, or a STEP file.");
       }
     }
@@ -42,12 +46,11 @@ class ObjReader {
             in_quotes(name));
       }
     }
+    judge_coordinates(raw_, commas_);
     return std::move(raw_);
   }
 
  private:
-  static constexpr std::size_t max_names = 16;
-
   /// A name may hold a # sign, as in "Face#1".
   static std::string_view without_comment(std::string_view line) {
     const bool has_name = line.starts_with('g') || line.starts_with('o') || line.starts_with('u');
@@ -74,8 +77,7 @@ class ObjReader {
   void read_groups(Scanner& words) {
     current_[0] = {std::string(trimmed(words.rest()))};
     whole_names_.insert(current_[0][0]);
-    for (auto word = words.word(); !word.empty() && current_[0].size() < max_names;
-         word = words.word()) {
+    for (auto word = words.word(); !word.empty(); word = words.word()) {
       if (word != current_[0][0]) {
         words_of_names_.insert(current_[0].emplace_back(word));
       }
@@ -88,15 +90,7 @@ class ObjReader {
       const Id index = scanner_.integer(word.substr(0, word.find('/')));
       nodes.push_back(index < 0 ? std::ssize(raw_.nodes) + 1 + index : index);
     }
-    if (nodes.size() < 3) {
-      scanner_.fail_expecting("a third corner", {});
-    }
-    if (nodes.size() > max_polygon_corners) {
-      scanner_.fail(fmt::format("a face of {} corners is past the limit of {}", nodes.size(),
-                                max_polygon_corners));
-    }
-    const int element = raw_.add({Shape::polygon, static_cast<int>(nodes.size()), {}},
-                                 std::ssize(raw_.elements) + 1, nodes);
+    const int element = add_face(raw_, std::ssize(raw_.elements) + 1, nodes, scanner_);
     for (const std::vector<std::string>& names : current_) {
       for (const std::string& name : names) {
         join(name, element);
@@ -108,6 +102,12 @@ class ObjReader {
     if (name.empty()) {
       return;
     }
+    // The whole line is a name too, and may be long.
+    budget_ -= 1 + std::ssize(name) / 64;
+    if (budget_ < 0) {
+      scanner_.fail(
+          "groups and their faces expand past the limit of 64 entries per byte of the file");
+    }
     const auto [entry, is_new] = group_of_name_.try_emplace(name, raw_.groups.size());
     if (is_new) {
       raw_.groups.emplace_back().group.name = as_utf8(name);
@@ -116,6 +116,8 @@ class ObjReader {
   }
 
   Scanner scanner_;
+  Id budget_;
+  int commas_ = 0;
   std::array<std::vector<std::string>, 3> current_;  ///< The groups, the object and the material.
   std::map<std::string, std::size_t> group_of_name_;
   std::set<std::string> whole_names_, words_of_names_;

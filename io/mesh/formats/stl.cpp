@@ -3,7 +3,7 @@
 #include <map>
 
 #include "io/mesh/formats/formats.hpp"
-#include "io/mesh/formats/msh_values.hpp"
+#include "io/mesh/formats/numbers.hpp"
 #include "io/mesh/limits.hpp"
 #include "io/mesh/text.hpp"
 
@@ -65,6 +65,7 @@ RawMesh read_binary_stl(Scanner scanner) {
     scanner.bytes(2);
     add_stl_facet(raw);
   }
+  judge_coordinates(raw);
   return raw;
 }
 
@@ -75,7 +76,7 @@ void expect_stl_word(Scanner& scanner, std::string_view wanted) {
 }
 
 /// From after "facet" to after "endfacet". The normal is passed over unread: it is often not valid.
-int read_text_facet(Scanner& scanner, RawMesh& raw) {
+int read_text_facet(Scanner& scanner, RawMesh& raw, int& commas) {
   std::string_view word = scanner.word();
   for (int skipped = 0; upper_case(word) != "OUTER"; ++skipped, word = scanner.word()) {
     if (skipped == 4) {
@@ -83,10 +84,9 @@ int read_text_facet(Scanner& scanner, RawMesh& raw) {
     }
   }
   expect_stl_word(scanner, "loop");
-  const auto real = [&] { return scanner.real(scanner.word()); };
   for (int k = 0; k < 3; ++k) {
     expect_stl_word(scanner, "vertex");
-    raw.nodes.push_back({real(), real(), real()});
+    raw.nodes.push_back(read_point(scanner, scanner, commas));
   }
   expect_stl_word(scanner, "endloop");
   expect_stl_word(scanner, "endfacet");
@@ -95,6 +95,7 @@ int read_text_facet(Scanner& scanner, RawMesh& raw) {
 
 RawMesh read_text_stl(Scanner scanner) {
   RawMesh raw;
+  int commas = 0;
   std::map<std::string, std::size_t> group_of_name;
   do {
     expect_stl_word(scanner, "solid");
@@ -111,13 +112,14 @@ RawMesh read_text_stl(Scanner scanner) {
       word = scanner.word();
     }
     for (; upper_case(word) == "FACET"; word = scanner.word()) {
-      raw.groups[entry->second].facets.push_back({read_text_facet(scanner, raw), 0});
+      raw.groups[entry->second].facets.push_back({read_text_facet(scanner, raw, commas), 0});
     }
     if (upper_case(word) != "ENDSOLID" && upper_case(word) != "END") {
       scanner.fail_expecting(R"("facet" or "endsolid")", word);
     }
     scanner.line();
   } while (scanner.rest().find_first_not_of(stl_filler) != std::string::npos);
+  judge_coordinates(raw, commas);
   return raw;
 }
 

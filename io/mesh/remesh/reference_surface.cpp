@@ -2,7 +2,6 @@
 
 #include <map>
 
-#include "geometry/defects.hpp"
 #include "geometry/disjoint_sets.hpp"
 
 namespace betti::io {
@@ -28,7 +27,7 @@ std::vector<int> labels_of(const TaggedMesh& source) {
 }  // namespace
 
 ReferenceSurface::ReferenceSurface(const TaggedMesh& source) : mesh_(source.mesh) {
-  const geometry::Topology topology = check_and_orient(mesh_);
+  const geometry::Topology topology = topology_of(mesh_);
   sheets_ = sheets_of(mesh_, topology);
   const std::vector<int> labels = labels_of(source);
   geometry::DisjointSets smooth(mesh_.triangle_count());

@@ -20,10 +20,9 @@ struct SurfacePoint {
 /// curves along its creases, its rims and the borders of those patches.
 class ReferenceSurface {
  public:
-  /// Throws InputError for a defect of the mesh.
+  /// The mesh is oriented, and free of defects.
   explicit ReferenceSurface(const TaggedMesh& source);
 
-  /// The source's, oriented.
   [[nodiscard]] const geometry::Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const Sheets& sheets() const { return sheets_; }
   [[nodiscard]] const std::vector<Curve>& curves() const { return curves_; }

@@ -5,6 +5,7 @@
 #include "geometry/defects.hpp"
 #include "geometry/describe.hpp"
 #include "io/mesh/limits.hpp"
+#include "io/mesh/remesh/caps.hpp"
 #include "io/mesh/remesh/remesher.hpp"
 #include "io/mesh/repair/folds.hpp"
 #include "io/mesh/repair/weld.hpp"
@@ -117,9 +118,10 @@ void note_remeshing(const ReferenceSurface& surface, TaggedMesh& result) {
 
 }  // namespace
 
-TaggedMesh remeshed(const TaggedMesh& source, const RemeshOptions& options,
+TaggedMesh remeshed(const TaggedMesh& given, const RemeshOptions& options,
                     const engine::Control& control) {
   control.report("meshing", 0);
+  const TaggedMesh source = without_caps(given);
   const ReferenceSurface surface(source);
   const double largest =
       options.size.value_or(source.mesh.bounds().diagonal() / options.shape.elements_per_diagonal);

@@ -16,7 +16,7 @@ struct RemeshOptions {
 
 /// New, well-shaped triangles on the smooth surface that a mesh stands for. Creases, rims, faces
 /// and groups stay where they are. Throws InputError for a defect, or past the limit on triangles.
-TaggedMesh remeshed(const TaggedMesh& source, const RemeshOptions& options,
+TaggedMesh remeshed(const TaggedMesh& given, const RemeshOptions& options,
                     const engine::Control& control = {});
 
 }  // namespace betti::io

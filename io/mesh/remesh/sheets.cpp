@@ -113,14 +113,21 @@ Vec3 crease_bulge(const std::array<Vec3, 2>& bulges, std::array<Vec3, 2> normals
 
 }  // namespace
 
+bool is_faceted(const Mesh& mesh) {
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    if (mesh.shape(t).sag() > 1e-4 * longest_edge(mesh.corners(t))) {
+      return false;
+    }
+  }
+  return true;
+}
+
 Sheets sheets_of(const Mesh& mesh, const Topology& topology) {
   Sheets sheets;
   for (int t = 0; t < mesh.triangle_count(); ++t) {
     sheets.shapes.push_back(mesh.shape(t));
   }
-  const bool is_flat = std::ranges::all_of(sheets.shapes, [](const geometry::CurvedTriangle& s) {
-    return s.sag() < 1e-4 * longest_edge(s.corners);
-  });
+  const bool is_flat = is_faceted(mesh);
   if (is_flat) {
     const std::vector<Vec3> normals = corner_normals(mesh, topology);
     for (int t = 0; t < mesh.triangle_count(); ++t) {

@@ -16,6 +16,9 @@ struct Sheets {
   std::vector<std::array<bool, 3>> is_crease;
 };
 
+/// Whether all triangles are flat, within the digits that files have.
+bool is_faceted(const geometry::Mesh& mesh);
+
 /// A curved mesh is its own shape. A flat one is bent to the normals at its corners, which gives
 /// back circles, cylinders and spheres and leaves planes flat. The mesh must be oriented.
 Sheets sheets_of(const geometry::Mesh& mesh, const geometry::Topology& topology);

@@ -157,6 +157,16 @@ class FoldMender {
   std::set<int> borders_;                ///< The middle nodes on the outline of a group.
 };
 
+std::vector<int> folded_triangles(const geometry::Mesh& mesh) {
+  std::vector<int> folded;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    if (mesh.shape(t).least_jacobian() <= least_sound_jacobian) {
+      folded.push_back(t);
+    }
+  }
+  return folded;
+}
+
 /// Where straightening has moved the surface by more than 1/10,000 of the part.
 void ask_for_finer_mesh(const geometry::Mesh& bent, TaggedMesh& surface) {
   const double harmless = 1e-4 * bent.bounds().diagonal();
@@ -174,12 +184,7 @@ void ask_for_finer_mesh(const geometry::Mesh& bent, TaggedMesh& surface) {
 }  // namespace
 
 void mend_folds(TaggedMesh& surface) {
-  std::vector<int> folded;
-  for (int t = 0; t < surface.mesh.triangle_count(); ++t) {
-    if (surface.mesh.shape(t).least_jacobian() <= least_sound_jacobian) {
-      folded.push_back(t);
-    }
-  }
+  const std::vector<int> folded = folded_triangles(surface.mesh);
   if (folded.empty()) {
     return;
   }
@@ -187,7 +192,8 @@ void mend_folds(TaggedMesh& surface) {
   FoldMender mender(surface);
   mender.slide(folded);
   const geometry::Mesh bent = surface.mesh;
-  if (const auto farthest = mender.straighten(folded)) {
+  // Sliding may have shared a fold with a sound neighbour.
+  if (const auto farthest = mender.straighten(folded_triangles(bent))) {
     ask_for_finer_mesh(bent, surface);
     surface.warnings.push_back(fmt::format(
         "Edges of folded triangles were straightened, which moved the surface by up to {:.2g}, at "

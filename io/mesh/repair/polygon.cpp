@@ -3,6 +3,7 @@
 #include <tuple>
 #include <vector>
 
+#include "geometry/defects.hpp"
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"
 
@@ -116,6 +117,28 @@ void add_polygon(geometry::Mesh& mesh, std::span<const int> corners) {
   } else {
     EarCutter(mesh, corners).cut_all();
   }
+}
+
+void add_flat_face(geometry::Mesh& mesh, std::vector<int>& corners) {
+  for (std::size_t k = 0; k < corners.size() && corners.size() > 3;) {
+    const Vec3& point = mesh.nodes[corners[k]];
+    const Vec3& next = mesh.nodes[corners[(k + 1) % corners.size()]];
+    const Vec3& after = mesh.nodes[corners[(k + 2) % corners.size()]];
+    if (norm(next - point) <= 1e-9 * norm(after - point)) {
+      corners.erase(corners.begin() + static_cast<std::ptrdiff_t>(k));
+    } else {
+      ++k;
+    }
+  }
+  for (std::size_t k = 2; k < corners.size(); ++k) {
+    if (corners.size() == 3 ||
+        !geometry::lacks_area(
+            {mesh.nodes[corners[0]], mesh.nodes[corners[k - 1]], mesh.nodes[corners[k]]})) {
+      add_polygon(mesh, corners);
+      return;
+    }
+  }
+  mesh.triangles.push_back({corners[0], corners[1], corners[2]});
 }
 
 }  // namespace betti::io

@@ -11,4 +11,8 @@ namespace betti::io {
 /// if the outline crosses itself or has no area.
 void add_polygon(geometry::Mesh& mesh, std::span<const int> corners);
 
+/// The same for a face of a file, which may repeat a point, or have all its corners in a row. It
+/// then gives triangles without area.
+void add_flat_face(geometry::Mesh& mesh, std::vector<int>& corners);
+
 }  // namespace betti::io

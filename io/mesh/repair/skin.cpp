@@ -145,7 +145,7 @@ class SkinFinder {
     }
   }
 
-  /// A repeat in the same groups is a defect. It stays, to be refused with its place.
+  /// A repeat in the same groups stays, for a later repair to count.
   void settle_polygons(std::span<const KeyedFacet> run) {
     const int first = run[0].index;
     for (const auto& [key, f] : run) {
@@ -239,7 +239,7 @@ void corners_of(const RawMesh& raw, const Facet& facet, std::vector<int>& corner
     corners.pop_back();
   }
   if (element.shape == Shape::polygon && corners.size() < 3) {
-    // It stays as a triangle without area, to be refused with its place.
+    // It stays as a triangle without area, for a later repair to count.
     corners.resize(3, corners.back());
   }
 }

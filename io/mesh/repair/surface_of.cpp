@@ -1,16 +1,19 @@
 #include "io/mesh/repair/surface_of.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "geometry/defects.hpp"
 #include "io/mesh/limits.hpp"
 #include "io/mesh/repair/bodies.hpp"
 #include "io/mesh/repair/faces.hpp"
+#include "io/mesh/repair/facets.hpp"
 #include "io/mesh/repair/folds.hpp"
 #include "io/mesh/repair/middles.hpp"
 #include "io/mesh/repair/polygon.hpp"
 #include "io/mesh/repair/skin.hpp"
 #include "io/mesh/repair/weld.hpp"
+#include "io/mesh/text.hpp"
 
 namespace betti::io {
 namespace {
@@ -54,7 +57,7 @@ std::vector<int> triangulate(const RawMesh& raw, const Skin& skin, const EdgeMid
       }
       add_polygon(mesh, middles);
     } else {
-      add_polygon(mesh, corners);
+      add_flat_face(mesh, corners);
     }
     if (mesh.triangle_count() > max_triangles) {
       throw geometry::InputError(
@@ -83,10 +86,12 @@ void carry_groups(RawMesh& raw, const Skin& skin, const std::vector<int>& first_
       }
     }
     if (skin.stray_nodes[g] > 0) {
-      group.caveat = fmt::format(
-          "The group {} is the faces with all their corners in that set of nodes. Its nodes on the "
-          "surface that complete no face are left out: {}.",
-          group.label(), skin.stray_nodes[g]);
+      group.caveat +=
+          (group.caveat.empty() ? "" : " ") + fmt::format(
+                                                  "The group {} is the faces with all their "
+                                                  "corners in that set of nodes. Its nodes on the "
+                                                  "surface that complete no face are left out: {}.",
+                                                  group.label(), skin.stray_nodes[g]);
     }
     if (!group.triangles.empty()) {
       group.why_empty.clear();
@@ -149,6 +154,12 @@ std::vector<int> cut_skin(RawMesh& raw, Skin& skin, int order, TaggedMesh& surfa
 TaggedMesh surface_of(RawMesh raw, const SurfaceOptions& options) {
   resolve_node_ids(raw);
   Skin skin = skin_of(raw, options.inner_groups);
+  if (skin.polygons.empty() && !raw.passed_over.empty()) {
+    throw geometry::InputError(
+        fmt::format("the mesh has no faces and no solid elements, only {}. Betti needs the surface "
+                    "or the volume of a solid.",
+                    printable(fmt::format("{}", fmt::join(raw.passed_over, ", ")), 200)));
+  }
   if (skin.polygons.empty()) {
     throw geometry::InputError(
         "the mesh has no faces and no solid elements. If it comes from Gmsh, mesh it in 2D or 3D, "
@@ -156,6 +167,7 @@ TaggedMesh surface_of(RawMesh raw, const SurfaceOptions& options) {
   }
   TaggedMesh surface;
   geometry::Mesh& mesh = surface.mesh;
+  surface.repairs = std::move(raw.repairs);
   surface.warnings = std::move(raw.warnings);
   surface.note_repair(skin.has_solids ? std::ssize(skin.polygons) : 0,
                       "Faces taken as the skin of the volume mesh");
@@ -167,7 +179,11 @@ TaggedMesh surface_of(RawMesh raw, const SurfaceOptions& options) {
 
   check_finite(mesh);
   const int unused = drop_unused_nodes(mesh);
-  surface.note_repair(weld_open_edges(mesh), "Duplicate nodes welded");
+  if (mesh.order() == 1 && !skin.has_solids) {
+    mend_facets(surface);
+  } else {
+    surface.note_repair(weld_open_edges(mesh), "Duplicate nodes welded");
+  }
   if (!skin.has_solids) {
     surface.note_repair(unused, "Unused nodes dropped");
     surface.note_repair(count_misoriented_edges(mesh),

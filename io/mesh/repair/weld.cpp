@@ -5,8 +5,6 @@
 #include <numeric>
 #include <utility>
 
-#include "geometry/topology.hpp"
-
 namespace betti::io {
 namespace {
 
@@ -14,18 +12,9 @@ using geometry::Mesh;
 using geometry::Vec3;
 
 std::vector<int> nodes_on_open_edges(const Mesh& mesh) {
-  const geometry::Edges edges = edges_of(mesh);
-  std::vector<int> uses(edges.nodes.size(), 0);
-  for (const std::array<int, 3>& sides : edges.of_triangle) {
-    for (const int edge : sides) {
-      ++uses[edge];
-    }
-  }
   std::vector<bool> is_open(mesh.nodes.size(), false);
-  for (std::size_t edge = 0; edge < uses.size(); ++edge) {
-    if (uses[edge] == 1) {
-      is_open[edges.nodes[edge][0]] = is_open[edges.nodes[edge][1]] = true;
-    }
+  for (const geometry::Side& side : open_sides(mesh)) {
+    is_open[side.from(mesh)] = is_open[side.to(mesh)] = true;
   }
   std::vector<int> open;
   for (int node = 0; node < mesh.node_count(); ++node) {
@@ -99,6 +88,25 @@ void match_close(const Mesh& mesh, const std::vector<int>& open, std::vector<int
 }
 
 }  // namespace
+
+std::vector<geometry::Side> open_sides(const Mesh& mesh) {
+  const geometry::Edges edges = edges_of(mesh);
+  std::vector<int> uses(edges.nodes.size(), 0);
+  for (const std::array<int, 3>& sides : edges.of_triangle) {
+    for (const int edge : sides) {
+      ++uses[edge];
+    }
+  }
+  std::vector<geometry::Side> open;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    for (int k = 0; k < 3; ++k) {
+      if (uses[edges.of_triangle[t][k]] == 1) {
+        open.push_back({t, k});
+      }
+    }
+  }
+  return open;
+}
 
 int weld_open_edges(Mesh& mesh) {
   int welded = 0;

@@ -1,8 +1,11 @@
 #pragma once
 
-#include "geometry/mesh.hpp"
+#include "geometry/topology.hpp"
 
 namespace betti::io {
+
+/// The sides that share their edge with no other. Any set of triangles will do.
+std::vector<geometry::Side> open_sides(const geometry::Mesh& mesh);
 
 /// Joins nodes on open edges that lie in one place: closer than 1e-3 of their shortest edges and
 /// 1e-5 of the whole mesh. Returns how many nodes it has left without a triangle.

@@ -106,6 +106,14 @@ TEST_CASE("formulas follow the usual rules, in any locale, and leave the locale 
   std::locale::global(before);
 }
 
+TEST_CASE("rint, asinh and logic are those of C, for constants as for variables") {
+  for (const double x : {-2.5, -1.5, -0.4, 0.5, 1.5, 2.6}) {
+    CHECK(pressure_at("rint(x)", {x, 0, 0}) == std::rint(x));
+  }
+  CHECK(pressure_at("asinh(x)", {-1e9, 0, 0}) == doctest::Approx(-std::log(2e9)));
+  CHECK(pressure_at("(0.5 && 0.25) + 2 * (0.5 || 0) + 4 * (x && 1)", {0.5, 0, 0}) == 7);
+}
+
 TEST_CASE("a formula that does not parse, or is not finite, is refused with its place") {
   for (const char* bad : {"", "1 +", "2x", "t", "0,5", "x = 1", "x += 1", "x**2", "−1"}) {
     check_refusal([&] { pressure_at(bad, {}); }, {"boundary[0].pressure", "does not parse"});

@@ -144,6 +144,35 @@ TEST_CASE("a meshed ball and torus are remeshed on their true surfaces, from eit
   }
 }
 
+TEST_CASE("slivers between three nodes in a row on a ball are not taken for creases") {
+  // The middle one of three nodes on a circle of latitude, joined to the other two.
+  const auto on_ball = [](int ring, int step) {
+    const double angle = std::numbers::pi * ring / 12;
+    return std::sin(angle) * on_unit_circle(step / 24.0) + Vec3{0, 0, std::cos(angle)};
+  };
+  geometry::Mesh ball{{on_ball(0, 0), on_ball(12, 0)}, {}};
+  const auto node = [](int ring, int step) {
+    return ring % 12 == 0 ? ring / 12 : 2 + 24 * (ring - 1) + step % 24;
+  };
+  for (int ring = 1; ring < 12; ++ring) {
+    for (int step = 0; step < 24; ++step) {
+      ball.nodes.push_back(on_ball(ring, step));
+      ball.triangles.push_back({node(ring, step), node(ring + 1, step), node(ring, step + 1)});
+      ball.triangles.push_back({node(ring, step), node(ring, step + 1), node(ring - 1, step + 1)});
+    }
+  }
+  const int first = 2 * 24 * 3;  // Below the fourth ring, whose node 1 loses its edges downwards.
+  ball.triangles[first] = {node(4, 0), node(4, 2), node(4, 1)};
+  ball.triangles[first + 2] = {node(4, 0), node(5, 1), node(4, 2)};
+  ball.triangles[first + 49] = {node(4, 0), node(5, 0), node(5, 1)};
+  const io::TaggedMesh source = io::mesh_from_arrays(ball);
+  REQUIRE(extents_by_face(source).size() == 2);
+  const io::TaggedMesh smooth = io::remeshed(source, {.size = 0.2});
+  CHECK(extents_by_face(smooth).size() == 1);
+  CHECK(std::ranges::all_of(smooth.mesh.nodes,
+                            [](const Vec3& p) { return std::abs(norm(p) - 1) < 2e-3; }));
+}
+
 TEST_CASE("an open surface keeps its rim, and too small a size is refused") {
   const io::TaggedMesh sheet = io::mesh_from_arrays(
       {{{0, 0, 0}, {8, 0, 0}, {8, 1, 0}, {0, 1, 0}}, {{0, 1, 2}, {0, 2, 3}}}, std::array{1, 1});

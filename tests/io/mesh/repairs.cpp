@@ -53,7 +53,7 @@ TEST_CASE("welding leaves the two sides of a thin wall apart") {
   CHECK(read_bytes("a.msh", msh_text(torn_apart(wall, 0))).mesh.node_count() == 8);
 }
 
-TEST_CASE("a face is merged with its repeat in another group, but not in the same group") {
+TEST_CASE("a face is merged with its repeat in another group, or in the same") {
   const std::string faces =
       "1 2 2 1 1 1 2 3\n2 2 2 1 1 1 2 4\n3 2 2 1 1 1 3 4\n4 2 2 1 1 2 3 4\n5 2 2 ";
   const io::TaggedMesh twice =
@@ -63,7 +63,8 @@ TEST_CASE("a face is merged with its repeat in another group, but not in the sam
   CHECK(mentions(twice.repairs, "second group"));
   const io::TaggedMesh doubled =
       read_bytes("a.msh", msh_text(bipyramid_nodes, faces + "1 1 3 2 1\n"));
-  check_refusal([&] { volume_of(doubled); }, {"coincident"});
+  CHECK(volume_of(doubled) == doctest::Approx(0.5));
+  CHECK(mentions(doubled.repairs, "Repeated"));
 }
 
 TEST_CASE("a face inside a volume mesh is left out, unless it is wanted as a crack") {
@@ -81,7 +82,8 @@ TEST_CASE("a face inside a volume mesh is left out, unless it is wanted as a cra
 }
 
 TEST_CASE(
-    "a hexahedron collapsed to a tetrahedron has four faces, but a collapsed face is refused") {
+    "a hexahedron collapsed to a tetrahedron has four faces, but collapsed faces alone are "
+    "refused") {
   const io::TaggedMesh read =
       read_bytes("a.msh", msh_text(bipyramid_nodes, "1 5 0 1 2 3 3 4 4 4 4\n"));
   CHECK(read.mesh.triangle_count() == 4);

@@ -1,0 +1,116 @@
+#include <map>
+
+#include "io/mesh/formats/formats.hpp"
+#include "io/mesh/formats/numbers.hpp"
+#include "io/mesh/text.hpp"
+
+namespace betti::io {
+namespace {
+
+/// The pairs of a code and a value from one code 0 to the next. Of a repeated code, the first.
+struct DxfRecord {
+  std::string type;
+  Scanner start;
+  std::map<Id, std::string_view> values;
+
+  [[nodiscard]] std::string_view text(Id code) const {
+    const auto found = values.find(code);
+    return found == values.end() ? "" : found->second;
+  }
+  [[nodiscard]] Id integer(Id code) const {
+    return values.contains(code) ? start.integer(text(code)) : 0;
+  }
+
+  /// Whether it may be a part of a surface.
+  [[nodiscard]] bool has_faces() const {
+    constexpr Id polygon_or_polyface_mesh = 16 | 64;
+    return type == "3DFACE" || type == "MESH" || type == "3DSOLID" || type == "BODY" ||
+           type == "REGION" || type.ends_with("SURFACE") ||
+           (type == "POLYLINE" && (integer(70) & polygon_or_polyface_mesh) != 0);
+  }
+};
+
+class DxfReader {
+ public:
+  explicit DxfReader(const Scanner& scanner) : scanner_(scanner) {}
+
+  RawMesh read() {
+    if (scanner_.rest().starts_with("AutoCAD Binary DXF")) {
+      scanner_.fail("binary DXF is not supported. Save it as text.");
+    }
+    DxfRecord record{{}, scanner_, {}};
+    while (record.type != "EOF") {
+      const std::string_view code = trimmed(scanner_.line());
+      const auto number = parse_integer(code);
+      if (!number || scanner_.done()) {
+        scanner_.fail_expecting("a group code of DXF and its value, or EOF", code);
+      }
+      const std::string_view value = trimmed(scanner_.line());
+      if (*number == 0) {
+        take(record);
+        record = {upper_case(value), scanner_, {}};
+      } else {
+        record.values.try_emplace(*number, value);
+      }
+    }
+    for (auto& [name, layer] : layers_) {
+      raw_.groups.push_back(std::move(layer));
+    }
+    judge_coordinates(raw_, commas_);
+    return std::move(raw_);
+  }
+
+ private:
+  void take(const DxfRecord& record) {
+    const bool is_on_paper = record.text(67) == "1";
+    if (record.type == "SECTION" || record.type == "ENDSEC") {
+      section_ = upper_case(record.text(2));
+    } else if (section_ == "BLOCKS") {
+      blocks_have_faces_ = blocks_have_faces_ || record.has_faces();
+    } else if (section_ != "ENTITIES" || is_on_paper) {
+      return;
+    } else if (record.type == "3DFACE") {
+      take_face(record);
+    } else if (record.has_faces() || (record.type == "INSERT" && blocks_have_faces_)) {
+      record.start.fail(
+          "the entity " + printable(record.type) +
+          " is not supported. Explode it into 3DFACE entities, or export STL or STEP.");
+    } else {
+      raw_.passed_over.insert(printable(record.type));
+    }
+  }
+
+  void take_face(const DxfRecord& record) {
+    std::vector<Id> corners;
+    for (int k = 0; k < 3 || (k == 3 && record.values.contains(13)); ++k) {
+      const std::string_view z = record.values.contains(30 + k) ? record.text(30 + k) : "0";
+      const std::string text = std::string(record.text(10 + k)) + ' ' +
+                               std::string(record.text(20 + k)) + ' ' + std::string(z);
+      Scanner words({}, text);
+      const Vec3 point = read_point(words, record.start, commas_);
+      // A triangle repeats its third corner.
+      if (k < 3 || point != raw_.nodes.back()) {
+        corners.push_back(std::ssize(raw_.nodes));
+        raw_.nodes.push_back(point);
+      }
+    }
+    const std::string_view name = record.values.contains(8) ? record.text(8) : "0";
+    RawGroup& layer = layers_[upper_case(name)];
+    layer.group.name = as_utf8(name);
+    layer.group.any_case = true;
+    layer.add(raw_, add_face(raw_, std::ssize(raw_.elements) + 1, corners, record.start));
+  }
+
+  Scanner scanner_;
+  std::string section_;
+  bool blocks_have_faces_ = false;
+  int commas_ = 0;
+  std::map<std::string, RawGroup> layers_;
+  RawMesh raw_;
+};
+
+}  // namespace
+
+RawMesh read_dxf(Deck& deck) { return DxfReader(deck.open()).read(); }
+
+}  // namespace betti::io
