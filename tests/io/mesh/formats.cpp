@@ -195,7 +195,7 @@ TEST_CASE("what a reader cannot do is refused by name") {
   check_file_refusal("a.inp", replaced(inp, "1, 4, 1", "1, 4000000000, 1"), {"limit"});
   check_file_refusal("a.inp", inp + "*NGEN\n1, 9\n", {"*NGEN"});
   check_file_refusal("a.bdf", replaced(sample("fields.bdf"), "CORD2C", "CORD1C"), {"system 1"});
-  check_file_refusal("a.xyz", "", {"a.vtk", ".msh"});
+  check_file_refusal("a.xyz", "", {"a.xyz", ".msh"});
   check_refusal([] { read_path("nowhere.msh"); }, {"nowhere.msh"});
 }
 
