@@ -78,10 +78,15 @@ class Session {
       std::perror("betti: error: cannot write to standard output");
       return exit_failed;
     }
+    const std::string kept = done || status_ == BETTI_NOT_CONVERGED ? "" : folder_of_last_step();
     if (status_ == BETTI_CANCELLED) {
-      display_.print_line("betti: interrupted; earlier results are untouched");
+      display_.print_line(kept.empty() ? "betti: interrupted; earlier results are untouched"
+                                       : "betti: interrupted");
     } else if (!done) {
       display_.print_line("betti: error: " + error_);
+    }
+    if (!kept.empty()) {
+      display_.print_line("betti: the results up to the last whole step are in " + kept);
     }
     return exit_status(status_);
   }
@@ -144,6 +149,12 @@ class Session {
       std::printf("%sThe files are in %s\n", digest.c_str(), text("folder").c_str());
     }
     return status_ == BETTI_OK;
+  }
+
+  /// Empty unless a solve has written the files of a crack's growth so far.
+  std::string folder_of_last_step() {
+    const char* folder = "";
+    return betti_get_text(model_, "folder", &folder) == BETTI_OK ? folder : "";
   }
 
   std::string text(const char* name) {

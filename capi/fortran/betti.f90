@@ -3,6 +3,7 @@
 ! The procedures are those of betti.h, which documents them, with these differences:
 ! - nodes, triangles, conditions and list positions count from 1;
 ! - arrays bring their own counts, and have one column per node or triangle: nodes(3, n);
+! - betti_set_mesh takes triangles(3, m), or quadratic ones as triangles(6, m);
 ! - values may be a scalar, a vector or a matrix;
 ! - strings are Fortran's, and their trailing blanks are dropped.
 module betti
@@ -16,7 +17,8 @@ module betti
   integer, parameter, public :: BETTI_GROUPS = 1, BETTI_TRIANGLES = 2, BETTI_NODES = 3
   integer, parameter, public :: BETTI_DISPLACEMENT = 1, BETTI_DISPLACEMENT_X = 2, &
     BETTI_DISPLACEMENT_Y = 3, BETTI_DISPLACEMENT_Z = 4, BETTI_TRACTION = 5, BETTI_PRESSURE = 6, &
-    BETTI_FORCE = 7, BETTI_CRACK = 8
+    BETTI_FORCE = 7, BETTI_CRACK = 8, BETTI_SLIDING = 9, BETTI_SPRING = 10, BETTI_RIGID = 11, &
+    BETTI_MOMENT = 12, BETTI_AT = 13, BETTI_BEARING = 14
   integer, parameter, public :: BETTI_SINGLE_LAYER = 1, BETTI_DOUBLE_LAYER = 2, &
     BETTI_ADJOINT_DOUBLE_LAYER = 3, BETTI_HYPERSINGULAR = 4, BETTI_MASS = 5, &
     BETTI_MASS_TRANSPOSED = 6
@@ -125,14 +127,6 @@ module betti
       type(c_ptr), value :: model, points
       integer(c_size_t), value :: count
     end function
-    integer(c_int) function c_set_mesh(model, n, nodes, m, triangles, tags) &
-        bind(c, name="betti_set_mesh")
-      import
-      type(c_ptr), value :: model, nodes
-      integer(c_size_t), value :: n, m
-      integer(c_int32_t), intent(in) :: triangles(*)
-      integer(c_int32_t), intent(in), optional :: tags(*)
-    end function
     integer(c_int) function c_add_condition(model, entity, count, ids, condition) &
         bind(c, name="betti_add_condition")
       import
@@ -203,6 +197,18 @@ module betti
       type(c_ptr), intent(inout) :: text
     end function
   end interface
+
+  abstract interface
+    integer(c_int) function c_mesh_setter(model, n, nodes, m, triangles, tags) bind(c)
+      import
+      type(c_ptr), value :: model, nodes
+      integer(c_size_t), value :: n, m
+      integer(c_int32_t), intent(in) :: triangles(*)
+      integer(c_int32_t), intent(in), optional :: tags(*)
+    end function
+  end interface
+  procedure(c_mesh_setter), bind(c, name="betti_set_mesh") :: c_set_mesh
+  procedure(c_mesh_setter), bind(c, name="betti_set_quadratic_mesh") :: c_set_quadratic_mesh
 
 contains
 
@@ -319,14 +325,19 @@ contains
     real(c_double), intent(in), contiguous, target :: nodes(:, :)
     integer(c_int32_t), intent(in), contiguous :: triangles(:, :)
     integer(c_int32_t), intent(in), contiguous, optional :: tags(:)
+    procedure(c_mesh_setter), pointer :: set
+    set => c_set_quadratic_mesh
     status = check_shape(model, "nodes", shape(nodes), 3)
-    if (status == BETTI_OK) status = check_shape(model, "triangles", shape(triangles), 3)
+    if (status == BETTI_OK .and. size(triangles, 1) /= 6) then
+      set => c_set_mesh
+      status = check_shape(model, "triangles", shape(triangles), 3)
+    end if
     if (status == BETTI_OK .and. present(tags)) then
       status = check_shape(model, "tags", [size(tags), 1], size(triangles, 2))
     end if
     if (status /= BETTI_OK) return
-    status = c_set_mesh(handle(model), size(nodes, 2, c_size_t), address(nodes), &
-                        size(triangles, 2, c_size_t), triangles, tags)
+    status = set(handle(model), size(nodes, 2, c_size_t), address(nodes), &
+                 size(triangles, 2, c_size_t), triangles, tags)
   end function
 
   integer function betti_add_condition(model, entity, ids, condition) result(status)
@@ -343,9 +354,14 @@ contains
     integer(c_int32_t), intent(in) :: condition
     integer, intent(in) :: quantity
     real(c_double), intent(in), contiguous, target :: values(..)
-    logical :: is_vector
-    is_vector = any(quantity == [BETTI_DISPLACEMENT, BETTI_TRACTION, BETTI_FORCE])
-    status = check_shape(model, "values", shape(values), merge(3, 1, is_vector))
+    integer :: width
+    select case (quantity)
+    case (BETTI_DISPLACEMENT, BETTI_TRACTION, BETTI_FORCE, BETTI_MOMENT, BETTI_AT, BETTI_BEARING)
+      width = 3
+    case default
+      width = merge(2, 1, quantity == BETTI_SPRING)
+    end select
+    status = check_shape(model, "values", shape(values), width)
     if (status /= BETTI_OK) return
     status = c_set_values(handle(model), condition, quantity, size(values, kind=c_size_t), &
                           address(values))
@@ -424,10 +440,11 @@ contains
   pure integer function row_length(name)
     character(*), intent(in) :: name
     select case (name(index(name, ".", back=.true.) + 1:))
-    case ("stress", "corner_stress")
+    case ("stress", "corner_stress", "stress_across")
       row_length = 6
     case ("connectivity", "coordinates", "displacement", "force", "intensity", "moment", &
-          "normal", "point", "principal_stress", "traction")
+          "normal", "point", "principal_stress", "rotation", "traction", "traction_points", &
+          "translation")
       row_length = 3
     case default
       row_length = 0

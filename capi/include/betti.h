@@ -66,11 +66,19 @@ typedef BETTI_ENUM(betti_quantity) {
   BETTI_TRACTION = 5,        /* 3 */
   BETTI_PRESSURE = 6,        /* 1: positive pushes on the solid. */
   BETTI_FORCE = 7,           /* 3, in a single row: a total that is spread evenly. */
-  BETTI_CRACK = 8            /* 1, in a single row: not zero makes the triangles a crack. */
+  BETTI_CRACK = 8,           /* 1, in a single row: not zero makes the triangles a crack. */
+  /* These are the job's keys of the same names, each in a single row. */
+  BETTI_SLIDING = 9,         /* 1: not zero is true. */
+  BETTI_SPRING = 10,         /* 2: normal, tangent */
+  BETTI_RIGID = 11,          /* 1: not zero is true. */
+  BETTI_MOMENT = 12,         /* 3 */
+  BETTI_AT = 13,             /* 3 */
+  BETTI_BEARING = 14         /* 3 */
 } betti_quantity;
 
 /* Galerkin matrices, as rows by columns, with three scalars for each node or triangle. With normals
- * out of the solid, V t = (M/2 + K) u and D u = (M/2 - K)' t. */
+ * out of the solid, V t = (M/2 + K) u and D u = (M/2 - K)' t. A quadratic triangle has three
+ * scalars for each of its three "mesh.traction_points". */
 typedef BETTI_ENUM(betti_operator) {
   BETTI_SINGLE_LAYER = 1,          /* V: triangles by triangles */
   BETTI_DOUBLE_LAYER = 2,          /* K: triangles by nodes */
@@ -140,15 +148,25 @@ BETTI_API betti_status betti_set_mesh(betti_model* model, size_t node_count, con
                                       size_t triangle_count, const int32_t* triangles,
                                       const int32_t* tags);
 
+/* The same with six nodes for each triangle: its corners 0, 1 and 2, then the nodes on its sides
+ * 0-1, 1-2 and 2-0. The mesh has order 2. */
+BETTI_API betti_status betti_set_quadratic_mesh(betti_model* model, size_t node_count,
+                                                const double* nodes, size_t triangle_count,
+                                                const int32_t* triangles, const int32_t* tags);
+
 /* Adds a condition on the listed groups, triangles or nodes of the mesh, as yet without values.
  * Added conditions follow those of the key "boundary", and a later condition replaces an earlier
- * one on the same triangles. `condition` receives its position among the added ones. */
+ * one on the same triangles. `condition` receives its position among the added ones.
+ *
+ * Triangles and nodes are those of "mesh.elements". The keys "accuracy" and "growth" make new
+ * meshes, and so take only conditions on groups, with one row of values. */
 BETTI_API betti_status betti_add_condition(betti_model* model, betti_entity entity, size_t count,
                                            const int32_t* ids, int32_t* condition);
 
 /* Sets or replaces one quantity of an added condition: one row for all of its ids, or one row for
  * each. A count of zero removes the quantity. Loads add up, and a component with a displacement
- * takes none. A triangle takes the mean of loads that are given at nodes. */
+ * takes none. A linear triangle takes the mean of loads that are given at nodes, and a quadratic
+ * one interpolates them. A middle node that is not listed takes the mean of its side's ends. */
 BETTI_API betti_status betti_set_values(betti_model* model, int32_t condition,
                                         betti_quantity quantity, size_t count,
                                         const double* values);
@@ -158,7 +176,8 @@ BETTI_API betti_status betti_remove_conditions(betti_model* model, size_t keep);
 
 /* ---- Work ---- */
 
-/* The assembly is kept, and serves again while only loads, boundary values and probes change. */
+/* The assembly is kept, and serves again while only loads, boundary values and probes change.
+ * If a crack's growth is cancelled or fails, the results and files of its last step remain. */
 BETTI_API betti_status betti_solve(betti_model* model);
 
 /* Multiplies a vector by an operator of the model's mesh, material and domain. It needs no solve.
@@ -178,25 +197,37 @@ BETTI_API betti_status betti_study(betti_model* model, const char* name, int32_t
 
 /* ---- Results, in the caller's numbering ---- */
 
-/* `name` is one of these fields:
- *   "coordinates"     3 per node; it needs no solve
+/* Results give a quadratic element as four flat triangles on its six nodes. They are on the last
+ * mesh if "accuracy" or "growth" has made new ones. The second sides of interfaces and the further
+ * nodes of cracks' mouths follow the caller's triangles and nodes. So ask for counts after the
+ * solve.
+ *
+ * `name` is one of these fields:
+ *   "coordinates"     3 per node; without results, those of the job's mesh
  *   "displacement"    3 per node; on a crack, the jump
  *   "traction"        3 per triangle
  *   "normal"          3 per triangle, out of the solid
  *   "stress"          6 per triangle, at its centroid
  *   "corner_stress"   6 per corner of each triangle
+ *   "von_mises_error" 1 per triangle: the greatest estimate at its corners, as a stress
+ *   "face"            1 per triangle
+ *   "material"        1 per triangle: a position in the summary's "materials"
  *   "points.NAME.F"   per point of that line or plane; F is point, displacement or stress
- *   "fronts.N.F"      3 per point on the front of crack N; F is point or intensity (K1, K2, K3)
- * or the dotted key of numbers in the summary: "strain_energy", "probes.0.stress". Leave out a
- * position to get all of them: "probes.stress", "boundary.force". "boundary" lists the job's
- * conditions and then the added ones; "added" lists those alone, so "added.N.force" is the force on
- * the condition N of betti_add_condition. What is unknown, such as the stress outside the solid, is
- * NaN. */
+ *   "fronts.N.F"      per point on the front of crack N; F is point, intensity (K1, K2, K3), error
+ *                     (of those three) or J
+ *   "growth.steps.S.fronts.N.F"   the same after step S
+ *   "cases.C.X"       any X of those above, in load case C
+ *   "mesh.F"          the job's own mesh, with or without results; F is coordinates, elements (3 or
+ * 6 nodes each) or traction_points (1 or 3 for each element) or the dotted key of numbers in the
+ * summary: "strain_energy", "probes.0.stress". Leave out a position to get all of them:
+ * "probes.stress", "boundary.force". "boundary" lists the job's conditions and then the added ones;
+ * "added" lists those alone, so "added.N.force" is the force on the condition N of
+ * betti_add_condition. What is unknown, such as the stress outside the solid, is NaN. */
 BETTI_API betti_status betti_get_count(betti_model* model, const char* name, size_t* count);
 BETTI_API betti_status betti_get(betti_model* model, const char* name, size_t capacity,
                                  double* values);
 
-/* The three nodes of each triangle, which matter when the mesh came from a file. It needs no solve,
+/* The three nodes of each triangle, as they go with "coordinates". It needs no solve,
  * and betti_get_count gives its count under the name "connectivity". */
 BETTI_API betti_status betti_get_connectivity(betti_model* model, size_t capacity, int32_t* nodes);
 

@@ -111,6 +111,15 @@ betti_status copy_values(betti_model* handle, const char* name, std::size_t capa
   });
 }
 
+betti_status set_mesh(betti_model* handle, int order, size_t node_count, const double* nodes,
+                      size_t triangle_count, const int32_t* triangles, const int32_t* tags) {
+  return guarded(handle, [&](Model& model) {
+    model.set_mesh(order, host_array(nodes, node_count, 3, "nodes"),
+                   host_array(triangles, triangle_count, order == 1 ? 3 : 6, "triangles"),
+                   host_array(tags, tags != nullptr ? triangle_count : 0, 1, "triangles"));
+  });
+}
+
 const char* or_empty(const char* text) { return text != nullptr ? text : ""; }
 
 }  // namespace
@@ -207,11 +216,13 @@ betti_status betti_set_probes(betti_model* model, size_t point_count, const doub
 
 betti_status betti_set_mesh(betti_model* model, size_t node_count, const double* nodes,
                             size_t triangle_count, const int32_t* triangles, const int32_t* tags) {
-  return guarded(model, [&](Model& m) {
-    m.set_mesh(host_array(nodes, node_count, 3, "nodes"),
-               host_array(triangles, triangle_count, 3, "triangles"),
-               host_array(tags, tags != nullptr ? triangle_count : 0, 1, "triangles"));
-  });
+  return capi::set_mesh(model, 1, node_count, nodes, triangle_count, triangles, tags);
+}
+
+betti_status betti_set_quadratic_mesh(betti_model* model, size_t node_count, const double* nodes,
+                                      size_t triangle_count, const int32_t* triangles,
+                                      const int32_t* tags) {
+  return capi::set_mesh(model, 2, node_count, nodes, triangle_count, triangles, tags);
 }
 
 betti_status betti_add_condition(betti_model* model, betti_entity entity, size_t count,

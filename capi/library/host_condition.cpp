@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <memory>
 
 #include "capi/library/arrays.hpp"
+#include "elements/shapes.hpp"
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"
 
@@ -22,6 +24,52 @@ struct HostCondition::Table {
       throw std::logic_error("a condition was asked for a value where it does not hold");
     }
     return values[found - indices.begin()];
+  }
+
+  /// A middle node without a value takes the mean of its side's ends.
+  void fill_middles(const geometry::Mesh& mesh, const std::vector<int>& triangles) {
+    std::map<int, double> all;
+    for (std::size_t i = 0; i < indices.size(); ++i) {
+      all.emplace(indices[i], values[i]);
+    }
+    for (const int t : triangles) {
+      const geometry::TriangleNodes nodes = mesh.nodes_of(t);
+      for (int side = 0; side < nodes.count - 3; ++side) {
+        all.emplace(nodes[3 + side], (at(nodes[side]) + at(nodes[(side + 1) % 3])) / 2);
+      }
+    }
+    *this = {};
+    for (const auto& [index, value] : all) {
+      indices.push_back(index);
+      values.push_back(value);
+    }
+  }
+};
+
+/// A value that depends on the numbers of one mesh.
+struct HostCondition::Tabled {
+  engine::Value value;
+
+  double operator()(const engine::Site& site) const { return value(site); }
+};
+
+/// A load at the nodes of quadratic triangles.
+struct HostCondition::Interpolated {
+  std::shared_ptr<const geometry::Mesh> mesh;
+  std::shared_ptr<const Table> at_nodes;
+
+  double operator()(const engine::Site& site) const {
+    // The point's coordinates are those of its projection on the plane of the corners.
+    const auto [a, b, c] = mesh->corners(site.triangle);
+    const Vec3 across = cross(b - a, c - a);
+    const Vec3 dual = across / dot(across, across);
+    const elements::NodeValues shapes = elements::node_shapes(
+        2, {dot(cross(site.point - a, c - a), dual), dot(cross(b - a, site.point - a), dual)});
+    double value = 0;
+    for (int place = 0; const int node : mesh->nodes_of(site.triangle)) {
+      value += shapes[place++] * at_nodes->at(node);
+    }
+    return value;
   }
 };
 
@@ -52,7 +100,9 @@ void HostCondition::select_by_nodes(const geometry::Mesh& mesh) {
     const geometry::Triangle& corners = mesh.triangles[t];
     if (listed[corners[0]] && listed[corners[1]] && listed[corners[2]]) {
       condition_.triangles.push_back(t);
-      used[corners[0]] = used[corners[1]] = used[corners[2]] = true;
+      for (const int node : mesh.nodes_of(t)) {
+        used[node] = true;
+      }
     }
   }
   for (const Place& place : places_) {
@@ -94,17 +144,45 @@ void HostCondition::set(const geometry::Mesh& mesh, betti_quantity quantity,
     case BETTI_PRESSURE:
       condition_.pressure = scalar(true);
       return;
-    case BETTI_FORCE:
-      check_count(values, 3, true);
-      condition_.force =
-          values.empty() ? std::nullopt : std::optional<Vec3>({values[0], values[1], values[2]});
-      return;
-    case BETTI_CRACK:
-      check_count(values, 1, true);
-      condition_.crack = !values.empty() && values[0] != 0;
-      return;
+    default:
+      set_single(quantity, values);
   }
-  throw Misuse(fmt::format("{} is not a betti_quantity", static_cast<int>(quantity)));
+}
+
+void HostCondition::set_single(betti_quantity quantity, std::span<const double> values) {
+  const auto is_given = [&](std::size_t width) {
+    check_count(values, width, true);
+    return !values.empty();
+  };
+  const std::map<betti_quantity, std::optional<Vec3>*> vectors{
+      {BETTI_FORCE, &condition_.force},
+      {BETTI_MOMENT, &condition_.moment},
+      {BETTI_AT, &condition_.at},
+      {BETTI_BEARING, &condition_.bearing}};
+  const std::map<betti_quantity, bool*> flags{{BETTI_CRACK, &condition_.crack},
+                                              {BETTI_SLIDING, &condition_.sliding},
+                                              {BETTI_RIGID, &condition_.rigid}};
+  if (vectors.contains(quantity)) {
+    *vectors.at(quantity) =
+        is_given(3) ? std::optional<Vec3>({values[0], values[1], values[2]}) : std::nullopt;
+  } else if (flags.contains(quantity)) {
+    *flags.at(quantity) = is_given(1) && values[0] != 0;
+  } else if (quantity == BETTI_SPRING) {
+    condition_.spring =
+        is_given(2) ? std::optional<engine::Stiffness>({values[0], values[1]}) : std::nullopt;
+  } else {
+    throw Misuse(fmt::format("{} is not a betti_quantity", static_cast<int>(quantity)));
+  }
+}
+
+io::AddedCondition HostCondition::added() const {
+  const auto is_tabled = [](const engine::Value& value) {
+    return value.target<Tabled>() != nullptr;
+  };
+  const bool varies = std::ranges::any_of(condition_.displacement, is_tabled) ||
+                      std::ranges::any_of(condition_.traction, is_tabled) ||
+                      is_tabled(condition_.pressure);
+  return {condition_, varies ? "" : selector_};
 }
 
 void HostCondition::check_count(std::span<const double> values, std::size_t width,
@@ -128,7 +206,13 @@ engine::Value HostCondition::component(const geometry::Mesh& mesh, std::span<con
     return [value = values[column]](const engine::Site&) { return value; };
   }
   Table given = table(places_, values.subspan(column), width, on_nodes_ ? "node" : "triangle");
-  if (is_load && on_nodes_) {
+  if (on_nodes_ && mesh.order() == 2) {
+    given.fill_middles(mesh, condition_.triangles);
+    if (is_load) {
+      return Tabled{Interpolated{std::make_shared<geometry::Mesh>(mesh),
+                                 std::make_shared<Table>(std::move(given))}};
+    }
+  } else if (is_load && on_nodes_) {
     Table means{condition_.triangles, {}};
     for (const int t : condition_.triangles) {
       const geometry::Triangle& corners = mesh.triangles[t];
@@ -139,16 +223,17 @@ engine::Value HostCondition::component(const geometry::Mesh& mesh, std::span<con
   } else if (!is_load && !on_nodes_) {
     std::vector<Place> corners;
     for (const Place& place : places_) {
-      for (const int node : mesh.triangles[place.index]) {
+      for (const int node : mesh.nodes_of(place.index)) {
         corners.push_back({node, place.row});
       }
     }
     std::ranges::sort(corners);
     given = table(corners, values.subspan(column), width, "node");
   }
-  return [shared = std::make_shared<Table>(std::move(given)), is_load](const engine::Site& site) {
+  const auto shared = std::make_shared<Table>(std::move(given));
+  return Tabled{[shared, is_load](const engine::Site& site) {
     return shared->at(is_load ? site.triangle : site.node);
-  };
+  }};
 }
 
 HostCondition::Table HostCondition::table(const std::vector<Place>& places,

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/problem.hpp"
+#include "io/job/job.hpp"
 
 namespace betti::capi {
 
@@ -29,12 +29,18 @@ class HostCondition {
   /// `mesh` is the constructor's.
   void set(const geometry::Mesh& mesh, betti_quantity quantity, std::span<const double> values);
 
-  [[nodiscard]] const engine::Condition& condition() const { return condition_; }
+  /// The JSON of an "on" key that finds the same places on any mesh of the job.
+  void set_selector(std::string selector) { selector_ = std::move(selector); }
+
+  [[nodiscard]] io::AddedCondition added() const;
 
  private:
   struct Table;
+  struct Tabled;
+  struct Interpolated;
 
   void select_by_nodes(const geometry::Mesh& mesh);
+  void set_single(betti_quantity quantity, std::span<const double> values);
   void check_count(std::span<const double> values, std::size_t width, bool is_single) const;
   [[nodiscard]] engine::Value component(const geometry::Mesh& mesh, std::span<const double> values,
                                         std::size_t width, std::size_t column, bool is_load) const;
@@ -42,6 +48,7 @@ class HostCondition {
                             std::size_t stride, const char* kind) const;
 
   engine::Condition condition_;
+  std::string selector_;
   std::vector<Place> places_;  ///< Sorted.
   std::size_t row_count_ = 0;
   bool on_nodes_;

@@ -30,7 +30,7 @@ class Model {
   void set(std::string_view key, std::string_view json);
   void set_material(double young, double poisson);
   void set_probes(std::span<const double> points);
-  void set_mesh(std::span<const double> nodes, std::span<const std::int32_t> triangles,
+  void set_mesh(int order, std::span<const double> nodes, std::span<const std::int32_t> triangles,
                 std::span<const std::int32_t> tags);
   int add_condition(betti_entity entity, std::span<const std::int32_t> ids);
   void set_values(std::int32_t condition, betti_quantity quantity, std::span<const double> values);
@@ -42,6 +42,7 @@ class Model {
   void inspect(const char* path, std::string& text);
   std::string study(const char* name, int max_level);
 
+  /// The job's first mesh, on which the host relies from now on.
   const geometry::Mesh& mesh();
   std::vector<double> values(std::string_view name);
   [[nodiscard]] const Solution& solution() const;
@@ -56,6 +57,7 @@ class Model {
   engine::Problem problem();
   engine::Solver& solver();
   void solve_and_write();
+  void keep_and_write(Solution next);
 
   HostLink host_;
   int threads_ = 0;

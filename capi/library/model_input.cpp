@@ -1,6 +1,6 @@
 // The calls of a Model that describe its job.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -86,12 +86,15 @@ void Model::set_probes(std::span<const double> points) {
   set("probes", fmt::format("[{}]", list));
 }
 
-void Model::set_mesh(std::span<const double> nodes, std::span<const std::int32_t> triangles,
-                     std::span<const std::int32_t> tags) {
+void Model::set_mesh(int order, std::span<const double> nodes,
+                     std::span<const std::int32_t> triangles, std::span<const std::int32_t> tags) {
   geometry::Mesh surface{to_vectors(nodes, base_, "nodes"), {}};
-  const std::vector<int> corners = to_indices(triangles, surface.node_count(), base_, "node");
-  for (std::size_t i = 0; i < corners.size(); i += 3) {
-    surface.triangles.push_back({corners[i], corners[i + 1], corners[i + 2]});
+  const std::vector<int> listed = to_indices(triangles, surface.node_count(), base_, "node");
+  for (std::size_t i = 0; i < listed.size(); i += order == 1 ? 3 : 6) {
+    surface.triangles.push_back({listed[i], listed[i + 1], listed[i + 2]});
+    if (order == 2) {
+      surface.middles.push_back({listed[i + 3], listed[i + 4], listed[i + 5]});
+    }
   }
   in_arena([&] { job_.set_mesh(io::mesh_from_arrays(std::move(surface), tags)); });
   mesh_ = nullptr;
@@ -100,6 +103,7 @@ void Model::set_mesh(std::span<const double> nodes, std::span<const std::int32_t
 
 const geometry::Mesh& Model::mesh() {
   if (mesh_ == nullptr) {
+    job_.keep_mesh();
     in_arena([&] { mesh_ = &job_.mesh(host_.control()).mesh; });
     conditions_fit_mesh_ = mesh_->triangles == triangles_of_conditions_;
   }
@@ -143,6 +147,9 @@ int Model::add_condition(betti_entity entity, std::span<const std::int32_t> ids)
   const int position = static_cast<int>(conditions_.size()) + base_;
   conditions_.emplace_back(fmt::format("added condition {}", position), surface, std::move(places),
                            on_nodes, base_);
+  if (entity == BETTI_GROUPS) {
+    conditions_.back().set_selector(fmt::format("[{}]", fmt::join(ids, ",")));
+  }
   job_changed();
   return position;
 }

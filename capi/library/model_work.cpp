@@ -7,8 +7,11 @@
 #include <algorithm>
 
 #include "capi/library/arrays.hpp"
+#include "capi/library/fields.hpp"
 #include "capi/library/files.hpp"
+#include "capi/library/keys.hpp"
 #include "capi/library/model.hpp"
+#include "elements/shapes.hpp"
 #include "io/job/inspect.hpp"
 #include "io/results/result_files.hpp"
 #include "io/study/study.hpp"
@@ -36,10 +39,12 @@ engine::BoundaryOperator operator_of(betti_operator which) {
 }
 
 void check_length(std::size_t length, const geometry::Mesh& mesh, bool per_node, const char* name) {
-  const std::size_t wanted = 3 * (per_node ? mesh.nodes.size() : mesh.triangles.size());
+  const std::size_t tractions = elements::traction_count(mesh.order()) * mesh.triangles.size();
+  const std::size_t wanted = 3 * (per_node ? mesh.nodes.size() : tractions);
+  const char* traction = mesh.order() == 1 ? "triangle" : "of a triangle's three traction points";
   if (length != wanted) {
     throw Misuse(fmt::format("the {} of this operator has {} values, three for each {}, not {}",
-                             name, wanted, per_node ? "node" : "triangle", length));
+                             name, wanted, per_node ? "node" : traction, length));
   }
 }
 
@@ -72,12 +77,16 @@ engine::Solver& Model::solver() {
 }
 
 engine::Problem Model::problem() {
-  engine::Problem whole;
-  in_arena([&] { whole = job_.problem(host_.control()); });
-  mesh_of_conditions();
-  for (const HostCondition& added : conditions_) {
-    whole.conditions.push_back(added.condition());
+  if (!conditions_.empty()) {
+    mesh_of_conditions();
   }
+  std::vector<io::AddedCondition> added;
+  added.reserve(conditions_.size());
+  for (const HostCondition& condition : conditions_) {
+    added.push_back(condition.added());
+  }
+  engine::Problem whole;
+  in_arena([&] { whole = job_.problem(host_.control(), added); });
   return whole;
 }
 
@@ -95,7 +104,7 @@ void Model::solve() {
 
 void Model::solve_and_write() {
   const engine::Stopwatch watch;
-  const engine::Control control = host_.control();
+  engine::Control control = host_.control();
   if (!output_folder_.empty()) {
     io::check_output_folder(output_folder_);
   }
@@ -106,19 +115,30 @@ void Model::solve_and_write() {
                 job_.warnings(), thread_count(), watch.seconds()};
   control.say(fmt::format("The mesh has {} triangles and {} nodes.",
                           next.problem.mesh.triangle_count(), next.problem.mesh.node_count()));
-  next.results = solver().solve(next.problem, control);
-  next.facts.total_seconds = watch.seconds();
+  const auto keep = [&](Solution solved, engine::Results results) {
+    solved.results = std::move(results);
+    solved.facts.total_seconds = watch.seconds();
+    keep_and_write(std::move(solved));
+  };
+  control.checkpoint = [&](const engine::Results& so_far) { keep(next, so_far); };
+  engine::Results results = solver().solve(next.problem, control);
+  keep(std::move(next), std::move(results));
+}
 
-  // The results can be read even if their files cannot be written.
+void Model::keep_and_write(Solution next) {
+  // The results can be read even if their files cannot be written. Those of the last step remain.
+  next.folder = solution_ ? solution_->folder : "";
   Solution& solved = solution_.emplace(std::move(next));
-  if (!output_folder_.empty()) {
-    in_arena([&] {
-      const io::WrittenResults written = io::write_results(output_folder_, solved.run(), control);
-      solved.folder = written.folder;
-      solved.facts.writing_seconds = written.seconds;
-    });
-    remove_defect_file(output_folder_);
+  if (output_folder_.empty()) {
+    return;
   }
+  in_arena([&] {
+    const io::WrittenResults written =
+        io::write_results(output_folder_, solved.run(), host_.control());
+    solved.folder = written.folder;
+    solved.facts.writing_seconds = written.seconds;
+  });
+  remove_defect_file(output_folder_);
 }
 
 void Model::apply(betti_operator which, std::span<const double> input, std::span<double> output) {
@@ -160,19 +180,14 @@ std::string Model::study(const char* name, int max_level) {
 }
 
 std::vector<double> Model::values(std::string_view name) {
-  if (name == "coordinates") {
-    return flattened(mesh().nodes);
-  }
-  if (name != "connectivity") {
-    return solution().values(name, base_);
-  }
-  std::vector<double> corners;
-  for (const geometry::Triangle& triangle : mesh().triangles) {
-    for (const int node : triangle) {
-      corners.push_back(node + base_);
+  const std::vector<std::string> steps = key_steps(name);
+  const bool is_of_mesh = name == "coordinates" || name == "connectivity";
+  if (steps.front() == "mesh" || (is_of_mesh && !solution_)) {
+    if (std::optional<Values> found = mesh_field(mesh(), steps, base_)) {
+      return std::move(*found);
     }
   }
-  return corners;
+  return solution().values(name, base_);
 }
 
 const Solution& Model::solution() const {

@@ -40,17 +40,21 @@ struct Job::State {
     }
   }
 
+  [[nodiscard]] bool leaves_mesh_open() const {
+    const Entry root(document);
+    const MeshSettings settings = read_mesh_settings(root);
+    return !mesh.is_hosts() && source_kind(settings.file) == SourceKind::cad && !settings.size &&
+           !settings.order && settings.refine == 0 && !needs_linear_triangles(root);
+  }
+
   [[nodiscard]] std::optional<double> accuracy() const {
     const Entry root(document);
     if (root.find("accuracy")) {
       return read_accuracy(root);
     }
-    const MeshSettings settings = read_mesh_settings(root);
-    const bool is_open = !mesh.is_hosts() && source_kind(settings.file) == SourceKind::cad &&
-                         !settings.size && !settings.order && settings.refine == 0 &&
-                         !needs_linear_triangles(root);
-    const bool is_cracked = !root.items_at("cracks").empty() && settings.order != 1;
-    return is_open || is_cracked ? std::optional(default_accuracy) : std::nullopt;
+    const bool is_cracked = !root.items_at("cracks").empty() && read_mesh_settings(root).order != 1;
+    return is_cracked || (leaves_mesh_open() && !keeps_mesh) ? std::optional(default_accuracy)
+                                                             : std::nullopt;
   }
 
   const TaggedMesh& tagged_mesh(const engine::Control& control) {
@@ -67,6 +71,21 @@ struct Job::State {
     }
   }
 
+  void append_added(const TaggedMesh& tagged, engine::Problem& problem) const {
+    for (const auto& [condition, selector] : added) {
+      problem.conditions.push_back(condition);
+      if (!selector.empty()) {
+        const Document on = parse_fragment(selector);
+        problem.conditions.back().triangles = Selector(Entry(on, "on")).triangles(tagged);
+      } else if (problem.accuracy || problem.growth) {
+        throw geometry::InputError(fmt::format(
+            "{} is tied to the triangles or nodes of one mesh, but \"{}\" makes new meshes. Add it "
+            "on groups, with one row of values for all of them.",
+            condition.label, problem.growth ? "growth" : "accuracy"));
+      }
+    }
+  }
+
   /// Without `remesh`.
   engine::Problem problem(const engine::Control& control) {
     Settings settings = read_settings(Entry(document));
@@ -80,6 +99,12 @@ struct Job::State {
     problem.mesh = tagged.mesh;
     problem.face_of_triangle = tagged.face_of_triangle;
     problem.accuracy = accuracy();
+    append_added(tagged, problem);
+    if (!problem.accuracy && leaves_mesh_open()) {
+      caveats.emplace(
+          "The mesh was read or given conditions before the solve, so Betti has kept it, with "
+          "linear triangles. Set \"accuracy\" to have it refined, or mesh.size to choose it.");
+    }
     return std::move(problem);
   }
 
@@ -105,6 +130,8 @@ struct Job::State {
   std::vector<std::string> text_warnings;
   std::set<std::string> caveats;  ///< Of the groups that the last problem selected.
   JobMesh mesh;
+  bool keeps_mesh = false;
+  std::vector<AddedCondition> added;
   Grading grading;
   std::optional<ShapeRule> shape;  ///< Set by `adapt`.
 };
@@ -163,6 +190,8 @@ void Job::stop_adapting() {
 
 std::optional<double> Job::accuracy() const { return state_->accuracy(); }
 
+void Job::keep_mesh() { state_->keeps_mesh = true; }
+
 const TaggedMesh& Job::mesh(const engine::Control& control) { return state_->tagged_mesh(control); }
 
 std::vector<int> Job::select(std::string_view selector, const engine::Control& control) {
@@ -170,7 +199,8 @@ std::vector<int> Job::select(std::string_view selector, const engine::Control& c
   return Selector(Entry(document, "on")).triangles(mesh(control));
 }
 
-engine::Problem Job::problem(const engine::Control& control) {
+engine::Problem Job::problem(const engine::Control& control, std::vector<AddedCondition> added) {
+  state_->added = std::move(added);
   engine::Problem problem = state_->problem(control);
   if (problem.accuracy || problem.growth) {
     problem.remesh = State::Remesh{std::make_shared<State>(*state_)};

@@ -11,6 +11,14 @@
 
 namespace betti::io {
 
+/// A condition from outside the JSON document. It follows those of "boundary".
+struct AddedCondition {
+  engine::Condition condition;
+  /// The JSON of an "on" key that finds its triangles on any mesh. If this is empty, it has its
+  /// triangles and values on the job's first mesh only, and a job that needs others is refused.
+  std::string selector;
+};
+
 /// A job's JSON document, and its mesh once that is read. Every call throws InputError for what it
 /// refuses, and then leaves the job as it was. Keys and values are checked as they come in; what is
 /// missing or does not fit the mesh is found by `problem`.
@@ -47,13 +55,16 @@ class Job {
   /// Its own, or the default of a job that leaves its mesh open or has "cracks". With one, the mesh
   /// is left to Betti, as by `adapt`.
   [[nodiscard]] std::optional<double> accuracy() const;
+  /// For a host that relies on the mesh before the solve: a CAD file gets no default accuracy.
+  void keep_mesh();
 
   /// The mesh, scaled and refined. It is made again only if the "mesh" key or `adapt` changes it.
   const TaggedMesh& mesh(const engine::Control& control = {});
   /// The triangles of a selector, given as the JSON of an "on" key; ascending, and never none.
   std::vector<int> select(std::string_view selector, const engine::Control& control = {});
   /// Stands alone: it stays valid when the job changes or ends.
-  engine::Problem problem(const engine::Control& control = {});
+  engine::Problem problem(const engine::Control& control = {},
+                          std::vector<AddedCondition> added = {});
 
   /// For the summary, after `mesh` or `problem`: what was repaired, and doubts about the input.
   [[nodiscard]] std::vector<std::string> repairs() const;

@@ -1,8 +1,26 @@
 #include "io/results/csv.hpp"
 
+#include <fmt/core.h>
+
 #include <charconv>
 
 namespace betti::io {
+namespace {
+
+constexpr const char* front_columns =
+    "front,arc_length,x,y,z,K1,K2,K3,K1_error,K2_error,K3_error,J\n";
+
+/// Each row begins with `lead`.
+void append_front(std::string& text, std::string_view lead, const engine::CrackResult& crack) {
+  for (const engine::FrontPoint& at : crack.front) {
+    text += fmt::format("{}{},", lead, at.front);
+    append_csv_numbers(text, std::array{at.arc_length, at.point.x, at.point.y, at.point.z,
+                                        at.intensity[0], at.intensity[1], at.intensity[2],
+                                        at.error[0], at.error[1], at.error[2], at.release_rate});
+  }
+}
+
+}  // namespace
 
 void append_csv_numbers(std::string& text, std::span<const double> numbers) {
   std::array<char, 32> digits{};
@@ -31,11 +49,27 @@ std::string grid_csv(const PointFields& fields) {
 }
 
 std::string crack_csv(const engine::CrackResult& crack) {
-  std::string text = "front,arc_length,x,y,z,K1,K2,K3\n";
-  for (const engine::FrontPoint& at : crack.front) {
-    text += std::to_string(at.front) + ",";
-    append_csv_numbers(text, std::array{at.arc_length, at.point.x, at.point.y, at.point.z,
-                                        at.intensity[0], at.intensity[1], at.intensity[2]});
+  std::string text = front_columns;
+  append_front(text, "", crack);
+  return text;
+}
+
+std::string growth_csv(const engine::GrowthResult& growth) {
+  std::string text = "step,cycles,extension,max_K_range,kink_degrees\n";
+  for (int number = 0; const engine::GrowthStep& step : growth.steps) {
+    text += std::to_string(number++) + ",";
+    append_csv_numbers(text,
+                       std::array{step.cycles, step.extension, step.max_range, step.kink_degrees});
+  }
+  return text;
+}
+
+std::string growth_fronts_csv(const engine::GrowthResult& growth) {
+  std::string text = std::string("step,crack,") + front_columns;
+  for (std::size_t step = 0; step < growth.steps.size(); ++step) {
+    for (int index = 0; const engine::CrackResult& crack : growth.steps[step].cracks) {
+      append_front(text, fmt::format("{},{},", step, index++), crack);
+    }
   }
   return text;
 }

@@ -16,6 +16,11 @@ void append_csv_numbers(std::string& text, std::span<const double> numbers);
 std::string grid_csv(const PointFields& fields);
 std::string crack_csv(const engine::CrackResult& crack);
 
+/// A row per step.
+std::string growth_csv(const engine::GrowthResult& growth);
+/// The rows of `crack_csv`, for each crack of each step.
+std::string growth_fronts_csv(const engine::GrowthResult& growth);
+
 inline std::string crack_file_name(std::size_t index) {
   return "crack-" + std::to_string(index) + ".csv";
 }

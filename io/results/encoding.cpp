@@ -4,6 +4,8 @@
 #include <array>
 #include <cstdint>
 
+#include "io/mesh/text.hpp"
+
 namespace betti::io {
 namespace {
 
@@ -99,6 +101,15 @@ std::string file_name_part(std::string_view text) {
     text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return result;
+}
+
+void FileStems::add(std::string_view prefix, std::string_view name) {
+  const std::string number = std::to_string(stems_.size());
+  std::string stem = std::string(prefix) + (name.empty() ? number : file_name_part(name));
+  while (!taken_.insert(upper_case(stem)).second) {
+    stem += "-" + number;
+  }
+  stems_.push_back(stem);
 }
 
 std::string with_commas(std::size_t count) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -27,6 +28,18 @@ std::string markup_text(std::string_view text);
 
 /// A short part of a file name: letters, digits, '-' and '_'.
 std::string file_name_part(std::string_view text);
+
+/// Stems of file names that differ, even where letter case is ignored.
+class FileStems {
+ public:
+  /// Its position among the stems stands in for an empty name, and tells equal ones apart.
+  void add(std::string_view prefix, std::string_view name);
+  [[nodiscard]] const std::vector<std::string>& all() const { return stems_; }
+
+ private:
+  std::vector<std::string> stems_;
+  std::set<std::string> taken_;
+};
 
 /// 16824 becomes "16,824", in any locale.
 std::string with_commas(std::size_t count);

@@ -10,7 +10,7 @@
 namespace betti::io {
 namespace {
 
-constexpr int gmsh_view_count = 6;
+constexpr int gmsh_view_count = 7;
 
 /// One record per item: its number, from 1, and the bytes of `value(index)`.
 template <class Value>
@@ -62,7 +62,7 @@ std::string gmsh_view(const engine::Results& results, const PointFields& fields)
   const std::size_t points = fields.points.size();
   const std::size_t triangles = results.traction.size();
   std::string text;
-  text.reserve(1024 + 172 * points + 52 * triangles);
+  text.reserve(1024 + 184 * points + 52 * triangles);
   append_gmsh_mesh(text, results, fields);
   append_view(text, "NodeData", "von Mises stress", points,
               [&](int i) { return fields.von_mises[i]; });
@@ -78,6 +78,8 @@ std::string gmsh_view(const engine::Results& results, const PointFields& fields)
     const kernels::Symmetric& s = fields.stress[i];
     return std::array{s[0], s[3], s[5], s[3], s[1], s[4], s[5], s[4], s[2]};
   });
+  append_view(text, "NodeData", "error of von Mises stress", points,
+              [&](int i) { return results.stress_error[i]; });
   return text;
 }
 

@@ -1,23 +1,10 @@
 #include "io/results/grids.hpp"
 
 #include <algorithm>
-#include <set>
 
 #include "io/results/encoding.hpp"
 
 namespace betti::io {
-namespace {
-
-std::string ascii_lower_case(std::string text) {
-  for (char& c : text) {
-    if (c >= 'A' && c <= 'Z') {
-      c = static_cast<char>(c - 'A' + 'a');
-    }
-  }
-  return text;
-}
-
-}  // namespace
 
 std::vector<std::array<int, 2>> line_segments(const engine::GridResult& line) {
   std::vector<std::array<int, 2>> segments;
@@ -51,18 +38,11 @@ std::vector<geometry::Triangle> plane_triangles(const engine::GridResult& plane,
 }
 
 std::vector<std::string> grid_file_stems(const std::vector<engine::GridResult>& grids) {
-  std::vector<std::string> stems;
-  std::set<std::string> taken;
+  FileStems stems;
   for (const engine::GridResult& result : grids) {
-    const std::string number = std::to_string(stems.size());
-    std::string stem = is_line(result.grid) ? "line-" : "plane-";
-    stem += result.grid.name.empty() ? number : file_name_part(result.grid.name);
-    while (!taken.insert(ascii_lower_case(stem)).second) {
-      stem += "-" + number;
-    }
-    stems.push_back(stem);
+    stems.add(is_line(result.grid) ? "line-" : "plane-", result.grid.name);
   }
-  return stems;
+  return stems.all();
 }
 
 }  // namespace betti::io

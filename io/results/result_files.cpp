@@ -1,6 +1,7 @@
 #include "io/results/result_files.hpp"
 
 #include "io/results/csv.hpp"
+#include "io/results/encoding.hpp"
 #include "io/results/gmsh_view.hpp"
 #include "io/results/grids.hpp"
 #include "io/results/report.hpp"
@@ -23,25 +24,43 @@ bool has_results_to_keep(const std::string& folder) {
                          : earlier != failed;
 }
 
-void add_field_files(FileSet& files, const engine::Results& results,
-                     const engine::Control& control) {
+/// Their names begin with `prefix`.
+void add_case_files(FileSet& files, const std::string& prefix, const engine::Results& results,
+                    const engine::Control& control) {
   const PointFields surface = surface_fields(results);
-  files.add(surface_file, surface_vtu(results, surface));
-  control.report("writing", 0.4);
-  files.add("view.msh", gmsh_view(results, surface));
-  files.add("view.msh.opt", gmsh_view_options(results));
-  control.report("writing", 0.6);
+  files.add(prefix + surface_file, surface_vtu(results, surface));
+  control.check();
+  files.add(prefix + "view.msh", gmsh_view(results, surface));
+  files.add(prefix + "view.msh.opt", gmsh_view_options(results));
 
   const std::vector<std::string> stems = grid_file_stems(results.grids);
   for (std::size_t i = 0; i < stems.size(); ++i) {
-    const PointFields fields = grid_fields(results.grids[i]);
-    files.add(stems[i] + ".vtu", grid_vtu(results.grids[i], fields));
-    files.add(stems[i] + ".csv", grid_csv(fields));
     control.check();
+    const PointFields fields = grid_fields(results.grids[i]);
+    files.add(prefix + stems[i] + ".vtu", grid_vtu(results.grids[i], fields));
+    files.add(prefix + stems[i] + ".csv", grid_csv(fields));
   }
   for (std::size_t i = 0; i < results.cracks.size(); ++i) {
-    files.add(crack_file_name(i), crack_csv(results.cracks[i]));
+    files.add(prefix + crack_file_name(i), crack_csv(results.cracks[i]));
   }
+}
+
+void add_field_files(FileSet& files, const engine::Results& results,
+                     const engine::Control& control) {
+  add_case_files(files, "", results, control);
+  FileStems stems;
+  for (const engine::Results& load_case : results.cases) {
+    control.report("writing", 0.6 * static_cast<double>(stems.all().size() + 1) /
+                                  static_cast<double>(results.cases.size() + 1));
+    stems.add("case-", load_case.name);
+    // No stem has a dot, so the files of two cases cannot meet.
+    add_case_files(files, stems.all().back() + ".", load_case, control);
+  }
+  if (results.growth) {
+    files.add("growth.csv", growth_csv(*results.growth));
+    files.add("growth-fronts.csv", growth_fronts_csv(*results.growth));
+  }
+  control.report("writing", 0.6);
 }
 
 }  // namespace

@@ -106,6 +106,9 @@ Document summary_document(const Run& run) {
   summary["peak_memory_mb"] = peak_memory_mb();
   summary["volume"] = results.volume ? Document(*results.volume) : Document();
   summary["accuracy"] = run.problem.accuracy ? Document(*run.problem.accuracy) : Document();
+  for (const engine::Substance& material : run.problem.materials) {
+    summary["materials"].push_back(plain_text(material.label));
+  }
   summary.update(answers_document(results));
   summary.update(history_document(results));
   for (const engine::Results& load_case : results.cases) {

@@ -42,6 +42,13 @@ std::string place(const geometry::Vec3& point, const geometry::Box& model) {
   return fmt::format("({:.14g}, {:.14g}, {:.14g})", p.x, p.y, p.z);
 }
 
+/// " +- 0.42%"
+std::string give_or_take(double relative_error) {
+  const double percent = 100 * relative_error;
+  return percent < 10 ? fmt::format(" +- {:.2g}%", std::max(percent, 0.001))
+                      : fmt::format(" +- {:.0f}%", percent);
+}
+
 template <class Row>
 std::string rows(std::size_t count, const Row& make_row) {
   std::string text;
@@ -57,9 +64,12 @@ std::string rows(std::size_t count, const Row& make_row) {
 std::string solve_rows(const Run& run) {
   const engine::SolveReport& solve = run.results.solve;
   const engine::SolverOptions& used = solve.plan.used;
-  std::string text = row("mesh", fmt::format("{} triangles, {} unknowns",
-                                             with_commas(run.results.mesh.triangles.size()),
-                                             with_commas(solve.plan.unknowns)));
+  const std::size_t passes = run.results.passes.size();
+  std::string text =
+      row("mesh",
+          fmt::format("{} {}triangles, {} unknowns{}", with_commas(run.results.element_count),
+                      run.results.order == 2 ? "quadratic " : "", with_commas(solve.plan.unknowns),
+                      passes > 1 ? fmt::format(", after {} passes", passes) : ""));
   text += rows(run.facts.repairs.size(),
                [&](std::size_t i) { return row("repaired", plain_text(run.facts.repairs[i])); });
   text += row("solver", fmt::format("{}, {}, {}, {} thread{}", name_of(used.method),
@@ -82,18 +92,68 @@ std::string crack_row(const engine::CrackResult& crack, std::size_t index) {
   return row(fmt::format("crack {}", index), text);
 }
 
+std::string peak_text(const engine::Results& results, const engine::Peak& peak,
+                      const std::string& error) {
+  return short_number(peak.value) + error + " at " + place(peak.point, results.mesh.bounds());
+}
+
+std::string regular_peak_text(const engine::Results& results) {
+  return peak_text(results, results.max_von_mises_regular,
+                   give_or_take(results.estimate.von_mises));
+}
+
+std::string displacement_text(const engine::Results& results) {
+  return peak_text(results, results.max_displacement, give_or_take(results.estimate.displacement));
+}
+
+std::string peak_rows(const engine::Results& results) {
+  std::string text;
+  if (has_surface_stress(results)) {
+    text += row("max von Mises", regular_peak_text(results) + " on the surface");
+  }
+  if (results.max_von_mises_is_singular) {
+    text += row("singular peak", peak_text(results, results.max_von_mises, "") +
+                                     ", which grows with every finer mesh");
+  }
+  return text + row("max displacement", displacement_text(results));
+}
+
+std::string case_row(const engine::Results& results) {
+  const std::string stress =
+      has_surface_stress(results) ? "von Mises " + regular_peak_text(results) + ", " : "";
+  return row("case " + plain_text(results.name),
+             stress + "displacement " + short_number(results.max_displacement.value));
+}
+
+std::string probe_text(const engine::PointResult& probe) {
+  if (const auto& k = probe.intensity) {
+    return "K " + short_vector({(*k)[0], (*k)[1], (*k)[2]});
+  }
+  if (!probe.field) {
+    return "outside the solid";
+  }
+  return fmt::format("displacement {}, von Mises {}{}", short_vector(probe.field->displacement),
+                     short_number(engine::von_mises(probe.field->stress)),
+                     probe.von_mises_error ? give_or_take(*probe.von_mises_error) : "");
+}
+
+std::string growth_row(const engine::GrowthResult& growth) {
+  const engine::GrowthStep& last = growth.steps.back();
+  return row(
+      "growth",
+      fmt::format("{} cycles, extension {}, in {} steps; {}", short_number(last.cycles),
+                  short_number(last.extension), growth.steps.size() - 1,
+                  growth.stopped_by.empty() ? "unfinished" : "stopped by " + growth.stopped_by));
+}
+
 std::string answer_rows(const Run& run) {
   const engine::Results& results = run.results;
-  const geometry::Box model = results.mesh.bounds();
-  const auto peak = [&](const engine::Peak& p) {
-    return short_number(p.value) + " at " + place(p.point, model);
-  };
-  std::string text = row("max displacement", peak(results.max_displacement));
-  if (has_surface_stress(results)) {
-    text += row("max von Mises",
-                peak(results.max_von_mises) +
-                    (results.max_von_mises_is_singular ? ", singular" : " on the surface"));
+  std::string text =
+      rows(results.cases.size(), [&](std::size_t i) { return case_row(results.cases[i]); });
+  if (!results.cases.empty()) {
+    text += "In the case " + plain_text(results.name) + ":\n";
   }
+  text += peak_rows(results);
   text += rows(results.conditions.size(), [&](std::size_t i) {
     return row(fmt::format("boundary {}", i),
                fmt::format("{}: {}", condition_words(run.condition(i)),
@@ -105,15 +165,22 @@ std::string answer_rows(const Run& run) {
                             100 * results.imbalance->moment));
   }
   text += rows(results.probes.size(), [&](std::size_t i) {
-    const std::optional<engine::FieldValue>& field = results.probes[i].field;
-    return row(fmt::format("probe {}", i),
-               field
-                   ? fmt::format("displacement {}, von Mises {}", short_vector(field->displacement),
-                                 short_number(engine::von_mises(field->stress)))
-                   : "outside the solid");
+    return row(fmt::format("probe {}", i), probe_text(results.probes[i]));
+  });
+  text += rows(results.joints.size(), [&](std::size_t i) {
+    const engine::JointResult& joint = results.joints[i];
+    return row(
+        fmt::format("joint {}", i),
+        fmt::format("area {}, force {}", short_number(joint.area), short_vector(joint.force)));
   });
   text +=
       rows(results.cracks.size(), [&](std::size_t i) { return crack_row(results.cracks[i], i); });
+  if (results.estimate.intensity) {
+    text += row("error of K", give_or_take(*results.estimate.intensity).substr(1));
+  }
+  if (results.growth && !results.growth->steps.empty()) {
+    text += growth_row(*results.growth);
+  }
   if (results.error) {
     text += row("error", fmt::format("displacement {:.3e}, traction {:.3e}",
                                      results.error->displacement, results.error->traction));

@@ -79,10 +79,15 @@ class VtuText {
 std::string surface_vtu(const engine::Results& results, const PointFields& fields) {
   VtuText vtu(fields, results.stress_points_of_triangle);
   vtu.array("node", "Int32", bytes_of(results.node_of_stress_point));
+  vtu.array("von_mises_error", "Float64", bytes_of(results.stress_error));
   vtu.start_cell_data();
   vtu.array("traction", "Float64", bytes_of(results.traction), 3);
   vtu.array("condition", "Int32", bytes_of(results.condition_of_triangle));
   vtu.array("crack", "UInt8", bytes_of(results.on_crack));
+  vtu.array("material", "Int32", bytes_of(results.material_of_triangle));
+  if (!results.face_of_triangle.empty()) {
+    vtu.array("face", "Int32", bytes_of(results.face_of_triangle));
+  }
   return vtu.finish();
 }
 

@@ -43,6 +43,12 @@ class Quantity(IntEnum):
     PRESSURE = 6
     FORCE = 7
     CRACK = 8
+    SLIDING = 9
+    SPRING = 10
+    RIGID = 11
+    MOMENT = 12
+    AT = 13
+    BEARING = 14
 
 
 class OperatorKind(IntEnum):
@@ -74,6 +80,7 @@ ARGUMENTS: dict[str, list[Any]] = {
     "set_material": [c_double, c_double],
     "set_probes": [c_size_t, _FLOATS],
     "set_mesh": [c_size_t, _FLOATS, c_size_t, _INDICES, c_void_p],
+    "set_quadratic_mesh": [c_size_t, _FLOATS, c_size_t, _INDICES, c_void_p],
     "add_condition": [c_int, c_size_t, _INDICES, POINTER(c_int32)],
     "set_values": [c_int32, c_int, c_size_t, _FLOATS],
     "remove_conditions": [c_size_t],

@@ -2,6 +2,7 @@ import json
 import warnings
 from collections.abc import Callable, Mapping
 from ctypes import byref, c_char_p, c_int32
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,17 @@ from betti._results import Floats, Indices, Results
 Job = Mapping[str, Any] | PathLike
 
 _QUANTITIES = {quantity.name.lower(): quantity for quantity in Quantity}
-_VECTORS = (Quantity.DISPLACEMENT, Quantity.TRACTION, Quantity.FORCE)
+_VECTORS = ("displacement", "traction", "force", "moment", "at", "bearing")
+_WIDTHS = {"spring": 2, **dict.fromkeys(_VECTORS, 3)}
+_ANSWER_SHAPES = {
+    "displacement": (3,),
+    "traction": (3,),
+    "stress": (6,),
+    "corner_stress": (3, 6),
+    "von_mises_error": (),
+    "probe_displacement": (3,),
+    "probe_stress": (6,),
+}
 
 
 class Condition:
@@ -31,7 +42,7 @@ class Condition:
         """Sets quantities: one row for all ids, one row for each, or None to remove one.
 
         They are displacement, displacement_x, displacement_y, displacement_z, traction, pressure,
-        force and crack.
+        force, moment, at, bearing, spring (normal, tangent), sliding, rigid and crack.
         """
         if self._position is None:
             raise MisuseError("this condition has been removed from its model")
@@ -41,7 +52,7 @@ class Condition:
             quantity = _QUANTITIES[name]
             array = floats([] if value is None else value, name)
             if array.ndim > 1:
-                check_rows(array.shape, name, 3 if quantity in _VECTORS else 1)
+                check_rows(array.shape, name, _WIDTHS.get(name, 1))
             self._handle.call("set_values", self._position, quantity, array.size, array)
 
 
@@ -112,15 +123,20 @@ class Model:
     def set_mesh(
         self, nodes: ArrayLike, triangles: ArrayLike, tags: ArrayLike | None = None
     ) -> None:
-        """Gives the surface, with a group for each triangle, and removes the added conditions."""
+        """Gives the surface, with a group for each triangle, and removes the added conditions.
+
+        A triangle is three nodes, or six: its corners, then the nodes on sides 0-1, 1-2 and 2-0.
+        """
         points, corners = floats(nodes, "nodes"), indices(triangles, "triangles")
         check_rows(points.shape, "nodes", 3)
-        check_rows(corners.shape, "triangles", 3)
+        quadratic = corners.shape[1:] == (6,)
+        check_rows(corners.shape, "triangles", 6 if quadratic else 3)
         groups = None if tags is None else indices(tags, "tags")
         if groups is not None and groups.shape != (len(corners),):
             raise MisuseError(f"tags must have the shape ({len(corners)},), not {groups.shape}")
         address = None if groups is None else groups.ctypes.data
-        self._handle.call("set_mesh", len(points), points, len(corners), corners, address)
+        function = "set_quadratic_mesh" if quadratic else "set_mesh"
+        self._handle.call(function, len(points), points, len(corners), corners, address)
         self._forget_conditions()
 
     def add_condition(
@@ -187,13 +203,21 @@ class Model:
 
     @property
     def nodes(self) -> Floats:
+        """Of the results if there are any, and else of the job's mesh."""
         return self.get("coordinates").reshape(-1, 3)
 
     @property
     def triangles(self) -> Indices:
+        """Flat ones on `nodes`: four for each quadratic element."""
         corners = np.empty(self._handle.count("connectivity"), dtype=np.int32)
         self._handle.call("get_connectivity", corners.size, corners)
         return corners.reshape(-1, 3)
+
+    @property
+    def elements(self) -> Indices:
+        """The job's triangles of three or six nodes, to which conditions and operators refer."""
+        nodes = self.get("mesh.elements").astype(np.int32)
+        return nodes.reshape(-1, 3 if nodes.size == self._handle.count("mesh.traction_points") else 6)
 
     def _inspect(self, path: PathLike | None) -> str:
         text = c_char_p()
@@ -210,19 +234,29 @@ class Model:
         self._conditions.clear()
 
     def _results(self) -> Results:
-        return Results(
-            summary=json.loads(self._handle.text("get_text", b"summary")),
+        summary = json.loads(self._handle.text("get_text", b"summary"))
+        first = Results(
+            summary=summary,
             digest=self._handle.text("get_text", b"digest"),
             nodes=self.nodes,
             triangles=self.triangles,
-            displacement=self.get("displacement").reshape(-1, 3),
-            traction=self.get("traction").reshape(-1, 3),
             normal=self.get("normal").reshape(-1, 3),
-            stress=self.get("stress").reshape(-1, 6),
-            corner_stress=self.get("corner_stress").reshape(-1, 3, 6),
-            probe_displacement=self.get("probes.displacement").reshape(-1, 3),
-            probe_stress=self.get("probes.stress").reshape(-1, 6),
+            face=self.get("face").astype(np.int32),
+            material=self.get("material").astype(np.int32),
+            **self._answers(""),
         )
+        cases = {
+            case["name"]: replace(first, summary=summary | case, **self._answers(f"cases.{i}."))
+            for i, case in enumerate(summary.get("cases", []))
+        }
+        return replace(first, cases=cases)
+
+    def _answers(self, prefix: str) -> dict[str, Any]:
+        """The arrays of `Results` that depend on the loads."""
+        return {
+            key: self.get(prefix + key.replace("probe_", "probes.")).reshape(-1, *shape)
+            for key, shape in _ANSWER_SHAPES.items()
+        }
 
 
 def solve(

@@ -7,21 +7,24 @@ from betti._handle import Handle
 from betti._library import OperatorKind
 from betti._results import Floats
 
+_NODES, _TRACTIONS = "mesh.coordinates", "mesh.traction_points"
+
 # For each name: its matrix, the name of its transpose, and the field that is as long as a column.
 _OPERATORS = {
-    "V": (OperatorKind.SINGLE_LAYER, "V", "connectivity"),
-    "K": (OperatorKind.DOUBLE_LAYER, "K'", "connectivity"),
-    "K'": (OperatorKind.ADJOINT_DOUBLE_LAYER, "K", "coordinates"),
-    "D": (OperatorKind.HYPERSINGULAR, "D", "coordinates"),
-    "M": (OperatorKind.MASS, "M'", "connectivity"),
-    "M'": (OperatorKind.MASS_TRANSPOSED, "M", "coordinates"),
+    "V": (OperatorKind.SINGLE_LAYER, "V", _TRACTIONS),
+    "K": (OperatorKind.DOUBLE_LAYER, "K'", _TRACTIONS),
+    "K'": (OperatorKind.ADJOINT_DOUBLE_LAYER, "K", _NODES),
+    "D": (OperatorKind.HYPERSINGULAR, "D", _NODES),
+    "M": (OperatorKind.MASS, "M'", _TRACTIONS),
+    "M'": (OperatorKind.MASS_TRANSPOSED, "M", _NODES),
 }
 
 
 class Operator:
     """A Galerkin matrix of a model, which SciPy's solvers and `aslinearoperator` accept.
 
-    Vectors hold x, y and z of one node or triangle, then of the next.
+    Vectors hold x, y and z of one node or triangle, then of the next. A quadratic triangle has
+    three such rows, one for each of its traction points.
     """
 
     dtype = np.dtype(np.float64)

@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,10 @@ Indices = NDArray[np.int32]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Results:
-    """One solve, in the caller's numbering. Tensors are [xx, yy, zz, xy, yz, xz]."""
+    """One solve, in the caller's numbering. Tensors are [xx, yy, zz, xy, yz, xz].
+
+    A quadratic element is four flat triangles. With "accuracy" or "growth", the mesh is the last.
+    """
 
     summary: dict[str, Any]
     """The content of summary.json."""
@@ -34,6 +37,14 @@ class Results:
     """(probes, 3). NaN outside the solid."""
     probe_stress: Floats
     """(probes, 6). NaN outside the solid."""
+    von_mises_error: Floats
+    """(triangles,): the greatest estimate at the corners, as a stress."""
+    face: Indices
+    """(triangles,)"""
+    material: Indices
+    """(triangles,): positions in the summary's "materials"."""
+    cases: dict[str, "Results"] = field(default_factory=dict)
+    """The load cases by name. The arrays above are those of the first."""
 
     def __repr__(self) -> str:
         return f"<betti.Results of {len(self.triangles)} triangles>"

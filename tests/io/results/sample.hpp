@@ -60,7 +60,11 @@ struct Sample {
     results.conditions = {{1, {-1500, 0, 0}, {0, -750, 750}}, {1, {1500, 0, 0}, {0, 750, -750}}};
     results.imbalance = engine::Imbalance{0.001, 0.002};
     results.max_displacement = {norm(sample_displacement({2, 1, 1})), {2, 1, 1}};
-    results.max_von_mises = {51, {2, 1, 1}};
+    results.max_von_mises = results.max_von_mises_regular = {51, {2, 1, 1}};
+    results.estimate = {0.003, 0.001, 0.02, {}};
+    results.hot_spots = {{{2, 1, 1}, 6, 51, 0.02, false}, {{0, 0, 0.5}, 3, 10.5, 0.3, true}};
+    results.element_count = mesh.triangle_count();
+    results.material_of_triangle.resize(mesh.triangles.size());
     results.probes = sample_grid({"", {1, 0.5, 0.5}, {{{0, -1, 0}, {}}}, {2, 1}}).points;
   }
 
@@ -103,6 +107,7 @@ struct Sample {
         if (is_new) {
           results.node_of_stress_point.push_back(corner);
           results.stress.push_back(sample_stress(mesh.nodes[corner]));
+          results.stress_error.push_back(mesh.nodes[corner].x / 2);
         }
         corner = entry->second;
       }
