@@ -7,7 +7,7 @@ betti_library(mesh_input FOLDERS mesh mesh/formats mesh/repair mesh/sizing mesh/
               LINKS betti_geometry pugixml::pugixml ZLIB::ZLIB)
 betti_library(job_input FOLDERS job
               LINKS betti_mesh_input betti_engine nlohmann_json::nlohmann_json muparser::muparser)
-betti_library(io FOLDERS results study LINKS betti_job_input)
+betti_library(io FOLDERS results report output study LINKS betti_job_input)
 
 add_subdirectory(mesher)
-include(results/embed.cmake OPTIONAL)
+include(report/embed.cmake)

@@ -13,7 +13,7 @@
 #include "capi/library/model.hpp"
 #include "elements/shapes.hpp"
 #include "io/job/inspect.hpp"
-#include "io/results/result_files.hpp"
+#include "io/output/result_files.hpp"
 #include "io/study/study.hpp"
 
 namespace betti::capi {

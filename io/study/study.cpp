@@ -5,8 +5,8 @@
 #include <numeric>
 
 #include "geometry/input_error.hpp"
+#include "io/output/output_folder.hpp"
 #include "io/results/encoding.hpp"
-#include "io/results/output_folder.hpp"
 #include "io/study/studies.hpp"
 
 namespace betti::io {

@@ -5,7 +5,7 @@
 #include <thread>
 
 #include "geometry/input_error.hpp"
-#include "io/results/result_files.hpp"
+#include "io/output/result_files.hpp"
 #include "tests/io/results/sample.hpp"
 #include "tests/support/scratch_folder.hpp"
 

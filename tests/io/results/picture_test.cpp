@@ -1,7 +1,7 @@
 #include <doctest/doctest.h>
 
-#include "io/results/picture_mesh.hpp"
-#include "io/results/report.hpp"
+#include "io/report/picture_mesh.hpp"
+#include "io/report/report.hpp"
 #include "tests/io/results/sample.hpp"
 
 namespace betti::io {

@@ -2,8 +2,8 @@
 
 #include <doctest/doctest.h>
 
-#include "io/results/report.hpp"
-#include "io/results/result_files.hpp"
+#include "io/output/result_files.hpp"
+#include "io/report/report.hpp"
 #include "tests/io/results/sample.hpp"
 #include "tests/support/scratch_folder.hpp"
 

@@ -1,4 +1,4 @@
-#include "io/results/picture_mesh.hpp"
+#include "io/report/picture_mesh.hpp"
 
 #include <algorithm>
 #include <numeric>

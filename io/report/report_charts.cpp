@@ -1,4 +1,4 @@
-#include "io/results/report_charts.hpp"
+#include "io/report/report_charts.hpp"
 
 #include <fmt/core.h>
 

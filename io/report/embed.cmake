@@ -1,6 +1,6 @@
-# Joins the files of report/ into one page, and compiles that into betti_io.
+# Joins the files of page/ into one page, and compiles that into betti_io.
 function(betti_embed_report)
-  set(folder ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/report)
+  set(folder ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/page)
   set(parts format model raster camera overlay viewer controls page)
   list(TRANSFORM parts REPLACE ".+" "${folder}/\\0.js")
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS

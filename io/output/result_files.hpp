@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/control.hpp"
-#include "io/results/output_folder.hpp"
+#include "io/output/output_folder.hpp"
 #include "io/results/run.hpp"
 
 namespace betti::io {

@@ -1,4 +1,4 @@
-#include "io/results/output_folder.hpp"
+#include "io/output/output_folder.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>

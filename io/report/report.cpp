@@ -1,12 +1,12 @@
-#include "io/results/report.hpp"
+#include "io/report/report.hpp"
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "io/report/picture_mesh.hpp"
+#include "io/report/report_charts.hpp"
 #include "io/results/encoding.hpp"
 #include "io/results/names.hpp"
-#include "io/results/picture_mesh.hpp"
-#include "io/results/report_charts.hpp"
 #include "io/results/summary_document.hpp"
 
 namespace betti::io {

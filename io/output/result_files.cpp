@@ -1,10 +1,10 @@
-#include "io/results/result_files.hpp"
+#include "io/output/result_files.hpp"
 
+#include "io/report/report.hpp"
 #include "io/results/csv.hpp"
 #include "io/results/encoding.hpp"
 #include "io/results/gmsh_view.hpp"
 #include "io/results/grids.hpp"
-#include "io/results/report.hpp"
 #include "io/results/summary.hpp"
 #include "io/results/vtu.hpp"
 
