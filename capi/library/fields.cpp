@@ -1,5 +1,7 @@
 #include "capi/library/fields.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -142,38 +144,56 @@ std::optional<Values> front_field(const std::vector<engine::CrackResult>& cracks
   return values;
 }
 
-}  // namespace
+template <class Nodes>
+void append_nodes(Values& values, const Nodes& nodes, int base) {
+  for (const int node : nodes) {
+    values.push_back(node + base);
+  }
+}
 
-std::optional<Values> mesh_field(const geometry::Mesh& mesh, Steps steps, int base) {
-  const bool is_of_mesh = steps.size() == 2 && steps[0] == "mesh";
-  const std::string& name = steps.back();
-  if (steps.size() != 1 && !is_of_mesh) {
-    return std::nullopt;
-  }
-  if (name == "coordinates") {
-    return flattened(mesh.nodes);
-  }
+Values facet_nodes(const geometry::Mesh& mesh, int base) {
   Values values;
-  const auto append_nodes = [&](const auto& nodes) {
-    std::ranges::transform(nodes, std::back_inserter(values), [&](int n) { return n + base; });
-  };
-  if (name == "connectivity" && !is_of_mesh) {
-    std::ranges::for_each(io::facets_of(mesh), append_nodes);
-    return values;
-  }
-  if (!is_of_mesh || (name != "elements" && name != "traction_points")) {
-    return std::nullopt;
-  }
-  for (int t = 0; t < mesh.triangle_count(); ++t) {
-    if (name == "elements") {
-      append_nodes(mesh.nodes_of(t));
-      continue;
-    }
-    for (int k = 0; k < elements::traction_count(mesh.order()); ++k) {
-      append(values, mesh.shape(t).point(elements::traction_place(mesh.order(), k)));
-    }
+  for (const geometry::Triangle& facet : io::facets_of(mesh)) {
+    append_nodes(values, facet, base);
   }
   return values;
+}
+
+Values element_nodes(const geometry::Mesh& mesh, int base) {
+  Values values;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    append_nodes(values, mesh.nodes_of(t), base);
+  }
+  return values;
+}
+
+Values traction_points(const geometry::Mesh& mesh) {
+  const int each = elements::traction_count(mesh.order());
+  Values values;
+  for (int i = 0; i < each * mesh.triangle_count(); ++i) {
+    append(values, mesh.shape(i / each).point(elements::traction_place(mesh.order(), i % each)));
+  }
+  return values;
+}
+
+}  // namespace
+
+Values mesh_field(const geometry::Mesh& mesh, std::string_view name, int base) {
+  if (name == "coordinates" || name == "mesh.coordinates") {
+    return flattened(mesh.nodes);
+  }
+  if (name == "connectivity") {
+    return facet_nodes(mesh, base);
+  }
+  if (name == "mesh.elements") {
+    return element_nodes(mesh, base);
+  }
+  if (name == "mesh.traction_points") {
+    return traction_points(mesh);
+  }
+  throw Misuse(fmt::format(R"(there is no "{}": the mesh has coordinates, elements and )"
+                           "traction_points",
+                           name));
 }
 
 std::optional<Values> result_field(const engine::Problem& problem, const engine::Results& results,

@@ -9,7 +9,6 @@
 #include "capi/library/arrays.hpp"
 #include "capi/library/fields.hpp"
 #include "capi/library/files.hpp"
-#include "capi/library/keys.hpp"
 #include "capi/library/model.hpp"
 #include "elements/shapes.hpp"
 #include "io/job/inspect.hpp"
@@ -180,14 +179,9 @@ std::string Model::study(const char* name, int max_level) {
 }
 
 std::vector<double> Model::values(std::string_view name) {
-  const std::vector<std::string> steps = key_steps(name);
-  const bool is_of_mesh = name == "coordinates" || name == "connectivity";
-  if (steps.front() == "mesh" || (is_of_mesh && !solution_)) {
-    if (std::optional<Values> found = mesh_field(mesh(), steps, base_)) {
-      return std::move(*found);
-    }
-  }
-  return solution().values(name, base_);
+  const bool is_of_mesh = name.starts_with("mesh.") ||
+                          (!solution_ && (name == "coordinates" || name == "connectivity"));
+  return is_of_mesh ? mesh_field(mesh(), name, base_) : solution().values(name, base_);
 }
 
 const Solution& Model::solution() const {
