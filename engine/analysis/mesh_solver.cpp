@@ -119,6 +119,7 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
                       std::move(run.given.resultants),
                       {},
                       {values[k].displacement, values[k].traction}};
+    solution.operator_error = reports[k].operator_error;
     solution.remainder = std::move(values[k]);
     add_scaled(1, run.on_surface.displacement, solution.total.displacement);
     add_scaled(1, run.on_surface.traction, solution.total.traction);

@@ -37,7 +37,8 @@ Errors::Errors(const Solution& solution, const MeshFacts& facts, const SurfaceSt
   for (double& share : energy_shares_) {
     share /= std::max({std::abs(energy), least_energy, share});
   }
-  const double of_energy = std::min(sum_of(energy_shares_), 1.0) + least_error;
+  const double of_energy =
+      std::min(sum_of(energy_shares_) + 0.5 * solution.operator_error + least_error, 1.0);
   pollution_ = 0.5 * of_energy;
   results.stress_error.resize(results.stress.size());
   for (int point = 0; point < std::ssize(results.stress); ++point) {

@@ -14,6 +14,7 @@ struct Solution {
   std::vector<Motion> load_resultants;  ///< Of those, per condition.
   BoundaryValues remainder;             ///< The total field without the background.
   BoundaryValues total;
+  double operator_error = 0;  ///< As in the SolveReport.
 };
 
 /// The value of a nodal field at a place of a triangle.

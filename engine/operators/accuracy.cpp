@@ -9,7 +9,7 @@
 namespace betti::engine {
 namespace {
 
-// The constants are fitted to bricks, beams and plates; see docs/theory.md.
+// The guess is fitted to bricks, beams and plates; see docs/theory.md.
 constexpr double brick_thinness = 8;
 constexpr double brick_coupling = 2e-3;
 constexpr int usual_order = 8;
@@ -19,6 +19,8 @@ constexpr int lowest_chosen_order = 7;
 constexpr int highest_chosen_order = 10;
 constexpr double small_error = 1e-5;
 constexpr double largest_error = 3e-4;
+// Of the accuracy that a job asks for, the operator may take this share.
+constexpr double share_of_accuracy = 0.1;
 
 struct Spacing {
   int separation;
@@ -26,8 +28,15 @@ struct Spacing {
 };
 constexpr std::array<Spacing, 3> spacings{{{4, 1}, {9, 50}, {16, 1500}}};
 
+// What is bonded to an infinite solid does not bend freely, however thin it is.
+bool is_layer(const Surface& surface, int triangle) {
+  return surface.domain != Domain::interior && !surface.joints.empty() &&
+         surface.kind_of(triangle) == ShellKind::outer;
+}
+
 // How far the solid reaches behind a triangle's centroid.
-double thickness_behind(const geometry::Mesh& mesh, int triangle) {
+double thickness_behind(const Surface& surface, int triangle) {
+  const geometry::Mesh& mesh = surface.mesh;
   const Vec3 start = geometry::centroid(mesh.corners(triangle));
   const Vec3 inward = -geometry::normal(mesh.corners(triangle));
   double nearest = HUGE_VAL;
@@ -39,7 +48,8 @@ double thickness_behind(const geometry::Mesh& mesh, int triangle) {
     const Vec3 beside = cross(inward, a);
     const double by_c = dot(beside, b);
     const double by_b = -dot(beside, c);
-    if (by_c < 0 || by_b < 0 || other == triangle) {
+    if (by_c < 0 || by_b < 0 || other == triangle ||
+        surface.shell_of(other).body != surface.shell_of(triangle).body) {
       continue;
     }
     const double by_a = dot(inward, cross(b, c));
@@ -51,32 +61,37 @@ double thickness_behind(const geometry::Mesh& mesh, int triangle) {
   return nearest;
 }
 
-// The root of the integral of 1 / thickness^2, from a sample of the triangles.
-double sampled_thinness(const Discretisation& grid) {
-  const int count = grid.mesh().triangle_count();
-  std::vector<double> shares(std::min(count, 96));
-  tbb::parallel_for(std::size_t{0}, shares.size(), [&](std::size_t i) {
-    const auto triangle = static_cast<int>(i * count / shares.size());
-    shares[i] =
-        grid.triangle_areas[triangle] / std::pow(thickness_behind(grid.mesh(), triangle), 2);
-  });
-  return std::sqrt(std::accumulate(shares.begin(), shares.end(), 0.0) * count /
-                   static_cast<double>(shares.size()));
-}
+// Sums of area / thickness^2, from a sample of the triangles.
+struct Walls {
+  explicit Walls(const Discretisation& grid) {
+    const int count = grid.mesh().triangle_count();
+    std::vector<double> shares(std::min(count, 96));
+    tbb::parallel_for(std::size_t{0}, shares.size(), [&](std::size_t i) {
+      const auto triangle = static_cast<int>(i * count / shares.size());
+      shares[i] = is_layer(grid.surface, triangle)
+                      ? 0
+                      : grid.triangle_areas[triangle] /
+                            std::pow(thickness_behind(grid.surface, triangle), 2);
+    });
+    mean = std::accumulate(shares.begin(), shares.end(), 0.0) / static_cast<double>(shares.size());
+    sum = mean * count;
+  }
 
-}  // namespace
+  double mean = 0, sum = 0;
+};
 
-double thinness(const Discretisation& grid) {
+double thinness_with(const Discretisation& grid, const Walls& walls) {
   const Surface& surface = grid.surface;
   std::map<int, std::array<double, 2>> area_and_volume;
   for (int triangle = 0; triangle < grid.mesh().triangle_count(); ++triangle) {
     const Shell& shell = surface.shells[surface.shell_of_triangle[triangle]];
-    if (shell.kind == ShellKind::outer || shell.kind == ShellKind::cavity) {
+    if ((shell.kind == ShellKind::outer || shell.kind == ShellKind::cavity) &&
+        !is_layer(surface, triangle)) {
       area_and_volume[shell.body][0] += grid.triangle_areas[triangle];
       area_and_volume[shell.body][1] += geometry::cone_volume(grid.mesh().shape(triangle), {});
     }
   }
-  double result = sampled_thinness(grid);
+  double result = std::sqrt(walls.sum);
   for (const auto& [body, sums] : area_and_volume) {
     if (sums[1] > 0) {
       result = std::max(result, std::pow(sums[0], 1.5) / (2 * sums[1]));
@@ -85,18 +100,28 @@ double thinness(const Discretisation& grid) {
   return result;
 }
 
-Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options) {
-  const double thin = std::max(1.0, thinness(grid) / brick_thinness);
-  const double mesh_error = 5.7 * std::pow(thin, 1.6) / grid.mesh().triangle_count();
+}  // namespace
+
+double thinness(const Discretisation& grid) { return thinness_with(grid, Walls(grid)); }
+
+Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, double strictness) {
+  const Walls walls(grid);
+  const bool linear = grid.mesh().order() == 1;
+  const double thin = std::max(1.0, thinness_with(grid, walls) / brick_thinness);
+  const double mesh_error =
+      (linear ? 5.7 : 0.5) * std::pow(thin, 1.6) / grid.mesh().triangle_count();
   // On very fine meshes a higher order is dear, and it is enough to stay below the mesh's error.
   const double below_mesh = std::max(mesh_error / 5, std::min(mesh_error, small_error));
-  const double allowed = std::max(std::min(largest_error, below_mesh), options.tolerance);
+  const double wanted = options.accuracy > 0 ? share_of_accuracy * options.accuracy
+                                             : std::min(largest_error, below_mesh);
+  const double allowed = std::max(wanted, options.tolerance) / strictness;
   // `fmm_lines` is not symmetric, so its forces cannot be corrected to balance.
   const double power = options.operator_kind == OperatorKind::fmm_lines ? 7 : 5;
   const double sensitivity = options.method == Method::collocation ? 3 : 1;
   const double shortfall = sensitivity * error_at_usual_order * std::pow(thin, power) / allowed;
   // A wider separation nearly triples the near field, so on a large mesh it comes second.
-  const double patience = grid.mesh().triangle_count() > 5000 ? gain_per_order : 1;
+  const double patience =
+      grid.mesh().triangle_count() > (linear ? 5000 : 1250) ? gain_per_order : 1;
   const Spacing* spacing = spacings.data();
   while (spacing != &spacings.back() && shortfall > patience * spacing->gain) {
     ++spacing;
@@ -107,15 +132,22 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options) {
   coupling_ = brick_coupling / std::pow(thin, 8);
   const double order =
       std::ceil(usual_order + std::log(shortfall / spacing->gain) / std::log(gain_per_order));
-  const double lowest = options.tolerance > 1e-3 ? min_fmm_order + 2 : lowest_chosen_order;
+  const double lowest = options.tolerance > 1e-3
+                            ? min_fmm_order + 2
+                            : lowest_chosen_order - (options.accuracy > 0 ? 1 : 0);
   sufficient_order = static_cast<int>(std::clamp<double>(order, lowest, highest_chosen_order));
   out_of_reach = order > highest_chosen_order + 1;
   // `dense` is the reference for the others.
   const bool fine = options.operator_kind == OperatorKind::dense || spacing != spacings.data();
   distances = fine ? kernels::RuleDistances{2.5, 16} : kernels::RuleDistances{1.8, 5};
-  close_tolerance = fine ? 1e-4 : 5e-4;
-  close_radii = 3;
-  curved_tolerance = 1e-5;
+  close_tolerance = (fine ? 1e-4 : 5e-4) / std::min(strictness, 30.0);
+  // A wall magnifies the error of quadrature by the square of its elements' size over its
+  // thickness.
+  const double magnified = 8 * std::max(1.0, 3 * walls.mean);
+  curved_tolerance =
+      std::clamp(std::max(wanted, largest_error) / (strictness * magnified), 1e-7, 2e-4);
+  // The samples alone err by about 0.003 / (1 + radii)^6.
+  close_radii = std::pow(3e-3 / curved_tolerance, 1.0 / 6) - 1;
 }
 
 }  // namespace betti::engine

@@ -7,15 +7,17 @@
 namespace betti::engine {
 
 /// How finely the operator is approximated, so that its error in the solution stays well below that
-/// of the mesh. Bending magnifies that error steeply, so thin parts get far more.
+/// of the mesh. Bending magnifies that error steeply, so thin parts get far more. This is a first
+/// guess: a solve measures the error, and asks again with a greater `strictness` if it is too
+/// large.
 struct Accuracy {
-  Accuracy(const Discretisation& grid, const SolverOptions& options);
+  Accuracy(const Discretisation& grid, const SolverOptions& options, double strictness = 1);
 
   /// Of the cluster tree.
   int separation = 0;
   /// The lowest order that is enough for the mesh and the tolerance.
   int sufficient_order = 0;
-  /// Whether even the highest order that Betti picks falls short.
+  /// Whether even the highest order that Betti picks falls short, by the guess.
   bool out_of_reach = false;
   kernels::RuleDistances distances;
   double close_tolerance = 0;
@@ -26,6 +28,8 @@ struct Accuracy {
   [[nodiscard]] fmm::Precision precision(int order) const {
     return {order, sharpening_, coupling_};
   }
+
+  bool operator==(const Accuracy&) const = default;
 
  private:
   double sharpening_ = 1;

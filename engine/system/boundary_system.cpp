@@ -13,15 +13,16 @@ namespace betti::engine {
 
 class BoundarySystem::Parts {
  public:
-  Parts(const Surface& surface, const SolverOptions& options)
+  Parts(const Surface& surface, const SolverOptions& options, double strictness)
       : grid_(surface),
         map_(grid_),
-        layout_(make_layout(grid_, options, map_.use())),
+        layout_(make_layout(grid_, options, map_.use(), strictness)),
         plan_(make_plan(layout_, options, map_.size())),
         shells_(tabulate_shells(layout_)),
-        free_modes_(layout_, map_, shells_) {
-    require_fit(plan_, options);
-  }
+        free_modes_(layout_, map_, shells_) {}
+
+  [[nodiscard]] const SystemPlan& plan() const { return plan_; }
+  [[nodiscard]] const Accuracy& accuracy() const { return layout_.accuracy; }
 
   std::vector<SolveReport> solve(std::span<BoundaryValues> values, const SolverOptions& options,
                                  const Control& control) {
@@ -50,6 +51,9 @@ class BoundarySystem::Parts {
       }
     }
     for (std::size_t k = 0; k < cases.size(); ++k) {
+      if (equations_ && layout_.is_symmetric()) {
+        reports[k].operator_error = equations_->error_energy(cases[k].x) / cases[k].work(rows[k]);
+      }
       free_modes_.remove_mean_motions(cases[k].x);
       cases[k].write(rows[k], values[k]);
     }
@@ -73,7 +77,7 @@ class BoundarySystem::Parts {
           "less accurate than either allows; use order {}, or leave the order to Betti",
           used.fmm_order, options.tolerance, sufficient));
     }
-    if (layout_.has_far_field() && layout_.accuracy.out_of_reach) {
+    if (layout_.has_far_field() && layout_.accuracy.out_of_reach && !layout_.is_symmetric()) {
       report.warnings.emplace_back(
           "the part is so thin that, if it bends, the FMM may be off by more than half a per cent; "
           R"(compare with "operator": "dense" on a mesh that allows it)");
@@ -110,7 +114,8 @@ class BoundarySystem::Parts {
       load_case.add_spring_forces(residual);
       free_modes_.balance(residual);
     }
-    const ItemVector step = equations_->values_of(iterate(equations_->load_of(residual), report, control));
+    const ItemVector step =
+        equations_->values_of(iterate(equations_->load_of(residual), report, control));
     std::ranges::transform(load_case.x, step, load_case.x.begin(), std::plus());
     if (galerkin && count_of(layout_.reacting) > 0) {
       std::ranges::transform(rows, equations_->layers(layout_.reacting, step, control),
@@ -166,14 +171,54 @@ class BoundarySystem::Parts {
 };
 
 BoundarySystem::BoundarySystem(const Surface& surface, const SolverOptions& options)
-    : parts_(std::make_unique<Parts>(surface, options)) {}
+    : surface_(surface),
+      options_(options),
+      parts_(std::make_unique<Parts>(surface, options, strictness_)) {
+  require_fit(parts_->plan(), options);
+}
 
 BoundarySystem::~BoundarySystem() = default;
 
 std::vector<SolveReport> BoundarySystem::solve(std::span<BoundaryValues> cases,
                                                const SolverOptions& options,
                                                const Control& control) {
-  return parts_->solve(cases, options, control);
+  // Estimates up to this pass. They are more often too high than too low.
+  const double allowed =
+      options_.accuracy > 0 ? 0.4 * options_.accuracy : (surface_.mesh.order() == 1 ? 1e-2 : 4e-3);
+  constexpr int most_attempts = 3;
+  const std::vector<BoundaryValues> given(cases.begin(), cases.end());
+  std::vector<SolveReport> reports;
+  for (int attempt = 1;; ++attempt) {
+    reports = parts_->solve(cases, options, control);
+    const double error =
+        std::ranges::max_element(reports, {}, &SolveReport::operator_error)->operator_error;
+    if (error <= allowed || attempt == most_attempts || options_.fmm_order > 0 ||
+        !std::ranges::all_of(reports, &SolveReport::converged)) {
+      break;
+    }
+    const double strictness = strictness_ * std::clamp(4 * error / allowed, 6.0, 300.0);
+    auto finer = std::make_unique<Parts>(surface_, options_, strictness);
+    if (!finer->plan().fits || finer->accuracy() == parts_->accuracy()) {
+      break;
+    }
+    control.say(fmt::format("the operator's error is about {:.2g}%: assembling it more finely",
+                            100 * error));
+    strictness_ = strictness;
+    parts_ = std::move(finer);
+    std::ranges::copy(given, cases.begin());
+  }
+  for (SolveReport& report : reports) {
+    if (report.converged && report.operator_error > 2.5 * allowed) {
+      report.warnings.push_back(fmt::format(
+          "The part is so thin that the error of integration and of the FMM, about {:.2g}% by a "
+          "check on rigid motions, shows in the results. {}",
+          100 * std::min(report.operator_error, 1.0),
+          report.plan.used.operator_kind == OperatorKind::dense
+              ? "Use smaller elements on its thin walls."
+              : R"(Leave "fmm" to Betti, or use "operator": "dense" on a mesh that allows it.)"));
+    }
+  }
+  return reports;
 }
 
 }  // namespace betti::engine

@@ -15,7 +15,8 @@ SystemPlan plan_system(const Surface& surface, const SolverOptions& options);
 /// The discrete equations of one Surface. It works in the caller's oneTBB arena.
 class BoundarySystem {
  public:
-  /// Throws InputError if the job cannot fit in memory. The first solve assembles.
+  /// `surface` must outlive it. Throws InputError if the job cannot fit in memory. The first solve
+  /// assembles.
   BoundarySystem(const Surface& surface, const SolverOptions& options);
   ~BoundarySystem();
   BoundarySystem(const BoundarySystem&) = delete;
@@ -30,6 +31,9 @@ class BoundarySystem {
 
  private:
   class Parts;
+  const Surface& surface_;
+  SolverOptions options_;
+  double strictness_ = 1;
   std::unique_ptr<Parts> parts_;
 };
 

@@ -39,6 +39,22 @@ void CaseState::add_spring_forces(std::span<double> rows) const {
   }
 }
 
+double CaseState::work(std::span<const double> rows) const {
+  ItemVector forces = layout_.zeros();
+  add_mass_on_nodes(layout_, 1, loads_, forces);
+  double sum = 0;
+  double greatest = 0;
+  for (int item = 0; item < layout_.size(); ++item) {
+    if (layout_.items[item].is_node) {
+      sum +=
+          dot(value_at(x, item), value_at(forces, item) +
+                                     (layout_.reacting[item] != 0 ? value_at(rows, item) : Vec3{}));
+      greatest = std::max(greatest, norm(value_at(x, item)));
+    }
+  }
+  return std::max({std::abs(sum), 1e-11 * greatest * greatest, std::numeric_limits<double>::min()});
+}
+
 void CaseState::write(std::span<const double> rows, BoundaryValues& values) const {
   const Discretisation& grid = layout_.grid;
   values.displacement.assign(grid.mesh().nodes.size(), {});

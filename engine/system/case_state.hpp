@@ -19,6 +19,10 @@ class CaseState {
   /// Adds S u, which the springs take of that force.
   void add_spring_forces(std::span<double> rows) const;
 
+  /// Twice the strain energy, from those equations; but no less than the solver's error leaves in
+  /// a rigid motion.
+  [[nodiscard]] double work(std::span<const double> rows) const;
+
   /// `rows` are the equations as above; empty for collocation.
   void write(std::span<const double> rows, BoundaryValues& values) const;
 

@@ -40,6 +40,9 @@ class Equations {
   [[nodiscard]] std::vector<double> load_of(std::span<const double> residual) const;
   /// The values of the items, for its solution.
   [[nodiscard]] ItemVector values_of(std::span<const double> solution) const;
+  [[nodiscard]] double error_energy(std::span<const double> x) const {
+    return correction_.error_energy(x);
+  }
   [[nodiscard]] std::size_t bytes() const { return operator_.bytes(); }
 
  private:

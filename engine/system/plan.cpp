@@ -15,8 +15,10 @@ namespace betti::engine {
 namespace {
 
 constexpr double megabyte = 1024.0 * 1024.0;
-// Below this, setting up the FMM costs more than it saves; by the order.
-constexpr std::array max_dense_triangles{2000, 600};
+// Below this, setting up the FMM costs more than it saves.
+constexpr int max_dense_triangles = 2000;
+// The same for the active functions of quadratic elements.
+constexpr double max_dense_functions = 3200;
 
 struct Footprint {
   double near_field = 0;
@@ -78,27 +80,38 @@ double memory_limit_mb(const SolverOptions& options) {
   return options.memory_limit_mb > 0 ? options.memory_limit_mb : free_memory_bytes() / megabyte;
 }
 
-SolverOptions choose_operator(const Surface& surface, SolverOptions options) {
-  if (options.operator_kind != OperatorKind::automatic) {
-    return options;
+bool prefers_dense(const Discretisation& grid, const SolverOptions& options, const FunctionUse& use,
+                   double strictness) {
+  if (options.fmm_order > 0 || options.fmm_levels > 0) {
+    return false;
   }
-  const double triangles = surface.mesh.triangle_count();
-  const double items = triangles * surface.tractions_each() + surface.mesh.node_count();
-  const bool dense_fits = 2 * 36 * items * items / megabyte < memory_limit_mb(options);
-  const bool asks_for_fmm = options.fmm_order > 0 || options.fmm_levels > 0;
-  options.operator_kind =
-      triangles <= max_dense_triangles[surface.mesh.order() - 1] && dense_fits && !asks_for_fmm
-          ? OperatorKind::dense
-          : OperatorKind::fmm;
-  return options;
+  std::vector<double> active(grid.gains.size());
+  for (int function = 0; function < grid.function_count(); ++function) {
+    active[grid.region_of(function)] +=
+        use.active[function] != 0 || grid.is_node(function) || grid.mesh().order() == 1 ? 1 : 0;
+  }
+  const double squares = std::inner_product(active.begin(), active.end(), active.begin(), 0.0);
+  if (2 * 36 * squares / megabyte >= memory_limit_mb(options)) {
+    return false;
+  }
+  if (grid.mesh().order() == 1) {
+    return grid.mesh().triangle_count() <= max_dense_triangles;
+  }
+  // A thin part's wider separation leaves the FMM less to save.
+  return squares / std::accumulate(active.begin(), active.end(), 0.0) <=
+         max_dense_functions * std::pow(Accuracy(grid, options, strictness).separation / 4.0, 0.65);
 }
 
 }  // namespace
 
-Layout make_layout(const Discretisation& grid, const SolverOptions& options,
-                   const FunctionUse& use) {
-  const SolverOptions chosen = choose_operator(grid.surface, options);
-  return {grid, chosen, Accuracy(grid, chosen), use};
+Layout make_layout(const Discretisation& grid, const SolverOptions& options, const FunctionUse& use,
+                   double strictness) {
+  SolverOptions chosen = options;
+  if (chosen.operator_kind == OperatorKind::automatic) {
+    chosen.operator_kind =
+        prefers_dense(grid, options, use, strictness) ? OperatorKind::dense : OperatorKind::fmm;
+  }
+  return {grid, chosen, Accuracy(grid, chosen, strictness), use};
 }
 
 KrylovKind choose_krylov(const SolverOptions& options) {

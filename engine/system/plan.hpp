@@ -8,8 +8,8 @@
 namespace betti::engine {
 
 /// Chooses the operator and its accuracy.
-Layout make_layout(const Discretisation& grid, const SolverOptions& options,
-                   const FunctionUse& use);
+Layout make_layout(const Discretisation& grid, const SolverOptions& options, const FunctionUse& use,
+                   double strictness = 1);
 
 KrylovKind choose_krylov(const SolverOptions& options);
 

@@ -191,4 +191,62 @@ void RigidCorrection::apply(std::span<const double> x, std::span<double> y) cons
   });
 }
 
+// The rest of x turns the patch's elements by about its size over the patch's radius.
+double RigidCorrection::error_within(const Patch& patch, const Motion& fit,
+                                     std::span<const double> x) {
+  const Vec3 centre = Vec3{patch.gram(1, 5), patch.gram(2, 3), patch.gram(0, 4)} / patch.gram(0, 0);
+  Motion work = Motion::Zero();
+  double squares = 0;
+  double spread = 0;
+  for (const Member& member : patch.members) {
+    if (member.weight > 0) {
+      const Vec3 rest = value_at(x, member.item) - displacement_of(fit, member.point);
+      work += member.error.transpose() * to_eigen(rest);
+      squares += member.weight * dot(rest, rest);
+      spread += member.weight * dot(member.point - centre, member.point - centre);
+    }
+  }
+  double energy = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    Motion turn;
+    turn << to_eigen(cross(centre, geometry::unit_vector(axis))),
+        to_eigen(geometry::unit_vector(axis));
+    turn *= std::sqrt(squares / spread);
+    energy += std::abs(turn.dot(patch.symmetric * turn)) + std::abs(turn.dot(work));
+  }
+  return energy;
+}
+
+double RigidCorrection::error_energy(std::span<const double> x) const {
+  // From strips and plates in bending. The correction removes most of the error at large scales.
+  constexpr double within_patches = 3;
+  constexpr double between_larger_patches = 0.15;
+  std::vector<Motion> fits(patches_.size(), Motion::Zero());
+  std::vector<MotionMatrix> errors(patches_.size(), MotionMatrix::Zero());
+  for (std::size_t index = 0; index < patches_.size(); ++index) {
+    const Patch& patch = patches_[index];
+    for (const Member& member : patch.members) {
+      fits[index] += resultant_of(member.weight * value_at(x, member.item), member.point);
+    }
+    errors[index] += patch.symmetric;
+    if (patch.parent >= 0) {
+      fits[patch.parent] += fits[index];
+      errors[patch.parent] += errors[index];
+    }
+    fits[index] = patch.inverse_gram * fits[index];
+  }
+  double energy = 0;
+  for (std::size_t index = 0; index < patches_.size(); ++index) {
+    const Patch& patch = patches_[index];
+    const bool is_smallest = !patch.members.empty();
+    energy += is_smallest ? within_patches * error_within(patch, fits[index], x) : 0;
+    if (patch.parent >= 0) {
+      const Motion rest = fits[index] - fits[patch.parent];
+      energy +=
+          (is_smallest ? 1 : between_larger_patches) * std::abs(rest.dot(errors[index] * rest));
+    }
+  }
+  return energy;
+}
+
 }  // namespace betti::engine

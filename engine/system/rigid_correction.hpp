@@ -29,6 +29,11 @@ class RigidCorrection {
   /// y -= C x
   void apply(std::span<const double> x, std::span<double> y) const;
 
+  /// An estimate of |x' E x| for the error that the correction leaves, good to a factor of about
+  /// five. What x does within a patch, and between a patch and its parent, is no rigid motion of
+  /// the whole. But it meets the same errors as one, at that scale, and those have been measured.
+  [[nodiscard]] double error_energy(std::span<const double> x) const;
+
  private:
   using Rows = Eigen::Matrix<double, 3, motion_count>;
   struct Member {
@@ -47,6 +52,8 @@ class RigidCorrection {
   };
 
   void add_patches(const std::vector<Member>& members);
+  [[nodiscard]] static double error_within(const Patch& patch, const Motion& fit,
+                                           std::span<const double> x);
   [[nodiscard]] double exact_factor(int item) const;
 
   const Layout& layout_;

@@ -15,6 +15,8 @@ namespace betti::kernels {
 struct RuleDistances {
   double close = 2.2;  ///< Below it the pair is a ClosePair.
   double far = 6;      ///< Above it three points do, and below it seven.
+
+  bool operator==(const RuleDistances&) const = default;
 };
 
 /// on_rows += block at_columns, and on_columns += block' at_rows unless those two are empty.

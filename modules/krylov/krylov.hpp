@@ -49,6 +49,6 @@ Outcome gmres(const LinearSystem& system, std::span<const double> b, std::span<d
 Outcome bicgstab(const LinearSystem& system, std::span<const double> b, std::span<double> x,
                  const Stopping& stopping);
 
-inline constexpr int gmres_restart = 80;
+inline constexpr int gmres_restart = 200;
 
 }  // namespace betti::krylov
