@@ -5,7 +5,7 @@ find_package(ZLIB REQUIRED)
 
 betti_library(mesh_input FOLDERS mesh mesh/formats mesh/repair mesh/sizing mesh/remesh
               LINKS betti_geometry pugixml::pugixml ZLIB::ZLIB)
-betti_library(job_input FOLDERS job
+betti_library(job_input FOLDERS job cracks solids
               LINKS betti_mesh_input betti_engine nlohmann_json::nlohmann_json muparser::muparser)
 betti_library(io FOLDERS results report output study LINKS betti_job_input)
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <utility>
 
 namespace betti::engine {
@@ -63,7 +64,48 @@ std::vector<int> bridged_outline(const std::vector<PlanePoint>& points, int inne
   return outline;
 }
 
+/// The point that makes a Delaunay triangle with a-b, of those that no side hides; or -1.
+int apex_over(const std::vector<PlanePoint>& p, const std::set<std::array<int, 2>>& sides, int a,
+              int b) {
+  const auto is_hidden = [&](int from, int to) {
+    return std::ranges::any_of(sides, [&](const std::array<int, 2>& side) {
+      const auto [c, d] = side;
+      return c != from && c != to && d != from && d != to &&
+             segments_meet(p[from], p[to], p[c], p[d]);
+    });
+  };
+  int apex = -1;
+  for (const auto& [c, next] : sides) {
+    if (turn(p[a], p[b], p[c]) > 0 && (apex < 0 || in_circle(p[a], p[b], p[apex], p[c])) &&
+        !is_hidden(a, c) && !is_hidden(b, c)) {
+      apex = c;
+    }
+  }
+  return apex;
+}
+
 }  // namespace
+
+std::optional<PlaneMesh> PlaneMesh::left_of(std::vector<PlanePoint> points,
+                                            const std::vector<std::array<int, 2>>& sides) {
+  PlaneMesh mesh;
+  mesh.points_ = std::move(points);
+  for (std::set<std::array<int, 2>> open(sides.begin(), sides.end()); !open.empty();) {
+    const auto [a, b] = *open.begin();
+    const int c = apex_over(mesh.points_, open, a, b);
+    if (c < 0 || mesh.triangles_.size() > 2 * sides.size()) {
+      return std::nullopt;
+    }
+    mesh.triangles_.push_back({a, b, c});
+    for (const auto& [from, to] : {std::pair(a, b), std::pair(b, c), std::pair(c, a)}) {
+      if (open.erase({from, to}) == 0) {
+        open.insert({to, from});
+      }
+    }
+  }
+  mesh.link_all();
+  return mesh;
+}
 
 std::optional<PlaneMesh> PlaneMesh::between(std::vector<PlanePoint> points, int inner_count) {
   PlaneMesh mesh;

@@ -19,12 +19,16 @@ struct PlanePoint {
 
 inline constexpr std::int64_t plane_limit = std::int64_t{1} << 29;
 
-/// A constrained Delaunay triangulation of the area between two polygons.
+/// A constrained Delaunay triangulation of an area that polygons bound.
 class PlaneMesh {
  public:
   /// `points` holds a polygon of `inner_count` corners, then a convex one round it, both
   /// counter-clockwise. Empty if the inner one touches or crosses itself.
   static std::optional<PlaneMesh> between(std::vector<PlanePoint> points, int inner_count);
+
+  /// The area to the left of `sides`, which form any number of loops. Empty if they cross.
+  static std::optional<PlaneMesh> left_of(std::vector<PlanePoint> points,
+                                          const std::vector<std::array<int, 2>>& sides);
 
   /// Adds a point that is seen from triangle `start`, and returns the triangles that have changed.
   /// It returns none, and adds nothing, if the point is on or beyond a polygon or crowds its edge.

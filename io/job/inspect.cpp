@@ -21,7 +21,8 @@ std::string sentences(const std::string& title, const std::vector<std::string>& 
 std::string mesh_text(const TaggedMesh& tagged, const MeshSurvey& found,
                       const std::vector<std::string>& warnings) {
   return size_text(found.mesh) + group_table(tagged, found.mesh) + face_table(tagged, found.mesh) +
-         found.shells + sentences("Repairs", tagged.repairs) + sentences("Warnings", warnings);
+         solid_table(tagged) + found.shells + sentences("Repairs", tagged.repairs) +
+         sentences("Warnings", warnings);
 }
 
 std::string defect_text(const std::optional<geometry::InputError>& defect) {

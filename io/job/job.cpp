@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "io/job/cracks.hpp"
 #include "io/job/document.hpp"
 #include "io/job/job_mesh.hpp"
+#include "io/job/materials.hpp"
 #include "io/job/settings.hpp"
 #include "io/mesh/files.hpp"
 #include "io/mesh/limits.hpp"
@@ -28,6 +30,7 @@ struct Job::State {
       // `problem` reports it, if it lasts until then.
     }
     document = std::move(changed);
+    mesh.set_cracks({});
   }
 
   void load(std::string bytes, const std::string& file) {
@@ -52,7 +55,8 @@ struct Job::State {
     if (root.find("accuracy")) {
       return read_accuracy(root);
     }
-    const bool is_cracked = !root.items_at("cracks").empty() && read_mesh_settings(root).order != 1;
+    const MeshSettings settings = read_mesh_settings(root);
+    const bool is_cracked = !root.items_at("cracks").empty() && !settings.size && !settings.order;
     return is_cracked || (leaves_mesh_open() && !keeps_mesh) ? std::optional(default_accuracy)
                                                              : std::nullopt;
   }
@@ -96,6 +100,9 @@ struct Job::State {
     for (std::size_t i = 0; i < problem.cases.size(); ++i) {
       select(settings.case_selectors[i], tagged, problem.cases[i].conditions, control);
     }
+    place_cracks(tagged, mesh.cracks(), problem);
+    place_parts(tagged, problem);
+    caveats.merge(loose_solids(tagged, problem));
     problem.mesh = tagged.mesh;
     problem.face_of_triangle = tagged.face_of_triangle;
     problem.accuracy = accuracy();
@@ -118,6 +125,7 @@ struct Job::State {
       for (const engine::SizeSample& sample : request.sizes) {
         job->grading.samples.push_back({sample.point, sample.size});
       }
+      job->mesh.set_cracks(request.cracks);
       engine::Problem problem = job->problem(control);
       problem.sizes = request.sizes;
       problem.remesh = *this;

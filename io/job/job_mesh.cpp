@@ -1,5 +1,9 @@
 #include "io/job/job_mesh.hpp"
 
+#include <utility>
+
+#include "io/job/cracks.hpp"
+#include "io/job/inner_faces.hpp"
 #include "io/job/local_sizes.hpp"
 #include "io/mesh/files.hpp"
 #include "io/mesh/remesh/remesh.hpp"
@@ -33,12 +37,22 @@ void JobMesh::set_host_mesh(TaggedMesh mesh) {
 }
 
 void JobMesh::adapt(Grading grading, std::optional<ShapeRule> shape) {
+  if (inner_faces_fit_ && grading != grading_) {
+    inner_faces_fit_ = false;
+  }
   grading_ = std::move(grading);
   shape_ = shape;
 }
 
+void JobMesh::set_cracks(std::vector<engine::CrackOutline> cracks) {
+  cracks_ = std::move(cracks);
+  if (inner_faces_fit_) {
+    inner_faces_fit_ = false;
+  }
+}
+
 const TaggedMesh* JobMesh::latest() const {
-  for (const auto* stage : {&graded_, &first_, &host_}) {
+  for (const auto* stage : {&derived_, &graded_, &first_, &host_}) {
     if (*stage) {
       return &**stage;
     }
@@ -66,6 +80,7 @@ const TaggedMesh& JobMesh::graded(const Entry& root, MeshSource source, const Ta
   source.grading.add(
       samples_of(read_local_sizes(root), scaled_and_refined(first, scale, 0), scale));
   source.grading.add(first.needed_sizes);
+  source.grading.add(sizes_round_cracks(root, first.mesh, scale));
   if (!shape_ && kind != SourceKind::cad) {
     source.grading.add(sizes_of(first.mesh));
   }
@@ -78,19 +93,24 @@ const TaggedMesh& JobMesh::graded(const Entry& root, MeshSource source, const Ta
   return *graded_;
 }
 
-const TaggedMesh& JobMesh::get(const Entry& root, const std::string& folder,
-                               const engine::Control& control) {
+const TaggedMesh& JobMesh::unscaled(const Entry& root, const std::string& folder, int order,
+                                    const engine::Control& control) {
   const MeshSettings settings = read_mesh_settings(root);
   if (!host_ && settings.file.empty()) {
+    if (!root.items_at("cracks").empty() &&
+        read_surroundings(root).domain == engine::Domain::exterior) {
+      static const TaggedMesh nothing;
+      return nothing;
+    }
     throw Unfinished(root.at("mesh").place() + " lacks the key \"file\"");
   }
-  const int order = settings.order.value_or(shape_ ? 2 : (host_ ? host_->mesh.order() : 1));
   const MeshSource source{resolve_path(folder, settings.file),
                           settings.size,
                           read_crack_groups(root),
                           order,
                           {},
-                          shape_};
+                          shape_,
+                          !root.items_at("materials").empty()};
   const bool is_mesh = host_ || source_kind(source.path) == SourceKind::mesh;
   const bool is_graded =
       !read_local_sizes(root).empty() || !grading_.samples.empty() || (shape_ && is_mesh);
@@ -99,16 +119,41 @@ const TaggedMesh& JobMesh::get(const Entry& root, const std::string& folder,
   plain.order = is_graded ? 2 : order;
   plain.size = is_graded && is_mesh ? std::nullopt : source.size;
   const TaggedMesh* mesh = &first(plain, control);
-  if (is_graded) {
+  if (is_graded || (!is_mesh && !sizes_round_cracks(root, mesh->mesh, settings.scale).empty())) {
     mesh = &graded(root, source, *mesh, settings.scale, control);
   } else if (graded_) {
     graded_ = derived_ = std::nullopt;
   }
-  if (settings.refine == 0 && settings.scale == 1 && order == mesh->mesh.order()) {
-    return *mesh;
+  return *mesh;
+}
+
+const TaggedMesh& JobMesh::get(const Entry& root, const std::string& folder,
+                               const engine::Control& control) {
+  const MeshSettings settings = read_mesh_settings(root);
+  const bool has_cracks = !root.items_at("cracks").empty();
+  const int order =
+      settings.order.value_or(shape_ || has_cracks ? 2 : (host_ ? host_->mesh.order() : 1));
+  const int base_order = has_cracks ? 2 : order;
+  const TaggedMesh& mesh = unscaled(root, folder, base_order, control);
+  if (has_inner_faces(root)) {
+    if (!derived_ || inner_faces_fit_ != true) {
+      TaggedMesh scaled = mesh.mesh.triangles.empty()
+                              ? mesh
+                              : scaled_and_refined(with_order(mesh, base_order), settings.scale, 0);
+      scaled = with_inner_faces(root, std::move(scaled), cracks_, grading_, control);
+      derived_ = scaled_and_refined(with_order(std::move(scaled), order), 1, settings.refine);
+      inner_faces_fit_ = true;
+    }
+    return *derived_;
+  }
+  if (std::exchange(inner_faces_fit_, std::nullopt)) {
+    derived_.reset();
+  }
+  if (settings.refine == 0 && settings.scale == 1 && order == mesh.mesh.order()) {
+    return mesh;
   }
   if (!derived_ || derived_by_ != settings) {
-    derived_ = scaled_and_refined(with_order(*mesh, order), settings.scale, settings.refine);
+    derived_ = scaled_and_refined(with_order(mesh, order), settings.scale, settings.refine);
     derived_by_ = settings;
   }
   return *derived_;

@@ -11,6 +11,7 @@
 #include "geometry/orientation.hpp"
 #include "io/job/suggest.hpp"
 #include "io/mesh/repair/faces.hpp"
+#include "io/mesh/text.hpp"
 
 namespace betti::io {
 namespace {
@@ -128,6 +129,19 @@ MeshSurvey survey(const geometry::Mesh& mesh) {
   }
   result.shells = text_table("Shells", rows);
   return result;
+}
+
+std::string solid_table(const TaggedMesh& tagged) {
+  TableRows rows{{"solid", "names", "reaches from"}};
+  for (const Solid& solid : tagged.solids) {
+    std::vector<std::string> names;
+    for (const Group& name : solid.names) {
+      names.push_back(name.label());
+    }
+    rows.push_back(
+        {std::to_string(solid.number), names.empty() ? "-" : listed(names), span_text(solid.box)});
+  }
+  return rows.size() > 2 ? text_table("Solids, in the units of the file", rows) : "";
 }
 
 std::string size_text(const geometry::Mesh& mesh) {

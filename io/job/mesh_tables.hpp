@@ -30,6 +30,8 @@ MeshSurvey survey(const geometry::Mesh& mesh);
 
 std::string size_text(const geometry::Mesh& mesh);
 std::string group_table(const TaggedMesh& tagged, const geometry::Mesh& oriented);
+/// Empty unless the file has several solids.
+std::string solid_table(const TaggedMesh& tagged);
 std::string face_table(const TaggedMesh& tagged, const geometry::Mesh& oriented);
 
 }  // namespace betti::io

@@ -20,11 +20,20 @@ template <class Test>
 std::vector<int> triangles_where(const TaggedMesh& tagged, const Test& test) {
   std::vector<int> found;
   for (int t = 0; t < tagged.mesh.triangle_count(); ++t) {
-    if (test(t)) {
+    if (!tagged.role(t).is_inner() && test(t)) {
       found.push_back(t);
     }
   }
   return found;
+}
+
+void refuse_if_inner(const Entry& entry, const std::vector<int>& triangles,
+                     const TaggedMesh& mesh) {
+  if (std::ranges::all_of(triangles, [&](int t) { return mesh.role(t).is_inner(); })) {
+    entry.fail(
+        entry.quoted() +
+        R"( selects nothing on the surface: an interface between materials and a crack of "cracks" take no condition.)");
+  }
 }
 
 std::string groups_on_offer(const TaggedMesh& mesh, std::string_view key) {
@@ -65,6 +74,7 @@ std::vector<int> group_triangles(const Entry& entry, const std::string& key,
     entry.fail(fmt::format("{} selects no triangle: it {}.{}", match->label(), match->why_empty,
                            groups_on_offer(mesh, {})));
   }
+  refuse_if_inner(entry, triangles, mesh);
   return triangles;
 }
 
@@ -83,7 +93,10 @@ std::vector<int> face_triangles(const Entry& list, const std::set<int>& faces,
                       face, listed(numbers)));
     }
   }
-  return triangles_where(mesh, [&](int t) { return faces.contains(mesh.face_of_triangle[t]); });
+  std::vector<int> triangles =
+      triangles_where(mesh, [&](int t) { return faces.contains(mesh.face_of_triangle[t]); });
+  refuse_if_inner(list, triangles, mesh);
+  return triangles;
 }
 
 /// The triangles whose nodes all have `outside(node)` about 0 or less. The slack covers the

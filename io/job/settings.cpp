@@ -46,6 +46,12 @@ void read_domain(const Entry& root, Settings& settings) {
 
 }  // namespace
 
+Surroundings read_surroundings(const Entry& root) {
+  Settings settings;
+  read_domain(root, settings);
+  return {settings.problem.domain, settings.problem.outward};
+}
+
 MeshSettings read_mesh_settings(const Entry& root) {
   MeshSettings settings;
   const auto mesh = root.find("mesh");
@@ -81,9 +87,11 @@ Settings read_settings(const Entry& root) {
   if (const auto version = root.find("version"); version && version->number() != 1) {
     version->fail_expecting("1, the only version of job files that this release reads");
   }
-  root.allow_keys({"version", "mesh", "material", "domain", "half_space", "boundary",
-                   "remote_stress", "gravity", "spin", "temperature_change", "cases", "accuracy",
-                   "growth", "exact", "probes", "lines", "planes", "solver", "$schema"});
+  root.allow_keys({"version",  "mesh",          "material", "domain", "half_space",
+                   "boundary", "remote_stress", "gravity",  "spin",   "temperature_change",
+                   "cases",    "accuracy",      "growth",   "cracks", "materials",
+                   "exact",    "probes",        "lines",    "planes", "solver",
+                   "$schema"});
   if (const auto schema = root.find("$schema"); schema && !schema->is_text()) {
     schema->fail_expecting("a path or an address");
   }
@@ -91,8 +99,8 @@ Settings read_settings(const Entry& root) {
   read_local_sizes(root);
   Settings settings;
   std::exception_ptr unfinished;
-  for (const auto read : {read_material, read_domain, read_loads, read_boundary, read_cases,
-                          read_goals, read_points, read_solver}) {
+  for (const auto read : {read_material, read_materials, read_domain, read_loads, read_boundary,
+                          read_cracks, read_cases, read_goals, read_points, read_solver}) {
     try {
       read(root, settings);
     } catch (const Unfinished&) {

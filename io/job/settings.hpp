@@ -8,6 +8,7 @@
 
 #include "engine/problem.hpp"
 #include "io/job/selector.hpp"
+#include "io/solids/cells.hpp"
 
 namespace betti::io {
 
@@ -22,6 +23,8 @@ struct MeshSettings {
 };
 
 MeshSettings read_mesh_settings(const Entry& root);
+
+Surroundings read_surroundings(const Entry& root);
 
 /// The groups that crack conditions mention.
 std::vector<std::string> read_crack_groups(const Entry& root);
@@ -49,6 +52,9 @@ Settings read_settings(const Entry& root);
 
 // Parts of read_settings.
 void read_boundary(const Entry& root, Settings& settings);
+/// After the boundary, whose conditions come first.
+void read_cracks(const Entry& root, Settings& settings);
+void read_materials(const Entry& root, Settings& settings);
 void read_loads(const Entry& root, Settings& settings);
 void read_cases(const Entry& root, Settings& settings);
 void read_goals(const Entry& root, Settings& settings);

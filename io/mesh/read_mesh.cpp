@@ -7,6 +7,7 @@
 #include "io/mesh/formats/formats.hpp"
 #include "io/mesh/limits.hpp"
 #include "io/mesh/repair/bodies.hpp"
+#include "io/mesh/repair/gaps.hpp"
 #include "io/mesh/repair/surface_of.hpp"
 #include "io/mesh/run_mesher.hpp"
 #include "io/mesh/sizing/walls.hpp"
@@ -85,6 +86,11 @@ TaggedMesh mesh_geometry(const MeshSource& source, std::string_view kind, const 
     mesh.repairs.insert(mesh.repairs.begin(), output.repairs.begin(), output.repairs.end());
     mesh.warnings.insert(mesh.warnings.begin(), output.warnings.begin(), output.warnings.end());
     body_of_face = std::move(output.body_of_face);
+    mesh.solids = std::move(output.solids);
+    for (const int face : mesh.face_of_triangle) {
+      mesh.roles.push_back({output.solids_of_face[face]});
+    }
+    with_file_name(source, [&] { refuse_small_gaps(mesh); });
     return mesh;
   };
   TaggedMesh mesh = with_walls_resolved(

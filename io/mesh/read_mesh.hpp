@@ -25,6 +25,7 @@ struct MeshSource {
   /// For geometry, in its units. With a rule, the mesh is left to Betti.
   Grading grading{};
   std::optional<ShapeRule> shape{};
+  bool keeps_joints = false;  ///< Whether the faces between two solids are kept.
 
   bool operator==(const MeshSource&) const = default;
 };

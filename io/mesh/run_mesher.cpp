@@ -92,6 +92,29 @@ class ChildProcess {
       fmt::format("the mesher ended without a mesh of {}. {}", name, printable(said, 400)));
 }
 
+/// Reads the rest of a line that starts with `word`, if that is about solids.
+void read_solid_note(std::string_view word, Scanner line, MesherOutput& output) {
+  const auto number = [&] { return static_cast<int>(line.integer(line.word())); };
+  if (word == "body:") {
+    const int face = number();
+    output.body_of_face[face] = number();
+  } else if (word == "sides:") {
+    const int face = number();
+    output.solids_of_face[face] = {number(), number()};
+  } else if (word == "solid:") {
+    Solid& solid = output.solids.emplace_back();
+    solid.number = number();
+    for (int k = 0; k < 6; ++k) {
+      (k < 3 ? solid.box.low : solid.box.high)[k % 3] = parse_real(line.word()).value_or(0);
+    }
+  } else if (word == "name:" && !output.solids.empty()) {
+    Group& name = output.solids.back().names.emplace_back();
+    const int group = number();
+    name.number = group > 0 ? std::optional(group) : std::nullopt;
+    name.name = trimmed(line.rest());
+  }
+}
+
 }  // namespace
 
 MesherOutput run_mesher(const MeshSource& source, std::string_view kind, const Mesher& mesher,
@@ -109,6 +132,7 @@ MesherOutput run_mesher(const MeshSource& source, std::string_view kind, const M
         shape.size_per_thickness, shape.finest_per_diagonal}) {
     arguments.push_back(fmt::format("{}", number));
   }
+  arguments.emplace_back(source.keeps_joints ? "keep-joints" : "drop-joints");
   arguments.insert(arguments.end(), source.inner_groups.begin(), source.inner_groups.end());
   const MemoryFile in;
   const std::vector<SizeSample>& samples = source.grading.samples;
@@ -127,11 +151,7 @@ MesherOutput run_mesher(const MeshSource& source, std::string_view kind, const M
     if (word == "refused:") {
       throw geometry::InputError(text.find(name) == std::string::npos ? name + ": " + text : text);
     }
-    if (word == "body:") {
-      Scanner numbers(name, text);
-      const auto face = static_cast<int>(numbers.integer(numbers.word()));
-      output.body_of_face[face] = static_cast<int>(numbers.integer(numbers.word()));
-    }
+    read_solid_note(word, Scanner(name, text), output);
     if (word == "repair:" || word == "warning:") {
       (word == "repair:" ? output.repairs : output.warnings).push_back(text);
     }

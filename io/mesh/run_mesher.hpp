@@ -14,6 +14,8 @@ struct MesherOutput {
   std::vector<std::string> repairs;
   std::vector<std::string> warnings;
   std::map<int, int> body_of_face;  ///< For the faces that bound a volume.
+  std::map<int, std::array<int, 2>> solids_of_face;
+  std::vector<Solid> solids;
 };
 
 /// Runs betti-mesh on geometry of the given kind: "geo", "step", "iges" or "brep". It writes no

@@ -17,8 +17,8 @@ namespace {
 
 /// For a mesh in which each triangle was replaced by the same number of new ones.
 void inherit_evenly(TaggedMesh& tagged) {
-  const std::size_t children = tagged.mesh.triangles.size() / tagged.face_of_triangle.size();
   std::vector<int> parents(tagged.mesh.triangles.size());
+  const std::size_t children = parents.size() / tagged.face_of_triangle.size();
   for (std::size_t t = 0; t < parents.size(); ++t) {
     parents[t] = static_cast<int>(t / children);
   }
@@ -45,6 +45,27 @@ bool Group::is_called(std::string_view key) const {
   return (!name.empty() && plain(name) == plain(key)) || (number && std::to_string(*number) == key);
 }
 
+std::string Solid::label() const {
+  const auto named = std::ranges::find_if(names, [](const Group& g) { return !g.name.empty(); });
+  return named == names.end() ? fmt::format("solid {}", number)
+                              : fmt::format("solid {} ({})", number, in_quotes(named->name));
+}
+
+std::string bond_note(std::string_view first, std::string_view second, double area) {
+  return fmt::format("Bonded: {} and {}, over an area of {:.5g}.", first, second, area);
+}
+
+geometry::Mesh part_of(const geometry::Mesh& whole, std::span<const int> triangles) {
+  geometry::Mesh mesh{whole.nodes, {}};
+  for (const int t : triangles) {
+    mesh.triangles.push_back(whole.triangles[t]);
+    if (whole.order() == 2) {
+      mesh.middles.push_back(whole.middles[t]);
+    }
+  }
+  return mesh;
+}
+
 void TaggedMesh::note_repair(std::ptrdiff_t count, std::string_view what) {
   if (count > 0) {
     repairs.push_back(fmt::format("{}: {}.", what, count));
@@ -55,9 +76,13 @@ void TaggedMesh::inherit(std::span<const int> parents) {
   std::vector<int> first_child(face_of_triangle.size() + 1, 0);
   std::vector<int> faces;
   faces.reserve(parents.size());
+  const std::vector<Role> old_roles = std::exchange(roles, {});
   for (const int parent : parents) {
     faces.push_back(face_of_triangle[parent]);
     ++first_child[parent + 1];
+    if (!old_roles.empty()) {
+      roles.push_back(old_roles[parent]);
+    }
   }
   face_of_triangle = std::move(faces);
   std::partial_sum(first_child.begin(), first_child.end(), first_child.begin());

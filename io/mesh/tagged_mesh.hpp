@@ -26,6 +26,32 @@ struct Group {
   [[nodiscard]] bool is_called(std::string_view key) const;
 };
 
+/// What a triangle bounds.
+struct Role {
+  std::array<int, 2> solids{};      ///< The numbers of the file's solids on its two sides, or 0.
+  std::array<int, 2> parts{0, -1};  ///< As in engine::Problem.
+  int crack = -1;                   ///< The item of "cracks" that it belongs to.
+
+  /// Selectors pass over such a triangle.
+  [[nodiscard]] bool is_inner() const { return crack >= 0 || parts[1] >= 0; }
+  [[nodiscard]] bool is_joint() const { return solids[1] != 0 && solids[0] != solids[1]; }
+  bool operator==(const Role&) const = default;
+};
+
+/// A piece of a file: a volume of its geometry, or solid elements that hang together and are in the
+/// same sets.
+struct Solid {
+  int number = 0;
+  std::vector<Group> names;  ///< Its own, and those of its sets; without triangles.
+  geometry::Box box;
+
+  /// `solid 2 ("pin")`
+  [[nodiscard]] std::string label() const;
+};
+
+/// The sentence among the repairs for two solids that touch.
+std::string bond_note(std::string_view first, std::string_view second, double area);
+
 /// A surface with the labels that a job selects by. Its corners are finite and its triangles have
 /// area; the engine looks for the other defects.
 struct TaggedMesh {
@@ -36,13 +62,20 @@ struct TaggedMesh {
   std::vector<std::string> warnings;
   /// What thin walls and folded triangles have asked of the mesher, or would ask of it.
   std::vector<SizeSample> needed_sizes;
+  std::vector<Role> roles;  ///< Per triangle; empty if all have the default.
+  std::vector<Solid> solids;
+  std::vector<int> material_of_part;  ///< As in engine::Problem.
 
+  [[nodiscard]] Role role(int triangle) const { return roles.empty() ? Role() : roles[triangle]; }
   /// Lists "`what`: `count`." among the repairs, unless the count is 0.
   void note_repair(std::ptrdiff_t count, std::string_view what);
-  /// After the triangles were replaced: each new one gets the face and the groups of its parent
+  /// After the triangles were replaced: each new one gets the face, role and groups of its parent
   /// among the old. `parents` is ascending.
   void inherit(std::span<const int> parents);
 };
+
+/// Some of a mesh's triangles, with all of its nodes.
+geometry::Mesh part_of(const geometry::Mesh& whole, std::span<const int> triangles);
 
 /// Keeps the caller's numbering, and repairs nothing. `tags` is empty or has one group number per
 /// triangle. Throws InputError.

@@ -2,7 +2,9 @@
 #include <gmsh.h>
 
 #include <map>
+#include <ranges>
 #include <set>
+#include <utility>
 
 #include "geometry/disjoint_sets.hpp"
 #include "geometry/input_error.hpp"
@@ -198,8 +200,10 @@ void refuse_bare_faces(const std::vector<int>& faces) {
   }
 }
 
-std::vector<int> surface_faces(const Request& request, Notes& notes) {
-  const Solid solid = solid_volumes(notes);
+std::vector<int> surface_faces(const Request& request, FaceNumbers& numbers, Notes& notes) {
+  Solid solid = solid_volumes(notes);
+  const Assembly assembly = assemble(std::exchange(solid.volumes, {}), request, numbers, notes);
+  std::ranges::copy(std::views::keys(assembly), std::back_inserter(solid.volumes));
   geometry::DisjointSets bodies(static_cast<int>(solid.volumes.size()));
   std::map<int, int> volume_of_face;
   std::vector<int> faces;
@@ -208,15 +212,21 @@ std::vector<int> surface_faces(const Request& request, Notes& notes) {
   for (const int face : all_faces()) {
     const std::vector<int> volumes = adjacent_to(face).volumes;
     const std::vector<int> sides = solid.places_of(volumes);
+    const int number = numbers.contains(face) ? numbers.at(face) : face;
+    const auto solid_at = [&](std::size_t i) {
+      return i < sides.size() ? assembly.at(solid.volumes[sides[i]]).number : 0;
+    };
+    notes.push_back(fmt::format("sides: {} {} {}", number, solid_at(0), solid_at(1)));
     if (sides.size() == 1) {
-      volume_of_face[face] = sides[0];
+      volume_of_face[number] = sides[0];
     } else if (sides.size() > 1) {
       bodies.join(sides[0], sides[1]);
     }
     const bool is_stray = volumes.empty() && solid.is_physical && groups_of(2, face).empty();
     if (is_stray) {
       ++stray;
-    } else if (sides.size() == 1 || volumes.empty() || is_in(request.inner_groups, face)) {
+    } else if (sides.size() == 1 || volumes.empty() || is_in(request.inner_groups, face) ||
+               (sides.size() > 1 && request.keeps_joints)) {
       faces.push_back(face);
     } else if (sides.size() > 1) {
       ++inner;

@@ -80,7 +80,8 @@ betti::mesher::Request request_of(const std::vector<std::string>& words) {
           .shape = number(7) > 0
                        ? std::optional(ShapeRule{number(7), number(8), number(9), number(10)})
                        : std::nullopt,
-          .inner_groups = {words.begin() + 11, words.end()}};
+          .inner_groups = {words.begin() + 12, words.end()},
+          .keeps_joints = words[11] == "keep-joints"};
 }
 
 void run(betti::mesher::Request request) {
@@ -91,7 +92,7 @@ void run(betti::mesher::Request request) {
     limit_memory_growth(memory_for_loading);
     numbers = load_geometry(request, notes);
     choose_sizes(request, notes);
-    return mesh_faces(request, surface_faces(request, notes), notes);
+    return mesh_faces(request, surface_faces(request, numbers, notes), notes);
   };
   start_gmsh();
   std::vector<int> faces = load_and_mesh();
@@ -116,7 +117,7 @@ void run(betti::mesher::Request request) {
 
 int main(int argc, char** argv) {
   const std::vector<std::string> words(argv + 1, argv + argc);
-  if (words.size() < 11) {
+  if (words.size() < 12) {
     put(STDERR_FILENO, "betti-mesh is a part of betti. Run: betti solve JOB\n");
     return 2;
   }

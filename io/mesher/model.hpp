@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "io/mesh/sizing/grading.hpp"
+#include "io/mesh/tagged_mesh.hpp"
 
 namespace betti::mesher {
 
@@ -20,14 +20,17 @@ struct Request {
   io::Grading grading;
   std::optional<io::ShapeRule> shape;
   std::vector<std::string> inner_groups;
+  bool keeps_joints = false;
   bool keeps_compounds = true;
 
   [[nodiscard]] bool is_graded() const { return shape || !grading.samples.empty(); }
 };
 
-/// Lines for the parent process, each starting with "repair:", "warning:" or "body:". The last has
-/// a face, and a number that it shares with all faces of the volumes that hang together with its
-/// own.
+/// Lines for the parent process. Each starts with "repair:" or "warning:", or is one of these:
+///   body: a face, and a number that it shares with all faces of the volumes that hang together
+///   sides: a face, and the solids on its two sides, or 0
+///   solid: its number, and its box
+///   name: the number, or 0, and the name of a group that the last solid is in
 using Notes = std::vector<std::string>;
 
 void start_gmsh();
@@ -49,8 +52,16 @@ bool has_poles();
 /// Sewing drops those edges, and then Gmsh cannot mesh their faces. This puts them back.
 FaceNumbers restore_poles();
 
+/// Per volume, the solid of the file that it is.
+using Assembly = std::map<int, io::Solid>;
+
+/// Makes the volumes, which are ascending, share their faces where they touch. That may give them
+/// and their faces new tags. Refuses those that overlap.
+Assembly assemble(const std::vector<int>& volumes, const Request& request, FaceNumbers& numbers,
+                  Notes& notes);
+
 /// The faces that bound the solid, or that stand free of all volumes.
-std::vector<int> surface_faces(const Request& request, Notes& notes);
+std::vector<int> surface_faces(const Request& request, FaceNumbers& numbers, Notes& notes);
 
 /// Returns the faces, less those that have neither a shape nor elements.
 std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Notes& notes);

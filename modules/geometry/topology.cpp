@@ -42,7 +42,7 @@ Triangle sorted(Triangle triangle) {
   throw InputError(message, std::move(place));
 }
 
-std::vector<std::array<int, 3>> find_neighbours(const Mesh& mesh) {
+std::vector<std::array<int, 3>> find_neighbours(const Mesh& mesh, bool allows_junctions) {
   const Edges edges = edges_of(mesh);
   std::vector<std::array<int, 3>> neighbours(mesh.triangles.size(), {-1, -1, -1});
   std::vector<Side> first(edges.nodes.size());
@@ -62,8 +62,13 @@ std::vector<std::array<int, 3>> find_neighbours(const Mesh& mesh) {
       }
     }
   }
-  if (!branching.empty()) {
+  if (!branching.empty() && !allows_junctions) {
     refuse_branching(mesh, edges, branching);
+  }
+  for (int t = 0; t < mesh.triangle_count() && !branching.empty(); ++t) {
+    for (int k = 0; k < 3; ++k) {
+      neighbours[t][k] = uses[edges.of_triangle[t][k]] > 2 ? -1 : neighbours[t][k];
+    }
   }
   return neighbours;
 }
@@ -86,6 +91,20 @@ bool flood(Topology& topology, int seed, int component) {
     }
   }
   return closed;
+}
+
+Topology with_components(std::vector<std::array<int, 3>> neighbours) {
+  Topology topology;
+  topology.neighbours = std::move(neighbours);
+  topology.component_of_triangle.assign(topology.neighbours.size(), -1);
+  for (int t = 0; t < std::ssize(topology.neighbours); ++t) {
+    if (topology.component_of_triangle[t] < 0) {
+      topology.closed.push_back(flood(topology, t, topology.component_count()));
+      topology.components.emplace_back();
+    }
+    topology.components[topology.component_of_triangle[t]].push_back(t);
+  }
+  return topology;
 }
 
 /// Turns about the end of a rim side, through the triangles there, until the rim is met again.
@@ -134,18 +153,10 @@ Edges edges_of(const Mesh& mesh) {
   return edges;
 }
 
-Topology topology_of(const Mesh& mesh) {
-  Topology topology;
-  topology.neighbours = find_neighbours(mesh);
-  topology.component_of_triangle.assign(mesh.triangles.size(), -1);
-  for (int t = 0; t < mesh.triangle_count(); ++t) {
-    if (topology.component_of_triangle[t] < 0) {
-      topology.closed.push_back(flood(topology, t, topology.component_count()));
-      topology.components.emplace_back();
-    }
-    topology.components[topology.component_of_triangle[t]].push_back(t);
-  }
-  return topology;
+Topology topology_of(const Mesh& mesh) { return with_components(find_neighbours(mesh, false)); }
+
+Topology topology_between_junctions(const Mesh& mesh) {
+  return with_components(find_neighbours(mesh, true));
 }
 
 std::vector<Side> rim_sides(const Topology& topology, int component) {

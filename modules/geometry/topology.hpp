@@ -39,6 +39,9 @@ struct Topology {
 /// Throws InputError if an edge has more than two triangles. Orientation does not matter.
 Topology topology_of(const Mesh& mesh);
 
+/// The same, but an edge with more than two triangles is a rim of each.
+Topology topology_between_junctions(const Mesh& mesh);
+
 /// The sides of a component that have no neighbour.
 std::vector<Side> rim_sides(const Topology& topology, int component);
 

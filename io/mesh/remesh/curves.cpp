@@ -10,8 +10,12 @@ constexpr double most_summed_kinks = radians(25);
 
 class CurveTracer {
  public:
-  CurveTracer(std::span<const Arc> arcs, std::span<const Vec3> nodes)
-      : arcs_(arcs), nodes_(nodes), arcs_at_(nodes.size()), is_traced_(arcs.size()) {
+  CurveTracer(std::span<const Arc> arcs, std::span<const Vec3> nodes, std::span<const int> corners)
+      : arcs_(arcs),
+        nodes_(nodes),
+        corners_(corners),
+        arcs_at_(nodes.size()),
+        is_traced_(arcs.size()) {
     for (int a = 0; a < std::ssize(arcs); ++a) {
       arcs_at_[arcs[a].from].push_back(a);
       arcs_at_[arcs[a].to].push_back(a);
@@ -38,7 +42,7 @@ class CurveTracer {
   }
 
   [[nodiscard]] double kink_at(int node) const {
-    if (arcs_at_[node].size() != 2) {
+    if (arcs_at_[node].size() != 2 || std::ranges::binary_search(corners_, node)) {
       return HUGE_VAL;
     }
     const auto tangent = [&](int arc) {
@@ -87,6 +91,7 @@ class CurveTracer {
 
   std::span<const Arc> arcs_;
   std::span<const Vec3> nodes_;
+  std::span<const int> corners_;
   std::vector<std::vector<int>> arcs_at_;
   std::vector<bool> is_traced_;
   std::vector<Curve> curves_;
@@ -101,8 +106,9 @@ Vec3 Curve::point(double place) const {
   return points[arc] + u * (points[arc + 1] - points[arc]) + 4 * u * (1 - u) * bulges[arc];
 }
 
-std::vector<Curve> curves_of(std::span<const Arc> arcs, std::span<const Vec3> nodes) {
-  return CurveTracer(arcs, nodes).trace_all();
+std::vector<Curve> curves_of(std::span<const Arc> arcs, std::span<const Vec3> nodes,
+                             std::span<const int> corners) {
+  return CurveTracer(arcs, nodes, corners).trace_all();
 }
 
 }  // namespace betti::io

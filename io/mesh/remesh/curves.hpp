@@ -27,7 +27,8 @@ struct Curve {
 };
 
 /// Joins arcs into curves. Those end where other than two arcs meet, at a kink, and where slight
-/// kinks have added up to a large one.
-std::vector<Curve> curves_of(std::span<const Arc> arcs, std::span<const geometry::Vec3> nodes);
+/// kinks have added up to a large one, and at `corners`, which are ascending.
+std::vector<Curve> curves_of(std::span<const Arc> arcs, std::span<const geometry::Vec3> nodes,
+                             std::span<const int> corners = {});
 
 }  // namespace betti::io

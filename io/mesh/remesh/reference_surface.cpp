@@ -1,6 +1,7 @@
 #include "io/mesh/remesh/reference_surface.hpp"
 
 #include <map>
+#include <set>
 
 #include "geometry/disjoint_sets.hpp"
 
@@ -26,18 +27,22 @@ std::vector<int> labels_of(const TaggedMesh& source) {
 
 }  // namespace
 
-ReferenceSurface::ReferenceSurface(const TaggedMesh& source) : mesh_(source.mesh) {
-  const geometry::Topology topology = topology_of(mesh_);
-  sheets_ = sheets_of(mesh_, topology);
+ReferenceSurface::ReferenceSurface(const TaggedMesh& source, Facets facets) : mesh_(source.mesh) {
+  const geometry::Topology topology = topology_between_junctions(mesh_);
+  sheets_ = sheets_of(mesh_, topology, facets);
   const std::vector<int> labels = labels_of(source);
   geometry::DisjointSets smooth(mesh_.triangle_count());
   std::vector<Arc> arcs;
+  std::set<std::pair<int, int>> traced;
   for (int t = 0; t < mesh_.triangle_count(); ++t) {
     for (int k = 0; k < 3; ++k) {
       const int other = topology.neighbours[t][k];
-      if (other >= 0 && labels[other] == labels[t] && !sheets_.is_crease[t][k]) {
+      if (other >= 0 && labels[other] == labels[t] && source.role(other) == source.role(t) &&
+          !sheets_.is_crease[t][k]) {
         smooth.join(t, other);
-      } else if (other < t) {
+      } else if (other < t &&
+                 traced.insert(std::minmax(mesh_.triangles[t][k], mesh_.triangles[t][(k + 1) % 3]))
+                     .second) {
         arcs.push_back(
             {mesh_.triangles[t][k], mesh_.triangles[t][(k + 1) % 3], sheets_.bulges[t][k]});
       }

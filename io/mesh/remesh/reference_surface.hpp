@@ -21,7 +21,7 @@ struct SurfacePoint {
 class ReferenceSurface {
  public:
   /// The mesh is oriented, and free of defects.
-  explicit ReferenceSurface(const TaggedMesh& source);
+  explicit ReferenceSurface(const TaggedMesh& source, Facets facets = Facets::rounded);
 
   [[nodiscard]] const geometry::Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const Sheets& sheets() const { return sheets_; }

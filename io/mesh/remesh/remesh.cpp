@@ -37,6 +37,8 @@ void check_triangle_count(double count) {
   }
 }
 
+}  // namespace
+
 void sweep_until_settled(Remesher& remesher, const engine::Control& control) {
   constexpr int most_sweeps = 60;
   constexpr int calm_sweeps = 4;
@@ -89,6 +91,8 @@ TaggedMesh result_of(const Remesher& remesher, const ReferenceSurface& surface,
   check_triangles(mesh);
   return result;
 }
+
+namespace {
 
 void note_remeshing(const ReferenceSurface& surface, TaggedMesh& result) {
   const geometry::Mesh& source = surface.mesh();

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "engine/control.hpp"
-#include "io/mesh/tagged_mesh.hpp"
+#include "io/mesh/remesh/remesher.hpp"
 
 namespace betti::io {
 
@@ -18,5 +18,11 @@ struct RemeshOptions {
 /// and groups stay where they are. Throws InputError for a defect, or past the limit on triangles.
 TaggedMesh remeshed(const TaggedMesh& given, const RemeshOptions& options,
                     const engine::Control& control = {});
+
+// Its steps.
+void sweep_until_settled(Remesher& remesher, const engine::Control& control);
+/// The remesher's triangles, with the labels of the source that `surface` was made of.
+TaggedMesh result_of(const Remesher& remesher, const ReferenceSurface& surface,
+                     const TaggedMesh& source, int order);
 
 }  // namespace betti::io

@@ -26,18 +26,24 @@ Remesher::Remesher(const ReferenceSurface& surface, SizeAt size_at)
   for (int t = 0; t < source.triangle_count(); ++t) {
     mesh_.add({source.triangles[t], surface.patch_of(t), normal(source.corners(t))});
   }
-  for (int c = 0; c < std::ssize(surface.curves()); ++c) {
-    const Curve& curve = surface.curves()[c];
-    for (std::size_t i = 1; i < curve.nodes.size(); ++i) {
-      mesh_.curve_of_edge[edge_key(curve.nodes[i - 1], curve.nodes[i])] = c;
-      if (i + 1 < curve.nodes.size()) {
-        mesh_.vertices[curve.nodes[i]].curve = c;
-        mesh_.vertices[curve.nodes[i]].place = curve.places[i];
-      }
-    }
-    mesh_.vertices[curve.nodes.front()].is_corner = true;
-    mesh_.vertices[curve.nodes.back()].is_corner = true;
+  for (const Curve& curve : surface.curves()) {
+    add_curve(curve);
   }
+}
+
+int Remesher::add_curve(const Curve& curve) {
+  const auto c = static_cast<int>(curves_.size());
+  curves_.push_back(curve);
+  for (std::size_t i = 1; i < curve.nodes.size(); ++i) {
+    mesh_.curve_of_edge[edge_key(curve.nodes[i - 1], curve.nodes[i])] = c;
+    if (i + 1 < curve.nodes.size()) {
+      mesh_.vertices[curve.nodes[i]].curve = c;
+      mesh_.vertices[curve.nodes[i]].place = curve.places[i];
+    }
+  }
+  mesh_.vertices[curve.nodes.front()].is_corner = true;
+  mesh_.vertices[curve.nodes.back()].is_corner = true;
+  return c;
 }
 
 Remesher::Grade Remesher::grade(std::span<const Cell> cells) const {
@@ -76,22 +82,23 @@ double Remesher::stretch(const EdgeKey& edge) const {
 }
 
 double Remesher::place_on(int curve, int vertex) const {
-  if (!mesh_.vertices[vertex].is_corner) {
+  if (mesh_.vertices[vertex].curve == curve) {
     return mesh_.vertices[vertex].place;
   }
-  const Curve& along = surface_->curves()[curve];
+  const Curve& along = curves_[curve];
   return vertex == along.nodes.front() ? 0 : along.length();
 }
 
-WorkingMesh::Vertex Remesher::middle_of(const EdgeKey& edge) const {
+WorkingMesh::Vertex Remesher::middle_of(const EdgeKey& edge, double share) const {
   WorkingMesh::Vertex middle;
   if (const auto curve = mesh_.curve_along(edge)) {
     middle.curve = *curve;
-    middle.place = 0.5 * (place_on(*curve, edge[0]) + place_on(*curve, edge[1]));
-    middle.point = surface_->curves()[*curve].point(middle.place);
+    middle.place = (1 - share) * place_on(*curve, edge[0]) + share * place_on(*curve, edge[1]);
+    middle.point = curves_[*curve].point(middle.place);
   } else {
-    const Vec3 halfway = 0.5 * (mesh_.vertices[edge[0]].point + mesh_.vertices[edge[1]].point);
-    middle.point = surface_->project(mesh_.cells[mesh_.cells_on(edge)[0]].patch, halfway).point;
+    const Vec3 on_chord =
+        (1 - share) * mesh_.vertices[edge[0]].point + share * mesh_.vertices[edge[1]].point;
+    middle.point = surface_->project(mesh_.cells[mesh_.cells_on(edge)[0]].patch, on_chord).point;
   }
   return middle;
 }
@@ -167,7 +174,7 @@ void Remesher::collapse_short_edges() {
 
 bool Remesher::try_flip(const EdgeKey& edge) {
   const std::vector<int> pair = mesh_.cells_on(edge);
-  if (pair.size() != 2) {
+  if (pair.size() != 2 || mesh_.is_frozen(edge)) {
     return false;
   }
   const std::array before{mesh_.cells[pair[0]], mesh_.cells[pair[1]]};
@@ -211,7 +218,7 @@ void Remesher::flip_edges() {
 }
 
 void Remesher::relax(int index) {
-  WorkingMesh::Vertex& vertex = mesh_.vertices[index];
+  const WorkingMesh::Vertex& vertex = mesh_.vertices[index];
   const std::vector<Cell> cells = cells_of(vertex.cells);
   double weights = 0;
   double place = 0;
@@ -225,7 +232,7 @@ void Remesher::relax(int index) {
       }
     }
     place = vertex.is_adrift ? vertex.place : place / weights;
-    target = surface_->curves()[vertex.curve].point(place);
+    target = curves_[vertex.curve].point(place);
   } else {
     for (const Cell& cell : cells) {
       const auto [a, b, c] = cell.vertices;
@@ -236,20 +243,28 @@ void Remesher::relax(int index) {
     }
     target = surface_->project(cells[0].patch, vertex.point + target / weights).point;
   }
+  try_move(index, {.point = target, .place = place},
+           vertex.is_adrift ? grade(cells).quality / 4 : 0.5);
+}
+
+bool Remesher::try_move(int index, const WorkingMesh::Vertex& target, double enough_quality) {
+  WorkingMesh::Vertex& vertex = mesh_.vertices[index];
+  const std::vector<Cell> cells = cells_of(vertex.cells);
   const Grade before = grade(cells);
-  const Vec3 old = std::exchange(vertex.point, target);
-  if (is_sound(before, grade(cells), vertex.is_adrift ? before.quality / 4 : 0.5)) {
-    vertex.place = place;
-    vertex.size = size_at_(target);
-    vertex.is_adrift = false;
-  } else {
+  const Vec3 old = std::exchange(vertex.point, target.point);
+  if (!is_sound(before, grade(cells), enough_quality)) {
     vertex.point = old;
+    return false;
   }
+  vertex.place = target.place;
+  vertex.size = size_at_(target.point);
+  vertex.is_adrift = false;
+  return true;
 }
 
 void Remesher::smooth() {
   for (Cell& cell : mesh_.cells) {
-    if (cell.patch >= 0) {
+    if (cell.patch >= 0 && !mesh_.is_frozen(cell.vertices)) {
       cell.normal = surface_->project(cell.patch, centroid(mesh_.corners(cell))).normal;
     }
   }

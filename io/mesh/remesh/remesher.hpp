@@ -26,8 +26,15 @@ class Remesher {
   void smooth();
 
   [[nodiscard]] const WorkingMesh& mesh() const { return mesh_; }
-  /// A vertex on the true surface, in the middle of an edge.
-  [[nodiscard]] WorkingMesh::Vertex middle_of(const EdgeKey& edge) const;
+  [[nodiscard]] WorkingMesh& mesh() { return mesh_; }
+  [[nodiscard]] const ReferenceSurface& surface() const { return *surface_; }
+  /// A vertex on the true surface, `share` of the way along an edge.
+  [[nodiscard]] WorkingMesh::Vertex middle_of(const EdgeKey& edge, double share = 0.5) const;
+
+  /// Makes a chain of edges a curve, in place of any that they were on, and returns its number.
+  int add_curve(const Curve& curve);
+  /// Moves a vertex to the point and place of `target`, unless that harms its triangles.
+  bool try_move(int index, const WorkingMesh::Vertex& target, double enough_quality);
 
  private:
   using Cell = WorkingMesh::Cell;
@@ -52,6 +59,7 @@ class Remesher {
 
   const ReferenceSurface* surface_;
   SizeAt size_at_;
+  std::vector<Curve> curves_;
   WorkingMesh mesh_;
 };
 

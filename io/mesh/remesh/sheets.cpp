@@ -122,12 +122,12 @@ bool is_faceted(const Mesh& mesh) {
   return true;
 }
 
-Sheets sheets_of(const Mesh& mesh, const Topology& topology) {
+Sheets sheets_of(const Mesh& mesh, const Topology& topology, Facets facets) {
   Sheets sheets;
   for (int t = 0; t < mesh.triangle_count(); ++t) {
     sheets.shapes.push_back(mesh.shape(t));
   }
-  const bool is_flat = is_faceted(mesh);
+  const bool is_flat = facets == Facets::rounded && is_faceted(mesh);
   if (is_flat) {
     const std::vector<Vec3> normals = corner_normals(mesh, topology);
     for (int t = 0; t < mesh.triangle_count(); ++t) {

@@ -1,10 +1,14 @@
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "geometry/topology.hpp"
 
 namespace betti::io {
+
+/// Whether flat triangles stand for a smooth shape, or are the shape.
+enum class Facets : std::uint8_t { rounded, kept };
 
 /// The smooth shape that a mesh stands for.
 struct Sheets {
@@ -21,7 +25,7 @@ bool is_faceted(const geometry::Mesh& mesh);
 
 /// A curved mesh is its own shape. A flat one is bent to the normals at its corners, which gives
 /// back circles, cylinders and spheres and leaves planes flat. The mesh must be oriented.
-Sheets sheets_of(const geometry::Mesh& mesh, const geometry::Topology& topology);
+Sheets sheets_of(const geometry::Mesh& mesh, const geometry::Topology& topology, Facets facets);
 
 /// The side of `other` that lies on side k of triangle t.
 inline int facing_side(const geometry::Mesh& mesh, int t, int k, int other) {

@@ -5,9 +5,9 @@ namespace betti::io {
 std::vector<EdgeKey> WorkingMesh::edges() const {
   std::vector<EdgeKey> all;
   for (int a = 0; a < std::ssize(vertices); ++a) {
-    for (const int b : neighbours(a)) {
-      if (a < b) {
-        all.push_back({a, b});
+    for (const int b : vertices[a].is_frozen ? std::vector<int>() : neighbours(a)) {
+      if (a < b || vertices[b].is_frozen) {
+        all.push_back(edge_key(a, b));
       }
     }
   }

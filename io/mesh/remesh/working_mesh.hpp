@@ -3,6 +3,7 @@
 #include <array>
 #include <map>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "geometry/mesh.hpp"
@@ -24,6 +25,7 @@ struct WorkingMesh {
     double place = 0;
     bool is_corner = false;
     bool is_adrift = false;  ///< Off the surface, as a triangle was in the way.
+    bool is_frozen = false;  ///< A corner, whose edges to others like it stay as they are.
     std::vector<int> cells{};
   };
   struct Cell {
@@ -53,6 +55,10 @@ struct WorkingMesh {
   [[nodiscard]] double length(const EdgeKey& edge) const {
     return norm(vertices[edge[0]].point - vertices[edge[1]].point);
   }
+  [[nodiscard]] bool is_frozen(std::span<const int> some) const {
+    return std::ranges::all_of(some, [&](int vertex) { return vertices[vertex].is_frozen; });
+  }
+  /// Those that are not frozen.
   [[nodiscard]] std::vector<EdgeKey> edges() const;
   /// None if there is no such edge, and one on a rim.
   [[nodiscard]] std::vector<int> cells_on(const EdgeKey& edge) const;

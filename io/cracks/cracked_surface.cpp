@@ -1,0 +1,178 @@
+#include "io/cracks/cracked_surface.hpp"
+
+#include <map>
+#include <set>
+
+#include "geometry/orientation.hpp"
+#include "io/cracks/mouth.hpp"
+#include "io/mesh/remesh/remesh.hpp"
+#include "io/mesh/sizing/samples.hpp"
+#include "io/mesh/sizing/size_field.hpp"
+
+namespace betti::io {
+namespace {
+
+/// Those that are too large for the cracks, or that a crack may cut.
+std::vector<int> triangles_to_change(const geometry::Mesh& mesh, std::span<const Insertion> cracks,
+                                     double gradation) {
+  Grading grading{{}, gradation};
+  for (const Insertion& crack : cracks) {
+    grading.add(crack.sizes.samples);
+  }
+  const SizeField field(std::move(grading));
+  std::vector<int> found;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    const Vec3 centre = mesh.shape(t).point(geometry::centre_place);
+    const double length = longest_edge(mesh.corners(t));
+    const auto is_near = [&](const Insertion& crack) {
+      return std::abs(crack.outline->height(centre)) < length &&
+             crack.outline->distance(centre) < 1.5 * length;
+    };
+    if (field.at(centre) < length || std::ranges::any_of(cracks, is_near)) {
+      found.push_back(t);
+    }
+  }
+  return found;
+}
+
+void freeze_all_but(const std::vector<int>& triangles, const geometry::Mesh& mesh,
+                    WorkingMesh& working) {
+  std::vector<bool> is_free(mesh.nodes.size());
+  for (const int t : triangles) {
+    for (const int node : mesh.triangles[t]) {
+      is_free[node] = true;
+    }
+  }
+  for (int node = 0; node < mesh.node_count(); ++node) {
+    WorkingMesh::Vertex& vertex = working.vertices[node];
+    vertex.is_frozen = !is_free[node];
+    vertex.is_corner = vertex.is_corner || vertex.is_frozen;
+  }
+}
+
+/// A curve of the remesher along a crack's mouth.
+struct Mouth {
+  Insertion* crack = nullptr;
+  int curve = 0;
+  int first = 0, last = 0;
+};
+
+/// Its vertices in order.
+std::vector<int> vertices_of(const Mouth& mouth, const WorkingMesh& mesh) {
+  std::vector<int> chain{mouth.first};
+  for (int before = -1; chain.back() != mouth.last;) {
+    const std::vector<int> ring = mesh.neighbours(chain.back());
+    const auto next = std::ranges::find_if(ring, [&](int other) {
+      return other != before && mesh.curve_along(edge_key(chain.back(), other)) == mouth.curve;
+    });
+    if (next == ring.end()) {
+      mouth.crack->outline->refuse_grazing(mesh.vertices[chain.back()].point);
+    }
+    before = chain.back();
+    chain.push_back(*next);
+  }
+  return chain;
+}
+
+void refuse_meetings(const Outline& outline, const Curve& curve, std::span<const Mouth> earlier,
+                     const Remesher& remesher, const TaggedMesh& surface) {
+  const WorkingMesh& mesh = remesher.mesh();
+  for (const int v : curve.nodes) {
+    for (const Mouth& mouth : earlier) {
+      if (mouth.crack->outline != &outline &&
+          (mesh.vertices[v].curve == mouth.curve || v == mouth.first || v == mouth.last)) {
+        outline.refuse_meeting(*mouth.crack->outline, mesh.vertices[v].point);
+      }
+    }
+    for (const int cell : mesh.vertices[v].cells) {
+      if (surface.role(remesher.surface().first_triangle(mesh.cells[cell].patch)).is_inner()) {
+        outline.refuse_interface(mesh.vertices[v].point);
+      }
+    }
+  }
+}
+
+/// No side of the surface may join two ends of fronts.
+void part_ends(std::span<const Mouth> mouths, Remesher& remesher) {
+  WorkingMesh& mesh = remesher.mesh();
+  std::map<int, int> curves_at;
+  for (const Mouth& mouth : mouths) {
+    ++curves_at[mouth.first];
+    ++curves_at[mouth.last];
+  }
+  std::erase_if(curves_at, [](const auto& entry) { return entry.second != 1; });
+  for (const auto& [end, count] : curves_at) {
+    for (const int other : mesh.neighbours(end)) {
+      if (curves_at.contains(other)) {
+        mesh.vertices.push_back(remesher.middle_of(edge_key(end, other)));
+        mesh.split(edge_key(end, other), static_cast<int>(mesh.vertices.size()) - 1);
+      }
+    }
+  }
+}
+
+/// `mesh` is what `working` has become, with other numbers.
+void fill_rims(std::span<const Mouth> mouths, const WorkingMesh& working,
+               const geometry::Mesh& mesh) {
+  const auto key = [](const Vec3& a, const Vec3& b) {
+    return std::array{a.x, a.y, a.z, b.x, b.y, b.z};
+  };
+  std::map<std::array<double, 6>, Insertion*> wanted;
+  for (const Mouth& mouth : mouths) {
+    const std::vector<int> chain = vertices_of(mouth, working);
+    for (std::size_t i = 1; i < chain.size(); ++i) {
+      wanted[key(working.vertices[chain[i - 1]].point, working.vertices[chain[i]].point)] =
+          mouth.crack;
+    }
+  }
+  for (int side = 0; side < 3 * mesh.triangle_count(); ++side) {
+    const int a = mesh.triangles[side / 3][side % 3];
+    const int b = mesh.triangles[side / 3][(side + 1) % 3];
+    for (const auto& [from, to] : {std::pair(a, b), std::pair(b, a)}) {
+      if (const auto found = wanted.extract(key(mesh.nodes[from], mesh.nodes[to]))) {
+        found.mapped()->rim.push_back({from, to, mesh.middles[side / 3][side % 3]});
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void open_surface(TaggedMesh& surface, std::span<Insertion> cracks, const SolidView& solid,
+                  Grading& grading, const engine::Control& control) {
+  const std::vector<int> changing = triangles_to_change(surface.mesh, cracks, grading.gradation);
+  if (changing.empty()) {
+    return;
+  }
+  const SizeField as_before({sizes_of(surface.mesh), shape_gradation});
+  SizeField asked(grading);
+  geometry::Topology topology = topology_between_junctions(surface.mesh);
+  orient_consistently(surface.mesh, topology);
+  const ReferenceSurface reference(surface, Facets::kept);
+  Remesher remesher(reference, [&](const Vec3& p) { return as_before.at(p, asked.at(p)); });
+  freeze_all_but(changing, surface.mesh, remesher.mesh());
+  sweep_until_settled(remesher, control);
+  std::vector<Mouth> mouths;
+  for (Insertion& crack : cracks) {
+    for (const Curve& curve : cut_mouths(remesher, *crack.outline, crack.sizes.tolerance, solid)) {
+      refuse_meetings(*crack.outline, curve, mouths, remesher, surface);
+      mouths.push_back(
+          {&crack, remesher.add_curve(curve), curve.nodes.front(), curve.nodes.back()});
+      grading.samples.push_back(sample_of_edge(curve.point(curve.length() / 2), curve.length()));
+    }
+  }
+  asked = SizeField(grading);
+  sweep_until_settled(remesher, control);
+  part_ends(mouths, remesher);
+  surface = result_of(remesher, reference, surface, 2);
+  fill_rims(mouths, remesher.mesh(), surface.mesh);
+  // A crack is no coarser than its mouth.
+  for (const Insertion& crack : cracks) {
+    for (const RimSide& side : crack.rim) {
+      const double length = norm(surface.mesh.nodes[side.to] - surface.mesh.nodes[side.from]);
+      grading.samples.push_back({surface.mesh.nodes[side.middle], 1.3 * length, length / 2});
+    }
+  }
+}
+
+}  // namespace betti::io

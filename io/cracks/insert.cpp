@@ -1,0 +1,113 @@
+#include "io/cracks/insert.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "geometry/contact.hpp"
+#include "geometry/describe.hpp"
+#include "geometry/input_error.hpp"
+#include "geometry/refine.hpp"
+#include "io/cracks/cracked_surface.hpp"
+#include "io/mesh/limits.hpp"
+#include "io/mesh/repair/folds.hpp"
+#include "io/mesh/sizing/samples.hpp"
+#include "io/mesh/sizing/size_field.hpp"
+
+namespace betti::io {
+namespace {
+
+/// For a crack whose outline is nowhere in the solid.
+[[noreturn]] void refuse_without_front(const Outline& outline, const geometry::Mesh& mesh) {
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    const geometry::Corners corners = mesh.corners(t);
+    const auto [low, high] =
+        std::ranges::minmax(corners, {}, [&](const Vec3& p) { return outline.height(p); });
+    const double share = outline.height(low) / (outline.height(low) - outline.height(high));
+    if (const Vec3 point = low + share * (high - low);
+        share > 0 && share <= 1 && outline.margin(point) < -1e-3 * outline.length()) {
+      outline.refuse("has its whole outline outside the solid, and cuts right through it", point,
+                     "A crack needs a front.");
+    }
+  }
+  const geometry::Box box = mesh.bounds();
+  outline.refuse("lies outside the solid,", outline.point(0),
+                 fmt::format("The mesh reaches from {} to {}; cracks are given after its scale.",
+                             describe(box.low), describe(box.high)));
+}
+
+/// Of the cracks with each other, and with the rest.
+void refuse_contacts(const TaggedMesh& cracked, std::span<const Outline> outlines,
+                     const std::set<int>& faces_of_meshed_cracks) {
+  const geometry::Mesh facets = facets_of(cracked.mesh);
+  const auto crack_of = [&](int facet) { return cracked.roles[facet / 4].crack; };
+  const auto meet = [&](int a, int b) {
+    return crack_of(a) != crack_of(b) && in_contact(facets, a, b);
+  };
+  for (auto [own, other] : geometry::Locator(facets).find_pairs(contact_margin(facets), meet)) {
+    if (crack_of(own) < crack_of(other)) {
+      std::swap(own, other);
+    }
+    const Outline& outline = outlines[crack_of(own)];
+    const Vec3 point = centroid(facets.corners(own));
+    if (crack_of(other) >= 0) {
+      outline.refuse_meeting(outlines[crack_of(other)], point);
+    }
+    if (cracked.roles[other / 4].is_inner()) {
+      outline.refuse_interface(point);
+    }
+    if (faces_of_meshed_cracks.contains(cracked.face_of_triangle[other / 4])) {
+      outline.refuse("crosses or touches a crack of the mesh", point, "Move it.");
+    }
+    outline.refuse_grazing(point);
+  }
+}
+
+}  // namespace
+
+TaggedMesh with_cracks(TaggedMesh surface, std::span<const engine::CrackOutline> cracks,
+                       const CrackOptions& options, const engine::Control& control) {
+  geometry::Mesh& mesh = surface.mesh;
+  std::vector<int> outer;
+  std::set<int> meshed_cracks;
+  int last_face = 0;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    last_face = std::max(last_face, surface.face_of_triangle[t]);
+    if (std::ranges::binary_search(options.meshed_cracks, t)) {
+      meshed_cracks.insert(surface.face_of_triangle[t]);
+    } else if (!surface.role(t).is_inner()) {
+      outer.push_back(t);
+    }
+  }
+  const SolidView solid(mesh, outer, options.around);
+  std::vector<Outline> outlines;
+  for (const engine::CrackOutline& crack : cracks) {
+    outlines.emplace_back(crack, static_cast<int>(outlines.size()));
+  }
+  Grading grading = options.grading;
+  std::vector<Insertion> insertions;
+  for (const Outline& outline : outlines) {
+    control.check();
+    insertions.push_back({&outline, crack_sizes(outline, outlines, solid), {}});
+    if (insertions.back().sizes.samples.empty()) {
+      refuse_without_front(outline, solid.cells().mesh());
+    }
+    grading.add(insertions.back().sizes.samples);
+  }
+  open_surface(surface, insertions, solid, grading, control);
+  surface.roles.resize(mesh.triangles.size());
+  const SizeField field(std::move(grading));
+  const Remesher::SizeAt size_at = [&](const Vec3& p) { return field.at(p, options.largest); };
+  for (Insertion& crack : insertions) {
+    control.check();
+    add_fronts(*crack.outline, size_at, mesh, crack.rim);
+    add_crack_face(*crack.outline, crack.rim, size_at, mesh);
+    surface.roles.resize(mesh.triangles.size(), {.crack = crack.outline->index()});
+    surface.face_of_triangle.resize(mesh.triangles.size(), ++last_face);
+  }
+  mend_folds(surface);
+  refuse_contacts(surface, outlines, meshed_cracks);
+  return surface;
+}
+
+}  // namespace betti::io

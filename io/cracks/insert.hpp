@@ -1,0 +1,25 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/problem.hpp"
+#include "io/solids/cells.hpp"
+
+namespace betti::io {
+
+struct CrackOptions {
+  Surroundings around;
+  std::vector<int> meshed_cracks;  ///< The triangles that are cracks already, ascending.
+  Grading grading;                 ///< Sizes that the cracks must meet, beside their own.
+  double largest = HUGE_VAL;
+};
+
+/// Puts plane cracks into a quadratic surface, which may be empty. What sticks out of the solid is
+/// cut off. Triangles change only near a crack. Those of the cracks come last, each crack as a new
+/// face, and share the nodes of the mouths with the surface. Throws InputError, with the index of
+/// the crack, if one lies outside the solid, severs it, or meets another or an interface.
+TaggedMesh with_cracks(TaggedMesh surface, std::span<const engine::CrackOutline> cracks,
+                       const CrackOptions& options, const engine::Control& control = {});
+
+}  // namespace betti::io

@@ -1,0 +1,35 @@
+#include "io/job/inner_faces.hpp"
+
+#include "io/cracks/insert.hpp"
+#include "io/job/cracks.hpp"
+#include "io/job/local_sizes.hpp"
+#include "io/job/materials.hpp"
+
+namespace betti::io {
+
+bool has_inner_faces(const Entry& root) {
+  return !root.items_at("cracks").empty() || !root.items_at("materials").empty();
+}
+
+TaggedMesh with_inner_faces(const Entry& root, TaggedMesh mesh,
+                            const std::vector<engine::CrackOutline>& outlines, Grading grading,
+                            const engine::Control& control) {
+  if (!root.items_at("materials").empty()) {
+    assign_materials(root, mesh);
+  }
+  if (root.items_at("cracks").empty()) {
+    return mesh;
+  }
+  const MeshSettings settings = read_mesh_settings(root);
+  for (const LocalSize& local : read_local_sizes(root)) {
+    if (const double size = settings.scale * local.size.number(); !local.on) {
+      grading.samples.push_back({local.near, size, size});
+    }
+  }
+  const CrackOptions options{read_surroundings(root), meshed_cracks(root, mesh), std::move(grading),
+                             settings.scale * settings.size.value_or(HUGE_VAL)};
+  return with_cracks(std::move(mesh), outlines.empty() ? read_crack_outlines(root) : outlines,
+                     options, control);
+}
+
+}  // namespace betti::io

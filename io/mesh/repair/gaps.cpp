@@ -1,0 +1,58 @@
+#include "io/mesh/repair/gaps.hpp"
+
+#include <fmt/core.h>
+
+#include "geometry/describe.hpp"
+#include "geometry/input_error.hpp"
+#include "geometry/locator.hpp"
+
+namespace betti::io {
+namespace {
+
+/// Of the diagonal of the smaller solid.
+constexpr double least_gap = 3e-4;
+
+bool share_a_node(const geometry::Mesh& mesh, int a, int b) {
+  return std::ranges::find_first_of(mesh.triangles[a], mesh.triangles[b]) !=
+         mesh.triangles[a].end();
+}
+
+}  // namespace
+
+void refuse_small_gaps(const TaggedMesh& tagged) {
+  if (tagged.solids.size() < 2) {
+    return;
+  }
+  const geometry::Mesh& mesh = tagged.mesh;
+  const auto solid_of = [&](int t) {
+    const auto found = std::ranges::find(tagged.solids, tagged.role(t).solids[0], &Solid::number);
+    return found == tagged.solids.end() || tagged.role(t).solids[1] != 0 ? nullptr : &*found;
+  };
+  const geometry::Locator locator(mesh);
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    const Solid* own = solid_of(t);
+    if (own == nullptr) {
+      continue;
+    }
+    const geometry::CurvedTriangle shape = mesh.shape(t);
+    const geometry::Vec3 centre = shape.point(geometry::centre_place);
+    for (const int near : locator.within(centre, least_gap * own->box.diagonal())) {
+      const Solid* other = solid_of(near);
+      if (other == nullptr || other == own || share_a_node(mesh, t, near)) {
+        continue;
+      }
+      const geometry::CurvedTriangle facing = mesh.shape(near);
+      const geometry::Vec3 across = facing.point(facing.closest(centre)) - centre;
+      if (norm(across) < least_gap * other->box.diagonal() &&
+          std::abs(dot(across, shape.normal(geometry::centre_place))) > 0.999 * norm(across)) {
+        throw geometry::InputError(
+            fmt::format("{} and {} have a gap of only {:.2g} between them at {}, and would not be "
+                        "bonded. Let them touch, or move them clearly apart.",
+                        own->label(), other->label(), norm(across), describe(centre)),
+            {{centre}, {}, {shape.corners, facing.corners}});
+      }
+    }
+  }
+}
+
+}  // namespace betti::io

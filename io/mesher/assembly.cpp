@@ -1,0 +1,224 @@
+#include <fmt/format.h>
+#include <gmsh.h>
+
+#include <set>
+
+#include "geometry/describe.hpp"
+#include "geometry/input_error.hpp"
+#include "io/mesh/tagged_mesh.hpp"
+#include "io/mesher/model.hpp"
+
+namespace betti::mesher {
+namespace {
+
+using Entity = std::pair<int, int>;  ///< A dimension and a tag.
+
+geometry::Box box_of(int volume) {
+  geometry::Box box;
+  gmsh::model::getBoundingBox(3, volume, box.low.x, box.low.y, box.low.z, box.high.x, box.high.y,
+                              box.high.z);
+  return box;
+}
+
+std::set<Entity> outline_of(int volume, bool down_to_points) {
+  gmsh::vectorpair entities;
+  gmsh::model::getBoundary({{3, volume}}, entities, false, false, down_to_points);
+  return {entities.begin(), entities.end()};
+}
+
+/// Whether two volumes are close, and not yet joined.
+bool may_touch(const std::vector<int>& volumes) {
+  const double margin = 1e-6 * model_diagonal();
+  std::vector<geometry::Box> boxes;
+  std::vector<std::set<Entity>> points;
+  for (const int volume : volumes) {
+    boxes.push_back(box_of(volume));
+    points.push_back(outline_of(volume, true));
+    for (std::size_t i = 0; i + 1 < boxes.size(); ++i) {
+      const geometry::Vec3 above = boxes[i].low - boxes.back().high;
+      const geometry::Vec3 below = boxes.back().low - boxes[i].high;
+      if (std::max({above.x, above.y, above.z, below.x, below.y, below.z}) < margin &&
+          std::ranges::find_first_of(points[i], points.back()) == points[i].end()) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+/// What the file says of a volume.
+io::Solid solid_of(int volume, int number) {
+  io::Solid solid{number, {}, box_of(volume)};
+  for (const int group : groups_of(3, volume)) {
+    solid.names.emplace_back().number = group;
+    gmsh::model::getPhysicalName(3, group, solid.names.back().name);
+  }
+  // A STEP file's is a path through the assembly, whose last step may be only the kind of shape.
+  std::string path;
+  gmsh::model::getEntityName(3, volume, path);
+  for (std::size_t slash = 0; (slash = path.rfind('/')) != std::string::npos; path.resize(slash)) {
+    const std::string name = path.substr(slash + 1);
+    if (!name.empty() && name != "SOLID" && name != "COMPOUND" &&
+        !name.starts_with("Open CASCADE") && !name.starts_with("=>")) {
+      solid.names.emplace_back().name = name;
+    }
+  }
+  return solid;
+}
+
+/// Cuts the faces of solids where they touch, so that they share what is common.
+class Imprinter {
+ public:
+  explicit Imprinter(const std::vector<int>& volumes) {
+    std::set<Entity> faces;
+    for (const int volume : volumes) {
+      given_.emplace_back(3, volume);
+      faces.merge(outline_of(volume, false));
+    }
+    given_.insert(given_.end(), faces.begin(), faces.end());
+  }
+
+  /// Returns whether anything has changed.
+  bool imprint(Assembly& assembly, FaceNumbers& numbers) {
+    gmsh::vectorpair all;
+    gmsh::model::occ::fragment({given_[0]}, {given_.begin() + 1, given_.end()}, all, pieces_);
+    check_gmsh();
+    if (std::ranges::equal(given_, pieces_,
+                           [](const Entity& entity, const gmsh::vectorpair& pieces) {
+                             return pieces == gmsh::vectorpair{entity};
+                           })) {
+      return false;
+    }
+    renumber_solids(assembly);
+    renumber_faces(numbers);
+    synchronize_with_groups();
+    return true;
+  }
+
+ private:
+  void renumber_solids(Assembly& assembly) const {
+    Assembly renumbered;
+    for (std::size_t i = 0; i < assembly.size(); ++i) {
+      const io::Solid& solid = assembly.at(given_[i].second);
+      for (const auto& [dimension, piece] : pieces_[i]) {
+        if (const auto [other, is_new] = renumbered.try_emplace(piece, solid); !is_new) {
+          refuse_overlap(other->second, solid, piece);
+        }
+      }
+    }
+    assembly = std::move(renumbered);
+  }
+
+  [[noreturn]] static void refuse_overlap(const io::Solid& first, const io::Solid& second,
+                                          int common) {
+    double volume = 0;
+    geometry::Vec3 centre;
+    gmsh::model::occ::getMass(3, common, volume);
+    gmsh::model::occ::getCenterOfMass(3, common, centre.x, centre.y, centre.z);
+    throw geometry::InputError(fmt::format(
+        "bodies overlap: {} and {} share a volume of {:.3g} round {}. Fuse them, or subtract one "
+        "from the other.",
+        first.label(), second.label(), volume, describe(centre)));
+  }
+
+  /// The pieces of a face keep its number. One that two faces have in common gets a new one.
+  void renumber_faces(FaceNumbers& numbers) const {
+    gmsh::vectorpair faces;
+    gmsh::model::getEntities(faces, 2);
+    int last = std::ranges::max(faces).second;
+    for (std::size_t i = 0; i < given_.size(); ++i) {
+      for (const auto& [dimension, piece] : pieces_[i]) {
+        if (dimension == 2) {
+          const bool is_common = numbers.contains(piece);
+          numbers[piece] = is_common ? ++last : given_[i].second;
+        }
+      }
+    }
+  }
+
+  void synchronize_with_groups() const {
+    std::map<Entity, std::pair<std::string, std::set<int>>> groups;
+    gmsh::vectorpair keys;
+    gmsh::model::getPhysicalGroups(keys);
+    for (const auto& [dimension, group] : keys) {
+      auto& [name, members] = groups[{dimension, group}];
+      gmsh::model::getPhysicalName(dimension, group, name);
+      std::vector<int> tags;
+      gmsh::model::getEntitiesForPhysicalGroup(dimension, group, tags);
+      for (const int tag : tags) {
+        const auto i = std::ranges::find(given_, Entity(dimension, tag)) - given_.begin();
+        for (const Entity& piece :
+             i < std::ssize(given_) ? pieces_[i] : gmsh::vectorpair{{dimension, tag}}) {
+          members.insert(piece.second);
+        }
+      }
+    }
+    gmsh::model::removePhysicalGroups();
+    gmsh::model::occ::synchronize();
+    for (const auto& [key, group] : groups) {
+      // Points and curves have new tags, and select nothing anyway.
+      if (key.first >= 2) {
+        gmsh::model::addPhysicalGroup(key.first, {group.second.begin(), group.second.end()},
+                                      key.second);
+        gmsh::model::setPhysicalName(key.first, key.second, group.first);
+      }
+    }
+    check_gmsh();
+  }
+
+  gmsh::vectorpair given_;  ///< The volumes, ascending, and then their faces.
+  std::vector<gmsh::vectorpair> pieces_;
+};
+
+void note_solids(const Assembly& assembly, Notes& notes) {
+  std::set<int> noted;
+  for (const auto& [volume, solid] : assembly) {
+    if (!noted.insert(solid.number).second) {
+      continue;
+    }
+    const auto [low, high] = solid.box;
+    notes.push_back(fmt::format("solid: {} {} {} {} {} {} {}", solid.number, low.x, low.y, low.z,
+                                high.x, high.y, high.z));
+    for (io::Group name : solid.names) {
+      std::ranges::replace(name.name, '\n', ' ');
+      notes.push_back(fmt::format("name: {} {}", name.number.value_or(0), name.name));
+    }
+  }
+}
+
+}  // namespace
+
+Assembly assemble(const std::vector<int>& volumes, const Request& request, FaceNumbers& numbers,
+                  Notes& notes) {
+  Assembly assembly;
+  for (const int volume : volumes) {
+    assembly[volume] = solid_of(volume, volume);
+  }
+  note_solids(assembly, notes);
+  gmsh::vectorpair exact;
+  gmsh::model::occ::getEntities(exact, 3);
+  std::vector<int> imprintable = volumes;
+  std::erase_if(imprintable,
+                [&](int volume) { return std::ranges::count(exact, Entity(3, volume)) == 0; });
+  if (imprintable != volumes || !may_touch(volumes) ||
+      !Imprinter(volumes).imprint(assembly, numbers) || request.keeps_joints) {
+    return assembly;
+  }
+  std::map<std::pair<std::string, std::string>, double> areas;
+  for (const auto& [face, number] : numbers) {
+    std::vector<int> sides;
+    std::vector<int> curves;
+    gmsh::model::getAdjacencies(2, face, sides, curves);
+    if (sides.size() == 2 && assembly.contains(sides[0]) && assembly.contains(sides[1])) {
+      double area = 0;
+      gmsh::model::occ::getMass(2, face, area);
+      areas[std::minmax({assembly[sides[0]].label(), assembly[sides[1]].label()})] += area;
+    }
+  }
+  for (const auto& [pair, area] : areas) {
+    notes.push_back("repair: " + io::bond_note(pair.first, pair.second, area));
+  }
+  return assembly;
+}
+
+}  // namespace betti::mesher

@@ -1,0 +1,104 @@
+#include "io/solids/parts.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include "geometry/describe.hpp"
+#include "geometry/disjoint_sets.hpp"
+#include "geometry/input_error.hpp"
+#include "io/mesh/repair/weld.hpp"
+
+namespace betti::io {
+namespace {
+
+/// Returns the part of each cell, or -1.
+std::vector<int> number_parts(const Cells& cells, std::span<const Filling> fillings, bool may_join,
+                              std::vector<int>& material_of_part) {
+  geometry::DisjointSets joined(cells.count());
+  for (int t = 0; t < cells.mesh().triangle_count() && may_join; ++t) {
+    if (const auto [a, b] = cells.beside(t); fillings[a].kind == fillings[b].kind) {
+      joined.join(a, b);
+    }
+  }
+  material_of_part.clear();
+  std::vector<int> parts(cells.count(), -1);
+  for (int cell = 0; cell < cells.count(); ++cell) {
+    if (joined.find(cell) != cell) {
+      parts[cell] = parts[joined.find(cell)];
+    } else if (fillings[cell].material >= 0) {
+      parts[cell] = static_cast<int>(material_of_part.size());
+      material_of_part.push_back(fillings[cell].material);
+    }
+  }
+  return parts;
+}
+
+void list_bonds(TaggedMesh& mesh, const Cells& cells, std::span<const Filling> fillings) {
+  std::map<std::pair<int, int>, double> areas;
+  for (int t = 0; t < cells.mesh().triangle_count(); ++t) {
+    if (const auto [a, b] = cells.beside(t);
+        std::min(fillings[a].material, fillings[b].material) >= 0) {
+      areas[std::minmax(a, b)] += area(cells.mesh().shape(t));
+    }
+  }
+  for (const auto& [pair, bonded] : areas) {
+    const auto [first, second] = std::minmax(fillings[pair.first].name, fillings[pair.second].name);
+    mesh.repairs.push_back(bond_note(first, second, bonded));
+  }
+}
+
+void keep_only(TaggedMesh& tagged, const std::vector<int>& kept) {
+  for (Group& group : tagged.groups) {
+    if (!group.triangles.empty()) {
+      group.why_empty = "lies between two bonded solids";
+    }
+  }
+  tagged.mesh = part_of(tagged.mesh, kept);
+  tagged.inherit(kept);
+  drop_unused_nodes(tagged.mesh);
+}
+
+}  // namespace
+
+void divide_into_parts(TaggedMesh& mesh, const Cells& cells, std::span<const int> walls,
+                       std::span<const Filling> fillings, std::span<const int> cracks) {
+  std::vector<int> parts = number_parts(cells, fillings, true, mesh.material_of_part);
+  if (std::all_of(parts.begin() + Cells::infinite_solid, parts.end(),
+                  [](int part) { return part == 0; }) &&
+      cells.count() > 2 && cracks.empty() && !cells.has_ground()) {
+    // An inclusion like the solid round it stays, as nothing else would.
+    parts = number_parts(cells, fillings, false, mesh.material_of_part);
+  }
+  list_bonds(mesh, cells, fillings);
+  mesh.roles.resize(mesh.mesh.triangles.size());
+  std::vector<int> kept;
+  for (int t = 0, wall = 0; t < mesh.mesh.triangle_count(); ++t) {
+    if (wall == std::ssize(walls) || walls[wall] != t) {
+      kept.push_back(t);
+      continue;
+    }
+    const auto [behind, ahead] = cells.beside(wall++);
+    const auto [low, high] = std::minmax(parts[behind], parts[ahead]);
+    const bool is_crack = std::ranges::binary_search(cracks, t);
+    if (is_crack && low >= 0 && low != high) {
+      const geometry::Vec3 point = centroid(mesh.mesh.corners(t));
+      throw geometry::InputError(
+          fmt::format("the crack at {} lies on the interface between two materials. A crack on or "
+                      "across an interface is not supported.",
+                      describe(point)),
+          {{point}, {}, {}});
+    }
+    if (low != high) {
+      mesh.roles[t].parts = {high, low};
+    }
+    if (low != high || is_crack) {
+      kept.push_back(t);
+    }
+  }
+  if (std::ssize(kept) < mesh.mesh.triangle_count()) {
+    keep_only(mesh, kept);
+  }
+}
+
+}  // namespace betti::io

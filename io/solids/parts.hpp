@@ -1,0 +1,25 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/solids/cells.hpp"
+
+namespace betti::io {
+
+/// What a cell holds.
+struct Filling {
+  int material = -1;  ///< -1 if it is empty.
+  int kind = -1;      ///< Shared by the materials that need no interface between them.
+  std::string name;   ///< Of the cell, for the list of repairs: "solid 2".
+};
+
+/// Joins the cells of one kind that touch into parts, and sets the mesh's roles and
+/// `material_of_part`. Drops the triangles that have one part or nothing on both sides, and lists
+/// what is bonded. `walls` are the triangles that `cells` was made of; the others stay. So do
+/// `cracks`, which are ascending. Throws InputError if one of those lies on an interface.
+void divide_into_parts(TaggedMesh& mesh, const Cells& cells, std::span<const int> walls,
+                       std::span<const Filling> fillings, std::span<const int> cracks);
+
+}  // namespace betti::io
