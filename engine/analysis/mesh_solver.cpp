@@ -94,8 +94,9 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
   }
   std::vector<SolveReport> reports;
   try {
-    reports =
-        renewed(system_, model.surface, problem.solver).solve(values, problem.solver, control);
+    SolverOptions options = problem.solver;
+    options.accuracy = goal.accuracy;
+    reports = renewed(system_, model.surface, options).solve(values, options, control);
   } catch (const geometry::InputError& error) {
     // A support that a later condition has replaced is a common cause.
     std::string message = error.what();

@@ -26,6 +26,9 @@ class BoundarySystem {
   /// assembly. A body that is free to move comes out with no mean motion in those directions; if
   /// its loads do not balance, InputError is thrown before the assembly. Of `options`, only the
   /// Krylov method, the tolerance and the iteration limit may differ from the constructor's.
+  ///
+  /// Galerkin's method measures what the operator's error does to each solution. If that is too
+  /// much, it assembles again more finely, or warns.
   std::vector<SolveReport> solve(std::span<BoundaryValues> cases, const SolverOptions& options,
                                  const Control& control);
 
