@@ -22,6 +22,12 @@ add_library(betti_flags INTERFACE)
 target_compile_definitions(betti_flags INTERFACE EIGEN_DONT_PARALLELIZE)
 target_compile_options(betti_flags INTERFACE -Wall -Wextra -Wshadow -fno-math-errno -fopenmp-simd
                        $<$<BOOL:${BETTI_WERROR}>:-Werror>)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  # The kernels keep vectors in structs, which those of SVE cannot be in. NEON remains.
+  target_compile_definitions(betti_flags INTERFACE
+                             "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+  target_compile_options(betti_flags INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
+endif()
 if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # GCC takes an included source file for a header. And with the inlining of a large unit, GCC 12
   # sees overlaps that are not there in the standard library's "literal" + std::string.

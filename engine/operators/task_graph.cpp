@@ -5,16 +5,31 @@
 #include <atomic>
 #include <deque>
 #include <exception>
+#include <optional>
 #include <utility>
 
 namespace betti::engine {
 
 using tbb::flow::continue_msg;
 
+namespace {
+
+/// If memory runs out between the two copies that a node makes of its body, oneTBB loses the first.
+/// So a body owns nothing, and nothing else is made here: the leak checker passes over this
+/// function.
+[[gnu::noinline, gnu::flatten]] void make_flow_node(
+    std::optional<tbb::flow::continue_node<continue_msg>>& node, tbb::flow::graph& graph,
+    const std::function<void()>& work) {
+  node.emplace(graph, [&work](const continue_msg&) { work(); });
+}
+
+}  // namespace
+
 struct TaskGraph::Nodes {
   tbb::flow::graph graph;
   tbb::flow::broadcast_node<continue_msg> start{graph};
-  std::deque<tbb::flow::continue_node<continue_msg>> steps;
+  std::deque<std::function<void()>> work;
+  std::deque<std::optional<tbb::flow::continue_node<continue_msg>>> steps;
   std::atomic<bool> failed = false;
   std::exception_ptr failure;
 };
@@ -26,7 +41,7 @@ TaskGraph::~TaskGraph() = default;
 // go on with half their results.
 TaskGraph::Step TaskGraph::add(std::initializer_list<Step> after, std::function<void()> work) {
   Nodes& nodes = *nodes_;
-  nodes.steps.emplace_back(nodes.graph, [&nodes, body = std::move(work)](const continue_msg&) {
+  nodes.work.emplace_back([&nodes, body = std::move(work)] {
     try {
       if (!nodes.failed) {
         body();
@@ -37,11 +52,13 @@ TaskGraph::Step TaskGraph::add(std::initializer_list<Step> after, std::function<
       }
     }
   });
+  auto& step = nodes.steps.emplace_back();
+  make_flow_node(step, nodes.graph, nodes.work.back());
   if (after.size() == 0) {
-    tbb::flow::make_edge(nodes.start, nodes.steps.back());
+    tbb::flow::make_edge(nodes.start, *step);
   }
   for (const Step earlier : after) {
-    tbb::flow::make_edge(nodes.steps[earlier], nodes.steps.back());
+    tbb::flow::make_edge(*nodes.steps[earlier], *step);
   }
   return static_cast<Step>(nodes.steps.size()) - 1;
 }

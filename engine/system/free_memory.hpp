@@ -1,8 +1,12 @@
 #pragma once
 
+#include <string>
+
 namespace betti::engine {
 
-/// The least that the machine, the container and the limits of this process leave to it.
-double free_memory_bytes();
+/// What this process may hope to use: the least of the machine's available memory, the limits of
+/// its cgroup and those above it, and its limits on address space and data. The kernel's files are
+/// read below `root`.
+double free_memory_bytes(const std::string& root = {});
 
 }  // namespace betti::engine

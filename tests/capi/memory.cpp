@@ -29,6 +29,13 @@ void* operator new(std::size_t size, const std::nothrow_t& /*tag*/) noexcept {
   std::free(memory);
 }
 
+// oneTBB loses 16 bytes if the second of its two allocations for a node fails. Which allocation is
+// the nth depends on the threads. That function allocates nothing of Betti's own.
+// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
+extern "C" [[gnu::visibility("default")]] const char* __lsan_default_suppressions() {
+  return "leak:make_flow_node";
+}
+
 namespace betti::testing {
 namespace {
 

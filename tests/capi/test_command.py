@@ -82,6 +82,14 @@ class Command(FolderTest):
         self.run_program(BETTI, "solve", "part.json", status=1, preexec_fn=limit_files)
         self.assertEqual(self.files(), earlier)
 
+    def test_a_limit_on_data_is_known_before_the_solve(self):
+        def limit_data():
+            resource.setrlimit(resource.RLIMIT_DATA, (400 << 20, 400 << 20))
+
+        job = self.write_job(tetrahedron_job(refine=6, solver={"operator": "dense"}))
+        run = self.run_program(BETTI, "solve", job, "--threads", "1", status=2, preexec_fn=limit_data)
+        self.assertIn("offers 400 MB", run.stderr)
+
     def test_a_signal_stops_the_solve_and_leaves_earlier_results(self):
         earlier = self.earlier_results()
         for number in (signal.SIGINT, signal.SIGTERM):
