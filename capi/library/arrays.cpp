@@ -1,6 +1,6 @@
 #include "capi/library/arrays.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "capi/library/host_condition.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

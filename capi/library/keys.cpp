@@ -1,6 +1,6 @@
 #include "capi/library/keys.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

@@ -1,6 +1,7 @@
 // The calls of a Model that describe its job.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

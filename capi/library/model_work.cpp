@@ -1,6 +1,6 @@
 // The calls of a Model that compute.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/task_arena.h>
 

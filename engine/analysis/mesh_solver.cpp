@@ -1,6 +1,6 @@
 #include "engine/analysis/mesh_solver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/parallel_for.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "engine/fracture/cracks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numbers>

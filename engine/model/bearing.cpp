@@ -1,6 +1,6 @@
 #include "engine/model/bearing.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/model/measures.hpp"
 #include "engine/model/tractions.hpp"

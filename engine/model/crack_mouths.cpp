@@ -1,6 +1,6 @@
 #include "engine/model/crack_mouths.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "engine/model/ground.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numbers>

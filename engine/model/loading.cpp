@@ -1,6 +1,6 @@
 #include "engine/model/loading.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "geometry/input_error.hpp"
 

@@ -1,6 +1,6 @@
 #include "engine/model/mesh_check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "engine/model/parts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "engine/model/supports.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/QR>
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "io/cracks/outline.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"

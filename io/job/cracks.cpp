@@ -1,6 +1,6 @@
 #include "io/job/cracks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 

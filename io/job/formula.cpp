@@ -1,6 +1,6 @@
 #include "io/job/formula.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <muParser.h>
 
 #include <numbers>

@@ -1,6 +1,6 @@
 #include "io/job/inspect.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/solver.hpp"
 #include "io/job/mesh_tables.hpp"

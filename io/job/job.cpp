@@ -1,6 +1,6 @@
 #include "io/job/job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/job/cracks.hpp"
 #include "io/job/document.hpp"

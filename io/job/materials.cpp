@@ -1,6 +1,6 @@
 #include "io/job/materials.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 #include <map>

@@ -1,6 +1,6 @@
 #include "io/job/mesh_tables.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <set>

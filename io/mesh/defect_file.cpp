@@ -1,6 +1,6 @@
 #include "io/mesh/defect_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <span>
 

@@ -1,6 +1,6 @@
 #include "io/mesh/read_mesh.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "geometry/input_error.hpp"
 #include "io/mesh/files.hpp"

@@ -1,6 +1,6 @@
 #include "io/mesh/scanner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 

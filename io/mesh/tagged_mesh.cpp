@@ -1,6 +1,6 @@
 #include "io/mesh/tagged_mesh.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <numeric>

@@ -1,6 +1,6 @@
 #include "io/report/report_charts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/results/grids.hpp"
 #include "io/results/point_fields.hpp"

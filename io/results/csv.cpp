@@ -1,6 +1,6 @@
 #include "io/results/csv.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 

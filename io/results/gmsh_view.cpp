@@ -1,6 +1,6 @@
 #include "io/results/gmsh_view.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
 

@@ -1,6 +1,6 @@
 #include "io/solids/parts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

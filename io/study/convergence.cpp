@@ -1,6 +1,6 @@
 // The cuboid and the Fichera cube: a Kelvin field on finer and finer meshes, by each FMM variant.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

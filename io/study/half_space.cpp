@@ -1,6 +1,6 @@
 // A unit pressure on a unit square of ground, with each treatment of the mesh's rim.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "geometry/defects.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "geometry/contact.hpp"
 #include "geometry/describe.hpp"

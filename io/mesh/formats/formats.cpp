@@ -1,6 +1,6 @@
 #include "io/mesh/formats/formats.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <utility>

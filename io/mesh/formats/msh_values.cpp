@@ -1,6 +1,6 @@
 #include "io/mesh/formats/msh_values.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 

@@ -1,6 +1,6 @@
 #include "io/mesh/repair/bodies.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "io/mesh/repair/folds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "io/mesh/repair/gaps.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"

@@ -1,6 +1,6 @@
 #include "io/mesh/repair/skin.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 
