@@ -1,7 +1,7 @@
 betti_library(quadrature FOLDERS quadrature)
 betti_library(geometry FOLDERS geometry LINKS betti_quadrature Eigen3::Eigen fmt::fmt TBB::tbb)
 betti_library(elements FOLDERS elements LINKS betti_geometry)
-betti_library(kernels FOLDERS kernels LINKS betti_elements hwy::hwy)
+betti_library(kernels FOLDERS kernels LINKS betti_elements hwy::hwy TBB::tbb)
 betti_library(line_integrals FOLDERS line_integrals LINKS betti_kernels)
 betti_library(fmm FOLDERS fmm LINKS betti_kernels Eigen3::Eigen TBB::tbb)
 betti_library(krylov FOLDERS krylov LINKS Eigen3::Eigen TBB::tbb)

@@ -217,6 +217,9 @@ class Grower {
         cycles *= kept;
       } catch (const geometry::InputError& error) {
         obstacle_ = error.what();
+        if (attempt == attempts && obstacle_.find("right through") != std::string::npos) {
+          history_.stopped_by = "breakthrough";
+        }
         cycles *= 0.7;
       }
     }

@@ -34,6 +34,8 @@ class LayerOperator {
   /// The rows of `rows`, for any x. Other rows are left undefined.
   ItemVector apply_once(const ItemMask& rows, std::span<const double> x, const Control& control);
 
+  /// The near field between the active items; empty unless it is stored.
+  [[nodiscard]] std::span<const Strip> strips() const { return strips_.all(); }
   /// One per region, or none if everything is near.
   [[nodiscard]] std::span<const std::unique_ptr<FarField>> far() const { return far_; }
   /// y += F x

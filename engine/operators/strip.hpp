@@ -48,6 +48,7 @@ class StoredStrips {
   explicit StoredStrips(std::size_t count = 0) : strips_(count), products_(count) {}
 
   Strip& operator[](std::size_t index) { return strips_[index]; }
+  [[nodiscard]] std::span<const Strip> all() const { return strips_; }
   [[nodiscard]] bool empty() const { return strips_.empty(); }
   [[nodiscard]] std::size_t bytes() const;
   void add_product(std::span<const double> x, std::span<double> y);

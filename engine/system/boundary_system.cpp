@@ -153,8 +153,19 @@ class BoundarySystem::Parts {
     std::vector<double> step(load.size());
     const krylov::Method method =
         used.krylov == KrylovKind::gmres ? krylov::gmres : krylov::bicgstab;
-    const krylov::Outcome outcome =
-        method(system, load, step, {used.tolerance, used.max_iterations, true, observe});
+    const int patience = DirectSolver::worth_in_iterations(static_cast<int>(load.size()));
+    const bool may_factor =
+        equations_->can_factor() && patience < used.max_iterations &&
+        has_room(plan_, kernels::SymmetricFactors::bytes_for(static_cast<double>(load.size())));
+    krylov::Outcome outcome =
+        method(system, load, step,
+               {used.tolerance, may_factor ? patience : used.max_iterations, true, observe});
+    if (may_factor && !outcome.converged) {
+      report.iterations += outcome.iterations;
+      equations_->factor(control);
+      outcome = method(system, load, step,
+                       {used.tolerance, used.max_iterations - outcome.iterations, true, observe});
+    }
     report.converged = outcome.converged;
     report.iterations += outcome.iterations;
     report.residual = outcome.residual;

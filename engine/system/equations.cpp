@@ -228,9 +228,12 @@ void Equations::multiply_layers(std::span<const double> from, const Control& con
 }
 
 krylov::LinearSystem Equations::system(const Control& control) {
-  const auto as_vector = [](auto values) { return krylov::Vector::Map(values.data(), std::ssize(values)); };
+  const auto as_vector = [](auto values) {
+    return krylov::Vector::Map(values.data(), std::ssize(values));
+  };
   const auto product = [&](fmm::Arithmetic arithmetic) -> krylov::Operator {
-    return [this, &control, arithmetic, as_vector](std::span<const double> from, std::span<double> to) {
+    return [this, &control, arithmetic, as_vector](std::span<const double> from,
+                                                   std::span<double> to) {
       const krylov::Vector z = unknowns_.balance().cwiseProduct(as_vector(from));
       multiply_layers({z.data(), from.size()}, control, arithmetic);
       free_modes_.add_springs(x_, y_);
@@ -241,10 +244,18 @@ krylov::LinearSystem Equations::system(const Control& control) {
   return {product(fmm::Arithmetic::full),
           [this, as_vector](std::span<const double> from, std::span<double> to) {
             const krylov::Vector residual = as_vector(from).cwiseQuotient(unknowns_.balance());
-            preconditioner_->apply({residual.data(), from.size()}, to);
+            const std::span<const double> given(residual.data(), from.size());
+            direct_ ? direct_->apply(given, to) : preconditioner_->apply(given, to);
             as_vector(to).array() /= unknowns_.balance().array();
           },
           {product(fmm::Arithmetic::draft), draft_error_by_input, draft_error_by_output}};
+}
+
+void Equations::factor(const Control& control) {
+  direct_ = std::make_unique<DirectSolver>(
+      unknowns_, operator_.strips(), local_ + unknowns_.projected(free_modes_.diagonal_springs()),
+      control);
+  preconditioner_.reset();
 }
 
 std::vector<double> Equations::load_of(std::span<const double> residual) const {
@@ -255,7 +266,8 @@ std::vector<double> Equations::load_of(std::span<const double> residual) const {
 }
 
 ItemVector Equations::values_of(std::span<const double> solution) const {
-  const krylov::Vector z = unknowns_.balance().cwiseProduct(krylov::Vector::Map(solution.data(), unknowns_.size()));
+  const krylov::Vector z =
+      unknowns_.balance().cwiseProduct(krylov::Vector::Map(solution.data(), unknowns_.size()));
   ItemVector values = layout_.zeros();
   unknowns_.scatter({z.data(), solution.size()}, values);
   return values;

@@ -6,6 +6,7 @@
 
 #include "engine/operators/layer_operator.hpp"
 #include "engine/operators/unknowns.hpp"
+#include "engine/preconditioner/direct_solver.hpp"
 #include "engine/system/free_modes.hpp"
 #include "engine/system/rigid_correction.hpp"
 #include "krylov/krylov.hpp"
@@ -36,6 +37,13 @@ class Equations {
 
   /// On the balanced unknowns. It refers to `control`.
   krylov::LinearSystem system(const Control& control);
+  /// Whether `factor` may be called: all entries are stored, symmetric, and not yet factored.
+  [[nodiscard]] bool can_factor() const {
+    return !direct_ && layout_.is_symmetric() && !layout_.has_far_field() &&
+           !operator_.strips().empty();
+  }
+  /// Makes the matrix's factors the preconditioner from now on.
+  void factor(const Control& control);
   /// Its right-hand side, for the equations' residual on the items.
   [[nodiscard]] std::vector<double> load_of(std::span<const double> residual) const;
   /// The values of the items, for its solution.
@@ -59,6 +67,7 @@ class Equations {
   LayerOperator operator_;
   RigidCorrection correction_;
   std::unique_ptr<krylov::Multilevel> preconditioner_;
+  std::unique_ptr<DirectSolver> direct_;
   ItemVector x_, y_;
 };
 

@@ -144,6 +144,10 @@ SystemPlan make_plan(const Layout& layout, const SolverOptions& options, std::si
   return plan;
 }
 
+bool has_room(const SystemPlan& plan, double bytes) {
+  return plan.memory_mb + bytes / megabyte <= memory_limit_mb(plan.used);
+}
+
 void require_fit(const SystemPlan& plan, const SolverOptions& options) {
   if (plan.fits) {
     return;
