@@ -8,6 +8,7 @@
 #include "engine/analysis/growth.hpp"
 #include "engine/analysis/passes.hpp"
 #include "engine/model/validation.hpp"
+#include "engine/system/point_memory.hpp"
 #include "geometry/input_error.hpp"
 
 namespace betti::engine {
@@ -129,8 +130,9 @@ Results Solver::solve(const Problem& problem, const Control& control) {
 }
 
 SystemPlan Solver::plan(const Problem& problem) {
-  return parts_->in_arena(
-      [&] { return plan_system(build_model(problem).surface, problem.solver); });
+  return parts_->in_arena([&] {
+    return with_points(plan_system(build_model(problem).surface, problem.solver), problem);
+  });
 }
 
 void Solver::prepare_operators(const Problem& problem) {

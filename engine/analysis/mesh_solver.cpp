@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "engine/model/given_values.hpp"
+#include "engine/system/point_memory.hpp"
 #include "geometry/input_error.hpp"
 
 namespace betti::engine {
@@ -96,6 +97,9 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
   try {
     SolverOptions options = problem.solver;
     options.accuracy = goal.accuracy;
+    if (point_megabytes(problem) > 1) {  // Less is not worth a second plan.
+      require_room_for_points(plan_system(model.surface, options), problem);
+    }
     reports = renewed(system_, model.surface, options).solve(values, options, control);
   } catch (const geometry::InputError& error) {
     // A support that a later condition has replaced is a common cause.
@@ -128,6 +132,7 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
     run.warnings.insert(run.warnings.end(), reports[k].warnings.begin(), reports[k].warnings.end());
     results.warnings.insert(results.warnings.begin(), run.warnings.begin(), run.warnings.end());
     results.solve = std::move(reports[k]);
+    results.solve.plan.memory_mb += point_megabytes(problem);
   });
   Evaluation all = merged(std::move(cases), !problem.cases.empty());
   all.results.results_seconds = stopwatch.seconds();

@@ -9,4 +9,9 @@ namespace betti::engine {
 /// read below `root`.
 double free_memory_bytes(const std::string& root = {});
 
+/// A job's limit, or what is free if that is 0.
+inline double usable_megabytes(double limit) {
+  return limit > 0 ? limit : free_memory_bytes() / (1024 * 1024);
+}
+
 }  // namespace betti::engine

@@ -77,7 +77,7 @@ Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns) 
 }
 
 double memory_limit_mb(const SolverOptions& options) {
-  return options.memory_limit_mb > 0 ? options.memory_limit_mb : free_memory_bytes() / megabyte;
+  return usable_megabytes(options.memory_limit_mb);
 }
 
 bool prefers_dense(const Discretisation& grid, const SolverOptions& options, const FunctionUse& use,

@@ -87,8 +87,20 @@ class Command(FolderTest):
             resource.setrlimit(resource.RLIMIT_DATA, (400 << 20, 400 << 20))
 
         job = self.write_job(tetrahedron_job(refine=6, solver={"operator": "dense"}))
-        run = self.run_program(BETTI, "solve", job, "--threads", "1", status=2, preexec_fn=limit_data)
+        run = self.run_program(
+            BETTI, "solve", job, "--threads", "1", status=2, preexec_fn=limit_data
+        )
         self.assertIn("offers 400 MB", run.stderr)
+
+    def test_points_count_towards_the_memory(self):
+        plane = {"origin": [0, 0, 5], "u": [1, 0, 0], "v": [0, 1, 0], "points": [1000, 1000]}
+        job = self.write_job(tetrahedron_job(planes=[plane], solver={"memory_limit_mb": 100}))
+        self.assertIn("1000000 points", self.run_program(BETTI, "solve", job, status=2).stderr)
+        job = self.write_job(tetrahedron_job(planes=[plane]))
+        (expected,) = re.findall(r"memory (\d+) MB", self.run_program(BETTI, "inspect", job).stdout)
+        self.assertGreater(
+            int(expected), 1e6 * 12 * 8 / 2**20
+        )  # The point, displacement and stress.
 
     def test_a_signal_stops_the_solve_and_leaves_earlier_results(self):
         earlier = self.earlier_results()
