@@ -46,11 +46,38 @@ def write_msh(path, steps):
         file.write("$EndElements\n")
 
 
-def write_stl(path, steps):
+def write_facets(path, facets):
     with path.open("wb") as file:
-        file.write(struct.pack("<80xI", 6 * steps**2))
-        for triangle in triangles(steps):
-            file.write(struct.pack("<12x9f2x", *(x for n in triangle for x in point(steps, n))))
+        file.write(struct.pack("<80xI", len(facets)))
+        for corners in facets:
+            file.write(struct.pack("<12x9f2x", *(x for corner in corners for x in corner)))
+
+
+def write_stl(path, steps):
+    write_facets(path, [[point(steps, n) for n in triangle] for triangle in triangles(steps)])
+
+
+def write_faulty_stl(path, steps):
+    """Every seventh facet has a T-junction, a repeat and a collapsed facet."""
+    facets = []
+    for number, triangle in enumerate(triangles(steps)):
+        a, b, c = (point(steps, n) for n in triangle)
+        if number % 7:
+            facets.append((a, b, c))
+        else:
+            middle = tuple((x + y) / 2 for x, y in zip(a, b, strict=True))
+            facets += [(a, middle, c), (middle, b, c), (middle, b, c), (a, a, c)]
+    write_facets(path, facets)
+
+
+def write_ply(path, steps):
+    with path.open("w") as file:
+        file.write(f"ply\nformat ascii 1.0\nelement vertex {3 * steps**2}\n")
+        file.writelines(f"property double {axis}\n" for axis in "xyz")
+        file.write(f"element face {6 * steps**2}\nproperty list uchar int vertex_indices\n")
+        file.write("end_header\n")
+        file.writelines("{} {} {}\n".format(*point(steps, n)) for n in range(3 * steps**2))
+        file.writelines(f"3 {a} {b} {c}\n" for a, b, c in triangles(steps))
 
 
 def cost(betti, path):
@@ -69,8 +96,9 @@ def cost(betti, path):
 def main():
     betti = sys.argv[1] if len(sys.argv) > 1 else "build/bin/betti"
     met = True
-    print(f"{'':14}{6 * STEPS[1] ** 2:>10,}{6 * STEPS[2] ** 2:>10,}{'ratio':>8}")
-    for kind, write in (("msh", write_msh), ("stl", write_stl)):
+    print(f"{'':20}{6 * STEPS[1] ** 2:>10,}{6 * STEPS[2] ** 2:>10,}{'ratio':>8}")
+    writers = {"msh": write_msh, "stl": write_stl, "faulty.stl": write_faulty_stl, "ply": write_ply}
+    for kind, write in writers.items():
         with tempfile.TemporaryDirectory() as folder:
             paths = [Path(folder, f"{steps}.{kind}") for steps in STEPS]
             for path, steps in zip(paths, STEPS, strict=True):
@@ -80,7 +108,7 @@ def main():
             tiny, small, large = (min(run[k][column] for run in rounds) for k in range(len(STEPS)))
             ratio = (large - tiny) / (small - tiny)
             met = met and ratio <= TARGET
-            print(f"{kind + ', ' + unit:14}{small - tiny:10.3f}{large - tiny:10.3f}{ratio:8.1f}")
+            print(f"{kind + ', ' + unit:20}{small - tiny:10.3f}{large - tiny:10.3f}{ratio:8.1f}")
     print(f"target: at most {TARGET}, {'met' if met else 'MISSED'}")
     return 0 if met else 1
 
