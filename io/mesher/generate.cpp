@@ -2,7 +2,6 @@
 #include <gmsh.h>
 
 #include <map>
-#include <ranges>
 #include <set>
 #include <utility>
 
@@ -203,7 +202,9 @@ void refuse_bare_faces(const std::vector<int>& faces) {
 std::vector<int> surface_faces(const Request& request, FaceNumbers& numbers, Notes& notes) {
   Solid solid = solid_volumes(notes);
   const Assembly assembly = assemble(std::exchange(solid.volumes, {}), request, numbers, notes);
-  std::ranges::copy(std::views::keys(assembly), std::back_inserter(solid.volumes));
+  for (const auto& entry : assembly) {
+    solid.volumes.push_back(entry.first);
+  }
   geometry::DisjointSets bodies(static_cast<int>(solid.volumes.size()));
   std::map<int, int> volume_of_face;
   std::vector<int> faces;

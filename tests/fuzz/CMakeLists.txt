@@ -16,7 +16,7 @@ if(BETTI_FUZZ)
   target_compile_definitions(betti_fuzzed PUBLIC _GLIBCXX_ASSERTIONS)
   target_compile_options(betti_fuzzed PUBLIC -O1 -g1 -fsanitize=fuzzer-no-link ${checks})
   target_link_options(betti_fuzzed PUBLIC -fsanitize=fuzzer ${checks})
-  target_link_libraries(betti_fuzzed PUBLIC betti_flags fmt::fmt TBB::tbb
+  target_link_libraries(betti_fuzzed PUBLIC betti_flags fmt::fmt TBB::tbb Eigen3::Eigen
                         nlohmann_json::nlohmann_json muparser::muparser pugixml::pugixml ZLIB::ZLIB)
   set_target_properties(betti_fuzzed PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
   foreach(format msh stl obj inp bdf unv mesh vtk vtu ply off dxf json)

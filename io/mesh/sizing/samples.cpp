@@ -56,7 +56,7 @@ void cover(const CurvedTriangle& triangle, double size, std::vector<SizeSample>&
   const auto length = [&](int k) {
     return norm(triangle.corners[(k + 1) % 3] - triangle.corners[k]);
   };
-  const int k = std::ranges::max({0, 1, 2}, {}, length);
+  const int k = std::ranges::max(std::array{0, 1, 2}, {}, length);
   if (length(k) <= 1.5 * size) {
     samples.push_back(sample_over(triangle, size));
     return;

@@ -24,7 +24,7 @@ int SizeField::build(int begin, int end) {
   constexpr int leaf_size = 8;
   if (end - begin > leaf_size) {
     const Vec3 sides = node.box.high - node.box.low;
-    const int axis = std::ranges::max({0, 1, 2}, {}, [&](int k) { return sides[k]; });
+    const int axis = std::ranges::max(std::array{0, 1, 2}, {}, [&](int k) { return sides[k]; });
     const int half = (end - begin) / 2;
     std::ranges::nth_element(samples, samples.begin() + half, {},
                              [&](const SizeSample& sample) { return sample.point[axis]; });
