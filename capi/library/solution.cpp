@@ -59,8 +59,9 @@ std::vector<double> Solution::values(std::string_view name, int base) const {
   nlohmann::json summary = nlohmann::json::parse(io::summary_json(run()));
   const auto list_added = [&](nlohmann::json& answers) {
     const nlohmann::json conditions = answers.at("boundary");
-    answers["added"] = nlohmann::json::array_t(conditions.begin() + first_added,
-                                               conditions.begin() + std::ssize(problem.conditions));
+    const auto unlisted = std::ssize(problem.cracks);
+    answers["added"] = nlohmann::json::array_t(conditions.begin() + (first_added - unlisted),
+                                               conditions.begin() + (std::ssize(problem.conditions) - unlisted));
   };
   list_added(summary);
   for (std::size_t i = 0; i < results.cases.size(); ++i) {

@@ -7,19 +7,12 @@
 #include "io/cracks/mouth.hpp"
 #include "io/mesh/remesh/remesh.hpp"
 #include "io/mesh/sizing/samples.hpp"
-#include "io/mesh/sizing/size_field.hpp"
 
 namespace betti::io {
 namespace {
 
 /// Those that are too large for the cracks, or that a crack may cut.
-std::vector<int> triangles_to_change(const geometry::Mesh& mesh, std::span<const Insertion> cracks,
-                                     double gradation) {
-  Grading grading{{}, gradation};
-  for (const Insertion& crack : cracks) {
-    grading.add(crack.sizes.samples);
-  }
-  const SizeField field(std::move(grading));
+std::vector<int> triangles_to_change(const geometry::Mesh& mesh, std::span<const Insertion> cracks, const SizeField& field) {
   std::vector<int> found;
   for (int t = 0; t < mesh.triangle_count(); ++t) {
     const Vec3 centre = mesh.shape(t).point(geometry::centre_place);
@@ -136,41 +129,73 @@ void fill_rims(std::span<const Mouth> mouths, const WorkingMesh& working,
   }
 }
 
+/// A mouth is as fine as the crack beside it. Where it is short, or ends just before an edge of the
+/// surface, the triangles are small enough not to be needles.
+void add_mouth_sizes(const Curve& curve, const SizeField& on_cracks, const WorkingMesh& mesh,
+                     std::vector<SizeSample>& samples) {
+  samples.push_back(sample_of_edge(curve.point(curve.length() / 2), curve.length()));
+  for (double place = 0; place < curve.length(); place += samples.back().size) {
+    const double size = on_cracks.at(curve.point(place));
+    samples.push_back({curve.point(place), size, size / 2});
+  }
+  for (const int end : {curve.nodes.front(), curve.nodes.back()}) {
+    const Vec3& point = mesh.vertices[end].point;
+    for (const int cell : mesh.vertices[end].cells) {
+      const geometry::Triangle& corners = mesh.cells[cell].vertices;
+      const auto k = std::ranges::find(corners, end) - corners.begin();
+      const EdgeKey across = edge_key(corners[(k + 1) % 3], corners[(k + 2) % 3]);
+      const geometry::Corners shape = mesh.corners(mesh.cells[cell]);
+      const double height = 2 * area(shape) / mesh.length(across);
+      if (mesh.curve_along(across) && longest_edge(shape) < 1.05 * mesh.length(across)) {
+        samples.push_back({point, std::max(3 * height, on_cracks.at(point) / 8)});
+      }
+    }
+  }
+}
+
 }  // namespace
 
+SizeField field_of(std::span<const Insertion> cracks, double gradation) {
+  Grading grading{{}, gradation};
+  for (const Insertion& crack : cracks) {
+    grading.add(crack.sizes.samples);
+  }
+  return SizeField(std::move(grading));
+}
+
 void open_surface(TaggedMesh& surface, std::span<Insertion> cracks, const SolidView& solid,
-                  Grading& grading, const engine::Control& control) {
-  const std::vector<int> changing = triangles_to_change(surface.mesh, cracks, grading.gradation);
+                  const engine::Control& control) {
+  SizeField asked = field_of(cracks, surface_gradation);
+  const std::vector<int> changing = triangles_to_change(surface.mesh, cracks, asked);
   if (changing.empty()) {
     return;
   }
   const SizeField as_before({sizes_of(surface.mesh), shape_gradation});
-  SizeField asked(grading);
   geometry::Topology topology = topology_between_junctions(surface.mesh);
   orient_consistently(surface.mesh, topology);
   const ReferenceSurface reference(surface, Facets::kept);
   Remesher remesher(reference, [&](const Vec3& p) { return as_before.at(p, asked.at(p)); });
   freeze_all_but(changing, surface.mesh, remesher.mesh());
   sweep_until_settled(remesher, control);
+  const SizeField on_cracks = field_of(cracks, crack_gradation);
   std::vector<Mouth> mouths;
   for (Insertion& crack : cracks) {
     for (const Curve& curve : cut_mouths(remesher, *crack.outline, crack.sizes.tolerance, solid)) {
       refuse_meetings(*crack.outline, curve, mouths, remesher, surface);
-      mouths.push_back(
-          {&crack, remesher.add_curve(curve), curve.nodes.front(), curve.nodes.back()});
-      grading.samples.push_back(sample_of_edge(curve.point(curve.length() / 2), curve.length()));
+      mouths.push_back({&crack, remesher.add_curve(curve), curve.nodes.front(), curve.nodes.back()});
+      add_mouth_sizes(curve, on_cracks, remesher.mesh(), crack.sizes.samples);
     }
   }
-  asked = SizeField(grading);
+  asked = field_of(cracks, surface_gradation);
   sweep_until_settled(remesher, control);
   part_ends(mouths, remesher);
   surface = result_of(remesher, reference, surface, 2);
   fill_rims(mouths, remesher.mesh(), surface.mesh);
   // A crack is no coarser than its mouth.
-  for (const Insertion& crack : cracks) {
+  for (Insertion& crack : cracks) {
     for (const RimSide& side : crack.rim) {
       const double length = norm(surface.mesh.nodes[side.to] - surface.mesh.nodes[side.from]);
-      grading.samples.push_back({surface.mesh.nodes[side.middle], 1.3 * length, length / 2});
+      crack.sizes.samples.push_back({surface.mesh.nodes[side.middle], 1.4 * length});
     }
   }
 }

@@ -5,6 +5,7 @@
 
 #include "io/cracks/crack_face.hpp"
 #include "io/cracks/front_sizes.hpp"
+#include "io/mesh/sizing/size_field.hpp"
 
 namespace betti::io {
 
@@ -15,10 +16,15 @@ struct Insertion {
   std::vector<RimSide> rim;
 };
 
-/// Meshes a surface again near the cracks, to their sizes and with edges along their mouths, and
-/// puts those edges into the rims. It adds to `grading`, which holds the cracks' samples among
-/// others, what the mouths ask for.
+/// How fast sizes grow away from a front: on the crack, where K is taken, and on the surface.
+inline constexpr double crack_gradation = 0.3;
+inline constexpr double surface_gradation = 0.6;
+
+SizeField field_of(std::span<const Insertion> cracks, double gradation);
+
+/// Meshes a surface again near the cracks, to their sizes and with edges along their mouths. Puts
+/// those edges into the rims, and their lengths among the cracks' samples.
 void open_surface(TaggedMesh& surface, std::span<Insertion> cracks, const SolidView& solid,
-                  Grading& grading, const engine::Control& control);
+                  const engine::Control& control);
 
 }  // namespace betti::io

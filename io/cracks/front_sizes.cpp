@@ -7,9 +7,12 @@ namespace {
 
 constexpr double size_per_radius = 2 * std::numbers::pi / 22;
 constexpr double size_per_gap = 0.4;
+constexpr double relative_tolerance = 1e-5;
 constexpr double least_sides_of_front = 5;
-// Over the largest size on the front: at a polygon's corners, where it nears something, and at all.
+// Over the largest size on the front: at a polygon's corners, at its ends, where it nears something,
+// and at all.
 constexpr double least_at_corners = 0.4;
+constexpr double least_at_ends = 0.5;
 constexpr double least_at_gaps = 0.125;
 constexpr double least_share = 0.02;
 
@@ -19,8 +22,10 @@ struct Station {
   Vec3 inward;
   double step = 0;   ///< To the next.
   double width = 0;  ///< Of the crack behind it.
+  double from_ends = HUGE_VAL;
   double by_shape = HUGE_VAL;
   double by_gaps = HUGE_VAL;
+  double by_length = HUGE_VAL;
   int front = 0;  ///< It grows wherever the outline leaves the solid.
 };
 
@@ -45,15 +50,20 @@ Station station_at(const Outline& outline, double place, const Cells& cells,
   return station;
 }
 
-void bound_by_length_of_fronts(std::vector<Station>& stations, int last_front) {
-  // The last one goes on into the first.
-  std::vector<double> lengths(last_front);
-  for (const Station& station : stations) {
-    lengths[station.front % last_front] += station.step;
+/// For an outline that leaves the solid `breaks` times.
+void measure_fronts(std::vector<Station>& stations, int breaks) {
+  // The last front goes on into the first.
+  const auto first = std::ranges::find_if(stations, [](const Station& s) { return s.front > 0; });
+  std::rotate(stations.begin(), first, stations.end());
+  std::vector<double> lengths(breaks);
+  for (Station& station : stations) {
+    station.from_ends = lengths[station.front % breaks];
+    lengths[station.front % breaks] += station.step;
   }
   for (Station& station : stations) {
-    station.by_gaps =
-        std::min(station.by_gaps, lengths[station.front % last_front] / least_sides_of_front);
+    const double length = lengths[station.front % breaks];
+    station.from_ends = std::min(station.from_ends, length - station.from_ends);
+    station.by_length = length / least_sides_of_front;
   }
 }
 
@@ -71,56 +81,59 @@ void add_facing(const Station& station, const Outline& outline, const Cells& cel
   }
 }
 
+std::vector<Station> stations_of(const Outline& outline, std::span<const Outline> all,
+                                 const SolidView& solid, double scale) {
+  std::vector<Station> stations;
+  int breaks = 0;
+  for (double place = 1e-4 * scale; place < outline.length();) {
+    const Cells::Sighting seen = solid.cells().sight(outline.point(place));
+    const double step = std::max(
+        std::min({seen.closest.distance / 3, outline.length() / 128, outline.touching_radius(place) / 6}),
+        5e-4 * scale);
+    if (solid.depth(seen) > relative_tolerance * scale) {
+      Station& station = stations.emplace_back(station_at(outline, place, solid.cells(), seen.closest));
+      station.step = step;
+      station.front = breaks;
+      for (const Outline& other : all) {
+        const double gap = other.index() == outline.index() ? HUGE_VAL : other.distance(station.point);
+        station.by_gaps = std::min(station.by_gaps, size_per_gap * gap);
+      }
+    } else {
+      ++breaks;
+    }
+    place += step;
+  }
+  if (breaks > 0) {
+    measure_fronts(stations, breaks);
+  }
+  return stations;
+}
+
 }  // namespace
 
-CrackSizes crack_sizes(const Outline& outline, std::span<const Outline> all,
-                       const SolidView& solid) {
+CrackSizes crack_sizes(const Outline& outline, std::span<const Outline> all, const SolidView& solid) {
   const Cells& cells = solid.cells();
   // An outline may be far larger than the part.
   const double scale = cells.mesh().triangles.empty()
                            ? outline.length()
                            : std::min(outline.length(), cells.mesh().bounds().diagonal());
-  CrackSizes sizes{{}, 1e-5 * scale};
-  std::vector<Station> stations;
-  int front = 0;
-  for (double place = 1e-4 * scale; place < outline.length();) {
-    const Cells::Sighting seen = cells.sight(outline.point(place));
-    const double step = std::max(std::min({seen.closest.distance / 3, outline.length() / 128,
-                                           outline.touching_radius(place) / 6}),
-                                 5e-4 * scale);
-    if (solid.depth(seen) > sizes.tolerance) {
-      Station& station = stations.emplace_back(station_at(outline, place, cells, seen.closest));
-      station.step = step;
-      station.front = front;
-      for (const Outline& other : all) {
-        const double gap =
-            other.index() == outline.index() ? HUGE_VAL : other.distance(station.point);
-        station.by_gaps = std::min(station.by_gaps, size_per_gap * gap);
-      }
-    } else {
-      ++front;
-    }
-    place += step;
-  }
-  sizes.is_buried = front == 0;
-  if (!sizes.is_buried) {
-    bound_by_length_of_fronts(stations, front);
-  }
+  const std::vector<Station> stations = stations_of(outline, all, solid, scale);
   double largest = 0;
-  double by_shape = 0;
   for (const Station& station : stations) {
-    largest = std::max(largest, std::min(station.by_shape, station.by_gaps));
-    by_shape = std::max(by_shape, station.by_shape);
+    // A crack that runs all along just under a surface, or on another, must not ask for millions.
+    const double most = std::min(station.by_shape, station.by_length);
+largest = std::max(largest, std::clamp(station.by_gaps, most / 16, most));
   }
-  // A crack that runs all along just under a surface, or on another, must not ask for millions.
-  largest = std::max(largest, least_share * std::min(by_shape, scale / 22));
+  CrackSizes sizes{{}, relative_tolerance * scale};
   double unsampled = HUGE_VAL;
   for (const Station& station : stations) {
-    const double floor = (outline.is_smooth() ? least_share : least_at_corners) * largest;
-    const double size = std::min(std::max(station.by_shape, floor),
-                                 std::max(station.by_gaps, least_at_gaps * largest));
+    const double for_shape = outline.is_smooth() ? least_share : least_at_corners;
+    const double for_gaps = station.from_ends < 1.5 * largest ? least_at_ends : least_at_gaps;
+    const double size = std::min({std::max(station.by_length, least_share * largest), std::max(station.by_shape, for_shape * largest),
+                                 std::max(station.by_gaps, for_gaps * largest)});
     sizes.samples.push_back({station.point, size, size});
-    if ((unsampled += station.step) > largest) {
+    unsampled += station.step;
+    if (unsampled > largest) {
       add_facing(station, outline, cells, largest, sizes.samples);
       unsampled = 0;
     }

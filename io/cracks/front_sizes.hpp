@@ -12,7 +12,6 @@ namespace betti::io {
 struct CrackSizes {
   std::vector<SizeSample> samples;  ///< None if no point of the outline is in the solid.
   double tolerance = 0;             ///< A point that is closer to the outline lies on it.
-  bool is_buried = true;            ///< Whether all of the outline is in the solid.
 };
 
 /// A circle gets 22 sides. They are shorter where the crack is narrow, shallow or sharply curved,

@@ -9,10 +9,7 @@
 #include "geometry/input_error.hpp"
 #include "geometry/refine.hpp"
 #include "io/cracks/cracked_surface.hpp"
-#include "io/mesh/limits.hpp"
 #include "io/mesh/repair/folds.hpp"
-#include "io/mesh/sizing/samples.hpp"
-#include "io/mesh/sizing/size_field.hpp"
 
 namespace betti::io {
 namespace {
@@ -84,7 +81,6 @@ TaggedMesh with_cracks(TaggedMesh surface, std::span<const engine::CrackOutline>
   for (const engine::CrackOutline& crack : cracks) {
     outlines.emplace_back(crack, static_cast<int>(outlines.size()));
   }
-  Grading grading = options.grading;
   std::vector<Insertion> insertions;
   for (const Outline& outline : outlines) {
     control.check();
@@ -92,12 +88,12 @@ TaggedMesh with_cracks(TaggedMesh surface, std::span<const engine::CrackOutline>
     if (insertions.back().sizes.samples.empty()) {
       refuse_without_front(outline, solid.cells().mesh());
     }
-    grading.add(insertions.back().sizes.samples);
   }
-  open_surface(surface, insertions, solid, grading, control);
+  open_surface(surface, insertions, solid, control);
   surface.roles.resize(mesh.triangles.size());
-  const SizeField field(std::move(grading));
-  const Remesher::SizeAt size_at = [&](const Vec3& p) { return field.at(p, options.largest); };
+  const SizeField asked(options.grading);
+  const SizeField own = field_of(insertions, crack_gradation);
+  const Remesher::SizeAt size_at = [&](const Vec3& p) { return own.at(p, asked.at(p, options.largest)); };
   for (Insertion& crack : insertions) {
     control.check();
     add_fronts(*crack.outline, size_at, mesh, crack.rim);

@@ -93,6 +93,7 @@ void RawGroup::add(const RawMesh& raw, int element) {
   if (raw.elements[element].shape == Shape::polygon) {
     facets.push_back({element, 0});
   } else {
+    solids.push_back(element);
     group.why_empty = "is a set of solid elements";
   }
 }

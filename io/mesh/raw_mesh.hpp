@@ -58,8 +58,9 @@ struct RawGroup {
   Group group;  ///< Without triangles yet.
   std::vector<Facet> facets;
   std::vector<Id> nodes;  ///< A facet with all its corners here belongs to the group too.
+  std::vector<int> solids{};  ///< Its solid elements.
 
-  /// A polygon joins the group. A solid only explains why it may be empty.
+  /// Among the facets, or the solids.
   void add(const RawMesh& raw, int element);
 };
 

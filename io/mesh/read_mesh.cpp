@@ -71,7 +71,7 @@ TaggedMesh parse_mesh(const MeshSource& source, MeshReader read, std::string byt
   }
   control.check();
   const SurfaceOptions options{source.inner_groups, source.order,
-                               !geometry_kind(source.path).empty()};
+                               !geometry_kind(source.path).empty(), source.keeps_joints};
   return with_file_name(source, [&] { return surface_of(std::move(raw), options); });
 }
 

@@ -92,6 +92,11 @@ class ChildProcess {
       fmt::format("the mesher ended without a mesh of {}. {}", name, printable(said, 400)));
 }
 
+geometry::Vec3 read_point(Scanner& line) {
+  const auto real = [&] { return parse_real(line.word()).value_or(0); };
+  return {real(), real(), real()};
+}
+
 /// Reads the rest of a line that starts with `word`, if that is about solids.
 void read_solid_note(std::string_view word, Scanner line, MesherOutput& output) {
   const auto number = [&] { return static_cast<int>(line.integer(line.word())); };
@@ -104,9 +109,7 @@ void read_solid_note(std::string_view word, Scanner line, MesherOutput& output) 
   } else if (word == "solid:") {
     Solid& solid = output.solids.emplace_back();
     solid.number = number();
-    for (int k = 0; k < 6; ++k) {
-      (k < 3 ? solid.box.low : solid.box.high)[k % 3] = parse_real(line.word()).value_or(0);
-    }
+    solid.box = {read_point(line), read_point(line)};
   } else if (word == "name:" && !output.solids.empty()) {
     Group& name = output.solids.back().names.emplace_back();
     const int group = number();
@@ -145,11 +148,15 @@ MesherOutput run_mesher(const MeshSource& source, std::string_view kind, const M
   const std::string name = shown_path(source.path);
   const std::string said = err.contents();
   MesherOutput output;
+  geometry::DefectPlace place;
   for (Scanner scanner({}, said); !scanner.done();) {
     const std::string_view word = scanner.word();
     const std::string text = printable(trimmed(scanner.line()), 1000);
     if (word == "refused:") {
-      throw geometry::InputError(text.find(name) == std::string::npos ? name + ": " + text : text);
+      throw geometry::InputError(text.find(name) == std::string::npos ? name + ": " + text : text, place);
+    }
+    if (Scanner line(name, text); word == "place:") {
+      place.points.push_back(read_point(line));
     }
     read_solid_note(word, Scanner(name, text), output);
     if (word == "repair:" || word == "warning:") {

@@ -58,7 +58,7 @@ io::Solid solid_of(int volume, int number) {
   gmsh::model::getEntityName(3, volume, path);
   for (std::size_t slash = 0; (slash = path.rfind('/')) != std::string::npos; path.resize(slash)) {
     const std::string name = path.substr(slash + 1);
-    if (!name.empty() && name != "SOLID" && name != "COMPOUND" &&
+    if (name.find_first_not_of("0123456789") != std::string::npos && name != "SOLID" && name != "COMPOUND" &&
         !name.starts_with("Open CASCADE") && !name.starts_with("=>")) {
       solid.names.emplace_back().name = name;
     }
@@ -115,10 +115,10 @@ class Imprinter {
     geometry::Vec3 centre;
     gmsh::model::occ::getMass(3, common, volume);
     gmsh::model::occ::getCenterOfMass(3, common, centre.x, centre.y, centre.z);
-    throw geometry::InputError(fmt::format(
-        "bodies overlap: {} and {} share a volume of {:.3g} round {}. Fuse them, or subtract one "
-        "from the other.",
-        first.label(), second.label(), volume, describe(centre)));
+    throw geometry::InputError(
+        fmt::format("bodies overlap: {} and {} share a volume of {:.3g} round {}. Fuse them, or subtract one "
+        "from the other; a solid inside another needs a hollow of its shape there.",
+        first.label(), second.label(), volume, describe(centre)), {{centre}, {}, {}});
   }
 
   /// The pieces of a face keep its number. One that two faces have in common gets a new one.

@@ -2,10 +2,11 @@
 // crash or exit, and is under the GPL.
 //
 // Standard input has the SizeSamples, as they lie in memory. The mesh goes to standard output.
-// Standard error gets the Notes, or a line that starts with "refused:". Both streams must be files,
+// Standard error gets the Notes, or a line that starts with "refused:", after a "place:" for each of its points. Both streams must be files,
 // and only the library is meant to call this.
 
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -125,6 +126,9 @@ int main(int argc, char** argv) {
   try {
     run(request_of(words));
   } catch (const betti::geometry::InputError& error) {
+    for (const auto& [x, y, z] : error.place().points) {
+      put(note_stream, fmt::format("place: {} {} {}\n", x, y, z));
+    }
     refuse(error.what());
   } catch (const std::string& error) {
     refuse("Gmsh says: " + error);

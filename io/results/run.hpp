@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -42,6 +43,17 @@ struct Run {
     const std::size_t shared = problem.conditions.size();
     return index < shared ? problem.conditions[index]
                           : problem.cases.at(load_case).conditions.at(index - shared);
+  }
+
+  /// The places in `results.conditions` that are listed as "boundary": all but those of "cracks".
+  [[nodiscard]] std::vector<std::size_t> boundary() const {
+    std::vector<std::size_t> places;
+    for (std::size_t i = 0; i < results.conditions.size(); ++i) {
+      if (std::ranges::count(problem.cracks, static_cast<int>(i), &engine::CrackOutline::condition) == 0) {
+        places.push_back(i);
+      }
+    }
+    return places;
   }
 
   [[nodiscard]] std::vector<std::string> warnings() const {

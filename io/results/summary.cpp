@@ -53,12 +53,13 @@ Document seconds_entry(const Run& run) {
           {"matvec", solve.matvec_seconds}};
 }
 
-Document case_entry(const engine::Results& results) {
+Document case_entry(const Run& run) {
+  const engine::Results& results = run.results;
   Document entry{{"name", plain_text(results.name)},
                  {"converged", results.solve.converged},
                  {"iterations", results.solve.iterations},
                  {"residual", results.solve.residual}};
-  entry.update(answers_document(results));
+  entry.update(answers_document(run));
   return entry;
 }
 
@@ -109,9 +110,9 @@ Document summary_document(const Run& run) {
   for (const engine::Substance& material : run.problem.materials) {
     summary["materials"].push_back(plain_text(material.label));
   }
-  summary.update(answers_document(results));
+  summary.update(answers_document(run));
   summary.update(history_document(results));
-  for (const engine::Results& load_case : results.cases) {
+  for (const Run& load_case : results.cases.empty() ? std::vector<Run>() : run.cases()) {
     summary["cases"].push_back(case_entry(load_case));
   }
   return summary;

@@ -147,10 +147,11 @@ Document step_entry(const engine::GrowthStep& step) {
 
 }  // namespace
 
-Document answers_document(const engine::Results& results) {
+Document answers_document(const Run& run) {
+  const engine::Results& results = run.results;
   Document answers;
   answers["strain_energy"] = number_or_null(results.strain_energy);
-  answers["boundary"] = entries(results.conditions, condition_entry);
+  answers["boundary"] = entries(run.boundary(), [&](std::size_t i) { return condition_entry(results.conditions[i]); });
   answers["joints"] = entries(results.joints, joint_entry);
   answers["imbalance"] = nullptr;
   if (results.imbalance) {

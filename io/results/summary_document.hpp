@@ -9,7 +9,7 @@ namespace betti::io {
 nlohmann::ordered_json summary_document(const Run& run);
 
 /// Its keys that depend on the loads, for one load case.
-nlohmann::ordered_json answers_document(const engine::Results& results);
+nlohmann::ordered_json answers_document(const Run& run);
 /// Its keys "passes" and "growth".
 nlohmann::ordered_json history_document(const engine::Results& results);
 

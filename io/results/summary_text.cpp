@@ -154,10 +154,11 @@ std::string answer_rows(const Run& run) {
     text += "In the case " + plain_text(results.name) + ":\n";
   }
   text += peak_rows(results);
-  text += rows(results.conditions.size(), [&](std::size_t i) {
+  const std::vector<std::size_t> boundary = run.boundary();
+  text += rows(boundary.size(), [&](std::size_t i) {
     return row(fmt::format("boundary {}", i),
-               fmt::format("{}: {}", condition_words(run.condition(i)),
-                           short_vector(results.conditions[i].force)));
+               fmt::format("{}: {}", condition_words(run.condition(boundary[i])),
+                           short_vector(results.conditions[boundary[i]].force)));
   });
   if (results.imbalance) {
     text += row("imbalance",

@@ -199,6 +199,8 @@ class MshReader {
       RawGroup& owner = group(type.dimension, physical);
       if (type.dimension == 2) {
         owner.facets.push_back({element, 0});
+      } else if (type.dimension == 3) {
+        owner.solids.push_back(element);
       }
     }
   }

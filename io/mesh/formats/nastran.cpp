@@ -145,6 +145,7 @@ class NastranReader {
     if (kind.shape == Shape::polygon) {
       group.facets.push_back({element, 0});
     } else {
+      group.solids.push_back(element);
       group.group.why_empty = "is a property of solid elements";
     }
   }

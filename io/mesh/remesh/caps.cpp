@@ -3,7 +3,6 @@
 #include <map>
 #include <utility>
 
-#include "geometry/defects.hpp"
 #include "io/mesh/frame.hpp"
 #include "io/mesh/remesh/sheets.hpp"
 #include "io/mesh/remesh/working_mesh.hpp"
@@ -70,7 +69,7 @@ std::optional<EdgeKey> long_side_of_cap(const WorkingMesh& mesh, int cell) {
 }  // namespace
 
 TaggedMesh without_caps(TaggedMesh source) {
-  check_and_orient(source.mesh);
+  orient_sheets(source.mesh);
   if (!is_faceted(source.mesh)) {
     return source;
   }
@@ -86,7 +85,7 @@ TaggedMesh without_caps(TaggedMesh source) {
     ++triangles_of_face[faces[t]];
   }
   const auto may_join = [&](int cap, int other) {
-    return (faces[cap] == faces[other] || triangles_of_face[faces[cap]] <= 2) &&
+    return source.role(cap) == source.role(other) && (faces[cap] == faces[other] || triangles_of_face[faces[cap]] <= 2) &&
            std::ranges::all_of(source.groups, [&](const Group& group) {
              return std::ranges::binary_search(group.triangles, cap) ==
                     std::ranges::binary_search(group.triangles, other);

@@ -1,8 +1,11 @@
 #include "io/mesh/remesh/sheets.hpp"
 
+#include "geometry/defects.hpp"
 #include "geometry/disjoint_sets.hpp"
+#include "geometry/orientation.hpp"
 #include "io/mesh/frame.hpp"
 #include "io/mesh/repair/faces.hpp"
+#include "io/mesh/repair/weld.hpp"
 
 namespace betti::io {
 namespace {
@@ -112,6 +115,20 @@ Vec3 crease_bulge(const std::array<Vec3, 2>& bulges, std::array<Vec3, 2> normals
 }
 
 }  // namespace
+
+void orient_sheets(Mesh& mesh) {
+  check_triangles(mesh);
+  Topology topology = topology_between_junctions(mesh);
+  std::ptrdiff_t rims = 0;
+  for (const std::array<int, 3>& neighbours : topology.neighbours) {
+    rims += std::ranges::count(neighbours, -1);
+  }
+  if (rims == std::ssize(open_sides(mesh))) {
+    check_and_orient(mesh);
+  } else {
+    orient_consistently(mesh, topology);
+  }
+}
 
 bool is_faceted(const Mesh& mesh) {
   for (int t = 0; t < mesh.triangle_count(); ++t) {

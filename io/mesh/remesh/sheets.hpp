@@ -27,6 +27,10 @@ bool is_faceted(const geometry::Mesh& mesh);
 /// back circles, cylinders and spheres and leaves planes flat. The mesh must be oriented.
 Sheets sheets_of(const geometry::Mesh& mesh, const geometry::Topology& topology, Facets facets);
 
+/// Orients a mesh between its junctions, where three triangles meet: at the mouth of a crack, and
+/// round an interface. Throws InputError for a defect; with junctions, the solver finds the rest.
+void orient_sheets(geometry::Mesh& mesh);
+
 /// The side of `other` that lies on side k of triangle t.
 inline int facing_side(const geometry::Mesh& mesh, int t, int k, int other) {
   return mesh.nodes_of(other).place_of(mesh.triangles[t][(k + 1) % 3]);

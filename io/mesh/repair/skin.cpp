@@ -7,6 +7,7 @@
 #include "geometry/describe.hpp"
 #include "geometry/disjoint_sets.hpp"
 #include "geometry/input_error.hpp"
+#include "io/mesh/repair/volume_solids.hpp"
 
 namespace betti::io {
 namespace {
@@ -21,8 +22,8 @@ struct KeyedFacet {
 
 class SkinFinder {
  public:
-  SkinFinder(const RawMesh& raw, std::span<const std::string> inner_groups)
-      : raw_(raw), bodies_(static_cast<int>(raw.elements.size())) {
+  SkinFinder(const RawMesh& raw, std::span<const std::string> inner_groups, bool keeps_joints)
+      : raw_(raw), bodies_(static_cast<int>(raw.elements.size())), solids_(raw), keeps_joints_(keeps_joints) {
     for (int element = 0; element < std::ssize(raw.elements); ++element) {
       first_facet_.push_back(static_cast<int>(facets_.size()));
       const auto sides = static_cast<int>(sides_of(raw.elements[element].shape).size());
@@ -32,7 +33,6 @@ class SkinFinder {
       }
     }
     stand_in_.assign(facets_.size(), -1);
-    solid_of_.assign(facets_.size(), -1);
     is_wanted_.assign(facets_.size(), false);
     membership_.assign(raw.elements.size(), 0);
     for (std::size_t g = 0; g < raw.groups.size(); ++g) {
@@ -53,13 +53,15 @@ class SkinFinder {
       settle({begin, end});
     }
     std::vector<int> polygon_of_facet(facets_.size(), -1);
-    for (int f = 0; f < std::ssize(facets_); ++f) {
-      if (stand_in_[f] == f) {
-        polygon_of_facet[f] = static_cast<int>(skin_.polygons.size());
-        skin_.polygons.push_back(facets_[f]);
-        skin_.face_of_polygon.push_back(is_polygon(f) ? std::max(element_of(f).face, 0) : 0);
-        skin_.body_of_polygon.push_back(solid_of_[f] < 0 ? -1 : bodies_.find(solid_of_[f]));
-      }
+    skin_.solids = solids_.finish();
+    std::ranges::sort(kept_, {}, [](const Kept& kept) { return std::pair(kept.is_joint, kept.facet); });
+    for (const auto& [f, elements, is_joint] : kept_) {
+      polygon_of_facet[f] = static_cast<int>(skin_.polygons.size());
+      skin_.polygons.push_back(facets_[f]);
+      const int face = is_polygon(f) ? std::max(element_of(f).face, 0) : 0;
+      skin_.face_of_polygon.push_back(is_joint ? -1 : face);
+      skin_.body_of_polygon.push_back(elements[0] < 0 || elements[1] >= 0 ? -1 : bodies_.find(elements[0]));
+      skin_.roles.push_back({{solids_.solid_of(elements[0]), solids_.solid_of(elements[1])}});
     }
     for (const RawGroup& group : raw_.groups) {
       std::vector<int> polygons = polygons_within(group.nodes);
@@ -77,6 +79,13 @@ class SkinFinder {
   }
 
  private:
+  /// A facet that stands for those that coincide with it, and the solid elements on its sides, or -1.
+  struct Kept {
+    int facet = 0;
+    std::array<int, 2> elements{-1, -1};
+    bool is_joint = false;  ///< Whether it is kept only as that.
+  };
+
   [[nodiscard]] int index_of(const Facet& f) const { return first_facet_[f.element] + f.side; }
   [[nodiscard]] const Element& element_of(int f) const { return raw_.elements[facets_[f].element]; }
   [[nodiscard]] bool is_polygon(int f) const { return element_of(f).shape == Shape::polygon; }
@@ -129,16 +138,18 @@ class SkinFinder {
         solids[solids[0] < 0 ? 0 : 1] = f;
       }
     }
+    const auto element = [&](int i) { return solids[i] < 0 ? -1 : facets_[solids[i]].element; };
+    bool is_joint = false;
     if (solids[1] >= 0) {
-      bodies_.join(facets_[solids[0]].element, facets_[solids[1]].element);
+      bodies_.join(element(0), element(1));
+      is_joint = solids_.link(element(0), element(1)) && keeps_joints_ && !wanted;
     }
     if (solids[0] < 0) {
       settle_polygons(run);
-    } else if (solids[1] < 0 || wanted) {
-      solid_of_[polygon >= 0 ? polygon : solids[0]] =
-          solids[1] < 0 ? facets_[solids[0]].element : -1;
+    } else if (solids[1] < 0 || wanted || is_joint) {
+      kept_.push_back({polygon >= 0 ? polygon : solids[0], {element(0), element(1)}, is_joint});
       for (const KeyedFacet& keyed : run) {
-        stand_in_[keyed.index] = polygon >= 0 ? polygon : solids[0];
+        stand_in_[keyed.index] = kept_.back().facet;
       }
     } else {
       skin_.dropped += polygon >= 0 ? 1 : 0;
@@ -153,6 +164,9 @@ class SkinFinder {
                           same_corners(f, first);
       stand_in_[f] = merges ? first : f;
       skin_.merged += merges ? 1 : 0;
+      if (!merges) {
+        kept_.push_back({f});
+      }
     }
   }
 
@@ -211,8 +225,10 @@ class SkinFinder {
   std::vector<Facet> facets_;
   std::vector<int> first_facet_;
   std::vector<int> stand_in_;  ///< Per facet: the one that is kept for it, or -1.
-  std::vector<int> solid_of_;  ///< Per kept facet: the one element that it bounds, or -1.
+  std::vector<Kept> kept_;
   geometry::DisjointSets bodies_;
+  VolumeSolids solids_;
+  bool keeps_joints_;
   std::vector<bool> is_wanted_;
   std::vector<std::size_t> membership_;        ///< Per element: a hash of its groups.
   std::vector<std::vector<int>> polygons_at_;  ///< Per node: those that start there.
@@ -244,8 +260,8 @@ void corners_of(const RawMesh& raw, const Facet& facet, std::vector<int>& corner
   }
 }
 
-Skin skin_of(const RawMesh& raw, std::span<const std::string> inner_groups) {
-  return SkinFinder(raw, inner_groups).find();
+Skin skin_of(const RawMesh& raw, std::span<const std::string> inner_groups, bool keeps_joints) {
+  return SkinFinder(raw, inner_groups, keeps_joints).find();
 }
 
 }  // namespace betti::io

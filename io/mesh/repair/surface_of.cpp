@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <map>
+
 #include "geometry/defects.hpp"
 #include "io/mesh/limits.hpp"
 #include "io/mesh/repair/bodies.hpp"
@@ -149,11 +151,24 @@ std::vector<int> cut_skin(RawMesh& raw, Skin& skin, int order, TaggedMesh& surfa
   return first_triangle;
 }
 
+/// The joint between two solids is a face, numbered after all others so that those keep theirs.
+void label_joints(const Skin& skin, const std::vector<int>& first_triangle, TaggedMesh& surface) {
+  const int last = std::ranges::max(surface.face_of_triangle);
+  std::map<std::pair<int, int>, int> faces;
+  for (std::size_t p = 0; p < skin.polygons.size(); ++p) {
+    surface.roles.resize(first_triangle[p + 1], skin.roles[p]);
+    if (skin.face_of_polygon[p] < 0) {
+      const auto face = faces.try_emplace(std::minmax(skin.roles[p].solids[0], skin.roles[p].solids[1]), last + 1 + faces.size()).first;
+      std::fill(surface.face_of_triangle.begin() + first_triangle[p], surface.face_of_triangle.begin() + first_triangle[p + 1], face->second);
+    }
+  }
+}
+
 }  // namespace
 
 TaggedMesh surface_of(RawMesh raw, const SurfaceOptions& options) {
   resolve_node_ids(raw);
-  Skin skin = skin_of(raw, options.inner_groups);
+  Skin skin = skin_of(raw, options.inner_groups, options.keeps_joints);
   if (skin.polygons.empty() && !raw.passed_over.empty()) {
     throw geometry::InputError(
         fmt::format("the mesh has no faces and no solid elements, only {}. Betti needs the surface "
@@ -205,8 +220,12 @@ TaggedMesh surface_of(RawMesh raw, const SurfaceOptions& options) {
       body_of_triangle.resize(first_triangle[p + 1], skin.body_of_polygon[p]);
     }
     refuse_nested_bodies(mesh, body_of_triangle);
+    surface.solids = std::move(skin.solids);
   }
   number_smooth_patches(mesh, surface.face_of_triangle);
+  if (skin.has_solids && options.keeps_joints) {
+    label_joints(skin, first_triangle, surface);
+  }
   return with_order(std::move(surface), options.order);
 }
 

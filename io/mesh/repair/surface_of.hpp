@@ -12,6 +12,7 @@ struct SurfaceOptions {
   int order = 1;
   /// From the mesher: how it orients and groups its faces is no fault of the user's file.
   bool is_generated = false;
+  bool keeps_joints = false;  ///< As in MeshSource.
 };
 
 /// Takes the skin, cuts it into triangles of the order asked for, welds and mends it, and lists
