@@ -60,8 +60,9 @@ std::vector<double> Solution::values(std::string_view name, int base) const {
   const auto list_added = [&](nlohmann::json& answers) {
     const nlohmann::json conditions = answers.at("boundary");
     const auto unlisted = std::ssize(problem.cracks);
-    answers["added"] = nlohmann::json::array_t(conditions.begin() + (first_added - unlisted),
-                                               conditions.begin() + (std::ssize(problem.conditions) - unlisted));
+    answers["added"] =
+        nlohmann::json::array_t(conditions.begin() + (first_added - unlisted),
+                                conditions.begin() + (std::ssize(problem.conditions) - unlisted));
   };
   list_added(summary);
   for (std::size_t i = 0; i < results.cases.size(); ++i) {

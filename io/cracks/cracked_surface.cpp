@@ -12,7 +12,8 @@ namespace betti::io {
 namespace {
 
 /// Those that are too large for the cracks, or that a crack may cut.
-std::vector<int> triangles_to_change(const geometry::Mesh& mesh, std::span<const Insertion> cracks, const SizeField& field) {
+std::vector<int> triangles_to_change(const geometry::Mesh& mesh, std::span<const Insertion> cracks,
+                                     const SizeField& field) {
   std::vector<int> found;
   for (int t = 0; t < mesh.triangle_count(); ++t) {
     const Vec3 centre = mesh.shape(t).point(geometry::centre_place);
@@ -182,7 +183,8 @@ void open_surface(TaggedMesh& surface, std::span<Insertion> cracks, const SolidV
   for (Insertion& crack : cracks) {
     for (const Curve& curve : cut_mouths(remesher, *crack.outline, crack.sizes.tolerance, solid)) {
       refuse_meetings(*crack.outline, curve, mouths, remesher, surface);
-      mouths.push_back({&crack, remesher.add_curve(curve), curve.nodes.front(), curve.nodes.back()});
+      mouths.push_back(
+          {&crack, remesher.add_curve(curve), curve.nodes.front(), curve.nodes.back()});
       add_mouth_sizes(curve, on_cracks, remesher.mesh(), crack.sizes.samples);
     }
   }

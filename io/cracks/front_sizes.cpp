@@ -9,8 +9,8 @@ constexpr double size_per_radius = 2 * std::numbers::pi / 22;
 constexpr double size_per_gap = 0.4;
 constexpr double relative_tolerance = 1e-5;
 constexpr double least_sides_of_front = 5;
-// Over the largest size on the front: at a polygon's corners, at its ends, where it nears something,
-// and at all.
+// Over the largest size on the front: at a polygon's corners, at its ends, where it nears
+// something, and at all.
 constexpr double least_at_corners = 0.4;
 constexpr double least_at_ends = 0.5;
 constexpr double least_at_gaps = 0.125;
@@ -87,15 +87,17 @@ std::vector<Station> stations_of(const Outline& outline, std::span<const Outline
   int breaks = 0;
   for (double place = 1e-4 * scale; place < outline.length();) {
     const Cells::Sighting seen = solid.cells().sight(outline.point(place));
-    const double step = std::max(
-        std::min({seen.closest.distance / 3, outline.length() / 128, outline.touching_radius(place) / 6}),
-        5e-4 * scale);
+    const double step = std::max(std::min({seen.closest.distance / 3, outline.length() / 128,
+                                           outline.touching_radius(place) / 6}),
+                                 5e-4 * scale);
     if (solid.depth(seen) > relative_tolerance * scale) {
-      Station& station = stations.emplace_back(station_at(outline, place, solid.cells(), seen.closest));
+      Station& station =
+          stations.emplace_back(station_at(outline, place, solid.cells(), seen.closest));
       station.step = step;
       station.front = breaks;
       for (const Outline& other : all) {
-        const double gap = other.index() == outline.index() ? HUGE_VAL : other.distance(station.point);
+        const double gap =
+            other.index() == outline.index() ? HUGE_VAL : other.distance(station.point);
         station.by_gaps = std::min(station.by_gaps, size_per_gap * gap);
       }
     } else {
@@ -111,7 +113,8 @@ std::vector<Station> stations_of(const Outline& outline, std::span<const Outline
 
 }  // namespace
 
-CrackSizes crack_sizes(const Outline& outline, std::span<const Outline> all, const SolidView& solid) {
+CrackSizes crack_sizes(const Outline& outline, std::span<const Outline> all,
+                       const SolidView& solid) {
   const Cells& cells = solid.cells();
   // An outline may be far larger than the part.
   const double scale = cells.mesh().triangles.empty()
@@ -122,15 +125,16 @@ CrackSizes crack_sizes(const Outline& outline, std::span<const Outline> all, con
   for (const Station& station : stations) {
     // A crack that runs all along just under a surface, or on another, must not ask for millions.
     const double most = std::min(station.by_shape, station.by_length);
-largest = std::max(largest, std::clamp(station.by_gaps, most / 16, most));
+    largest = std::max(largest, std::clamp(station.by_gaps, most / 16, most));
   }
   CrackSizes sizes{{}, relative_tolerance * scale};
   double unsampled = HUGE_VAL;
   for (const Station& station : stations) {
     const double for_shape = outline.is_smooth() ? least_share : least_at_corners;
     const double for_gaps = station.from_ends < 1.5 * largest ? least_at_ends : least_at_gaps;
-    const double size = std::min({std::max(station.by_length, least_share * largest), std::max(station.by_shape, for_shape * largest),
-                                 std::max(station.by_gaps, for_gaps * largest)});
+    const double size = std::min({std::max(station.by_length, least_share * largest),
+                                  std::max(station.by_shape, for_shape * largest),
+                                  std::max(station.by_gaps, for_gaps * largest)});
     sizes.samples.push_back({station.point, size, size});
     unsampled += station.step;
     if (unsampled > largest) {

@@ -93,7 +93,9 @@ TaggedMesh with_cracks(TaggedMesh surface, std::span<const engine::CrackOutline>
   surface.roles.resize(mesh.triangles.size());
   const SizeField asked(options.grading);
   const SizeField own = field_of(insertions, crack_gradation);
-  const Remesher::SizeAt size_at = [&](const Vec3& p) { return own.at(p, asked.at(p, options.largest)); };
+  const Remesher::SizeAt size_at = [&](const Vec3& p) {
+    return own.at(p, asked.at(p, options.largest));
+  };
   for (Insertion& crack : insertions) {
     control.check();
     add_fronts(*crack.outline, size_at, mesh, crack.rim);

@@ -57,7 +57,7 @@ struct RawMesh;
 struct RawGroup {
   Group group;  ///< Without triangles yet.
   std::vector<Facet> facets;
-  std::vector<Id> nodes;  ///< A facet with all its corners here belongs to the group too.
+  std::vector<Id> nodes;      ///< A facet with all its corners here belongs to the group too.
   std::vector<int> solids{};  ///< Its solid elements.
 
   /// Among the facets, or the solids.

@@ -153,7 +153,8 @@ MesherOutput run_mesher(const MeshSource& source, std::string_view kind, const M
     const std::string_view word = scanner.word();
     const std::string text = printable(trimmed(scanner.line()), 1000);
     if (word == "refused:") {
-      throw geometry::InputError(text.find(name) == std::string::npos ? name + ": " + text : text, place);
+      throw geometry::InputError(text.find(name) == std::string::npos ? name + ": " + text : text,
+                                 place);
     }
     if (Scanner line(name, text); word == "place:") {
       place.points.push_back(read_point(line));

@@ -58,8 +58,8 @@ io::Solid solid_of(int volume, int number) {
   gmsh::model::getEntityName(3, volume, path);
   for (std::size_t slash = 0; (slash = path.rfind('/')) != std::string::npos; path.resize(slash)) {
     const std::string name = path.substr(slash + 1);
-    if (name.find_first_not_of("0123456789") != std::string::npos && name != "SOLID" && name != "COMPOUND" &&
-        !name.starts_with("Open CASCADE") && !name.starts_with("=>")) {
+    if (name.find_first_not_of("0123456789") != std::string::npos && name != "SOLID" &&
+        name != "COMPOUND" && !name.starts_with("Open CASCADE") && !name.starts_with("=>")) {
       solid.names.emplace_back().name = name;
     }
   }
@@ -116,9 +116,11 @@ class Imprinter {
     gmsh::model::occ::getMass(3, common, volume);
     gmsh::model::occ::getCenterOfMass(3, common, centre.x, centre.y, centre.z);
     throw geometry::InputError(
-        fmt::format("bodies overlap: {} and {} share a volume of {:.3g} round {}. Fuse them, or subtract one "
-        "from the other; a solid inside another needs a hollow of its shape there.",
-        first.label(), second.label(), volume, describe(centre)), {{centre}, {}, {}});
+        fmt::format("bodies overlap: {} and {} share a volume of {:.3g} round {}. Fuse them, or "
+                    "subtract one "
+                    "from the other; a solid inside another needs a hollow of its shape there.",
+                    first.label(), second.label(), volume, describe(centre)),
+        {{centre}, {}, {}});
   }
 
   /// The pieces of a face keep its number. One that two faces have in common gets a new one.

@@ -2,8 +2,8 @@
 // crash or exit, and is under the GPL.
 //
 // Standard input has the SizeSamples, as they lie in memory. The mesh goes to standard output.
-// Standard error gets the Notes, or a line that starts with "refused:", after a "place:" for each of its points. Both streams must be files,
-// and only the library is meant to call this.
+// Standard error gets the Notes, or a line that starts with "refused:", after a "place:" for each
+// of its points. Both streams must be files, and only the library is meant to call this.
 
 #include <fcntl.h>
 #include <fmt/core.h>

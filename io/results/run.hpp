@@ -49,7 +49,8 @@ struct Run {
   [[nodiscard]] std::vector<std::size_t> boundary() const {
     std::vector<std::size_t> places;
     for (std::size_t i = 0; i < results.conditions.size(); ++i) {
-      if (std::ranges::count(problem.cracks, static_cast<int>(i), &engine::CrackOutline::condition) == 0) {
+      if (std::ranges::count(problem.cracks, static_cast<int>(i),
+                             &engine::CrackOutline::condition) == 0) {
         places.push_back(i);
       }
     }

@@ -151,7 +151,10 @@ Document answers_document(const Run& run) {
   const engine::Results& results = run.results;
   Document answers;
   answers["strain_energy"] = number_or_null(results.strain_energy);
-  answers["boundary"] = entries(run.boundary(), [&](std::size_t i) { return condition_entry(results.conditions[i]); });
+  answers["boundary"] = Document::array();
+  for (const std::size_t place : run.boundary()) {
+    answers["boundary"].push_back(condition_entry(results.conditions[place]));
+  }
   answers["joints"] = entries(results.joints, joint_entry);
   answers["imbalance"] = nullptr;
   if (results.imbalance) {

@@ -85,7 +85,8 @@ TaggedMesh without_caps(TaggedMesh source) {
     ++triangles_of_face[faces[t]];
   }
   const auto may_join = [&](int cap, int other) {
-    return source.role(cap) == source.role(other) && (faces[cap] == faces[other] || triangles_of_face[faces[cap]] <= 2) &&
+    return source.role(cap) == source.role(other) &&
+           (faces[cap] == faces[other] || triangles_of_face[faces[cap]] <= 2) &&
            std::ranges::all_of(source.groups, [&](const Group& group) {
              return std::ranges::binary_search(group.triangles, cap) ==
                     std::ranges::binary_search(group.triangles, other);

@@ -23,7 +23,10 @@ struct KeyedFacet {
 class SkinFinder {
  public:
   SkinFinder(const RawMesh& raw, std::span<const std::string> inner_groups, bool keeps_joints)
-      : raw_(raw), bodies_(static_cast<int>(raw.elements.size())), solids_(raw), keeps_joints_(keeps_joints) {
+      : raw_(raw),
+        bodies_(static_cast<int>(raw.elements.size())),
+        solids_(raw),
+        keeps_joints_(keeps_joints) {
     for (int element = 0; element < std::ssize(raw.elements); ++element) {
       first_facet_.push_back(static_cast<int>(facets_.size()));
       const auto sides = static_cast<int>(sides_of(raw.elements[element].shape).size());
@@ -54,13 +57,15 @@ class SkinFinder {
     }
     std::vector<int> polygon_of_facet(facets_.size(), -1);
     skin_.solids = solids_.finish();
-    std::ranges::sort(kept_, {}, [](const Kept& kept) { return std::pair(kept.is_joint, kept.facet); });
+    std::ranges::sort(kept_, {},
+                      [](const Kept& kept) { return std::pair(kept.is_joint, kept.facet); });
     for (const auto& [f, elements, is_joint] : kept_) {
       polygon_of_facet[f] = static_cast<int>(skin_.polygons.size());
       skin_.polygons.push_back(facets_[f]);
       const int face = is_polygon(f) ? std::max(element_of(f).face, 0) : 0;
       skin_.face_of_polygon.push_back(is_joint ? -1 : face);
-      skin_.body_of_polygon.push_back(elements[0] < 0 || elements[1] >= 0 ? -1 : bodies_.find(elements[0]));
+      skin_.body_of_polygon.push_back(
+          elements[0] < 0 || elements[1] >= 0 ? -1 : bodies_.find(elements[0]));
       skin_.roles.push_back({{solids_.solid_of(elements[0]), solids_.solid_of(elements[1])}});
     }
     for (const RawGroup& group : raw_.groups) {
@@ -79,7 +84,8 @@ class SkinFinder {
   }
 
  private:
-  /// A facet that stands for those that coincide with it, and the solid elements on its sides, or -1.
+  /// A facet that stands for those that coincide with it, and the solid elements on its sides, or
+  /// -1.
   struct Kept {
     int facet = 0;
     std::array<int, 2> elements{-1, -1};

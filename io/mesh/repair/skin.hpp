@@ -12,7 +12,7 @@ namespace betti::io {
 struct Skin {
   std::vector<Facet> polygons;
   std::vector<int> face_of_polygon;  ///< 0 where the file has none, and -1 on a joint.
-  std::vector<Role> roles;  ///< Per polygon.
+  std::vector<Role> roles;           ///< Per polygon.
   std::vector<Solid> solids;
   /// Shared by the sides of solids that are joined through faces; -1 for other polygons.
   std::vector<int> body_of_polygon;
@@ -26,7 +26,8 @@ struct Skin {
 };
 
 /// The sides of solids that no other solid shares, and the polygons that lie on no solid. Sides
-/// inside are kept only for `inner_groups`, and with `keeps_joints` between two solids; those come last. Node ids must be resolved.
+/// inside are kept only for `inner_groups`, and with `keeps_joints` between two solids; those come
+/// last. Node ids must be resolved.
 Skin skin_of(const RawMesh& raw, std::span<const std::string> inner_groups, bool keeps_joints);
 
 /// The corners in order. A collapsed edge of a solid or a quadrilateral counts as one corner.

@@ -158,8 +158,13 @@ void label_joints(const Skin& skin, const std::vector<int>& first_triangle, Tagg
   for (std::size_t p = 0; p < skin.polygons.size(); ++p) {
     surface.roles.resize(first_triangle[p + 1], skin.roles[p]);
     if (skin.face_of_polygon[p] < 0) {
-      const auto face = faces.try_emplace(std::minmax(skin.roles[p].solids[0], skin.roles[p].solids[1]), last + 1 + faces.size()).first;
-      std::fill(surface.face_of_triangle.begin() + first_triangle[p], surface.face_of_triangle.begin() + first_triangle[p + 1], face->second);
+      const auto face =
+          faces
+              .try_emplace(std::minmax(skin.roles[p].solids[0], skin.roles[p].solids[1]),
+                           last + 1 + faces.size())
+              .first;
+      std::fill(surface.face_of_triangle.begin() + first_triangle[p],
+                surface.face_of_triangle.begin() + first_triangle[p + 1], face->second);
     }
   }
 }

@@ -9,8 +9,9 @@ VolumeSolids::VolumeSolids(const RawMesh& raw)
     : raw_(raw), pieces_(static_cast<int>(raw.elements.size())) {
   for (int e = 0; e < std::ssize(raw.elements); ++e) {
     // MSH 2 repeats an element for each of its groups.
-    const bool repeats = e > 0 && raw.elements[e].shape == raw.elements[e - 1].shape && std::ranges::equal(raw.corners_of(raw.elements[e]),
-                                                     raw.corners_of(raw.elements[e - 1]));
+    const bool repeats =
+        e > 0 && raw.elements[e].shape == raw.elements[e - 1].shape &&
+        std::ranges::equal(raw.corners_of(raw.elements[e]), raw.corners_of(raw.elements[e - 1]));
     original_.push_back(repeats ? original_.back() : e);
     pieces_.join(e, original_.back());
     kind_.push_back(std::max(raw.elements[e].face, 0));
