@@ -74,14 +74,20 @@ int apex_over(const std::vector<PlanePoint>& p, const std::set<std::array<int, 2
              segments_meet(p[from], p[to], p[c], p[d]);
     });
   };
-  int apex = -1;
+  std::vector<int> left;
   for (const auto& [c, next] : sides) {
-    if (turn(p[a], p[b], p[c]) > 0 && (apex < 0 || in_circle(p[a], p[b], p[apex], p[c])) &&
-        !is_hidden(a, c) && !is_hidden(b, c)) {
-      apex = c;
+    if (turn(p[a], p[b], p[c]) > 0) {
+      left.push_back(c);
     }
   }
-  return apex;
+  while (!left.empty()) {
+    const auto best = std::ranges::min_element(left, [&](int c, int d) { return in_circle(p[a], p[b], p[d], p[c]); });
+    if (!is_hidden(a, *best) && !is_hidden(b, *best)) {
+      return *best;
+    }
+    left.erase(best);
+  }
+  return -1;
 }
 
 }  // namespace

@@ -14,6 +14,8 @@ using engine::PlanePoint;
 
 /// A new point keeps this share of its size away from the others.
 constexpr double least_spacing = 0.68;
+/// Of a triangle over the side that it is built on.
+constexpr double greatest_growth = 1.45;
 
 /// Fills a rim with points row by row, and joins them by Delaunay's rule.
 class FaceMesher {
@@ -22,16 +24,16 @@ class FaceMesher {
              const Remesher::SizeAt& size_at, const geometry::Mesh& mesh)
       : normal_(outline.normal()), size_at_(size_at), origin_(mesh.nodes[rim[0].from]) {
     std::map<int, int> index_of;
-    double reach = 0;
+    Vec3 farthest;
     for (const RimSide& side : rim) {
       if (index_of.try_emplace(side.from, static_cast<int>(nodes_.size())).second) {
         nodes_.push_back(side.from);
         face_.vertices.push_back({.point = mesh.nodes[side.from], .is_corner = true});
-        reach = std::max(reach, norm(mesh.nodes[side.from] - origin_));
+        farthest = std::max(farthest, mesh.nodes[side.from] - origin_, [](const Vec3& a, const Vec3& b) { return norm(a) < norm(b); });
       }
     }
-    unit_ = 2 * reach / engine::plane_limit;
-    axes_[0] = outline.tangent(1e-3 * outline.length());
+    unit_ = 2 * norm(farthest) / engine::plane_limit;
+    axes_[0] = normalized(farthest - dot(farthest, normal_) * normal_);
     axes_[1] = cross(normal_, axes_[0]);
     std::vector<std::array<int, 2>> sides;
     for (const RimSide& side : rim) {
@@ -45,6 +47,7 @@ class FaceMesher {
     std::vector<PlanePoint> points;
     for (const WorkingMesh::Vertex& vertex : face_.vertices) {
       points.push_back(flat(vertex.point));
+      by_first_axis_.emplace(dot(vertex.point - origin_, axes_[0]), vertex.point);
     }
     std::optional<PlaneMesh> plane = PlaneMesh::left_of(std::move(points), sides);
     if (!plane) {
@@ -78,14 +81,14 @@ class FaceMesher {
   }
 
   bool try_insert(const Vec3& target, double spacing, int triangle) {
-    const auto is_close = [&](const WorkingMesh::Vertex& vertex) {
-      return dot(vertex.point - target, vertex.point - target) < spacing * spacing;
-    };
+    const double along = dot(target - origin_, axes_[0]);
+    const auto is_close = [&](const auto& entry) { return norm(entry.second - target) < spacing; };
     if (norm(target - origin_) > unit_ * engine::plane_limit ||
-        std::any_of(face_.vertices.rbegin(), face_.vertices.rend(), is_close) ||
+        std::any_of(by_first_axis_.lower_bound(along - spacing), by_first_axis_.upper_bound(along + spacing), is_close) ||
         plane_.insert(flat(target), triangle).empty()) {
       return false;
     }
+    by_first_axis_.emplace(along, target);
     face_.vertices.push_back({target});
     return true;
   }
@@ -122,7 +125,7 @@ class FaceMesher {
         if (std::max(from, to) >= old) {
           continue;
         }
-        const double size = std::min(size_at_(apex(from, to, length)), 1.7 * length);
+        const double size = std::min(size_at_(apex(from, to, length)), greatest_growth * length);
         if (length < 1.5 * size &&
             norm(point(triangle[(k + 2) % 3]) - apex(from, to, size)) > least_spacing * size) {
           try_insert(apex(from, to, size), least_spacing * size, t);
@@ -208,6 +211,7 @@ class FaceMesher {
   PlaneMesh plane_;
   WorkingMesh face_;        ///< Its vertices are numbered as the plane's, those of the rim first.
   std::vector<int> nodes_;  ///< Of the vertices, in the whole mesh.
+  std::multimap<double, Vec3> by_first_axis_;  ///< The points of `plane_`.
   std::map<EdgeKey, int> middles_;
   std::vector<std::array<int, 2>> front_sides_;
   std::set<int> on_front_;

@@ -72,6 +72,9 @@ void refuse_meetings(const Outline& outline, const Curve& curve, std::span<const
                      const Remesher& remesher, const TaggedMesh& surface) {
   const WorkingMesh& mesh = remesher.mesh();
   for (const int v : curve.nodes) {
+    if (mesh.neighbours(v).size() > mesh.vertices[v].cells.size()) {
+      outline.refuse("reaches the rim of the meshed ground", mesh.vertices[v].point, "Mesh a wider patch.");
+    }
     for (const Mouth& mouth : earlier) {
       if (mouth.crack->outline != &outline &&
           (mesh.vertices[v].curve == mouth.curve || v == mouth.first || v == mouth.last)) {

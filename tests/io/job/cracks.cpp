@@ -12,16 +12,17 @@ using geometry::Vec3;
 using std::numbers::pi;
 
 std::string circle_at(const Vec3& centre, double radius, const std::string& normal = "[1, 0, 0]") {
-  return fmt::format(R"({{"ellipse": {{"centre": [{}, {}, {}], "normal": {}, "radii": [{}, {}]}}}})",
-                     centre.x, centre.y, centre.z, normal, radius, radius);
+  return fmt::format(
+      R"({{"ellipse": {{"centre": [{}, {}, {}], "normal": {}, "radii": [{}, {}]}}}})", centre.x,
+      centre.y, centre.z, normal, radius, radius);
 }
 
 std::string cracks_key(const std::string& items) { return R"("cracks": [)" + items + "]"; }
 
 struct Measured {
   double area = 0;
-  double mouth = 0;         ///< Its length.
-  std::vector<Vec3> front;  ///< The middle nodes of its sides.
+  double mouth = 0;              ///< Its length.
+  std::vector<Vec3> front;       ///< The middle nodes of its sides.
   double flattest_on_front = 1;  ///< A height over its side of the front.
 };
 
@@ -47,14 +48,16 @@ Measured measure(const engine::Problem& problem, int crack = 0) {
       if (uses[mesh.middles[t][k]] == 1) {
         on_front.insert({from, to});
         found.front.push_back(mesh.nodes[mesh.middles[t][k]]);
-        found.flattest_on_front = std::min(found.flattest_on_front, 2 * area(mesh.corners(t)) / (length * length));
+        found.flattest_on_front =
+            std::min(found.flattest_on_front, 2 * area(mesh.corners(t)) / (length * length));
       }
     }
   }
   int chords = 0;
   for (int t = 0; t < mesh.triangle_count(); ++t) {
     for (int k = 0; k < 3; ++k) {
-      const bool joins_front = on_front.contains(mesh.triangles[t][k]) && on_front.contains(mesh.triangles[t][(k + 1) % 3]);
+      const bool joins_front = on_front.contains(mesh.triangles[t][k]) &&
+                               on_front.contains(mesh.triangles[t][(k + 1) % 3]);
       chords += joins_front && uses[mesh.middles[t][k]] > 1 ? 1 : 0;
     }
   }
@@ -63,7 +66,9 @@ Measured measure(const engine::Problem& problem, int crack = 0) {
 }
 
 /// On the box 2 x 1 x 1.
-Measured measure_in_box(const std::string& crack) { return measure(job_with(cracks_key(crack)).problem()); }
+Measured measure_in_box(const std::string& crack) {
+  return measure(job_with(cracks_key(crack)).problem());
+}
 
 doctest::Approx near(double value, double relative = 1e-4) {
   return doctest::Approx(value).epsilon(relative).scale(0);
@@ -94,18 +99,21 @@ TEST_CASE("what sticks out of the solid is cut off") {
   const Measured corner = measure_in_box(circle_at({1, 0, 0}, 0.4));
   CHECK(corner.area == near(0.04 * pi));
   CHECK(corner.mouth == near(0.8));
-  const Measured edge = measure_in_box(R"({"polygon": [[1.2, -9, -9], [1.2, 9, -9], [1.2, 9, 0.3], [1.2, -9, 0.3]]})");
+  const Measured edge = measure_in_box(
+      R"({"polygon": [[1.2, -9, -9], [1.2, 9, -9], [1.2, 9, 0.3], [1.2, -9, 0.3]]})");
   CHECK(edge.area == near(0.3));
   CHECK(edge.mouth == near(1.6));
   // Two of its sides lie on the surface.
-  const Measured through = measure_in_box(R"({"polygon": [[1.2, 0.4, 0], [1.2, 0.6, 0], [1.2, 0.6, 1], [1.2, 0.4, 1]]})");
+  const Measured through = measure_in_box(
+      R"({"polygon": [[1.2, 0.4, 0], [1.2, 0.6, 0], [1.2, 0.6, 1], [1.2, 0.4, 1]]})");
   CHECK(through.area == near(0.2));
   CHECK(through.mouth == near(0.4));
 }
 
 TEST_CASE("conditions keep their faces, and none catches a crack") {
-  io::Job job = job_with(R"("boundary": [{"on": "*", "pressure": 1}, {"on": "root", "displacement": [0, 0, 0]}],)" +
-                         cracks_key(circle_at({0.1, 0.5, 0}, 0.2) + "," + circle_at({1, 0.5, 0.5}, 0.2)));
+  io::Job job = job_with(
+      R"("boundary": [{"on": "*", "pressure": 1}, {"on": "root", "displacement": [0, 0, 0]}],)" +
+      cracks_key(circle_at({0.1, 0.5, 0}, 0.2) + "," + circle_at({1, 0.5, 0.5}, 0.2)));
   const engine::Problem problem = job.problem();
   CHECK(area_of(problem.mesh, problem.conditions[0].triangles) == near(10, 1e-12));
   CHECK(area_of(problem.mesh, problem.conditions[1].triangles) == near(1, 1e-12));
@@ -117,18 +125,23 @@ TEST_CASE("conditions keep their faces, and none catches a crack") {
 TEST_CASE("a crack is cut to a shaft, round a bore, and into the ground") {
   const Folder folder;
   // The lens that two unit circles share, if each runs through the other's centre.
-  io::Job shaft = job_on_script(folder, "Cylinder(1) = {0, 0, -3, 0, 0, 6, 1};", cracks_key(circle_at({1, 0, 0}, 1, "[0, 0, 1]")));
+  io::Job shaft = job_on_script(folder, "Cylinder(1) = {0, 0, -3, 0, 0, 6, 1};",
+                                cracks_key(circle_at({1, 0, 0}, 1, "[0, 0, 1]")));
   CHECK(measure(shaft.problem()).area == near(2 * pi / 3 - std::sqrt(0.75), 1e-3));
-  io::Job ring = job_on_script(folder, "Sphere(1) = {0, 0, 0, 1};", R"("domain": "exterior",)" + cracks_key(circle_at({0, 0, 0}, 1.5)));
+  io::Job ring = job_on_script(folder, "Sphere(1) = {0, 0, 0, 1};",
+                               R"("domain": "exterior",)" + cracks_key(circle_at({0, 0, 0}, 1.5)));
   CHECK(measure(ring.problem()).area == near(1.25 * pi, 2e-3));
-  io::Job ground = job_on_script(folder, "Disk(1) = {0, 0, 0, 5};", R"("domain": "half_space",)" + cracks_key(circle_at({0, 0, 0.5}, 1)));
+  io::Job ground =
+      job_on_script(folder, "Disk(1) = {0, 0, 0, 5};",
+                    R"("domain": "half_space",)" + cracks_key(circle_at({0, 0, 0.5}, 1)));
   CHECK(measure(ground.problem()).area == near(pi / 3 - std::sqrt(3.0) / 4));
 }
 
 TEST_CASE("a new outline replaces the job's, and the mesh far from it stays") {
   const Folder folder;
   const engine::Problem first =
-      job_on_script(folder, "Box(1) = {0, 0, 0, 8, 1, 1};", cracks_key(circle_at({1, 0.6, 0}, 0.1))).problem();
+      job_on_script(folder, "Box(1) = {0, 0, 0, 8, 1, 1};", cracks_key(circle_at({1, 0.6, 0}, 0.1)))
+          .problem();
   const auto far_nodes = [](const engine::Problem& problem) {
     std::set<std::array<double, 3>> nodes;
     for (const Vec3& node : problem.mesh.nodes) {
@@ -147,7 +160,8 @@ TEST_CASE("a new outline replaces the job's, and the mesh far from it stays") {
     const engine::Problem next = first.remesh(request, {});
     const double angle = std::acos(std::min(0.4 / radius, 1.0));
     CAPTURE(radius);
-    CHECK(measure(next).area == near(radius * radius * (pi - angle + std::sin(2 * angle) / 2) / 2, 1e-3));
+    CHECK(measure(next).area ==
+          near(radius * radius * (pi - angle + std::sin(2 * angle) / 2) / 2, 1e-3));
     CHECK(next.cracks[0].points == request.cracks[0].points);
     CHECK(far_nodes(next) == far_nodes(first));
   }
@@ -157,11 +171,12 @@ TEST_CASE("a new outline replaces the job's, and the mesh far from it stays") {
 
 TEST_CASE("a script's own crack at the surface is meshed again with its mouth") {
   const Folder folder;
-  io::Job job = job_on_script(folder, R"(Box(1) = {0, 0, -1, 1, 1, 2}; Rectangle(7) = {0, 0, 0, 0.5, 1};
+  io::Job job =
+      job_on_script(folder, R"(Box(1) = {0, 0, -1, 1, 1, 2}; Rectangle(7) = {0, 0, 0, 0.5, 1};
       BooleanFragments{Volume{1}; Delete;}{Surface{7}; Delete;} Physical Volume(1) = Volume{:};
       Physical Surface("c") = Surface In BoundingBox{-0.1, -0.1, -0.1, 0.6, 1.1, 0.1};
       Mesh.MeshSizeMax = 0.25; Mesh 3; Save "a.msh";)",
-                              R"("boundary": [{"on": "c", "crack": true}])");
+                    R"("boundary": [{"on": "c", "crack": true}])");
   for (const char* change : {"{}", R"({"mesh": {"file": "a.msh"}})", R"({"accuracy": 0.02})"}) {
     job.merge(change);
     const engine::Problem problem = job.problem();
@@ -174,11 +189,17 @@ TEST_CASE("cracks that cannot be are refused with their index") {
   const std::string buried = circle_at({1, 0.5, 0.5}, 0.2);
   check_job_refusal(cracks_key(buried + "," + circle_at({1, 3, 0}, 1)), {"cracks[1]", "outside"});
   check_job_refusal(cracks_key(circle_at({1.1, 0, 0}, 5)), {"cracks[0]", "right through"});
-  check_job_refusal(cracks_key(buried + "," + circle_at({1, 0.5, 0.5}, 0.1, "[0, 1, 0]")), {"cracks[1]", "crosses", "cracks[0]"});
-  check_job_refusal(cracks_key(circle_at({1, 0.4, 0}, 0.2) + "," + circle_at({1, 0.6, 0}, 0.2)), {"cracks[1]", "crosses", "cracks[0]"});
-  check_job_refusal(cracks_key(R"({"polygon": [[0, 0, 0], [1, 0, 0], [1, 1, 0.2], [0, 1, 0]]})"), {"cracks[0].polygon", "one plane"});
-  check_job_refusal(cracks_key(R"({"polygon": [[0, 0, 0], [2, 2, 0], [2, 0, 0], [0, 1, 0]]})"), {"cracks[0].polygon", "cross"});
-  check_job_refusal(cracks_key(R"({"ellipse": {"centre": [1, 0, 0], "normal": [1, 0, 0], "radii": [1, 2]}})"), {"cracks[0].ellipse", "along"});
+  check_job_refusal(cracks_key(buried + "," + circle_at({1, 0.5, 0.5}, 0.1, "[0, 1, 0]")),
+                    {"cracks[1]", "crosses", "cracks[0]"});
+  check_job_refusal(cracks_key(circle_at({1, 0.4, 0}, 0.2) + "," + circle_at({1, 0.6, 0}, 0.2)),
+                    {"cracks[1]", "crosses", "cracks[0]"});
+  check_job_refusal(cracks_key(R"({"polygon": [[0, 0, 0], [1, 0, 0], [1, 1, 0.2], [0, 1, 0]]})"),
+                    {"cracks[0].polygon", "one plane"});
+  check_job_refusal(cracks_key(R"({"polygon": [[0, 0, 0], [2, 2, 0], [2, 0, 0], [0, 1, 0]]})"),
+                    {"cracks[0].polygon", "cross"});
+  check_job_refusal(
+      cracks_key(R"({"ellipse": {"centre": [1, 0, 0], "normal": [1, 0, 0], "radii": [1, 2]}})"),
+      {"cracks[0].ellipse", "along"});
 }
 
 }  // namespace betti::testing

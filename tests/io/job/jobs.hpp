@@ -27,6 +27,14 @@ inline io::Job job_with(const std::string& keys) {
   return job;
 }
 
+inline double selected_area(io::Job& job, const std::string& selector) {
+  double sum = 0;
+  for (const int t : job.select(selector)) {
+    sum += area(job.mesh().mesh.corners(t));
+  }
+  return sum;
+}
+
 inline void check_job_refusal(const std::string& keys, std::initializer_list<std::string> words) {
   check_refusal([&] { job_with(keys).problem(); }, words);
 }

@@ -27,22 +27,20 @@ double area_between(const engine::Problem& problem, int first, int second) {
       const int part = problem.parts_of_triangle[t][side];
       return part < 0 ? -1 : problem.material_of_part[part];
     };
-    if (std::ranges::is_permutation(std::array{material(0), material(1)}, std::array{first, second})) {
+    if (std::ranges::is_permutation(std::array{material(0), material(1)},
+                                    std::array{first, second})) {
       sum += area(problem.mesh.shape(t));
     }
   }
   return sum;
 }
 
-double selected_area(io::Job& job, const std::string& selector) {
-  const std::vector<int> triangles = job.select(selector);
-  return area_of(job.mesh().mesh, triangles);
-}
-
 /// Two unit cubes in a row, as the sets "a" and "b".
 const std::string two_cubes_deck =
-    "*NODE\n1\n2,1\n3,1,1\n4,0,1\n5,0,0,1\n6,1,0,1\n7,1,1,1\n8,0,1,1\n9,2\n10,2,1\n11,2,0,1\n12,2,1,1\n"
-    "*ELEMENT,TYPE=C3D8,ELSET=a\n1,1,2,3,4,5,6,7,8\n*ELEMENT,TYPE=C3D8,ELSET=b\n2,2,9,10,3,6,11,12,7\n";
+    "*NODE\n1\n2,1\n3,1,1\n4,0,1\n5,0,0,1\n6,1,0,1\n7,1,1,1\n8,0,1,1\n9,2\n10,2,1\n11,2,0,1\n12,2,"
+    "1,1\n"
+    "*ELEMENT,TYPE=C3D8,ELSET=a\n1,1,2,3,4,5,6,7,8\n*ELEMENT,TYPE=C3D8,ELSET=b\n2,2,9,10,3,6,11,12,"
+    "7\n";
 
 }  // namespace
 
@@ -59,7 +57,9 @@ TEST_CASE("solids that touch are bonded, and their faces keep numbers and groups
 
 TEST_CASE("regions go by name, number or point, and equal ones have no interface") {
   const Folder folder;
-  io::Job job = job_on_script(folder, three_blocks, materials_key(material_in(R"("right")") + "," + material_in(R"({"point": [1, 0.5, 1.5]})", 2)));
+  io::Job job = job_on_script(folder, three_blocks,
+                              materials_key(material_in(R"("right")") + "," +
+                                            material_in(R"({"point": [1, 0.5, 1.5]})", 2)));
   const engine::Problem three = job.problem();
   CHECK(area_between(three, 0, 1) == doctest::Approx(1));
   CHECK(area_between(three, 0, 2) == doctest::Approx(0.5));
@@ -70,7 +70,8 @@ TEST_CASE("regions go by name, number or point, and equal ones have no interface
   job.set("/materials/1", material_in(R"({"solids": [3]})"));
   const engine::Problem two = job.problem();
   CHECK(two.material_of_part.size() == 2);
-  CHECK(area_between(two, 0, two.material_of_part[0] + two.material_of_part[1]) == doctest::Approx(1.5));
+  CHECK(area_between(two, 0, two.material_of_part[0] + two.material_of_part[1]) ==
+        doctest::Approx(1.5));
 }
 
 TEST_CASE("a deck's sets are regions, also when it is meshed again") {
@@ -90,8 +91,10 @@ TEST_CASE("a deck's sets are regions, also when it is meshed again") {
 TEST_CASE("a point fills a cavity, and a pile is bonded to the ground") {
   const Folder folder;
   const engine::Problem inclusion =
-      job_on_script(folder, "Box(1) = {0, 0, 0, 1, 1, 1}; Box(2) = {3, 0, 0, 1, 1, 2};",
-                    R"("domain": "exterior",)" + materials_key(material_in(R"({"point": [0.5, 0.5, 0.5]})"))).problem();
+      job_on_script(
+          folder, "Box(1) = {0, 0, 0, 1, 1, 1}; Box(2) = {3, 0, 0, 1, 1, 2};",
+          R"("domain": "exterior",)" + materials_key(material_in(R"({"point": [0.5, 0.5, 0.5]})")))
+          .problem();
   CHECK(inclusion.material_of_part == std::vector{0, 1});
   CHECK(area_between(inclusion, 0, 1) == doctest::Approx(6));
   CHECK(area_between(inclusion, 0, -1) == doctest::Approx(10));
@@ -99,7 +102,8 @@ TEST_CASE("a point fills a cavity, and a pile is bonded to the ground") {
       job_on_script(folder, R"(Box(1) = {0, 0, -3, 1, 1, 4}; Rectangle(9) = {-4, -4, 0, 9, 9};
           Rectangle(10) = {0, 0, 0, 1, 1}; BooleanDifference(11) = {Surface{9}; Delete;}{Surface{10}; Delete;};
           BooleanFragments{Volume{1}; Delete;}{Surface{11}; Delete;})",
-                    R"("domain": "half_space",)" + materials_key(material_in(R"({"solids": [1]})"))).problem();
+                    R"("domain": "half_space",)" + materials_key(material_in(R"({"solids": [1]})")))
+          .problem();
   CHECK(pile.material_of_part == std::vector{0, 1});
   CHECK(area_between(pile, 0, 1) == doctest::Approx(13));
   CHECK(area_between(pile, 1, -1) == doctest::Approx(5));
@@ -107,11 +111,14 @@ TEST_CASE("a point fills a cavity, and a pile is bonded to the ground") {
 
 TEST_CASE("a crack lies in one region, or crosses a joint of equal ones") {
   const Folder folder;
-  io::Job job = job_on_script(folder, three_blocks, materials_key(material_in(R"("top")")) +
-      R"(, "cracks": [{"ellipse": {"centre": [1, 0.5, 0], "normal": [0, 1, 0], "radii": [0.2, 0.2]}}])");
+  io::Job job = job_on_script(
+      folder, three_blocks,
+      materials_key(material_in(R"("top")")) +
+          R"(, "cracks": [{"ellipse": {"centre": [1, 0.5, 0], "normal": [0, 1, 0], "radii": [0.2, 0.2]}}])");
   const engine::Problem problem = job.problem();
   CHECK(area_between(problem, 0, 1) == doctest::Approx(1));
-  CHECK(area_of(problem.mesh, problem.conditions[0].triangles) == doctest::Approx(0.02 * std::numbers::pi));
+  CHECK(area_of(problem.mesh, problem.conditions[0].triangles) ==
+        doctest::Approx(0.02 * std::numbers::pi));
   for (const char* centre : {"[1, 0.5, 1]", "[0.5, 0.5, 1]"}) {
     job.set("/cracks/0/ellipse/centre", centre);
     check_refusal([&] { job.problem(); }, {"cracks[0]", "interface"});
@@ -121,16 +128,23 @@ TEST_CASE("a crack lies in one region, or crosses a joint of equal ones") {
 TEST_CASE("faulty assemblies and regions are named") {
   const Folder folder;
   const auto with_second_at = [&](const std::string& x, const std::string& keys) {
-    return job_on_script(folder, "Box(1) = {0, 0, 0, 1, 1, 1}; Box(2) = {" + x + ", 0, 0, 1, 1, 1};", keys);
+    return job_on_script(folder,
+                         "Box(1) = {0, 0, 0, 1, 1, 1}; Box(2) = {" + x + ", 0, 0, 1, 1, 1};", keys);
   };
-  CHECK_FALSE(check_refusal([&] { with_second_at("0.9", "").problem(); }, {"overlap", "solid 1", "solid 2", "(0.95, 0.5, 0.5)"}).empty());
-  CHECK_FALSE(check_refusal([&] { with_second_at("1.0001", "").problem(); }, {"gap", "0.0001", "solid 2"}).empty());
-  io::Job job = with_second_at("2", R"("boundary": [{"on": {"plane": {"x": 0}}, "displacement": [0, 0, 0]}])");
+  CHECK_FALSE(check_refusal([&] { with_second_at("0.9", "").problem(); },
+                            {"overlap", "solid 1", "solid 2", "(0.95, 0.5, 0.5)"})
+                  .empty());
+  CHECK_FALSE(
+      check_refusal([&] { with_second_at("1.0001", "").problem(); }, {"gap", "0.0001", "solid 2"})
+          .empty());
+  io::Job job = with_second_at(
+      "2", R"("boundary": [{"on": {"plane": {"x": 0}}, "displacement": [0, 0, 0]}])");
   job.problem();
   CHECK(mentions(job.warnings(), "Nothing holds solid 2"));
   CHECK_FALSE(mentions(job.warnings(), "Nothing holds solid 1"));
   for (const char* region : {R"({"point": [1.5, 0.5, 0.5]})", R"({"solids": [3]})", R"("pin")"}) {
-    job.merge("{" + materials_key(material_in(R"({"solids": [1]})") + "," + material_in(region)) + "}");
+    job.merge("{" + materials_key(material_in(R"({"solids": [1]})") + "," + material_in(region)) +
+              "}");
     check_refusal([&] { job.problem(); }, {"materials[1]"});
   }
 }

@@ -14,14 +14,6 @@ double pressure_at(const std::string& formula, const Vec3& point) {
       .pressure({point});
 }
 
-double selected_area(io::Job& job, const std::string& selector) {
-  double sum = 0;
-  for (const int t : job.select(selector)) {
-    sum += area(job.mesh().mesh.corners(t));
-  }
-  return sum;
-}
-
 struct DecimalComma : std::numpunct<char> {
   [[nodiscard]] char do_decimal_point() const override { return ','; }
 };
