@@ -81,7 +81,8 @@ int apex_over(const std::vector<PlanePoint>& p, const std::set<std::array<int, 2
     }
   }
   while (!left.empty()) {
-    const auto best = std::ranges::min_element(left, [&](int c, int d) { return in_circle(p[a], p[b], p[d], p[c]); });
+    const auto best = std::ranges::min_element(
+        left, [&](int c, int d) { return in_circle(p[a], p[b], p[d], p[c]); });
     if (!is_hidden(a, *best) && !is_hidden(b, *best)) {
       return *best;
     }

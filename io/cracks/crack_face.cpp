@@ -29,7 +29,8 @@ class FaceMesher {
       if (index_of.try_emplace(side.from, static_cast<int>(nodes_.size())).second) {
         nodes_.push_back(side.from);
         face_.vertices.push_back({.point = mesh.nodes[side.from], .is_corner = true});
-        farthest = std::max(farthest, mesh.nodes[side.from] - origin_, [](const Vec3& a, const Vec3& b) { return norm(a) < norm(b); });
+        farthest = std::max(farthest, mesh.nodes[side.from] - origin_,
+                            [](const Vec3& a, const Vec3& b) { return norm(a) < norm(b); });
       }
     }
     unit_ = 2 * norm(farthest) / engine::plane_limit;
@@ -84,7 +85,8 @@ class FaceMesher {
     const double along = dot(target - origin_, axes_[0]);
     const auto is_close = [&](const auto& entry) { return norm(entry.second - target) < spacing; };
     if (norm(target - origin_) > unit_ * engine::plane_limit ||
-        std::any_of(by_first_axis_.lower_bound(along - spacing), by_first_axis_.upper_bound(along + spacing), is_close) ||
+        std::any_of(by_first_axis_.lower_bound(along - spacing),
+                    by_first_axis_.upper_bound(along + spacing), is_close) ||
         plane_.insert(flat(target), triangle).empty()) {
       return false;
     }

@@ -73,7 +73,8 @@ void refuse_meetings(const Outline& outline, const Curve& curve, std::span<const
   const WorkingMesh& mesh = remesher.mesh();
   for (const int v : curve.nodes) {
     if (mesh.neighbours(v).size() > mesh.vertices[v].cells.size()) {
-      outline.refuse("reaches the rim of the meshed ground", mesh.vertices[v].point, "Mesh a wider patch.");
+      outline.refuse("reaches the rim of the meshed ground", mesh.vertices[v].point,
+                     "Mesh a wider patch.");
     }
     for (const Mouth& mouth : earlier) {
       if (mouth.crack->outline != &outline &&

@@ -172,8 +172,8 @@ class MouthCutter {
       return;
     }
     // A side of a polygon may lie on the surface.
-    const double limit =
-        outline_.margin(point(edge[ends_within ? 1 : 0])) < -tolerance_ ? 0 : tolerance_;
+    const double margin = outline_.margin(point(edge[ends_within ? 1 : 0]));
+    const double limit = std::clamp(margin + 1e-3 * tolerance_, 0.0, tolerance_);
     const double share = bisect([&](double at) {
       return (outline_.margin(on_section(edge, at).point) <= limit) == ends_within;
     });

@@ -70,12 +70,12 @@ io::Solid solid_of(int volume, int number) {
 class Imprinter {
  public:
   explicit Imprinter(const std::vector<int>& volumes) {
-    std::set<Entity> faces;
+    std::set<Entity> entities;
     for (const int volume : volumes) {
-      given_.emplace_back(3, volume);
-      faces.merge(outline_of(volume, false));
+      entities.emplace(3, volume);
+      entities.merge(outline_of(volume, false));
     }
-    given_.insert(given_.end(), faces.begin(), faces.end());
+    given_.assign(entities.begin(), entities.end());
   }
 
   /// Returns whether anything has changed.
@@ -98,7 +98,7 @@ class Imprinter {
  private:
   void renumber_solids(Assembly& assembly) const {
     Assembly renumbered;
-    for (std::size_t i = 0; i < assembly.size(); ++i) {
+    for (std::size_t i = given_.size() - assembly.size(); i < given_.size(); ++i) {
       const io::Solid& solid = assembly.at(given_[i].second);
       for (const auto& [dimension, piece] : pieces_[i]) {
         if (const auto [other, is_new] = renumbered.try_emplace(piece, solid); !is_new) {
@@ -168,7 +168,8 @@ class Imprinter {
     check_gmsh();
   }
 
-  gmsh::vectorpair given_;  ///< The volumes, ascending, and then their faces.
+  /// The faces come first. After its volume, Gmsh reports a wrong tag for one that has not changed.
+  gmsh::vectorpair given_;
   std::vector<gmsh::vectorpair> pieces_;
 };
 

@@ -171,7 +171,8 @@ Cells::Sighting Cells::sight(const Vec3& point) const {
   for (const int t : is_on_side ? locator_->within(point, (1 + 1e-6) * found.closest.distance)
                                 : std::vector{found.closest.triangle}) {
     const geometry::CurvedTriangle shape = mesh_.shape(t);
-    const double height = dot(point - found.closest.point, shape.normal(shape.closest(point)));
+    const geometry::Local place = shape.closest(point);
+ const double height = dot(point - shape.point(place), shape.normal(place));
     if (std::abs(height) > squarest) {
       squarest = std::abs(height);
       found.cell = beside(t)[height > 0 ? 1 : 0];
