@@ -156,6 +156,8 @@ class Imprinter {
       }
     }
     gmsh::model::removePhysicalGroups();
+    // A face that has kept its tag would keep its old curves too.
+    gmsh::model::removeEntities({given_.rbegin(), given_.rend()}, true);
     gmsh::model::occ::synchronize();
     for (const auto& [key, group] : groups) {
       // Points and curves have new tags, and select nothing anyway.

@@ -172,7 +172,7 @@ Cells::Sighting Cells::sight(const Vec3& point) const {
                                 : std::vector{found.closest.triangle}) {
     const geometry::CurvedTriangle shape = mesh_.shape(t);
     const geometry::Local place = shape.closest(point);
- const double height = dot(point - shape.point(place), shape.normal(place));
+    const double height = dot(point - shape.point(place), shape.normal(place));
     if (std::abs(height) > squarest) {
       squarest = std::abs(height);
       found.cell = beside(t)[height > 0 ? 1 : 0];
