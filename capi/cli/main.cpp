@@ -46,7 +46,7 @@ int parse_and_run(int count, char** words) {
       ->add_option("MESH_OR_JOB", request.subject, "A mesh, geometry or job file")
       ->required();
   CLI::App* study = add_command(app, request, Command::study, "study", "Rerun a published study");
-  study->add_option("NAME", request.subject, "cuboid, fichera or half-space")->required();
+  study->add_option("NAME", request.subject, "cuboid, fichera, half-space or orders")->required();
   study->add_option("--max-level", request.max_level, "Stop after N refinements")
       ->option_text("N")
       ->check(CLI::Range(0, most_levels));

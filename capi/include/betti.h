@@ -190,8 +190,8 @@ BETTI_API betti_status betti_apply(betti_model* model, betti_operator which, siz
  * surface in a mesh without a job is only listed, as it may be a crack or the ground. */
 BETTI_API betti_status betti_inspect(betti_model* model, const char* path, const char** text);
 
-/* Reruns the study "cuboid", "fichera" or "half-space" up to a level, or whole if that is negative.
- * `text` receives its tables. */
+/* Reruns the study "cuboid", "fichera", "half-space" or "orders" up to a level, or whole if that is
+ * negative. `text` receives its tables. */
 BETTI_API betti_status betti_study(betti_model* model, const char* name, int32_t max_level,
                                    const char** text);
 

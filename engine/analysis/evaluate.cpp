@@ -37,10 +37,8 @@ std::vector<SizeSample> size_samples(const Model& model, const SingularZones& zo
         }
       }
     }
-    if (steps == 1 && !model.on_crack(t)) {
+    if (steps == 1 && (factors[t] <= 1 || !model.on_crack(t))) {
       samples.push_back({shape.point(geometry::centre_place), size});
-    } else if (steps == 1 && factors[t] <= 1) {
-      samples.push_back({geometry::centroid(shape.corners), size});
     }
   }
   return samples;

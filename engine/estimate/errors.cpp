@@ -12,6 +12,8 @@ namespace {
 
 // What the operator and the solver leave in any result.
 constexpr double least_error = 2e-5;
+// What the fit behind a front leaves in K, however fine the elements are.
+constexpr double least_intensity_error = 1.5e-3;
 // A probe's error counts against at least this share of the regular peak.
 constexpr double least_probe_share = 0.3;
 
@@ -50,8 +52,11 @@ Errors::Errors(const Solution& solution, const MeshFacts& facts, const SurfaceSt
         std::sqrt(squares / static_cast<double>(facts.patches.triangles_of(point).size())) +
         pollution_ * von_mises(results.stress[point]);
   }
-  const double between_nodes =
-      std::ranges::max(std::span(indicators_.displacement).first(model_.shown_triangles));
+  double between_nodes = 0;
+  for (int t = 0; t < model_.shown_triangles; ++t) {
+    between_nodes =
+        std::max(between_nodes, zones_.touches[t] != 0 ? 0 : indicators_.displacement[t]);
+  }
   results.estimate = {
       of_energy + between_nodes / std::max({results.max_displacement.value, between_nodes,
                                             std::numeric_limits<double>::min()}),
@@ -131,7 +136,8 @@ void Errors::estimate_cracks(Results& results) {
     }
     for (FrontPoint& point : crack.front) {
       for (double& error : point.error) {
-        error = std::min(error + pollution_ + 0.25 * around, 1.0);
+        error =
+            std::min(std::hypot(error, least_intensity_error) + pollution_ + 0.25 * around, 1.0);
         results.estimate.intensity =
             std::max(results.estimate.intensity.value_or(0), error * std::sqrt(own / rate));
       }

@@ -10,11 +10,13 @@ namespace {
 
 // By the order. docs/accuracy.md has the measurements.
 // The depth that an element's error reaches into the solid, over its size.
-constexpr std::array depth_shares{0.25, 0.12};
+constexpr std::array depth_shares{0.15, 0.06};
+// Through a thin wall the error is even, so the thickness takes the place of that depth.
+constexpr std::array wall_shares{0.1, 0.04};
 // The error of the recovered stress, over its difference from the element's own.
-constexpr std::array stress_shares{0.6, 0.3};
+constexpr std::array stress_shares{1.0, 0.4};
 // The error of displacement, over that of the gradient times the size.
-constexpr std::array displacement_shares{0.1, 0.04};
+constexpr std::array displacement_shares{0.08, 0.02};
 
 }  // namespace
 
@@ -44,8 +46,8 @@ Indicators::Indicators(const Solution& solution, const MeshFacts& facts,
       stress_squares += weight * std::pow(von_mises(material.stress(miss)), 2);
     }
     const double size = size_of(surface.mesh, t);
-    // Through a thin wall the error is even, and each face takes half.
-    const double depth = std::min(depth_shares[order - 1] * size, 0.25 * facts.thickness[t]);
+    const double depth =
+        std::min(depth_shares[order - 1] * size, wall_shares[order - 1] * facts.thickness[t]);
     energy[t] = material.mu * squares * geometry::area(surface.mesh.shape(t)) * depth;
     stress[t] = stress_shares[order - 1] * std::sqrt(stress_squares);
     displacement[t] = displacement_shares[order - 1] * std::sqrt(squares) * size;

@@ -9,7 +9,7 @@ namespace {
 
 // In one pass. An estimate on a coarse mesh tells little about a far finer one.
 constexpr double least_factor = 0.2;
-constexpr double greatest_factor = 1.25;
+constexpr double greatest_factor = 1.05;
 // The shares of the accuracy that the next mesh aims at. They leave room for a poor prediction.
 constexpr double energy_aim = 0.4;
 constexpr double stress_aim = 0.45;
@@ -49,7 +49,8 @@ void Errors::shrink_for_energy(const std::vector<double>& shares, double allowed
   }
 }
 
-// Wherever the regular peak may turn out to lie, and round the probes.
+// Wherever the regular peak may turn out to lie, where displacement is coarse, and round the
+// probes.
 void Errors::shrink_for_stress(double accuracy, std::vector<double>& factors) const {
   const geometry::Mesh& mesh = model_.surface.mesh;
   const double peak = std::max(results_.max_von_mises_regular.value, noise_);
@@ -65,6 +66,11 @@ void Errors::shrink_for_stress(double accuracy, std::vector<double>& factors) co
       if (is_peak || zones_.radii[node] >= 1) {
         highest = std::max(highest, von_mises(results_.stress[point]));
       }
+    }
+    if (indicators_.displacement[t] > 0 && zones_.touches[t] == 0) {
+      shrink_to(factor(energy_aim * accuracy * results_.max_displacement.value,
+                       indicators_.displacement[t]),
+                factors[t]);
     }
     // Below the peak, an error matters only as far as it could make up the difference.
     if (indicators_.stress[t] > 0 && highest > 0) {
@@ -87,7 +93,7 @@ void Errors::shrink_at_fronts(double accuracy, std::vector<double>& factors) con
     for (const FrontPoint& point : crack.front) {
       const int t = facts_.locator.closest(point.point).triangle;
       shrink_to(
-          std::clamp(std::pow(0.6 * accuracy / std::ranges::max(point.error), 1 / 1.5), 0.4, 1.0),
+          std::clamp(std::pow(0.6 * accuracy / std::ranges::max(point.error), 1 / 1.5), 0.4, 0.9),
           factors[t]);
     }
   }

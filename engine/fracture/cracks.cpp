@@ -23,19 +23,20 @@ std::array<double, 3> intensity_from(const Vec3& limit, const FrontSample& frame
           dot(k, cross(frame.tangent, frame.normal)) / plane_strain, dot(k, frame.tangent)};
 }
 
-/// Irregular triangles make single values stray. Weights of -1, 4, 10, 4, -1 halve that and keep a
-/// parabola; linear triangles stray more, and get 1, 2, 1. What this changes counts as error.
+/// Irregular triangles make single values stray, and a mean with the neighbours halves that. At
+/// order 2 it reaches three points each way and keeps a parabola. What it changes counts as error.
 void smooth_along(std::span<FrontPoint> front, bool closed, int order) {
-  const std::array<double, 3> weights =
-      order == 1 ? std::array{0.5, 0.25, 0.0} : std::array{0.625, 0.25, -0.0625};
+  const std::array<double, 4> weights = order == 1
+                                            ? std::array{0.5, 0.25, 0.0, 0.0}
+                                            : std::array{7.0 / 21, 6.0 / 21, 3.0 / 21, -2.0 / 21};
   const std::vector<FrontPoint> raw(front.begin(), front.end());
   const int count = static_cast<int>(raw.size());
   for (int k = 0; k < count; ++k) {
     for (int mode = 0; mode < 3; ++mode) {
       double sum = 0;
-      for (int step = -2; step <= 2; ++step) {
+      for (int step = -3; step <= 3; ++step) {
         const int other =
-            closed ? (k + step + 2 * count) % count : std::clamp(k + step, 0, count - 1);
+            closed ? (k + step + 3 * count) % count : std::clamp(k + step, 0, count - 1);
         sum += weights[std::abs(step)] * raw[other].intensity[mode];
       }
       front[k].intensity[mode] = sum;
@@ -46,7 +47,7 @@ void smooth_along(std::span<FrontPoint> front, bool closed, int order) {
 
 /// Where a front meets the surface the singularity is no square root, so the last side at each end
 /// takes its values from inside.
-void extrapolate_to_ends(std::span<FrontPoint> front) {
+void extrapolate_to_ends(std::span<FrontPoint> front, std::size_t per_side) {
   const auto extrapolate = [](FrontPoint& end, const FrontPoint& next, const FrontPoint& inner) {
     const double share = (end.arc_length - inner.arc_length) / (next.arc_length - inner.arc_length);
     for (int mode = 0; mode < 3; ++mode) {
@@ -54,9 +55,10 @@ void extrapolate_to_ends(std::span<FrontPoint> front) {
     }
     end.error = next.error;
   };
-  if (const std::size_t count = front.size(); count >= 6) {
-    extrapolate(front[0], front[1], front[3]);
-    extrapolate(front[count - 1], front[count - 2], front[count - 4]);
+  for (std::size_t k = 0, last = front.size() - 1; k < per_side && front.size() >= 7 * per_side;
+       ++k) {
+    extrapolate(front[k], front[per_side], front[3 * per_side]);
+    extrapolate(front[last - k], front[last - per_side], front[last - 3 * per_side]);
   }
 }
 
@@ -68,18 +70,18 @@ double add_front(const Solution& solution, const Front& front, CrackResult& crac
   double coarse_length = 0;
   for (const FrontSample& sample :
        (order == 1 ? sample_linear_front : sample_quadratic_front)(solution, front)) {
-    crack.front.push_back({sample.point, static_cast<int>(crack.closed.size()),
-                           arc_length + 0.5 * sample.length,
-                           intensity_from(sample.limit, sample, material),
-                           intensity_from(sample.other_limit - sample.limit, sample, material), 0,
-                           cross(sample.tangent, sample.normal)});
+    crack.front.push_back(
+        {sample.point, static_cast<int>(crack.closed.size()), arc_length + 0.5 * sample.length,
+         intensity_from(sample.limit, sample, material),
+         intensity_from(1.5 * (sample.other_limit - sample.limit), sample, material), 0,
+         cross(sample.tangent, sample.normal)});
     arc_length += sample.length;
     coarse_length += sample.is_coarse ? sample.length : 0;
   }
   crack.closed.push_back(front.closed);
-  const std::span points = std::span(crack.front).last(front.sides.size());
+  const std::span points = std::span(crack.front).last(order * front.sides.size());
   if (!front.closed) {
-    extrapolate_to_ends(points);
+    extrapolate_to_ends(points, order);
   }
   smooth_along(points, front.closed, order);
   for (FrontPoint& point : points) {

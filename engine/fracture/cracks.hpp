@@ -9,7 +9,7 @@
 namespace betti::engine {
 
 /// Per crack, by condition and then by the x, y and z of its centre: the opening, and the stress
-/// intensity factors and J at the middle of each edge of its fronts. Warns if a crack's faces pass
+/// intensity factors and J along its fronts. Warns if a crack's faces pass
 /// through each other, or if it is too coarse for the factors.
 std::vector<CrackResult> crack_results(const Solution& solution,
                                        std::vector<std::string>& warnings);

@@ -29,11 +29,11 @@ std::vector<Front> fronts_of(const Model& model, int shell) {
   return fronts;
 }
 
-// The front's points are the middles of its sides, so an open front goes on for half a side.
+// The front's points are the middles of its stretches, so an open front goes on for half of one.
 std::optional<std::array<double, 3>> intensity_at(const std::vector<CrackResult>& cracks,
                                                   const Vec3& point) {
   std::optional<std::array<double, 3>> found;
-  double nearest = 0.15;  // In lengths of a side.
+  double nearest = 0.25;  // In lengths of a stretch.
   for (const CrackResult& crack : cracks) {
     for (std::size_t k = 0, first = 0; k < crack.front.size(); ++k) {
       const FrontPoint& a = crack.front[k];

@@ -20,16 +20,16 @@ struct Front {
 /// likewise.
 std::vector<Front> fronts_of(const Model& model, int shell);
 
-/// What the jump behind the middle of one side of a front says.
+/// What the jump behind the middle of a stretch of a front says.
 struct FrontSample {
   Vec3 point, normal, tangent;
-  double length = 0;  ///< Of the side.
+  double length = 0;  ///< Of the stretch.
   /// The limit of the jump over the root of the depth, and a second opinion on it.
   Vec3 limit, other_limit;
   bool is_coarse = false;
 };
 
-/// One for each side.
+/// One for each side at order 1, and two at order 2.
 std::vector<FrontSample> sample_linear_front(const Solution& solution, const Front& front);
 std::vector<FrontSample> sample_quadratic_front(const Solution& solution, const Front& front);
 

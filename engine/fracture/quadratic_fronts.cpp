@@ -11,28 +11,35 @@ namespace {
 // The jump is fitted between these depths, in depths of the elements at the front. The slope in
 // those elements alone is a few per cent high.
 constexpr double nearest_depth = 0.45;
-constexpr double farthest_depth = 3.2;
-constexpr int depth_count = 16;
+constexpr double farthest_depth = 4.4;
+// The nearer of the samples give the value. All of them give a second opinion, which errs about
+// twice as much where the elements are too large.
+constexpr int depth_count = 24;
+constexpr int nearer_count = 17;
 
 struct Jump {
   double depth;
   Vec3 value;
 };
 
-// |jump|^2 / depth is linear across an elliptical crack, and the jump's direction is smooth.
+// |jump|^2 / depth is linear across an elliptical crack. The jump's direction gets a parabola.
 Vec3 limit_of(std::span<const Jump> jumps) {
   LeastSquares<3> line;
+  LeastSquares<3> parabola;
   for (const Jump& jump : jumps) {
-    line.add({1, jump.depth / jumps.back().depth, 0}, 1);
+    const double x = jump.depth / jumps.back().depth;
+    line.add({1, x, 0}, 1);
+    parabola.add({1, x, x * x}, 1);
   }
   line.damp(2, 1);
   line.solve();
+  parabola.solve();
   double square = 0;
   Vec3 direction;
-  for (std::size_t k = 0; const auto& [depth, value] : jumps) {
-    const double share = line.shares(k++).x;
-    square += share * dot(value, value) / depth;
-    direction += value == Vec3{} ? value : share * normalized(value);
+  for (std::size_t k = 0; k < jumps.size(); ++k) {
+    const auto& [depth, value] = jumps[k];
+    square += line.shares(k).x * dot(value, value) / depth;
+    direction += value == Vec3{} ? value : parabola.shares(k).x * normalized(value);
   }
   return square > 0 && direction != Vec3{} ? std::sqrt(square) * normalized(direction) : Vec3{};
 }
@@ -87,28 +94,30 @@ std::vector<FrontSample> sample_quadratic_front(const Solution& solution, const 
   const JumpSampler sampler(solution,
                             solution.model.surface.shell_of_triangle[front.sides[0].triangle]);
   std::vector<FrontSample> samples;
-  for (const geometry::Side& side : front.sides) {
+  for (std::size_t k = 0; k < 2 * front.sides.size(); ++k) {
+    const geometry::Side& side = front.sides[k / 2];
     const geometry::Corners corners = mesh.corners(side.triangle);
     const Vec3 edge = corners[(side.k + 1) % 3] - corners[side.k];
+    const Vec3 bulge = mesh.shape(side.triangle).bulges[side.k];
     FrontSample& sample = samples.emplace_back();
-    sample.point = mesh.nodes[mesh.middles[side.triangle][side.k]];
-    sample.normal = geometry::normal(corners);
-    sample.tangent = normalized(edge);
-    sample.length =
-        norm(sample.point - corners[side.k]) + norm(corners[(side.k + 1) % 3] - sample.point);
+    sample.point = corners[side.k] + (k % 2 == 0 ? 0.25 : 0.75) * edge + 0.75 * bulge;
+    const Vec3 slope = edge + (k % 2 == 0 ? 2 : -2) * bulge;
+    sample.tangent = normalized(slope);
+    sample.normal = normalized(cross(slope, cross(geometry::normal(corners), slope)));
+    sample.length = 0.5 * norm(slope);
     const Vec3 inward = cross(sample.normal, sample.tangent);
     const double size = 2 * geometry::area(corners) / norm(edge);
     std::vector<Jump> jumps =
         sampler.behind(sample.point, inward, nearest_depth * size, farthest_depth * size);
-    sample.is_coarse = jumps.size() < depth_count / 2;
+    sample.is_coarse = jumps.size() < depth_count / 3;
     if (jumps.size() < depth_count) {
       const double reach = 0.8 * (jumps.empty() ? nearest_depth * size / 4 : jumps.back().depth);
       jumps =
           sampler.behind(sample.point, inward, std::min(nearest_depth * size, reach / 3), reach);
     }
     if (jumps.size() == depth_count) {
-      sample.limit = limit_of(jumps);
-      sample.other_limit = limit_of(std::span(jumps).first(depth_count * 5 / 8));
+      sample.limit = limit_of(std::span(jumps).first(nearer_count));
+      sample.other_limit = limit_of(jumps);
     }
   }
   return samples;

@@ -143,7 +143,8 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   close_tolerance = (fine ? 1e-4 : 5e-4) / std::min(strictness, 30.0);
   // A wall magnifies the error of quadrature by the square of its elements' size over its
   // thickness.
-  const double magnified = 8 * std::max(1.0, 3 * walls.mean);
+  aspect = std::sqrt(3 * walls.mean);
+  const double magnified = 8 * std::max(1.0, aspect * aspect);
   curved_tolerance =
       std::clamp(std::max(wanted, largest_error) / (strictness * magnified), 1e-7, 2e-4);
   // The samples alone err by about 0.003 / (1 + radii)^6.

@@ -24,6 +24,8 @@ struct Accuracy {
   /// The same two, for quadratic elements.
   double close_radii = 0;
   double curved_tolerance = 0;
+  /// The typical size of elements over the thickness of the wall behind them.
+  double aspect = 0;
 
   [[nodiscard]] fmm::Precision precision(int order) const {
     return {order, sharpening_, coupling_};

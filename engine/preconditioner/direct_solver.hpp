@@ -18,7 +18,7 @@ class DirectSolver {
   void apply(std::span<const double> residual, std::span<double> result) const;
 
   /// About as many iterations with a dense matrix as take the time of its factors.
-  static int worth_in_iterations(int unknowns) { return std::max(32, unknowns / 50); }
+  static int worth_in_iterations(int unknowns) { return std::max(38, unknowns / 50); }
 
  private:
   std::vector<int> places_;  ///< Of each unknown in the factors. Tractions come first.

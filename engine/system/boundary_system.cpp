@@ -157,9 +157,14 @@ class BoundarySystem::Parts {
     const bool may_factor =
         equations_->can_factor() && patience < used.max_iterations &&
         has_room(plan_, kernels::SymmetricFactors::bytes_for(static_cast<double>(load.size())));
-    krylov::Outcome outcome =
-        method(system, load, step,
-               {used.tolerance, may_factor ? patience : used.max_iterations, true, observe});
+    // As measured on strips and plates.
+    const double expected_iterations = 10 * std::pow(layout_.accuracy.aspect, 1.5);
+    krylov::Outcome outcome;
+    if (!may_factor || expected_iterations < patience) {
+      outcome =
+          method(system, load, step,
+                 {used.tolerance, may_factor ? patience : used.max_iterations, true, observe});
+    }
     if (may_factor && !outcome.converged) {
       report.iterations += outcome.iterations;
       equations_->factor(control);
@@ -199,12 +204,13 @@ std::vector<SolveReport> BoundarySystem::solve(std::span<BoundaryValues> cases,
   constexpr int most_attempts = 3;
   const std::vector<BoundaryValues> given(cases.begin(), cases.end());
   std::vector<SolveReport> reports;
+  double former_error = HUGE_VAL;
   for (int attempt = 1;; ++attempt) {
     reports = parts_->solve(cases, options, control);
     const double error =
         std::ranges::max_element(reports, {}, &SolveReport::operator_error)->operator_error;
-    if (error <= allowed || attempt == most_attempts || options_.fmm_order > 0 ||
-        !std::ranges::all_of(reports, &SolveReport::converged)) {
+    if (error <= allowed || 2 * error > former_error || attempt == most_attempts ||
+        options_.fmm_order > 0 || !std::ranges::all_of(reports, &SolveReport::converged)) {
       break;
     }
     const double strictness = strictness_ * std::clamp(4 * error / allowed, 6.0, 300.0);
@@ -214,6 +220,7 @@ std::vector<SolveReport> BoundarySystem::solve(std::span<BoundaryValues> cases,
     }
     control.say(fmt::format("the operator's error is about {:.2g}%: assembling it more finely",
                             100 * error));
+    former_error = error;
     strictness_ = strictness;
     parts_ = std::move(finer);
     std::ranges::copy(given, cases.begin());
@@ -221,9 +228,9 @@ std::vector<SolveReport> BoundarySystem::solve(std::span<BoundaryValues> cases,
   for (SolveReport& report : reports) {
     if (report.converged && report.operator_error > 2.5 * allowed) {
       report.warnings.push_back(fmt::format(
-          "The part is so thin that the error of integration and of the FMM, about {:.2g}% by a "
+          "The part is so thin that the error of integration and of the FMM, about {:.0f}% by a "
           "check on rigid motions, shows in the results. {}",
-          100 * std::min(report.operator_error, 1.0),
+          std::clamp(100 * report.operator_error, 1.0, 100.0),
           report.plan.used.operator_kind == OperatorKind::dense
               ? "Use smaller elements on its thin walls."
               : R"(Leave "fmm" to Betti, or use "operator": "dense" on a mesh that allows it.)"));

@@ -193,7 +193,7 @@ void RigidCorrection::apply(std::span<const double> x, std::span<double> y) cons
 
 // The rest of x turns the patch's elements by about its size over the patch's radius.
 double RigidCorrection::error_within(const Patch& patch, const Motion& fit,
-                                     std::span<const double> x) {
+                                     std::span<const double> x) const {
   const Vec3 centre = Vec3{patch.gram(1, 5), patch.gram(2, 3), patch.gram(0, 4)} / patch.gram(0, 0);
   Motion work = Motion::Zero();
   double squares = 0;
@@ -204,6 +204,9 @@ double RigidCorrection::error_within(const Patch& patch, const Motion& fit,
       work += member.error.transpose() * to_eigen(rest);
       squares += member.weight * dot(rest, rest);
       spread += member.weight * dot(member.point - centre, member.point - centre);
+    } else if (layout_.grid.surface.shells[layout_.shell_of(member.item)].kind ==
+               ShellKind::crack) {
+      work += member.error.transpose() * to_eigen(value_at(x, member.item));
     }
   }
   double energy = 0;

@@ -52,8 +52,8 @@ class RigidCorrection {
   };
 
   void add_patches(const std::vector<Member>& members);
-  [[nodiscard]] static double error_within(const Patch& patch, const Motion& fit,
-                                           std::span<const double> x);
+  [[nodiscard]] double error_within(const Patch& patch, const Motion& fit,
+                                    std::span<const double> x) const;
   [[nodiscard]] double exact_factor(int item) const;
 
   const Layout& layout_;

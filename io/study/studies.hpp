@@ -36,5 +36,6 @@ std::vector<int> triangles_at(const geometry::Mesh& mesh,
 StudyOutput cuboid_study(const StudyBench& bench);
 StudyOutput fichera_study(const StudyBench& bench);
 StudyOutput half_space_study(const StudyBench& bench);
+StudyOutput orders_study(const StudyBench& bench);
 
 }  // namespace betti::io

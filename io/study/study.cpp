@@ -16,11 +16,13 @@ struct KnownStudy {
   std::string_view name;
   int finest_level;
   StudyOutput (*run)(const StudyBench&);
+  bool is_of_paper = true;
 };
 
-constexpr std::array<KnownStudy, 3> known_studies{{{"cuboid", 5, cuboid_study},
+constexpr std::array<KnownStudy, 4> known_studies{{{"cuboid", 5, cuboid_study},
                                                    {"fichera", 4, fichera_study},
-                                                   {"half-space", 1, half_space_study}}};
+                                                   {"half-space", 1, half_space_study},
+                                                   {"orders", 3, orders_study, false}}};
 
 const KnownStudy& study_named(const std::string& name) {
   for (const KnownStudy& study : known_studies) {
@@ -28,8 +30,9 @@ const KnownStudy& study_named(const std::string& name) {
       return study;
     }
   }
-  throw geometry::InputError(fmt::format(
-      "there is no study '{}'; the studies are cuboid, fichera and half-space", plain_text(name)));
+  throw geometry::InputError(
+      fmt::format("there is no study '{}'; the studies are cuboid, fichera, half-space and orders",
+                  plain_text(name)));
 }
 
 }  // namespace
@@ -73,6 +76,9 @@ std::string run_study(const StudyRequest& request, const engine::Control& contro
       files.add(file.name, file.contents);
     }
     files.commit(control);
+  }
+  if (!study.is_of_paper) {
+    return output.text;
   }
   return output.text +
          "\nThe paper: V. Lakshmi Keshava and M. Schanz, \"Partial integration based regularization"

@@ -1,3 +1,3 @@
-foreach(folder model operators system fields solver)
+foreach(folder model operators system fields solver features)
   betti_test(engine/${folder} betti_engine)
 endforeach()

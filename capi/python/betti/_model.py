@@ -276,7 +276,7 @@ def inspect(path: PathLike, *, allow_programs: bool = False) -> str:
 def study(
     name: str, out: PathLike | None = None, *, max_level: int | None = None, threads: int = 0
 ) -> str:
-    """Reruns the study "cuboid", "fichera" or "half-space", and returns its tables."""
+    """Reruns the study "cuboid", "fichera", "half-space" or "orders". Returns its tables."""
     with Model(threads=threads) as model:
         model._handle.call("set_output", path_bytes(out))
         level = -1 if max_level is None else max_level

@@ -133,6 +133,21 @@ TEST_CASE("the Fichera study converges at order 2 in u and 1 in t") {
   }
 }
 
+TEST_CASE("quadratic elements beat linear ones on the same nodes, and the estimates cover both") {
+  const support::ScratchFolder folder;
+  run_study({"orders", folder.path(), 1});
+  const std::vector<CsvRow> rows = parse_csv(folder.read("orders.csv"));
+  REQUIRE(rows.size() == 8);
+  const auto figure = [&](int row, const std::string& key) { return std::stod(rows[row].at(key)); };
+  for (int row = 0; row < 8; ++row) {
+    CAPTURE(row);
+    CHECK(figure(row, "displacement_error") < 3 * figure(row, "displacement_estimate"));
+    CHECK(figure(row, "stress_error") < 3 * figure(row, "stress_estimate"));
+  }
+  CHECK(figure(3, "displacement_error") < figure(1, "displacement_error") / 5);
+  CHECK(figure(7, "displacement_error") < figure(5, "displacement_error") / 20);
+}
+
 TEST_CASE("the half-space study tells the treatments of the rim apart") {
   const support::ScratchFolder folder;
   run_study({"half-space", folder.path(), 0});

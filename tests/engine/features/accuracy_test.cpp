@@ -1,0 +1,76 @@
+#include "tests/engine/features/shapes.hpp"
+
+namespace betti::support {
+namespace {
+
+TEST_CASE("the estimate sees a locked wall, and says to set accuracy") {
+  Problem problem = cantilever_on(box({30, 6, 0.5}, {30, 6, 1}), 0);
+  problem.probes = {{15, 3, 0.5}};
+  const engine::Results results = solved(problem);
+  const double error = relative_gap(results.max_displacement.value, 4 * std::pow(60, 3) / 6);
+  CHECK(error > 0.1);
+  CHECK(error < 3 * results.estimate.displacement);
+  CHECK(relative_gap(at_probe(results, 0).stress[0], -60) <
+        3 * results.probes[0].von_mises_error.value_or(0));
+  CHECK(mentions(results.warnings, "accuracy"));
+}
+
+TEST_CASE("an exact answer and a rigid motion have next to no error") {
+  Problem problem = problem_on(quadratic_box({2, 1, 1}, {2, 1, 1}));
+  SUBCASE("even pressure") { problem.conditions = {pressure_on(all_triangles(problem.mesh), 1)}; }
+  SUBCASE("a shift") {
+    problem.conditions = {clamp_on(triangles_in_plane(problem.mesh, 0, 0), {1, 2, 3})};
+  }
+  const engine::Results results = solved(problem);
+  CHECK(results.estimate.displacement < 1e-3);
+  CHECK(results.estimate.von_mises < 0.01);
+  CHECK(results.warnings.empty());
+}
+
+TEST_CASE("the peak at a clamp is singular, and the regular one does not follow the mesh") {
+  std::vector<double> regular;
+  for (const int cells : {2, 4}) {
+    const Mesh mesh =
+        mapped(quadratic_box({1, 1, 1}, {2 * cells, cells, cells}), [](const Vec3& p) {
+          return Vec3{p.x + 2 * p.x * p.x * p.x, p.y, p.z};
+        });
+    const engine::Results results = solved(cantilever_on(mesh), 2);
+    CHECK(results.hot_spots.at(0).singular);
+    CHECK(results.max_von_mises_regular.point.x > 0.1);
+    regular.push_back(results.max_von_mises_regular.value);
+  }
+  CHECK(relative_gap(regular[0], regular[1]) < 0.05);
+  CHECK(relative_gap(regular[1], 6 * 2.86) < 0.08);
+}
+
+// Each request gets the next finer sphere.
+Problem cavity_for(double accuracy, const std::shared_ptr<int>& cells) {
+  Problem problem = problem_on(curved_sphere(1, *cells), engine::Domain::exterior);
+  problem.remote_stress = {0, 0, 1, 0, 0, 0};
+  problem.accuracy = accuracy;
+  problem.remesh = [=](const engine::MeshRequest& request, const engine::Control&) {
+    CHECK(!request.sizes.empty());
+    if ((*cells += 2) > 6) {
+      throw geometry::InputError("there is no finer mesh");
+    }
+    return cavity_for(accuracy, cells);
+  };
+  return problem;
+}
+
+TEST_CASE("passes go on until the estimates meet the accuracy, or keep the best answer") {
+  const engine::Results met = solved(cavity_for(0.02, std::make_shared<int>(2)), 2);
+  CHECK(met.passes.size() > 1);
+  CHECK(met.estimate.von_mises <= 0.02);
+  CHECK(met.warnings.empty());
+  CHECK(!met.hot_spots.at(0).singular);
+  // On the equator, the hoop stress is 1.5 / 11 and the axial one 22.5 / 11.
+  const double peak = std::sqrt(22.5 * 22.5 + 1.5 * 1.5 - 22.5 * 1.5) / 11;
+  CHECK(relative_gap(met.max_von_mises_regular.value, peak) < 3 * met.estimate.von_mises);
+  const engine::Results stopped = solved(cavity_for(1e-4, std::make_shared<int>(4)), 2);
+  CHECK(mentions(stopped.warnings, "was not reached"));
+  CHECK(stopped.solve.plan.unknowns == stopped.passes.back().unknowns);
+}
+
+}  // namespace
+}  // namespace betti::support
