@@ -94,7 +94,7 @@ void Model::solve() {
   try {
     solve_and_write();
   } catch (const geometry::InputError& error) {
-    throw with_defect_file(error, output_folder_);
+    throw with_defect_file(job_.with_loose_solids(error), output_folder_);
   }
   if (!solution_->results.solve.converged) {
     throw NotConverged(advice_on(solution_->results.solve, solution_->problem.solver));

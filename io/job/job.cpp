@@ -92,6 +92,7 @@ struct Job::State {
 
   /// Without `remesh`.
   engine::Problem problem(const engine::Control& control) {
+    loose.clear();
     Settings settings = read_settings(Entry(document));
     engine::Problem& problem = settings.problem;
     const TaggedMesh& tagged = tagged_mesh(control);
@@ -102,7 +103,8 @@ struct Job::State {
     }
     place_cracks(tagged, mesh.cracks(), problem);
     place_parts(tagged, problem);
-    caveats.merge(loose_solids(tagged, problem));
+    loose = loose_solids(tagged, problem);
+    caveats.insert(loose.begin(), loose.end());
     problem.mesh = tagged.mesh;
     problem.face_of_triangle = tagged.face_of_triangle;
     problem.accuracy = accuracy();
@@ -137,6 +139,7 @@ struct Job::State {
   std::string folder = absolute_path({});
   std::vector<std::string> text_warnings;
   std::set<std::string> caveats;  ///< Of the groups that the last problem selected.
+  std::set<std::string> loose;    ///< Those of them that name solids without a support.
   JobMesh mesh;
   bool keeps_mesh = false;
   std::vector<AddedCondition> added;
@@ -214,6 +217,14 @@ engine::Problem Job::problem(const engine::Control& control, std::vector<AddedCo
     problem.remesh = State::Remesh{std::make_shared<State>(*state_)};
   }
   return problem;
+}
+
+geometry::InputError Job::with_loose_solids(const geometry::InputError& error) const {
+  std::string message = error.what();
+  for (const std::string& sentence : state_->loose) {
+    message += "\n" + sentence;
+  }
+  return geometry::InputError(message, error.place());
 }
 
 std::vector<std::string> Job::repairs() const {

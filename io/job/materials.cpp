@@ -59,10 +59,18 @@ class RegionFinder {
       }
       return found;
     }
-    if (region.is_object() && region.find("point")) {
-      return {cell_at(region.at("point"))};
+    std::set<int> solids;
+    if (!region.is_object()) {
+      solids = named(region);
+    } else if (const auto point = region.find("point")) {
+      const int cell = cell_at(*point);
+      if (solid_of_cell_[cell] <= 0) {
+        return {cell};
+      }
+      solids = {solid_of_cell_[cell]};
+    } else {
+      solids = numbered(region.at("solids"));
     }
-    const std::set<int> solids = region.is_object() ? numbered(region.at("solids")) : named(region);
     for (int cell = 0; cell < cells_.count(); ++cell) {
       if (solids.contains(solid_of_cell_[cell])) {
         found.push_back(cell);

@@ -13,28 +13,28 @@ namespace {
 
 using Entity = std::pair<int, int>;  ///< A dimension and a tag.
 
-geometry::Box box_of(int volume) {
+geometry::Box box_of(const Entity& entity) {
   geometry::Box box;
-  gmsh::model::getBoundingBox(3, volume, box.low.x, box.low.y, box.low.z, box.high.x, box.high.y,
-                              box.high.z);
+  gmsh::model::getBoundingBox(entity.first, entity.second, box.low.x, box.low.y, box.low.z,
+                              box.high.x, box.high.y, box.high.z);
   return box;
 }
 
-std::set<Entity> outline_of(int volume, bool down_to_points) {
+std::set<Entity> outline_of(const Entity& entity, bool down_to_points) {
   gmsh::vectorpair entities;
-  gmsh::model::getBoundary({{3, volume}}, entities, false, false, down_to_points);
+  gmsh::model::getBoundary({entity}, entities, false, false, down_to_points);
   return {entities.begin(), entities.end()};
 }
 
-/// Whether two volumes are close, and not yet joined.
-bool may_touch(const std::vector<int>& volumes) {
+/// Whether a volume is close to another entity, and not yet joined to it. Volumes come last.
+bool may_touch(const std::set<Entity>& entities) {
   const double margin = 1e-6 * model_diagonal();
   std::vector<geometry::Box> boxes;
   std::vector<std::set<Entity>> points;
-  for (const int volume : volumes) {
-    boxes.push_back(box_of(volume));
-    points.push_back(outline_of(volume, true));
-    for (std::size_t i = 0; i + 1 < boxes.size(); ++i) {
+  for (const Entity& entity : entities) {
+    boxes.push_back(box_of(entity));
+    points.push_back(outline_of(entity, true));
+    for (std::size_t i = 0; i + 1 < boxes.size() && entity.first == 3; ++i) {
       const geometry::Vec3 above = boxes[i].low - boxes.back().high;
       const geometry::Vec3 below = boxes.back().low - boxes[i].high;
       if (std::max({above.x, above.y, above.z, below.x, below.y, below.z}) < margin &&
@@ -46,10 +46,18 @@ bool may_touch(const std::vector<int>& volumes) {
   return false;
 }
 
+std::vector<int> members_of(int dimension, int group) {
+  std::vector<int> tags;
+  gmsh::model::getEntitiesForPhysicalGroup(dimension, group, tags);
+  return tags;
+}
+
 /// What the file says of a volume.
-io::Solid solid_of(int volume, int number) {
-  io::Solid solid{number, {}, box_of(volume)};
-  for (const int group : groups_of(3, volume)) {
+io::Solid solid_of(int volume) {
+  io::Solid solid{volume, {}, box_of({3, volume})};
+  std::vector<int> groups = groups_of(3, volume);
+  std::ranges::stable_sort(groups, {}, [](int group) { return members_of(3, group).size(); });
+  for (const int group : groups) {
     solid.names.emplace_back().number = group;
     gmsh::model::getPhysicalName(3, group, solid.names.back().name);
   }
@@ -69,11 +77,11 @@ io::Solid solid_of(int volume, int number) {
 /// Cuts the faces of solids where they touch, so that they share what is common.
 class Imprinter {
  public:
-  explicit Imprinter(const std::vector<int>& volumes) {
-    std::set<Entity> entities;
-    for (const int volume : volumes) {
-      entities.emplace(3, volume);
-      entities.merge(outline_of(volume, false));
+  explicit Imprinter(std::set<Entity> entities) : whole_(entities) {
+    for (const Entity& entity : whole_) {
+      if (entity.first == 3) {
+        entities.merge(outline_of(entity, false));
+      }
     }
     given_.assign(entities.begin(), entities.end());
   }
@@ -90,8 +98,10 @@ class Imprinter {
       return false;
     }
     renumber_solids(assembly);
-    renumber_faces(numbers);
+    gmsh::vectorpair faces;
+    gmsh::model::getEntities(faces, 2);
     synchronize_with_groups();
+    renumber_faces(std::ranges::max(faces).second, numbers);
     return true;
   }
 
@@ -123,16 +133,17 @@ class Imprinter {
         {{centre}, {}, {}});
   }
 
-  /// The pieces of a face keep its number. One that two faces have in common gets a new one.
-  void renumber_faces(FaceNumbers& numbers) const {
-    gmsh::vectorpair faces;
-    gmsh::model::getEntities(faces, 2);
-    int last = std::ranges::max(faces).second;
-    for (std::size_t i = 0; i < given_.size(); ++i) {
-      for (const auto& [dimension, piece] : pieces_[i]) {
-        if (dimension == 2) {
-          const bool is_common = numbers.contains(piece);
-          numbers[piece] = is_common ? ++last : given_[i].second;
+  /// The pieces of a face keep its number, and that of a volume's face goes before a sheet's. A new
+  /// joint gets a number after `last`.
+  void renumber_faces(int last, FaceNumbers& numbers) const {
+    for (const bool of_sheets : {false, true}) {
+      for (std::size_t i = 0; given_[i].first == 2; ++i) {
+        for (const auto& [dimension, piece] :
+             whole_.contains(given_[i]) == of_sheets ? pieces_[i] : gmsh::vectorpair()) {
+          const bool is_first = numbers.try_emplace(piece, given_[i].second).second;
+          if ((of_sheets || !is_first) && adjacent_to(piece).volumes.size() > 1) {
+            numbers[piece] = ++last;
+          }
         }
       }
     }
@@ -145,9 +156,7 @@ class Imprinter {
     for (const auto& [dimension, group] : keys) {
       auto& [name, members] = groups[{dimension, group}];
       gmsh::model::getPhysicalName(dimension, group, name);
-      std::vector<int> tags;
-      gmsh::model::getEntitiesForPhysicalGroup(dimension, group, tags);
-      for (const int tag : tags) {
+      for (const int tag : members_of(dimension, group)) {
         const auto i = std::ranges::find(given_, Entity(dimension, tag)) - given_.begin();
         for (const Entity& piece :
              i < std::ssize(given_) ? pieces_[i] : gmsh::vectorpair{{dimension, tag}}) {
@@ -172,15 +181,12 @@ class Imprinter {
 
   /// The faces come first. After its volume, Gmsh reports a wrong tag for one that has not changed.
   gmsh::vectorpair given_;
+  std::set<Entity> whole_;  ///< The volumes and the sheets.
   std::vector<gmsh::vectorpair> pieces_;
 };
 
 void note_solids(const Assembly& assembly, Notes& notes) {
-  std::set<int> noted;
   for (const auto& [volume, solid] : assembly) {
-    if (!noted.insert(solid.number).second) {
-      continue;
-    }
     const auto [low, high] = solid.box;
     notes.push_back(fmt::format("solid: {} {} {} {} {} {} {}", solid.number, low.x, low.y, low.z,
                                 high.x, high.y, high.z));
@@ -191,37 +197,41 @@ void note_solids(const Assembly& assembly, Notes& notes) {
   }
 }
 
-}  // namespace
-
-Assembly assemble(const std::vector<int>& volumes, const Request& request, FaceNumbers& numbers,
-                  Notes& notes) {
-  Assembly assembly;
-  for (const int volume : volumes) {
-    assembly[volume] = solid_of(volume, volume);
-  }
-  note_solids(assembly, notes);
-  gmsh::vectorpair exact;
-  gmsh::model::occ::getEntities(exact, 3);
-  std::vector<int> imprintable = volumes;
-  std::erase_if(imprintable,
-                [&](int volume) { return std::ranges::count(exact, Entity(3, volume)) == 0; });
-  if (imprintable != volumes || !may_touch(volumes) ||
-      !Imprinter(volumes).imprint(assembly, numbers) || request.keeps_joints) {
-    return assembly;
-  }
+void note_bonds(const Assembly& assembly, const FaceNumbers& numbers, Notes& notes) {
   std::map<std::pair<std::string, std::string>, double> areas;
   for (const auto& [face, number] : numbers) {
-    std::vector<int> sides;
-    std::vector<int> curves;
-    gmsh::model::getAdjacencies(2, face, sides, curves);
+    const std::vector<int> sides = adjacent_to(face).volumes;
     if (sides.size() == 2 && assembly.contains(sides[0]) && assembly.contains(sides[1])) {
       double area = 0;
       gmsh::model::occ::getMass(2, face, area);
-      areas[std::minmax({assembly[sides[0]].label(), assembly[sides[1]].label()})] += area;
+      areas[std::minmax({assembly.at(sides[0]).label(), assembly.at(sides[1]).label()})] += area;
     }
   }
   for (const auto& [pair, area] : areas) {
     notes.push_back("repair: " + io::bond_note(pair.first, pair.second, area));
+  }
+}
+
+}  // namespace
+
+Assembly assemble(const std::vector<int>& volumes, const std::vector<int>& sheets,
+                  const Request& request, FaceNumbers& numbers, Notes& notes) {
+  Assembly assembly;
+  std::set<Entity> entities;
+  for (const int volume : volumes) {
+    assembly[volume] = solid_of(volume);
+    entities.emplace(3, volume);
+  }
+  note_solids(assembly, notes);
+  for (const int sheet : sheets) {
+    entities.emplace(2, sheet);
+  }
+  gmsh::vectorpair exact;
+  gmsh::model::occ::getEntities(exact);
+  std::ranges::sort(exact);
+  if (entities.size() > 1 && std::ranges::includes(exact, entities) && may_touch(entities) &&
+      Imprinter(entities).imprint(assembly, numbers) && !request.keeps_joints) {
+    note_bonds(assembly, numbers, notes);
   }
   return assembly;
 }

@@ -32,16 +32,6 @@ std::vector<int> all_faces() {
   return faces;
 }
 
-struct Adjacent {
-  std::vector<int> volumes, curves;
-};
-
-Adjacent adjacent_to(int face) {
-  Adjacent adjacent;
-  gmsh::model::getAdjacencies(2, face, adjacent.volumes, adjacent.curves);
-  return adjacent;
-}
-
 bool is_in(const std::vector<std::string>& keys, int face) {
   return std::ranges::any_of(groups_of(2, face), [&](int group) {
     std::string name;
@@ -179,6 +169,12 @@ void warn_of_long_edges(const Request& request, const std::vector<int>& faces, N
 
 }  // namespace
 
+Adjacent adjacent_to(int face) {
+  Adjacent adjacent;
+  gmsh::model::getAdjacencies(2, face, adjacent.volumes, adjacent.curves);
+  return adjacent;
+}
+
 std::vector<int> groups_of(int dimension, int tag) {
   std::vector<int> groups;
   gmsh::model::getPhysicalGroupsForEntity(dimension, tag, groups);
@@ -201,7 +197,14 @@ void refuse_bare_faces(const std::vector<int>& faces) {
 
 std::vector<int> surface_faces(const Request& request, FaceNumbers& numbers, Notes& notes) {
   Solid solid = solid_volumes(notes);
-  const Assembly assembly = assemble(std::exchange(solid.volumes, {}), request, numbers, notes);
+  // With several materials, a pile or a footing is bonded to the ground.
+  std::vector<int> sheets = request.keeps_joints ? all_faces() : std::vector<int>();
+  std::erase_if(sheets, [&](int face) {
+    return !adjacent_to(face).volumes.empty() || is_in(request.inner_groups, face) ||
+           (solid.is_physical && groups_of(2, face).empty());
+  });
+  const Assembly assembly =
+      assemble(std::exchange(solid.volumes, {}), sheets, request, numbers, notes);
   for (const auto& entry : assembly) {
     solid.volumes.push_back(entry.first);
   }

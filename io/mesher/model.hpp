@@ -55,10 +55,10 @@ FaceNumbers restore_poles();
 /// Per volume, the solid of the file that it is.
 using Assembly = std::map<int, io::Solid>;
 
-/// Makes the volumes, which are ascending, share their faces where they touch. That may give them
-/// and their faces new tags. Refuses those that overlap.
-Assembly assemble(const std::vector<int>& volumes, const Request& request, FaceNumbers& numbers,
-                  Notes& notes);
+/// Makes volumes share their faces where they touch each other, or `sheets`, which are faces of no
+/// volume. That may give them and their faces new tags. Refuses volumes that overlap.
+Assembly assemble(const std::vector<int>& volumes, const std::vector<int>& sheets,
+                  const Request& request, FaceNumbers& numbers, Notes& notes);
 
 /// The faces that bound the solid, or that stand free of all volumes.
 std::vector<int> surface_faces(const Request& request, FaceNumbers& numbers, Notes& notes);
@@ -80,6 +80,11 @@ void raise_order(const std::vector<int>& faces);
 
 /// Those faces and all groups, as MSH 2.2 text.
 std::string msh_of(const std::vector<int>& faces, const FaceNumbers& numbers);
+
+struct Adjacent {
+  std::vector<int> volumes, curves;
+};
+Adjacent adjacent_to(int face);
 
 double option(const std::string& name);
 double model_diagonal();

@@ -35,16 +35,16 @@ std::vector<int> number_parts(const Cells& cells, std::span<const Filling> filli
 }
 
 void list_bonds(TaggedMesh& mesh, const Cells& cells, std::span<const Filling> fillings) {
-  std::map<std::pair<int, int>, double> areas;
+  std::map<std::pair<std::string, std::string>, double> areas;
   for (int t = 0; t < cells.mesh().triangle_count(); ++t) {
-    if (const auto [a, b] = cells.beside(t);
-        std::min(fillings[a].material, fillings[b].material) >= 0) {
-      areas[std::minmax(a, b)] += area(cells.mesh().shape(t));
+    const Filling& a = fillings[cells.beside(t)[0]];
+    const Filling& b = fillings[cells.beside(t)[1]];
+    if (a.material >= 0 && b.material >= 0 && a.name != b.name) {
+      areas[std::minmax(a.name, b.name)] += area(cells.mesh().shape(t));
     }
   }
-  for (const auto& [pair, bonded] : areas) {
-    const auto [first, second] = std::minmax(fillings[pair.first].name, fillings[pair.second].name);
-    mesh.repairs.push_back(bond_note(first, second, bonded));
+  for (const auto& [names, bonded] : areas) {
+    mesh.repairs.push_back(bond_note(names.first, names.second, bonded));
   }
 }
 

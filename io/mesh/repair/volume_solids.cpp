@@ -57,12 +57,16 @@ std::vector<Solid> VolumeSolids::finish() {
       solids[solid_of_[e]].box.include(raw_.nodes[corner]);
     }
   }
+  std::multimap<std::size_t, const RawGroup*> smallest_first;
   for (const RawGroup& group : raw_.groups) {
+    smallest_first.emplace(group.solids.size(), &group);
+  }
+  for (const auto& [size, group] : smallest_first) {
     std::vector<bool> is_named(solids.size());
-    for (const int element : group.solids) {
+    for (const int element : group->solids) {
       if (const int solid = solid_of_[element]; !is_named[solid]) {
         is_named[solid] = true;
-        solids[solid].names.push_back(group.group);
+        solids[solid].names.push_back(group->group);
       }
     }
   }

@@ -99,10 +99,9 @@ TEST_CASE("a point fills a cavity, and a pile is bonded to the ground") {
   CHECK(area_between(inclusion, 0, 1) == doctest::Approx(6));
   CHECK(area_between(inclusion, 0, -1) == doctest::Approx(10));
   const engine::Problem pile =
-      job_on_script(folder, R"(Box(1) = {0, 0, -3, 1, 1, 4}; Rectangle(9) = {-4, -4, 0, 9, 9};
-          Rectangle(10) = {0, 0, 0, 1, 1}; BooleanDifference(11) = {Surface{9}; Delete;}{Surface{10}; Delete;};
-          BooleanFragments{Volume{1}; Delete;}{Surface{11}; Delete;})",
-                    R"("domain": "half_space",)" + materials_key(material_in(R"({"solids": [1]})")))
+      job_on_script(
+          folder, "Box(1) = {0, 0, -3, 1, 1, 4}; Rectangle(9) = {-4, -4, 0, 9, 9};",
+          R"("domain": "half_space",)" + materials_key(material_in(R"({"point": [0.5, 0.5, -1]})")))
           .problem();
   CHECK(pile.material_of_part == std::vector{0, 1});
   CHECK(area_between(pile, 0, 1) == doctest::Approx(13));
