@@ -4,11 +4,13 @@
 #include <unistd.h>
 
 #include <atomic>
+#include <cerrno>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
 #include <filesystem>
+#include <fstream>
 #include <memory>
 #include <sstream>
 
@@ -52,6 +54,20 @@ std::string default_folder(const std::string& subject) {
   const auto path = std::filesystem::absolute(subject, ignored).lexically_normal();
   const auto parent = path.parent_path().filename();
   return (path.stem() == "job" && !parent.empty() ? parent : path.stem()).string() + "-results";
+}
+
+/// Whole or not at all. Throws std::system_error.
+void replace_file(const std::filesystem::path& path, const char* text) {
+  std::filesystem::create_directories(path.parent_path());
+  const std::string draft = path.string() + "." + std::to_string(getpid());
+  std::ofstream file(draft, std::ios::binary);
+  file << text;
+  file.close();
+  if (!file || std::rename(draft.c_str(), path.c_str()) != 0) {
+    const int cause = errno;
+    std::remove(draft.c_str());
+    throw std::system_error(cause, std::generic_category(), "cannot write " + path.string());
+  }
 }
 
 int exit_status(betti_status status) {
@@ -112,11 +128,9 @@ class Session {
     const auto log = [](void* context, const char* line) {
       static_cast<Session*>(context)->display_.print_line(line);
     };
-    const std::string folder =
-        request_.folder.empty() ? default_folder(request_.subject) : request_.folder;
     return succeeds(betti_set_option(model_, BETTI_THREADS, request_.threads)) &&
            succeeds(betti_set_option(model_, BETTI_ALLOW_PROGRAMS, request_.allow_programs)) &&
-           succeeds(betti_set_output(model_, folder.c_str())) &&
+           succeeds(betti_set_output(model_, folder_.c_str())) &&
            succeeds(betti_set_progress(model_, progress, this)) &&
            (request_.quiet || succeeds(betti_set_log(model_, log, this)));
   }
@@ -132,6 +146,19 @@ class Session {
                                    : betti_study(model_, subject, request_.max_level, &text));
     display_.clear();
     std::fputs(text, stdout);
+    // A job that would be refused still gets its page, which helps to mend it.
+    return (!request_.html || *text == '\0' || write_picker()) && done;
+  }
+
+  bool write_picker() {
+    const char* page = "";
+    const bool done = succeeds(betti_inspect_html(model_, request_.subject.c_str(), &page));
+    display_.clear();
+    if (*page != '\0') {
+      const std::filesystem::path path = std::filesystem::path(folder_) / "faces.html";
+      replace_file(path, page);
+      std::printf("\nOpen %s in a browser to pick faces.\n", path.c_str());
+    }
     return done;
   }
 
@@ -165,6 +192,8 @@ class Session {
 
   betti_model* model_;
   const Request& request_;
+  std::string folder_ =
+      request_.folder.empty() ? default_folder(request_.subject) : request_.folder;
   ProgressDisplay display_{stderr, draws_on_terminal()};
   betti_status status_ = BETTI_OK;
   std::string error_;

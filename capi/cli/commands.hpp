@@ -17,6 +17,7 @@ struct Request {
   int threads = 0;
   int max_level = -1;
   bool quiet = false;
+  bool html = false;
   bool allow_programs = false;
 };
 

@@ -22,7 +22,7 @@ CLI::App* add_command(CLI::App& app, Request& request, Command command, const ch
       ->check(CLI::Range(0, most_threads));
   parser->add_flag("--quiet", request.quiet, "Show no progress, and no summary of a solve");
   const char* folder_help =
-      command == Command::inspect ? "Where a defect is shown" : "Where the files go";
+      command == Command::inspect ? "Where a defect and faces.html go" : "Where the files go";
   parser->add_option("--out", request.folder, folder_help + std::string(" (default: NAME-results)"))
       ->option_text("DIR");
   if (command != Command::study) {
@@ -42,9 +42,10 @@ int parse_and_run(int count, char** words) {
   add_command(app, request, Command::solve, "solve", "Solve a job and write its results")
       ->add_option("JOB", request.subject, "A job file")
       ->required();
-  add_command(app, request, Command::inspect, "inspect", "List groups, faces, shells and defects")
-      ->add_option("MESH_OR_JOB", request.subject, "A mesh, geometry or job file")
-      ->required();
+  CLI::App* inspect = add_command(app, request, Command::inspect, "inspect",
+                                  "List groups, faces, solids, shells and defects");
+  inspect->add_option("MESH_OR_JOB", request.subject, "A mesh, geometry or job file")->required();
+  inspect->add_flag("--html", request.html, "Write faces.html, on which to pick faces by eye");
   CLI::App* study = add_command(app, request, Command::study, "study", "Rerun a published study");
   study->add_option("NAME", request.subject, "cuboid, fichera, half-space or orders")->required();
   study->add_option("--max-level", request.max_level, "Stop after N refinements")

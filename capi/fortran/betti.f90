@@ -27,8 +27,8 @@ module betti
     betti_set_progress, betti_set_log, betti_cancel, betti_set_output, betti_load_job, &
     betti_set_job, betti_set, betti_set_material, betti_set_probes, betti_set_mesh, &
     betti_add_condition, betti_set_values, betti_remove_conditions, betti_solve, betti_apply, &
-    betti_inspect, betti_study, betti_get_count, betti_get, betti_get_connectivity, &
-    betti_get_text, betti_progress_callback, betti_log_callback
+    betti_inspect, betti_inspect_html, betti_study, betti_get_count, betti_get, &
+    betti_get_connectivity, betti_get_text, betti_progress_callback, betti_log_callback
 
   abstract interface
     !> True cancels.
@@ -158,12 +158,6 @@ module betti
       integer(c_int), value :: which
       integer(c_size_t), value :: n, m
     end function
-    integer(c_int) function c_inspect(model, path, text) bind(c, name="betti_inspect")
-      import
-      type(c_ptr), value :: model
-      character(kind=c_char), intent(in), optional :: path(*)
-      type(c_ptr), intent(inout) :: text
-    end function
     integer(c_int) function c_study(model, name, max_level, text) bind(c, name="betti_study")
       import
       type(c_ptr), value :: model
@@ -206,7 +200,15 @@ module betti
       integer(c_int32_t), intent(in) :: triangles(*)
       integer(c_int32_t), intent(in), optional :: tags(*)
     end function
+    integer(c_int) function c_inspector(model, path, text) bind(c)
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in), optional :: path(*)
+      type(c_ptr), intent(inout) :: text
+    end function
   end interface
+  procedure(c_inspector), bind(c, name="betti_inspect") :: c_inspect
+  procedure(c_inspector), bind(c, name="betti_inspect_html") :: c_inspect_html
   procedure(c_mesh_setter), bind(c, name="betti_set_mesh") :: c_set_mesh
   procedure(c_mesh_setter), bind(c, name="betti_set_quadratic_mesh") :: c_set_quadratic_mesh
 
@@ -390,17 +392,32 @@ contains
                      size(output, kind=c_size_t), address(output))
   end function
 
-  !> A blank path stands for the model's own job.
   integer function betti_inspect(model, path, text) result(status)
+    type(betti_model), intent(in) :: model
+    character(*), intent(in) :: path
+    character(:), allocatable, intent(out) :: text
+    status = inspect_with(c_inspect, model, path, text)
+  end function
+
+  integer function betti_inspect_html(model, path, html) result(status)
+    type(betti_model), intent(in) :: model
+    character(*), intent(in) :: path
+    character(:), allocatable, intent(out) :: html
+    status = inspect_with(c_inspect_html, model, path, html)
+  end function
+
+  !> A blank path stands for the model's own job.
+  integer function inspect_with(inspect, model, path, text) result(status)
+    procedure(c_inspector) :: inspect
     type(betti_model), intent(in) :: model
     character(*), intent(in) :: path
     character(:), allocatable, intent(out) :: text
     type(c_ptr) :: answer
     answer = c_null_ptr
     if (len_trim(path) > 0) then
-      status = c_inspect(handle(model), c_text(path), answer)
+      status = inspect(handle(model), c_text(path), answer)
     else
-      status = c_inspect(handle(model), text=answer)
+      status = inspect(handle(model), text=answer)
     end if
     call copy_text(answer, text)
   end function

@@ -190,6 +190,10 @@ BETTI_API betti_status betti_apply(betti_model* model, betti_operator which, siz
  * surface in a mesh without a job is only listed, as it may be a crack or the ground. */
 BETTI_API betti_status betti_inspect(betti_model* model, const char* path, const char** text);
 
+/* The same as one HTML page that works offline. A click on a face gives its selector, and a job's
+ * supports and loads are drawn. */
+BETTI_API betti_status betti_inspect_html(betti_model* model, const char* path, const char** html);
+
 /* Reruns the study "cuboid", "fichera", "half-space" or "orders" up to a level, or whole if that is
  * negative. `text` receives its tables. */
 BETTI_API betti_status betti_study(betti_model* model, const char* name, int32_t max_level,

@@ -260,6 +260,11 @@ betti_status betti_inspect(betti_model* model, const char* path, const char** te
   return capi::guarded_text(model, text, [&](Model& m, std::string& out) { m.inspect(path, out); });
 }
 
+betti_status betti_inspect_html(betti_model* model, const char* path, const char** html) {
+  return capi::guarded_text(model, html,
+                            [&](Model& m, std::string& out) { m.inspect_html(path, out); });
+}
+
 betti_status betti_study(betti_model* model, const char* name, int32_t max_level,
                          const char** text) {
   return capi::guarded_text(model, text, [&](Model& m, std::string& out) {

@@ -13,7 +13,7 @@
 #include "capi/library/host_link.hpp"
 #include "capi/library/solution.hpp"
 #include "engine/solver.hpp"
-#include "io/job/job.hpp"
+#include "io/job/inspect.hpp"
 
 namespace betti::capi {
 
@@ -40,6 +40,7 @@ class Model {
   void apply(betti_operator which, std::span<const double> input, std::span<double> output);
   /// Fills `text` also when it then throws for a defect.
   void inspect(const char* path, std::string& text);
+  void inspect_html(const char* path, std::string& page);
   std::string study(const char* name, int max_level);
 
   /// The job's first mesh, on which the host relies from now on.
@@ -56,6 +57,9 @@ class Model {
   const geometry::Mesh& mesh_of_conditions();
   engine::Problem problem();
   engine::Solver& solver();
+  /// Hands the inspection to `describe`, and then throws its defect.
+  void with_inspection(const char* path, bool curved,
+                       const std::function<void(io::Inspection&)>& describe);
   void solve_and_write();
   void keep_and_write(Solution next);
 

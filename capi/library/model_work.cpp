@@ -11,8 +11,8 @@
 #include "capi/library/files.hpp"
 #include "capi/library/model.hpp"
 #include "elements/shapes.hpp"
-#include "io/job/inspect.hpp"
 #include "io/output/result_files.hpp"
+#include "io/report/picker.hpp"
 #include "io/study/study.hpp"
 
 namespace betti::capi {
@@ -153,12 +153,23 @@ void Model::apply(betti_operator which, std::span<const double> input, std::span
 }
 
 void Model::inspect(const char* path, std::string& text) {
+  with_inspection(path, false, [&](io::Inspection& found) { text = std::move(found.text); });
+}
+
+void Model::inspect_html(const char* path, std::string& page) {
+  with_inspection(path, true, [&](io::Inspection& found) {
+    page = io::picker_html(found, path != nullptr ? job_name(path) : job_name_);
+  });
+}
+
+void Model::with_inspection(const char* path, bool curved,
+                            const std::function<void(io::Inspection&)>& describe) {
   try {
     in_arena([&] {
       const engine::Control control = host_.control();
-      io::Inspection found =
-          path != nullptr ? io::inspect(path, mesher_, control) : io::inspect(job_, control);
-      text = std::move(found.text);
+      io::Inspection found = path != nullptr ? io::inspect(path, mesher_, control, curved)
+                                             : io::inspect(job_, control);
+      describe(found);
       if (found.defect) {
         throw geometry::InputError(*found.defect);
       }

@@ -47,6 +47,9 @@ void read_goals(const Entry& root, Settings& settings) {
   engine::Growth& growth = settings.problem.growth.emplace();
   if (const auto ratio = entry->find("ratio")) {
     growth.ratio = ratio->number();
+    if (!(growth.ratio < 1)) {
+      ratio->fail_expecting("less than 1");
+    }
   }
   growth.threshold = positive_at(*entry, "threshold");
   growth.toughness = positive_at(*entry, "toughness");

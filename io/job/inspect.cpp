@@ -5,6 +5,7 @@
 #include "engine/solver.hpp"
 #include "io/job/mesh_tables.hpp"
 #include "io/mesh/files.hpp"
+#include "io/mesh/text.hpp"
 #include "io/results/names.hpp"
 
 namespace betti::io {
@@ -33,16 +34,18 @@ Inspection inspect_mesh(const TaggedMesh& tagged, const std::vector<std::string>
   const MeshSurvey found = survey(tagged.mesh);
   return {
       mesh_text(tagged, found, warnings) + defect_text(found.defect ? found.defect : found.opening),
-      found.defect};
+      found.defect, tagged, found.mesh};
 }
 
 /// Each condition with the triangles that no later one takes from it.
-std::string condition_table(const engine::Problem& problem, const geometry::Mesh& oriented) {
+std::string condition_table(const std::string& title,
+                            const std::vector<engine::Condition>& conditions,
+                            const geometry::Mesh& oriented) {
   std::vector<bool> taken(oriented.triangles.size(), false);
-  TableRows rows(problem.conditions.size() + 1);
+  TableRows rows(conditions.size() + 1);
   rows[0] = {"condition", "triangles", "area", "centre", "normal"};
-  for (std::size_t i = problem.conditions.size(); i > 0; --i) {
-    const engine::Condition& condition = problem.conditions[i - 1];
+  for (std::size_t i = conditions.size(); i > 0; --i) {
+    const engine::Condition& condition = conditions[i - 1];
     std::vector<int> kept = condition.triangles;
     std::erase_if(kept, [&](int t) { return taken[t]; });
     for (const int t : kept) {
@@ -51,7 +54,7 @@ std::string condition_table(const engine::Problem& problem, const geometry::Mesh
     rows[i] = kept.empty() ? std::vector<std::string>{condition.label, "0"}
                            : extent_row(condition.label, oriented, kept);
   }
-  return text_table("Conditions", rows);
+  return text_table(title, rows);
 }
 
 std::string plan_text(const engine::SystemPlan& plan) {
@@ -62,12 +65,18 @@ std::string plan_text(const engine::SystemPlan& plan) {
 
 }  // namespace
 
-Inspection inspect(const std::string& path, const Mesher& mesher, const engine::Control& control) {
+Inspection inspect(const std::string& path, const Mesher& mesher, const engine::Control& control,
+                   bool curved) {
   // Any other extension gets the list of known formats from read_mesh.
   const std::string extension = extension_of(path);
   if (!extension.empty() && !extension.starts_with("JSON") && extension != "JOB" &&
       extension != "TXT") {
-    const TaggedMesh tagged = read_mesh({path, {}, {}}, mesher, control);
+    MeshSource source{path, {}, {}};
+    if (curved && source_kind(path).value_or(SourceKind::mesh) != SourceKind::mesh) {
+      source.order = 2;
+      source.shape.emplace();
+    }
+    const TaggedMesh tagged = read_mesh(source, mesher, control);
     return inspect_mesh(tagged, tagged.warnings);
   }
   Job job = Job::from_file(path);
@@ -81,12 +90,22 @@ Inspection inspect(Job& job, const engine::Control& control) {
     return inspect_mesh(tagged, job.warnings());
   }
   MeshSurvey found = survey(tagged.mesh);
-  Inspection result{mesh_text(tagged, found, job.warnings()), {}};
+  Inspection result{mesh_text(tagged, found, job.warnings()), {}, tagged, found.mesh};
   // The tables help most when the job is wrong, so its refusal is listed and not thrown.
   try {
-    const engine::Problem problem = job.problem(control);
-    result.text += condition_table(problem, found.mesh);
+    const engine::Problem& problem = result.problem = job.problem(control);
+    result.text += condition_table("Conditions", problem.conditions, found.mesh);
+    for (const engine::LoadCase& load_case : problem.cases) {
+      result.text += condition_table("Conditions of the case " + in_quotes(load_case.name),
+                                     load_case.conditions, found.mesh);
+    }
     result.text += plan_text(engine::Solver().plan(problem));
+    if (problem.accuracy) {
+      result.text += fmt::format(
+          "That is the first pass. Later ones refine the mesh until the "
+          "errors are below {:g}%.\n",
+          100 * *problem.accuracy);
+    }
   } catch (const geometry::InputError& error) {
     result.defect = error;
   }

@@ -1,10 +1,10 @@
-# Joins the files of page/ into one page, and compiles that into betti_io.
-function(betti_embed_report)
+# Joins files of page/ into one page, and compiles that into betti_io as NAME_template().
+function(betti_embed_page name)
   set(folder ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/page)
-  set(parts format model raster camera overlay viewer controls page)
+  set(parts format document model colours raster camera glyphs overlay viewer pointer controls ${ARGN})
   list(TRANSFORM parts REPLACE ".+" "${folder}/\\0.js")
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
-               ${folder}/page.html ${folder}/style.css ${parts})
+               ${folder}/frame.html ${folder}/${name}.html ${folder}/style.css ${parts})
 
   set(script "")
   foreach(part IN LISTS parts)
@@ -12,19 +12,22 @@ function(betti_embed_report)
     string(APPEND script "${text}")
   endforeach()
   file(READ ${folder}/style.css style)
-  file(READ ${folder}/page.html page)
-  string(REPLACE "{{style}}" "${style}" page "${page}")
-  string(REPLACE "{{script}}" "${script}" page "${page}")
+  file(READ ${folder}/${name}.html body)
+  file(READ ${folder}/frame.html page)
+  foreach(piece style body script)
+    string(REPLACE "{{${piece}}}" "${${piece}}" page "${page}")
+  endforeach()
 
-  set(source ${CMAKE_CURRENT_BINARY_DIR}/report_template.cpp)
+  set(source ${CMAKE_CURRENT_BINARY_DIR}/${name}_template.cpp)
   file(CONFIGURE OUTPUT ${source} @ONLY CONTENT [[
 #include <string_view>
 
 namespace betti::io {
-std::string_view report_template() { return R"page(@page@)page"; }
+std::string_view @name@_template() { return R"page(@page@)page"; }
 }
 ]])
   target_sources(betti_io PRIVATE ${source})
 endfunction()
 
-betti_embed_report()
+betti_embed_page(report fields markers tables report)
+betti_embed_page(picker picker)

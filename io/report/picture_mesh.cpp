@@ -1,6 +1,7 @@
 #include "io/report/picture_mesh.hpp"
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 
 #include "geometry/disjoint_sets.hpp"
@@ -29,44 +30,67 @@ void add_triangles(PictureMesh& mesh, const std::vector<PictureTriangle>& triang
 }
 
 /// Takes every `step`th row and column.
-PictureMesh planes_picture(const engine::Results& results, int step) {
-  PictureMesh mesh;
-  for (const engine::GridResult& grid : results.grids) {
+PictureMesh planes_picture(std::span<const engine::Results> cases, int step) {
+  PictureMesh mesh{{}, {}, step > 1, cases.size()};
+  for (int index = 0; const engine::GridResult& grid : cases[0].grids) {
     std::vector<PictureTriangle> triangles;
     for (const geometry::Triangle& corners : plane_triangles(grid, step)) {
-      triangles.push_back({corners, SurfaceKind::plane, -1});
+      triangles.push_back({corners});
     }
     add_triangles(mesh, triangles, grid.points.size(), [&](int i) {
-      return PictureVertex{grid.points[i].point, *grid.points[i].field};
+      return PictureVertex{grid.points[i].point, index, i};
     });
+    ++index;
   }
-  mesh.simplified = step > 1;
   return mesh;
+}
+
+/// Stress points that serve all load cases: two corners share one only if they do in every case.
+std::vector<std::array<int, 3>> common_points(std::span<const engine::Results> cases) {
+  std::vector<std::array<int, 3>> common = cases[0].stress_points_of_triangle;
+  for (const engine::Results& other : cases) {
+    if (other.stress_points_of_triangle == cases[0].stress_points_of_triangle) {
+      continue;
+    }
+    std::map<std::pair<int, int>, int> numbers;
+    for (std::size_t corner = 0; corner < 3 * common.size(); ++corner) {
+      int& point = common[corner / 3][corner % 3];
+      const int its_point = other.stress_points_of_triangle[corner / 3][corner % 3];
+      point = numbers.try_emplace({point, its_point}, numbers.size()).first->second;
+    }
+  }
+  return common;
 }
 
 /// Vertex clustering on a grid of cubes. Only vertices that an edge joins are merged, so the two
 /// sides of a thin wall stay apart, and so do the stresses on the two sides of a sharp edge.
 class SurfacePicture {
  public:
-  SurfacePicture(const engine::Problem& problem, const engine::Results& results)
-      : results_(results), origin_(results.mesh.bounds().low), rank_(results.mesh.nodes.size()) {
-    std::vector<engine::Condition> conditions = problem.conditions;
-    if (!problem.cases.empty()) {
-      std::ranges::copy(problem.cases[0].conditions, std::back_inserter(conditions));
+  explicit SurfacePicture(std::span<const engine::Results> cases)
+      : results_(cases[0]),
+        points_(common_points(cases)),
+        origin_(results_.mesh.bounds().low),
+        rank_(results_.mesh.nodes.size()) {
+    for (int corner = 0; corner < 3 * std::ssize(points_); ++corner) {
+      const std::size_t point = points_[corner / 3][corner % 3];
+      corner_of_.resize(std::max(corner_of_.size(), point + 1));
+      corner_of_[point] = corner;
     }
-    for (const engine::Condition& condition : conditions) {
-      kinds_.push_back(kind_of(condition));
-    }
-    for (const int node : results.node_of_stress_point) {
-      const bool is_peak = results.mesh.nodes[node] == results.max_von_mises.point;
-      rank_[node] += is_peak ? 100 : 1;
+    for (const int corner : corner_of_) {
+      const int node = node_of_.emplace_back(results_.mesh.triangles[corner / 3][corner % 3]);
+      const auto peaks_here = [&](const engine::Results& results) {
+        return results.mesh.nodes[node] == results.max_von_mises.point ||
+               results.mesh.nodes[node] == results.max_von_mises_regular.point;
+      };
+      rank_[node] += std::ranges::any_of(cases, peaks_here) ? 100 : 1;
     }
   }
 
+  [[nodiscard]] std::size_t point_count() const { return node_of_.size(); }
+
   /// With `cube` 0 nothing is merged.
   void add_to(PictureMesh& mesh, double cube) const {
-    const std::vector<int>& node_of = results_.node_of_stress_point;
-    Leaders leaders{std::vector<int>(rank_.size()), std::vector<int>(node_of.size())};
+    Leaders leaders{std::vector<int>(rank_.size()), std::vector<int>(node_of_.size())};
     std::iota(leaders.node.begin(), leaders.node.end(), 0);
     std::iota(leaders.point.begin(), leaders.point.end(), 0);
     if (cube > 0) {
@@ -78,17 +102,13 @@ class SurfacePicture {
       const auto [a, b, c] = results_.mesh.triangles[t];
       const std::vector<int>& node = leaders.node;
       if (node[a] != node[b] && node[b] != node[c] && node[c] != node[a]) {
-        const auto [p, q, r] = results_.stress_points_of_triangle[t];
-        const int condition = results_.condition_of_triangle[t];
-        triangles.push_back({{leaders.point[p], leaders.point[q], leaders.point[r]},
-                             condition < 0 ? SurfaceKind::free : kinds_[condition],
-                             condition});
+        const auto [p, q, r] = points_[t];
+        triangles.push_back({{leaders.point[p], leaders.point[q], leaders.point[r]}, t});
       }
     }
-    add_triangles(mesh, triangles, node_of.size(), [&](int point) {
-      const int node = leaders.node[node_of[point]];
-      return PictureVertex{results_.mesh.nodes[node],
-                           {results_.displacement[node], results_.stress[point]}};
+    add_triangles(mesh, triangles, node_of_.size(), [&](int point) {
+      const int node = leaders.node[node_of_[point]];
+      return PictureVertex{results_.mesh.nodes[node], -1, node, corner_of_[point]};
     });
   }
 
@@ -114,7 +134,6 @@ class SurfacePicture {
 
   void merge(Leaders& leaders, double cube) const {
     const std::vector<Vec3>& nodes = results_.mesh.nodes;
-    const std::vector<int>& node_of = results_.node_of_stress_point;
     std::vector<Vec3> cell;
     cell.reserve(nodes.size());
     for (const Vec3& node : nodes) {
@@ -122,13 +141,13 @@ class SurfacePicture {
       cell.push_back({std::round(p.x), std::round(p.y), std::round(p.z)});
     }
     geometry::DisjointSets node_sets(static_cast<int>(nodes.size()));
-    geometry::DisjointSets point_sets(static_cast<int>(node_of.size()));
-    for (const std::array<int, 3>& points : results_.stress_points_of_triangle) {
+    geometry::DisjointSets point_sets(static_cast<int>(node_of_.size()));
+    for (const std::array<int, 3>& points : points_) {
       for (int k = 0; k < 3; ++k) {
         const int p = points[k];
         const int q = points[(k + 1) % 3];
-        if (cell[node_of[p]] == cell[node_of[q]]) {
-          node_sets.join(node_of[p], node_of[q]);
+        if (cell[node_of_[p]] == cell[node_of_[q]]) {
+          node_sets.join(node_of_[p], node_of_[q]);
           point_sets.join(p, q);
         }
       }
@@ -138,14 +157,15 @@ class SurfacePicture {
       return norm((nodes[node] - origin_) / cube - cell[node]) - rank_[node];
     });
     elect(point_sets, leaders.point, [&](int point) {
-      return norm(nodes[node_of[point]] - nodes[leaders.node[node_of[point]]]);
+      return norm(nodes[node_of_[point]] - nodes[leaders.node[node_of_[point]]]);
     });
   }
 
   const engine::Results& results_;
+  std::vector<std::array<int, 3>> points_;  ///< Per triangle.
+  std::vector<int> corner_of_, node_of_;    ///< Per point.
   Vec3 origin_;
   std::vector<int> rank_;
-  std::vector<SurfaceKind> kinds_;
 };
 
 /// The median over a sample of the triangles.
@@ -161,19 +181,34 @@ double typical_edge(const geometry::Mesh& mesh) {
 
 }  // namespace
 
-PictureMesh picture_mesh(const engine::Problem& problem, const engine::Results& results,
-                         std::size_t most_bytes) {
-  const std::size_t surface_bytes = PictureMesh::vertex_bytes * results.stress.size() +
-                                    PictureMesh::triangle_bytes * results.mesh.triangles.size();
+engine::FieldValue PictureVertex::field(const engine::Results& results) const {
+  if (grid >= 0) {
+    return results.grids[grid].points[index].field.value_or(engine::FieldValue());
+  }
+  return {results.displacement[index],
+          results.stress[results.stress_points_of_triangle[corner / 3][corner % 3]]};
+}
+
+double PictureVertex::error(const engine::Results& results) const {
+  return grid >= 0
+             ? 0
+             : results.stress_error[results.stress_points_of_triangle[corner / 3][corner % 3]];
+}
+
+PictureMesh picture_mesh(std::span<const engine::Results> cases, std::size_t most_bytes) {
+  const engine::Results& results = cases[0];
+  const SurfacePicture surface(cases);
+  PictureMesh planes = planes_picture(cases, 1);
+  const std::size_t surface_bytes =
+      planes.bytes(surface.point_count(), results.mesh.triangles.size());
   const std::size_t plane_bytes = most_bytes - std::min(surface_bytes, most_bytes * 2 / 3);
-  PictureMesh planes = planes_picture(results, 1);
   for (int step = 2; planes.bytes() > plane_bytes; step += step / 2) {
     // Past this step, the planes are too many rather than too fine.
     constexpr int longest_step = 4096;
-    planes = step < longest_step ? planes_picture(results, step) : PictureMesh{{}, {}, true};
+    planes =
+        step < longest_step ? planes_picture(cases, step) : PictureMesh{{}, {}, true, cases.size()};
   }
 
-  const SurfacePicture surface(problem, results);
   const auto excess = [&](std::size_t bytes) {
     return std::sqrt(static_cast<double>(bytes) / static_cast<double>(most_bytes - planes.bytes()));
   };

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "io/results/figures.hpp"
 #include "io/results/grids.hpp"
 #include "io/results/point_fields.hpp"
 
@@ -20,7 +21,7 @@ std::vector<Series> empty_series(std::initializer_list<const char*> labels) {
 
 /// The fronts follow each other along the axis, with a break between them.
 Plot crack_chart(const engine::CrackResult& crack, std::size_t index) {
-  Plot plot{fmt::format("Crack {} (boundary {})", index, crack.condition),
+  Plot plot{fmt::format("Crack {}", index),
             {"length along the front"},
             {"stress intensity factor"},
             empty_series({"K1, opening", "K2, sliding", "K3, tearing"})};
@@ -53,6 +54,53 @@ Plot convergence_chart(const engine::SolveReport& solve) {
   const double tolerance = solve.plan.used.tolerance;
   const Series goal{"tolerance", 5, Stroke::dashed, {{0, tolerance}, {iteration - 1, tolerance}}};
   return {"", {"iteration", false, true}, {"relative residual", true}, {residual, goal}};
+}
+
+std::vector<Plot> pass_charts(const Run& run) {
+  const std::vector<engine::Pass>& passes = run.results.passes;
+  if (passes.size() < 2) {
+    return {};
+  }
+  const Axis unknowns{"unknowns", true};
+  Plot errors{"Estimated errors",
+              unknowns,
+              {"relative error", true},
+              empty_series({"von Mises", "displacement", "strain energy", "probes", "K"})};
+  Series peak{"regular peak"};
+  Series goal{"accuracy", -1, Stroke::dashed};
+  for (const engine::Pass& pass : passes) {
+    const auto size = static_cast<double>(pass.unknowns);
+    const engine::Estimate& estimate = pass.estimate;
+    const std::array shares{estimate.von_mises, estimate.displacement, estimate.strain_energy,
+                            pass.probes_error, estimate.intensity.value_or(0)};
+    for (std::size_t i = 0; i < shares.size(); ++i) {
+      if (shares[i] > 0) {
+        errors.series[i].points.push_back({size, shares[i]});
+      }
+    }
+    peak.points.push_back({size, pass.von_mises_regular});
+    goal.points.push_back({size, run.problem.accuracy.value_or(NAN)});
+  }
+  std::erase_if(errors.series, [](const Series& series) { return series.points.empty(); });
+  errors.series.push_back(goal);
+  if (!has_surface_stress(run.results)) {
+    return {errors};
+  }
+  return {errors, {"Peak stress", unknowns, {"von Mises stress"}, {peak}}};
+}
+
+std::vector<Plot> growth_charts(const engine::Results& results) {
+  if (!results.growth || results.growth->steps.size() < 2) {
+    return {};
+  }
+  Series size{"greatest advance"};
+  Series range{"greatest range of K", 1};
+  for (const engine::GrowthStep& step : results.growth->steps) {
+    size.points.push_back({step.cycles, step.extension});
+    range.points.push_back({step.extension, step.max_range});
+  }
+  return {{"Size against cycles", {"cycles"}, {"extension"}, {size}},
+          {"K against size", {"extension"}, {"range of K"}, {range}}};
 }
 
 std::vector<Plot> crack_charts(const engine::Results& results) {

@@ -14,14 +14,6 @@ using Document = nlohmann::ordered_json;
 
 constexpr int summary_format = 1;
 
-Document sentences(const std::vector<std::string>& lines) {
-  Document list = Document::array();
-  for (const std::string& line : lines) {
-    list.push_back(plain_text(line));
-  }
-  return list;
-}
-
 Document solver_entry(const Run& run) {
   const engine::SolverOptions& used = run.results.solve.plan.used;
   Document solver;
@@ -88,7 +80,15 @@ void append_indented(std::string& text, const Document& value, const std::string
 
 Document json_vector(const geometry::Vec3& v) { return {v.x, v.y, v.z}; }
 
-Document summary_document(const Run& run) {
+Document sentences_of(const std::vector<std::string>& lines) {
+  Document list = Document::array();
+  for (const std::string& line : lines) {
+    list.push_back(plain_text(line));
+  }
+  return list;
+}
+
+Document run_document(const Run& run) {
   const engine::Results& results = run.results;
   Document summary;
   summary["version"] = summary_format;
@@ -96,8 +96,8 @@ Document summary_document(const Run& run) {
   summary["converged"] = results.solve.converged;
   summary["iterations"] = results.solve.iterations;
   summary["residual"] = results.solve.residual;
-  summary["warnings"] = sentences(run.warnings());
-  summary["repairs"] = sentences(run.facts.repairs);
+  summary["warnings"] = sentences_of(run.warnings());
+  summary["repairs"] = sentences_of(run.facts.repairs);
   summary["triangles"] = results.element_count;
   summary["order"] = results.order;
   summary["nodes"] = results.mesh.node_count();
@@ -110,17 +110,18 @@ Document summary_document(const Run& run) {
   for (const engine::Substance& material : run.problem.materials) {
     summary["materials"].push_back(plain_text(material.label));
   }
-  summary.update(answers_document(run));
   summary.update(history_document(results));
-  for (const Run& load_case : results.cases.empty() ? std::vector<Run>() : run.cases()) {
-    summary["cases"].push_back(case_entry(load_case));
-  }
   return summary;
 }
 
 std::string summary_json(const Run& run) {
+  Document summary = run_document(run);
+  summary.update(answers_document(run.results));
+  for (const engine::Results& load_case : run.results.cases) {
+    summary["cases"].push_back(case_entry(load_case));
+  }
   std::string text;
-  append_indented(text, summary_document(run), "");
+  append_indented(text, summary, "");
   return text + "\n";
 }
 

@@ -6,13 +6,15 @@
 
 namespace betti::io {
 
-nlohmann::ordered_json summary_document(const Run& run);
-
+/// The summary's keys that hold for all load cases.
+nlohmann::ordered_json run_document(const Run& run);
 /// Its keys that depend on the loads, for one load case.
 nlohmann::ordered_json answers_document(const Run& run);
 /// Its keys "passes" and "growth".
 nlohmann::ordered_json history_document(const engine::Results& results);
 
 nlohmann::ordered_json json_vector(const geometry::Vec3& v);
+/// A list of plain text.
+nlohmann::ordered_json sentences_of(const std::vector<std::string>& lines);
 
 }  // namespace betti::io

@@ -44,6 +44,16 @@ class Command(FolderTest):
             for entry in path.split(":"):
                 self.assertTrue(entry.startswith(("$ORIGIN", "/")), f"{program}: {path}")
 
+    def test_inspect_writes_the_picker_also_for_a_job_that_is_refused(self):
+        page = self.folder / "part-results" / "faces.html"
+        run = self.run_program(BETTI, "inspect", self.write_job(tetrahedron_job()), "--html")
+        self.assertIn("faces.html", run.stdout)
+        self.assertIn("held in x, y, z", page.read_text())
+        job = self.write_job(tetrahedron_job(boundary=[{"on": {"faces": [9]}}]))
+        self.run_program(BETTI, "inspect", job, "--html", status=2)
+        self.assertIn("boundary[0].on", page.read_text())
+        self.assertEqual(list(page.parent.iterdir()), [page])
+
     def test_quiet_leaves_only_warnings(self):
         job = self.write_job(tetrahedron_job(probes=[[9, 9, 9]]))
         run = self.run_program(BETTI, "solve", job, "--quiet", "--out", "a/b c")

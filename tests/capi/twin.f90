@@ -74,11 +74,35 @@ program twin
   call expect(abs(sum(product) - 21 * area) < 1d-9, "the mass matrix")
 
   call ok(betti_remove_conditions(model, 0))
+  call solve_quadratic()
   call betti_destroy(model)
   call betti_destroy(model)
   print '(a)', "all held"
 
 contains
+
+  !> On six-node triangles, the second case's pressure of 1/50 shrinks the solid by 1/100.
+  subroutine solve_quadratic()
+    integer, parameter :: sides(2, 6) = reshape([1, 2, 1, 3, 1, 4, 2, 3, 2, 4, 3, 4], [2, 6])
+    integer, parameter :: elements(6, 4) = reshape([1, 2, 3, 5, 8, 6, 1, 2, 4, 5, 9, 7, &
+                                                    1, 3, 4, 6, 10, 7, 2, 3, 4, 8, 10, 9], [6, 4])
+    double precision :: points(3, 10), u(3, 10)
+    integer :: facets(3, 16)
+    points(:, :4) = nodes
+    points(:, 5:) = (nodes(:, sides(1, :)) + nodes(:, sides(2, :))) / 2
+    call ok(betti_set_mesh(model, points, elements))
+    call ok(betti_add_condition(model, BETTI_TRIANGLES, [1, 2, 3], condition))
+    call ok(betti_set_values(model, condition, BETTI_SLIDING, 1d0))
+    call ok(betti_set(model, "cases", '[{"name": "none"}, {"name": "deep", "boundary": ' // &
+                      '[{"on": {"faces": [4]}, "pressure": 0.02}]}]'))
+    call ok(betti_inspect_html(model, "", text))
+    call expect(index(text, "<!doctype html>") == 1, "the page")
+    call ok(betti_solve(model))
+    call ok(betti_get_connectivity(model, facets))
+    call expect(all(facets(:, 5) == [1, 5, 7]), "the facets")
+    call ok(betti_get(model, "cases.2.displacement", u))
+    call expect(norm2(100 * u + points) < 1d-3, "the second case")
+  end subroutine
 
   subroutine expect(holds, what)
     logical, intent(in) :: holds

@@ -1,10 +1,12 @@
-foreach(folder job mesh results study)
+foreach(folder job mesh results report study)
   betti_test(io/${folder} betti_io)
 endforeach()
 target_compile_definitions(test_io_results PRIVATE BETTI_PYTHON="${BETTI_PYTHON}"
                            BETTI_TEST_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/results")
+target_compile_definitions(test_io_report PRIVATE
+                           BETTI_TEST_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/report")
 
-foreach(name test_io_job test_io_mesh)
+foreach(name test_io_job test_io_mesh test_io_report)
   add_dependencies(${name} betti-mesh)
   target_compile_definitions(${name} PRIVATE BETTI_MESH_PROGRAM="$<TARGET_FILE:betti-mesh>"
                              BETTI_SEEDS="${PROJECT_SOURCE_DIR}/tests/fuzz/seeds")

@@ -87,6 +87,7 @@ ARGUMENTS: dict[str, list[Any]] = {
     "solve": [],
     "apply": [c_int, c_size_t, _FLOATS, c_size_t, _FLOATS],
     "inspect": [c_char_p, _TEXT_OUT],
+    "inspect_html": [c_char_p, _TEXT_OUT],
     "study": [c_char_p, c_int32, _TEXT_OUT],
     "get_count": [c_char_p, POINTER(c_size_t)],
     "get": [c_char_p, c_size_t, _FLOATS],

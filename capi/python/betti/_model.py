@@ -191,9 +191,9 @@ class Model:
         """The Galerkin matrix V, K, K', D, M or M'. V t = (M/2 + K) u and D u = (M/2 - K)' t."""
         return Operator(self._handle, name)
 
-    def inspect(self) -> str:
-        """Describes the mesh and the size of the job."""
-        return self._inspect(None)
+    def inspect(self, *, html: bool = False) -> str:
+        """Describes the mesh and the size of the job; with `html`, as a page to pick faces on."""
+        return self._inspect(None, html)
 
     def get(self, name: str) -> Floats:
         """Any result of `betti_get`, as a flat array."""
@@ -219,10 +219,11 @@ class Model:
         nodes = self.get("mesh.elements").astype(np.int32)
         return nodes.reshape(-1, 3 if nodes.size == self._handle.count("mesh.traction_points") else 6)
 
-    def _inspect(self, path: PathLike | None) -> str:
+    def _inspect(self, path: PathLike | None, html: bool) -> str:
         text = c_char_p()
+        function = "inspect_html" if html else "inspect"
         try:
-            self._handle.call("inspect", path_bytes(path), byref(text), long=True)
+            self._handle.call(function, path_bytes(path), byref(text), long=True)
         except InputError:
             if not text.value:  # Otherwise the text lists the defect.
                 raise
@@ -267,10 +268,13 @@ def solve(
         return model.solve(out)
 
 
-def inspect(path: PathLike, *, allow_programs: bool = False) -> str:
-    """Lists the groups, faces, shells and defects of a mesh or a job file."""
+def inspect(path: PathLike, *, html: bool = False, allow_programs: bool = False) -> str:
+    """Lists the groups, faces, shells and defects of a mesh or a job file.
+
+    With `html`, the text is a page on which to pick faces.
+    """
     with Model(allow_programs=allow_programs) as model:
-        return model._inspect(path)
+        return model._inspect(path, html)
 
 
 def study(

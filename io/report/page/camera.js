@@ -2,7 +2,7 @@
 
 class Camera {
   constructor() {
-    const up = unit(data.model.up);
+    const up = unit(data.up);
     const across = Math.abs(up[0]) < 0.9 ? AXES[0] : AXES[1];
     const first = unit(minus(across, times(dot(across, up), up)));
     this.frame = [first, cross(up, first), up];
@@ -26,10 +26,14 @@ class Camera {
 
   // Looks from the positive end of an axis; along y from the negative one, so that x runs right.
   lookAlong(axis) {
-    const [x, y, z] = this.frame.map((v) => (axis === 1 ? -1 : 1) * v[axis]);
+    this.lookFrom(times(axis === 1 ? -1 : 1, AXES[axis]));
+  }
+
+  lookFrom(direction) {
+    const [x, y, z] = this.frame.map((axis) => dot(axis, unit(direction)));
     const degrees = 180 / Math.PI;
     const azimuth = Math.hypot(x, y) < 1e-9 ? -90 : degrees * Math.atan2(y, x);
-    this.turnTo(azimuth, degrees * Math.asin(z));
+    this.turnTo(azimuth, degrees * Math.atan2(z, Math.hypot(x, y)));
   }
 
   // Fills a window of that size with the points; `scale` is pixels per unit length.

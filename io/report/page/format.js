@@ -1,7 +1,6 @@
 // Numbers as text, and small vector algebra.
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const summary = data.summary;
 
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const times = (s, a) => a.map((x) => s * x);
@@ -36,6 +35,7 @@ const numbers = (values, scale = Math.hypot(...values)) => values.map((x) => num
 const vector = (values) => `(${numbers(values).join(", ")})`;
 const count = (value) => value.toLocaleString("en-US");
 const percent = (share) => `${(100 * share).toFixed(2)}%`;
+const errorText = (share) => (share === null ? "–" : `${number(100 * share, 0, 2)}%`);
 
 // Coordinates to about a thousandth of the model, however far that is from the origin.
 function place(point) {

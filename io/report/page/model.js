@@ -1,11 +1,6 @@
-// The mesh of the picture, and the fields on it. Points lie in the unit ball.
+// The mesh of the picture, and what is shown of it. Points lie in the unit ball.
 
 const [FREE, SUPPORT, LOAD, CRACK, PLANE] = [0, 1, 2, 3, 4];
-const KIND_NAMES = ["free", "support", "load", "crack", "plane"];
-const KIND_COLOURS = [
-  [205, 211, 219], [47, 111, 208], [236, 112, 28], [150, 96, 200], [232, 236, 240],
-];
-const cssColour = (rgb) => `rgb(${rgb.join(" ")})`;
 
 function decode(base64, ArrayType) {
   const text = atob(base64);
@@ -14,23 +9,40 @@ function decode(base64, ArrayType) {
   return new ArrayType(bytes.buffer);
 }
 
-function decodeShares({ unit: step, shares }) {
-  return Float64Array.from(decode(shares, Int16Array), (share) => share * step);
-}
-
 const model = {
   points: decode(data.mesh.points, Float32Array),
-  displacement: decodeShares(data.mesh.displacement),
-  stress: decodeShares(data.mesh.stress),
+  middles: decode(data.mesh.middles, Uint8Array),
   triangles: decode(data.mesh.triangles, Int32Array),
   kinds: decode(data.mesh.kinds, Uint8Array),
-  conditions: decode(data.mesh.conditions, Uint8Array),
+  regions: decode(data.mesh.regions, Int16Array),
+  faces: decode(data.mesh.faces, Int32Array),
 };
 model.vertexCount = model.points.length / 3;
-model.vertexKinds = new Uint8Array(model.vertexCount);
-model.triangles.forEach((vertex, i) => {
-  model.vertexKinds[vertex] = model.kinds[Math.floor(i / 3)];
-});
+// One triangle at each vertex. All of them have its kind and its region.
+model.owners = new Int32Array(model.vertexCount);
+model.triangles.forEach((vertex, i) => (model.owners[vertex] = Math.floor(i / 3)));
+model.vertexKinds = Uint8Array.from(model.owners, (t) => model.kinds[t]);
+model.hasCracks = model.kinds.includes(CRACK);
+model.usedRegions = [...new Set(model.regions)].filter((r) => r >= 0).sort((a, b) => a - b);
+
+for (const loadCase of data.cases) {
+  loadCase.conditionOf = decode(loadCase.condition_of_triangle, Uint8Array);
+}
+
+const shown = {
+  loadCase: data.cases[0],
+  envelope: false, // With it, `loadCase` is the one that governs.
+  hiddenRegions: new Set(),
+  cracksOnly: false,
+  motion: null, // The displacements of the vertices, or null.
+};
+
+const isShown = (triangle) =>
+  shown.cracksOnly
+    ? model.kinds[triangle] === CRACK
+    : !shown.hiddenRegions.has(model.regions[triangle]);
+const conditionAt = (triangle) =>
+  shown.loadCase.conditions[shown.loadCase.conditionOf[triangle] - 1];
 
 const triple = (array, i) => [array[3 * i], array[3 * i + 1], array[3 * i + 2]];
 const toModel = (point) => times(1 / data.mesh.radius, minus(point, data.mesh.centre));
@@ -63,7 +75,8 @@ function findEdges() {
     if (key === keys[i - 1]) return;
     const pair = [Math.floor(key / n), key % n];
     if (model.vertexKinds[pair[0]] === PLANE) return;
-    edges.all.push(...pair);
+    // An edge between two middle nodes lies inside a quadratic element.
+    if (!pair.every((vertex) => model.middles[vertex])) edges.all.push(...pair);
     if (key !== keys[i + 1]) edges.sharp.push(...pair);
   });
   return edges;
@@ -80,51 +93,30 @@ function findSection() {
   return { normal, distance, distances };
 }
 
+// Up to `most` places where a crack meets the surface, each with the surface's vertices there.
+function findMouths(most) {
+  const places = new Map();
+  const key = (vertex) => triple(model.points, vertex).join();
+  model.vertexKinds.forEach((kind, i) => kind === CRACK && places.set(key(i), []));
+  if (places.size === 0) return [];
+  model.vertexKinds.forEach((kind, i) => kind === FREE && places.get(key(i))?.push(i));
+  const mouths = [...places.values()].filter((vertices) => vertices.length > 0);
+  return mouths.filter((_, i) => i % Math.ceil(mouths.length / most) === 0);
+}
+
+// A crack has only its jump. The picture moves it along with the nearest points of its mouth.
+function motionOfCrack(point) {
+  let [sum, total] = [[0, 0, 0], 0];
+  for (const vertices of shown.motion ? model.mouths : []) {
+    const gap = minus(point, triple(model.points, vertices[0]));
+    const weight = 1 / (dot(gap, gap) ** 2 + 1e-30);
+    for (const i of vertices) sum = plus(sum, times(weight / vertices.length, triple(shown.motion, i)));
+    total += weight;
+  }
+  return times(1 / (total || 1), sum);
+}
+
 model.normals = vertexNormals();
 model.section = findSection();
 model.edges = findEdges();
-
-function vonMises([xx, yy, zz, xy, yz, xz]) {
-  const normal = (xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2;
-  return Math.sqrt(normal / 2 + 3 * (xy * xy + yz * yz + xz * xz));
-}
-
-// The trigonometric roots of the characteristic polynomial: `turn` 0 is the greatest, 1 the least.
-function principal(s, turn) {
-  const mean = (s[0] + s[1] + s[2]) / 3;
-  const radius = vonMises(s) / 3;
-  if (radius === 0) return mean;
-  const [xx, yy, zz, xy, yz, xz] = Array.from(s, (x, i) => (i < 3 ? x - mean : x) / radius);
-  const determinant = dot([xx, xy, xz], cross([xy, yy, yz], [xz, yz, zz]));
-  const angle = Math.acos(Math.max(-1, Math.min(1, determinant / 2)));
-  return mean + 2 * radius * Math.cos((angle + 2 * Math.PI * turn) / 3);
-}
-
-// Cracks have no stress.
-const ofStress = (measure) => (i) =>
-  model.vertexKinds[i] === CRACK ? NaN : measure(model.stress.subarray(6 * i, 6 * i + 6));
-
-const FIELDS = {
-  von_mises: { name: "von Mises stress", at: ofStress(vonMises) },
-  greatest_principal: { name: "Greatest principal stress", at: ofStress((s) => principal(s, 0)) },
-  least_principal: { name: "Least principal stress", at: ofStress((s) => principal(s, 1)) },
-};
-["xx", "yy", "zz", "xy", "yz", "xz"].forEach((axes, k) => {
-  FIELDS[`s${axes}`] = { name: `Stress ${axes}`, at: ofStress((s) => s[k]) };
-});
-const MOTION = model.kinds.every((kind) => kind === CRACK) ? "Displacement jump" : "Displacement";
-FIELDS.displacement = { name: MOTION, at: (i) => Math.hypot(...triple(model.displacement, i)) };
-["x", "y", "z"].forEach((axis, k) => {
-  FIELDS[`u${axis}`] = { name: `${MOTION} ${axis}`, at: (i) => model.displacement[3 * i + k] };
-});
-FIELDS.conditions = { name: "Supports and loads", at: () => NaN };
-
-// A field's values at the vertices; `sorted` holds those that exist.
-function fieldValues(key) {
-  const field = FIELDS[key];
-  if (!field.values) {
-    field.values = Float64Array.from({ length: model.vertexCount }, (_, i) => field.at(i));
-    field.sorted = field.values.filter(Number.isFinite).sort();
-  }
-  return field;
-}
+model.mouths = findMouths(48);

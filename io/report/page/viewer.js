@@ -4,7 +4,9 @@
 const IN_PLANE = 1e-5;
 
 class Viewer {
-  constructor(canvas, state) {
+  // `decorate(pen)` draws what only its page has.
+  constructor(canvas, state, decorate = () => {}) {
+    this.decorate = decorate;
     this.canvas = canvas;
     this.state = state;
     this.camera = new Camera();
@@ -14,7 +16,24 @@ class Viewer {
     for (const key of ["x", "y", "z", "light", "level", "ahead"]) {
       this.screen[key] = new Float64Array(model.vertexCount);
     }
-    this.largestMotion = fieldValues("displacement").sorted.at(-1);
+  }
+
+  // After a change of `shown`.
+  refresh() {
+    fieldCache.clear();
+    const box = [[Infinity, Infinity, Infinity], [-Infinity, -Infinity, -Infinity]];
+    this.largestMotion = 0;
+    this.crackMotion = new Float64Array(model.hasCracks ? model.points.length : 0);
+    model.owners.forEach((triangle, i) => {
+      if (!shown.motion || !isShown(triangle)) return;
+      const point = triple(model.points, i);
+      this.largestMotion = Math.max(this.largestMotion, Math.hypot(...triple(shown.motion, i)));
+      if (model.kinds[triangle] !== CRACK) return;
+      if (!shown.cracksOnly) this.crackMotion.set(motionOfCrack(point), 3 * i);
+      box[0] = box[0].map((x, axis) => Math.min(x, point[axis]));
+      box[1] = box[1].map((x, axis) => Math.max(x, point[axis]));
+    });
+    this.reach = shown.cracksOnly ? Math.hypot(...minus(box[1], box[0])) : 1;
   }
 
   get width() {
@@ -30,24 +49,58 @@ class Viewer {
     return [(this.width + LEGEND_WIDTH) / 2, this.height / 2, 0];
   }
 
-  // At `deformation` 1, the largest displacement shows as 4% of the model's diagonal.
+  // At `deformation` 1, the largest displacement shows as 4% of the model's diagonal, and the
+  // opening of cracks that are shown alone as 8% of theirs.
   factor() {
     if (!(this.largestMotion > 0)) return 0;
-    const exact = (0.08 * this.state.deformation * data.mesh.radius) / this.largestMotion;
+    const exact = (0.08 * this.state.deformation * this.reach * data.mesh.radius) / this.largestMotion;
     return Number(exact.toPrecision(2));
   }
 
   // On a crack, the displacement is the jump: each face takes half of it.
   deformedPoints(crackSide) {
     const factor = this.factor() / data.mesh.radius;
+    if (factor === 0) return model.points;
     return model.points.map((x, i) => {
-      const share = model.vertexKinds[Math.floor(i / 3)] === CRACK ? crackSide / 2 : 1;
-      return x + share * factor * model.displacement[i];
+      if (model.vertexKinds[Math.floor(i / 3)] === CRACK) {
+        return x + factor * (this.crackMotion[i] + (crackSide / 2) * shown.motion[i]);
+      }
+      return shown.cracksOnly ? x : x + factor * shown.motion[i];
     });
   }
 
   fit() {
-    this.camera.fit(this.deformedPoints(1), this.width - LEGEND_WIDTH, this.height);
+    const points = this.deformedPoints(1).filter((_, i) => isShown(model.owners[Math.floor(i / 3)]));
+    this.camera.fit(points, this.width - LEGEND_WIDTH, this.height);
+  }
+
+  // Looks at a vertex from outside, with a part of the model `size` wide in view. If no side is open,
+  // what hides the vertex is cut away.
+  focusOn(vertex, size) {
+    const { camera, state } = this;
+    const normal = triple(model.normals, vertex);
+    const across = unit(cross(normal, Math.abs(normal[0]) < 0.7 ? AXES[0] : AXES[1]));
+    const sides = [across, cross(normal, across)].flatMap((v) => [v, times(-1, v)]);
+    const slanted = [0.3, 1.2, 3].flatMap((slant) => sides.map((v) => plus(normal, times(slant, v))));
+    camera.target = triple(this.deformedPoints(1), vertex);
+    camera.scale = this.height / size;
+    state.cut = 0;
+    const isOpen = (direction) => {
+      camera.lookFrom(direction);
+      this.rasterise(0.25);
+      const [x, y] = times(0.25, this.centre).map(Math.round);
+      return this.raster.shows(x, y, 0, 4);
+    };
+    if (!slanted.some(isOpen) && !isOpen(normal)) {
+      const [farthest, nearest] = this.depthRange();
+      state.cut = Math.max(0, (nearest - 0.02 * this.height) / (nearest - farthest));
+    }
+    this.draw(2);
+  }
+
+  depthRange() {
+    const { z } = this.screen;
+    return [z.reduce((a, b) => Math.min(a, b), Infinity), z.reduce((a, b) => Math.max(a, b), -Infinity)];
   }
 
   // The side of the section that is cut away, 1 or -1; or 0 for neither.
@@ -81,21 +134,23 @@ class Viewer {
     }
   }
 
-  drawTriangles(shown) {
+  drawTriangles(wanted) {
     const { triangles, kinds } = model;
+    const { colours } = fieldValues(this.state.field);
     for (let t = 0; t < kinds.length; ++t) {
-      if (!shown(kinds[t])) continue;
+      if (!wanted(kinds[t]) || !isShown(t)) continue;
       const [a, b, c] = [triangles[3 * t], triangles[3 * t + 1], triangles[3 * t + 2]];
-      const plain = KIND_COLOURS[this.state.field === "conditions" ? kinds[t] : FREE];
+      const plain = colours?.[t] ?? KIND_COLOURS[FREE];
       this.raster.triangle(t, a, b, c, this.screen, plain);
     }
   }
 
-  // With `outline`, the edges of what the section cuts away are drawn too.
+  // With `outline`, the edges of what is hidden or cut away are drawn too.
   drawEdges(pairs, keep, thickness, outline) {
     const { ahead } = this.screen;
     for (let i = 0; i < pairs.length; i += 2) {
-      if (!outline && ahead[pairs[i]] + ahead[pairs[i + 1]] > 0) continue;
+      const gone = ahead[pairs[i]] + ahead[pairs[i + 1]] > 0 || !isShown(model.owners[pairs[i]]);
+      if (gone && !outline) continue;
       this.raster.line(pairs[i], pairs[i + 1], this.screen, keep, thickness);
     }
   }
@@ -110,10 +165,9 @@ class Viewer {
     }
     this.density = density;
     this.project(this.deformedPoints(-1), density);
-    const nearest = this.screen.z.reduce((a, b) => Math.max(a, b), -Infinity);
-    const farthest = this.screen.z.reduce((a, b) => Math.min(a, b), Infinity);
+    const [farthest, nearest] = this.depthRange();
     this.raster.clear(cut > 0 ? nearest - cut * (nearest - farthest) : Infinity);
-    if (surface && model.kinds.includes(CRACK)) {
+    if (surface && model.hasCracks) {
       this.drawTriangles((kind) => kind === CRACK);
       this.project(this.deformedPoints(1), density);
     }
@@ -132,8 +186,8 @@ class Viewer {
     const pen = this.canvas.getContext("2d");
     pen.scale(2, 2);
     pen.drawImage(this.buffer, 0, 0, this.width, this.height);
-    if (this.state.glyphs) drawGlyphs(pen, this);
-    if (this.state.markers) drawMarkers(pen, this);
+    if (this.state.glyphs && !shown.cracksOnly) drawGlyphs(pen, this);
+    this.decorate(pen);
     drawLegend(pen, this);
     drawAxes(pen, this);
   }
@@ -175,6 +229,7 @@ class Viewer {
     const point = corners.map((v, k) => times(weights[k], triple(model.points, v))).reduce(plus);
     const { values } = fieldValues(this.state.field);
     const value = dot(weights, corners.map((v) => values[v]));
-    return { triangle, point: fromModel(point), value };
+    const vertex = corners[weights.indexOf(Math.max(...weights))];
+    return { triangle, vertex, point: fromModel(point), value };
   }
 }

@@ -48,6 +48,8 @@ def check_vtu():
     assert_array_equal(surface["offsets"], np.arange(3, 241, 3))
     assert_array_equal(surface["types"], [5] * 80)
     assert_array_equal(surface["traction"][surface["condition"] == 1], [[1500, 0, 0]] * 8)
+    assert_allclose(surface["von_mises_error"], surface["points"][:, 0] / 2)
+    assert_array_equal(surface["material"], [0] * 80)
     assert len(set(surface["node"])) == 42
     assert_array_equal(read_vtu("line-axis.vtu")["types"], [3] * 3)
     assert_array_equal(read_vtu("plane-cut.vtu")["types"], [5] * 16)
@@ -74,7 +76,8 @@ def check_gmsh():
     assert_allclose(views[1], displacement(points))
     assert np.count_nonzero(views[4]) == 16
     assert_allclose(views[5][:, 0], stress_xx(points))
-    assert [gmsh.option.getNumber(f"View[{i}].Visible") for i in range(6)] == [1, 0, 0, 0, 0, 0]
+    assert_allclose(views[6][:, 0], points[:, 0] / 2)
+    assert [gmsh.option.getNumber(f"View[{i}].Visible") for i in range(7)] == [1] + [0] * 6
     gmsh.finalize()
 
 

@@ -46,16 +46,41 @@ TEST_CASE("the summary has its published keys") {
     "/probes/0/point": [1, 0.5, 0.5], "/probes/0/displacement": [0.01, -0.001, -0.03],
     "/probes/0/stress": [30.5, 0, 0, 0, 0, 0],
     "/probes/1": {"point": [1, -0.5, 0.5], "displacement": null, "stress": null,
-                  "von_mises": null, "principal_stress": null},
+                  "von_mises": null, "von_mises_error": null, "principal_stress": null},
     "/error": {"displacement": 0.125, "traction": 0.25},
-    "/cracks": [{"condition": 1, "max_opening": 0.5, "K1": {"min": 1.5, "max": 2},
-                 "K2": {"min": -0.25, "max": 0.5}, "K3": {"min": 0, "max": 0}}]})");
+    "/max/von_mises_regular": 51, "/max/von_mises_regular_at": [2, 1, 1],
+    "/estimate": {"displacement": 0.003, "strain_energy": 0.001, "von_mises": 0.02, "K": null},
+    "/hot_spots/1": {"at": [0, 0, 0.5], "face": 3, "von_mises": 10.5, "error": 0.3, "singular": true},
+    "/order": 1, "/accuracy": null, "/passes": [], "/joints": [], "/materials": ["material"],
+    "/cracks": [{"condition": 1, "max_opening": 0.5, "K1": {"min": 1.5, "max": 2, "error": 0},
+                 "K2": {"min": -0.25, "max": 0.5, "error": 0},
+                 "K3": {"min": 0, "max": 0, "error": 0}, "J": {"min": 0, "max": 0}}]})");
   for (const auto& item : expected.items()) {
     CHECK_MESSAGE(summary.at(json::json_pointer(item.key())) == item.value(), item.key());
   }
   CHECK(summary["probes"][0]["von_mises"].get<double>() == doctest::Approx(30.5));
   CHECK(summary["max"]["greatest_principal"].get<double>() == doctest::Approx(51));
   CHECK(summary["peak_memory_mb"].get<double>() > 1);
+}
+
+TEST_CASE("the summary holds passes, growth and each load case") {
+  Sample sample;
+  sample.add_passes();
+  sample.add_growth();
+  sample.add_region_and_cases();
+  const json summary = summary_of(sample);
+  CHECK(summary["passes"][1]["unknowns"] == 3000);
+  CHECK(summary["passes"][1]["estimate"]["von_mises"] == 0.1);
+  CHECK(summary["growth"]["cycles"] == 12000);
+  CHECK(summary["growth"]["stopped_by"] == "extension");
+  CHECK(summary["growth"]["steps"][1]["extension"] == 0.125);
+  CHECK(summary["cracks"][0]["J"]["max"] == 4);
+  CHECK(summary["cases"][0]["max"] == summary["max"]);
+  CHECK(summary["cases"][1]["name"] == "push");
+  CHECK(summary["cases"][1]["boundary"][2]["force"][2] == -2);
+  const std::string text = summary_text(sample.run());
+  CHECK(has(text, "case push         von Mises 52 +- 2% at (0, 0, 0)"));
+  CHECK(has(text, "12000 cycles, extension 0.125, at step 1; stopped by extension"));
 }
 
 TEST_CASE("a figure that does not exist is null, never zero") {
@@ -76,7 +101,7 @@ TEST_CASE("a figure that does not exist is null, never zero") {
 TEST_CASE("the text summary gives answers only for a solve that converged") {
   Sample sample;
   const std::string text = summary_text(sample.run());
-  CHECK(has(text, "max von Mises     51 at (2, 1, 1) on the surface\n"));
+  CHECK(has(text, "max von Mises     51 +- 2% at (2, 1, 1) on the surface\n"));
   CHECK(has(text, "held in x, y, z: (-1500, 0, 0)\n"));
   CHECK(has(text, "outside the solid"));
   sample.results.probes.resize(1000);
@@ -98,7 +123,9 @@ TEST_CASE("the host's locale does not change numbers") {
   const std::string csv = crack_csv(sample.results.cracks[0]);
   const std::string text = summary_json(sample.run());
   std::locale::global(before);
-  CHECK(csv == "front,arc_length,x,y,z,K1,K2,K3\n0,0,1,0,0,1.5,-0.25,0\n0,1.25,0,1,0,2,0.5,0\n");
+  CHECK(csv ==
+        "front,arc_length,x,y,z,K1,K2,K3,K1_error,K2_error,K3_error,J\n"
+        "0,0,1,0,0,1.5,-0.25,0,0,0,0,0\n0,1.25,0,1,0,2,0.5,0,0,0,0,0\n");
   CHECK(has(text, "\"force\": [-1500.0, 0.0, 0.0]"));
 }
 

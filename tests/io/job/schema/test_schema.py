@@ -18,7 +18,8 @@ MISSING = object()
 NUMBERS = [-1, 0, 0.4, 0.5, 1, 2.0, 12, 13, 20, 21, 1e6, 1e6 + 1, 3e9]
 VALUES = [MISSING, None, True, "", "x", "x + 1", "exact", [], {}, [1, 2], [0, 0, 0], *NUMBERS]
 BEYOND_A_SCHEMA = re.compile(
-    "does not parse|given in that direction|-2/3 of mu|parallel|another point|past the limit"
+    "does not parse|given in that direction|-2/3 of mu|parallel|another point|past the limit|"
+    "within a ratio|in the crack's plane|key .along|different points|no area|one plane"
 )
 
 
@@ -27,20 +28,23 @@ def full_jobs():
     job = json.loads(re.sub(r"//.*|/\*.*\*/", "", text))
     return [
         job,
+        json.loads((ROOT / "tests/fuzz/seeds/cases_and_cracks.json").read_text()),
         {"mesh": "a.msh", "material": {"lambda": 1, "mu": 1}, "$schema": "job.schema.json"},
     ]
 
 
 def small_jobs():
     """Each key and each condition in a job of its own, which is quicker to validate."""
-    full, other = full_jobs()
+    full, more, other = full_jobs()
     base = {"material": full["material"]}
     needs = {"half_space": {"domain": "half_space"}}
     first, *conditions = full.pop("boundary")
+    conditions += more.pop("boundary")
     yield other, ()
     yield base | {"exact": full["exact"], "boundary": [first]}, ()
     yield from ((base | {"boundary": [condition]}, ("boundary",)) for condition in conditions)
-    yield from ((base | needs.get(key, {}) | {key: full[key]}, (key,)) for key in full)
+    for key, value in [*full.items(), *more.items()]:
+        yield base | needs.get(key, {}) | {key: value}, (key,)
 
 
 def paths(value, path=()):
@@ -97,11 +101,11 @@ class SchemaTest(unittest.TestCase):
                     self.assertEqual(VALIDATOR.is_valid(job), verdict == "accepted")
 
     def test_both_know_the_same_keys_and_choices(self):
-        job = full_jobs()[0]
         wrong = [
             changed(job, (*path, "?"), 1)
             if isinstance(at(job, path), dict)
             else changed(job, path, "?")
+            for job in full_jobs()
             for path in paths(job)
         ]
         offered = {

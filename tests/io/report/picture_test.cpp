@@ -19,7 +19,7 @@ double enclosed_volume(const PictureMesh& mesh) {
 
 TEST_CASE("a mesh that fits is drawn as it is") {
   const Sample sample(8);
-  const PictureMesh mesh = picture_mesh(sample.problem, sample.results, 100000);
+  const PictureMesh mesh = picture_mesh({&sample.results, 1}, 100000);
   CHECK(!mesh.simplified);
   CHECK(mesh.triangles.size() == sample.results.mesh.triangles.size());
 }
@@ -27,7 +27,7 @@ TEST_CASE("a mesh that fits is drawn as it is") {
 TEST_CASE("a simplified picture keeps the shape, a thin wall too, and the peak") {
   for (const double thickness : {1.0, 0.001}) {
     const Sample sample(support::box({2, 1, thickness}, {80, 40, thickness < 1 ? 1 : 40}));
-    const PictureMesh mesh = picture_mesh(sample.problem, sample.results, 60000);
+    const PictureMesh mesh = picture_mesh({&sample.results, 1}, 60000);
     CHECK(mesh.simplified);
     CHECK(mesh.bytes() <= 60000);
     CHECK(mesh.bytes() > 20000);
@@ -37,8 +37,8 @@ TEST_CASE("a simplified picture keeps the shape, a thin wall too, and the peak")
     CHECK(share > (thickness < 1 ? 0.85 : 0.99));
     double peak = 0;
     for (const PictureVertex& vertex : mesh.vertices) {
-      peak = std::max(peak, vertex.field.stress[0]);
-      REQUIRE(vertex.field.displacement == sample_displacement(vertex.point));
+      peak = std::max(peak, vertex.field(sample.results).stress[0]);
+      REQUIRE(vertex.field(sample.results).displacement == sample_displacement(vertex.point));
     }
     CHECK(peak == 50 + thickness);
   }

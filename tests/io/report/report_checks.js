@@ -1,61 +1,33 @@
-// Uses the report of the sample in sample.hpp as a reader would, and leaves a verdict in the page.
-
-const failures = [];
-const expect = (claim, holds) => holds || failures.push(claim);
+// The report of the sample with its grids.
 
 function checkText() {
-  const text = (id) => document.getElementById(id).textContent;
   const name = "</title><\/script><img src=x id=intruder> & {{data}} \ufffd";
   expect("names make no elements", !document.getElementById("intruder"));
   for (const id of ["title", "notices", "boundary", "lines"]) {
     expect(`the name is text in ${id}`, text(id).includes(name));
   }
-  expect("the peak has its card", text("cards").includes("Peak von Mises, surface51at (2, 1, 1)"));
+  expect("the peak has its card", text("cards").includes("Peak von Mises, surface51 ± 2%at (2, 1, 1)"));
   expect("the support has its force", text("boundary").includes("held in x, y, z1−1500"));
   expect("the balance is given", text("boundary").includes("0.10%"));
   expect("probes are listed", /30\.5.*outside/.test(text("probes")));
   for (const id of ["cracks", "lines", "convergence"]) {
     expect(`${id} has a chart`, document.querySelector(`#${id} svg`)?.getBBox().width > 500);
   }
-  expect("nothing is fetched", performance.getEntriesByType("resource").length === 0);
 }
 
 function checkPicture() {
-  const canvas = document.getElementById("picture");
-  const { left, top } = canvas.getBoundingClientRect();
-  const [x, y] = viewer.centre;
-  const at = (dx, dy) => ({ clientX: left + x + dx, clientY: top + y + dy, cancelable: true });
-  const point = (type, dx, dy, more) =>
-    canvas.dispatchEvent(new PointerEvent(type, { ...at(dx, dy), ...more }));
-  const drag = (dx, dy, more) => {
-    point("pointerdown", 0, 0, more);
-    point("pointermove", dx, dy, more);
-    point("pointerup", dx, dy, more);
-  };
-  const set = (id, values, type = "change") =>
-    Object.assign(document.getElementById(id), values).dispatchEvent(new Event(type));
-  const read = (dx, dy) => {
-    viewer.draw(1);
-    point("pointermove", dx, dy);
-    const readout = document.getElementById("readout");
-    const found = readout.textContent.replaceAll("−", "-").match(/-?[\d.]+(e-?\d+)?/g);
-    return readout.hidden ? null : found.map(Number);
-  };
-  const near = (a, b, tolerance) => Math.abs(a - b) <= tolerance;
-  const colour = (dx) => canvas.getContext("2d").getImageData(2 * (x + dx), 2 * y + 40, 1, 1).data;
-
-  document.querySelector("[data-view='2']").click();
+  view(2);
   expect("the section shows the plane", read(0, -20)[3] === 0.5);
   set("section", { checked: false });
   set("deformation", { value: 0 }, "input");
-  document.querySelector("[data-view='1']").click();
+  view(1);
   let [value, px, py, pz] = read(100, -30);
   expect("the front face shows", py === 0 && px > 1 && pz > 0.5);
   expect("the value under the pointer is the field's", near(value, 10 + 20 * px + pz, 0.03));
-  expect("low stress is blue", colour(-300)[2] > 2 * colour(-300)[0]);
-  expect("high stress is red", colour(300)[0] > 2 * colour(300)[2]);
+  expect("low stress is blue", colour(-300, 20)[2] > 2 * colour(-300, 20)[0]);
+  expect("high stress is red", colour(300, 20)[0] > 2 * colour(300, 20)[2]);
 
-  canvas.dispatchEvent(new WheelEvent("wheel", { ...at(0, 0), deltaY: -Math.LN2 / 0.0015 }));
+  viewer.canvas.dispatchEvent(new WheelEvent("wheel", { ...at(0, 0), deltaY: -Math.LN2 / 0.0015 }));
   expect("the wheel zooms", near(read(200, -60)[1], px, 0.01));
   drag(50, 0, { shiftKey: true });
   expect("a drag with Shift moves", near(read(250, -60)[1], px, 0.01));
@@ -73,7 +45,7 @@ function checkPicture() {
   expect("the shape deforms", near(read(0, 0)[3] - before, 0.12 * viewer.factor(), 0.01));
   expect("by a factor that shows", viewer.factor() > 0.5);
 
-  document.querySelector("[data-view='2']").click();
+  view(2);
   expect("the top face shows", read(0, 0)[3] === 1);
   set("cut", { value: 0.3 }, "input");
   expect("a cut shows the plane inside", read(0, -20)[3] === 0.5);
@@ -85,11 +57,4 @@ function checkPicture() {
   expect("the surface can be hidden", read(0, 0) === null);
 }
 
-try {
-  checkText();
-  checkPicture();
-} catch (error) {
-  failures.push(error.stack);
-}
-const verdict = { id: "verdict", textContent: failures.join("\n") || "all hold" };
-document.body.append(Object.assign(document.createElement("pre"), verdict));
+judge(checkText, checkPicture);

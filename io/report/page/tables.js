@@ -1,0 +1,184 @@
+// The cards and tables of the report.
+
+// The summary, with the answers of the load case that is shown.
+let summary;
+
+function leftOut(key) {
+  const rest = summary.counts[key] - summary[key].length;
+  return rest > 0 ? [note(`${count(rest)} more are in summary.json.`)] : [];
+}
+
+function charts(sources) {
+  const parse = (svg) => new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;
+  return make("div", "charts", ...sources.map(parse));
+}
+
+const withError = (value, share) => `${number(value)} ± ${errorText(share)}`;
+
+function fillCards() {
+  const { max, estimate, cracks, error, growth } = summary;
+  const ofCase = shown.envelope ? `, in ${shown.loadCase.name}` : "";
+  const card = (name, value, detail) =>
+    element("cards").append(make("div", "card", name, make("strong", "", value), detail + ofCase));
+  element("cards").replaceChildren();
+  if (max.von_mises_at) {
+    card("Peak von Mises, surface", withError(max.von_mises_regular, estimate.von_mises),
+      `at ${place(max.von_mises_regular_at)}`);
+    if (max.von_mises_is_singular) {
+      card("Singular peak", number(max.von_mises),
+        `at ${place(max.von_mises_at)}; it grows with every finer mesh`);
+    } else {
+      const scale = Math.max(max.greatest_principal, -max.least_principal);
+      const ends = numbers([max.least_principal, max.greatest_principal], scale);
+      card("Principal stresses", ends.join(" to "), "on the surface");
+    }
+  }
+  card(`Largest ${MOTION.toLowerCase()}`, withError(max.displacement, estimate.displacement),
+    `at ${place(max.displacement_at)}`);
+  if (cracks.length > 0 && cracks.length === summary.counts.cracks) {
+    const worst = cracks.reduce((a, b) => (b.K1.max > a.K1.max ? b : a));
+    card("Largest K1", withError(worst.K1.max, worst.K1.error), `on crack ${cracks.indexOf(worst)}`);
+  }
+  if (growth) {
+    card("Cycles", number(growth.cycles), growth.stopped_by ? `stopped by ${growth.stopped_by}` : "so far");
+  }
+  if (error) {
+    card("Displacement error", number(error.displacement), `traction ${number(error.traction)}`);
+  }
+}
+
+function fillCases(choose) {
+  const rows = data.cases.map(({ name, answers: { max, estimate, strain_energy: energy } }, i) => [
+    withSwatch(paletteColour(i), name),
+    max.von_mises_regular_at ? place(max.von_mises_regular_at) : "–",
+    withError(max.von_mises_regular, estimate.von_mises),
+    withError(max.displacement, estimate.displacement),
+    number(energy),
+  ]);
+  const rest = data.case_count - rows.length;
+  fill("cases", data.case_count > 0,
+    table(["Case", "Peak at", "Peak von Mises", "Largest displacement", "Strain energy"], rows, 2, choose),
+    note(shown.envelope ? `The case ${shown.loadCase.name} governs. The tables below are its own.`
+      : "A click on a row shows that case."),
+    ...(rest > 0 ? [note(`${count(rest)} more are in summary.json, and not in the envelope.`)] : []));
+}
+
+function fillHotSpots(choose) {
+  const rows = summary.hot_spots.map(({ at, face, von_mises: mises, error, singular }, i) =>
+    [`H${i}`, place(at), singular ? "singular" : "regular", `${face ?? "–"}`, number(mises),
+      singular ? "–" : errorText(error)]);
+  fill("hot_spots", rows.length > 0,
+    table(["Spot", "Point", "Kind", "Face", "von Mises", "Error"], rows, 3, choose),
+    note("A click on a row turns the view to it. The stress at a singular spot has no limit: " +
+      "to judge it, model the fillet or the support as it really is."));
+}
+
+function fillBoundary() {
+  const { boundary, imbalance } = summary;
+  const largest = (key) => Math.max(...boundary.map((entry) => Math.hypot(...entry[key])));
+  const forceScale = largest("force");
+  const momentScale = Math.max(largest("moment"), forceScale * data.mesh.radius);
+  const loads = (force, moment) => [...numbers(force, forceScale), ...numbers(moment, momentScale)];
+  const rows = boundary.map(({ area, force, moment }, i) => {
+    const { label: name, kind, description } = shown.loadCase.conditions[i];
+    const { translation, rotation } = boundary[i];
+    const motion = translation ? `; moves by ${vector(translation)}, turns by ${vector(rotation)}` : "";
+    return [withSwatch(KIND_COLOURS[kind], name), description + motion, number(area),
+      ...loads(force, moment)];
+  });
+  if (boundary.length > 1 && boundary.length === summary.counts.boundary) {
+    const sum = (key) => boundary.map((entry) => entry[key]).reduce(plus);
+    rows.push([make("b", "", "Sum"), "", "", ...loads(sum("force"), sum("moment"))]);
+  }
+  const balance = imbalance
+    ? ` With any weight, the net force is ${percent(imbalance.force)} of the loads and the net ` +
+      `moment ${percent(imbalance.moment)}.`
+    : "";
+  fill("boundary", rows.length > 0,
+    table(["Condition", "Kind", "Area", "Fx", "Fy", "Fz", "Mx", "My", "Mz"], rows, 2),
+    ...leftOut("boundary"),
+    note(`Forces act on the solid, and moments are about the origin.${balance}`));
+}
+
+function fillJoints() {
+  const rows = summary.joints.map(({ parts, area, force, moment }) =>
+    [parts.join(" and "), number(area), ...numbers(force), ...numbers(moment)]);
+  fill("joints", rows.length > 0,
+    table(["Parts", "Area", "Fx", "Fy", "Fz", "Mx", "My", "Mz"], rows, 1), ...leftOut("joints"),
+    note("Each force acts on the first part, and moments are about the origin."));
+}
+
+function fillProbes() {
+  const heads = "Probe Point ux uy uz σxx σyy σzz σxy σyz σxz".split(" ").concat("von Mises", "Error");
+  const blanks = (length) => Array(length).fill("–");
+  const rows = summary.probes.flatMap((probe, i) => {
+    const { point, displacement, stress, stress_across: across, K } = probe;
+    const where = place(point) + (K ? `, where K is ${vector(K)}` : "");
+    if (!displacement) return [[`P${i}`, K ? where : `${where} is outside the solid`, ...blanks(11)]];
+    const row = [`P${i}`, where, ...numbers(displacement), ...numbers(stress), number(probe.von_mises),
+      errorText(probe.von_mises_error)];
+    if (!across) return [row];
+    return [row, ["", "across the interface", ...blanks(3), ...numbers(across), number(vonMises(across)), "–"]];
+  });
+  fill("probes", rows.length > 0, table(heads, rows, 2), ...leftOut("probes"));
+}
+
+function fillCracks() {
+  const modes = ["K1", "K2", "K3"];
+  const rows = summary.cracks.map((crack, i) => {
+    const ends = modes.flatMap((mode) => [crack[mode].min, crack[mode].max]);
+    return [`${i}`, shown.loadCase.conditions[crack.condition]?.label ?? "",
+      number(crack.max_opening), ...numbers(ends),
+      errorText(Math.max(...modes.map((mode) => crack[mode].error))), number(crack.J.max)];
+  });
+  const heads = modes.flatMap((mode) => [`${mode} min`, `${mode} max`]);
+  fill("cracks", rows.length > 0,
+    table(["Crack", "Condition", "Largest opening", ...heads, "Error", "J max"], rows, 2),
+    ...leftOut("cracks"), charts(shown.loadCase.charts.cracks),
+    note("The files crack-N.csv hold K at every point of each front."));
+}
+
+function fillGrowth() {
+  const steps = summary.growth?.steps ?? [];
+  const rows = steps.map((step, i) => [`${i}`, number(step.cycles), number(step.extension),
+    number(step.max_K_range), `${step.kink_degrees.toFixed(1)}°`]);
+  fill("growth", rows.length > 0, charts(data.charts.growth),
+    table(["Step", "Cycles", "Extension", "Range of K", "Kink angle"], rows, 1),
+    note("The picture and the other tables show the last step. growth-fronts.csv holds every front."));
+}
+
+function fillPasses() {
+  const keys = ["von_mises", "displacement", "strain_energy", "probes", "K"];
+  const rows = summary.passes.map((pass, i) => [`${i + 1}`, count(pass.unknowns), number(pass.seconds, 0, 2),
+    number(pass.von_mises_regular), ...keys.map((key) => errorText(pass.estimate[key] || null))]);
+  const heads = ["Pass", "Unknowns", "Seconds", "Peak von Mises", "Its error", "Of displacement",
+    "Of energy", "Of probes", "Of K"];
+  fill("passes", rows.length > 0, charts(data.charts.passes), table(heads, rows, 1),
+    note(`The accuracy asked for is ${errorText(summary.accuracy)}. Errors are the worst of all load cases.`));
+}
+
+function materialText({ young, poisson, density, expansion }) {
+  return `Young's modulus ${number(young)}, Poisson's ratio ${number(poisson)}` +
+    (density ? `, density ${number(density)}` : "") + (expansion ? `, expansion ${number(expansion)}` : "");
+}
+
+function fillDetails() {
+  const { solver, seconds } = summary;
+  const fmm = solver.fmm ? ` (order ${solver.fmm.order}, ${solver.fmm.levels} levels)` : "";
+  const phases = ["mesh", "assembly", "solve", "results"];
+  const rows = [
+    ["Domain", data.domain.replace("_", "-") + (solver.rim ? `, rim ${solver.rim}` : "")],
+    ...data.materials.map((material, i) => [i > 0 ? data.regions[i] : "Material", materialText(material)]),
+    ...fieldLoadRows(shown.loadCase.loads),
+    summary.volume !== null && ["Volume", number(summary.volume)],
+    summary.strain_energy !== null && ["Strain energy", number(summary.strain_energy)],
+    ["Mesh", `${count(summary.triangles)} triangles of order ${summary.order}, ${count(summary.nodes)} nodes`],
+    ["Method", `${solver.method}, ${solver.operator}${fmm}`],
+    ["Iterations", `${summary.iterations} of ${solver.krylov}, ` +
+      `residual ${number(summary.residual, 0, 2)}`],
+    ["Seconds", phases.map((phase) => `${phase} ${seconds[phase].toFixed(2)}`).join(", ")],
+    ["Machine", `threads ${solver.threads}, ${solver.vector_target}, ` +
+      `${count(Math.round(summary.peak_memory_mb))} MB`],
+  ];
+  fill("details", true, table(null, rows.filter(Boolean), 2));
+}

@@ -1,0 +1,74 @@
+// Chromium opens the pages, and the scripts of this folder use them as a reader would.
+
+#include <doctest/doctest.h>
+
+#include "io/report/picker.hpp"
+#include "io/report/report.hpp"
+#include "tests/io/job/jobs.hpp"
+#include "tests/io/results/sample.hpp"
+
+namespace betti::io {
+namespace {
+
+std::string script(const std::string& name) {
+  std::ostringstream text;
+  text << std::ifstream(BETTI_TEST_FOLDER "/" + name).rdbuf();
+  return text.str();
+}
+
+/// "all hold", or the claims that do not.
+std::string verdict_on(const std::string& page, const std::string& checks) {
+  const support::ScratchFolder folder;
+  folder.write("page.html", page + "<script>" + script("reader.js") + script(checks) + "</script>");
+  // Chromium has no sandbox as root. No host name resolves, so the page has to work offline.
+  const std::string dom = output_of(
+      "timeout 120 chromium --headless --no-sandbox --disable-gpu --user-data-dir=profile "
+      "--disable-background-networking --host-resolver-rules='MAP * ~NOTFOUND' "
+      "--window-size=1280,900 --dump-dom \"file://$PWD/page.html\"",
+      folder);
+  const std::string tag = "<pre id=\"verdict\">";
+  const std::size_t start = dom.find(tag);
+  REQUIRE_MESSAGE(start != std::string::npos, dom.substr(0, 2000));
+  return dom.substr(start + tag.size(), dom.find("</pre>", start) - start - tag.size());
+}
+
+const std::string hostile_name = "</title></script><img src=x id=intruder> & {{data}} \xE4";
+
+TEST_CASE("the report shows fields, and its view can be turned, cut and read") {
+  Sample sample(4);
+  sample.add_grids_and_crack();
+  sample.facts.name = sample.problem.conditions[0].label = hostile_name;
+  sample.results.grids[0].grid.name = hostile_name;
+  sample.results.warnings = {"<!--<script>" + hostile_name};
+  CHECK(verdict_on(report_html(sample.run()), "report_checks.js") == "all hold");
+}
+
+TEST_CASE("the report shows load cases, their envelope, regions, hot spots and passes") {
+  Sample sample(4);
+  sample.add_passes();
+  sample.add_region_and_cases();
+  CHECK(verdict_on(report_html(sample.run()), "cases_checks.js") == "all hold");
+}
+
+TEST_CASE("the report opens a crack and draws its growth") {
+  // The box holds a disc of radius 0.25 at z = 0.5, whose jump is the sample's displacement.
+  const geometry::Mesh box = support::box({2, 1, 1}, {4, 2, 2});
+  Sample sample(support::joined(box, support::moved(support::disc(0.25, 4), {1, 0.5, 0.5})));
+  std::fill(sample.results.on_crack.begin() + box.triangle_count(), sample.results.on_crack.end(),
+            1);
+  sample.add_growth();
+  CHECK(verdict_on(report_html(sample.run()), "growth_checks.js") == "all hold");
+}
+
+TEST_CASE("the picker gives the selector of a clicked face, and draws supports and loads") {
+  Job job = testing::job_with(R"("boundary": [
+      {"on": "root", "displacement": [0, 0, 0]}, {"on": {"plane": {"z": 0}}, "sliding": true},
+      {"on": {"plane": {"y": 1}}, "spring": {"normal": 1}}], "cases": [
+      {"name": "press", "boundary": [{"on": {"plane": {"z": 1}}, "pressure": 3}]},
+      {"name": "lever", "boundary": [{"on": {"plane": {"x": 2}}, "force": [0, 0, 5],
+                                      "moment": [7, 0, 0], "at": [2.2, 0.5, 0.5]}]}])");
+  CHECK(verdict_on(picker_html(inspect(job), hostile_name), "picker_checks.js") == "all hold");
+}
+
+}  // namespace
+}  // namespace betti::io
