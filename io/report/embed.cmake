@@ -4,7 +4,8 @@ function(betti_embed_page name)
   set(parts format document model colours raster camera glyphs overlay viewer pointer controls ${ARGN})
   list(TRANSFORM parts REPLACE ".+" "${folder}/\\0.js")
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
-               ${folder}/frame.html ${folder}/${name}.html ${folder}/style.css ${parts})
+               ${folder}/frame.html ${folder}/${name}.html ${folder}/view.html ${folder}/style.css
+               ${parts})
 
   set(script "")
   foreach(part IN LISTS parts)
@@ -13,8 +14,9 @@ function(betti_embed_page name)
   endforeach()
   file(READ ${folder}/style.css style)
   file(READ ${folder}/${name}.html body)
+  file(READ ${folder}/view.html view)
   file(READ ${folder}/frame.html page)
-  foreach(piece style body script)
+  foreach(piece style body view script)
     string(REPLACE "{{${piece}}}" "${${piece}}" page "${page}")
   endforeach()
 

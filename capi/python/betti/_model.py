@@ -217,7 +217,9 @@ class Model:
     def elements(self) -> Indices:
         """The job's triangles of three or six nodes, to which conditions and operators refer."""
         nodes = self.get("mesh.elements").astype(np.int32)
-        return nodes.reshape(-1, 3 if nodes.size == self._handle.count("mesh.traction_points") else 6)
+        return nodes.reshape(
+            -1, 3 if nodes.size == self._handle.count("mesh.traction_points") else 6
+        )
 
     def _inspect(self, path: PathLike | None, html: bool) -> str:
         text = c_char_p()
