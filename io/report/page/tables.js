@@ -13,7 +13,8 @@ function charts(sources) {
   return make("div", "charts", ...sources.map(parse));
 }
 
-const withError = (value, share) => `${number(value)} ± ${errorText(share)}`;
+const withError = (value, share) =>
+  make("span", "", number(value), make("small", "", ` ± ${errorText(share)}`));
 
 function fillCards() {
   const { max, estimate, cracks, error, growth } = summary;

@@ -70,5 +70,13 @@ TEST_CASE("the picker gives the selector of a clicked face, and draws supports a
   CHECK(verdict_on(picker_html(inspect(job), hostile_name), "picker_checks.js") == "all hold");
 }
 
+TEST_CASE("the picker lists solids, hides them, and knows a cylinder of a script") {
+  const support::ScratchFolder folder;
+  folder.write("a.geo", R"(SetFactory("OpenCASCADE");
+      Box(1) = {-2, -2, 0, 4, 4, 1}; Cylinder(2) = {0, 0, 1, 0, 0, 2, 1.5};)");
+  const Inspection found = inspect(folder.path() + "/a.geo", {BETTI_MESH_PROGRAM}, {}, true);
+  CHECK(verdict_on(picker_html(found, ""), "solids_checks.js") == "all hold");
+}
+
 }  // namespace
 }  // namespace betti::io
