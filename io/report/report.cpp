@@ -49,9 +49,13 @@ PageData report_data(const Run& run) {
   }
   const PictureMesh mesh = picture_of(run.results);
   PageData data = scene_data(run, mesh, regions);
-  for (std::size_t i = 0; const engine::Results& results : shown_cases(run.results)) {
-    PageData& entry = data["cases"][i++];
-    entry["answers"] = shortened(answers_document(results));
+  for (const Run& one : run.cases()) {
+    if (one.load_case == mesh.case_count) {
+      break;
+    }
+    const engine::Results& results = one.results;
+    PageData& entry = data["cases"][one.load_case];
+    entry["answers"] = shortened(answers_document(one));
     entry["fields"] = field_data(mesh, results);
     entry["charts"] = {{"convergence", chart_data({convergence_chart(results.solve)})},
                        {"cracks", chart_data(crack_charts(results))},

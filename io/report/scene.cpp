@@ -171,14 +171,11 @@ PageData case_data(const Run& run, const PictureMesh& mesh) {
 
 }  // namespace
 
-std::span<const engine::Results> shown_cases(const engine::Results& results) {
-  return results.cases.empty()
-             ? std::span(&results, 1)
-             : std::span(results.cases).first(std::min(results.cases.size(), most_shown_cases));
-}
-
 PictureMesh picture_of(const engine::Results& results) {
-  const std::span<const engine::Results> cases = shown_cases(results);
+  const std::span<const engine::Results> cases =
+      results.cases.empty()
+          ? std::span(&results, 1)
+          : std::span(results.cases).first(std::min(results.cases.size(), most_shown_cases));
   return picture_mesh(
       cases, most_picture_bytes * std::max(cases.size(), cases_per_picture) / cases_per_picture);
 }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <span>
 #include <string>
 #include <vector>
 
@@ -10,10 +9,7 @@
 
 namespace betti::io {
 
-/// The load cases that a page shows: the first few, or the results themselves if there are none.
-std::span<const engine::Results> shown_cases(const engine::Results& results);
-
-/// Their mesh, within the size of a page.
+/// The mesh for the first few load cases, within the size of a page.
 PictureMesh picture_of(const engine::Results& results);
 
 /// What both pages draw: the keys "up", "mesh", "regions", "fronts", and "cases" with their

@@ -57,6 +57,13 @@ struct Run {
     return places;
   }
 
+  /// The place in the job of a part's material. Layered ground has several, and goes by that name.
+  [[nodiscard]] std::string material_name(std::size_t part) const {
+    const bool is_ground =
+        part >= problem.material_of_part.size() || (part == 0 && !problem.layers.empty());
+    return is_ground ? "half_space" : problem.materials[problem.material_of_part[part]].label;
+  }
+
   [[nodiscard]] std::vector<std::string> warnings() const {
     std::vector<std::string> all = facts.warnings;
     all.insert(all.end(), results.warnings.begin(), results.warnings.end());

@@ -116,8 +116,8 @@ Document run_document(const Run& run) {
 
 std::string summary_json(const Run& run) {
   Document summary = run_document(run);
-  summary.update(answers_document(run.results));
-  for (const engine::Results& load_case : run.results.cases) {
+  summary.update(answers_document(run));
+  for (const Run& load_case : run.results.cases.empty() ? std::vector<Run>() : run.cases()) {
     summary["cases"].push_back(case_entry(load_case));
   }
   std::string text;

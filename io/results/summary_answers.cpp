@@ -75,8 +75,9 @@ Document condition_entry(const engine::ConditionResult& condition) {
   return entry;
 }
 
-Document joint_entry(const engine::JointResult& joint) {
-  return {{"parts", joint.parts},
+Document joint_entry(const Run& run, const engine::JointResult& joint) {
+  return {{"materials",
+           sentences_of({run.material_name(joint.parts[0]), run.material_name(joint.parts[1])})},
           {"area", joint.area},
           {"force", json_vector(joint.force)},
           {"moment", json_vector(joint.moment)}};
@@ -155,7 +156,10 @@ Document answers_document(const Run& run) {
   for (const std::size_t place : run.boundary()) {
     answers["boundary"].push_back(condition_entry(results.conditions[place]));
   }
-  answers["joints"] = entries(results.joints, joint_entry);
+  answers["joints"] = Document::array();
+  for (const engine::JointResult& joint : results.joints) {
+    answers["joints"].push_back(joint_entry(run, joint));
+  }
   answers["imbalance"] = nullptr;
   if (results.imbalance) {
     answers["imbalance"] = {{"force", results.imbalance->force},

@@ -170,9 +170,9 @@ std::string answer_rows(const Run& run) {
   });
   text += rows(results.joints.size(), [&](std::size_t i) {
     const engine::JointResult& joint = results.joints[i];
-    return row(
-        fmt::format("joint {}", i),
-        fmt::format("area {}, force {}", short_number(joint.area), short_vector(joint.force)));
+    return row(fmt::format("joint {}", i),
+               fmt::format("on {}, from {}: {}", run.material_name(joint.parts[0]),
+                           run.material_name(joint.parts[1]), short_vector(joint.force)));
   });
   text +=
       rows(results.cracks.size(), [&](std::size_t i) { return crack_row(results.cracks[i], i); });

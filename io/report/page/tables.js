@@ -102,11 +102,11 @@ function fillBoundary() {
 }
 
 function fillJoints() {
-  const rows = summary.joints.map(({ parts, area, force, moment }) =>
-    [parts.join(" and "), number(area), ...numbers(force), ...numbers(moment)]);
+  const rows = summary.joints.map(({ materials, area, force, moment }) =>
+    [materials.join(" and "), number(area), ...numbers(force), ...numbers(moment)]);
   fill("joints", rows.length > 0,
-    table(["Parts", "Area", "Fx", "Fy", "Fz", "Mx", "My", "Mz"], rows, 1), ...leftOut("joints"),
-    note("Each force acts on the first part, and moments are about the origin."));
+    table(["Between", "Area", "Fx", "Fy", "Fz", "Mx", "My", "Mz"], rows, 1), ...leftOut("joints"),
+    note("Each force acts on the first of the two, and moments are about the origin."));
 }
 
 function fillProbes() {

@@ -31,6 +31,7 @@ function checkCases() {
 
 function checkRegions() {
   const box = document.querySelectorAll("#regions input")[1];
+  expect("the joint has its force", text("joints").includes("materials[0] and material1−1500"));
   box.click();
   expect("a hidden region is gone", read(200, -30) === null && read(-200, -30) !== null);
   expect("and leaves the colour range", element("high").valueAsNumber < 31.1);

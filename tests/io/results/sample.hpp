@@ -104,7 +104,7 @@ struct Sample {
 
   /// Circles round (1, 0.5, 0.5), whose radius and K1 double in one step.
   void add_growth() {
-    engine::GrowthResult& growth = results.growth.emplace("extension");
+    engine::GrowthResult& growth = results.growth.emplace(engine::GrowthResult{"extension", {}});
     for (const double size : {1.0, 2.0}) {
       results.cracks = {{1, 0.5, {}, {true}}};
       for (int k = 0; k < 32; ++k) {
@@ -129,6 +129,8 @@ struct Sample {
     for (int t = 0; t < results.mesh.triangle_count(); ++t) {
       results.material_of_triangle[t] = centroid(results.mesh.corners(t)).x > 1 ? 1 : 0;
     }
+    problem.material_of_part = {1, 0};
+    results.joints = {{{0, 1}, 1, {-1500, 0, 0}, {}}};
     results.name = "pull";
     engine::Results push = results;
     push.name = "push";

@@ -75,6 +75,7 @@ TEST_CASE("the summary holds passes, growth and each load case") {
   CHECK(summary["growth"]["stopped_by"] == "extension");
   CHECK(summary["growth"]["steps"][1]["extension"] == 0.125);
   CHECK(summary["cracks"][0]["J"]["max"] == 4);
+  CHECK(summary["joints"][0]["materials"] == json::array({"materials[0]", "material"}));
   CHECK(summary["cases"][0]["max"] == summary["max"]);
   CHECK(summary["cases"][1]["name"] == "push");
   CHECK(summary["cases"][1]["boundary"][2]["force"][2] == -2);
