@@ -56,6 +56,9 @@ PageData report_data(const Run& run) {
     const engine::Results& results = one.results;
     PageData& entry = data["cases"][one.load_case];
     entry["answers"] = shortened(answers_document(one));
+    std::vector<std::size_t> boundary = one.boundary();
+    boundary.resize(std::min(boundary.size(), most_table_rows));
+    entry["boundary"] = boundary;
     entry["fields"] = field_data(mesh, results);
     entry["charts"] = {{"convergence", chart_data({convergence_chart(results.solve)})},
                        {"cracks", chart_data(crack_charts(results))},

@@ -81,7 +81,8 @@ function fillBoundary() {
   const momentScale = Math.max(largest("moment"), forceScale * data.mesh.radius);
   const loads = (force, moment) => [...numbers(force, forceScale), ...numbers(moment, momentScale)];
   const rows = boundary.map(({ area, force, moment }, i) => {
-    const { label: name, kind, description } = shown.loadCase.conditions[i];
+    const { label: name = `boundary ${i}`, kind = FREE, description = "" } =
+      shown.loadCase.conditions[shown.loadCase.boundary[i]] ?? {};
     const { translation, rotation } = boundary[i];
     const motion = translation ? `; moves by ${vector(translation)}, turns by ${vector(rotation)}` : "";
     return [withSwatch(KIND_COLOURS[kind], name), description + motion, number(area),
