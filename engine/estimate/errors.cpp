@@ -34,8 +34,9 @@ Errors::Errors(const Solution& solution, const MeshFacts& facts, const SurfaceSt
   find_peaks(solution, facts.patches, results);
   noise_ = std::max(noise_stress(solution, results), std::numeric_limits<double>::min());
   const double mu = std::ranges::min(model_.surface.materials, {}, &kernels::Material::mu).mu;
-  const double least_energy =
-      noise_ * noise_ / mu * results.volume.value_or(0) + std::numeric_limits<double>::min();
+  const double least_energy = mu * std::pow(1e-4 * results.max_displacement.value / facts.size, 2) *
+                                  results.volume.value_or(0) +
+                              std::numeric_limits<double>::min();
   for (double& share : energy_shares_) {
     share /= std::max({std::abs(energy), least_energy, share});
   }

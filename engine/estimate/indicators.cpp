@@ -13,10 +13,20 @@ namespace {
 constexpr std::array depth_shares{0.15, 0.06};
 // Through a thin wall the error is even, so the thickness takes the place of that depth.
 constexpr std::array wall_shares{0.1, 0.04};
-// The error of the recovered stress, over its difference from the element's own.
-constexpr std::array stress_shares{1.0, 0.4};
 // The error of displacement, over that of the gradient times the size.
 constexpr std::array displacement_shares{0.08, 0.02};
+
+// The error of the recovered stress, over its `difference` from the element's own. On linear
+// triangles the fit gains an order, but only where they are small and well shaped.
+double stress_share(const geometry::Mesh& mesh, int triangle, double difference, double stress) {
+  if (mesh.order() == 2) {
+    return 0.4;
+  }
+  const geometry::Corners p = mesh.corners(triangle);
+  const double slenderness = std::pow(geometry::longest_edge(p), 2) / (5 * geometry::area(p));
+  return std::min(
+      (0.15 + 1.5 * difference / std::max(stress, difference)) * std::max(slenderness, 1.0), 2.0);
+}
 
 }  // namespace
 
@@ -49,7 +59,9 @@ Indicators::Indicators(const Solution& solution, const MeshFacts& facts,
     const double depth =
         std::min(depth_shares[order - 1] * size, wall_shares[order - 1] * facts.thickness[t]);
     energy[t] = material.mu * squares * geometry::area(surface.mesh.shape(t)) * depth;
-    stress[t] = stress_shares[order - 1] * std::sqrt(stress_squares);
+    const double difference = std::sqrt(stress_squares);
+    const double own = von_mises(recovered.stress[facts.patches.points_of_triangle[t][0]]);
+    stress[t] = difference > 0 ? stress_share(surface.mesh, t, difference, own) * difference : 0;
     displacement[t] = displacement_shares[order - 1] * std::sqrt(squares) * size;
   });
 }

@@ -48,8 +48,13 @@ std::array<const char*, 2> words_for(Singularity kind, int order) {
 
 double noise_stress(const Solution& solution, const Results& results) {
   const Surface& surface = solution.model.surface;
-  return 1e-4 * std::ranges::min(surface.materials, {}, &kernels::Material::mu).mu *
-         results.max_displacement.value / surface.mesh.bounds().diagonal();
+  double trace = 0;
+  for (const Symmetric& s : results.stress) {
+    trace = std::max(trace, std::abs(s[0] + s[1] + s[2]));
+  }
+  const double mu = std::ranges::min(surface.materials, {}, &kernels::Material::mu).mu;
+  return 0.01 * trace +
+         1e-4 * mu * results.max_displacement.value / surface.mesh.bounds().diagonal();
 }
 
 void find_peaks(const Solution& solution, const Patches& patches, Results& results) {
@@ -70,8 +75,7 @@ void find_peaks(const Solution& solution, const Patches& patches, Results& resul
   results.max_von_mises = {greatest, model.surface.mesh.nodes[patches.node_of_point[highest]]};
 
   // A uniform stress, or none in a rigid motion, has its peak wherever the solver's error puts it.
-  const Symmetric& s = results.stress[highest];
-  const double noise = 0.01 * std::abs(s[0] + s[1] + s[2]) + noise_stress(solution, results);
+  const double noise = noise_stress(solution, results);
   if (greatest <= 1.1 * least + noise) {
     return;
   }

@@ -9,7 +9,8 @@ namespace betti::engine {
 /// exact stress is infinite. The jump across a crack counts only where there is no other surface.
 void find_peaks(const Solution& solution, const Patches& patches, Results& results);
 
-/// Stresses below this may be no more than the solver's error, as in a rigid motion.
+/// A von Mises stress below this may be no more than error: in a rigid motion, or under even
+/// pressure.
 double noise_stress(const Solution& solution, const Results& results);
 
 }  // namespace betti::engine

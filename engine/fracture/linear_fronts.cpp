@@ -117,7 +117,7 @@ std::vector<FrontSample> sample_linear_front(const Solution& solution, const Fro
     const std::vector<Crossing> path = path_behind(solution, side, 2 * farthest_fit * size);
     samples.push_back({from + 0.5 * edge, geometry::normal(mesh.corners(side.triangle)),
                        normalized(edge), norm(edge), signed_root(slope_at_front(path, size)),
-                       signed_root(slope_at_front(path, 0.5 * size)),
+                       signed_root(slope_at_front(path, 0.8 * size)),
                        path.back().depth < least_crack_width * size});
   }
   return samples;

@@ -47,37 +47,8 @@ Vec3 weighted_normal(const geometry::CurvedTriangle& shape, int place) {
   return 2 * cross(a, b) / (dot(a, a) * dot(b, b));
 }
 
-// Turns the normals across the rigid motions that they miss by less than their own scatter.
-void free_slip_motions(const geometry::Mesh& mesh, const Vec3& centre, double scatter,
-                       NodeNormals& normals) {
-  MotionMatrix across = MotionMatrix::Zero();
-  MotionMatrix whole = MotionMatrix::Zero();
-  for (const auto& [node, normal] : normals) {
-    const Motion row = resultant_of(normal, mesh.nodes[node] - centre);
-    across += row * row.transpose();
-    add_gram(whole, 1, mesh.nodes[node] - centre);
-  }
-  const Eigen::GeneralizedSelfAdjointEigenSolver<MotionMatrix> motions(across, whole);
-  const auto count =
-      std::min<Eigen::Index>((motions.eigenvalues().array() < scatter * scatter).count(), 3);
-  for (auto& [node, normal] : normals) {
-    if (count == 0) {
-      break;
-    }
-    const auto velocities =
-        motion_rows(mesh.nodes[node] - centre) * motions.eigenvectors().leftCols(count);
-    const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> ways(velocities * velocities.transpose());
-    for (int way = count == 1 ? 2 : 1; way < 3; ++way) {
-      const Vec3 direction = from_eigen(ways.eigenvectors().col(way));
-      if (ways.eigenvalues()[way] > 1e-12 / static_cast<double>(normals.size()) &&
-          std::abs(dot(normal, direction)) < 0.5) {
-        normal = normalized(normal - dot(normal, direction) * direction);
-      }
-    }
-  }
-}
-
-NodeNormals normals_of_face(const geometry::Mesh& mesh, const std::vector<int>& face) {
+NodeNormals normals_of_face(const geometry::Mesh& mesh, const std::vector<int>& face,
+                            double& doubt) {
   NodeNormals normals;
   for (const int t : face) {
     for (int place = 0; const int node : mesh.nodes_of(t)) {
@@ -100,25 +71,60 @@ NodeNormals normals_of_face(const geometry::Mesh& mesh, const std::vector<int>& 
   // Flat facets scatter far more than their means err.
   const double scatter = (mesh.shape(face.front()).is_flat() ? 0.3 : 1.5) * std::sqrt(squares);
   if (!cylinder && scatter > 1e-9) {
-    free_slip_motions(mesh, area_centre(mesh, face), scatter, normals);
+    const Vec3 centre = area_centre(mesh, face);
+    std::vector<DoubtfulNormal> doubtful;
+    for (auto& [node, normal] : normals) {
+      doubtful.push_back({mesh.nodes[node] - centre, &normal, scatter});
+    }
+    free_slip_motions(MotionMatrix::Identity(), doubtful);
+    doubt = std::max(doubt, scatter);
   }
   return normals;
 }
 
 }  // namespace
 
-std::vector<Seat> seats_of(const Model& model, std::span<const int> triangles) {
+void free_slip_motions(const MotionBasis& allowed, std::span<const DoubtfulNormal> normals) {
+  if (allowed.cols() == 0 || normals.empty()) {
+    return;
+  }
+  MotionMatrix across = MotionMatrix::Zero();
+  MotionMatrix whole = MotionMatrix::Zero();
+  for (const auto& [point, normal, doubt] : normals) {
+    const Motion row = resultant_of(*normal / doubt, point);
+    across += row * row.transpose();
+    add_gram(whole, 1, point);
+  }
+  const Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::MatrixXd> motions(
+      allowed.transpose() * across * allowed, allowed.transpose() * whole * allowed);
+  const auto count = std::min<Eigen::Index>((motions.eigenvalues().array() < 1).count(), 3);
+  const MotionBasis slips = allowed * motions.eigenvectors().leftCols(count);
+  for (const auto& [point, normal, doubt] : count > 0 ? normals : normals.first(0)) {
+    const Eigen::Matrix3Xd velocities = motion_rows(point) * slips;
+    const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> ways(velocities * velocities.transpose());
+    for (int way = count == 1 ? 2 : 1; way < 3; ++way) {
+      const Vec3 direction = from_eigen(ways.eigenvectors().col(way));
+      if (ways.eigenvalues()[way] > 1e-12 / static_cast<double>(normals.size()) &&
+          std::abs(dot(*normal, direction)) < 0.5) {
+        *normal = normalized(*normal - dot(*normal, direction) * direction);
+      }
+    }
+  }
+}
+
+Seats seats_of(const Model& model, std::span<const int> triangles) {
   const geometry::Mesh& mesh = model.surface.mesh;
-  std::vector<Seat> seats;
+  // What rounded coordinates leave in a plane or a cylinder.
+  Seats found{{}, 1e-4};
   for (const std::vector<int>& face : smooth_faces(model, triangles)) {
-    const NodeNormals normals = normals_of_face(mesh, face);
+    const NodeNormals normals = normals_of_face(mesh, face, found.doubt);
     for (const int t : face) {
-      Seat& seat = seats.emplace_back(Seat{t, {}});
+      Seat& seat = found.seats.emplace_back(Seat{t, {}});
       std::ranges::transform(mesh.nodes_of(t), seat.normals.begin(),
                              [&](int node) { return normals.at(node); });
     }
   }
-  return seats;
+  return found;
 }
 
 }  // namespace betti::engine

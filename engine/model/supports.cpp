@@ -144,11 +144,45 @@ void refuse_bent_face(const Problem& problem, const Model& model, const std::vec
   });
 }
 
+// Each face has found its own axis. Faces that nearly agree, with each other and with the rollers,
+// would hold a motion only by their errors, and far too softly to be meant.
+void free_common_slips(int assembly, const std::vector<double>& doubts, Model& model) {
+  Surface& surface = model.surface;
+  const geometry::Box bounds = surface.mesh.bounds();
+  const auto arm = [&](int node) {
+    return (surface.mesh.nodes[node] - bounds.centre()) / bounds.diagonal();
+  };
+  const auto belongs = [&](int t) { return model.bodies[model.body_of(t)].assembly == assembly; };
+  MotionMatrix held = MotionMatrix::Zero();
+  const auto hold = [&](int t, int axes) {
+    for (const int node : surface.mesh.triangles[t]) {
+      add_gram(held, 1, arm(node), belongs(t) ? axes : 0);
+    }
+  };
+  std::vector<DoubtfulNormal> normals;
+  const auto add = [&](Seat& seat) {
+    for (int place = 0;
+         belongs(seat.triangle) && place < elements::node_count(surface.mesh.order()); ++place) {
+      normals.push_back({arm(surface.mesh.nodes_of(seat.triangle)[place]), &seat.normals[place],
+                         doubts[model.condition_of_triangle[seat.triangle]]});
+    }
+  };
+  for (int t = 0; t < model.given_triangles; ++t) {
+    hold(t, surface.held[t]);
+  }
+  std::ranges::for_each(surface.slides, add);
+  for (Spring& spring : surface.springs) {
+    spring.tangent > 0 ? hold(spring.triangle, 7) : add(spring);
+  }
+  free_slip_motions(unfelt_motions(held), normals);
+}
+
 }  // namespace
 
 void add_supports(const Problem& problem, Model& model) {
   Surface& surface = model.surface;
   const auto kept = triangles_of_conditions(model.condition_of_triangle, problem.conditions.size());
+  std::vector<double> doubts(kept.size());
   for (std::size_t c = 0; c < kept.size(); ++c) {
     const Condition& condition = problem.conditions[c];
     if (condition.rigid && !kept[c].empty()) {
@@ -157,13 +191,21 @@ void add_supports(const Problem& problem, Model& model) {
     if (!condition.sliding && !condition.spring) {
       continue;
     }
-    for (const Seat& seat : seats_of(model, kept[c])) {
+    const Seats found = seats_of(model, kept[c]);
+    doubts[c] = found.doubt;
+    for (const Seat& seat : found.seats) {
       if (condition.sliding) {
         surface.slides.push_back(seat);
       }
       if (condition.spring) {
         surface.springs.push_back({seat, condition.spring->normal, condition.spring->tangent});
       }
+    }
+  }
+  for (int body = 0;
+       body < model.body_count() && !(surface.slides.empty() && surface.springs.empty()); ++body) {
+    if (model.bodies[body].assembly == body && model.is_bounded(body)) {
+      free_common_slips(body, doubts, model);
     }
   }
   if (!surface.rigid_faces.empty()) {

@@ -145,8 +145,9 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   // thickness.
   aspect = std::sqrt(3 * walls.mean);
   const double magnified = 8 * std::max(1.0, aspect * aspect);
-  curved_tolerance =
-      std::clamp(std::max(wanted, largest_error) / (strictness * magnified), 1e-7, 2e-4);
+  curved_tolerance = std::clamp(
+      std::max(options.accuracy > 0 ? wanted : 0, largest_error / 4) / (strictness * magnified),
+      1e-7, 2e-4);
   // The samples alone err by about 0.003 / (1 + radii)^6.
   close_radii = std::pow(3e-3 / curved_tolerance, 1.0 / 6) - 1;
 }

@@ -27,7 +27,7 @@ std::string describe_motion(const Motion& motion, const Vec3& centre, double siz
   const Vec3 turn = from_eigen(motion.tail<3>());
   const auto tidy = [](Vec3 v, double scale) {
     for (int c = 0; c < 3; ++c) {
-      v[c] = std::abs(v[c]) < 1e-6 * scale ? 0 : v[c];
+      v[c] = std::abs(v[c]) < 1e-3 * scale ? 0 : v[c];
     }
     return geometry::describe(v);
   };

@@ -37,7 +37,3 @@ bolts() += Surface In BoundingBox{-1, 14, 7, 15, 28, 99};
 Physical Surface("bolts") = {bolts()};
 Physical Surface("eye") = Surface In BoundingBox{111, -6, 61, 129, 6, 79};
 Physical Volume("steel") = {20};
-
-// Finer elements on the holes and the fillet, where the stress peaks.
-Mesh.MeshSizeFromCurvature = 24;
-Mesh.MeshSizeMin = 1;

@@ -101,8 +101,8 @@ def solve(job: dict[str, Any], geometry: Path, size: float) -> tuple[Field, str,
 def main() -> None:
     here = Path(__file__).resolve().parent
     job = json.loads((here / "job.json").read_text())
-    size = float(sys.argv[1]) if len(sys.argv) > 1 else job["mesh"]["size"]
-    points, frd, _ = solve(job, here / job["mesh"]["file"], size)
+    size = float(sys.argv[1]) if len(sys.argv) > 1 else 3
+    points, frd, _ = solve(job, here / job["mesh"], size)
     displacement, stress = read_field(frd, "DISP"), read_field(frd, "STRESS")
     print(f"{3 * len(points)} unknowns")
     print(f"max displacement {max(np.linalg.norm(u) for u in displacement.values()):.4g}")

@@ -1,6 +1,8 @@
 """The benchmarks' jobs. Each writes its geometry into a folder and returns the job."""
 
 import itertools
+import json
+from pathlib import Path
 
 BRACKET_CORNER = (-0.2040, 0.02348, -0.08694)
 BRACKET = """
@@ -48,6 +50,31 @@ SetFactory("OpenCASCADE");
 Rectangle(1) = {-10, -10, 0, 20, 20};
 Transfinite Curve{:} = 41;
 Transfinite Surface{1};
+"""
+PAD = """
+SetFactory("OpenCASCADE");
+Disk(1) = {0, 0, 0, 1};
+Disk(2) = {0, 0, 0, 4};
+BooleanFragments{Surface{1, 2}; Delete;}{}
+Physical Surface("pad") = {1};
+Field[1] = MathEval;
+Field[1].F = "0.008 + 0.25 * Abs(Sqrt(x * x + y * y) - 1)";
+Background Field = 1;
+Mesh.MeshSizeExtendFromBoundary = 0;
+Mesh.MeshSizeFromPoints = 0;
+"""
+MESHED_CRACK = """
+SetFactory("OpenCASCADE");
+Disk(1) = {0, 0, 0, 20, 10};
+Field[1] = MathEval;
+Field[1].F = "0.15 + 2 * Abs(1 - Sqrt((x / 20)^2 + (y / 10)^2))";
+Background Field = 1;
+Mesh.MeshSizeExtendFromBoundary = 0;
+"""
+HALVES = """
+SetFactory("OpenCASCADE");
+Box(1) = {0, 0, 0, 1, 1, 1};
+Box(2) = {1, 0, 0, 1, 1, 1};
 """
 
 
@@ -112,3 +139,29 @@ def sheet_b(folder, rim):
     boundary = [{"on": {"box": [[-0.5, -0.5, -1], [0.5, 0.5, 1]]}, "pressure": 1}]
     job = job_on(folder, "sheet.geo", SHEET, boundary, refine=1)
     return job | {"domain": "half_space", "half_space": {"rim": rim}}
+
+
+def graded_pad(folder):
+    job = job_on(folder, "pad.geo", PAD, [{"on": "pad", "displacement": [0, 0, -1]}])
+    return job | {"domain": "half_space"}
+
+
+def meshed_crack(folder):
+    """The elliptical crack of examples/crack in linear triangles, fine enough for 0.5%."""
+    job = job_on(folder, "crack.geo", MESHED_CRACK, [{"on": "*", "crack": True}])
+    steel = {"young": 210000, "poisson": 0.3}
+    return job | {"material": steel, "domain": "exterior", "remote_stress": [0, 0, 100, 0, 0, 0]}
+
+
+def halves(folder, young=None):
+    """A bar in tension, with another modulus in its second half if one is given."""
+    boundary = [{"on": plane(0), "displacement": [0, 0, 0]}, {"on": plane(2), "force": [1, 0, 0]}]
+    job = job_on(folder, "halves.geo", HALVES, boundary, size=0.05)
+    second = [{"in": {"point": [1.5, 0.5, 0.5]}, "young": young, "poisson": 0.3}]
+    return job | {"material": {"young": 1, "poisson": 0.3}} | ({"materials": second} if young else {})
+
+
+def example(name):
+    folder = Path(__file__).resolve().parents[2] / "examples" / name
+    job = json.loads((folder / "job.json").read_text())
+    return job | ({"mesh": str(folder / job["mesh"])} if "mesh" in job else {})

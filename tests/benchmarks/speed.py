@@ -3,53 +3,27 @@
 Usage: speed.py BUILD_FOLDER [SECTION...]
 """
 
-import json
 import math
 import os
 import re
 import subprocess
 import sys
-import tempfile
 from functools import cache
 from pathlib import Path
 
+import accuracy
+import features
 import jobs
 import scaling_plot
+from runs import BUILD, FOLDER, best, show, solve
 
 HERE = Path(__file__).resolve().parent
-BUILD = Path(sys.argv[1]).resolve()
-SCRATCH = tempfile.TemporaryDirectory()
-FOLDER = Path(SCRATCH.name)
-
-
-def solve(job, threads=1):
-    """The summary, with the processor time and the bytes of the surface's results added."""
-    (FOLDER / "job.json").write_text(json.dumps(job))
-    command = [BUILD / "bin/betti", "solve", "job.json", "--out", "out", "--quiet"]
-    before = os.times()
-    subprocess.run(
-        [*command, "--threads", str(threads)], cwd=FOLDER, check=True, capture_output=True
-    )
-    summary = json.loads((FOLDER / "out/summary.json").read_text())
-    summary["processor"] = sum(os.times()[2:4]) - sum(before[2:4])
-    summary["surface"] = hash((FOLDER / "out/surface.vtu").read_bytes())
-    return summary | summary["seconds"]
-
-
-def best(job, threads=1, rounds=2):
-    return min((solve(job, threads) for _ in range(rounds)), key=lambda run: run["total"])
 
 
 @cache
 def cuboid(level, operator="fmm", threads=1):
     job = jobs.cuboid(FOLDER, level) | {"solver": {"operator": operator}}
     return best(job, threads, rounds=2 if level < 6 and operator == "fmm" else 1)
-
-
-def show(measure, value, most=None, least=None):
-    met = value <= most if least is None else value >= least
-    target = f"at most {most:.4g}" if least is None else f"at least {least:.4g}"
-    print(f"  {measure}: {value:.4g} ({target}: {'met' if met else 'MISSED'})", flush=True)
 
 
 def fmm3d():
@@ -179,6 +153,7 @@ def phases():
 
 
 SECTIONS = (fmm3d, calculix, phases, threads, memory, variants, results, iterations, scaling)
+SECTIONS += features.SECTIONS + accuracy.SECTIONS
 
 if __name__ == "__main__":
     os.environ["OMP_NUM_THREADS"] = "1"

@@ -7,6 +7,7 @@ TEST_CASE("quadratic elements hold pure bending exactly, dense and by the FMM") 
   for (const auto& [kind, cells] :
        {std::pair(engine::OperatorKind::dense, 1), {engine::OperatorKind::fmm, 3}}) {
     Problem problem = problem_on(quadratic_box({6, 1, 1}, {8 * cells, cells, cells}));
+    CAPTURE(cells);
     problem.solver.operator_kind = kind;
     problem.conditions = {free_on(triangles_in_plane(problem.mesh, 0, 0)),
                           free_on(triangles_in_plane(problem.mesh, 0, 6))};
@@ -55,8 +56,7 @@ TEST_CASE("support forces balance the loads on any mesh, at both orders") {
     problem.gravity = Vec3{0, 5, 0};
     const engine::Results results = solved(problem);
     CHECK(relative_gap(results.conditions[0].force, {0, -2, -1}) < 1e-4);
-    CHECK(relative_gap(results.conditions[0].moment,
-                       -cross({20, 2, 0.25}, {0, 0, 1}) - cross({10, 2, 0.25}, {0, 2, 0})) < 1e-4);
+    CHECK(relative_gap(results.conditions[0].moment, Vec3{-2, 20, 0} - Vec3{-0.5, 0, 20}) < 1e-4);
   }
 }
 

@@ -42,7 +42,9 @@ TEST_CASE("a face that slides leaves its own motions free, and a load that drive
   }
   problem.conditions[0].sliding = true;
   problem.conditions[1].moment = Vec3{0, 0, 5};
-  CHECK(says(refusal_of(problem), {"turn about the axis (0, 0, 1)"}));
+  const std::string message = refusal_of(problem);
+  CAPTURE(message);
+  CHECK(says(message, {"turn about the axis (0, 0, 1)"}));
 }
 
 TEST_CASE("slanted sliding planes act as planes of symmetry, at both orders") {

@@ -32,7 +32,7 @@ TEST_CASE("forces, volume and energy of a hanging bar") {
   CHECK(results.imbalance.value().force + results.imbalance.value().moment < 1e-12);
   CHECK(results.warnings.empty());
 
-  for (Vec3& traction : injected.solution.total.traction) {
+  for (Vec3& traction : injected.solution.applied) {
     traction = 1.5 * traction;
   }
   engine::integrate_loads(injected.solution, results);
