@@ -77,6 +77,9 @@ Evaluation solve_to_accuracy(const Problem& first, const Goal& goal,
 }
 
 void warn_of_poor_estimates(Evaluation& evaluation) {
+  // A probe may have little stress, and has its own error beside it.
+  evaluation.probes_error =
+      evaluation.probes_error > 2 * poor_estimate ? evaluation.probes_error : 0;
   if (const Worst worst = worst_of(evaluation, false); worst.error > poor_estimate) {
     warn(evaluation.results,
          fmt::format(

@@ -145,6 +145,14 @@ double find_hot_spots(const Solution& solution, const Patches& patches, const Si
     }
   }
   results.max_von_mises_regular = regular.peak.value < 0 ? results.max_von_mises : regular.peak;
+  // The true peak may also lie where the stress is lower now, but less certain.
+  for (int node = 0; node < mesh.node_count(); ++node) {
+    if (zones.radii[node] >= 1 && land.height(node) >= 0) {
+      regular.error =
+          std::max(regular.error,
+                   land.height(node) + results.stress_error[land.point(node)] - regular.peak.value);
+    }
+  }
   return regular.error / std::max(regular.peak.value, noise);
 }
 

@@ -117,7 +117,9 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   const double allowed = std::max(wanted, options.tolerance) / strictness;
   // `fmm_lines` is not symmetric, so its forces cannot be corrected to balance.
   const double power = options.operator_kind == OperatorKind::fmm_lines ? 7 : 5;
-  const double sensitivity = options.method == Method::collocation ? 3 : 1;
+  // Quadratic elements do not lock, so they bend more.
+  const double sensitivity =
+      options.method == Method::collocation ? 3 : (linear ? 1 : std::min(std::pow(thin, 5), 4.0));
   const double shortfall = sensitivity * error_at_usual_order * std::pow(thin, power) / allowed;
   // A wider separation nearly triples the near field, so on a large mesh it comes second.
   const double patience =

@@ -75,9 +75,10 @@ inline Mesh curved_disc(const std::vector<Circle>& circles) {
 
 /// Level ground with a pad of radius 1, which is the first condition.
 inline Problem ground_with_pad(double poisson) {
-  Problem problem =
-      problem_on(curved_disc({{0.5, 6}, {0.85, 12}, {1, 16}, {1.2, 16}, {1.7, 14}, {2.6, 14}}),
-                 engine::Domain::half_space, poisson);
+  Problem problem = problem_on(
+      curved_disc(
+          {{0.35, 6}, {0.7, 12}, {0.9, 20}, {1, 20}, {1.12, 20}, {1.4, 16}, {1.9, 16}, {2.6, 16}}),
+      engine::Domain::half_space, poisson);
   problem.conditions = {
       pressure_on(triangles_where(problem.mesh, [](const Vec3& p) { return norm(p) < 1; }), 1)};
   return problem;

@@ -37,7 +37,7 @@ TEST_CASE("forces, volume and energy of a hanging bar") {
   }
   engine::integrate_loads(injected.solution, results);
   CHECK(results.imbalance.value().force == doctest::Approx(1.0 / 5));
-  CHECK(mentions(results.warnings, "too coarse"));
+  CHECK(mentions(results.warnings, "imbalance of forces is 20.0%"));
 }
 
 TEST_CASE("error norms leave out just the rigid motions that a body is free to make") {
