@@ -1,7 +1,8 @@
 # Joins files of page/ into one page, and compiles that into betti_io as NAME_template().
 function(betti_embed_page name)
   set(folder ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/page)
-  set(parts format document model colours raster camera glyphs overlay viewer pointer controls ${ARGN})
+  set(parts format document model colours raster camera glyphs overlay viewer pointer controls
+            ${ARGN})
   list(TRANSFORM parts REPLACE ".+" "${folder}/\\0.js")
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
                ${folder}/frame.html ${folder}/${name}.html ${folder}/view.html ${folder}/style.css

@@ -30,8 +30,8 @@ function addCategories() {
 
 const fieldCache = new Map();
 
-// A field's values at the vertices that are shown. `sorted` holds those that exist, `colours` has one
-// for each triangle of a category, and `legend` lists those by name.
+// A field's values at the vertices that are shown. `sorted` holds those that exist, `colours` has
+// one for each triangle of a category, and `legend` lists those by name.
 function fieldValues(key) {
   if (!fieldCache.has(key)) {
     const field = FIELDS[key];

@@ -1,6 +1,7 @@
 // Ties the form to the viewer. A page has only some of these controls.
 
-const SWITCHES = ["surface", "planes", "section", "triangles", "glyphs", "markers", "fronts", "opened"];
+const SWITCHES =
+  ["surface", "planes", "section", "triangles", "glyphs", "markers", "fronts", "opened"];
 const NUMBERS = ["low", "high", "deformation", "cut"];
 const ENVELOPE = -1;
 
@@ -28,11 +29,14 @@ class Controls {
     const asked = {};
     for (const [key, text] of address) {
       if (SWITCHES.includes(key)) asked[key] = text !== "0";
-      if (typeof state[key] === "number" && Number.isFinite(Number(text))) asked[key] = Number(text);
+      if (typeof state[key] === "number" && Number.isFinite(Number(text))) {
+        asked[key] = Number(text);
+      }
     }
     if (Object.hasOwn(FIELDS, address.get("field"))) asked.field = address.get("field");
     const known = [...element("case").options].some(({ value }) => Number(value) === asked.case);
-    this.change({ ...asked, case: known ? asked.case : 0, opened: model.hasCracks && !!asked.opened });
+    asked.opened = model.hasCracks && Boolean(asked.opened);
+    this.change({ ...asked, case: known ? asked.case : 0 });
     viewer.camera.turnTo(state.azimuth, state.elevation);
     bindPointer(viewer, page.describe, page.click);
     let size = "";
@@ -75,12 +79,16 @@ class Controls {
     const { state } = this;
     for (const key of ["field", "case"]) element(key).value = state[key];
     for (const key of SWITCHES.filter(element)) element(key).checked = state[key];
-    for (const key of NUMBERS.filter(element)) element(key).value = Number(state[key].toPrecision(4));
+    for (const key of NUMBERS.filter(element)) {
+      element(key).value = Number(state[key].toPrecision(4));
+    }
     if (element("factor")) element("factor").value = `× ${number(this.viewer.factor())}`;
   }
 
   addChoices() {
-    for (const [key, { name }] of Object.entries(FIELDS)) element("field").add(new Option(name, key));
+    for (const [key, { name }] of Object.entries(FIELDS)) {
+      element("field").add(new Option(name, key));
+    }
     data.cases.forEach(({ name }, i) => element("case").add(new Option(name, i)));
     if (FIELDS.governing) element("case").add(new Option("Envelope of all", ENVELOPE));
     element("case-choice").hidden = data.cases.length < 2;
@@ -93,8 +101,11 @@ class Controls {
       };
       element("regions").append(make("label", "check", box, ` ${data.regions[region]}`));
     }
-    const needs = { planes: model.section, section: model.section, fronts: model.hasCracks, opened: model.hasCracks };
-    for (const id of Object.keys(needs).filter(element)) element(id).parentElement.hidden = !needs[id];
+    const { section, hasCracks } = model;
+    const needs = { planes: section, section, fronts: hasCracks, opened: hasCracks };
+    for (const id of Object.keys(needs).filter(element)) {
+      element(id).parentElement.hidden = !needs[id];
+    }
   }
 
   bind() {

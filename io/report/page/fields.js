@@ -36,7 +36,9 @@ function addField(key, name, at, rank = Math.abs) {
       const fields = fieldsOf(loadCase);
       for (let i = 0; i < values.length; ++i) {
         const value = at(fields, i);
-        if (index === 0 || rank(value) > rank(values[i])) [values[i], governing[i]] = [value, index];
+        if (index === 0 || rank(value) > rank(values[i])) {
+          [values[i], governing[i]] = [value, index];
+        }
       }
     });
     return { values, governing };
@@ -53,8 +55,10 @@ const MOTION = HAS_STRESS ? "Displacement" : "Displacement jump";
 addField("von_mises", "von Mises stress", ofStress(vonMises));
 addField("error", "Error of von Mises stress", ({ error }, i) =>
   model.vertexKinds[i] === FREE ? error[i] : NaN);
-addField("greatest_principal", "Greatest principal stress", ofStress((s) => principal(s, 0)), (x) => x);
-addField("least_principal", "Least principal stress", ofStress((s) => principal(s, 1)), (x) => -x);
+addField("greatest_principal", "Greatest principal stress",
+  ofStress((s) => principal(s, 0)), (x) => x);
+addField("least_principal", "Least principal stress",
+  ofStress((s) => principal(s, 1)), (x) => -x);
 ["xx", "yy", "zz", "xy", "yz", "xz"].forEach((axes, k) => {
   addField(`s${axes}`, `Stress ${axes}`, ofStress((s) => s[k]));
 });
@@ -66,8 +70,10 @@ addCategories();
 
 // At a triangle's highest corner.
 function governingCase(triangle) {
-  const { values, governing } = fieldValues(model.kinds[triangle] === CRACK ? "displacement" : "von_mises");
-  const index = governing[triple(model.triangles, triangle).reduce((a, b) => (values[b] > values[a] ? b : a))];
+  const { values, governing } =
+    fieldValues(model.kinds[triangle] === CRACK ? "displacement" : "von_mises");
+  const index =
+    governing[triple(model.triangles, triangle).reduce((a, b) => (values[b] > values[a] ? b : a))];
   return { name: data.cases[index].name, colour: paletteColour(index) };
 }
 

@@ -42,7 +42,8 @@ const SUPPORT_SYMBOLS = {
   },
   sliding: (pen, colour) => stroke(pen, colour, 1.8, () => pen.arc(5, 0, 4.5, 0, 2 * Math.PI)),
   spring: (pen, colour) =>
-    stroke(pen, colour, 1.4, () => [0, 0, 4, -4, 4, -4, 0, 0].forEach((y, i) => pen.lineTo(4 * i, y))),
+    stroke(pen, colour, 1.4, () =>
+      [0, 0, 4, -4, 4, -4, 0, 0].forEach((y, i) => pen.lineTo(4 * i, y))),
   rigid: (pen, colour) => pointer(pen, [0, 0], [1, 0], [[0, 5], [6, 5]], colour),
 };
 
@@ -67,7 +68,8 @@ function drawResultant(pen, viewer, { resultant, glyphs }, colour) {
     const second = heads === 2 ? [[22, 6], [22, 1.8]] : [];
     const tip = plus(at, span);
     pointer(pen, tip, at, [[12, 6], [12, 1.8], ...second, [length, 1.8]], colour);
-    label(pen, `${name} ${number(Math.hypot(...resultant[name]))}`, tip[0] + 8, tip[1] - 8, { colour });
+    label(pen, `${name} ${number(Math.hypot(...resultant[name]))}`, tip[0] + 8, tip[1] - 8,
+      { colour });
   }
 }
 

@@ -22,7 +22,8 @@ function drawMarkers(pen, viewer) {
   });
   const { spot } = viewer.state;
   if (spots[spot?.index]) {
-    marker(pen, viewer.locate(spots[spot.index].at, motionAt(spot.vertex)), `H${spot.index}`, false);
+    marker(pen, viewer.locate(spots[spot.index].at, motionAt(spot.vertex)), `H${spot.index}`,
+      false);
   }
   const { values, sorted } = fieldValues(viewer.state.field);
   if (sorted.length === 0) return;

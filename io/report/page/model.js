@@ -110,7 +110,9 @@ function motionOfCrack(point) {
   for (const vertices of shown.motion ? model.mouths : []) {
     const gap = minus(point, triple(model.points, vertices[0]));
     const weight = 1 / (dot(gap, gap) ** 2 + 1e-30);
-    for (const i of vertices) sum = plus(sum, times(weight / vertices.length, triple(shown.motion, i)));
+    for (const i of vertices) {
+      sum = plus(sum, times(weight / vertices.length, triple(shown.motion, i)));
+    }
     total += weight;
   }
   return times(1 / (total || 1), sum);

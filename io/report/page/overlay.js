@@ -17,7 +17,8 @@ function drawLegend(pen, viewer) {
   const [x, top, step] = [18, 64, Math.min(22, (viewer.height - 190) / BANDS.length)];
   const factor = viewer.factor();
   const ofCase = shown.envelope ? "envelope" : shown.loadCase.name;
-  const title = shown.cracksOnly ? name.replace(/^Displacement( jump)?/, "Displacement jump") : name;
+  const title =
+    shown.cracksOnly ? name.replace(/^Displacement( jump)?/, "Displacement jump") : name;
   label(pen, ofCase ? `${title}: ${ofCase}` : title, x, 22, { bold: true });
   const shape = factor > 0 ? `deformed × ${number(factor)}` : "undeformed";
   label(pen, shape, x, 40, { colour: "#5d6b7a" });

@@ -7,16 +7,19 @@ const picked = new Set();
 
 FIELDS.faces = {
   name: "Faces",
-  category: (t) => (model.kinds[t] === CRACK ? ofKind(CRACK) : { colour: paletteColour(model.faces[t]) }),
+  category: (t) =>
+    (model.kinds[t] === CRACK ? ofKind(CRACK) : { colour: paletteColour(model.faces[t]) }),
 };
 addCategories();
 for (const field of Object.values(FIELDS)) {
   const { category } = field;
-  field.category = (t) => (picked.has(model.faces[t]) ? { name: "picked", colour: PICKED_COLOUR } : category(t));
+  field.category = (t) =>
+    (picked.has(model.faces[t]) ? { name: "picked", colour: PICKED_COLOUR } : category(t));
 }
 
 function shapeText({ kind, radius, direction }) {
-  const along = direction ? `, ${kind === "plane" ? "normal" : "axis"} (${numbers(direction, 10).join(", ")})` : "";
+  const name = kind === "plane" ? "normal" : "axis";
+  const along = direction ? `, ${name} (${numbers(direction, 10).join(", ")})` : "";
   return kind + (radius ? `, radius ${number(radius, 0, 3)}` : "") + along;
 }
 
@@ -40,7 +43,8 @@ function offer(lines, key, ids) {
   if (ids.length === 0) return;
   box.focus({ preventScroll: true });
   box.select();
-  const tell = (copied) => (element("copied").value = copied ? "Copied." : "Press Ctrl-C to copy it.");
+  const tell = (copied) =>
+    (element("copied").value = copied ? "Copied." : "Press Ctrl-C to copy it.");
   tell(document.execCommand("copy"));
   navigator.clipboard?.writeText(box.value).then(() => tell(true), () => {});
 }
@@ -74,7 +78,8 @@ function fillFaces() {
   const rows = data.faces.slice(0, MOST_ROWS).map((face) => [`${face.number}`, shapeText(face),
     face.groups.join(", "), place(face.centre), number(face.area), extentText(face)]);
   fill("faces", true,
-    table(["Face", "Kind", "Groups", "Centre", "Area", "Extent"], rows, 4, (i, event) => showFace(data.faces[i], event)),
+    table(["Face", "Kind", "Groups", "Centre", "Area", "Extent"], rows, 4,
+      (i, event) => showFace(data.faces[i], event)),
     note(rows.length < faces.size ? `The picture has ${count(faces.size - rows.length)} more.`
       : "A click on a row turns the view to that face."));
 }

@@ -52,7 +52,9 @@ function bindPointer(viewer, describe, click) {
   };
   canvas.onpointercancel = (event) => pressed.delete(event.pointerId);
   canvas.onpointerup = (event) => {
-    if (pressed.delete(event.pointerId) && travel < 4) click?.(viewer.pick(...position(event)), event);
+    if (pressed.delete(event.pointerId) && travel < 4) {
+      click?.(viewer.pick(...position(event)), event);
+    }
   };
   canvas.onpointerleave = () => (element("readout").hidden = true);
   canvas.oncontextmenu = (event) => event.preventDefault();

@@ -46,7 +46,9 @@ function vertexAt(point) {
   let [best, least] = [0, Infinity];
   model.vertexKinds.forEach((kind, i) => {
     const gap = kind === FREE ? Math.hypot(...minus(triple(model.points, i), target)) : Infinity;
-    if (gap < least || (gap === least && !(values[i] <= values[best]) && values[i] >= 0)) [best, least] = [i, gap];
+    if (gap < least || (gap === least && !(values[i] <= values[best]) && values[i] >= 0)) {
+      [best, least] = [i, gap];
+    }
   });
   return best;
 }
@@ -59,7 +61,9 @@ function showHotSpot(index) {
 }
 
 function showCase() {
-  if (shown.envelope) shown.loadCase = data.cases.reduce((a, b) => (severity(b) > severity(a) ? b : a));
+  if (shown.envelope) {
+    shown.loadCase = data.cases.reduce((a, b) => (severity(b) > severity(a) ? b : a));
+  }
   const { answers, charts: plots } = shown.loadCase;
   summary = { ...data.summary, ...answers, counts: { ...data.summary.counts, ...answers.counts } };
   shown.motion = shown.envelope ? null : fieldsOf(shown.loadCase).displacement;
@@ -93,7 +97,11 @@ function decorate(pen) {
 }
 
 const controls = new Controls({
-  field: HAS_STRESS ? "von_mises" : "displacement", range: colourRange, showCase, describe, decorate,
+  field: HAS_STRESS ? "von_mises" : "displacement",
+  range: colourRange,
+  showCase,
+  describe,
+  decorate,
 });
 const { viewer } = controls;
 element("full-range").onclick = () => controls.change(colourRange(controls.state.field, true));

@@ -38,10 +38,12 @@ function fillCards() {
     `at ${place(max.displacement_at)}`);
   if (cracks.length > 0 && cracks.length === summary.counts.cracks) {
     const worst = cracks.reduce((a, b) => (b.K1.max > a.K1.max ? b : a));
-    card("Largest K1", withError(worst.K1.max, worst.K1.error), `on crack ${cracks.indexOf(worst)}`);
+    card("Largest K1", withError(worst.K1.max, worst.K1.error),
+      `on crack ${cracks.indexOf(worst)}`);
   }
   if (growth) {
-    card("Cycles", number(growth.cycles), growth.stopped_by ? `stopped by ${growth.stopped_by}` : "so far");
+    card("Cycles", number(growth.cycles),
+      growth.stopped_by ? `stopped by ${growth.stopped_by}` : "so far");
   }
   if (error) {
     card("Displacement error", number(error.displacement), `traction ${number(error.traction)}`);
@@ -58,10 +60,12 @@ function fillCases(choose) {
   ]);
   const rest = data.case_count - rows.length;
   fill("cases", data.case_count > 0,
-    table(["Case", "Peak at", "Peak von Mises", "Largest displacement", "Strain energy"], rows, 2, choose),
+    table(["Case", "Peak at", "Peak von Mises", "Largest displacement", "Strain energy"], rows, 2,
+      choose),
     note(shown.envelope ? `The case ${shown.loadCase.name} governs. The tables below are its own.`
       : "A click on a row shows that case."),
-    ...(rest > 0 ? [note(`${count(rest)} more are in summary.json, and not in the envelope.`)] : []));
+    ...(rest > 0 ? [note(`${count(rest)} more are in summary.json, and not in the envelope.`)]
+      : []));
 }
 
 function fillHotSpots(choose) {
@@ -84,7 +88,8 @@ function fillBoundary() {
     const { label: name = `boundary ${i}`, kind = FREE, description = "" } =
       shown.loadCase.conditions[shown.loadCase.boundary[i]] ?? {};
     const { translation, rotation } = boundary[i];
-    const motion = translation ? `; moves by ${vector(translation)}, turns by ${vector(rotation)}` : "";
+    const motion =
+      translation ? `; moves by ${vector(translation)}, turns by ${vector(rotation)}` : "";
     return [withSwatch(KIND_COLOURS[kind], name), description + motion, number(area),
       ...loads(force, moment)];
   });
@@ -111,16 +116,20 @@ function fillJoints() {
 }
 
 function fillProbes() {
-  const heads = "Probe Point ux uy uz σxx σyy σzz σxy σyz σxz".split(" ").concat("von Mises", "Error");
+  const heads =
+    "Probe Point ux uy uz σxx σyy σzz σxy σyz σxz".split(" ").concat("von Mises", "Error");
   const blanks = (length) => Array(length).fill("–");
   const rows = summary.probes.flatMap((probe, i) => {
     const { point, displacement, stress, stress_across: across, K } = probe;
     const where = place(point) + (K ? `, where K is ${vector(K)}` : "");
-    if (!displacement) return [[`P${i}`, K ? where : `${where} is outside the solid`, ...blanks(11)]];
-    const row = [`P${i}`, where, ...numbers(displacement), ...numbers(stress), number(probe.von_mises),
-      errorText(probe.von_mises_error)];
+    if (!displacement) {
+      return [[`P${i}`, K ? where : `${where} is outside the solid`, ...blanks(11)]];
+    }
+    const row = [`P${i}`, where, ...numbers(displacement), ...numbers(stress),
+      number(probe.von_mises), errorText(probe.von_mises_error)];
     if (!across) return [row];
-    return [row, ["", "across the interface", ...blanks(3), ...numbers(across), number(vonMises(across)), "–"]];
+    return [row, ["", "across the interface", ...blanks(3), ...numbers(across),
+      number(vonMises(across)), "–"]];
   });
   fill("probes", rows.length > 0, table(heads, rows, 2), ...leftOut("probes"));
 }
@@ -146,22 +155,27 @@ function fillGrowth() {
     number(step.max_K_range), `${step.kink_degrees.toFixed(1)}°`]);
   fill("growth", rows.length > 0, charts(data.charts.growth),
     table(["Step", "Cycles", "Extension", "Range of K", "Kink angle"], rows, 1),
-    note("The picture and the other tables show the last step. growth-fronts.csv holds every front."));
+    note("The picture and the other tables show the last step. " +
+      "growth-fronts.csv holds every front."));
 }
 
 function fillPasses() {
   const keys = ["von_mises", "displacement", "strain_energy", "probes", "K"];
-  const rows = summary.passes.map((pass, i) => [`${i + 1}`, count(pass.unknowns), number(pass.seconds, 0, 2),
-    number(pass.von_mises_regular), ...keys.map((key) => errorText(pass.estimate[key] || null))]);
+  const rows = summary.passes.map((pass, i) => [
+    `${i + 1}`, count(pass.unknowns), number(pass.seconds, 0, 2), number(pass.von_mises_regular),
+    ...keys.map((key) => errorText(pass.estimate[key] || null)),
+  ]);
   const heads = ["Pass", "Unknowns", "Seconds", "Peak von Mises", "Its error", "Of displacement",
     "Of energy", "Of probes", "Of K"];
   fill("passes", rows.length > 0, charts(data.charts.passes), table(heads, rows, 1),
-    note(`The accuracy asked for is ${errorText(summary.accuracy)}. Errors are the worst of all load cases.`));
+    note(`The accuracy asked for is ${errorText(summary.accuracy)}. ` +
+      "Errors are the worst of all load cases."));
 }
 
 function materialText({ young, poisson, density, expansion }) {
   return `Young's modulus ${number(young)}, Poisson's ratio ${number(poisson)}` +
-    (density ? `, density ${number(density)}` : "") + (expansion ? `, expansion ${number(expansion)}` : "");
+    (density ? `, density ${number(density)}` : "") +
+    (expansion ? `, expansion ${number(expansion)}` : "");
 }
 
 function fillDetails() {
@@ -170,11 +184,13 @@ function fillDetails() {
   const phases = ["mesh", "assembly", "solve", "results"];
   const rows = [
     ["Domain", data.domain.replace("_", "-") + (solver.rim ? `, rim ${solver.rim}` : "")],
-    ...data.materials.map((material, i) => [i > 0 ? data.regions[i] : "Material", materialText(material)]),
+    ...data.materials.map((material, i) =>
+      [i > 0 ? data.regions[i] : "Material", materialText(material)]),
     ...fieldLoadRows(shown.loadCase.loads),
     summary.volume !== null && ["Volume", number(summary.volume)],
     summary.strain_energy !== null && ["Strain energy", number(summary.strain_energy)],
-    ["Mesh", `${count(summary.triangles)} triangles of order ${summary.order}, ${count(summary.nodes)} nodes`],
+    ["Mesh", `${count(summary.triangles)} triangles of order ${summary.order}, ` +
+      `${count(summary.nodes)} nodes`],
     ["Method", `${solver.method}, ${solver.operator}${fmm}`],
     ["Iterations", `${summary.iterations} of ${solver.krylov}, ` +
       `residual ${number(summary.residual, 0, 2)}`],

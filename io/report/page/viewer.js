@@ -53,7 +53,8 @@ class Viewer {
   // opening of cracks that are shown alone as 8% of theirs.
   factor() {
     if (!(this.largestMotion > 0)) return 0;
-    const exact = (0.08 * this.state.deformation * this.reach * data.mesh.radius) / this.largestMotion;
+    const exact =
+      (0.08 * this.state.deformation * this.reach * data.mesh.radius) / this.largestMotion;
     return Number(exact.toPrecision(2));
   }
 
@@ -70,18 +71,20 @@ class Viewer {
   }
 
   fit() {
-    const points = this.deformedPoints(1).filter((_, i) => isShown(model.owners[Math.floor(i / 3)]));
+    const points =
+      this.deformedPoints(1).filter((_, i) => isShown(model.owners[Math.floor(i / 3)]));
     this.camera.fit(points, this.width - LEGEND_WIDTH, this.height);
   }
 
-  // Looks at a vertex from outside, with a part of the model `size` wide in view. If no side is open,
-  // what hides the vertex is cut away.
+  // Looks at a vertex from outside, with a part of the model `size` wide in view. If no side is
+  // open, what hides the vertex is cut away.
   focusOn(vertex, size) {
     const { camera, state } = this;
     const normal = triple(model.normals, vertex);
     const across = unit(cross(normal, Math.abs(normal[0]) < 0.7 ? AXES[0] : AXES[1]));
     const sides = [across, cross(normal, across)].flatMap((v) => [v, times(-1, v)]);
-    const slanted = [0.3, 1.2, 3].flatMap((slant) => sides.map((v) => plus(normal, times(slant, v))));
+    const slanted =
+      [0.3, 1.2, 3].flatMap((slant) => sides.map((v) => plus(normal, times(slant, v))));
     camera.target = triple(this.deformedPoints(1), vertex);
     camera.scale = this.height / size;
     state.cut = 0;
@@ -100,7 +103,8 @@ class Viewer {
 
   depthRange() {
     const { z } = this.screen;
-    return [z.reduce((a, b) => Math.min(a, b), Infinity), z.reduce((a, b) => Math.max(a, b), -Infinity)];
+    return [z.reduce((a, b) => Math.min(a, b), Infinity),
+      z.reduce((a, b) => Math.max(a, b), -Infinity)];
   }
 
   // The side of the section that is cut away, 1 or -1; or 0 for neither.

@@ -1,4 +1,5 @@
-// The sample with two regions, three passes, and the cases "pull" (10 + 20 x + z) and "push" (52 - 20 x).
+// The sample with two regions, three passes, and the cases "pull" and "push".
+// Their von Mises stresses are 10 + 20 x + z and 52 - 20 x.
 
 function checkCases() {
   set("deformation", { value: 0 }, "input");

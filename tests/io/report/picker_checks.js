@@ -9,7 +9,8 @@ function checkPicking() {
   view(2);
   const before = colour(0, 0).join();
   drag(0, 0);
-  expect("a click tells the face", text("picked").includes("face 4: plane, normal (0, 0, 1)\narea 2"));
+  expect("a click tells the face",
+    text("picked").includes("face 4: plane, normal (0, 0, 1)\narea 2"));
   expect("copies its selector", copied.at(-1) === '{"faces": [4]}' && text("copied") === "Copied.");
   expect("and marks it", colour(0, 0).join() !== before);
   view(0);
@@ -39,7 +40,8 @@ function checkConditions() {
   set("glyphs", { checked: true });
   viewer.camera.lookFrom([-1, 1, -1]);
   viewer.fit();
-  expect("each support has its symbol", ["clamp", "sliding", "spring"].every((name) => drawn().has(name)));
+  expect("each support has its symbol",
+    ["clamp", "sliding", "spring"].every((name) => drawn().has(name)));
   const { traction } = shown.loadCase.conditions[3].glyphs[0];
   expect("the pressure pushes", Math.hypot(...minus(traction, [0, 0, -3])) < 1e-9);
   set("case", { value: 1 });

@@ -6,7 +6,8 @@ function checkText() {
   for (const id of ["title", "notices", "boundary", "lines"]) {
     expect(`the name is text in ${id}`, text(id).includes(name));
   }
-  expect("the peak has its card", text("cards").includes("Peak von Mises, surface51 ± 2%at (2, 1, 1)"));
+  expect("the peak has its card",
+    text("cards").includes("Peak von Mises, surface51 ± 2%at (2, 1, 1)"));
   expect("the support has its force", text("boundary").includes("held in x, y, z1−1500"));
   expect("the balance is given", text("boundary").includes("0.10%"));
   expect("probes are listed", /30\.5.*outside/.test(text("probes")));
