@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/model/plane_mesh.hpp"
+#include "io/mesh/limits.hpp"
 
 namespace betti::io {
 namespace {
@@ -22,7 +23,7 @@ class FaceMesher {
  public:
   FaceMesher(const Outline& outline, const std::vector<RimSide>& rim,
              const Remesher::SizeAt& size_at, const geometry::Mesh& mesh)
-      : normal_(outline.normal()), size_at_(size_at), origin_(mesh.nodes[rim[0].from]) {
+      : outline_(outline), normal_(outline.normal()), size_at_(size_at), origin_(mesh.nodes[rim[0].from]) {
     std::map<int, int> index_of;
     Vec3 farthest;
     for (const RimSide& side : rim) {
@@ -60,6 +61,9 @@ class FaceMesher {
   void add_to(geometry::Mesh& mesh) {
     add_first_row();
     while (add_row() || fill_holes()) {
+      if (std::ssize(plane_.triangles()) > max_crack_triangles) {
+        outline_.refuse_too_fine(origin_);
+      }
     }
     for (const geometry::Triangle& triangle : plane_.triangles()) {
       face_.add({triangle, 0, normal_});
@@ -205,6 +209,7 @@ class FaceMesher {
     }
   }
 
+  const Outline& outline_;
   Vec3 normal_;
   const Remesher::SizeAt& size_at_;
   Vec3 origin_;

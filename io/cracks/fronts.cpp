@@ -2,6 +2,7 @@
 #include <map>
 
 #include "io/cracks/crack_face.hpp"
+#include "io/mesh/limits.hpp"
 
 namespace betti::io {
 namespace {
@@ -13,6 +14,9 @@ std::vector<double> places_between(const Outline& outline, double from, double t
   std::vector<double> sides{0};
   while (places.back() < to) {
     const double size = size_at(outline.point(places.back()));
+    if (sides.back() > max_front_sides || size < 1e-7 * (to - from)) {
+      outline.refuse_too_fine(outline.point(places.back()));
+    }
     const double step = std::min(size / 8, to - places.back());
     sides.push_back(sides.back() + step / size);
     places.push_back(step < size / 8 ? to : places.back() + step);

@@ -107,6 +107,11 @@ void Outline::refuse_interface(const Vec3& point) const {
          "A crack on or across an interface is not supported.");
 }
 
+void Outline::refuse_too_fine(const Vec3& point) const {
+  refuse("would get too many or too small triangles", point,
+         "Give larger sizes; they are in the units of the file, before any scale.");
+}
+
 void Outline::refuse_grazing(const Vec3& point) const {
   refuse("grazes the surface", point, "Let it stick out clearly, or keep it clear of the surface.");
 }

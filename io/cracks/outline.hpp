@@ -46,6 +46,7 @@ class Outline {
                            std::string_view advice) const;
   [[noreturn]] void refuse_meeting(const Outline& other, const Vec3& point) const;
   [[noreturn]] void refuse_interface(const Vec3& point) const;
+  [[noreturn]] void refuse_too_fine(const Vec3& point) const;
   [[noreturn]] void refuse_grazing(const Vec3& point) const;
 
  private:

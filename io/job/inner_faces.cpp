@@ -24,6 +24,8 @@ TaggedMesh with_inner_faces(const Entry& root, TaggedMesh mesh,
   for (const LocalSize& local : read_local_sizes(root)) {
     if (const double size = settings.scale * local.size.number(); !local.on) {
       grading.samples.push_back({local.near, size, size});
+    } else if (mesh.mesh.triangles.empty()) {
+      local.size.fail(R"(there is no surface for "on" to select. Give a point "near" the crack.)");
     }
   }
   const CrackOptions options{read_surroundings(root), meshed_cracks(root, mesh), std::move(grading),

@@ -16,5 +16,8 @@ inline constexpr int max_polygon_corners = 2000;
 inline constexpr std::size_t max_label_values = 10'000;
 inline constexpr int max_includes = 1000;
 inline constexpr int max_include_depth = 16;
+/// Of a crack that Betti meshes.
+inline constexpr int max_front_sides = 5000;
+inline constexpr int max_crack_triangles = 200'000;
 
 }  // namespace betti::io

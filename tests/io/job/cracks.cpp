@@ -89,6 +89,8 @@ TEST_CASE("a circle in an infinite solid needs no mesh, and gets a regular front
   for (const Vec3& node : crack.front) {
     CHECK(norm(node - Vec3{1, 2, 3}) == near(2, 1e-6));
   }
+  job.set("/mesh/size", "1e-5");
+  check_refusal([&] { job.problem(); }, {"cracks[0]", "too many"});
 }
 
 TEST_CASE("what sticks out of the solid is cut off") {
