@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "engine/solver.hpp"
 #include "io/job/mesh_tables.hpp"
 #include "io/mesh/files.hpp"
@@ -30,8 +32,30 @@ std::string defect_text(const std::optional<geometry::InputError>& defect) {
   return defect ? sentences("Defects", {defect->what()}) : "\nDefects: none\n";
 }
 
+/// Interfaces and inserted cracks belong to no shell, and keep their orientation.
+MeshSurvey survey_of_outside(const TaggedMesh& tagged) {
+  std::vector<int> outer;
+  for (int t = 0; t < tagged.mesh.triangle_count(); ++t) {
+    if (!tagged.role(t).is_inner()) {
+      outer.push_back(t);
+    }
+  }
+  if (outer.empty()) {
+    return {tagged.mesh, {}, {}, {}};
+  }
+  MeshSurvey found = survey(part_of(tagged.mesh, outer));
+  const geometry::Mesh oriented = std::exchange(found.mesh, tagged.mesh);
+  for (std::size_t i = 0; i < outer.size(); ++i) {
+    found.mesh.triangles[outer[i]] = oriented.triangles[i];
+    if (oriented.order() == 2) {
+      found.mesh.middles[outer[i]] = oriented.middles[i];
+    }
+  }
+  return found;
+}
+
 Inspection inspect_mesh(const TaggedMesh& tagged, const std::vector<std::string>& warnings) {
-  const MeshSurvey found = survey(tagged.mesh);
+  const MeshSurvey found = survey_of_outside(tagged);
   return {
       mesh_text(tagged, found, warnings) + defect_text(found.defect ? found.defect : found.opening),
       found.defect, tagged, found.mesh};
@@ -89,7 +113,7 @@ Inspection inspect(Job& job, const engine::Control& control) {
   if (!job.has("material")) {
     return inspect_mesh(tagged, job.warnings());
   }
-  MeshSurvey found = survey(tagged.mesh);
+  MeshSurvey found = survey_of_outside(tagged);
   Inspection result{mesh_text(tagged, found, job.warnings()), {}, tagged, found.mesh};
   // The tables help most when the job is wrong, so its refusal is listed and not thrown.
   try {

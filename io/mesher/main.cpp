@@ -6,7 +6,7 @@
 // of its points. Both streams must be files, and only the library is meant to call this.
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <unistd.h>
