@@ -23,7 +23,10 @@ class FaceMesher {
  public:
   FaceMesher(const Outline& outline, const std::vector<RimSide>& rim,
              const Remesher::SizeAt& size_at, const geometry::Mesh& mesh)
-      : outline_(outline), normal_(outline.normal()), size_at_(size_at), origin_(mesh.nodes[rim[0].from]) {
+      : outline_(outline),
+        normal_(outline.normal()),
+        size_at_(size_at),
+        origin_(mesh.nodes[rim[0].from]) {
     std::map<int, int> index_of;
     Vec3 farthest;
     for (const RimSide& side : rim) {
