@@ -7,6 +7,7 @@
 
 #include "engine/analysis/growth.hpp"
 #include "engine/analysis/passes.hpp"
+#include "engine/model/given_values.hpp"
 #include "engine/model/validation.hpp"
 #include "engine/system/point_memory.hpp"
 #include "geometry/input_error.hpp"

@@ -2,6 +2,8 @@
 
 #include <tbb/parallel_for.h>
 
+#include <algorithm>
+
 #include "engine/fields/stress_measures.hpp"
 #include "quadrature/gauss.hpp"
 
@@ -42,12 +44,20 @@ Indicators::Indicators(const Solution& solution, const MeshFacts& facts,
       return;
     }
     const kernels::Material& material = surface.material_of(t);
+    // In a patch of one or two elements the fit only repeats them. A share of what varies over
+    // the element then stands for its error.
+    const bool alone = std::ranges::all_of(facts.patches.points_of_triangle[t], [&](int point) {
+      return facts.patches.triangles_of(point).size() <= 2;
+    });
+    const kernels::Gradient at_centre =
+        alone ? element_gradient(solution, t, geometry::centre_place) : kernels::Gradient();
     double squares = 0;
     double stress_squares = 0;
     for (const auto& [s, r, weight] : quadrature::triangle_rule(2 * order)) {
       kernels::Gradient miss = element_gradient(solution, t, {s, r});
       const elements::NodeValues shapes = elements::node_shapes(order, {s, r});
       for (int i = 0; i < 3; ++i) {
+        miss[i] += alone ? 0.25 * (miss[i] - at_centre[i]) : Vec3{};
         for (int place = 0; const int point : facts.patches.points_of_triangle[t]) {
           miss[i] -= shapes[place++] * recovered.gradient[point][i];
         }

@@ -26,21 +26,21 @@ Peak displacement_peak(const Solution& solution) {
   return peak;
 }
 
-// What the place is, and what to model instead.
+// What the place is, and what to do about it.
 std::array<const char*, 2> words_for(Singularity kind, int order) {
   switch (kind) {
     case Singularity::corner:
-      return {"a re-entrant corner", order == 1
-                                         ? "the fillet, in facets that turn by less than 40 degrees"
-                                         : "the fillet"};
+      return {"a re-entrant corner",
+              order == 1 ? "model the fillet, in facets that turn by less than 40 degrees"
+                         : "model the fillet"};
     case Singularity::interface:
-      return {"the edge of an interface", "the joint in more detail"};
+      return {"the edge of an interface", "model the joint in more detail"};
     case Singularity::crack:
-      return {"the front of a crack", "nothing more: the crack's K describes it"};
+      return {"the front of a crack", "go by the crack's K"};
     case Singularity::load:
-      return {"the edge of a shearing load", "the load in more detail"};
+      return {"the edge of a shearing load", "model the load in more detail"};
     default:
-      return {"the edge of a clamp or other support", "the support in more detail"};
+      return {"the edge of a clamp or other support", "model the support in more detail"};
   }
 }
 
@@ -86,7 +86,7 @@ void find_peaks(const Solution& solution, const Patches& patches, Results& resul
     results.warnings.push_back(
         fmt::format("The peak von Mises stress, {:.4g} at {}, lies on {}, where stress is "
                     "singular: it grows as "
-                    "the mesh is refined. Read the stress a few triangles away, or model {}.",
+                    "the mesh is refined. Read the stress a few triangles away, or {}.",
                     greatest, geometry::describe(results.max_von_mises.point), place, remedy));
   }
 }
