@@ -146,6 +146,30 @@ std::string growth_row(const engine::GrowthResult& growth) {
                   growth.stopped_by.empty() ? "unfinished" : "stopped by " + growth.stopped_by));
 }
 
+/// Forces are rounded beside the largest load, so that a pure torque shows none. Moments are shown
+/// if the job gives one.
+std::string boundary_rows(const Run& run) {
+  const std::vector<std::size_t> boundary = run.boundary();
+  const geometry::Box box = run.results.mesh.bounds();
+  const double reach = norm(box.centre()) + box.diagonal() / 2;
+  double largest = 0;
+  bool has_moment = false;
+  for (const std::size_t index : boundary) {
+    const engine::ConditionResult& result = run.results.conditions[index];
+    largest = std::max({largest, norm(result.force), norm(result.moment) / reach});
+    has_moment = has_moment || run.condition(index).moment;
+  }
+  return rows(boundary.size(), [&](std::size_t i) {
+    const engine::ConditionResult& result = run.results.conditions[boundary[i]];
+    const std::string moment =
+        has_moment ? ", moment " + short_vector(rounded_beside(result.moment, largest * reach))
+                   : "";
+    return row(fmt::format("boundary {}", i),
+               fmt::format("{}: {}{}", condition_words(run.condition(boundary[i])),
+                           short_vector(rounded_beside(result.force, largest)), moment));
+  });
+}
+
 std::string answer_rows(const Run& run) {
   const engine::Results& results = run.results;
   std::string text =
@@ -154,12 +178,7 @@ std::string answer_rows(const Run& run) {
     text += "In the case " + plain_text(results.name) + ":\n";
   }
   text += peak_rows(results);
-  const std::vector<std::size_t> boundary = run.boundary();
-  text += rows(boundary.size(), [&](std::size_t i) {
-    return row(fmt::format("boundary {}", i),
-               fmt::format("{}: {}", condition_words(run.condition(boundary[i])),
-                           short_vector(results.conditions[boundary[i]].force)));
-  });
+  text += boundary_rows(run);
   if (results.imbalance) {
     text += row("imbalance",
                 fmt::format("force {:.2f}%, moment {:.2f}%", 100 * results.imbalance->force,

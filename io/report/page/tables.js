@@ -81,7 +81,8 @@ function fillHotSpots(choose) {
 function fillBoundary() {
   const { boundary, imbalance } = summary;
   const largest = (key) => Math.max(...boundary.map((entry) => Math.hypot(...entry[key])));
-  const forceScale = largest("force");
+  const reach = Math.hypot(...data.mesh.centre) + data.mesh.radius;
+  const forceScale = Math.max(largest("force"), largest("moment") / reach);
   const momentScale = Math.max(largest("moment"), forceScale * data.mesh.radius);
   const loads = (force, moment) => [...numbers(force, forceScale), ...numbers(moment, momentScale)];
   const rows = boundary.map(({ area, force, moment }, i) => {

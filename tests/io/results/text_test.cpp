@@ -105,6 +105,10 @@ TEST_CASE("the text summary gives answers only for a solve that converged") {
   CHECK(has(text, "max von Mises     51 +- 2% at (2, 1, 1) on the surface\n"));
   CHECK(has(text, "held in x, y, z: (-1500, 0, 0)\n"));
   CHECK(has(text, "outside the solid"));
+  sample.problem.conditions[1].moment = Vec3{900, 0, 0};
+  sample.results.conditions[0] = {1, {1e-5, 0, 0}, {-900, 1e-5, 0}, {}, {}};
+  sample.results.conditions[1] = {1, {}, {900, 0, 0}, {}, {}};
+  CHECK(has(summary_text(sample.run()), "held in x, y, z: (0, 0, 0), moment (-900, 0, 0)\n"));
   sample.results.probes.resize(1000);
   CHECK(has(summary_text(sample.run()), "and 992 more"));
   sample.results.solve.converged = false;
