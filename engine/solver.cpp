@@ -132,7 +132,14 @@ Results Solver::solve(const Problem& problem, const Control& control) {
 
 SystemPlan Solver::plan(const Problem& problem) {
   return parts_->in_arena([&] {
-    return with_points(plan_system(build_model(problem).surface, problem.solver), problem);
+    Model model = build_model(problem);
+    // Only for their refusals.
+    for (const Loading& loading : loadings_of(problem, model, model.warnings)) {
+      given_values(problem, model, loading, model.warnings);
+    }
+    SolverOptions options = problem.solver;
+    options.accuracy = problem.accuracy.value_or(0);
+    return plan_system(model.surface, options);
   });
 }
 

@@ -7,7 +7,9 @@ namespace betti::engine {
 namespace {
 
 // About the diagonal entry of D or V over the function's area, for mu = 1.
-double diagonal_per_area(bool is_node, double side) { return is_node ? 1 / side : side / (2.4 * 2.4); }
+double diagonal_per_area(bool is_node, double side) {
+  return is_node ? 1 / side : side / (2.4 * 2.4);
+}
 
 double typical_side(const Discretisation& grid) {
   double sum = 0;
@@ -22,7 +24,8 @@ double typical_side(const Discretisation& grid) {
 Unknowns::Unknowns(const Layout& layout, const UnknownMap& map)
     : layout_(layout),
       map_(map),
-      numbers_(map.size()), balance_(map.size()),
+      numbers_(map.size()),
+      balance_(map.size()),
       matrix_(Eigen::Index{3} * layout.size(), map.size()),
       cell_of_cluster_(layout.groups.size(), -1) {
   sort_into_cells();
@@ -33,7 +36,8 @@ Unknowns::Unknowns(const Layout& layout, const UnknownMap& map)
     double square = 0;
     for (const auto& [function, weight] : map.entries_of(number)) {
       const double area = layout.grid.patch_of(function);
-      diagonal += dot(weight, weight) * area * diagonal_per_area(layout.grid.is_node(function), std::sqrt(area));
+      diagonal += dot(weight, weight) * area *
+                  diagonal_per_area(layout.grid.is_node(function), std::sqrt(area));
       square += dot(weight, weight) * area * diagonal_per_area(layout.grid.is_node(function), side);
     }
     // A patch of n nodes that move as one is only about sqrt(n) times as stiff as each.

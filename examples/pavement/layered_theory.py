@@ -34,14 +34,17 @@ def compliance(k: float, layers: list[dict[str, float]], base: dict[str, float])
     """k times the settlement under a unit wave of pressure."""
     decaying = np.linalg.svd(np.linalg.matrix_power(slopes(base) - np.eye(4), 2))[0][:, :2]
     for layer in reversed(layers):
-        decaying = np.linalg.qr(expm(-min(k * layer["thickness"], 30) * slopes(layer)) @ decaying)[0]
+        upward = expm(-min(k * layer["thickness"], 30) * slopes(layer))
+        decaying = np.linalg.qr(upward @ decaying)[0]
     return float(decaying[1] @ np.linalg.solve(decaying[2:], [0, -1]))
 
 
 def main() -> None:
     job = json.loads(Path(__file__).with_name("job.json").read_text())
     waves = np.concatenate([np.linspace(1e-6, 1, 1000), np.linspace(1.02, 200, 6000)]) / RADIUS
-    response = np.array([compliance(k, job["half_space"]["layers"], job["material"]) for k in waves])
+    response = np.array(
+        [compliance(k, job["half_space"]["layers"], job["material"]) for k in waves]
+    )
     for distance, _, _ in job["probes"]:
         terms = response * j1(waves * RADIUS) * j0(waves * distance) / waves
         integral = np.sum(0.5 * (terms[1:] + terms[:-1]) * np.diff(waves))

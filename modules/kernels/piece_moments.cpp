@@ -62,14 +62,13 @@ struct alignas(64) PiecePoints {
     constexpr ptrdiff_t stride = most_points + max_lanes;
     for (int i = 0; i < count; i += float_lanes) {
       const auto [s, t, w] = lanes3(normal, i);
-      const Floats3 by_s = times_plus(s, splat3(map.ss),
-                                      times_plus(t, splat3(map.st), splat3(map.along_s)));
+      const Floats3 by_s =
+          times_plus(s, splat3(map.ss), times_plus(t, splat3(map.st), splat3(map.along_s)));
       const Floats3 by_t = times_plus(t, splat3(map.tt), splat3(map.along_t));
       store3(times_plus(s, by_s, times_plus(t, by_t, splat3(map.origin))), &position[0][i], stride);
-      const Floats3 area =
-          cross_plus(times_plus(s, splat3(map.ss), by_s),
-                     times_plus(s, splat3(map.st), times_plus(t, splat3(map.tt), by_t)),
-                     splat3({0, 0, 0}));
+      const Floats3 area = cross_plus(
+          times_plus(s, splat3(map.ss), by_s),
+          times_plus(s, splat3(map.st), times_plus(t, splat3(map.tt), by_t)), splat3({0, 0, 0}));
       store3(times(splat(map.normal_factor), area), &normal[0][i], stride);
       const Floats one = splat(1);
       const Floats r = one - s - t;

@@ -60,7 +60,13 @@ void absorb_defect(const CoarseLevel& space, int first, int last, bool symmetric
 Vector balance_of(const Blocks& blocks, const Partition& units) {
   Vector balance(units.total());
   for (int unit = 0; unit < units.count(); ++unit) {
-    units.of(balance, unit) = blocks[unit].at(unit).diagonal().cwiseAbs().cwiseMax(std::numeric_limits<float>::min()).cwiseSqrt().cwiseInverse();
+    units.of(balance, unit) = blocks[unit]
+                                  .at(unit)
+                                  .diagonal()
+                                  .cwiseAbs()
+                                  .cwiseMax(std::numeric_limits<float>::min())
+                                  .cwiseSqrt()
+                                  .cwiseInverse();
   }
   return balance;
 }
@@ -217,10 +223,12 @@ Vector Multilevel::solve(std::size_t level, const Vector& residual) const {
   };
   const Vector& balance = levels_[level].balance;
   const Vector load = balance.cwiseProduct(residual);
-  const LinearSystem system{as_operator([&](const Vector& x) -> Vector {
-                              return balance.cwiseProduct(product(levels_[level].near, spaces_[level].units, x) + beyond(level, x));
-                            }),
-                            as_operator([&](const Vector& x) { return cycle(level, x.cwiseQuotient(balance)); })};
+  const LinearSystem system{
+      as_operator([&](const Vector& x) -> Vector {
+        return balance.cwiseProduct(product(levels_[level].near, spaces_[level].units, x) +
+                                    beyond(level, x));
+      }),
+      as_operator([&](const Vector& x) { return cycle(level, x.cwiseQuotient(balance)); })};
   Vector result(residual.size());
   const auto size = static_cast<std::size_t>(residual.size());
   gmres(system, {load.data(), size}, {result.data(), size},

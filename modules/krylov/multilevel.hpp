@@ -36,7 +36,7 @@ class Multilevel {
     std::vector<Panel<double>> fresh;  ///< Those that no finer level has.
     std::vector<Eigen::PartialPivLU<Matrix>> cell_solvers;
     Vector balance;  ///< The weights of the residual that GMRES minimises.
-    int steps = 0;  ///< Of GMRES; none means one cycle.
+    int steps = 0;   ///< Of GMRES; none means one cycle.
   };
 
   Matrix finish_finest_level(MultilevelInput& input);

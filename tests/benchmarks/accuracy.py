@@ -58,7 +58,11 @@ def closed_forms():
     hoop = -15 - 15 * (15 * 0.25 - 3) / 11.5
     vertical = -15 - 15 * (27 - 15 * 0.25) / 11.5
     plain = {"lines": [], "planes": []}
-    yield "cavern", jobs.example("cavern") | plain, math.sqrt(hoop**2 + vertical**2 - hoop * vertical)
+    yield (
+        "cavern",
+        jobs.example("cavern") | plain,
+        math.sqrt(hoop**2 + vertical**2 - hoop * vertical),
+    )
     slant = math.sqrt(0.5)
     under = 200 * abs(slant**3 - 1 + (1.6 - 2.6 * slant + slant**3) / 2)
     yield "footing", jobs.example("footing") | plain | {"probes": [[0, 0, -1.5]]}, under
@@ -82,8 +86,14 @@ def accuracy():
 def peer_run(name, order, size):
     part_job(name)
     subprocess.run(
-        ["/usr/bin/python3", "-c", "import gmsh; gmsh.initialize(); gmsh.open('part.geo'); gmsh.write('part.step')"],
-        cwd=FOLDER, check=True, capture_output=True,
+        [
+            "/usr/bin/python3",
+            "-c",
+            "import gmsh; gmsh.initialize(); gmsh.open('part.geo'); gmsh.write('part.step')",
+        ],
+        cwd=FOLDER,
+        check=True,
+        capture_output=True,
     )
     arguments = [FOLDER / "part.step", json.dumps(PARTS[name][1:]), str(order), str(size)]
     return json.loads(subprocess.check_output([*PEER, *arguments], text=True).splitlines()[-1])

@@ -24,7 +24,10 @@ def orders():
 def baseline():
     """Linear jobs beside another build of the command, which BETTI_BASELINE names."""
     if other := os.environ.get("BETTI_BASELINE"):
-        for name, job in (("level 5", jobs.cuboid(FOLDER, 5)), ("Fichera", jobs.fichera(FOLDER, 3))):
+        for name, job in (
+            ("level 5", jobs.cuboid(FOLDER, 5)),
+            ("Fichera", jobs.fichera(FOLDER, 3)),
+        ):
             ratio = best(job)["processor"] / best(job, program=other)["processor"]
             show(f"{name}, processor time over the baseline's", ratio, 1)
 
@@ -40,11 +43,16 @@ def supports():
     eight = best(job | {"boundary": [hold], "cases": cases})
     show("eight load cases over one", eight["total"] / one["total"], 2.5)
     # The faces of the bolts take each kind. The pin is clamped, so that every kind holds the part.
-    others = [{"on": "pin", "displacement": [0, 0, 0]}, {"on": jobs.plane(80), "force": [0, 50, 100]}]
+    others = [
+        {"on": "pin", "displacement": [0, 0, 0]},
+        {"on": jobs.plane(80), "force": [0, 50, 100]},
+    ]
     clamp = solve(job | {"boundary": [hold, *others]}, 2)["iterations"]
     for kind in ({"sliding": True}, {"spring": {"normal": 1e4, "tangent": 1e4}}, {"rigid": True}):
         run = solve(job | {"boundary": [{"on": "bolts"} | kind, *others]}, 2)
-        show(f"iterations, {next(iter(kind))} over a clamp's {clamp}", run["iterations"] / clamp, 1.5)
+        show(
+            f"iterations, {next(iter(kind))} over a clamp's {clamp}", run["iterations"] / clamp, 1.5
+        )
 
 
 def materials():
@@ -53,13 +61,21 @@ def materials():
         ratio = two[key] / two["unknowns"] / (plain[key] / plain["unknowns"])
         show(f"{name} per unknown, two halves over one material", ratio, 1.5)
     for young in (1e-4, 1e4):
-        show(f"iterations at the ratio {young:g}", solve(jobs.halves(FOLDER, young), 2)["iterations"], 60)
+        show(
+            f"iterations at the ratio {young:g}",
+            solve(jobs.halves(FOLDER, young), 2)["iterations"],
+            60,
+        )
 
 
 def cracks():
     meshed, inserted = best(jobs.meshed_crack(FOLDER)), best(jobs.example("crack"))
     intensity = inserted["cracks"][0]["K1"]
-    show("error of K1", max(abs(intensity["max"] / 462.8 - 1), abs(intensity["min"] / 327.3 - 1)), 0.005)
+    show(
+        "error of K1",
+        max(abs(intensity["max"] / 462.8 - 1), abs(intensity["min"] / 327.3 - 1)),
+        0.005,
+    )
     show("linear triangles over the inserted crack", meshed["total"] / inserted["total"], least=5)
     job = jobs.example("shaft")
     grown = solve(job)

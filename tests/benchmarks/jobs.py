@@ -158,7 +158,9 @@ def halves(folder, young=None):
     boundary = [{"on": plane(0), "displacement": [0, 0, 0]}, {"on": plane(2), "force": [1, 0, 0]}]
     job = job_on(folder, "halves.geo", HALVES, boundary, size=0.05)
     second = [{"in": {"point": [1.5, 0.5, 0.5]}, "young": young, "poisson": 0.3}]
-    return job | {"material": {"young": 1, "poisson": 0.3}} | ({"materials": second} if young else {})
+    return (
+        job | {"material": {"young": 1, "poisson": 0.3}} | ({"materials": second} if young else {})
+    )
 
 
 def example(name):
