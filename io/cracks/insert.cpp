@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
 #include <set>
 
 #include "geometry/contact.hpp"
@@ -10,6 +11,7 @@
 #include "geometry/refine.hpp"
 #include "io/cracks/cracked_surface.hpp"
 #include "io/mesh/repair/folds.hpp"
+#include "io/mesh/repair/weld.hpp"
 
 namespace betti::io {
 namespace {
@@ -31,6 +33,34 @@ namespace {
   outline.refuse("lies outside the solid,", outline.point(0),
                  fmt::format("The mesh reaches from {} to {}; cracks are given after its scale.",
                              describe(box.low), describe(box.high)));
+}
+
+/// Of the triangles from `first` on, drops the sheets that hold no point of `origin`, unless all
+/// are such.
+void drop_strays(const Outline& outline, const engine::CrackOutline& origin, int first,
+                 geometry::Mesh& mesh) {
+  std::vector<int> triangles(mesh.triangle_count() - first);
+  std::iota(triangles.begin(), triangles.end(), first);
+  const geometry::Mesh crack = part_of(mesh, triangles);
+  const std::vector<int> sheet_of = topology_of(crack).component_of_triangle;
+  const geometry::Locator locator(crack);
+  const Outline seed(origin, outline.index());
+  constexpr int trials = 256;
+  std::set<int> reached;
+  for (int i = 0; i < trials && std::ranges::max(sheet_of) > 0; ++i) {
+    const Vec3 point = seed.point(seed.length() * i / trials);
+    if (const int t = locator.closest(point, 1e-3 * seed.length()).triangle; t >= 0) {
+      reached.insert(sheet_of[t]);
+    }
+  }
+  mesh.triangles.resize(first);
+  mesh.middles.resize(first);
+  for (int t = 0; t < crack.triangle_count(); ++t) {
+    if (reached.empty() || reached.contains(sheet_of[t])) {
+      mesh.triangles.push_back(crack.triangles[t]);
+      mesh.middles.push_back(crack.middles[t]);
+    }
+  }
 }
 
 /// Of the cracks with each other, and with the rest.
@@ -99,9 +129,16 @@ TaggedMesh with_cracks(TaggedMesh surface, std::span<const engine::CrackOutline>
   for (Insertion& crack : insertions) {
     control.check();
     add_fronts(*crack.outline, size_at, mesh, crack.rim);
+    const int first = mesh.triangle_count();
     add_crack_face(*crack.outline, crack.rim, size_at, mesh);
+    if (!options.origins.empty()) {
+      drop_strays(*crack.outline, options.origins.at(crack.outline->index()), first, mesh);
+    }
     surface.roles.resize(mesh.triangles.size(), {.crack = crack.outline->index()});
     surface.face_of_triangle.resize(mesh.triangles.size(), ++last_face);
+  }
+  if (!options.origins.empty()) {
+    drop_unused_nodes(mesh);
   }
   mend_folds(surface);
   refuse_contacts(surface, outlines, meshed_cracks);

@@ -13,6 +13,9 @@ struct CrackOptions {
   std::vector<int> meshed_cracks;  ///< The triangles that are cracks already, ascending.
   Grading grading;                 ///< Sizes that the cracks must meet, beside their own.
   double largest = HUGE_VAL;
+  /// If not empty, what the cracks have grown from. Where an outline has since crossed a hole and
+  /// entered the solid again, it makes no crack.
+  std::vector<engine::CrackOutline> origins{};
 };
 
 /// Puts plane cracks into a quadratic surface, which may be empty. What sticks out of the solid is

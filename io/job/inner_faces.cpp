@@ -28,10 +28,13 @@ TaggedMesh with_inner_faces(const Entry& root, TaggedMesh mesh,
       local.size.fail(R"(there is no surface for "on" to select. Give a point "near" the crack.)");
     }
   }
-  const CrackOptions options{read_surroundings(root), meshed_cracks(root, mesh), std::move(grading),
-                             settings.scale * settings.size.value_or(HUGE_VAL)};
-  return with_cracks(std::move(mesh), outlines.empty() ? read_crack_outlines(root) : outlines,
-                     options, control);
+  CrackOptions options{read_surroundings(root), meshed_cracks(root, mesh), std::move(grading),
+                       settings.scale * settings.size.value_or(HUGE_VAL)};
+  if (outlines.empty()) {
+    return with_cracks(std::move(mesh), read_crack_outlines(root), options, control);
+  }
+  options.origins = read_crack_outlines(root);
+  return with_cracks(std::move(mesh), outlines, options, control);
 }
 
 }  // namespace betti::io

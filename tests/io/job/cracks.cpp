@@ -171,6 +171,20 @@ TEST_CASE("a new outline replaces the job's, and the mesh far from it stays") {
   CHECK(measure(finer).front.size() > measure(first).front.size() + 5);
 }
 
+TEST_CASE("a growing crack does not jump across a hole") {
+  const Folder folder;
+  const engine::Problem first =
+      job_on_script(folder, R"(Box(1) = {-2, -3, 0, 4, 6, 2}; Box(2) = {-1, -0.3, -1, 2, 0.3, 4};
+                       BooleanDifference{Volume{1}; Delete;}{Volume{2}; Delete;})",
+                    cracks_key(circle_at({0, 0, 0}, 0.2)))
+          .problem();
+  engine::MeshRequest request{{}, first.cracks};
+  for (Vec3& point : request.cracks[0].points) {
+    point = 5 * point;
+  }
+  CHECK(measure(first.remesh(request, {})).area == near(pi / 4));
+}
+
 TEST_CASE("a script's own crack at the surface is meshed again with its mouth") {
   const Folder folder;
   io::Job job =
