@@ -19,12 +19,10 @@ struct Worst {
 Worst worst_of(const Evaluation& evaluation, bool only_cracks) {
   const Estimate estimate = worst_estimate(evaluation.results);
   const Worst of_cracks{estimate.intensity.value_or(0), "K"};
-  return only_cracks ? of_cracks
-                     : std::ranges::max({Worst{estimate.von_mises, "the peak stress"},
-                                         {estimate.displacement, "the displacement"},
-                                         {evaluation.probes_error, "the stress at a probe"},
-                                         of_cracks},
-                                        {}, &Worst::error);
+  const std::array all{Worst{estimate.von_mises, "the peak stress"},
+                       Worst{estimate.displacement, "the displacement"},
+                       Worst{evaluation.probes_error, "the stress at a probe"}, of_cracks};
+  return only_cracks ? of_cracks : *std::ranges::max_element(all, {}, &Worst::error);
 }
 
 }  // namespace

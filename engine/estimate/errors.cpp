@@ -113,18 +113,20 @@ void Errors::estimate_probes(Results& results) {
 void Errors::estimate_cracks(Results& results) {
   const geometry::Mesh& mesh = model_.surface.mesh;
   crack_shares_.resize(results.cracks.empty() ? 0 : mesh.triangles.size());
-  const double strongest = std::transform_reduce(
-      results.cracks.begin(), results.cracks.end(), std::numeric_limits<double>::min(),
-      std::ranges::max, [](const CrackResult& crack) {
-        return std::ranges::max(crack.front, {}, &FrontPoint::release_rate).release_rate;
-      });
+  const auto greatest_rate = [](const CrackResult& crack) {
+    return std::ranges::max(crack.front, {}, &FrontPoint::release_rate).release_rate;
+  };
+  double strongest = std::numeric_limits<double>::min();
+  for (const CrackResult& crack : results.cracks) {
+    strongest = std::max(strongest, greatest_rate(crack));
+  }
   for (CrackResult& crack : results.cracks) {
     geometry::Box box;
     for (const FrontPoint& point : crack.front) {
       box.include(point.point);
     }
     const double radius = 0.4 * box.diagonal();
-    const double own = std::ranges::max(crack.front, {}, &FrontPoint::release_rate).release_rate;
+    const double own = greatest_rate(crack);
     // A crack that is hardly loaded counts against a share of the strongest.
     const double rate = std::max(own, 0.1 * strongest);
     double around = 0;

@@ -18,7 +18,8 @@ std::vector<Front> fronts_of(const Model& model, int shell) {
   for (std::vector<Side>& loop : geometry::rim_loops(mesh, model.topology, shell)) {
     const auto mouth = std::ranges::find_if_not(loop, on_front);
     const bool closed = mouth == loop.end();
-    std::ranges::rotate(loop, closed ? std::ranges::min_element(loop, {}, rank) : mouth);
+    std::rotate(loop.begin(), closed ? std::ranges::min_element(loop, {}, rank) : mouth,
+                loop.end());
     for (auto begin = std::ranges::find_if(loop, on_front); begin != loop.end();) {
       const auto end = std::find_if_not(begin, loop.end(), on_front);
       fronts.push_back({{begin, end}, closed});

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <map>
 #include <numbers>
-#include <numeric>
 
 namespace betti::engine {
 namespace {
@@ -76,8 +75,11 @@ double GrowingCrack::size() const {
 }
 
 double GrowingCrack::extension() const {
-  return std::transform_reduce(points_.begin(), points_.end(), 0.0, std::ranges::max,
-                               [](const Point& p) { return p.in_solid > 0.5 ? p.extension : 0; });
+  double greatest = 0;
+  for (const Point& point : points_) {
+    greatest = std::max(greatest, point.in_solid > 0.5 ? point.extension : 0);
+  }
+  return greatest;
 }
 
 double GrowingCrack::greatest_rate() const {

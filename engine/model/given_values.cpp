@@ -186,7 +186,7 @@ class ValueSampler {
     // The two faces of a crack cancel.
     std::vector<int> outer = triangles;
     std::erase_if(outer, [&](int t) { return model_.on_crack(t); });
-    const Motion resultant = resultant_on(mesh_, own_, outer, {});
+    Motion resultant = resultant_on(mesh_, own_, outer, {});
     for (const int t : triangles) {
       for (int k = count_ * t; k < count_ * (t + 1); ++k) {
         values_.traction[k] += std::exchange(own_[k], {});

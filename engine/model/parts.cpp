@@ -105,7 +105,7 @@ void mirror_twin(const Joint& joint, Model& model) {
   const geometry::Corners corners = mesh.corners(joint.twin);
   const auto first = std::ranges::find(corners, mesh.corners(joint.triangle)[0]) - corners.begin();
   const auto rotate = [&](std::array<int, 3>& entries) {
-    std::ranges::rotate(entries, entries.begin() + first);
+    std::rotate(entries.begin(), entries.begin() + first, entries.end());
   };
   rotate(mesh.triangles[joint.twin]);
   rotate(model.topology.neighbours[joint.twin]);

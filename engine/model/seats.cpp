@@ -19,10 +19,10 @@ std::vector<std::vector<int>> smooth_faces(const Model& model, std::span<const i
   geometry::DisjointSets sets(static_cast<int>(triangles.size()));
   for (int i = 0; i < std::ssize(triangles); ++i) {
     for (int k = 0; k < 3; ++k) {
-      const auto other =
-          std::ranges::equal_range(triangles, model.topology.neighbours[triangles[i]][k]);
-      if (!other.empty() && !model.is_sharp(triangles[i], k)) {
-        sets.join(i, static_cast<int>(other.begin() - triangles.begin()));
+      const int neighbour = model.topology.neighbours[triangles[i]][k];
+      const auto other = std::ranges::lower_bound(triangles, neighbour);
+      if (other != triangles.end() && *other == neighbour && !model.is_sharp(triangles[i], k)) {
+        sets.join(i, static_cast<int>(other - triangles.begin()));
       }
     }
   }

@@ -41,7 +41,8 @@ class CloseTable {
                         [](const Pair& pair) { return std::pair(pair.test, pair.source); });
       pairs.shrink_to_fit();
       for (const int test : tests) {
-        pairs_of_triangle_[test] = std::ranges::equal_range(pairs, test, {}, &Pair::test);
+        pairs_of_triangle_[test] = {std::ranges::lower_bound(pairs, test, {}, &Pair::test),
+                                    std::ranges::upper_bound(pairs, test, {}, &Pair::test)};
       }
     });
   }

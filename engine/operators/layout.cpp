@@ -63,9 +63,9 @@ struct Sites {
     std::vector<int> functions;
     for (const int site : sites) {
       functions.push_back(lowest[site]);
-      for (const auto& other :
-           std::ranges::equal_range(others, lowest[site], {}, &std::pair<int, int>::first)) {
-        functions.push_back(other.second);
+      for (auto other = std::ranges::lower_bound(others, std::pair(lowest[site], 0));
+           other != others.end() && other->first == lowest[site]; ++other) {
+        functions.push_back(other->second);
       }
     }
     return functions;

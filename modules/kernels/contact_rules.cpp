@@ -59,7 +59,9 @@ std::vector<RadialPoint> make_radial_rule(int shared, int level) {
   // Points along rho, points along a shared side, and the degree on a shared triangle.
   constexpr std::array<std::array<int, 3>, radial_levels> sizes{
       {{3, 2, 2}, {4, 3, 4}, {5, 4, 6}, {7, 6, 8}, {10, 9, 14}}};
-  const auto [along_rho, along_side, degree] = sizes[level];
+  const int along_rho = sizes[level][0];
+  const int along_side = sizes[level][1];
+  const int degree = sizes[level][2];
   const std::array<int, 3> corners{0, 1, 2};
   const PieceRule centres{Piece::between(std::span(corners).first(std::max(shared, 1))),
                           {shared == 2 ? along_side : 1, 1},

@@ -126,8 +126,8 @@ LayerField exact_field(const Material& material, const CurvedSource& source, con
     const double lengths = norm(geometry::centroid(p) - x) / length;
     if (lengths < least_lengths && share > least_share) {
       for (int turn = 0; turn < 2 && norm(p[1] - p[0]) < 0.999 * length; ++turn) {
-        std::ranges::rotate(p, p.begin() + 1);
-        std::ranges::rotate(places, places.begin() + 1);
+        std::rotate(p.begin(), p.begin() + 1, p.end());
+        std::rotate(places.begin(), places.begin() + 1, places.end());
       }
       const Local middle{0.5 * (places[0].s + places[1].s), 0.5 * (places[0].t + places[1].t)};
       pieces.push_back({{places[0], middle, places[2]}, share / 2});

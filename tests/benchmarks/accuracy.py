@@ -76,9 +76,10 @@ def accuracy():
                 run = solve(job | {"accuracy": asked})
                 probe, seconds = run["probes"][0], [each["seconds"] for each in run["passes"]]
                 print(
-                    f"  {name}: asked {asked:.1%}, estimate {probe['von_mises_error']:.2%}, true error "
-                    f"{abs(probe['von_mises'] / stress - 1):.2%}, {run['unknowns']} unknowns, "
-                    f"{run['total']:.1f} s, all passes {sum(seconds) / seconds[-1]:.1f} times the last",
+                    f"  {name}: asked {asked:.1%}, estimate {probe['von_mises_error']:.2%}, "
+                    f"true error {abs(probe['von_mises'] / stress - 1):.2%}, "
+                    f"{run['unknowns']} unknowns, {run['total']:.1f} s, "
+                    f"all passes {sum(seconds) / seconds[-1]:.1f} times the last",
                     flush=True,
                 )
 
@@ -110,7 +111,8 @@ def race():
         ratios.append(ours["processor"] / theirs["seconds"])
         print(
             f"  {name}: true stress {stress:.2f}; Betti {ours['processor']:.2f} s, off by "
-            f"{ours['probes'][0]['von_mises'] / stress - 1:+.2%}; NGSolve {theirs['seconds']:.2f} s",
+            f"{ours['probes'][0]['von_mises'] / stress - 1:+.2%}; "
+            f"NGSolve {theirs['seconds']:.2f} s",
             flush=True,
         )
     show("Betti over NGSolve, geometric mean", statistics.geometric_mean(ratios), 1)

@@ -92,7 +92,7 @@ TEST_CASE("each vector target sums the field of the closed forms") {
     plain.add(exact_field(material, source, x));
   }
   support::for_each_vector_target([&] {
-    const LayerField field = LayerSources(material, sources).field_at(x);
+    const LayerField field = LayerSources<LayerSource>(material, sources).field_at(x);
     CHECK(norm(field.displacement - plain.displacement) < 1e-5);
     for (int i = 0; i < 3; ++i) {
       CHECK(norm(field.gradient[i] - plain.gradient[i]) < 1e-5);

@@ -4,8 +4,8 @@ namespace betti::support {
 namespace {
 
 TEST_CASE("quadratic elements hold pure bending exactly, dense and by the FMM") {
-  for (const auto& [kind, cells] :
-       {std::pair(engine::OperatorKind::dense, 1), {engine::OperatorKind::fmm, 3}}) {
+  for (const int cells : {1, 3}) {
+    const auto kind = cells == 1 ? engine::OperatorKind::dense : engine::OperatorKind::fmm;
     Problem problem = problem_on(quadratic_box({6, 1, 1}, {8 * cells, cells, cells}));
     CAPTURE(cells);
     problem.solver.operator_kind = kind;

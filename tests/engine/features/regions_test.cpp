@@ -38,8 +38,9 @@ Problem inclusion_of(double young) {
 }
 
 TEST_CASE("a bar of two halves stretches by the sum of both, at any contrast") {
-  for (const auto& [cells, order, kind] :
-       {std::tuple(1, 2, engine::OperatorKind::dense), {7, 1, engine::OperatorKind::fmm}}) {
+  for (const int order : {1, 2}) {
+    const int cells = order == 1 ? 7 : 1;
+    const auto kind = order == 2 ? engine::OperatorKind::dense : engine::OperatorKind::fmm;
     for (const double young : {1e-4, 3.0, 1e4}) {
       CAPTURE(young);
       Problem problem = two_halves(cells, order, young);
