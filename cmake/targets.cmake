@@ -26,7 +26,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   # The kernels keep vectors in structs, which those of SVE cannot be in. NEON remains.
   target_compile_definitions(betti_flags INTERFACE
                              "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
-  target_compile_options(betti_flags INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
+  # Highway compiles NEON with +crypto, and GCC will not inline that into a std::array without it.
+  # No code of Betti's leads to such an instruction.
+  target_compile_options(betti_flags INTERFACE -march=armv8-a+crypto $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
 endif()
 if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # GCC takes an included source file for a header. And with the inlining of a large unit, GCC 12

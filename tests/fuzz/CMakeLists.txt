@@ -3,7 +3,9 @@ option(BETTI_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 
 file(GLOB_RECURSE parser_sources ${PROJECT_SOURCE_DIR}/modules/geometry/*.cpp
      ${PROJECT_SOURCE_DIR}/modules/quadrature/*.cpp
-     ${PROJECT_SOURCE_DIR}/io/mesh/*.cpp ${PROJECT_SOURCE_DIR}/io/job/*.cpp)
+     ${PROJECT_SOURCE_DIR}/io/mesh/*.cpp ${PROJECT_SOURCE_DIR}/io/job/*.cpp
+     ${PROJECT_SOURCE_DIR}/io/cracks/*.cpp ${PROJECT_SOURCE_DIR}/io/solids/*.cpp)
+list(APPEND parser_sources ${PROJECT_SOURCE_DIR}/engine/model/extension.cpp ${PROJECT_SOURCE_DIR}/engine/model/plane_mesh.cpp)
 list(FILTER parser_sources EXCLUDE REGEX "inspect|cluster_tree")
 
 if(BETTI_FUZZ)
@@ -19,9 +21,10 @@ if(BETTI_FUZZ)
   target_link_libraries(betti_fuzzed PUBLIC betti_flags fmt::fmt TBB::tbb Eigen3::Eigen
                         nlohmann_json::nlohmann_json muparser::muparser pugixml::pugixml ZLIB::ZLIB)
   set_target_properties(betti_fuzzed PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
+  add_library(fuzz_target OBJECT target.cpp)
+  target_link_libraries(fuzz_target PRIVATE betti_fuzzed)
   foreach(format msh stl obj inp bdf unv mesh vtk vtu ply off dxf json)
-    add_executable(fuzz_${format} target.cpp)
-    target_compile_definitions(fuzz_${format} PRIVATE BETTI_FUZZ_FORMAT="${format}")
+    add_executable(fuzz_${format} $<TARGET_OBJECTS:fuzz_target>)
     target_link_libraries(fuzz_${format} PRIVATE betti_fuzzed)
   endforeach()
 else()
