@@ -139,7 +139,7 @@ SystemPlan Solver::plan(const Problem& problem) {
     }
     SolverOptions options = problem.solver;
     options.accuracy = problem.accuracy.value_or(0);
-    return plan_system(model.surface, options);
+    return with_points(plan_system(model.surface, options), problem);
   });
 }
 

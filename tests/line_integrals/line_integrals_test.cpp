@@ -136,7 +136,7 @@ TEST_CASE("an edge on itself has the energy of a dislocation with a core") {
                      kernels::edge_cell({}, {1, 0, 0}, ends % 2))
                .trace();
   }
-  const double a = core_share;
+  const double a = kernels::core_share;
   CHECK(std::abs(sum - 2 * (std::asinh(1 / a) - std::hypot(1, a) + a)) < 1e-8);
 }
 

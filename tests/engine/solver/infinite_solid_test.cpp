@@ -20,7 +20,10 @@ TEST_CASE("a cavity in shear concentrates it by 15 (1 - nu) / (7 - 5 nu)") {
   CHECK(relative_gap(at_probe(results, 1).displacement, {0, 1.3 * factor, 0}) < 0.02);
   CHECK(relative_gap(at_probe(results, 2).stress, *problem.remote_stress) < 1e-5);
   CHECK(relative_gap(results.max_von_mises.value, std::numbers::sqrt3 * factor) < 0.02);
-  CHECK(results.warnings.empty());
+  CHECK(relative_gap(results.max_von_mises.value, std::numbers::sqrt3 * factor) <
+        results.estimate.von_mises);
+  CHECK(results.estimate.von_mises < 0.1);
+  CHECK(!results.max_von_mises_is_singular);
   CHECK(!results.volume);
 }
 
