@@ -106,6 +106,17 @@ void LayerOperator::apply(std::span<const double> x, std::span<double> y, const 
   product_.run();
 }
 
+std::vector<ItemVector> LayerOperator::apply_all(std::span<const ItemVector> xs,
+                                                 const Control& control) {
+  std::vector<ItemVector> ys(xs.size(), layout_.zeros());
+  strips_.add_products(xs, ys);
+  for (std::size_t k = 0; k < xs.size(); ++k) {
+    control.check();
+    add_far_product(xs[k], ys[k], Reach::active);
+  }
+  return ys;
+}
+
 ItemVector LayerOperator::apply_once(const ItemMask& rows, std::span<const double> x,
                                      const Control& control) {
   ItemVector y = layout_.zeros();

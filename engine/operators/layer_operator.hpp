@@ -31,6 +31,9 @@ class LayerOperator {
   void apply(std::span<const double> x, std::span<double> y, const Control& control,
              fmm::Arithmetic arithmetic = fmm::Arithmetic::full);
 
+  /// The same for several vectors, in one sweep over the near field, which must be stored.
+  std::vector<ItemVector> apply_all(std::span<const ItemVector> xs, const Control& control);
+
   /// The rows of `rows`, for any x. Other rows are left undefined.
   ItemVector apply_once(const ItemMask& rows, std::span<const double> x, const Control& control);
 

@@ -42,7 +42,7 @@ Strip Strip::select(const ItemMask& row_mask, const ItemMask& column_mask) const
   return part;
 }
 
-void StripProduct::compute(const Strip& strip, std::span<const double> x) {
+StripProduct::Operands StripProduct::start(const Strip& strip, std::span<const double> x) {
   const std::size_t width = 3 * strip.columns.size();
   kernels::Aligned<double> at_rows(strip.length());
   for (int row = 0; row < strip.height() && strip.mirrored; ++row) {
@@ -59,11 +59,38 @@ void StripProduct::compute(const Strip& strip, std::span<const double> x) {
   // A load often lies on a small part of the surface.
   const auto is_zero = [](double value) { return value == 0; };
   if (std::ranges::all_of(at_columns, is_zero) && std::ranges::all_of(at_rows, is_zero)) {
-    return;
+    return {};
   }
-  kernels::multiply_rows(strip.values.data(), static_cast<int>(width), strip.length(),
-                         {at_rows.data(), strip.mirrored ? on_columns_.data() : nullptr,
-                          at_columns.data(), on_rows_.data()});
+  return {std::move(at_rows), std::move(at_columns)};
+}
+
+void StripProduct::add_columns(const Strip& strip, const Operands& x, std::size_t first,
+                               std::size_t count) {
+  if (!x.at_columns.empty()) {
+    kernels::multiply_rows(strip.values.data() + first * strip.length(), static_cast<int>(count),
+                           strip.length(),
+                           {x.at_rows.data(), strip.mirrored ? &on_columns_[first] : nullptr,
+                            &x.at_columns[first], on_rows_.data()});
+  }
+}
+
+void StripProduct::compute(const Strip& strip, std::span<const double> x) {
+  add_columns(strip, start(strip, x), 0, 3 * strip.columns.size());
+}
+
+void StripProduct::compute_all(const Strip& strip, std::span<const ItemVector> xs,
+                               std::span<StripProduct> products) {
+  constexpr std::size_t columns_in_cache = 96;
+  std::vector<Operands> operands;
+  for (std::size_t k = 0; k < xs.size(); ++k) {
+    operands.push_back(products[k].start(strip, xs[k]));
+  }
+  const std::size_t width = 3 * strip.columns.size();
+  for (std::size_t first = 0; first < width; first += columns_in_cache) {
+    for (std::size_t k = 0; k < xs.size(); ++k) {
+      products[k].add_columns(strip, operands[k], first, std::min(columns_in_cache, width - first));
+    }
+  }
 }
 
 void StripProduct::add_to(const Strip& strip, std::span<double> y) const {
@@ -92,6 +119,23 @@ void StoredStrips::add_product(std::span<const double> x, std::span<double> y) {
                     [&](std::size_t i) { products_[i].compute(strips_[i], x); });
   for (std::size_t i = 0; i < strips_.size(); ++i) {
     products_[i].add_to(strips_[i], y);
+  }
+}
+
+// A few strips at a time, since their products take much memory.
+void StoredStrips::add_products(std::span<const ItemVector> xs, std::span<ItemVector> ys) const {
+  constexpr std::size_t batch = 64;
+  std::vector<std::vector<StripProduct>> products(batch, std::vector<StripProduct>(xs.size()));
+  for (std::size_t first = 0; first < strips_.size(); first += batch) {
+    const std::size_t count = std::min(batch, strips_.size() - first);
+    tbb::parallel_for(std::size_t{0}, count, [&](std::size_t i) {
+      StripProduct::compute_all(strips_[first + i], xs, products[i]);
+    });
+    tbb::parallel_for(std::size_t{0}, xs.size(), [&](std::size_t k) {
+      for (std::size_t i = 0; i < count; ++i) {
+        products[i][k].add_to(strips_[first + i], ys[k]);
+      }
+    });
   }
 }
 

@@ -34,10 +34,22 @@ struct Strip {
 class StripProduct {
  public:
   void compute(const Strip& strip, std::span<const double> x);
+  /// One product for each vector, in a single sweep over the strip.
+  static void compute_all(const Strip& strip, std::span<const ItemVector> xs,
+                          std::span<StripProduct> products);
   /// Uses only the lists of `strip`.
   void add_to(const Strip& strip, std::span<double> y) const;
 
  private:
+  /// A vector's values on a strip; empty if they are all zero.
+  struct Operands {
+    kernels::Aligned<double> at_rows;
+    std::vector<double> at_columns;
+  };
+
+  Operands start(const Strip& strip, std::span<const double> x);
+  void add_columns(const Strip& strip, const Operands& x, std::size_t first, std::size_t count);
+
   kernels::Aligned<double> on_rows_;
   std::vector<double> on_columns_;
 };
@@ -52,6 +64,7 @@ class StoredStrips {
   [[nodiscard]] bool empty() const { return strips_.empty(); }
   [[nodiscard]] std::size_t bytes() const;
   void add_product(std::span<const double> x, std::span<double> y);
+  void add_products(std::span<const ItemVector> xs, std::span<ItemVector> ys) const;
 
  private:
   std::vector<Strip> strips_;

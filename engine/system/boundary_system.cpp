@@ -7,6 +7,7 @@
 
 #include "engine/system/case_state.hpp"
 #include "engine/system/equations.hpp"
+#include "engine/system/iterations.hpp"
 #include "engine/system/plan.hpp"
 
 namespace betti::engine {
@@ -39,10 +40,13 @@ class BoundarySystem::Parts {
       const Stopwatch assembly;
       rows = layers_of(cases, control);
       const double assembly_seconds = assembly.seconds();
-      for (std::size_t k = 0; k < cases.size(); ++k) {
-        const Stopwatch solution;
+      const Stopwatch solution;
+      const krylov::Matrix steps = solve_cases(*equations_, loads_of(cases, rows),
+                                               layout_.accuracy.aspect, reports, control);
+      for (int k = 0; k < std::ssize(cases); ++k) {
         SolveReport& report = reports[k];
-        improve(cases[k], rows[k], report, control);
+        take_step(equations_->values_of({&steps(0, k), plan_.unknowns}), cases[k], rows[k],
+                  control);
         report.assembly_seconds += assembly_seconds;
         report.solve_seconds += solution.seconds();
         report.storage_mb = static_cast<double>(equations_->bytes()) / (1024 * 1024);
@@ -104,18 +108,26 @@ class BoundarySystem::Parts {
     return products;
   }
 
-  // `rows` comes as the layers' product with the case's values, and leaves with the reactions.
-  void improve(CaseState& load_case, ItemVector& rows, SolveReport& report,
-               const Control& control) {
-    const bool galerkin = layout_.method == Method::galerkin;
-    ItemVector residual = rows;
-    if (galerkin) {
-      load_case.add_mass_terms(residual);
-      load_case.add_spring_forces(residual);
-      free_modes_.balance(residual);
+  // The right-hand sides, from the layers' products with the cases' values.
+  [[nodiscard]] krylov::Matrix loads_of(std::span<const CaseState> cases,
+                                        std::span<const ItemVector> rows) const {
+    krylov::Matrix loads(plan_.unknowns, cases.size());
+    for (int k = 0; k < std::ssize(cases); ++k) {
+      ItemVector residual = rows[k];
+      if (layout_.method == Method::galerkin) {
+        cases[k].add_mass_terms(residual);
+        cases[k].add_spring_forces(residual);
+        free_modes_.balance(residual);
+      }
+      std::ranges::copy(equations_->load_of(residual), &loads(0, k));
     }
-    const ItemVector step =
-        equations_->values_of(iterate(equations_->load_of(residual), report, control));
+    return loads;
+  }
+
+  // `rows` comes as the layers' product with the case's values, and leaves with the reactions.
+  void take_step(const ItemVector& step, CaseState& load_case, ItemVector& rows,
+                 const Control& control) {
+    const bool galerkin = layout_.method == Method::galerkin;
     std::ranges::transform(load_case.x, step, load_case.x.begin(), std::plus());
     if (galerkin && count_of(layout_.reacting) > 0) {
       std::ranges::transform(rows, equations_->layers(layout_.reacting, step, control),
@@ -125,56 +137,10 @@ class BoundarySystem::Parts {
       rows.clear();
     }
     if (const ItemMask cavity_rows = free_modes_.cavity_rows(); !cavity_rows.empty()) {
-      residual = equations_->layers(cavity_rows, load_case.x, control);
+      ItemVector residual = equations_->layers(cavity_rows, load_case.x, control);
       add_mass_on_tractions(layout_, 0.5, load_case.x, residual);
       free_modes_.move_cavities(residual, load_case.x);
     }
-  }
-
-  std::vector<double> iterate(const std::vector<double>& load, SolveReport& report,
-                              const Control& control) {
-    const SolverOptions& used = report.plan.used;
-    krylov::LinearSystem system = equations_->system(control);
-    double product_seconds = 0;
-    int products = 0;
-    for (krylov::Operator* timed : {&system.matrix, &system.draft.matrix}) {
-      *timed = [&, product = *timed](std::span<const double> from, std::span<double> to) {
-        const Stopwatch watch;
-        product(from, to);
-        product_seconds += watch.seconds();
-        report.matvec_seconds = product_seconds / ++products;
-      };
-    }
-    const auto observe = [&](double residual) {
-      report.residual_history.push_back(residual);
-      const double fraction = std::log(residual) / std::log(used.tolerance);
-      control.report("solve", fraction > 0 ? std::min(fraction, 1.0) : 0);
-    };
-    std::vector<double> step(load.size());
-    const krylov::Method method =
-        used.krylov == KrylovKind::gmres ? krylov::gmres : krylov::bicgstab;
-    const int patience = DirectSolver::worth_in_iterations(static_cast<int>(load.size()));
-    const bool may_factor =
-        equations_->can_factor() && patience < used.max_iterations &&
-        has_room(plan_, kernels::SymmetricFactors::bytes_for(static_cast<double>(load.size())));
-    // As measured on strips and plates.
-    const double expected_iterations = 10 * std::pow(layout_.accuracy.aspect, 1.5);
-    krylov::Outcome outcome;
-    if (!may_factor || expected_iterations < patience) {
-      outcome =
-          method(system, load, step,
-                 {used.tolerance, may_factor ? patience : used.max_iterations, true, observe});
-    }
-    if (may_factor && !outcome.converged) {
-      report.iterations += outcome.iterations;
-      equations_->factor(control);
-      outcome = method(system, load, step,
-                       {used.tolerance, used.max_iterations - outcome.iterations, true, observe});
-    }
-    report.converged = outcome.converged;
-    report.iterations += outcome.iterations;
-    report.residual = outcome.residual;
-    return step;
   }
 
   Discretisation grid_;

@@ -97,12 +97,8 @@ class Equations::Assembly {
       Strip part =
           same ? Strip{0, active.mirrored, active.rows, active.columns, {}} : whole.select(moving);
       std::vector<StripProduct> products(motion_count + given_.size());
-      for (int k = 0; k < motion_count; ++k) {
-        products[k].compute(same ? active : part, motions_[k]);
-      }
-      for (std::size_t k = 0; k < given_.size(); ++k) {
-        products[motion_count + k].compute(whole, given_[k]);
-      }
+      StripProduct::compute_all(same ? active : part, motions_, products);
+      StripProduct::compute_all(whole, given_, std::span(products).subspan(motion_count));
       whole.values = kernels::Aligned<float>();
       part.values = kernels::Aligned<float>();
       return [this, commit = coarse_near_->take(active), whole = std::move(whole),
@@ -249,6 +245,23 @@ krylov::LinearSystem Equations::system(const Control& control) {
             as_vector(to).array() /= unknowns_.balance().array();
           },
           {product(fmm::Arithmetic::draft), draft_error_by_input, draft_error_by_output}};
+}
+
+krylov::Matrix Equations::multiply_all(const krylov::Matrix& columns, const Control& control) {
+  const std::size_t size = unknowns_.size();
+  std::vector<ItemVector> xs;
+  for (Eigen::Index k = 0; k < columns.cols(); ++k) {
+    xs.push_back(values_of({&columns(0, k), size}));
+  }
+  std::vector<ItemVector> ys = operator_.apply_all(xs, control);
+  krylov::Matrix images(columns.rows(), columns.cols());
+  for (Eigen::Index k = 0; k < columns.cols(); ++k) {
+    correction_.apply(xs[k], ys[k]);
+    free_modes_.add_springs(xs[k], ys[k]);
+    unknowns_.gather(ys[k], {&images(0, k), size});
+  }
+  const auto balance = unknowns_.balance().asDiagonal();
+  return balance * (images + local_ * (balance * columns));
 }
 
 void Equations::factor(const Control& control) {

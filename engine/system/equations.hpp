@@ -9,7 +9,7 @@
 #include "engine/preconditioner/direct_solver.hpp"
 #include "engine/system/free_modes.hpp"
 #include "engine/system/rigid_correction.hpp"
-#include "krylov/krylov.hpp"
+#include "krylov/together.hpp"
 
 namespace betti::krylov {
 class Multilevel;
@@ -37,6 +37,8 @@ class Equations {
 
   /// On the balanced unknowns. It refers to `control`.
   krylov::LinearSystem system(const Control& control);
+  /// Its matrix times several columns at once. The near field must be stored.
+  krylov::Matrix multiply_all(const krylov::Matrix& columns, const Control& control);
   /// Whether `factor` may be called: all entries are stored, symmetric, and not yet factored.
   [[nodiscard]] bool can_factor() const {
     return !direct_ && layout_.is_symmetric() && !layout_.has_far_field() &&

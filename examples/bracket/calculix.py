@@ -80,12 +80,17 @@ def von_mises(s: list[float]) -> float:
     return float(np.sqrt(normal / 2 + 3 * np.dot(s[3:], s[3:])))
 
 
-def solve(job: dict[str, Any], geometry: Path, size: float) -> tuple[Field, str, float]:
+def solve(
+    job: dict[str, Any], geometry: Path, size: float, per_circle: int = 0
+) -> tuple[Field, str, float]:
     """Returns the nodes, the result file and CalculiX's seconds. The mesh stays open in Gmsh."""
     gmsh.initialize(readConfigFiles=False)
     gmsh.option.setNumber("General.Terminal", 0)
     gmsh.open(str(geometry))
     gmsh.option.setNumber("Mesh.MeshSizeMax", size)
+    if per_circle:
+        gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", per_circle)
+        gmsh.option.setNumber("Mesh.MeshSizeMin", 1)
     gmsh.model.mesh.generate(3)
     gmsh.model.mesh.setOrder(2)
     tags, coordinates, _ = gmsh.model.mesh.getNodes()
@@ -102,7 +107,7 @@ def main() -> None:
     here = Path(__file__).resolve().parent
     job = json.loads((here / "job.json").read_text())
     size = float(sys.argv[1]) if len(sys.argv) > 1 else 3
-    points, frd, _ = solve(job, here / job["mesh"], size)
+    points, frd, _ = solve(job, here / job["mesh"], size, per_circle=24)
     displacement, stress = read_field(frd, "DISP"), read_field(frd, "STRESS")
     print(f"{3 * len(points)} unknowns")
     print(f"max displacement {max(np.linalg.norm(u) for u in displacement.values()):.4g}")
