@@ -137,6 +137,12 @@ std::function<void()> CoarseNear::take(const Strip& strip) {
 
 void CoarseNear::take(const SparseMatrix& local) {
   const std::vector<int>& starts = space_.cells.starts;
+  input_.between_cells = local;
+  input_.between_cells.prune([&](int row, int column, double /*value*/) {
+    return std::min(row, column) >= unknowns_.wide_count() &&
+           unknowns_.is_displacement(row) != unknowns_.is_displacement(column) &&
+           std::ranges::upper_bound(starts, row) != std::ranges::upper_bound(starts, column);
+  });
   tbb::parallel_for(unknowns_.wide_cell_count(), space_.cells.count(), [&](int cell) {
     for (int row = 0; row < space_.cells.size(cell); ++row) {
       for (SparseMatrix::InnerIterator entry(local, starts[cell] + row); entry; ++entry) {

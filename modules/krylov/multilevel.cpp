@@ -80,6 +80,7 @@ Vector rough_part(const Matrix& basis, const Vector& v) {
 Multilevel::Multilevel(std::vector<CoarseLevel> spaces, MultilevelInput input)
     : spaces_(std::move(spaces)),
       cell_solvers_(std::move(input.cell_solvers)),
+      between_cells_(input.between_cells),
       levels_(spaces_.size()) {
   const Matrix image = finish_finest_level(input);
   correct_coarse_levels(input.far, image, input.symmetric);
@@ -241,11 +242,21 @@ void Multilevel::apply(std::span<const double> residual, std::span<double> resul
   const Matrix r = Vector::Map(residual.data(), std::ssize(residual));
   const Vector coarse = solve(1, space.restricted(r));
   auto z = Vector::Map(result.data(), std::ssize(result));
+  const auto smoothed = [&](int cell, const Vector& rest) -> Vector {
+    return cell_solvers_[cell]
+        .solve(rough_part(space.bases[cell], rest).cast<float>())
+        .cast<double>();
+  };
   for_each_run(space.cells, [&](int cell) {
-    const Matrix& basis = space.bases[cell];
-    const Vector rest = space.cells.of(r, cell) - near_times_basis_[cell].times(coarse);
-    const Eigen::VectorXf step = cell_solvers_[cell].solve(rough_part(basis, rest).cast<float>());
-    space.cells.of(z, cell) = basis * space.coarse.of(coarse, cell) + step.cast<double>();
+    space.cells.of(z, cell) =
+        smoothed(cell, space.cells.of(r, cell) - near_times_basis_[cell].times(coarse));
+  });
+  const Vector spill = between_cells_.nonZeros() > 0 ? Vector(between_cells_ * z) : Vector();
+  for_each_run(space.cells, [&](int cell) {
+    if (spill.size() > 0 && space.cells.of(spill, cell).squaredNorm() > 0) {
+      space.cells.of(z, cell) -= smoothed(cell, space.cells.of(spill, cell));
+    }
+    space.cells.of(z, cell) += space.bases[cell] * space.coarse.of(coarse, cell);
   });
 }
 

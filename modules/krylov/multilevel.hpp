@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/LU>
+#include <Eigen/SparseCore>
 #include <span>
 #include <vector>
 
@@ -15,6 +16,9 @@ struct MultilevelInput {
   /// Per level from 1 on: rough blocks of F between the units that first separate there.
   std::vector<Blocks> far;
   Matrix far_times_modes;  ///< Exact, for the first six modes.
+  /// Strong entries of N between cells that join two fields, or empty. They make the smoother's
+  /// eigenvalues complex, and a second pass over them brings those back near the real axis.
+  Eigen::SparseMatrix<double, Eigen::RowMajor> between_cells;
   bool symmetric = true;
 };
 
@@ -49,6 +53,7 @@ class Multilevel {
   std::vector<CoarseLevel> spaces_;
   std::vector<Eigen::PartialPivLU<Eigen::MatrixXf>> cell_solvers_;
   std::vector<Panel<float>> near_times_basis_;
+  Eigen::SparseMatrix<double, Eigen::RowMajor> between_cells_;
   std::vector<Level> levels_;
   std::size_t top_level_ = 1;
   Eigen::PartialPivLU<Matrix> top_solver_;
