@@ -50,15 +50,15 @@ void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
   assembled_ = mask;
   near_.keep_close_pairs(control);
   strips_ = StoredStrips(store_ ? layout_.groups.size() : 0);
-  ItemMask partners(held_.size());
-  std::ranges::transform(held_, layout_.active, partners.begin(), std::bit_or());
+  ItemMask active_partners(partners_.size());
+  std::ranges::transform(partners_, layout_.active, active_partners.begin(), std::bit_and());
   near_.sweep({mask, mask, layout_.is_symmetric()}, [&](Strip whole) -> std::function<void()> {
     const int group = whole.group;
     Strip active = whole.select(layout_.active);
     if (!held_strips_.empty()) {
       const std::size_t first = std::size_t{2} * group;
-      held_strips_[first] = whole.select(held_, partners);
-      held_strips_[first + 1] = whole.select(layout_.active, held_);
+      held_strips_[first] = whole.select(held_, partners_);
+      held_strips_[first + 1] = whole.select(active_partners, held_);
     }
     std::function<void()> commit = visitor ? visitor(std::move(whole), active) : nullptr;
     if (store_) {
@@ -76,6 +76,13 @@ void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
 void LayerOperator::store_held_nodes() {
   if (store_) {
     held_ = layout_.held_nodes();
+    // Quadratic elements have no fast product with tractions.
+    const bool all = layout_.has_few_held_nodes() || layout_.grid.mesh().order() == 2;
+    partners_ = layout_.active;
+    for (int item = 0; item < layout_.size(); ++item) {
+      partners_[item] = all ? partners_[item] | held_[item]
+                            : partners_[item] & (layout_.items[item].is_node ? 1 : 0);
+    }
     held_strips_ = StoredStrips(2 * layout_.groups.size());
   }
 }
@@ -132,17 +139,16 @@ void LayerOperator::add_stored_part(const ItemMask& rows, std::span<double> x,
   if (held_strips_.empty()) {
     return;
   }
-  const auto is_stored = [&](std::size_t item) {
-    return held_[item] != 0 || layout_.active[item] != 0;
-  };
-  for (std::size_t item = 0; item < rows.size(); ++item) {
-    if (rows[item] != 0 && !is_stored(item)) {
+  bool rows_are_partners = true;
+  for (int item = 0; item < layout_.size(); ++item) {
+    if (rows[item] != 0 && held_[item] == 0 && layout_.active[item] == 0) {
       return;
     }
+    rows_are_partners = rows_are_partners && (rows[item] == 0 || partners_[item] != 0);
   }
   ItemVector part = layout_.zeros();
   for (std::size_t i = 0; i < x.size(); ++i) {
-    if (is_stored(i / 3)) {
+    if (held_[i / 3] != 0 ? rows_are_partners && partners_[i / 3] != 0 : partners_[i / 3] != 0) {
       std::swap(part[i], x[i]);
     }
   }

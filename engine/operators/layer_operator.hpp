@@ -22,8 +22,9 @@ class LayerOperator {
   using Visitor = std::function<std::function<void()>(Strip whole, const Strip& active)>;
   void assemble_near(const ItemMask& mask, const Visitor& visitor, const Control& control);
 
-  /// Has `assemble_near`, whose mask must then include all nodes, also store the entries of the
-  /// nodes that are not active. That spares `apply_once` their integration.
+  /// Has `assemble_near`, whose mask must then include all nodes, also store entries of the nodes
+  /// that are not active, which spares `apply_once` their integration. If there are many of them,
+  /// only their entries with active nodes are stored.
   void store_held_nodes();
 
   /// Overwrites y. x is zero on the other items.
@@ -57,7 +58,7 @@ class LayerOperator {
   bool store_;
   NearStrips near_;
   StoredStrips strips_;
-  ItemMask held_;
+  ItemMask held_, partners_;  ///< The partners are the items whose entries with them are stored.
   StoredStrips held_strips_;  ///< Per group: the rows of held nodes, then their columns.
   /// Recomputed strips take the same items as in the assembly. Cells share their rule with their
   /// neighbours in a vector, so other items would give slightly different entries.

@@ -49,7 +49,7 @@ Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns) 
     bytes.rest += 36 * rows * rows + (layout.is_symmetric() ? 2 : 1) * 3 * rows * 7 * cells * 12;
   }
   // Their entries are stored too, for the reactions.
-  if (layout.has_few_held_nodes() || layout.method == Method::galerkin) {
+  if (layout.has_few_held_nodes() || layout.grid.mesh().order() == 2) {
     const double active = std::max(active_before.back(), 1.0);
     bytes.near_field *=
         std::pow(1 + static_cast<double>(count_of(layout.held_nodes())) / active, 2);
