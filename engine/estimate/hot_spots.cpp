@@ -1,7 +1,7 @@
 #include "engine/estimate/hot_spots.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <functional>
 
 #include "engine/fields/stress_measures.hpp"
 #include "geometry/disjoint_sets.hpp"
@@ -53,7 +53,8 @@ class Landscape {
   }
 
   // The water sinks, and islands join. A peak counts if it stood clear when it joined a higher one.
-  [[nodiscard]] std::vector<int> peaks(double least) const {
+  [[nodiscard]] std::vector<int> peaks(double least,
+                                       const std::function<double(int)>& clearance) const {
     std::vector<int> nodes;
     for (int node = 0; node < mesh_.node_count(); ++node) {
       if (heights_[node] >= least) {
@@ -77,7 +78,7 @@ class Landscape {
     for (const auto& [low, high] : links) {
       if (const int lower = std::max(islands.find(low), islands.find(high));
           islands.find(low) != islands.find(high)) {
-        drowned[lower] = heights_[nodes[low]] >= (1 - least_prominence) * heights_[nodes[lower]];
+        drowned[lower] = heights_[nodes[low]] >= heights_[nodes[lower]] - clearance(nodes[lower]);
         islands.join(low, high);
       }
     }
@@ -129,7 +130,13 @@ double find_hot_spots(const Solution& solution, const Patches& patches, const Si
   const Landscape land(model, patches, results);
   Candidate regular = highest_outside(mesh, land, zones, results);
   std::size_t singular_count = 0;
-  for (const int node : land.peaks(std::max(least_share_of_peak * regular.peak.value, 0.0))) {
+  // On the flank of a singular edge, the error itself makes small peaks.
+  const auto clearance = [&](int node) {
+    return std::max(least_prominence * land.height(node),
+                    zones.radii[node] < 1 ? 2 * results.stress_error[land.point(node)] : 0);
+  };
+  for (const int node :
+       land.peaks(std::max(least_share_of_peak * regular.peak.value, 0.0), clearance)) {
     const bool singular = zones.elements[node] < (zones.radii[node] < 1 ? resolved_elements : 0.6);
     const Candidate own{{land.height(node), mesh.nodes[node]},
                         results.stress_error[land.point(node)]};

@@ -22,7 +22,7 @@ constexpr std::array displacement_shares{0.08, 0.02};
 // triangles the fit gains an order, but only where they are small and well shaped.
 double stress_share(const geometry::Mesh& mesh, int triangle, double difference, double stress) {
   if (mesh.order() == 2) {
-    return 0.4;
+    return 0.55;
   }
   const geometry::Corners p = mesh.corners(triangle);
   const double slenderness = std::pow(geometry::longest_edge(p), 2) / (5 * geometry::area(p));

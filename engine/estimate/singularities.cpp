@@ -207,7 +207,8 @@ SingularZones::SingularZones(const Solution& solution, const MeshFacts& facts)
       for (const int node : mesh.nodes_of(t)) {
         const double distance = segments[k].distance(mesh.nodes[node]);
         radii[node] = std::min(radii[node], distance / segments[k].radius);
-        elements[node] = std::min(elements[node], distance / segments[k].element);
+        elements[node] =
+            std::min(elements[node], distance / std::max(segments[k].element, size_of(mesh, t)));
         touches[t] |= distance < 1e-6 * segments[k].element ? 1 : 0;
       }
     }

@@ -26,7 +26,7 @@ struct SingularZones {
   /// Per node: its distance from a singular edge, in radii of the zone. Exact up to 1 and a little
   /// beyond.
   std::vector<double> radii;
-  /// Per node: the same distance, in sizes of the edge's elements.
+  /// Per node: the same distance, in sizes of its own elements or the edge's, whichever are larger.
   std::vector<double> elements;
   /// Per triangle: it has a corner on a singular edge.
   std::vector<std::uint8_t> touches;

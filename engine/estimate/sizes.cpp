@@ -12,7 +12,7 @@ constexpr double least_factor = 0.2;
 constexpr double greatest_factor = 1.05;
 // The shares of the accuracy that the next mesh aims at. They leave room for a poor prediction.
 constexpr double energy_aim = 0.4;
-constexpr double stress_aim = 0.45;
+constexpr double stress_aim = 0.5;
 
 void shrink_to(double factor, double& to) { to = std::min(to, std::max(factor, least_factor)); }
 

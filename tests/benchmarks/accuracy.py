@@ -40,7 +40,7 @@ PARTS = {
         [40, 15, 4],
     ),
 }
-TRUE_STRESS = {}
+TRUE_STRESS = {"notched bar": 130.21, "drilled shaft": 156.87, "ring link": 144.85}
 
 
 def part_job(name):
@@ -105,14 +105,16 @@ def race():
     ratios = []
     for name in PARTS:
         stress = peer_run(name, 4, 0.7)["von_mises"]
-        runs = (peer_run(name, 3, size) for size in (8, 4, 2, 1))
-        theirs = next(run for run in runs if abs(run["von_mises"] / stress - 1) < 0.01)
+        for size in (8, 4, 2, 1, 0.5):
+            theirs = peer_run(name, 3, size)
+            if abs(theirs["von_mises"] / stress - 1) < 0.01:
+                break
         ours = solve(part_job(name) | {"accuracy": 0.01})
         ratios.append(ours["processor"] / theirs["seconds"])
         print(
             f"  {name}: true stress {stress:.2f}; Betti {ours['processor']:.2f} s, off by "
             f"{ours['probes'][0]['von_mises'] / stress - 1:+.2%}; "
-            f"NGSolve {theirs['seconds']:.2f} s",
+            f"NGSolve {theirs['seconds']:.2f} s, off by {theirs['von_mises'] / stress - 1:+.2%}",
             flush=True,
         )
     show("Betti over NGSolve, geometric mean", statistics.geometric_mean(ratios), 1)
