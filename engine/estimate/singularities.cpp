@@ -93,7 +93,7 @@ std::vector<SingularSegment> edge_segments(const Solution& solution, const MeshF
   std::vector<SingularSegment> segments;
   for (const geometry::Side& side : sides) {
     const int other = model.topology.neighbours[side.triangle][side.k];
-    const double radius = 0.1 * extents[lines.find(side.from(mesh))].diagonal();
+    const double radius = 0.2 * extents[lines.find(side.from(mesh))].diagonal();
     const double element = std::max(size_of(mesh, side.triangle), size_of(mesh, other));
     const Vec3& from = mesh.nodes[side.from(mesh)];
     const Vec3& to = mesh.nodes[side.to(mesh)];

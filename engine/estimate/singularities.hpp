@@ -18,7 +18,7 @@ Singularity singularity_at(const Solution& solution, int triangle, int side);
 Singularity singularity_near(const Solution& solution, const Patches& patches, int point);
 
 /// The surroundings of singular edges, in which stress has no greatest value. A zone's radius is
-/// half the thickness of the wall there, or a tenth of the edge's extent if that is less. At the
+/// half the thickness of the wall there, or a fifth of the edge's extent if that is less. At the
 /// end of a crack's mouth it is half the crack's extent. So zones do not shrink with the mesh.
 struct SingularZones {
   SingularZones(const Solution& solution, const MeshFacts& facts);

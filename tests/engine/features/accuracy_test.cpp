@@ -40,7 +40,7 @@ TEST_CASE("the peak at a clamp is singular, and the regular one does not follow 
     regular.push_back(results.max_von_mises_regular.value);
   }
   CHECK(relative_gap(regular[0], regular[1]) < 0.05);
-  CHECK(relative_gap(regular[1], 6 * 2.86) < 0.08);
+  CHECK(relative_gap(regular[1], 6 * 2.72) < 0.08);
 }
 
 // Each request gets the next finer sphere.
