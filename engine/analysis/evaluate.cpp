@@ -12,6 +12,9 @@
 namespace betti::engine {
 namespace {
 
+// A triangle that need not shrink further is left to the samples that made it.
+constexpr double kept_factor = 0.9;
+
 // Samples close enough together that the size holds all over each triangle; or, on one that touches
 // a singular edge or a crack's front, only along that line.
 std::vector<SizeSample> size_samples(const Model& model, const SingularZones& zones,
@@ -19,15 +22,18 @@ std::vector<SizeSample> size_samples(const Model& model, const SingularZones& zo
   const geometry::Mesh& mesh = model.surface.mesh;
   std::vector<SizeSample> samples;
   for (int t = 0; t < mesh.triangle_count(); ++t) {
+    if (factors[t] > kept_factor) {
+      continue;
+    }
     const geometry::CurvedTriangle shape = mesh.shape(t);
     const double size = factors[t] * size_of(mesh, t);
-    const int steps = static_cast<int>(std::ceil(0.9 / factors[t]));
+    const int steps = static_cast<int>(std::ceil(kept_factor / factors[t]));
     const auto on_line = [&](int k) {
       return model.on_crack(t) ? model.topology.neighbours[t][k] < 0 ||
                                      model.topology.neighbours[t][(k + 2) % 3] < 0
                                : zones.elements[mesh.triangles[t][k]] < 1e-6;
     };
-    const bool along_line = factors[t] < 1 && (on_line(0) || on_line(1) || on_line(2));
+    const bool along_line = on_line(0) || on_line(1) || on_line(2);
     for (int i = 0; i <= steps && steps > 1; ++i) {
       for (int j = 0; i + j <= steps; ++j) {
         const geometry::Local at{1.0 * i / steps, 1.0 * j / steps};
@@ -37,7 +43,7 @@ std::vector<SizeSample> size_samples(const Model& model, const SingularZones& zo
         }
       }
     }
-    if (steps == 1 && (factors[t] <= 1 || !model.on_crack(t))) {
+    if (steps == 1) {
       samples.push_back({shape.point(geometry::centre_place), size});
     }
   }
@@ -66,6 +72,7 @@ Evaluation evaluate(const Solution& solution, const MeshFacts& facts, const Goal
   evaluate_points(solution, facts.patches, stress, facts.locator, control, results);
   const Errors errors(solution, facts, stress, energy, results);
   evaluation.probes_error = errors.of_probes();
+  evaluation.lacks_shear = errors.lacks_shear();
   if (goal.accuracy > 0) {
     evaluation.sizes = size_samples(solution.model, errors.zones(),
                                     errors.size_factors(goal.accuracy, goal.only_cracks));

@@ -15,7 +15,8 @@ struct Goal {
 struct Evaluation {
   Results results;  ///< But for the solve's report and the timing.
   double probes_error = 0;
-  std::vector<SizeSample> sizes;  ///< Of a mesh that should meet the goal.
+  std::vector<SizeSample> sizes;  ///< Where the mesh must be finer to meet the goal.
+  bool lacks_shear = false;       ///< As `Errors::lacks_shear` says, in every case.
 };
 
 Evaluation evaluate(const Solution& solution, const MeshFacts& facts, const Goal& goal,

@@ -54,7 +54,7 @@ Evaluation merged(std::vector<Evaluation> cases, bool named) {
   if (!named) {
     return std::move(cases.front());
   }
-  Evaluation all{cases.front().results, 0, {}};
+  Evaluation all{cases.front().results, 0, {}, true};
   all.results.warnings.clear();
   for (const Evaluation& each : cases) {
     for (const std::string& warning : each.results.warnings) {
@@ -71,6 +71,7 @@ Evaluation merged(std::vector<Evaluation> cases, bool named) {
   }
   for (Evaluation& each : cases) {
     all.probes_error = std::max(all.probes_error, each.probes_error);
+    all.lacks_shear = all.lacks_shear && each.lacks_shear;
     all.results.solve.converged = all.results.solve.converged && each.results.solve.converged;
     all.sizes.insert(all.sizes.end(), each.sizes.begin(), each.sizes.end());
     all.results.cases.push_back(std::move(each.results));

@@ -19,10 +19,18 @@ struct Worst {
 Worst worst_of(const Evaluation& evaluation, bool only_cracks) {
   const Estimate estimate = worst_estimate(evaluation.results);
   const Worst of_cracks{estimate.intensity.value_or(0), "K"};
-  const std::array all{Worst{estimate.von_mises, "the peak stress"},
+  const std::array all{Worst{evaluation.lacks_shear ? 0 : estimate.von_mises, "the peak stress"},
                        Worst{estimate.displacement, "the displacement"},
                        Worst{evaluation.probes_error, "the stress at a probe"}, of_cracks};
   return only_cracks ? of_cracks : *std::ranges::max_element(all, {}, &Worst::error);
+}
+
+void warn_of_lack_of_shear(Evaluation& evaluation, double accuracy) {
+  if (evaluation.lacks_shear && worst_estimate(evaluation.results).von_mises > accuracy) {
+    warn(evaluation.results,
+         "The stress is nearly an even pressure, and von Mises stress is zero within its error. "
+         "Its peak means nothing.");
+  }
 }
 
 }  // namespace
@@ -32,7 +40,7 @@ Evaluation solve_to_accuracy(const Problem& first, const Goal& goal,
                              MeshSolver& solver, const Control& control) {
   std::vector<Pass> passes;
   std::optional<Evaluation> best;
-  std::vector<SizeSample> sizes;
+  std::vector<SizeSample> sizes = first.sizes;
   std::string obstacle = fmt::format("{} passes are the limit", most_passes);
   while (std::ssize(passes) < most_passes) {
     const Stopwatch stopwatch;
@@ -55,7 +63,9 @@ Evaluation solve_to_accuracy(const Problem& first, const Goal& goal,
                             passes.size(), passes.back().unknowns, passes.back().von_mises_regular,
                             worst.name, 100 * worst.error));
     const bool converged = results.solve.converged;
-    sizes = next.sizes;
+    // The answer keeps the sizes that made its mesh, and the next mesh adds to them.
+    std::swap(sizes, next.sizes);
+    sizes.insert(sizes.end(), next.sizes.begin(), next.sizes.end());
     if (!best || (converged && worst.error < worst_of(*best, goal.only_cracks).error)) {
       best = std::move(next);
     }
@@ -65,6 +75,7 @@ Evaluation solve_to_accuracy(const Problem& first, const Goal& goal,
     }
   }
   best->results.passes = std::move(passes);
+  warn_of_lack_of_shear(*best, goal.accuracy);
   if (!obstacle.empty()) {
     const Worst worst = worst_of(*best, goal.only_cracks);
     warn(best->results, fmt::format("The accuracy of {:.2g}% was not reached, as {}. The best "
@@ -75,6 +86,7 @@ Evaluation solve_to_accuracy(const Problem& first, const Goal& goal,
 }
 
 void warn_of_poor_estimates(Evaluation& evaluation) {
+  warn_of_lack_of_shear(evaluation, poor_estimate);
   // A probe may have little stress, and has its own error beside it.
   evaluation.probes_error =
       evaluation.probes_error > 2 * poor_estimate ? evaluation.probes_error : 0;

@@ -64,6 +64,9 @@ Errors::Errors(const Solution& solution, const MeshFacts& facts, const SurfaceSt
       of_energy,
       find_hot_spots(solution, facts.patches, zones_, noise_, results),
       {}};
+  const double peak = results.max_von_mises_regular.value;
+  lacks_shear_ = results.estimate.von_mises * std::max(peak, noise_) >= peak &&
+                 results.max_von_mises.value < 0.2 * greatest_mean_stress(results);
   estimate_probes(results);
   estimate_cracks(results);
 }

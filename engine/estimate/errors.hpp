@@ -19,6 +19,10 @@ class Errors {
   /// peak, and one on a singular edge not at all.
   [[nodiscard]] double of_probes() const;
 
+  /// Whether von Mises stress is zero within its error, and small beside the pressure. No mesh
+  /// then gives it to a relative accuracy.
+  [[nodiscard]] bool lacks_shear() const { return lacks_shear_; }
+
   /// Per triangle: the factor on its size that should bring the errors down to `accuracy`. With
   /// `only_cracks`, just those of K.
   [[nodiscard]] std::vector<double> size_factors(double accuracy, bool only_cracks) const;
@@ -46,6 +50,7 @@ class Errors {
   Indicators indicators_;
   SingularZones zones_;
   double noise_ = 0;
+  bool lacks_shear_ = false;
   std::vector<double> energy_shares_;  ///< Per triangle, of the strain energy.
   std::vector<double> crack_shares_;   ///< The same of the energy that the nearest crack releases.
   double pollution_ = 0;               ///< The relative error of stress that the whole mesh causes.

@@ -22,12 +22,24 @@ constexpr std::array displacement_shares{0.08, 0.02};
 // triangles the fit gains an order, but only where they are small and well shaped.
 double stress_share(const geometry::Mesh& mesh, int triangle, double difference, double stress) {
   if (mesh.order() == 2) {
-    return 0.55;
+    // Where neighbours differ by more than 4%, the element is too coarse to show all of its error.
+    return 0.55 * std::clamp(difference / (0.04 * std::max(stress, difference)), 1.0, 2.0);
   }
   const geometry::Corners p = mesh.corners(triangle);
   const double slenderness = std::pow(geometry::longest_edge(p), 2) / (5 * geometry::area(p));
   return std::min(
       (0.15 + 1.5 * difference / std::max(stress, difference)) * std::max(slenderness, 1.0), 2.0);
+}
+
+// The share of a notch's stress that an element misses if it spans much of the notch's arc. Its
+// neighbours miss the peak too, so their differences do not show it.
+double share_missed_in_notch(const geometry::CurvedTriangle& shape) {
+  double radians = 0;
+  for (int k = 0; k < 3; ++k) {
+    const double depth = -dot(shape.bulges[k], shape.normal(geometry::node_places[3 + k]));
+    radians = std::max(radians, 8 * depth / norm(shape.corners[(k + 1) % 3] - shape.corners[k]));
+  }
+  return std::min(0.15 * std::pow(radians, 4), 1.0);
 }
 
 }  // namespace
@@ -70,8 +82,13 @@ Indicators::Indicators(const Solution& solution, const MeshFacts& facts,
         std::min(depth_shares[order - 1] * size, wall_shares[order - 1] * facts.thickness[t]);
     energy[t] = material.mu * squares * geometry::area(surface.mesh.shape(t)) * depth;
     const double difference = std::sqrt(stress_squares);
-    const double own = von_mises(recovered.stress[facts.patches.points_of_triangle[t][0]]);
-    stress[t] = difference > 0 ? stress_share(surface.mesh, t, difference, own) * difference : 0;
+    double own = 0;
+    for (const int point : facts.patches.points_of_triangle[t]) {
+      own = std::max(own, von_mises(recovered.stress[point]));
+    }
+    stress[t] =
+        std::max(difference > 0 ? stress_share(surface.mesh, t, difference, own) * difference : 0,
+                 share_missed_in_notch(surface.mesh.shape(t)) * own);
     displacement[t] = displacement_shares[order - 1] * std::sqrt(squares) * size;
   });
 }

@@ -18,7 +18,7 @@ MeshFacts::MeshFacts(const Model& model, std::span<const Loading> loadings)
   size = box.diagonal();
   tbb::parallel_for(0, mesh.triangle_count(), [&](int t) {
     const Vec3 inward = -patches.normals[t];
-    thickness[t] = locator.clearance(geometry::centroid(mesh.corners(t)), inward,
+    thickness[t] = locator.clearance(mesh.shape(t).point(geometry::centre_place), inward,
                                      std::max(0.2 * size, 2 * size_of(mesh, t)), [&](int other) {
                                        return model.body_of(other) == model.body_of(t) &&
                                               !model.on_crack(other) &&

@@ -46,14 +46,18 @@ std::array<const char*, 2> words_for(Singularity kind, int order) {
 
 }  // namespace
 
-double noise_stress(const Solution& solution, const Results& results) {
-  const Surface& surface = solution.model.surface;
+double greatest_mean_stress(const Results& results) {
   double trace = 0;
   for (const Symmetric& s : results.stress) {
     trace = std::max(trace, std::abs(s[0] + s[1] + s[2]));
   }
+  return trace / 3;
+}
+
+double noise_stress(const Solution& solution, const Results& results) {
+  const Surface& surface = solution.model.surface;
   const double mu = std::ranges::min(surface.materials, {}, &kernels::Material::mu).mu;
-  return 0.01 * trace +
+  return 0.03 * greatest_mean_stress(results) +
          1e-4 * mu * results.max_displacement.value / surface.mesh.bounds().diagonal();
 }
 

@@ -11,7 +11,7 @@ namespace {
 constexpr double least_factor = 0.2;
 constexpr double greatest_factor = 1.05;
 // The shares of the accuracy that the next mesh aims at. They leave room for a poor prediction.
-constexpr double energy_aim = 0.4;
+constexpr double energy_aim = 0.6;
 constexpr double stress_aim = 0.5;
 
 void shrink_to(double factor, double& to) { to = std::min(to, std::max(factor, least_factor)); }
@@ -72,11 +72,13 @@ void Errors::shrink_for_stress(double accuracy, std::vector<double>& factors) co
                        indicators_.displacement[t]),
                 factors[t]);
     }
-    // Below the peak, an error matters only as far as it could make up the difference.
-    if (indicators_.stress[t] > 0 && highest > 0) {
-      shrink_to(factor(stress_aim * accuracy * peak + 0.25 * std::max(peak - highest, 0.0),
-                       indicators_.stress[t]),
-                factors[t]);
+    // Below the peak, an error matters only if it could make up the difference. Then the stress may
+    // well turn out higher, and the peak need not.
+    const double error = indicators_.stress[t];
+    if (const double slack = peak - highest; highest > 0 && !lacks_shear() && 1.3 * error > slack) {
+      shrink_to(
+          factor(stress_aim * accuracy * peak + 0.5 * std::max(slack - 0.5 * error, 0.0), error),
+          factors[t]);
     }
   }
   for (const Probe& probe : probes_) {

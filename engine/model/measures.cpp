@@ -32,7 +32,7 @@ Vec3 area_centre(const geometry::Mesh& mesh, std::span<const int> triangles) {
 Vec3 point_on_shell(const Model& model, int shell) {
   const geometry::Mesh& mesh = model.surface.mesh;
   const std::vector<int>& triangles = model.topology.components[shell];
-  const auto centre = [&](int t) { return geometry::centroid(mesh.corners(t)); };
+  const auto centre = [&](int t) { return mesh.shape(t).point(geometry::centre_place); };
   if (model.surface.shells[shell].kind != ShellKind::crack) {
     return centre(triangles.front());
   }

@@ -6,6 +6,8 @@
 #include <map>
 #include <numeric>
 
+#include "geometry/locator.hpp"
+
 namespace betti::engine {
 namespace {
 
@@ -34,44 +36,28 @@ bool is_layer(const Surface& surface, int triangle) {
          surface.kind_of(triangle) == ShellKind::outer;
 }
 
-// How far the solid reaches behind a triangle's centroid.
-double thickness_behind(const Surface& surface, int triangle) {
-  const geometry::Mesh& mesh = surface.mesh;
-  const Vec3 start = geometry::centroid(mesh.corners(triangle));
-  const Vec3 inward = -geometry::normal(mesh.corners(triangle));
-  double nearest = HUGE_VAL;
-  for (int other = 0; other < mesh.triangle_count(); ++other) {
-    const geometry::Triangle& nodes = mesh.triangles[other];
-    const Vec3 a = mesh.nodes[nodes[0]] - start;
-    const Vec3 b = mesh.nodes[nodes[1]] - start;
-    const Vec3 c = mesh.nodes[nodes[2]] - start;
-    const Vec3 beside = cross(inward, a);
-    const double by_c = dot(beside, b);
-    const double by_b = -dot(beside, c);
-    if (by_c < 0 || by_b < 0 || other == triangle ||
-        surface.shell_of(other).body != surface.shell_of(triangle).body) {
-      continue;
-    }
-    const double by_a = dot(inward, cross(b, c));
-    const double distance = dot(a, cross(b, c)) / (by_a + by_b + by_c);
-    if (by_a >= 0 && distance > 0) {
-      nearest = std::min(nearest, distance);
-    }
-  }
-  return nearest;
+// How far the solid reaches behind a triangle's centre.
+double thickness_behind(const Surface& surface, const geometry::Locator& locator, int triangle) {
+  const geometry::CurvedTriangle shape = surface.mesh.shape(triangle);
+  const Vec3 inward = -shape.normal(geometry::centre_place);
+  return locator.clearance(shape.point(geometry::centre_place), inward, HUGE_VAL, [&](int other) {
+    return other != triangle && surface.shell_of(other).body == surface.shell_of(triangle).body &&
+           dot(geometry::area_vector(surface.mesh.corners(other)), inward) > 0;
+  });
 }
 
 // Sums of area / thickness^2, from a sample of the triangles.
 struct Walls {
   explicit Walls(const Discretisation& grid) {
     const int count = grid.mesh().triangle_count();
+    const geometry::Locator locator(grid.mesh());
     std::vector<double> shares(std::min(count, 96));
     tbb::parallel_for(std::size_t{0}, shares.size(), [&](std::size_t i) {
       const auto triangle = static_cast<int>(i * count / shares.size());
       shares[i] = is_layer(grid.surface, triangle)
                       ? 0
                       : grid.triangle_areas[triangle] /
-                            std::pow(thickness_behind(grid.surface, triangle), 2);
+                            std::pow(thickness_behind(grid.surface, locator, triangle), 2);
     });
     mean = std::accumulate(shares.begin(), shares.end(), 0.0) / static_cast<double>(shares.size());
     sum = mean * count;
@@ -149,7 +135,7 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   const double magnified = 8 * std::max(1.0, aspect * aspect);
   curved_tolerance = std::clamp(
       std::max(options.accuracy > 0 ? wanted : 0, largest_error / 4) / (strictness * magnified),
-      1e-7, 2e-4);
+      1e-7, 1e-3);
   // The samples alone err by about 0.003 / (1 + radii)^6.
   close_radii = std::pow(3e-3 / curved_tolerance, 1.0 / 6) - 1;
 }

@@ -9,6 +9,7 @@ namespace {
 
 // Of sites, by the order. Either way about 67 of them are nodes.
 constexpr std::array group_limits{200, 100};
+constexpr double wider_if_dense = 1.3;
 constexpr int run_limit = 12;
 // These balance the near field against M2L. A node weighs one.
 constexpr double split_weight = 72;
@@ -105,7 +106,12 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
       accuracy(chosen_accuracy),
       item_of_function(grid.function_count(), -1) {
   const Sites sites(grid, use);
-  const int max_depth = options.fmm_levels > 0 ? options.fmm_levels : max_fmm_levels;
+  // A dense symmetric matrix has no use for boxes, and is quicker with large and even groups.
+  const bool one_box = is_dense_and_symmetric();
+  const int max_depth =
+      one_box ? 0 : (options.fmm_levels > 0 ? options.fmm_levels : max_fmm_levels);
+  const auto group_limit =
+      static_cast<int>(group_limits[grid.mesh().order() - 1] * (one_box ? wider_if_dense : 1));
   // Without a far field no support needs to fit its box. Large elements then stay with their
   // neighbours, and the two faces of a thin wall in one cell of the preconditioner.
   const double overhang = kind == OperatorKind::dense ? 1e9 : fmm::max_overhang;
@@ -116,8 +122,8 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
     geometry::Cluster& cluster = tree.boxes[box];
     const std::span own = std::span(tree.order).subspan(cluster.begin, cluster.end - cluster.begin);
     cluster.begin = size();
-    for (int begin = 0; const int end : geometry::split_by_medians(
-                            own, sites.shapes, group_limits[grid.mesh().order() - 1])) {
+    for (int begin = 0;
+         const int end : geometry::split_by_medians(own, sites.shapes, group_limit)) {
       if (end > begin) {
         // Short runs should be compact too: a vector of cells shares a quadrature rule.
         geometry::split_by_medians(own.subspan(begin, end - begin), sites.shapes, run_limit);

@@ -71,6 +71,9 @@ struct Layout {
   [[nodiscard]] bool is_symmetric() const {
     return method == Method::galerkin && kind != OperatorKind::fmm_lines;
   }
+  [[nodiscard]] bool is_dense_and_symmetric() const {
+    return kind == OperatorKind::dense && is_symmetric();
+  }
   [[nodiscard]] bool has_far_field() const;
   [[nodiscard]] int region_count() const { return static_cast<int>(grid.gains.size()); }
   /// The nodes that are not active.

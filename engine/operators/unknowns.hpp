@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -25,6 +26,11 @@ class Unknowns {
   /// -1 if it has no unknowns.
   [[nodiscard]] int cell_of_group(int group) const {
     return cell_of_cluster_[layout_.groups[group].cluster];
+  }
+  [[nodiscard]] int cell_of(int unknown) const {
+    return static_cast<int>(std::ranges::upper_bound(cells_.starts, unknown) -
+                            cells_.starts.begin()) -
+           1;
   }
   [[nodiscard]] int box_of_cell(int cell) const { return boxes_[cell]; }
 

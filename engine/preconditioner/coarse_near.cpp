@@ -18,68 +18,13 @@ CoarseNear::CoarseNear(const Unknowns& unknowns, const Layout& layout, const Coa
   input.near_times_basis.resize(space_.cells.count());
 }
 
-void CoarseNear::add_places(int item, int component, int scalar, Run& run) const {
-  for (SparseMatrix::InnerIterator entry(unknowns_.matrix(), 3 * item + component); entry;
-       ++entry) {
-    if (entry.index() >= unknowns_.wide_count()) {
-      run.places.push_back({scalar, entry.index() - space_.cells.starts[run.cell], entry.value()});
-    }
-  }
-}
-
-CoarseNear::Run CoarseNear::row_run(const Strip& strip, int cell) const {
-  Run run{cell, 0, strip.length(), {}};
-  for (int scalar = 0; scalar < 3 * strip.height(); ++scalar) {
-    add_places(strip.rows[scalar % strip.height()], scalar / strip.height(), scalar, run);
-  }
-  return run;
-}
-
-std::vector<CoarseNear::Run> CoarseNear::column_runs(const Strip& strip) const {
-  std::vector<Run> runs;
-  for (int scalar = 0; const int item : strip.columns) {
-    const int cell = unknowns_.cell_of_group(layout_.group_of_item[item]);
-    if (runs.empty() || runs.back().cell != cell) {
-      runs.push_back({cell, scalar, 0, {}});
-    }
-    Run& run = runs.back();
-    for (int c = 0; c < 3; ++c, ++run.count, ++scalar) {
-      add_places(item, c, run.count, run);
-    }
-  }
-  std::erase_if(runs, [](const Run& run) { return run.cell < 0; });
-  return runs;
-}
-
-// The cell's basis on the run's scalars.
-Matrix CoarseNear::spread_basis(const Run& run) const {
-  const Matrix& basis = space_.bases[run.cell];
-  Matrix spread = Matrix::Zero(run.count, basis.cols());
-  for (Eigen::Index k = 0; k < basis.cols(); ++k) {
-    for (const auto& [scalar, local, scale] : run.places) {
-      spread(scalar, k) += scale * basis(local, k);
-    }
-  }
-  return spread;
-}
-
-// The rows of the cell's unknowns, where the run starts at row `first`.
-Matrix CoarseNear::picked(const Run& run, const Matrix& from, int first) const {
-  Matrix rows = Matrix::Zero(space_.cells.size(run.cell), from.cols());
-  for (Eigen::Index k = 0; k < from.cols(); ++k) {
-    for (const auto& [scalar, local, scale] : run.places) {
-      rows(local, k) += scale * from(first + scalar, k);
-    }
-  }
-  return rows;
-}
-
-Eigen::MatrixXf CoarseNear::own_block(const Strip& strip, const Run& rows, const Run& own) const {
+Eigen::MatrixXf CoarseNear::own_block(const Strip& strip, const StripRun& rows,
+                                      const StripRun& own) const {
   const int size = space_.cells.size(rows.cell);
   Eigen::MatrixXf block = Eigen::MatrixXf::Zero(size, size);
-  for (const Place& column : own.places) {
+  for (const StripRun::Place& column : own.places) {
     const float* values = &strip.values[strip.start(0, own.first + column.scalar)];
-    for (const Place& row : rows.places) {
+    for (const StripRun::Place& row : rows.places) {
       block(row.local, column.local) +=
           static_cast<float>(row.scale * column.scale) * values[row.scalar];
     }
@@ -103,25 +48,15 @@ std::function<void()> CoarseNear::take(const Strip& strip) {
   if (cell < 0 || strip.rows.empty()) {
     return [] {};
   }
-  const Run rows = row_run(strip, cell);
-  const int width = 3 * static_cast<int>(strip.columns.size());
-  const Matrix row_basis = spread_basis(rows);
-  Matrix mirrored = Matrix::Zero(width, row_basis.cols());
-  for (Eigen::Index k = 0; strip.mirrored && k < row_basis.cols(); ++k) {
-    kernels::multiply_rows(strip.values.data(), width, strip.length(),
-                           {&row_basis(0, k), &mirrored(0, k)});
-  }
+  const StripRun rows = row_run(unknowns_, strip);
+  const Matrix row_basis = rows.spread(space_.bases[cell]);
   std::vector<std::tuple<int, int, Matrix>> blocks;
   Eigen::MatrixXf own;
-  for (const Run& run : column_runs(strip)) {
-    const Matrix basis = spread_basis(run);
-    Matrix product = Matrix::Zero(strip.length(), basis.cols());
-    kernels::multiply_add({static_cast<int>(basis.cols()), run.count, strip.length()},
-                          {basis.data(), run.count}, &strip.values[strip.start(0, run.first)],
-                          product.data());
-    blocks.emplace_back(cell, run.cell, picked(rows, product, 0));
+  for (const StripRun& run : column_runs(layout_, unknowns_, strip)) {
+    blocks.emplace_back(cell, run.cell,
+                        rows.picked(run.times(strip, run.spread(space_.bases[run.cell]))));
     if (strip.mirrored) {
-      blocks.emplace_back(run.cell, cell, picked(run, mirrored, run.first));
+      blocks.emplace_back(run.cell, cell, run.picked(run.transposed_times(strip, row_basis)));
     }
     if (run.cell == cell) {
       own = own_block(strip, rows, run);

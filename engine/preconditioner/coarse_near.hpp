@@ -5,6 +5,7 @@
 
 #include "engine/operators/strip.hpp"
 #include "engine/preconditioner/coarse_tree.hpp"
+#include "engine/preconditioner/strip_runs.hpp"
 #include "krylov/multilevel.hpp"
 
 namespace betti::engine {
@@ -25,24 +26,8 @@ class CoarseNear {
   void factor_cells();
 
  private:
-  /// An entry of the map: from a cell's unknown to one of a strip's scalar rows or columns.
-  struct Place {
-    int scalar, local;
-    double scale;
-  };
-  /// The scalar columns [first, first + count) of a strip, all of one cell.
-  struct Run {
-    int cell, first, count;
-    std::vector<Place> places;
-  };
-
-  void add_places(int item, int component, int scalar, Run& run) const;
-  [[nodiscard]] Run row_run(const Strip& strip, int cell) const;
-  [[nodiscard]] std::vector<Run> column_runs(const Strip& strip) const;
-  [[nodiscard]] krylov::Matrix spread_basis(const Run& run) const;
-  [[nodiscard]] krylov::Matrix picked(const Run& run, const krylov::Matrix& from, int first) const;
-  [[nodiscard]] Eigen::MatrixXf own_block(const Strip& strip, const Run& rows,
-                                          const Run& own) const;
+  [[nodiscard]] Eigen::MatrixXf own_block(const Strip& strip, const StripRun& rows,
+                                          const StripRun& own) const;
   void add_own_block(int cell, Eigen::MatrixXf block);
 
   const Layout& layout_;

@@ -1,33 +1,44 @@
 #include "engine/preconditioner/direct_solver.hpp"
 
-namespace betti::engine {
+#include <algorithm>
+#include <utility>
 
-DirectSolver::DirectSolver(const Unknowns& unknowns, std::span<const Strip> strips,
-                           const SparseMatrix& local, const Control& control)
-    : places_(unknowns.size()), factors_(unknowns.size()) {
-  int next = 0;
-  for (const bool displacements : {false, true}) {
-    for (int i = 0; i < unknowns.size(); ++i) {
-      places_[i] = unknowns.is_displacement(i) == displacements ? next++ : places_[i];
-    }
+namespace betti::engine {
+namespace {
+
+// What one of a strip's scalar rows or columns adds to a place in the factors.
+struct Share {
+  int scalar, place;
+  double weight;
+};
+
+}  // namespace
+
+DirectSolver::DirectSolver(const DenseMatrix& matrix, std::vector<int> chosen,
+                           const Control& control)
+    : chosen_(std::move(chosen)), factors_(static_cast<int>(chosen_.size())) {
+  const Unknowns& unknowns = matrix.unknowns;
+  std::stable_partition(chosen_.begin(), chosen_.end(),
+                        [&](int unknown) { return !unknowns.is_displacement(unknown); });
+  std::vector<int> places(unknowns.size(), -1);
+  for (int place = 0; const int unknown : chosen_) {
+    places[unknown] = place++;
   }
-  struct Share {
-    int scalar, place;
-    double weight;
-  };
   const auto add_shares = [&](int item, int component, int scalar, std::vector<Share>& shares) {
     for (SparseMatrix::InnerIterator entry(unknowns.matrix(), 3 * item + component); entry;
          ++entry) {
-      shares.push_back({scalar, places_[entry.index()], entry.value()});
+      if (places[entry.index()] >= 0) {
+        shares.push_back({scalar, places[entry.index()], entry.value()});
+      }
     }
   };
-  for (const Strip& strip : strips) {
+  for (const Strip& strip : matrix.strips) {
     std::vector<Share> rows;
     std::vector<Share> columns;
     for (int scalar = 0; scalar < 3 * strip.height(); ++scalar) {
       add_shares(strip.rows[scalar % strip.height()], scalar / strip.height(), scalar, rows);
     }
-    for (int scalar = 0; scalar < 3 * std::ssize(strip.columns); ++scalar) {
+    for (int scalar = 0; !rows.empty() && scalar < 3 * std::ssize(strip.columns); ++scalar) {
       add_shares(strip.columns[scalar / 3], scalar % 3, scalar, columns);
     }
     for (const Share& column : columns) {
@@ -37,21 +48,26 @@ DirectSolver::DirectSolver(const Unknowns& unknowns, std::span<const Strip> stri
       }
     }
   }
-  for (int row = 0; row < unknowns.size(); ++row) {
-    for (SparseMatrix::InnerIterator entry(local, row); entry; ++entry) {
-      factors_.add_both(places_[row], places_[entry.index()], 0.5 * entry.value());
+  for (const int row : chosen_) {
+    for (SparseMatrix::InnerIterator entry(matrix.local, row); entry; ++entry) {
+      if (places[entry.index()] >= 0) {
+        factors_.add_both(places[row], places[entry.index()], 0.5 * entry.value());
+      }
     }
   }
   factors_.factor([&] { control.check(); });
 }
 
-void DirectSolver::apply(std::span<const double> residual, std::span<double> result) const {
-  std::vector<double> values(places_.size());
-  for (std::size_t i = 0; i < places_.size(); ++i) {
-    values[places_[i]] = residual[i];
-  }
+void DirectSolver::apply(std::span<const double> residual, int begin, int end,
+                         std::span<double> result) const {
+  std::vector<double> values(chosen_.size());
+  std::ranges::transform(chosen_, values.begin(), [&](int unknown) { return residual[unknown]; });
   factors_.solve(values);
-  std::ranges::transform(places_, result.begin(), [&](int place) { return values[place]; });
+  for (std::size_t place = 0; place < values.size(); ++place) {
+    if (chosen_[place] >= begin && chosen_[place] < end) {
+      result[chosen_[place]] = values[place];
+    }
+  }
 }
 
 }  // namespace betti::engine

@@ -7,21 +7,26 @@
 
 namespace betti::engine {
 
-/// The factors of a whole symmetric matrix. They take over from the multilevel preconditioner where
-/// that would need more time than they do: on walls far thinner than their elements are wide.
+/// The symmetric matrix P' strips P + local, all of whose entries are stored.
+struct DenseMatrix {
+  const Unknowns& unknowns;
+  std::span<const Strip> strips;
+  const SparseMatrix& local;
+};
+
+/// The factors of a dense matrix's block between some unknowns.
 class DirectSolver {
  public:
-  /// The matrix is P' strips P + local.
-  DirectSolver(const Unknowns& unknowns, std::span<const Strip> strips, const SparseMatrix& local,
-               const Control& control);
+  DirectSolver(const DenseMatrix& matrix, std::vector<int> chosen, const Control& control);
 
-  void apply(std::span<const double> residual, std::span<double> result) const;
+  /// Solves for the chosen entries of `residual`, and writes those among [begin, end).
+  void apply(std::span<const double> residual, int begin, int end, std::span<double> result) const;
 
-  /// About as many iterations with a dense matrix as take the time of its factors.
+  /// About as many iterations with a dense matrix as take the time of factoring all of it.
   static int worth_in_iterations(int unknowns) { return std::max(38, unknowns / 50); }
 
  private:
-  std::vector<int> places_;  ///< Of each unknown in the factors. Tractions come first.
+  std::vector<int> chosen_;  ///< In the order of the factors: tractions come first.
   kernels::SymmetricFactors factors_;
 };
 

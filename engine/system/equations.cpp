@@ -1,6 +1,7 @@
 #include "engine/system/equations.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <optional>
 #include <utility>
 
@@ -13,6 +14,11 @@ namespace {
 constexpr double draft_error_by_input = 2e-8;
 constexpr double draft_error_by_output = 5e-7;
 
+template <class Preconditioner>
+krylov::Operator as_operator(std::shared_ptr<Preconditioner> shared) {
+  return [shared](std::span<const double> from, std::span<double> to) { shared->apply(from, to); };
+}
+
 void add_vector(std::span<const double> from, std::span<double> to) {
   std::ranges::transform(to, from, to.begin(), std::plus());
 }
@@ -24,6 +30,18 @@ class Equations::Assembly {
  public:
   Assembly(Equations& equations, std::span<const ItemVector> given, const Control& control)
       : target_(equations), layout_(equations.layout_), given_(given), control_(control) {}
+
+  // All entries are at hand afterwards, so the preconditioner takes nothing on the way.
+  std::vector<ItemVector> run_dense() {
+    prepare_motions();
+    assemble_near();
+    correct();
+    local_ = target_.local_ + target_.unknowns_.projected(target_.free_modes_.diagonal_springs());
+    target_.preconditioner_ = as_operator(std::make_shared<TwoLevel>(
+        layout_, DenseMatrix{target_.unknowns_, target_.operator_.strips(), local_}, wide_columns(),
+        control_));
+    return std::move(near_loads_);
+  }
 
   std::vector<ItemVector> run() {
     TaskGraph graph;
@@ -38,14 +56,17 @@ class Equations::Assembly {
     const auto far_blocks = graph.add({spaces, far}, [this] {
       input_.far = coarse_far_blocks(layout_, target_.unknowns_, *coarse_, target_.operator_.far());
     });
-    const auto correction = graph.add({near, far_products}, [this] { correct(); });
+    const auto correction = graph.add({near, far_products}, [this] {
+      correct();
+      correct_far_modes();
+    });
     const auto cells = graph.add({near}, [this] { take_local_terms(); });
     graph.add({correction, far_blocks, cells}, [this] {
-      take_wide_columns();
+      coarse_near_->take_wide_columns(wide_columns());
       coarse_near_->factor_cells();
       input_.symmetric = layout_.method == Method::galerkin;
-      target_.preconditioner_ =
-          std::make_unique<krylov::Multilevel>(std::move(coarse_->spaces), std::move(input_));
+      target_.preconditioner_ = as_operator(
+          std::make_shared<krylov::Multilevel>(std::move(coarse_->spaces), std::move(input_)));
     });
     graph.run();
     return std::move(near_loads_);
@@ -101,8 +122,8 @@ class Equations::Assembly {
       StripProduct::compute_all(whole, given_, std::span(products).subspan(motion_count));
       whole.values = kernels::Aligned<float>();
       part.values = kernels::Aligned<float>();
-      return [this, commit = coarse_near_->take(active), whole = std::move(whole),
-              part = std::move(part), products = std::move(products)] {
+      return [this, commit = coarse_near_ ? coarse_near_->take(active) : [] {},
+              whole = std::move(whole), part = std::move(part), products = std::move(products)] {
         commit();
         for (int k = 0; k < motion_count; ++k) {
           products[k].add_to(part, near_motions_[k]);
@@ -150,6 +171,10 @@ class Equations::Assembly {
       add_vector(far_loads_[k], near_loads_[k]);
       correction.apply(given_[k], near_loads_[k]);
     }
+  }
+
+  void correct_far_modes() {
+    const RigidCorrection& correction = target_.correction_;
     const std::size_t size = target_.unknowns_.size();
     input_.far_times_modes.resize(target_.unknowns_.size(), motion_count);
     tbb::parallel_for(0, motion_count, [&](int k) {
@@ -165,7 +190,7 @@ class Equations::Assembly {
     coarse_near_->take(local_);
   }
 
-  void take_wide_columns() {
+  krylov::Matrix wide_columns() {
     const Unknowns& unknowns = target_.unknowns_;
     krylov::Matrix columns(unknowns.size(), unknowns.wide_count());
     for (int k = 0; k < unknowns.wide_count(); ++k) {
@@ -175,7 +200,7 @@ class Equations::Assembly {
       unknowns.gather(target_.y_, {&columns(0, k), unit.size()});
       columns.col(k) += local_.row(k).transpose();
     }
-    coarse_near_->take_wide_columns(columns);
+    return columns;
   }
 
   Equations& target_;
@@ -203,7 +228,10 @@ Equations::Equations(const Layout& layout, const UnknownMap& map,
       operator_(layout, options.fmm_order, options.near_field == NearField::stored),
       correction_(layout, shells),
       y_(layout.zeros()) {
-  products = Assembly(*this, given, control).run();
+  Assembly assembly(*this, given, control);
+  products = layout.is_dense_and_symmetric() && options.near_field == NearField::stored
+                 ? assembly.run_dense()
+                 : assembly.run();
 }
 
 Equations::~Equations() = default;
@@ -241,7 +269,7 @@ krylov::LinearSystem Equations::system(const Control& control) {
           [this, as_vector](std::span<const double> from, std::span<double> to) {
             const krylov::Vector residual = as_vector(from).cwiseQuotient(unknowns_.balance());
             const std::span<const double> given(residual.data(), from.size());
-            direct_ ? direct_->apply(given, to) : preconditioner_->apply(given, to);
+            preconditioner_(given, to);
             as_vector(to).array() /= unknowns_.balance().array();
           },
           {product(fmm::Arithmetic::draft), draft_error_by_input, draft_error_by_output}};
@@ -265,10 +293,15 @@ krylov::Matrix Equations::multiply_all(const krylov::Matrix& columns, const Cont
 }
 
 void Equations::factor(const Control& control) {
-  direct_ = std::make_unique<DirectSolver>(
-      unknowns_, operator_.strips(), local_ + unknowns_.projected(free_modes_.diagonal_springs()),
-      control);
-  preconditioner_.reset();
+  std::vector<int> all(unknowns_.size());
+  std::iota(all.begin(), all.end(), 0);
+  const SparseMatrix local = local_ + unknowns_.projected(free_modes_.diagonal_springs());
+  preconditioner_ = [direct = std::make_shared<DirectSolver>(
+                         DenseMatrix{unknowns_, operator_.strips(), local}, std::move(all),
+                         control)](std::span<const double> from, std::span<double> to) {
+    direct->apply(from, 0, static_cast<int>(to.size()), to);
+  };
+  is_factored_ = true;
 }
 
 std::vector<double> Equations::load_of(std::span<const double> residual) const {

@@ -6,14 +6,10 @@
 
 #include "engine/operators/layer_operator.hpp"
 #include "engine/operators/unknowns.hpp"
-#include "engine/preconditioner/direct_solver.hpp"
+#include "engine/preconditioner/two_level.hpp"
 #include "engine/system/free_modes.hpp"
 #include "engine/system/rigid_correction.hpp"
 #include "krylov/together.hpp"
-
-namespace betti::krylov {
-class Multilevel;
-}
 
 namespace betti::engine {
 
@@ -41,7 +37,7 @@ class Equations {
   krylov::Matrix multiply_all(const krylov::Matrix& columns, const Control& control);
   /// Whether `factor` may be called: all entries are stored, symmetric, and not yet factored.
   [[nodiscard]] bool can_factor() const {
-    return !direct_ && layout_.is_symmetric() && !layout_.has_far_field() &&
+    return !is_factored_ && layout_.is_symmetric() && !layout_.has_far_field() &&
            !operator_.strips().empty();
   }
   /// Makes the matrix's factors the preconditioner from now on.
@@ -68,8 +64,8 @@ class Equations {
   SparseMatrix local_;  ///< The terms of M and S.
   LayerOperator operator_;
   RigidCorrection correction_;
-  std::unique_ptr<krylov::Multilevel> preconditioner_;
-  std::unique_ptr<DirectSolver> direct_;
+  krylov::Operator preconditioner_;
+  bool is_factored_ = false;
   ItemVector x_, y_;
 };
 

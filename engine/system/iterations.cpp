@@ -63,7 +63,7 @@ krylov::Matrix solve_cases(Equations& equations, const krylov::Matrix& loads, do
                            std::span<SolveReport> reports, const Control& control) {
   const SystemPlan& plan = reports[0].plan;
   // As measured on strips and plates.
-  const double expected_iterations = 10 * std::pow(aspect, 1.5);
+  const double expected_iterations = 10 + 0.3 * aspect * aspect;
   if (const int patience = patience_of(equations, plan);
       patience > 0 && expected_iterations >= patience) {
     equations.factor(control);

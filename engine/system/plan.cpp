@@ -7,6 +7,7 @@
 
 #include "engine/operators/element_kernel.hpp"
 #include "engine/operators/far_form.hpp"
+#include "engine/preconditioner/two_level.hpp"
 #include "engine/system/free_memory.hpp"
 #include "geometry/input_error.hpp"
 #include "kernels/dense.hpp"
@@ -18,7 +19,7 @@ constexpr double megabyte = 1024.0 * 1024.0;
 // Below this, setting up the FMM costs more than it saves.
 constexpr int max_dense_triangles = 2000;
 // The same for the active functions of quadratic elements.
-constexpr double max_dense_functions = 3200;
+constexpr double max_dense_functions = 6000;
 
 struct Footprint {
   double near_field = 0;
@@ -47,6 +48,9 @@ Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns) 
     bytes.near_field += 3 * columns * (4 * kernels::padded_row(3 * static_cast<int>(rows)) + 10);
     // The preconditioner: a cell's factors, and its rows against seven modes of each near cell.
     bytes.rest += 36 * rows * rows + (layout.is_symmetric() ? 2 : 1) * 3 * rows * 7 * cells * 12;
+  }
+  if (layout.is_dense_and_symmetric()) {
+    bytes.rest = TwoLevel::bytes_for(static_cast<double>(unknowns));
   }
   // Their entries are stored too, for the reactions.
   if (layout.has_few_held_nodes() || layout.grid.mesh().order() == 2) {

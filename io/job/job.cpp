@@ -15,7 +15,7 @@ namespace betti::io {
 namespace {
 
 constexpr double default_accuracy = 0.02;
-constexpr double gradation_of_passes = 0.35;
+constexpr double gradation_of_passes = 0.7;
 
 Document parse_fragment(std::string_view json) { return parse_document(as_utf8(json)); }
 
@@ -62,7 +62,7 @@ struct Job::State {
   }
 
   const TaggedMesh& tagged_mesh(const engine::Control& control) {
-    mesh.adapt(grading, shape || !accuracy() ? shape : ShapeRule{});
+    mesh.adapt(grading, shape || !accuracy() ? shape : ShapeRule::for_accuracy(*accuracy()));
     return mesh.get(Entry(document), folder, control);
   }
 

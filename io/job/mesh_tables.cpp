@@ -47,7 +47,8 @@ std::vector<bool> find_cavities(const geometry::Mesh& mesh, const geometry::Topo
   const geometry::Locator locator(mesh);
   std::vector<bool> cavities;
   for (const std::vector<int>& triangles : topology.components) {
-    std::vector<int> around = locator.enclosing(topology, centroid(mesh.corners(triangles[0])));
+    std::vector<int> around =
+        locator.enclosing(topology, mesh.shape(triangles[0]).point(geometry::centre_place));
     std::erase(around, topology.component_of_triangle[triangles[0]]);
     cavities.push_back(around.size() % 2 == 1);
   }

@@ -39,7 +39,8 @@ void resolve_curvature(double elements_per_circle) {
   gmsh::option::setNumber("Mesh.ElementOrder", 1);
   gmsh::option::setNumber("Mesh.RecombineAll", 0);
   raise_option("Mesh.MeshSizeFromCurvature", elements_per_circle * std::max(size_factor(), 1.0));
-  raise_option("Mesh.MinimumCirclePoints", least_elements_per_circle + 1);
+  raise_option("Mesh.MinimumCirclePoints",
+               std::min(elements_per_circle, least_elements_per_circle) + 1);
 }
 
 /// The sizes that would hold otherwise are raised to `floor`, but those of the fields are not.
@@ -116,14 +117,17 @@ void mesh_curves(const Request& request) {
   }
   // The curves as they would be anyway pass their sizes on to the faces at a bounded slope. Gmsh's
   // own way spreads the finest size across a whole face.
-  gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-4);
+  gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-3);
   gmsh::model::mesh::generate(1);
   check_gmsh();
   io::Grading of_curves{{}, io::shape_gradation};
   const double negligible = io::least_relative_size * model_diagonal();
   for (const auto& [from, to] : mesh_edges(1, -1)) {
     if (norm(to - from) > negligible) {
-      of_curves.samples.push_back(io::sample_of_edge(0.5 * (from + to), norm(to - from)));
+      io::SizeSample sample = io::sample_of_edge(0.5 * (from + to), norm(to - from));
+      // Gmsh's triangles stay sound beside an edge that is far shorter than they are.
+      sample.size = std::max(1.5 * sample.size, floor);
+      of_curves.samples.push_back(sample);
     }
   }
   gmsh::option::setNumber("Mesh.MeshSizeMin", least);

@@ -22,6 +22,9 @@ inline constexpr Local centre_place{1.0 / 3, 1.0 / 3};
 inline constexpr std::array<std::array<int, 3>, 4> quarters{
     {{0, 3, 5}, {3, 1, 4}, {5, 4, 2}, {3, 4, 5}}};
 
+/// Where flat facets stand for a curved triangle, its sides are halved up to this often.
+inline constexpr int facet_halvings = 3;
+
 /// The quadratic map through six nodes. With the barycentric coordinates l,
 ///   x = sum l_k corners[k] + 4 sum l_k l_(k+1) bulges[k].
 struct CurvedTriangle {

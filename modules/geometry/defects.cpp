@@ -3,10 +3,9 @@
 #include <fmt/format.h>
 
 #include "geometry/contact.hpp"
+#include "geometry/crossings.hpp"
 #include "geometry/describe.hpp"
-#include "geometry/locator.hpp"
 #include "geometry/orientation.hpp"
-#include "geometry/refine.hpp"
 
 namespace betti::geometry {
 namespace {
@@ -97,24 +96,18 @@ bool on_rim(const Topology& topology, int triangle) {
   return std::ranges::min(topology.neighbours[triangle]) < 0;
 }
 
-// Curved triangles are judged by their facets.
 void check_contacts(const Mesh& mesh, const Topology& topology) {
-  if (mesh.order() == 2) {
-    const Mesh facets = facets_of(mesh);
-    check_contacts(facets, topology_of(facets));
-    return;
-  }
-  const auto pairs = Locator(mesh).find_pairs(contact_margin(mesh),
-                                              [&](int a, int b) { return in_contact(mesh, a, b); });
-  if (pairs.empty()) {
+  const std::vector<Crossing> crossings = find_crossings(mesh, [](int, int) { return true; });
+  if (crossings.empty()) {
     return;
   }
   DefectPlace place;
-  for (const auto& [a, b] : pairs) {
-    place.triangles.insert(place.triangles.end(), {mesh.corners(a), mesh.corners(b)});
+  for (const Crossing& crossing : crossings) {
+    place.triangles.insert(place.triangles.end(), crossing.facets.begin(), crossing.facets.end());
   }
-  const auto [a, b] = pairs.front();
-  const bool parallel = norm(cross(normal(mesh.corners(a)), normal(mesh.corners(b)))) < 1e-6;
+  const auto [a, b] = crossings.front().triangles;
+  const auto [first, second] = crossings.front().facets;
+  const bool parallel = norm(cross(normal(first), normal(second))) < 1e-6;
   const char* advice =
       "Fuse bodies that overlap or touch, or move them apart. If these are the two sides of a thin "
       "wall round a cavity, mesh it more finely.";
@@ -132,7 +125,7 @@ void check_contacts(const Mesh& mesh, const Topology& topology) {
   const std::string message =
       fmt::format("faces {}: the triangles centred at {} and {}. {}",
                   parallel ? "are coincident or touch" : "cross or touch",
-                  describe(centroid(mesh.corners(a))), describe(centroid(mesh.corners(b))), advice);
+                  describe(centroid(first)), describe(centroid(second)), advice);
   throw InputError(message, std::move(place));
 }
 

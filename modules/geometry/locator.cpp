@@ -93,6 +93,23 @@ Hit ray_hit(const Corners& corners, const Vec3& origin, const Vec3& direction) {
   return (dot(corners[0] - origin, area_vector(corners)) > 0) == (left == 3) ? Hit::yes : Hit::no;
 }
 
+/// Calls `visit` with the flat facets of a triangle that the ray may pierce.
+template <class Visit>
+void visit_facets_near_ray(const CurvedTriangle& shape, int halvings, const Vec3& origin,
+                           const Vec3& direction, const Visit& visit) {
+  if (halvings == 0 || (halvings == facet_halvings && shape.is_flat())) {
+    visit(shape.corners);
+    return;
+  }
+  const Box bounds = shape.bounds();
+  if (ray_meets(widened(bounds, 1e-9 * bounds.diagonal()), origin, direction)) {
+    for (const auto& [a, b, c] : quarters) {
+      visit_facets_near_ray(shape.part({node_places[a], node_places[b], node_places[c]}),
+                            halvings - 1, origin, direction, visit);
+    }
+  }
+}
+
 /// The values that occur an odd number of times, ascending.
 std::vector<int> odd_ones(std::vector<int> values) {
   std::ranges::sort(values);
@@ -238,11 +255,13 @@ double Locator::clearance(const Vec3& origin, const Vec3& direction, double reac
         return gap(node.box, origin) < reach && ray_meets(node.box, origin, ray);
       },
       [&](int i) {
-        const Corners corners = mesh_->corners(order_[i]);
-        if (ray_hit(corners, origin, ray) == Hit::yes && counts(order_[i])) {
-          const Vec3 area = area_vector(corners);
-          reach = std::min(reach, dot(corners[0] - origin, area) / dot(ray, area));
-        }
+        visit_facets_near_ray(
+            mesh_->shape(order_[i]), facet_halvings, origin, ray, [&](const Corners& facet) {
+              if (ray_hit(facet, origin, ray) == Hit::yes && counts(order_[i])) {
+                const Vec3 area = area_vector(facet);
+                reach = std::min(reach, dot(facet[0] - origin, area) / dot(ray, area));
+              }
+            });
       });
   return reach;
 }
@@ -261,12 +280,16 @@ std::vector<int> Locator::enclosing(const Topology& topology, const Vec3& point)
     walk([&](const Node& node) { return ray_meets(node.box, point, direction); },
          [&](int i) {
            const int component = topology.component_of_triangle[order_[i]];
-           const Hit hit = topology.closed[component]
-                               ? ray_hit(mesh_->corners(order_[i]), point, direction)
-                               : Hit::no;
-           unsure = unsure || hit == Hit::unsure;
-           if (hit == Hit::yes) {
-             crossed.push_back(component);
+           const auto count = [&](const Corners& facet) {
+             const Hit hit = ray_hit(facet, point, direction);
+             unsure = unsure || hit == Hit::unsure;
+             if (hit == Hit::yes) {
+               crossed.push_back(component);
+             }
+           };
+           if (topology.closed[component]) {
+             visit_facets_near_ray(mesh_->shape(order_[i]), facet_halvings, point, direction,
+                                   count);
            }
          });
   }

@@ -32,7 +32,7 @@ class Locator {
   [[nodiscard]] std::vector<int> within(const Vec3& point, double radius) const;
 
   /// How far a ray along a unit vector runs, up to `reach`, before it pierces a triangle that
-  /// `counts`. Here and in `enclosing`, triangles are taken as flat.
+  /// `counts`. Here and in `enclosing`, curved triangles are taken as their facets.
   [[nodiscard]] double clearance(const Vec3& origin, const Vec3& direction, double reach,
                                  const std::function<bool(int)>& counts) const;
 

@@ -6,6 +6,9 @@
 
 namespace betti::kernels {
 
+/// Asks the system to back a large block with huge pages. Filling it then takes far fewer faults.
+void prefer_huge_pages(void* data, std::size_t bytes);
+
 /// A vector load that straddles two cache lines costs twice.
 template <class T>
 struct CacheLineAllocator {
@@ -17,7 +20,9 @@ struct CacheLineAllocator {
   explicit CacheLineAllocator(const CacheLineAllocator<U>& /*other*/) {}
 
   T* allocate(std::size_t count) {
-    return static_cast<T*>(::operator new(count * sizeof(T), line));
+    void* data = ::operator new(count * sizeof(T), line);
+    prefer_huge_pages(data, count * sizeof(T));
+    return static_cast<T*>(data);
   }
   void deallocate(T* data, std::size_t /*count*/) { ::operator delete(data, line); }
   bool operator==(const CacheLineAllocator&) const = default;

@@ -20,7 +20,9 @@ using geometry::Vec3;
 
 /// The sizes that the curvature asks for, and that short curves do.
 Grading shape_grading(const ReferenceSurface& surface, const ShapeRule& rule, double largest) {
-  Grading grading{curvature_sizes(surface.sheets().shapes, rule.elements_per_circle, largest),
+  // With fewer, the curvature that facets show is too uncertain.
+  const double elements_per_circle = std::max(rule.elements_per_circle, 10.0);
+  Grading grading{curvature_sizes(surface.sheets().shapes, elements_per_circle, largest),
                   shape_gradation};
   for (const Curve& curve : surface.curves()) {
     grading.samples.push_back(sample_of_edge(curve.point(curve.length() / 2), curve.length()));

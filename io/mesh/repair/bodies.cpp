@@ -18,7 +18,8 @@ std::vector<std::vector<int>> shells_around(const geometry::Mesh& mesh,
   const geometry::Locator locator(mesh);
   std::vector<std::vector<int>> around;
   for (int shell = 0; shell < topology.component_count(); ++shell) {
-    const geometry::Vec3 point = centroid(mesh.corners(topology.components[shell][0]));
+    const geometry::Vec3 point =
+        mesh.shape(topology.components[shell][0]).point(geometry::centre_place);
     std::erase_if(around.emplace_back(locator.enclosing(topology, point)),
                   [&](int other) { return other == shell || body_of_shell[other] < 0; });
   }

@@ -167,15 +167,15 @@ std::vector<int> folded_triangles(const geometry::Mesh& mesh) {
   return folded;
 }
 
-/// Where straightening has moved the surface by more than 1/10,000 of the part.
+/// Where straightening has moved the surface by more than 1/1,000 of the part.
 void ask_for_finer_mesh(const geometry::Mesh& bent, TaggedMesh& surface) {
-  const double harmless = 1e-4 * bent.bounds().diagonal();
+  const double harmless = 1e-3 * bent.bounds().diagonal();
   for (int t = 0; t < bent.triangle_count(); ++t) {
     for (int k = 0; k < 3; ++k) {
       const int node = bent.middles[t][k];
       const double length = norm(bent.corners(t)[(k + 1) % 3] - bent.corners(t)[k]);
       if (norm(bent.nodes[node] - surface.mesh.nodes[node]) > harmless) {
-        surface.needed_sizes.push_back({bent.nodes[node], length / 3, length / 2});
+        surface.needed_sizes.push_back({bent.nodes[node], length / 2, length / 2});
       }
     }
   }

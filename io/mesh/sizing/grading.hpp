@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "geometry/vec3.hpp"
@@ -33,7 +35,13 @@ struct ShapeRule {
   double elements_per_circle = 10;
   double size_per_thickness = 10;  ///< On a wall.
   /// The curvature of a CAD face asks for no finer elements. Its circles and the samples still do.
-  double finest_per_diagonal = 120;
+  double finest_per_diagonal = 40;
+
+  /// Six quadratic elements miss a circle's area by 0.11%. This keeps that to a ninth of
+  /// `accuracy`.
+  static ShapeRule for_accuracy(double accuracy) {
+    return {.elements_per_circle = std::round(6 * std::pow(std::max(0.01 / accuracy, 1.0), 0.25))};
+  }
 
   bool operator==(const ShapeRule&) const = default;
 };

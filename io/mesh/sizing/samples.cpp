@@ -2,10 +2,9 @@
 
 #include <numbers>
 
-#include "geometry/contact.hpp"
+#include "geometry/crossings.hpp"
 #include "geometry/disjoint_sets.hpp"
 #include "geometry/locator.hpp"
-#include "geometry/refine.hpp"
 
 namespace betti::io {
 namespace {
@@ -13,6 +12,9 @@ namespace {
 using geometry::CurvedTriangle;
 using geometry::Local;
 using geometry::Vec3;
+
+constexpr double most_sag_per_thickness = 5;
+constexpr double most_miss_per_thickness = 0.05;
 
 SizeSample sample_over(const CurvedTriangle& triangle, double size) {
   SizeSample sample{triangle.point(geometry::centre_place), size};
@@ -107,9 +109,13 @@ std::vector<SizeSample> wall_sizes(const geometry::Mesh& mesh, double size_per_t
       continue;
     }
     const double thickness = thickness_at(mesh, locator, t, reach, 1e-5 * diagonal);
-    // The sag goes with the square of the size. A mesher overshoots its sizes by up to a half.
-    const double wanted = std::min(length * std::sqrt(1.2 * thickness / sag),
-                                   std::max(size_per_thickness * thickness, diagonal / 40));
+    // A triangle misses the true face by about sag^3 / length^2, which goes with the fourth power
+    // of the size. A mesher overshoots its sizes by up to a half.
+    const double miss = sag * sag * sag / (length * length);
+    const double wanted =
+        std::min({length * std::sqrt(most_sag_per_thickness * thickness / sag),
+                  length * std::pow(most_miss_per_thickness * thickness / miss, 0.25),
+                  std::max(size_per_thickness * thickness, diagonal / 40)});
     const double size = std::max({wanted, length / 4, diagonal / 500});
     if (1.5 * size < length) {
       cover(shape, size, samples);
@@ -119,19 +125,19 @@ std::vector<SizeSample> wall_sizes(const geometry::Mesh& mesh, double size_per_t
 }
 
 std::vector<SizeSample> crossing_sizes(const geometry::Mesh& mesh) {
-  const geometry::Mesh facets = facets_of(mesh);
   geometry::DisjointSets shells(mesh.node_count());
-  for (const auto& [a, b, c] : facets.triangles) {
+  for (const auto& [a, b, c] : mesh.triangles) {
     shells.join(a, b);
     shells.join(a, c);
   }
-  const auto shell_of = [&](int facet) { return shells.find(facets.triangles[facet][0]); };
+  std::vector<int> shell_of(mesh.triangles.size());
+  std::ranges::transform(mesh.triangles, shell_of.begin(),
+                         [&](const geometry::Triangle& nodes) { return shells.find(nodes[0]); });
   std::vector<SizeSample> samples;
-  for (const std::array<int, 2>&pair : geometry::Locator(facets).find_pairs(
-           contact_margin(facets), [&](int a, int b) { return in_contact(facets, a, b); })) {
-    for (const int facet : pair) {
-      const CurvedTriangle shape = mesh.shape(facet / 4);
-      if (shell_of(pair[0]) == shell_of(pair[1]) && !shape.is_flat()) {
+  for (const geometry::Crossing& crossing :
+       find_crossings(mesh, [&](int a, int b) { return shell_of[a] == shell_of[b]; })) {
+    for (const int t : crossing.triangles) {
+      if (const CurvedTriangle shape = mesh.shape(t); !shape.is_flat()) {
         samples.push_back(sample_over(shape, longest_edge(shape.corners) / 3));
       }
     }

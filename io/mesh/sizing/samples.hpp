@@ -33,7 +33,7 @@ std::vector<SizeSample> curvature_sizes(std::span<const geometry::CurvedTriangle
                                         double elements_per_circle, double largest);
 
 /// Samples for the triangles that are too large for the wall, or the gap, that they bound: they
-/// sag by well over its thickness, so that its two sides may cross, or they are longer than
+/// are so bent that they miss its thickness or its two sides may cross, or they are longer than
 /// `size_per_thickness` times it and than 1/40 of the diagonal.
 std::vector<SizeSample> wall_sizes(const geometry::Mesh& mesh, double size_per_thickness);
 

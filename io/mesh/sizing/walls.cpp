@@ -1,5 +1,6 @@
 #include "io/mesh/sizing/walls.hpp"
 
+#include "geometry/input_error.hpp"
 #include "io/mesh/sizing/samples.hpp"
 
 namespace betti::io {
@@ -17,7 +18,15 @@ TaggedMesh with_walls_resolved(Grading grading, double size_per_thickness,
     if (grading.samples.size() == before) {
       break;
     }
-    mesh = make(grading);
+    try {
+      mesh = make(grading);
+    } catch (const geometry::InputError&) {
+      // On a wall's narrow end face, the chords of the two outlines may still cross.
+      for (SizeSample& sample : std::span(grading.samples).subspan(before)) {
+        sample.size /= 2;
+      }
+      mesh = make(grading);
+    }
   }
   mesh.needed_sizes.assign(grading.samples.begin() + given, grading.samples.end());
   return mesh;

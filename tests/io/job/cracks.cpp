@@ -167,7 +167,7 @@ TEST_CASE("a new outline replaces the job's, and the mesh far from it stays") {
     CHECK(next.cracks[0].points == request.cracks[0].points);
     CHECK(far_nodes(next) == far_nodes(first));
   }
-  const engine::Problem finer = first.remesh({{{{1, 0.6, 0.1}, 0.003}}, {}}, {});
+  const engine::Problem finer = first.remesh({{{{1, 0.6, 0.1}, 0.001}}, {}}, {});
   CHECK(measure(finer).front.size() > measure(first).front.size() + 5);
 }
 

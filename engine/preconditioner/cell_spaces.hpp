@@ -1,0 +1,23 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/operators/unknowns.hpp"
+
+namespace betti::engine {
+
+/// What the two-level preconditioner knows of one cell of the unknowns.
+struct CellSpace {
+  /// Its smooth functions, orthonormal: first the tractions that vary as rigid motions do, then the
+  /// quadratic displacements, which let a thin wall bend. A rigid face keeps all its unknowns.
+  krylov::Matrix basis;
+  int traction_columns = 0;
+  /// Its unknowns, and the nearest ones round it. Empty for a rigid face.
+  std::vector<int> patch;
+  /// The cells near enough to see more of it than a smooth field, ascending; itself too.
+  std::vector<int> neighbours;
+};
+
+std::vector<CellSpace> cell_spaces(const Layout& layout, const Unknowns& unknowns);
+
+}  // namespace betti::engine

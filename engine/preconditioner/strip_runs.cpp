@@ -1,0 +1,103 @@
+#include "engine/preconditioner/strip_runs.hpp"
+
+namespace betti::engine {
+namespace {
+
+using krylov::Matrix;
+
+StripRun empty_run(const Unknowns& unknowns, int cell, int first) {
+  return {cell, cell < 0 ? 0 : unknowns.cells().size(cell), first, 0, {}};
+}
+
+void add_places(const Unknowns& unknowns, int item, int component, int scalar, StripRun& run) {
+  for (SparseMatrix::InnerIterator entry(unknowns.matrix(), 3 * item + component); entry; ++entry) {
+    if (entry.index() >= unknowns.wide_count()) {
+      run.places.push_back(
+          {scalar, entry.index() - unknowns.cells().starts[run.cell], entry.value()});
+    }
+  }
+}
+
+}  // namespace
+
+Matrix StripRun::spread(const Matrix& on_unknowns) const {
+  Matrix rows = Matrix::Zero(count, on_unknowns.cols());
+  for (Eigen::Index k = 0; k < rows.cols(); ++k) {
+    for (const auto& [scalar, local, scale] : places) {
+      rows(scalar, k) += scale * on_unknowns(local, k);
+    }
+  }
+  return rows;
+}
+
+Matrix StripRun::picked(const Matrix& on_scalars) const {
+  Matrix rows = Matrix::Zero(cell_size, on_scalars.cols());
+  for (Eigen::Index k = 0; k < rows.cols(); ++k) {
+    for (const auto& [scalar, local, scale] : places) {
+      rows(local, k) += scale * on_scalars(scalar, k);
+    }
+  }
+  return rows;
+}
+
+Matrix StripRun::times(const Strip& strip, const Matrix& on_scalars) const {
+  Matrix product = Matrix::Zero(strip.length(), on_scalars.cols());
+  kernels::multiply_add({static_cast<int>(product.cols()), count, strip.length()},
+                        {on_scalars.data(), count}, &strip.values[strip.start(0, first)],
+                        product.data());
+  return product;
+}
+
+Matrix StripRun::transposed_times(const Strip& strip, const Matrix& on_rows) const {
+  Matrix product = Matrix::Zero(count, on_rows.cols());
+  for (Eigen::Index k = 0; k < product.cols(); ++k) {
+    kernels::multiply_rows(&strip.values[strip.start(0, first)], count, strip.length(),
+                           {on_rows.col(k).data(), product.col(k).data()});
+  }
+  return product;
+}
+
+StripRun row_run(const Unknowns& unknowns, const Strip& strip) {
+  StripRun run = empty_run(unknowns, unknowns.cell_of_group(strip.group), 0);
+  run.count = strip.length();
+  for (int scalar = 0; scalar < 3 * strip.height(); ++scalar) {
+    add_places(unknowns, strip.rows[scalar % strip.height()], scalar / strip.height(), scalar, run);
+  }
+  return run;
+}
+
+std::vector<StripRun> column_runs(const Layout& layout, const Unknowns& unknowns,
+                                  const Strip& strip) {
+  std::vector<StripRun> runs;
+  for (int scalar = 0; const int item : strip.columns) {
+    const int cell = unknowns.cell_of_group(layout.group_of_item[item]);
+    if (runs.empty() || runs.back().cell != cell) {
+      runs.push_back(empty_run(unknowns, cell, scalar));
+    }
+    StripRun& run = runs.back();
+    for (int c = 0; c < 3; ++c, ++run.count, ++scalar) {
+      add_places(unknowns, item, c, run.count, run);
+    }
+  }
+  std::erase_if(runs, [](const StripRun& run) { return run.cell < 0; });
+  return runs;
+}
+
+void add_local_times_basis(const Unknowns& unknowns, const SparseMatrix& local, int cell,
+                           const std::function<const Matrix&(int)>& basis_of,
+                           krylov::BlockRow& blocks) {
+  const krylov::Partition& cells = unknowns.cells();
+  for (int row = 0; row < cells.size(cell); ++row) {
+    for (SparseMatrix::InnerIterator entry(local, cells.starts[cell] + row); entry; ++entry) {
+      if (entry.index() >= unknowns.wide_count()) {
+        const int other = unknowns.cell_of(entry.index());
+        const Matrix& basis = basis_of(other);
+        blocks.try_emplace(other, Matrix::Zero(cells.size(cell), basis.cols()))
+            .first->second.row(row) +=
+            entry.value() * basis.row(entry.index() - cells.starts[other]);
+      }
+    }
+  }
+}
+
+}  // namespace betti::engine
