@@ -9,6 +9,7 @@
 #include "engine/analysis/passes.hpp"
 #include "engine/model/given_values.hpp"
 #include "engine/model/validation.hpp"
+#include "engine/system/assistant.hpp"
 #include "engine/system/point_memory.hpp"
 #include "geometry/input_error.hpp"
 
@@ -38,6 +39,7 @@ class Solver::Parts {
   }
 
   Results solve(const Problem& problem, const Control& control) {
+    keep_only_for_this_team();
     validate_values(problem);
     if (problem.growth) {
       return grow_cracks(problem, mesh_solver_, control);
@@ -49,6 +51,15 @@ class Solver::Parts {
     Evaluation evaluation = mesh_solver_.solve(problem, {}, control);
     warn_of_poor_estimates(evaluation);
     return std::move(evaluation.results);
+  }
+
+  void share(parallel::Transport& transport, const std::function<void()>& job,
+             const Control& control) {
+    const auto assist = [this](const Control& watched) {
+      keep_only_for_this_team();
+      in_arena([&] { assistant_.assist(watched); });
+    };
+    team_.run(transport, {job, assist, [this] { assistant_.forget(); }}, control);
   }
 
   void prepare_operators(const Problem& problem) {
@@ -83,6 +94,15 @@ class Solver::Parts {
   }
 
  private:
+  /// An assembly is one rank's part among so many.
+  void keep_only_for_this_team() {
+    const std::pair place(team_.ranks().rank(), team_.ranks().size());
+    if (std::exchange(place_in_team_, place) != place) {
+      mesh_solver_ = MeshSolver(team_);
+      assistant_.forget();
+    }
+  }
+
   /// `input`, checked, and without the entries of unused nodes.
   [[nodiscard]] std::vector<Vec3> operand_of(BoundaryOperator which,
                                              std::span<const Vec3> input) const {
@@ -115,7 +135,10 @@ class Solver::Parts {
   }
 
   tbb::task_arena arena_;
-  MeshSolver mesh_solver_;
+  Team team_;
+  std::pair<int, int> place_in_team_{0, 1};
+  MeshSolver mesh_solver_{team_};
+  Assistant assistant_{team_};
   std::unique_ptr<Kept<BoundaryOperators>> operators_;
   std::vector<int> problem_node_;     ///< Of each node of the operators' surface.
   std::vector<std::size_t> flipped_;  ///< Its quadratic triangles that were turned over.
@@ -128,6 +151,11 @@ Solver::~Solver() = default;
 
 Results Solver::solve(const Problem& problem, const Control& control) {
   return parts_->in_arena([&] { return parts_->solve(problem, control); });
+}
+
+void Solver::share(parallel::Transport& transport, const std::function<void()>& job,
+                   const Control& control) {
+  parts_->share(transport, job, control);
 }
 
 SystemPlan Solver::plan(const Problem& problem) {

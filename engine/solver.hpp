@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
@@ -8,6 +9,7 @@
 #include "engine/problem.hpp"
 #include "engine/results.hpp"
 #include "engine/system/boundary_operators.hpp"
+#include "parallel/transport.hpp"
 
 namespace betti::engine {
 
@@ -24,6 +26,12 @@ class Solver {
   /// Keeps the assembly, and reuses it while only boundary values, loads and probes change. A solve
   /// that does not converge returns, with `solve.converged` false.
   Results solve(const Problem& problem, const Control& control = {});
+
+  /// Called by all ranks of a transport. Rank 0 runs `job`, whose calls of `solve` divide their
+  /// work among all, and the others return when that ends. A failure on any of them is thrown on
+  /// rank 0.
+  void share(parallel::Transport& transport, const std::function<void()>& job,
+             const Control& control);
 
   /// Checks the problem and sizes it, without solving.
   SystemPlan plan(const Problem& problem);

@@ -19,8 +19,11 @@ inline SolverOptions assembly_options(SolverOptions options) {
 /// An assembly, with what it was made for.
 template <class Assembly>
 struct Kept {
-  Kept(Surface of_model, const SolverOptions& options)
-      : surface(std::move(of_model)), key(assembly_options(options)), assembly(surface, options) {}
+  template <class... More>
+  Kept(Surface of_model, const SolverOptions& options, const More&... more)
+      : surface(std::move(of_model)),
+        key(assembly_options(options)),
+        assembly(surface, options, more...) {}
 
   Surface surface;
   SolverOptions key;
@@ -28,12 +31,12 @@ struct Kept {
 };
 
 /// The kept assembly if it still serves, and otherwise a new one in its place.
-template <class Assembly>
+template <class Assembly, class... More>
 Assembly& renewed(std::unique_ptr<Kept<Assembly>>& kept, const Surface& surface,
-                  const SolverOptions& options) {
+                  const SolverOptions& options, const More&... more) {
   if (!kept || kept->key != assembly_options(options) || kept->surface != surface) {
     kept.reset();  // Its memory is needed first.
-    kept = std::make_unique<Kept<Assembly>>(surface, options);
+    kept = std::make_unique<Kept<Assembly>>(surface, options, more...);
   }
   return kept->assembly;
 }

@@ -99,9 +99,9 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
     SolverOptions options = problem.solver;
     options.accuracy = goal.accuracy;
     if (point_megabytes(problem) > 1) {  // Less is not worth a second plan.
-      require_room_for_points(plan_system(model.surface, options), problem);
+      require_room_for_points(plan_system(model.surface, options, *team_), problem);
     }
-    reports = renewed(system_, model.surface, options).solve(values, options, control);
+    reports = renewed(system_, model.surface, options, *team_).solve(values, options, control);
   } catch (const geometry::InputError& error) {
     // A support that a later condition has replaced is a common cause.
     std::string message = error.what();

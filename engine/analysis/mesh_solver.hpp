@@ -9,10 +9,13 @@ namespace betti::engine {
 /// Solves all load cases of a problem on the mesh that it has, and keeps the assembly for the next.
 class MeshSolver {
  public:
+  explicit MeshSolver(const Team& team) : team_(&team) {}
+
   /// The sizes serve all the cases, and the error of the probes is the worst among them.
   Evaluation solve(const Problem& problem, const Goal& goal, const Control& control);
 
  private:
+  const Team* team_;
   MeshCheck mesh_check_;
   std::unique_ptr<Kept<BoundarySystem>> system_;
 };

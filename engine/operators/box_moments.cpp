@@ -131,7 +131,8 @@ BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis, int bo
   const geometry::Cluster& cluster = layout.tree.boxes[box];
   BoxMoments moments;
   moments.nodes.rows_per_item = layout.kind == OperatorKind::fmm_regularized ? 6 : 3;
-  for (int item = cluster.begin; item < cluster.end; ++item) {
+  const parallel::Range own = layout.own_items().within({cluster.begin, cluster.end});
+  for (int item = own.begin; item < own.end; ++item) {
     const bool is_node = layout.items[item].is_node && kind != MomentKind::points;
     if (layout.region_of(item) == region) {
       (is_node ? moments.nodes : moments.forces).items.push_back(item);

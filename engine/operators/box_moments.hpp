@@ -31,6 +31,7 @@ enum class MomentKind : std::uint8_t {
   points,
 };
 
+/// Of the rank's own items.
 BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis, int box, int region,
                            MomentKind kind);
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "engine/control.hpp"
-#include "engine/operators/layout.hpp"
+#include "engine/operators/division.hpp"
 
 namespace betti::engine {
 
@@ -30,8 +30,12 @@ class CloseTable {
         std::max<std::size_t>(64, 56'000'000 / sizeof(Pair) / triangles);
     pairs_of_group_.resize(layout_.groups.size());
     pairs_of_triangle_.resize(triangles);
+    const std::vector<std::uint8_t> needed = groups_with_own_pairs(layout_);
     tbb::parallel_for(0, layout_.group_count(), [&](int group) {
       control.check();
+      if (needed[group] == 0) {
+        return;
+      }
       const std::vector<int> tests =
           triangles_in({{layout_.groups[group].begin, layout_.groups[group].end}});
       std::vector<Pair>& pairs = pairs_of_group_[group];

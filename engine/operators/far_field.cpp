@@ -2,6 +2,7 @@
 
 #include <tbb/parallel_for.h>
 
+#include "engine/operators/division.hpp"
 #include "kernels/dense.hpp"
 
 namespace betti::engine {
@@ -9,7 +10,7 @@ namespace {
 
 std::vector<std::uint8_t> boxes_with_items(const Layout& layout, int region) {
   std::vector<std::uint8_t> filled(layout.tree.boxes.size());
-  for (const Group& group : layout.groups) {
+  for (const Group& group : layout.shares.own().of(std::span(layout.groups))) {
     filled[group.box] |= group.region == region ? 1 : 0;
   }
   return filled;
@@ -47,7 +48,7 @@ FarField::FarField(const Layout& layout, int region, int order, const Control& c
       source_runs_(group_terms(form_.sources)),
       test_runs_(group_terms(form_.tests)),
       passes_(layout.tree, layout.accuracy.precision(order), layout.grid.surface.materials[region],
-              form_.channels, boxes_with_items(layout, region)),
+              form_.channels, boxes_with_items(layout, region), tree_shares(layout)),
       sources_(layout.tree.boxes.size()),
       tests_(layout.is_symmetric() ? 0 : sources_.size()) {
   const MomentKind source_kind = layout.kind == OperatorKind::fmm_lines
@@ -57,7 +58,9 @@ FarField::FarField(const Layout& layout, int region, int order, const Control& c
       layout.method == Method::collocation ? MomentKind::points : MomentKind::whole_functions;
   tbb::parallel_for(0, static_cast<int>(sources_.size()), [&](int box) {
     control.check();
-    if (layout.tree.boxes[box].depth < fmm::first_far_depth) {
+    const geometry::Cluster& cluster = layout.tree.boxes[box];
+    if (cluster.depth < fmm::first_far_depth ||
+        layout.own_items().within({cluster.begin, cluster.end}).size() <= 0) {
       return;
     }
     sources_[box] = compute_moments(layout, passes_.basis(), box, region, source_kind);

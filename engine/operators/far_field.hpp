@@ -15,14 +15,17 @@ namespace betti::engine {
 enum class Reach : std::uint8_t { active, active_and_nodes, all };
 
 /// The entries of the operator between the items of one region that are not near, by the fast
-/// multipole method.
+/// multipole method. A rank has the moments of its own items, and writes their rows.
 class FarField {
  public:
   FarField(const Layout& layout, int region, int order, const Control& control);
 
   /// The three passes of y += F x.
   void upward(std::span<const double> x, Reach reach);
-  void across(fmm::Arithmetic arithmetic = fmm::Arithmetic::full) { passes_.across(arithmetic); }
+  void across(fmm::Arithmetic arithmetic = fmm::Arithmetic::full) {
+    passes_.receive();
+    passes_.across(arithmetic);
+  }
   void downward(std::span<double> y, Reach reach);
   void add_product(std::span<const double> x, std::span<double> y, Reach reach);
 

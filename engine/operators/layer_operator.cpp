@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/operators/division.hpp"
+
 namespace betti::engine {
 namespace {
 
@@ -12,24 +14,43 @@ bool is_within(const ItemMask& part, const ItemMask& whole) {
 
 }  // namespace
 
+// The multipole expansions travel during the near product, and its rows for other ranks during M2L.
 LayerOperator::LayerOperator(const Layout& layout, int order, bool store)
-    : layout_(layout), order_(order), store_(store), near_(layout) {
-  const TaskGraph::Step near = product_.add({}, [this] { multiply_near(); });
-  if (!layout.has_far_field()) {
+    : layout_(layout),
+      order_(order),
+      store_(store),
+      near_(layout),
+      halo_(layout.value_shares(), values_near_own_groups(layout)),
+      product_(layout.is_divided()) {
+  std::vector<TaskGraph::Step> ups(layout.has_far_field() ? layout.region_count() : 0);
+  for (int r = 0; r < std::ssize(ups); ++r) {
+    ups[r] = product_.add({}, [this, r] { far_[r]->upward(x_, Reach::active); });
+  }
+  TaskGraph::Step done = product_.add({}, [this] { multiply_near(); });
+  if (ups.empty()) {
     return;
   }
+  const auto own = [this](std::span<double> all) { return layout_.own_values().of(all); };
   // Regions write to items of their own.
-  const TaskGraph::Step start = product_.add({}, [this] { far_product_.assign(x_.size(), 0); });
-  TaskGraph::Step done = near;
-  for (int r = 0; r < layout.region_count(); ++r) {
-    const auto up = product_.add({}, [this, r] { far_[r]->upward(x_, Reach::active); });
-    const auto across = product_.add({up}, [this, r] { far_[r]->across(arithmetic_); });
+  const TaskGraph::Step start = product_.add({}, [this, own] {
+    far_product_.resize(x_.size());
+    std::ranges::fill(own(far_product_), 0);
+  });
+  for (int r = 0; r < std::ssize(ups); ++r) {
+    const auto across = product_.add({ups[r]}, [this, r] { far_[r]->across(arithmetic_); });
     const auto down = product_.add({start, across},
                                    [this, r] { far_[r]->downward(far_product_, Reach::active); });
     done = product_.add({done, down}, [] {});
   }
-  product_.add({done},
-               [this] { std::ranges::transform(y_, far_product_, y_.begin(), std::plus()); });
+  product_.add({done}, [this, own] {
+    halo_.add_returned(y_);
+    std::ranges::transform(own(y_), own(far_product_), own(y_).begin(), std::plus());
+  });
+}
+
+void LayerOperator::sum_rows(std::span<double> y) const {
+  halo_.send_back(y);
+  halo_.add_returned(y);
 }
 
 void LayerOperator::assemble_far(const Control& control) {
@@ -64,7 +85,8 @@ void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
     if (store_) {
       strips_[group] = std::move(active);
     }
-    return [&control, done = (group + 1.0) / layout_.group_count(), commit = std::move(commit)] {
+    const parallel::Range own = layout_.shares.own();
+    return [&control, done = (group + 1.0 - own.begin) / own.size(), commit = std::move(commit)] {
       if (commit) {
         commit();
       }
@@ -88,12 +110,13 @@ void LayerOperator::store_held_nodes() {
 }
 
 void LayerOperator::multiply_near() {
-  std::ranges::fill(y_, 0);
+  std::ranges::fill(layout_.own_values().of(y_), 0);
   if (store_) {
-    strips_.add_product(x_, y_);
+    strips_.add_product(x_, y_, *control_);
   } else {
     near_.add_product({assembled_, assembled_, layout_.is_symmetric()}, x_, y_, *control_);
   }
+  halo_.send_back(y_);
 }
 
 void LayerOperator::apply(std::span<const double> x, std::span<double> y, const Control& control,
@@ -113,6 +136,7 @@ std::vector<ItemVector> LayerOperator::apply_all(std::span<const ItemVector> xs,
   for (std::size_t k = 0; k < xs.size(); ++k) {
     control.check();
     add_far_product(xs[k], ys[k], Reach::active);
+    sum_rows(ys[k]);
   }
   return ys;
 }
@@ -130,6 +154,7 @@ ItemVector LayerOperator::apply_once(const ItemMask& rows, std::span<const doubl
   }
   add_near_displacements(rows, displacements, y, control);
   add_near_tractions(rows, tractions, y, control);
+  sum_rows(y);
   return y;
 }
 

@@ -7,10 +7,15 @@
 #include "engine/operators/far_field.hpp"
 #include "engine/operators/near_field.hpp"
 #include "engine/operators/task_graph.hpp"
+#include "parallel/halo.hpp"
 
 namespace betti::engine {
 
 /// The matrix [-V K; K' D], or collocation's rows, between the active items of a layout.
+///
+/// On a divided layout all ranks make each call. A product reads x on the own items and on those
+/// that `fetch_near` brings. It writes the own rows of y, whose other rows are zero before and
+/// after.
 class LayerOperator {
  public:
   /// Without `store`, each product computes the near field anew.
@@ -36,6 +41,11 @@ class LayerOperator {
 
   /// The rows of `rows`, for any x. Other rows are left undefined.
   ItemVector apply_once(const ItemMask& rows, std::span<const double> x, const Control& control);
+
+  /// Fills in the values of other ranks that a product reads.
+  void fetch_near(std::span<double> x) const { halo_.fetch(x); }
+  /// Moves what the own strips have added to the rows of other ranks to those ranks.
+  void sum_rows(std::span<double> y) const;
 
   /// The near field between the active items; empty unless it is stored.
   [[nodiscard]] std::span<const Strip> strips() const { return strips_.all(); }
@@ -64,6 +74,7 @@ class LayerOperator {
   /// neighbours in a vector, so other items would give slightly different entries.
   ItemMask assembled_;
   std::vector<std::unique_ptr<FarField>> far_;
+  parallel::Halo halo_;
 
   // The product's graph, and what its steps work on.
   TaskGraph product_;

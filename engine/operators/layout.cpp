@@ -134,6 +134,7 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
     cluster.end = size();
   }
   tree.order = {};
+  shares = parallel::Shares(group_count());
 }
 
 void Layout::add_cluster(int box, std::span<const int> functions, const FunctionUse& use) {

@@ -7,6 +7,7 @@
 #include "engine/operators/accuracy.hpp"
 #include "engine/spaces/unknown_map.hpp"
 #include "geometry/cluster_tree.hpp"
+#include "parallel/shares.hpp"
 
 namespace betti::engine {
 
@@ -64,6 +65,8 @@ struct Layout {
   ItemMask active;       ///< The items that an unknown reaches.
   ItemMask reacting;     ///< The nodes with a reaction.
   ItemMask starts_site;  ///< The first item of a site in its group.
+  /// Of the groups. Every rank has the whole layout, and item vectors with room for all items.
+  parallel::Shares shares;
 
   [[nodiscard]] int size() const { return static_cast<int>(items.size()); }
   [[nodiscard]] int group_count() const { return static_cast<int>(groups.size()); }
@@ -75,6 +78,22 @@ struct Layout {
     return kind == OperatorKind::dense && is_symmetric();
   }
   [[nodiscard]] bool has_far_field() const;
+  [[nodiscard]] const parallel::Communicator& ranks() const { return shares.ranks(); }
+  [[nodiscard]] bool is_divided() const { return shares.rank_count() > 1; }
+  /// Of a group, or of their number.
+  [[nodiscard]] int first_item(int group) const {
+    return group < group_count() ? groups[group].begin : size();
+  }
+  [[nodiscard]] parallel::Range own_items() const {
+    return {first_item(shares.own().begin), first_item(shares.own().end)};
+  }
+  /// Of the entries of an ItemVector.
+  [[nodiscard]] parallel::Range own_values() const {
+    return {3 * own_items().begin, 3 * own_items().end};
+  }
+  [[nodiscard]] parallel::Shares value_shares() const {
+    return shares.mapped([this](int group) { return 3 * first_item(group); });
+  }
   [[nodiscard]] int region_count() const { return static_cast<int>(grid.gains.size()); }
   /// The nodes that are not active.
   [[nodiscard]] ItemMask held_nodes() const;

@@ -21,12 +21,13 @@ int column_of(const Strip& strip, int item) {
 
 using Commit = std::function<void()>;
 
-// Works on the groups in parallel, and runs what that returns in their order.
+// Works on the own groups in parallel, and runs what that returns in their order.
 void for_each_group(const Layout& layout, const std::function<Commit(int group)>& work) {
   constexpr auto in_order = tbb::filter_mode::serial_in_order;
-  int next = 0;
+  const parallel::Range own = layout.shares.own();
+  int next = own.begin;
   const auto number = [&](tbb::flow_control& flow) {
-    if (next == layout.group_count()) {
+    if (next == own.end) {
       flow.stop();
     }
     return next++;
@@ -54,7 +55,7 @@ ItemMask groups_reached(const Layout& layout, std::span<const double> x, bool mi
     before[item + 1] = before[item] + (reached ? 1 : 0);
   }
   ItemMask groups(layout.groups.size());
-  for (int group = 0; group < layout.group_count(); ++group) {
+  for (int group = layout.shares.own().begin; group < layout.shares.own().end; ++group) {
     for (const auto& [begin, end] : layout.near_ranges(group, mirrored)) {
       groups[group] |= before[end] > before[begin] ? 1 : 0;
     }

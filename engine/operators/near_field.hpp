@@ -12,6 +12,7 @@ namespace betti::engine {
 
 /// The entries of [-V K; K' D] between near items, strip by strip, from the regularised kernels.
 /// Collocation has the first row alone, at nodes and centroids, and includes its free term.
+/// A rank has the strips of its own groups.
 class NearStrips {
  public:
   explicit NearStrips(const Layout& layout);

@@ -114,9 +114,14 @@ std::size_t StoredStrips::bytes() const {
   return total;
 }
 
-void StoredStrips::add_product(std::span<const double> x, std::span<double> y) {
-  tbb::parallel_for(std::size_t{0}, strips_.size(),
-                    [&](std::size_t i) { products_[i].compute(strips_[i], x); });
+void StoredStrips::add_product(std::span<const double> x, std::span<double> y,
+                               const Control& control) {
+  tbb::parallel_for(std::size_t{0}, strips_.size(), [&](std::size_t i) {
+    if (!strips_[i].rows.empty()) {
+      control.check();
+      products_[i].compute(strips_[i], x);
+    }
+  });
   for (std::size_t i = 0; i < strips_.size(); ++i) {
     products_[i].add_to(strips_[i], y);
   }

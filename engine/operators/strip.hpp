@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "engine/control.hpp"
 #include "engine/operators/layout.hpp"
 #include "kernels/aligned.hpp"
 #include "kernels/dense.hpp"
@@ -63,7 +64,7 @@ class StoredStrips {
   [[nodiscard]] std::span<const Strip> all() const { return strips_; }
   [[nodiscard]] bool empty() const { return strips_.empty(); }
   [[nodiscard]] std::size_t bytes() const;
-  void add_product(std::span<const double> x, std::span<double> y);
+  void add_product(std::span<const double> x, std::span<double> y, const Control& control = {});
   void add_products(std::span<const ItemVector> xs, std::span<ItemVector> ys) const;
 
  private:

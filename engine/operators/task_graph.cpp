@@ -34,7 +34,7 @@ struct TaskGraph::Nodes {
   std::exception_ptr failure;
 };
 
-TaskGraph::TaskGraph() : nodes_(std::make_unique<Nodes>()) {}
+TaskGraph::TaskGraph(bool in_order) : nodes_(std::make_unique<Nodes>()), in_order_(in_order) {}
 TaskGraph::~TaskGraph() = default;
 
 // An exception must not reach oneTBB: it would cancel the loops of other steps, which would then
@@ -64,8 +64,14 @@ TaskGraph::Step TaskGraph::add(std::initializer_list<Step> after, std::function<
 }
 
 void TaskGraph::run() {
-  nodes_->start.try_put({});
-  nodes_->graph.wait_for_all();
+  if (in_order_) {
+    for (const std::function<void()>& step : nodes_->work) {
+      step();
+    }
+  } else {
+    nodes_->start.try_put({});
+    nodes_->graph.wait_for_all();
+  }
   if (nodes_->failed.exchange(false)) {
     std::rethrow_exception(std::exchange(nodes_->failure, nullptr));
   }

@@ -12,7 +12,9 @@ class TaskGraph {
  public:
   using Step = int;
 
-  TaskGraph();
+  /// With `in_order`, the caller runs the steps itself, one by one as they were added. Steps that
+  /// wait for other ranks need that.
+  explicit TaskGraph(bool in_order = false);
   ~TaskGraph();
   TaskGraph(const TaskGraph&) = delete;
   TaskGraph& operator=(const TaskGraph&) = delete;
@@ -24,6 +26,7 @@ class TaskGraph {
  private:
   struct Nodes;
   std::unique_ptr<Nodes> nodes_;
+  bool in_order_;
 };
 
 }  // namespace betti::engine

@@ -57,6 +57,20 @@ Unknowns::Unknowns(const Layout& layout, const UnknownMap& map)
     scales_.push_back(scale);
   }
   matrix_.setFromTriplets(entries.begin(), entries.end());
+  share_cells();
+}
+
+void Unknowns::share_cells() {
+  cell_shares_ = layout_.shares.mapped([&](int group) {
+    for (; group < layout_.group_count(); ++group) {
+      if (cell_of_group(group) >= 0) {
+        return cell_of_group(group);
+      }
+    }
+    return cells_.count();
+  });
+  cell_shares_.extend_to_zero();
+  cells_.share = cell_shares_.own();
 }
 
 void Unknowns::sort_into_cells() {
@@ -84,14 +98,28 @@ void Unknowns::sort_into_cells() {
   }
 }
 
-void Unknowns::gather(std::span<const double> rows, std::span<double> to) const {
-  krylov::Vector::Map(to.data(), size()).noalias() =
-      matrix_.transpose() * krylov::Vector::Map(rows.data(), matrix_.rows());
+krylov::Vector Unknowns::gather(std::span<const double> rows) const {
+  const parallel::Range values = layout_.own_values();
+  const parallel::Range mine = own();
+  const int wide = wide_count();
+  krylov::Vector result = krylov::Vector::Zero(mine.size());
+  std::vector<double> on_wide(wide);
+  for (int row = values.begin; row < values.end; ++row) {
+    for (SparseMatrix::InnerIterator entry(matrix_, row); entry; ++entry) {
+      const int unknown = entry.index();
+      (unknown < wide ? on_wide[unknown] : result[unknown - mine.begin]) +=
+          entry.value() * rows[row];
+    }
+  }
+  layout_.ranks().sum(on_wide);
+  std::copy_n(on_wide.begin(), layout_.ranks().rank() == 0 ? wide : 0, result.begin());
+  return result;
 }
 
-void Unknowns::scatter(std::span<const double> from, std::span<double> values) const {
-  krylov::Vector::Map(values.data(), matrix_.rows()).noalias() +=
-      matrix_ * krylov::Vector::Map(from.data(), size());
+void Unknowns::scatter(const krylov::Vector& from, parallel::Range rows,
+                       std::span<double> values) const {
+  krylov::Vector::Map(rows.of(values).data(), rows.size()).noalias() =
+      matrix_.middleRows(rows.begin, rows.size()) * from;
 }
 
 SparseMatrix Unknowns::projected(const SparseMatrix& on_items) const {

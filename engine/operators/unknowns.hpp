@@ -14,13 +14,17 @@ namespace betti::engine {
 /// area. With any other weights, the small elements of a graded mesh would get far too much of it.
 ///
 /// Unknowns come in cells. Each rigid face is one; those come first, and are called wide because
-/// they reach many groups. Each other cell has the unknowns of one cluster of the layout.
+/// they reach many groups. Each other cell has the unknowns of one cluster of the layout, and
+/// belongs to that cluster's rank. The wide cells belong to rank 0.
 class Unknowns {
  public:
   Unknowns(const Layout& layout, const UnknownMap& map);
 
   [[nodiscard]] int size() const { return static_cast<int>(scales_.size()); }
   [[nodiscard]] const krylov::Partition& cells() const { return cells_; }
+  [[nodiscard]] const parallel::Shares& cell_shares() const { return cell_shares_; }
+  [[nodiscard]] parallel::Shares shares() const { return cells_.entries(cell_shares_); }
+  [[nodiscard]] parallel::Range own() const { return cells_.own_entries(); }
   [[nodiscard]] int wide_cell_count() const { return wide_cell_count_; }
   [[nodiscard]] int wide_count() const { return cells_.starts[wide_cell_count_]; }
   /// -1 if it has no unknowns.
@@ -47,15 +51,16 @@ class Unknowns {
   /// measured with it.
   [[nodiscard]] const krylov::Vector& balance() const { return balance_; }
 
-  /// to = P' rows
-  void gather(std::span<const double> rows, std::span<double> to) const;
-  /// values += P from
-  void scatter(std::span<const double> from, std::span<double> values) const;
+  /// P' rows on the own unknowns, from the rows of the own items. All ranks must call it.
+  [[nodiscard]] krylov::Vector gather(std::span<const double> rows) const;
+  /// values = P from, in some `rows`. `from` has room for all unknowns.
+  void scatter(const krylov::Vector& from, parallel::Range rows, std::span<double> values) const;
   /// P' A P, without the entries that only rounding leaves.
   [[nodiscard]] SparseMatrix projected(const SparseMatrix& on_items) const;
 
  private:
   void sort_into_cells();
+  void share_cells();
 
   const Layout& layout_;
   const UnknownMap& map_;
@@ -64,6 +69,7 @@ class Unknowns {
   krylov::Vector balance_;
   SparseMatrix matrix_;
   krylov::Partition cells_;
+  parallel::Shares cell_shares_;
   int wide_cell_count_ = 0;
   std::vector<int> cell_of_cluster_, boxes_;
 };

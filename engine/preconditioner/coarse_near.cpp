@@ -72,13 +72,15 @@ std::function<void()> CoarseNear::take(const Strip& strip) {
 
 void CoarseNear::take(const SparseMatrix& local) {
   const std::vector<int>& starts = space_.cells.starts;
-  input_.between_cells = local;
-  input_.between_cells.prune([&](int row, int column, double /*value*/) {
+  const parallel::Range own = space_.cells.own();
+  input_.between_cells = local.middleRows(starts[own.begin], unknowns_.own().size());
+  input_.between_cells.prune([&](int own_row, int column, double /*value*/) {
+    const int row = starts[own.begin] + own_row;
     return std::min(row, column) >= unknowns_.wide_count() &&
            unknowns_.is_displacement(row) != unknowns_.is_displacement(column) &&
            std::ranges::upper_bound(starts, row) != std::ranges::upper_bound(starts, column);
   });
-  tbb::parallel_for(unknowns_.wide_cell_count(), space_.cells.count(), [&](int cell) {
+  tbb::parallel_for(std::max(own.begin, unknowns_.wide_cell_count()), own.end, [&](int cell) {
     for (int row = 0; row < space_.cells.size(cell); ++row) {
       for (SparseMatrix::InnerIterator entry(local, starts[cell] + row); entry; ++entry) {
         const int other =
@@ -102,7 +104,7 @@ void CoarseNear::take(const SparseMatrix& local) {
 void CoarseNear::take_wide_columns(const Matrix& columns) {
   const int wide_cells = unknowns_.wide_cell_count();
   for (int wide = 0; wide < wide_cells; ++wide) {
-    for (int cell = 0; cell < space_.cells.count(); ++cell) {
+    for (int cell = space_.cells.own().begin; cell < space_.cells.own().end; ++cell) {
       const Matrix block = space_.cells.of(columns, cell)
                                .middleCols(space_.cells.starts[wide], space_.cells.size(wide));
       input_.near_times_basis[cell][wide] = block * space_.bases[wide];

@@ -21,7 +21,8 @@ class CoarseNear {
   std::function<void()> take(const Strip& strip);
   /// A sparse part of N. It passes over the wide unknowns too.
   void take(const SparseMatrix& local);
-  /// The whole matrix's columns for the wide unknowns, which are its rows as well.
+  /// The whole matrix's columns for the wide unknowns, which are its rows as well. They have
+  /// the own unknowns.
   void take_wide_columns(const krylov::Matrix& columns);
   void factor_cells();
 

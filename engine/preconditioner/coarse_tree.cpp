@@ -65,20 +65,32 @@ class FarBlocks {
     });
   }
 
-  [[nodiscard]] krylov::Blocks couple(std::size_t level, int depth) const {
+  // The rows of the own units, and their mirror images.
+  [[nodiscard]] krylov::Blocks couple(std::size_t level, int depth) {
     const std::vector<int>& boxes = coarse_.boxes_of_units[level];
     const bool mirrored = layout_.is_symmetric();
-    krylov::Blocks blocks(boxes.size());
-    tbb::parallel_for(0, static_cast<int>(boxes.size()), [&](int row) {
-      if (layout_.tree.boxes[boxes[row]].depth != depth || units_[row].tests.size() == 0) {
-        return;
+    const parallel::Range own = coarse_.spaces[level - 1].owners.own();
+    std::vector<std::vector<parallel::Range>> columns(own.size());
+    std::vector<parallel::Range> wanted;
+    for (int row = own.begin; row < own.end; ++row) {
+      if (layout_.tree.boxes[boxes[row]].depth == depth && units_[row].tests.size() > 0) {
+        for (const int source : layout_.tree.far[boxes[row]]) {
+          const auto [begin, end] = std::equal_range(boxes.begin(), boxes.end(), source);
+          const parallel::Range units{static_cast<int>(begin - boxes.begin()),
+                                      static_cast<int>(end - boxes.begin())};
+          wanted.push_back(columns[row - own.begin].emplace_back(
+              units.within({mirrored ? row + 1 : 0, units.end})));
+        }
       }
-      for (const int source : layout_.tree.far[boxes[row]]) {
-        const auto [begin, end] = std::equal_range(boxes.begin(), boxes.end(), source);
-        for (auto column = begin - boxes.begin(); column < end - boxes.begin(); ++column) {
-          if ((!mirrored || column > row) && units_[column].sources.size() > 0) {
-            blocks[row][static_cast<int>(column)] =
-                block(boxes[row], source, units_[row].tests, units_[column].sources);
+    }
+    fetch(level, std::move(wanted), &UnitExpansions::sources);
+    krylov::Blocks blocks(boxes.size());
+    tbb::parallel_for(own.begin, own.end, [&](int row) {
+      for (const parallel::Range range : columns[row - own.begin]) {
+        for (int column = range.begin; column < range.end; ++column) {
+          if (units_[column].sources.size() > 0) {
+            blocks[row][column] =
+                block(boxes[row], boxes[column], units_[row].tests, units_[column].sources);
           }
         }
       }
@@ -94,8 +106,11 @@ class FarBlocks {
   // From the units of `level` to those of the next.
   void merge(std::size_t level) {
     const krylov::CoarseLevel& space = coarse_.spaces[level];
+    const parallel::Range children = space.units_of_cells.entries(space.owners).own();
+    fetch(level, {children}, &UnitExpansions::tests);
+    fetch(level, {children}, &UnitExpansions::sources);
     std::vector<UnitExpansions> merged(space.cells.count());
-    krylov::for_each_run(space.cells, [&](int cell) {
+    tbb::parallel_for(space.owners.own().begin, space.owners.own().end, [&](int cell) {
       for (int unit = space.units_of_cells.starts[cell];
            unit < space.units_of_cells.starts[cell + 1]; ++unit) {
         if (units_[unit].tests.size() == 0) {
@@ -115,6 +130,21 @@ class FarBlocks {
   }
 
  private:
+  // Brings one side's expansions of other ranks' units.
+  void fetch(std::size_t level, std::vector<parallel::Range> wanted, Matrix UnitExpansions::*side) {
+    const auto put = [&](parallel::Range range, parallel::Message& message) {
+      for (const UnitExpansions& unit : range.of(std::span(units_))) {
+        krylov::put_matrix(unit.*side, message);
+      }
+    };
+    const auto take = [&](parallel::Range range, parallel::Message& message) {
+      for (UnitExpansions& unit : range.of(std::span(units_))) {
+        unit.*side = krylov::take_matrix(message);
+      }
+    };
+    parallel::Halo(coarse_.spaces[level - 1].owners, std::move(wanted)).fetch(put, take);
+  }
+
   [[nodiscard]] UnitExpansions zeros(Eigen::Index columns) const {
     const Matrix zero = Matrix::Zero(far_.passes().length(), columns);
     return {zero, zero};
@@ -170,7 +200,8 @@ CoarseTree::CoarseTree(const Layout& layout, const Unknowns& unknowns) : boxes_o
     }
     boxes_of_units.push_back(std::move(merged));
   }
-  spaces = krylov::build_coarse_spaces(unknowns.cells(), modes_of(unknowns), merges);
+  spaces = krylov::build_coarse_spaces(unknowns.cells(), modes_of(unknowns), merges,
+                                       unknowns.cell_shares());
 }
 
 std::vector<krylov::Blocks> coarse_far_blocks(const Layout& layout, const Unknowns& unknowns,

@@ -24,7 +24,7 @@ struct OperatorPart {
 
   void assemble(const SolverOptions& options, const Control& control) {
     const SystemPlan plan = make_plan(layout, options, 3 * count_of(layout.active));
-    require_fit(plan, options);
+    require_fit(layout, plan, options);
     // Nothing corrects these operators on rigid motions, so they get a higher order.
     const int order = options.fmm_order > 0 ? options.fmm_order : plan.used.fmm_order + 1;
     auto made =

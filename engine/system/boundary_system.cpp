@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "engine/system/case_state.hpp"
+#include "engine/system/efforts.hpp"
 #include "engine/system/equations.hpp"
 #include "engine/system/iterations.hpp"
 #include "engine/system/plan.hpp"
@@ -14,19 +15,26 @@ namespace betti::engine {
 
 class BoundarySystem::Parts {
  public:
-  Parts(const Surface& surface, const SolverOptions& options, double strictness)
+  Parts(const Surface& surface, const SolverOptions& options, double strictness, const Team& team)
       : grid_(surface),
         map_(grid_),
-        layout_(make_layout(grid_, options, map_.use(), strictness)),
-        plan_(make_plan(layout_, options, map_.size())),
+        layout_(make_layout(grid_, options, map_.use(), strictness, team)),
+        plan_(make_plan(layout_, options, map_.size(), team)),
         shells_(tabulate_shells(layout_)),
         free_modes_(layout_, map_, shells_) {}
 
   [[nodiscard]] const SystemPlan& plan() const { return plan_; }
+  [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] const Accuracy& accuracy() const { return layout_.accuracy; }
 
   std::vector<SolveReport> solve(std::span<BoundaryValues> values, const SolverOptions& options,
                                  const Control& control) {
+    const EffortMeter effort(layout_.ranks());
+    double iteration_bytes = 0;
+    // The ranks assemble together, so all start again if one has lost its part.
+    if (layout_.ranks().sum(equations_ ? 0 : 1) > 0) {
+      equations_.reset();
+    }
     std::vector<SolveReport> reports(values.size(), start_report(options));
     std::vector<CaseState> cases;
     for (std::size_t k = 0; k < values.size(); ++k) {
@@ -41,15 +49,17 @@ class BoundarySystem::Parts {
       rows = layers_of(cases, control);
       const double assembly_seconds = assembly.seconds();
       const Stopwatch solution;
+      iteration_bytes -= effort.bytes_sent();
       const krylov::Matrix steps = solve_cases(*equations_, loads_of(cases, rows),
                                                layout_.accuracy.aspect, reports, control);
+      iteration_bytes += effort.bytes_sent();
       for (int k = 0; k < std::ssize(cases); ++k) {
         SolveReport& report = reports[k];
-        take_step(equations_->values_of({&steps(0, k), plan_.unknowns}), cases[k], rows[k],
-                  control);
+        take_step(equations_->values_of(krylov::column_of(steps, k)), cases[k], rows[k], control);
         report.assembly_seconds += assembly_seconds;
         report.solve_seconds += solution.seconds();
-        report.storage_mb = static_cast<double>(equations_->bytes()) / (1024 * 1024);
+        report.storage_mb =
+            layout_.ranks().sum(static_cast<double>(equations_->bytes())) / (1024 * 1024);
         control.say(fmt::format("{} unknowns, {} iterations, residual {:.1e}", plan_.unknowns,
                                 report.iterations, report.residual));
       }
@@ -60,6 +70,9 @@ class BoundarySystem::Parts {
       }
       free_modes_.remove_mean_motions(cases[k].x);
       cases[k].write(rows[k], values[k]);
+    }
+    if (layout_.is_divided()) {
+      control.say(effort.compared(iteration_bytes));
     }
     return reports;
   }
@@ -111,7 +124,7 @@ class BoundarySystem::Parts {
   // The right-hand sides, from the layers' products with the cases' values.
   [[nodiscard]] krylov::Matrix loads_of(std::span<const CaseState> cases,
                                         std::span<const ItemVector> rows) const {
-    krylov::Matrix loads(plan_.unknowns, cases.size());
+    krylov::Matrix loads(equations_->own_size(), cases.size());
     for (int k = 0; k < std::ssize(cases); ++k) {
       ItemVector residual = rows[k];
       if (layout_.method == Method::galerkin) {
@@ -119,7 +132,7 @@ class BoundarySystem::Parts {
         cases[k].add_spring_forces(residual);
         free_modes_.balance(residual);
       }
-      std::ranges::copy(equations_->load_of(residual), &loads(0, k));
+      loads.col(k) = equations_->load_of(residual);
     }
     return loads;
   }
@@ -152,14 +165,44 @@ class BoundarySystem::Parts {
   std::optional<Equations> equations_;
 };
 
-BoundarySystem::BoundarySystem(const Surface& surface, const SolverOptions& options)
-    : surface_(surface),
-      options_(options),
-      parts_(std::make_unique<Parts>(surface, options, strictness_)) {
-  require_fit(parts_->plan(), options);
+BoundarySystem::BoundarySystem(const Surface& surface, const SolverOptions& options,
+                               const Team& team)
+    : BoundarySystem(surface, AssemblyChoice{options}, team) {
+  require_fit(parts_->layout(), parts_->plan(), options, team);
 }
 
+BoundarySystem::BoundarySystem(const Surface& surface, const AssemblyChoice& assembly,
+                               const Team& team)
+    : surface_(surface),
+      team_(team),
+      options_(assembly.options),
+      strictness_(assembly.strictness),
+      parts_(std::make_unique<Parts>(surface, options_, strictness_, team)) {}
+
 BoundarySystem::~BoundarySystem() = default;
+
+void BoundarySystem::assist(std::span<BoundaryValues> cases, const SolverOptions& options,
+                            const Control& control) {
+  parts_->solve(cases, options, control);
+}
+
+std::vector<SolveReport> BoundarySystem::solve_once(std::span<BoundaryValues> cases,
+                                                    const SolverOptions& options,
+                                                    const Control& control) {
+  if (!parts_->layout().is_divided()) {
+    return parts_->solve(cases, options, control);
+  }
+  AssemblyChoice assembly{options_, strictness_};
+  assembly.options.operator_kind = parts_->plan().used.operator_kind;
+  assembly.options.near_field = parts_->plan().used.near_field;
+  std::vector<SolveReport> reports;
+  const auto lead = [&](const Control& watched) {
+    team_.ranks().broadcast(Commission::message_of(surface_, assembly, options, cases));
+    reports = parts_->solve(cases, options, watched);
+  };
+  team_.together(lead, control);
+  return reports;
+}
 
 std::vector<SolveReport> BoundarySystem::solve(std::span<BoundaryValues> cases,
                                                const SolverOptions& options,
@@ -172,7 +215,7 @@ std::vector<SolveReport> BoundarySystem::solve(std::span<BoundaryValues> cases,
   std::vector<SolveReport> reports;
   double former_error = HUGE_VAL;
   for (int attempt = 1;; ++attempt) {
-    reports = parts_->solve(cases, options, control);
+    reports = solve_once(cases, options, control);
     const double error =
         std::ranges::max_element(reports, {}, &SolveReport::operator_error)->operator_error;
     if (error <= allowed || 2 * error > former_error || attempt == most_attempts ||
@@ -180,7 +223,7 @@ std::vector<SolveReport> BoundarySystem::solve(std::span<BoundaryValues> cases,
       break;
     }
     const double strictness = strictness_ * std::clamp(4 * error / allowed, 6.0, 300.0);
-    auto finer = std::make_unique<Parts>(surface_, options_, strictness);
+    auto finer = std::make_unique<Parts>(surface_, options_, strictness, team_);
     if (!finer->plan().fits || finer->accuracy() == parts_->accuracy()) {
       break;
     }

@@ -7,17 +7,24 @@
 #include "engine/control.hpp"
 #include "engine/solve_report.hpp"
 #include "engine/surface.hpp"
+#include "engine/system/commission.hpp"
+#include "engine/system/team.hpp"
 
 namespace betti::engine {
 
-SystemPlan plan_system(const Surface& surface, const SolverOptions& options);
+SystemPlan plan_system(const Surface& surface, const SolverOptions& options,
+                       const Team& team = Team::of_one());
 
-/// The discrete equations of one Surface. It works in the caller's oneTBB arena.
+/// The discrete equations of one Surface. It works in the caller's oneTBB arena. If they have a
+/// far field, they are divided among the ranks of a team; otherwise rank 0 solves them alone.
 class BoundarySystem {
  public:
-  /// `surface` must outlive it. Throws InputError if the job cannot fit in memory. The first solve
-  /// assembles.
-  BoundarySystem(const Surface& surface, const SolverOptions& options);
+  /// `surface` and `team` must outlive it. Throws InputError if the job cannot fit in memory. The
+  /// first solve assembles.
+  BoundarySystem(const Surface& surface, const SolverOptions& options,
+                 const Team& team = Team::of_one());
+  /// The part of another rank than 0, which can only `assist`.
+  BoundarySystem(const Surface& surface, const AssemblyChoice& assembly, const Team& team);
   ~BoundarySystem();
   BoundarySystem(const BoundarySystem&) = delete;
   BoundarySystem& operator=(const BoundarySystem&) = delete;
@@ -31,10 +38,17 @@ class BoundarySystem {
   /// much, it assembles again more finely, or warns.
   std::vector<SolveReport> solve(std::span<BoundaryValues> cases, const SolverOptions& options,
                                  const Control& control);
+  /// Carries out a Commission, within Team::together.
+  void assist(std::span<BoundaryValues> cases, const SolverOptions& options,
+              const Control& control);
 
  private:
   class Parts;
+  std::vector<SolveReport> solve_once(std::span<BoundaryValues> cases, const SolverOptions& options,
+                                      const Control& control);
+
   const Surface& surface_;
+  const Team& team_;
   SolverOptions options_;
   double strictness_ = 1;
   std::unique_ptr<Parts> parts_;

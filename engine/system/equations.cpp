@@ -19,8 +19,27 @@ krylov::Operator as_operator(std::shared_ptr<Preconditioner> shared) {
   return [shared](std::span<const double> from, std::span<double> to) { shared->apply(from, to); };
 }
 
+template <class Real>
+auto as_vector(std::span<Real> values) {
+  return krylov::Vector::Map(values.data(), std::ssize(values));
+}
+
 void add_vector(std::span<const double> from, std::span<double> to) {
   std::ranges::transform(to, from, to.begin(), std::plus());
+}
+
+// The wide unknowns, the own ones, and those that the own rows of a matrix meet.
+std::vector<parallel::Range> unknowns_met(const Unknowns& unknowns, const SparseMatrix& matrix) {
+  const parallel::Range own = unknowns.own();
+  std::vector<parallel::Range> ranges{{0, unknowns.wide_count()}, own};
+  for (int row = own.begin; row < own.end; ++row) {
+    for (SparseMatrix::InnerIterator entry(matrix, row); entry; ++entry) {
+      if (!own.contains(entry.index())) {
+        ranges.push_back({entry.index(), entry.index() + 1});
+      }
+    }
+  }
+  return ranges;
 }
 
 }  // namespace
@@ -44,7 +63,7 @@ class Equations::Assembly {
   }
 
   std::vector<ItemVector> run() {
-    TaskGraph graph;
+    TaskGraph graph(layout_.is_divided());
     const auto motions = graph.add({}, [this] { prepare_motions(); });
     const auto spaces = graph.add({}, [this] {
       coarse_.emplace(layout_, target_.unknowns_);
@@ -85,10 +104,10 @@ class Equations::Assembly {
   // The preconditioner's six modes, as values of the items. Wide unknowns have no far part.
   [[nodiscard]] ItemVector mode(int k) const {
     ItemVector x = layout_.zeros();
-    const krylov::Matrix& modes = coarse_->spaces[0].modes;
-    std::vector<double> values(modes.col(k).begin(), modes.col(k).end());
-    std::fill_n(values.begin(), target_.unknowns_.wide_count(), 0);
-    target_.unknowns_.scatter(values, x);
+    krylov::Vector values =
+        target_.local_columns_.around<krylov::Vector>(coarse_->spaces[0].modes.col(k));
+    values.head(target_.unknowns_.wide_count()).setZero();
+    target_.spread(values, x);
     return x;
   }
 
@@ -164,24 +183,28 @@ class Equations::Assembly {
   void correct() {
     RigidCorrection& correction = target_.correction_;
     for (int k = 0; k < motion_count; ++k) {
+      target_.operator_.sum_rows(near_motions_[k]);
       add_vector(far_motions_[k], near_motions_[k]);
     }
     correction.calibrate(near_motions_);
     for (std::size_t k = 0; k < given_.size(); ++k) {
+      target_.operator_.sum_rows(near_loads_[k]);
       add_vector(far_loads_[k], near_loads_[k]);
       correction.apply(given_[k], near_loads_[k]);
+      parallel::complete(layout_.value_shares(), near_loads_[k]);
     }
   }
 
   void correct_far_modes() {
     const RigidCorrection& correction = target_.correction_;
-    const std::size_t size = target_.unknowns_.size();
-    input_.far_times_modes.resize(target_.unknowns_.size(), motion_count);
-    tbb::parallel_for(0, motion_count, [&](int k) {
+    const Unknowns& unknowns = target_.unknowns_;
+    input_.far_times_modes.resize(unknowns.own().size(), motion_count);
+    for (int k = 0; k < motion_count; ++k) {
       correction.apply(mode(k), far_modes_[k]);
-      target_.unknowns_.gather(far_modes_[k], {&input_.far_times_modes(0, k), size});
-    });
-    input_.far_times_modes.topRows(target_.unknowns_.wide_count()).setZero();
+      input_.far_times_modes.col(k) = unknowns.gather(far_modes_[k]);
+    }
+    input_.far_times_modes.topRows(layout_.ranks().rank() == 0 ? unknowns.wide_count() : 0)
+        .setZero();
     motions_ = near_motions_ = far_motions_ = far_modes_ = MotionVectors();
   }
 
@@ -192,13 +215,13 @@ class Equations::Assembly {
 
   krylov::Matrix wide_columns() {
     const Unknowns& unknowns = target_.unknowns_;
-    krylov::Matrix columns(unknowns.size(), unknowns.wide_count());
+    const parallel::Range own = unknowns.own();
+    krylov::Matrix columns(own.size(), unknowns.wide_count());
     for (int k = 0; k < unknowns.wide_count(); ++k) {
-      std::vector<double> unit(unknowns.size());
-      unit[k] = 1;
-      target_.multiply_layers(unit, control_, fmm::Arithmetic::full);
-      unknowns.gather(target_.y_, {&columns(0, k), unit.size()});
-      columns.col(k) += local_.row(k).transpose();
+      target_.multiply_layers(krylov::Vector::Unit(unknowns.size(), k), control_,
+                              fmm::Arithmetic::full);
+      columns.col(k) = unknowns.gather(target_.y_) +
+                       krylov::Vector(local_.row(k).transpose()).segment(own.begin, own.size());
     }
     return columns;
   }
@@ -225,9 +248,11 @@ Equations::Equations(const Layout& layout, const UnknownMap& map,
       local_(unknowns_.projected(layout.method == Method::galerkin
                                      ? SparseMatrix(half_mass(layout) + spring_matrix(layout))
                                      : SparseMatrix())),
+      local_columns_(unknowns_.shares(), unknowns_met(unknowns_, local_)),
       operator_(layout, options.fmm_order, options.near_field == NearField::stored),
       correction_(layout, shells),
-      y_(layout.zeros()) {
+      x_(layout.zeros()),
+      y_(x_) {
   Assembly assembly(*this, given, control);
   products = layout.is_dense_and_symmetric() && options.near_field == NearField::stored
                  ? assembly.run_dense()
@@ -240,56 +265,67 @@ ItemVector Equations::layers(const ItemMask& rows, std::span<const double> x,
                              const Control& control) {
   ItemVector y = operator_.apply_once(rows, x, control);
   correction_.apply(x, y);
+  parallel::complete(layout_.value_shares(), y);
   return y;
 }
 
-void Equations::multiply_layers(std::span<const double> from, const Control& control,
+krylov::Vector Equations::unbalanced(std::span<const double> own) const {
+  return local_columns_.around<krylov::Vector>(own_balance().cwiseProduct(as_vector(own)));
+}
+
+void Equations::spread(const krylov::Vector& z, std::span<double> x) const {
+  unknowns_.scatter(z, layout_.own_values(), x);
+  operator_.fetch_near(x);
+}
+
+void Equations::multiply_layers(const krylov::Vector& z, const Control& control,
                                 fmm::Arithmetic arithmetic) {
-  x_.assign(y_.size(), 0);
-  unknowns_.scatter(from, x_);
+  spread(z, x_);
   operator_.apply(x_, y_, control, arithmetic);
   correction_.apply(x_, y_);
 }
 
+krylov::Vector Equations::balanced_rows(const krylov::Vector& z, std::span<const double> x,
+                                        std::span<double> y) const {
+  free_modes_.add_springs(x, y);
+  const parallel::Range own = unknowns_.own();
+  return own_balance().cwiseProduct(unknowns_.gather(y) +
+                                    local_.middleRows(own.begin, own.size()) * z);
+}
+
 krylov::LinearSystem Equations::system(const Control& control) {
-  const auto as_vector = [](auto values) {
-    return krylov::Vector::Map(values.data(), std::ssize(values));
-  };
   const auto product = [&](fmm::Arithmetic arithmetic) -> krylov::Operator {
-    return [this, &control, arithmetic, as_vector](std::span<const double> from,
-                                                   std::span<double> to) {
-      const krylov::Vector z = unknowns_.balance().cwiseProduct(as_vector(from));
-      multiply_layers({z.data(), from.size()}, control, arithmetic);
-      free_modes_.add_springs(x_, y_);
-      unknowns_.gather(y_, to);
-      as_vector(to) = unknowns_.balance().cwiseProduct(as_vector(to) + local_ * z);
+    return [this, &control, arithmetic](std::span<const double> from, std::span<double> to) {
+      const krylov::Vector z = unbalanced(from);
+      multiply_layers(z, control, arithmetic);
+      as_vector(to) = balanced_rows(z, x_, y_);
     };
   };
   return {product(fmm::Arithmetic::full),
-          [this, as_vector](std::span<const double> from, std::span<double> to) {
-            const krylov::Vector residual = as_vector(from).cwiseQuotient(unknowns_.balance());
+          [this](std::span<const double> from, std::span<double> to) {
+            const krylov::Vector residual = as_vector(from).cwiseQuotient(own_balance());
             const std::span<const double> given(residual.data(), from.size());
             preconditioner_(given, to);
-            as_vector(to).array() /= unknowns_.balance().array();
+            as_vector(to).array() /= own_balance().array();
           },
-          {product(fmm::Arithmetic::draft), draft_error_by_input, draft_error_by_output}};
+          {product(fmm::Arithmetic::draft), draft_error_by_input, draft_error_by_output},
+          &ranks()};
 }
 
 krylov::Matrix Equations::multiply_all(const krylov::Matrix& columns, const Control& control) {
-  const std::size_t size = unknowns_.size();
+  std::vector<krylov::Vector> zs;
   std::vector<ItemVector> xs;
   for (Eigen::Index k = 0; k < columns.cols(); ++k) {
-    xs.push_back(values_of({&columns(0, k), size}));
+    spread(zs.emplace_back(unbalanced(krylov::column_of(columns, k))),
+           xs.emplace_back(layout_.zeros()));
   }
   std::vector<ItemVector> ys = operator_.apply_all(xs, control);
   krylov::Matrix images(columns.rows(), columns.cols());
   for (Eigen::Index k = 0; k < columns.cols(); ++k) {
     correction_.apply(xs[k], ys[k]);
-    free_modes_.add_springs(xs[k], ys[k]);
-    unknowns_.gather(ys[k], {&images(0, k), size});
+    images.col(k) = balanced_rows(zs[k], xs[k], ys[k]);
   }
-  const auto balance = unknowns_.balance().asDiagonal();
-  return balance * (images + local_ * (balance * columns));
+  return images;
 }
 
 void Equations::factor(const Control& control) {
@@ -304,18 +340,15 @@ void Equations::factor(const Control& control) {
   is_factored_ = true;
 }
 
-std::vector<double> Equations::load_of(std::span<const double> residual) const {
-  std::vector<double> load(unknowns_.size());
-  unknowns_.gather(residual, load);
-  krylov::Vector::Map(load.data(), unknowns_.size()).array() *= -unknowns_.balance().array();
-  return load;
+krylov::Vector Equations::load_of(std::span<const double> residual) const {
+  return -own_balance().cwiseProduct(unknowns_.gather(residual));
 }
 
 ItemVector Equations::values_of(std::span<const double> solution) const {
-  const krylov::Vector z =
-      unknowns_.balance().cwiseProduct(krylov::Vector::Map(solution.data(), unknowns_.size()));
+  krylov::Vector z = unbalanced(solution);
+  parallel::complete(unknowns_.shares(), krylov::column_of(z, 0));
   ItemVector values = layout_.zeros();
-  unknowns_.scatter({z.data(), solution.size()}, values);
+  unknowns_.scatter(z, {0, 3 * layout_.size()}, values);
   return values;
 }
 

@@ -9,12 +9,16 @@
 #include "engine/preconditioner/two_level.hpp"
 #include "engine/system/free_modes.hpp"
 #include "engine/system/rigid_correction.hpp"
+#include "krylov/panels.hpp"
 #include "krylov/together.hpp"
 
 namespace betti::engine {
 
 /// The boundary integral equations on the unknowns, assembled, with their preconditioner.
 /// Galerkin's matrix is P' [-V, K + M / 2; K' + M' / 2, D + S] P.
+///
+/// On a divided layout all ranks make each call. Vectors of unknowns then hold a rank's own, and
+/// vectors of items are whole on every rank.
 class Equations {
  public:
   /// Assembles. Each near entry is computed once, so the `given` values of the first load cases are
@@ -38,30 +42,42 @@ class Equations {
   /// Whether `factor` may be called: all entries are stored, symmetric, and not yet factored.
   [[nodiscard]] bool can_factor() const {
     return !is_factored_ && layout_.is_symmetric() && !layout_.has_far_field() &&
-           !operator_.strips().empty();
+           !layout_.is_divided() && !operator_.strips().empty();
   }
   /// Makes the matrix's factors the preconditioner from now on.
   void factor(const Control& control);
   /// Its right-hand side, for the equations' residual on the items.
-  [[nodiscard]] std::vector<double> load_of(std::span<const double> residual) const;
+  [[nodiscard]] krylov::Vector load_of(std::span<const double> residual) const;
   /// The values of the items, for its solution.
   [[nodiscard]] ItemVector values_of(std::span<const double> solution) const;
   [[nodiscard]] double error_energy(std::span<const double> x) const {
     return correction_.error_energy(x);
   }
+  [[nodiscard]] const parallel::Communicator& ranks() const { return layout_.ranks(); }
+  [[nodiscard]] int own_size() const { return unknowns_.own().size(); }
   [[nodiscard]] std::size_t bytes() const { return operator_.bytes(); }
 
  private:
   class Assembly;
 
-  /// x_ = P from, and y_ = [-V K; K' D] x_.
-  void multiply_layers(std::span<const double> from, const Control& control,
-                       fmm::Arithmetic arithmetic);
+  [[nodiscard]] auto own_balance() const {
+    return unknowns_.balance().segment(unknowns_.own().begin, own_size());
+  }
+  /// z, from the own balanced unknowns. It has room for all, and those that the own rows meet.
+  [[nodiscard]] krylov::Vector unbalanced(std::span<const double> own) const;
+  /// x = P z, as far as the rank's part of a product reads it.
+  void spread(const krylov::Vector& z, std::span<double> x) const;
+  /// x_ = P z, and y_ = [-V K; K' D] x_.
+  void multiply_layers(const krylov::Vector& z, const Control& control, fmm::Arithmetic arithmetic);
+  /// The whole matrix's product with z, from that x and y.
+  [[nodiscard]] krylov::Vector balanced_rows(const krylov::Vector& z, std::span<const double> x,
+                                             std::span<double> y) const;
 
   const Layout& layout_;
   const FreeModes& free_modes_;
   Unknowns unknowns_;
   SparseMatrix local_;  ///< The terms of M and S.
+  krylov::Columns local_columns_;
   LayerOperator operator_;
   RigidCorrection correction_;
   krylov::Operator preconditioner_;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <fstream>
+#include <limits>
 #include <locale>
 #include <string>
 
@@ -50,16 +51,25 @@ void lower_to_cgroups(const std::string& root, double& limit) {
 
 }  // namespace
 
-double free_memory_bytes(const std::string& root) {
+double machine_memory_bytes(const std::string& root) {
   double limit = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(getpagesize());
   lower_to_entry(root + "/proc/meminfo", "MemAvailable:", 1024, limit);
   lower_to_cgroups(root, limit);
+  return limit;
+}
+
+double process_memory_bytes() {
+  double limit = std::numeric_limits<double>::max();
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
     if (rlimit bound{}; getrlimit(resource, &bound) == 0 && bound.rlim_cur != RLIM_INFINITY) {
       limit = std::min(limit, static_cast<double>(bound.rlim_cur));
     }
   }
   return limit;
+}
+
+double free_memory_bytes(const std::string& root) {
+  return std::min(machine_memory_bytes(root), process_memory_bytes());
 }
 
 }  // namespace betti::engine

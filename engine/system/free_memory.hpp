@@ -4,9 +4,13 @@
 
 namespace betti::engine {
 
-/// What this process may hope to use: the least of the machine's available memory, the limits of
-/// its cgroup and those above it, and its limits on address space and data. The kernel's files are
-/// read below `root`.
+/// What the processes on this machine may hope to use together: the least of its available memory,
+/// and the limits of this one's cgroup and those above it. The kernel's files are read below
+/// `root`.
+double machine_memory_bytes(const std::string& root = {});
+/// This process's own limits on address space and data, or the largest number.
+double process_memory_bytes();
+/// What this process may hope to use: the lesser of the two.
 double free_memory_bytes(const std::string& root = {});
 
 /// A job's limit, or what is free if that is 0.

@@ -119,6 +119,8 @@ void FreeModes::add_entry(std::span<const int> moving_shells, bool is_cavity) {
     }
     return fit_within(entry.modes, gram);
   };
+  std::ranges::copy_if(entry.sprung_nodes, std::back_inserter(entry.own_sprung_nodes),
+                       [own = layout_.own_items()](int item) { return own.contains(item); });
   entry.node_fit = fit_on(entry.sprung_nodes);
   entry.traction_fit = fit_on(entry.tractions);
   // Softer than the body's softest bending, or the diagonal springs would hide that.
@@ -169,9 +171,9 @@ void FreeModes::move(const Entry& entry, const Motion& motion, std::span<double>
   }
 }
 
-void FreeModes::add_traction(const Entry& entry, const Motion& traction,
+void FreeModes::add_traction(const Entry& entry, std::span<const int> items, const Motion& traction,
                              std::span<double> rows) const {
-  for (const int item : entry.sprung_nodes) {
+  for (const int item : items) {
     add_at(rows, item,
            layout_.area_of(item) / layout_.gain_of(item) *
                displacement_of(traction, arm(entry, item)));
@@ -216,14 +218,20 @@ void FreeModes::check_balance(std::span<const double> x, const std::string& name
 
 void FreeModes::balance(std::span<double> load) const {
   for (const Entry& entry : entries_) {
-    add_traction(entry, -entry.node_fit * resultant(entry, entry.nodes, load, Quantity::force),
-                 load);
+    add_traction(entry, entry.sprung_nodes,
+                 -entry.node_fit * resultant(entry, entry.nodes, load, Quantity::force), load);
   }
 }
 
 void FreeModes::add_springs(std::span<const double> x, std::span<double> y) const {
+  std::vector<Motion> sums;
   for (const Entry& entry : entries_) {
-    add_traction(entry, entry.stiffness * mean_motion(entry, x), y);
+    sums.push_back(resultant(entry, entry.own_sprung_nodes, x, Quantity::displacement_times_area));
+  }
+  sum_each(layout_.ranks(), sums);
+  for (std::size_t k = 0; const Entry& entry : entries_) {
+    const Motion mean = entry.node_fit * sums[k++];
+    add_traction(entry, entry.own_sprung_nodes, entry.stiffness * mean, y);
   }
 }
 

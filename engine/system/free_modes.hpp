@@ -21,7 +21,7 @@ class FreeModes {
                      std::vector<std::string>& warnings) const;
   /// Removes from Galerkin's right-hand side what would only stretch the springs.
   void balance(std::span<double> load) const;
-  /// y += springs x
+  /// y += springs x, on the own items. All ranks must call it.
   void add_springs(std::span<const double> x, std::span<double> y) const;
   /// Per item, a spring of its own that acts as those do on rigid motions, for the preconditioner.
   [[nodiscard]] SparseMatrix diagonal_springs() const;
@@ -41,6 +41,7 @@ class FreeModes {
     bool is_cavity = false;
     std::vector<int> nodes, tractions;  ///< The items that move.
     std::vector<int> sprung_nodes;      ///< Those of them on outer shells, or on the cavity.
+    std::vector<int> own_sprung_nodes;
     Vec3 centre;
     double size = 0;
     double area = 0;       ///< Of the sprung nodes.
@@ -67,7 +68,8 @@ class FreeModes {
                                  std::span<const double> values, Quantity quantity) const;
   [[nodiscard]] Motion mean_motion(const Entry& entry, std::span<const double> x) const;
   void move(const Entry& entry, const Motion& motion, std::span<double> x) const;
-  void add_traction(const Entry& entry, const Motion& traction, std::span<double> rows) const;
+  void add_traction(const Entry& entry, std::span<const int> items, const Motion& traction,
+                    std::span<double> rows) const;
 
   const Layout& layout_;
   const UnknownMap& map_;

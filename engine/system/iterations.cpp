@@ -78,7 +78,8 @@ krylov::Matrix solve_cases(Equations& equations, const krylov::Matrix& loads, do
     SolveReport common = reports[0];
     shared = krylov::solve_together(
         matrix, equations.system(control).preconditioner, loads,
-        {plan.used.tolerance, plan.used.max_iterations, false, progress_of(common, 1, control)});
+        {plan.used.tolerance, plan.used.max_iterations, false, progress_of(common, 1, control)},
+        equations.ranks());
     rests -= matrix(shared.solutions);
     for (SolveReport& report : reports) {
       report.iterations += shared.sweeps;
@@ -86,8 +87,9 @@ krylov::Matrix solve_cases(Equations& equations, const krylov::Matrix& loads, do
     }
   }
   for (Eigen::Index k = 0; k < loads.cols(); ++k) {
-    const double size = loads.col(k).norm();
-    const double left = reports[k].residual = size > 0 ? rests.col(k).norm() / size : 0;
+    const double size = krylov::length_of(loads.col(k), equations.ranks());
+    const double left = reports[k].residual =
+        size > 0 ? krylov::length_of(rests.col(k), equations.ranks()) / size : 0;
     if (left > plan.used.tolerance) {
       shared.solutions.col(k) += iterate(equations, rests.col(k), left, reports[k], control);
     }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "engine/operators/division.hpp"
 #include "engine/operators/element_kernel.hpp"
 #include "engine/operators/far_form.hpp"
 #include "engine/preconditioner/two_level.hpp"
@@ -21,12 +22,18 @@ constexpr int max_dense_triangles = 2000;
 // The same for the active functions of quadratic elements.
 constexpr double max_dense_functions = 6000;
 
+constexpr double bytes_on_every_rank_per_function = 800;
+
 struct Footprint {
   double near_field = 0;
   double rest = 0;
 };
 
-Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns) {
+// Of one rank.
+Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns, int rank) {
+  const parallel::Range own = layout.shares.of(rank);
+  const double share =
+      1.0 * (layout.first_item(own.end) - layout.first_item(own.begin)) / layout.size();
   std::vector<double> active_before(layout.size() + 1);
   std::transform_inclusive_scan(layout.active.begin(), layout.active.end(),
                                 active_before.begin() + 1, std::plus(),
@@ -35,7 +42,7 @@ Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns) 
     return active_before[end] - active_before[begin];
   };
   Footprint bytes;
-  for (int group = 0; group < layout.group_count(); ++group) {
+  for (int group = own.begin; group < own.end; ++group) {
     const double rows = active_in(layout.groups[group].begin, layout.groups[group].end);
     double columns = 0;
     double cells = 0;
@@ -63,25 +70,73 @@ Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns) 
     const double terms = fmm::Basis(order).stride();
     const double rows =
         (form.node_rows - 1) * layout.grid.mesh().node_count() + layout.grid.function_count();
-    bytes.rest += 4 * terms * rows * (layout.is_symmetric() ? 1 : 2);
+    bytes.rest += share * 4 * terms * rows * (layout.is_symmetric() ? 1 : 2);
     bytes.rest +=
-        8 * terms * form.channels.count() *
+        share * 8 * terms * form.channels.count() *
         (8.0 * static_cast<double>(layout.tree.boxes.size()) + 14.0 * layout.group_count());
     bytes.rest += 1.6e3 * terms * order * order;
     for (const std::vector<int>& far : layout.tree.far) {
-      bytes.rest += 900.0 * static_cast<double>(far.size());
+      bytes.rest += share * 900.0 * static_cast<double>(far.size());
     }
   }
-  bytes.rest += element_kernel(layout)->usual_bytes();
+  bytes.rest += share * element_kernel(layout)->usual_bytes();
   constexpr double usual_iterations = 15;
-  bytes.rest += 8 * (2 * usual_iterations + 10) * static_cast<double>(unknowns);
+  bytes.rest += share * 8 * (2 * usual_iterations + 10) * static_cast<double>(unknowns);
   // The meshes, the vectors of the assembly and the results; then the program itself.
   bytes.rest += 400.0 * layout.grid.function_count() + 14 * megabyte;
+  // The terms above have these in them, but no rank's share makes them less.
+  bytes.rest += (1 - share) * bytes_on_every_rank_per_function * layout.grid.function_count();
   return bytes;
 }
 
 double memory_limit_mb(const SolverOptions& options) {
   return usable_megabytes(options.memory_limit_mb);
+}
+
+// What some ranks need together, and what they may use.
+struct Demand {
+  double needed_mb = 0, limit_mb = 0;
+  int first_rank = 0, ranks = 0;
+
+  [[nodiscard]] bool fits() const { return needed_mb <= limit_mb; }
+};
+
+// The one that fills its limit most: of a machine, or of a process with a limit of its own.
+Demand tightest_demand(const Layout& layout, const SystemPlan& plan, const Team& team) {
+  const auto needed_mb = [&](int rank) {
+    const Footprint bytes = estimate_bytes(layout, plan.used.fmm_order, plan.unknowns, rank);
+    return (bytes.rest + (plan.used.near_field == NearField::stored ? bytes.near_field : 0)) /
+           megabyte;
+  };
+  if (!layout.is_divided()) {
+    return {needed_mb(0), memory_limit_mb(plan.used), 0, 1};
+  }
+  const double given = plan.used.memory_limit_mb;
+  std::vector<Demand> demands(team.memory().size(), {0, HUGE_VAL});
+  for (int rank = 0; const RankMemory& memory : team.memory()) {
+    const Demand alone{needed_mb(rank), given > 0 ? given : memory.process_bytes / megabyte, rank,
+                       1};
+    Demand& all = demands[memory.machine];
+    all = {all.needed_mb + alone.needed_mb,
+           std::min(all.limit_mb, given > 0 ? given : memory.machine_bytes / megabyte),
+           memory.machine, all.ranks + 1};
+    demands.push_back(alone);
+    ++rank;
+  }
+  return *std::ranges::max_element(
+      demands, {}, [](const Demand& demand) { return demand.needed_mb / demand.limit_mb; });
+}
+
+void refuse_for_several_ranks(const SolverOptions& options) {
+  if (options.method == Method::collocation) {
+    throw geometry::InputError(
+        R"(solver.method "collocation" does not run on several ranks; use "galerkin", or one process)");
+  }
+  if (options.operator_kind == OperatorKind::dense) {
+    throw geometry::InputError(
+        R"(solver.operator "dense" does not run on several ranks; leave the operator to Betti, or )"
+        "use one process");
+  }
 }
 
 bool prefers_dense(const Discretisation& grid, const SolverOptions& options, const FunctionUse& use,
@@ -109,20 +164,28 @@ bool prefers_dense(const Discretisation& grid, const SolverOptions& options, con
 }  // namespace
 
 Layout make_layout(const Discretisation& grid, const SolverOptions& options, const FunctionUse& use,
-                   double strictness) {
+                   double strictness, const Team& team) {
+  if (team.ranks().size() > 1) {
+    refuse_for_several_ranks(options);
+  }
   SolverOptions chosen = options;
   if (chosen.operator_kind == OperatorKind::automatic) {
     chosen.operator_kind =
         prefers_dense(grid, options, use, strictness) ? OperatorKind::dense : OperatorKind::fmm;
   }
-  return {grid, chosen, Accuracy(grid, chosen, strictness), use};
+  Layout layout(grid, chosen, Accuracy(grid, chosen, strictness), use);
+  if (team.ranks().size() > 1 && layout.has_far_field()) {
+    layout.shares = divide_groups(layout, team.ranks());
+  }
+  return layout;
 }
 
 KrylovKind choose_krylov(const SolverOptions& options) {
   return options.krylov == KrylovKind::automatic ? KrylovKind::gmres : options.krylov;
 }
 
-SystemPlan make_plan(const Layout& layout, const SolverOptions& options, std::size_t unknowns) {
+SystemPlan make_plan(const Layout& layout, const SolverOptions& options, std::size_t unknowns,
+                     const Team& team) {
   SystemPlan plan;
   SolverOptions& used = plan.used = options;
   used.operator_kind = layout.kind;
@@ -134,17 +197,17 @@ SystemPlan make_plan(const Layout& layout, const SolverOptions& options, std::si
     used.fmm_order = options.fmm_order > 0 ? options.fmm_order : layout.accuracy.sufficient_order;
   }
   plan.unknowns = unknowns;
-  const Footprint bytes = estimate_bytes(layout, used.fmm_order, plan.unknowns);
-  const double limit = memory_limit_mb(options);
-  if (used.near_field == NearField::automatic) {
-    const bool room = (bytes.near_field + bytes.rest) / megabyte <= limit;
-    // Recomputing all pairs in every iteration would take too long to be of use.
-    used.near_field =
-        room || layout.kind == OperatorKind::dense ? NearField::stored : NearField::recomputed;
+  used.near_field =
+      options.near_field == NearField::automatic ? NearField::stored : options.near_field;
+  Demand demand = tightest_demand(layout, plan, team);
+  // Recomputing all pairs in every iteration would take too long to be of use.
+  if (options.near_field == NearField::automatic && !demand.fits() &&
+      layout.kind != OperatorKind::dense) {
+    used.near_field = NearField::recomputed;
+    demand = tightest_demand(layout, plan, team);
   }
-  plan.memory_mb =
-      (bytes.rest + (used.near_field == NearField::stored ? bytes.near_field : 0)) / megabyte;
-  plan.fits = plan.memory_mb <= limit;
+  plan.memory_mb = demand.needed_mb;
+  plan.fits = demand.fits();
   return plan;
 }
 
@@ -152,7 +215,8 @@ bool has_room(const SystemPlan& plan, double bytes) {
   return plan.memory_mb + bytes / megabyte <= memory_limit_mb(plan.used);
 }
 
-void require_fit(const SystemPlan& plan, const SolverOptions& options) {
+void require_fit(const Layout& layout, const SystemPlan& plan, const SolverOptions& options,
+                 const Team& team) {
   if (plan.fits) {
     return;
   }
@@ -165,18 +229,27 @@ void require_fit(const SystemPlan& plan, const SolverOptions& options) {
   if (plan.used.near_field == NearField::stored && plan.used.operator_kind != OperatorKind::dense) {
     remedies += R"(set "near_field" to "recomputed", )";
   }
+  const Demand demand = tightest_demand(layout, plan, team);
+  std::string where;
+  if (demand.ranks > 1) {
+    where =
+        fmt::format(" for the {} ranks on the machine of rank {}", demand.ranks, demand.first_rank);
+  } else if (layout.is_divided()) {
+    where = fmt::format(" on rank {}", demand.first_rank);
+  }
   throw geometry::InputError(fmt::format(
-      "this job has {} unknowns and needs about {:.0f} MB of memory, but {} {:.0f} MB; {}use a "
+      "this job has {} unknowns and needs about {:.0f} MB of memory{}, but {} {:.0f} MB; {}use a "
       "coarser mesh, or provide more memory",
-      plan.unknowns, plan.memory_mb,
-      options.memory_limit_mb > 0 ? "solver.memory_limit_mb allows" : "this machine offers",
-      memory_limit_mb(options), remedies));
+      plan.unknowns, plan.memory_mb, where,
+      options.memory_limit_mb > 0 ? "solver.memory_limit_mb allows"
+                                  : (where.empty() ? "this machine offers" : "that machine offers"),
+      demand.limit_mb, remedies));
 }
 
-SystemPlan plan_system(const Surface& surface, const SolverOptions& options) {
+SystemPlan plan_system(const Surface& surface, const SolverOptions& options, const Team& team) {
   const Discretisation grid(surface);
   const UnknownMap map(grid);
-  return make_plan(make_layout(grid, options, map.use()), options, map.size());
+  return make_plan(make_layout(grid, options, map.use(), 1, team), options, map.size(), team);
 }
 
 }  // namespace betti::engine

@@ -65,6 +65,44 @@ RigidCorrection::RigidCorrection(const Layout& layout, const std::vector<ShellFa
   for (Patch& patch : patches_) {
     patch.inverse_gram = patch.gram.inverse();
   }
+  share_patches();
+}
+
+void RigidCorrection::share_patches() {
+  const auto rank_of = [&](const Member& member) {
+    return layout_.shares.owner(layout_.group_of_item[member.item]);
+  };
+  const parallel::Range items = layout_.own_items();
+  std::vector<parallel::Range> holders(patches_.size(), {layout_.shares.rank_count(), 0});
+  for (int index = 0; index < std::ssize(patches_); ++index) {
+    Patch& patch = patches_[index];
+    parallel::Range& ranks = holders[index];
+    if (!patch.members.empty()) {
+      ranks = {rank_of(patch.members.front()), rank_of(patch.members.back()) + 1};
+      patch.own = {std::ranges::lower_bound(patch.members, items.begin, {}, &Member::item),
+                   std::ranges::lower_bound(patch.members, items.end, {}, &Member::item)};
+    }
+    if (patch.parent >= 0) {
+      holders[patch.parent] = holders[patch.parent].united(ranks);
+    }
+    patch.is_led = ranks.begin == layout_.ranks().rank();
+    if (ranks.contains(layout_.ranks().rank())) {
+      held_.push_back(index);
+    }
+    if (ranks.size() > 1) {
+      shared_.push_back(index);
+    }
+  }
+}
+
+// Completes the sums of the patches that several ranks hold.
+void RigidCorrection::sum_shared(std::vector<Motion>& sums) const {
+  std::vector<Motion> parts(shared_.size());
+  std::ranges::transform(shared_, parts.begin(), [&](int index) { return sums[index]; });
+  sum_each(layout_.ranks(), parts);
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    sums[shared_[k]] = parts[k];
+  }
 }
 
 // Items are in the order of the tree, so runs of them are compact.
@@ -126,23 +164,25 @@ double RigidCorrection::exact_factor(int item) const {
 }
 
 void RigidCorrection::calibrate(const MotionVectors& products) {
+  std::vector<MotionMatrix> resultants(patches_.size(), MotionMatrix::Zero());
   tbb::parallel_for(std::size_t{0}, patches_.size(), [&](std::size_t index) {
-    Patch& patch = patches_[index];
-    MotionMatrix resultants = MotionMatrix::Zero();
-    for (Member& member : patch.members) {
+    for (Member& member : patches_[index].own) {
       for (int k = 0; k < motion_count; ++k) {
         const Vec3 error =
             value_at(products[k], member.item) / layout_.gain_of(member.item) -
             exact_factor(member.item) * displacement_of(Motion::Unit(k), member.point);
         member.error.col(k) << error.x, error.y, error.z;
         if (member.weight > 0) {
-          resultants.col(k) += resultant_of(error, member.point);
+          resultants[index].col(k) += resultant_of(error, member.point);
         }
       }
     }
-    patch.symmetric = 0.5 * (resultants + resultants.transpose());
-    patch.skew = resultants - patch.symmetric;
   });
+  sum_each(layout_.ranks(), resultants);
+  for (std::size_t index = 0; index < patches_.size(); ++index) {
+    patches_[index].symmetric = 0.5 * (resultants[index] + resultants[index].transpose());
+    patches_[index].skew = resultants[index] - patches_[index].symmetric;
+  }
   for (const Patch& patch : patches_) {
     if (patch.parent >= 0) {
       patches_[patch.parent].skew += patch.skew;
@@ -153,25 +193,33 @@ void RigidCorrection::calibrate(const MotionVectors& products) {
 void RigidCorrection::apply(std::span<const double> x, std::span<double> y) const {
   std::vector<Motion> fits(patches_.size(), Motion::Zero());
   std::vector<Motion> loads(patches_.size(), Motion::Zero());
-  tbb::parallel_for(std::size_t{0}, patches_.size(), [&](std::size_t index) {
-    for (const Member& member : patches_[index].members) {
+  const auto for_each_held = [&](const auto& visit) {
+    tbb::parallel_for(std::size_t{0}, held_.size(), [&](std::size_t k) { visit(held_[k]); });
+  };
+  for_each_held([&](int index) {
+    for (const Member& member : patches_[index].own) {
       const Vec3 value = value_at(x, member.item);
       fits[index] += resultant_of(member.weight * value, member.point);
       loads[index] += member.error.transpose() * Eigen::Vector3d(value.x, value.y, value.z);
     }
   });
-  for (std::size_t index = 0; index < patches_.size(); ++index) {
-    const Patch& patch = patches_[index];
-    if (patch.parent >= 0) {
-      fits[patch.parent] += fits[index];
+  for (const int index : held_) {
+    if (const int parent = patches_[index].parent; parent >= 0) {
+      fits[parent] += fits[index];
     }
+  }
+  sum_shared(fits);
+  for (const int index : held_) {
+    const Patch& patch = patches_[index];
     fits[index] = patch.inverse_gram * fits[index];
-    if (patch.parent >= 0) {
+    if (patch.parent >= 0 && patch.is_led) {
       loads[patch.parent] += patch.skew.transpose() * fits[index];
     }
   }
+  sum_shared(loads);
   // Q' spreads a load over a patch as a rigid field times the weights.
-  for (std::size_t index = patches_.size(); index-- > 0;) {
+  for (std::size_t k = held_.size(); k-- > 0;) {
+    const int index = held_[k];
     const Patch& patch = patches_[index];
     const bool is_root = patch.parent < 0;
     loads[index] = patch.inverse_gram * (loads[index] - patch.symmetric * fits[index] +
@@ -181,8 +229,8 @@ void RigidCorrection::apply(std::span<const double> x, std::span<double> y) cons
     }
   }
   const double mirror = layout_.is_symmetric() ? 1 : 0;
-  tbb::parallel_for(std::size_t{0}, patches_.size(), [&](std::size_t index) {
-    for (const Member& member : patches_[index].members) {
+  for_each_held([&](int index) {
+    for (const Member& member : patches_[index].own) {
       const Eigen::Vector3d error = member.error * fits[index];
       add_at(y, member.item,
              -Vec3{error[0], error[1], error[2]} -
@@ -191,22 +239,33 @@ void RigidCorrection::apply(std::span<const double> x, std::span<double> y) cons
   });
 }
 
+// G' times what the fit leaves of x, on the patch's own members.
+Motion RigidCorrection::work_within(const Patch& patch, const Motion& fit,
+                                    std::span<const double> x) const {
+  Motion work = Motion::Zero();
+  for (const Member& member : patch.own) {
+    if (member.weight > 0) {
+      const Vec3 rest = value_at(x, member.item) - displacement_of(fit, member.point);
+      work += member.error.transpose() * to_eigen(rest);
+    } else if (layout_.grid.surface.shells[layout_.shell_of(member.item)].kind ==
+               ShellKind::crack) {
+      work += member.error.transpose() * to_eigen(value_at(x, member.item));
+    }
+  }
+  return work;
+}
+
 // The rest of x turns the patch's elements by about its size over the patch's radius.
-double RigidCorrection::error_within(const Patch& patch, const Motion& fit,
+double RigidCorrection::error_within(const Patch& patch, const Motion& fit, const Motion& work,
                                      std::span<const double> x) const {
   const Vec3 centre = Vec3{patch.gram(1, 5), patch.gram(2, 3), patch.gram(0, 4)} / patch.gram(0, 0);
-  Motion work = Motion::Zero();
   double squares = 0;
   double spread = 0;
   for (const Member& member : patch.members) {
     if (member.weight > 0) {
       const Vec3 rest = value_at(x, member.item) - displacement_of(fit, member.point);
-      work += member.error.transpose() * to_eigen(rest);
       squares += member.weight * dot(rest, rest);
       spread += member.weight * dot(member.point - centre, member.point - centre);
-    } else if (layout_.grid.surface.shells[layout_.shell_of(member.item)].kind ==
-               ShellKind::crack) {
-      work += member.error.transpose() * to_eigen(value_at(x, member.item));
     }
   }
   double energy = 0;
@@ -225,6 +284,7 @@ double RigidCorrection::error_energy(std::span<const double> x) const {
   constexpr double within_patches = 3;
   constexpr double between_larger_patches = 0.15;
   std::vector<Motion> fits(patches_.size(), Motion::Zero());
+  std::vector<Motion> works(patches_.size());
   std::vector<MotionMatrix> errors(patches_.size(), MotionMatrix::Zero());
   for (std::size_t index = 0; index < patches_.size(); ++index) {
     const Patch& patch = patches_[index];
@@ -237,12 +297,14 @@ double RigidCorrection::error_energy(std::span<const double> x) const {
       errors[patch.parent] += errors[index];
     }
     fits[index] = patch.inverse_gram * fits[index];
+    works[index] = work_within(patch, fits[index], x);
   }
+  sum_each(layout_.ranks(), works);
   double energy = 0;
   for (std::size_t index = 0; index < patches_.size(); ++index) {
     const Patch& patch = patches_[index];
     const bool is_smallest = !patch.members.empty();
-    energy += is_smallest ? within_patches * error_within(patch, fits[index], x) : 0;
+    energy += is_smallest ? within_patches * error_within(patch, fits[index], works[index], x) : 0;
     if (patch.parent >= 0) {
       const Motion rest = fits[index] - fits[patch.parent];
       energy +=

@@ -18,15 +18,19 @@ using MotionVectors = std::array<ItemVector, motion_count>;
 /// Each patch of nodes then subtracts G times its own best rigid fit Q u. In the symmetric case
 ///   C = G Q + Q' G' - Q' sym(R' G) Q,
 /// whose skew remainder goes to ever larger patches, so that forces balance exactly as well.
+///
+/// On a divided layout all ranks make each call, and G has the rows of the own items.
 class RigidCorrection {
  public:
   RigidCorrection(const Layout& layout, const std::vector<ShellFacts>& shells);
+  RigidCorrection(const RigidCorrection&) = delete;
+  RigidCorrection& operator=(const RigidCorrection&) = delete;
 
   /// The rigid motions to multiply; zero on shells that have no correction.
   [[nodiscard]] ItemVector motion(int index) const;
   /// Takes their products, on all nodes and on the active tractions.
   void calibrate(const MotionVectors& products);
-  /// y -= C x
+  /// y -= C x, on the own items
   void apply(std::span<const double> x, std::span<double> y) const;
 
   /// An estimate of |x' E x| for the error that the correction leaves, good to a factor of about
@@ -45,6 +49,8 @@ class RigidCorrection {
   struct Patch {
     int parent = -1;
     std::vector<Member> members;  ///< Only the smallest patches have any.
+    std::span<Member> own;
+    bool is_led = false;  ///< Whether this rank is the first that holds it.
     MotionMatrix gram = MotionMatrix::Zero();
     MotionMatrix inverse_gram = MotionMatrix::Zero();
     MotionMatrix symmetric = MotionMatrix::Zero();
@@ -52,13 +58,19 @@ class RigidCorrection {
   };
 
   void add_patches(const std::vector<Member>& members);
-  [[nodiscard]] double error_within(const Patch& patch, const Motion& fit,
+  void share_patches();
+  void sum_shared(std::vector<Motion>& sums) const;
+  [[nodiscard]] Motion work_within(const Patch& patch, const Motion& fit,
+                                   std::span<const double> x) const;
+  [[nodiscard]] double error_within(const Patch& patch, const Motion& fit, const Motion& work,
                                     std::span<const double> x) const;
   [[nodiscard]] double exact_factor(int item) const;
 
   const Layout& layout_;
   std::vector<double> winding_;  ///< Per shell: K times a constant on the fitted shells.
   std::vector<Patch> patches_;   ///< Parents follow their children.
+  std::vector<int> held_;        ///< The patches in which this rank has a part.
+  std::vector<int> shared_;      ///< Those in which several ranks have one.
 };
 
 }  // namespace betti::engine

@@ -20,15 +20,22 @@ void visit_boxes(const std::vector<int>& boxes, const Visit& visit) {
 
 Passes::Passes(const geometry::ClusterTree& tree, Precision precision,
                const kernels::Material& material, Channels channels,
-               std::vector<std::uint8_t> has_tests)
+               std::vector<std::uint8_t> has_tests, const TreeShares& shares)
     : tree_(tree),
       basis_(precision.order),
       channels_(channels),
       has_tests_(std::move(has_tests)),
       needs_local_(has_tests_),
       has_sources_(tree.boxes.size()),
-      multipoles_(tree.boxes.size() * length()),
-      locals_(multipoles_.size()) {
+      ranks_(*shares.ranks),
+      slots_(tree.boxes.size()) {
+  plan_exchange(shares);
+  int count = 0;
+  for (int& slot : slots_) {
+    slot = slot < 0 ? slot : count++;
+  }
+  multipoles_.resize(static_cast<std::size_t>(count) * length());
+  locals_.resize(multipoles_.size());
   translations_.emplace_back(tree, channels.kelvin, 1, material, basis_, precision);
   if (channels.laplace > 0) {
     translations_.emplace_back(tree, Kernel::laplace, channels.laplace, material, basis_,
@@ -43,9 +50,32 @@ Passes::Passes(const geometry::ClusterTree& tree, Precision precision,
   }
 }
 
+// Far lists are mutual, so two ranks that exchange anything do so in both directions.
+void Passes::plan_exchange(const TreeShares& shares) {
+  std::fill_n(slots_.begin(), shares.holders.size(), -1);
+  for (int box = 0; box < std::ssize(shares.holders); ++box) {
+    if (!shares.holders[box].contains(ranks_.rank())) {
+      continue;
+    }
+    slots_[box] = 0;
+    for (const int other : tree_.far[box]) {
+      slots_[other] = 0;
+      for (int rank = shares.holders[other].begin; rank < shares.holders[other].end; ++rank) {
+        if (std::vector<int>& boxes = boxes_for_rank_[rank]; boxes.empty() || boxes.back() != box) {
+          boxes.push_back(box);
+        }
+      }
+    }
+  }
+  boxes_for_rank_.erase(ranks_.rank());
+}
+
 void Passes::upward(const Emit& emit) {
   for (std::size_t depth = tree_.boxes_at_depth.size() - 1; depth >= first_far_depth; --depth) {
     visit_boxes(tree_.boxes_at_depth[depth], [&](int box) {
+      if (slots_[box] < 0) {
+        return;
+      }
       double* multipole = at(multipoles_, box);
       std::fill_n(multipole, length(), 0);
       bool any = emit(box, multipole);
@@ -56,12 +86,45 @@ void Passes::upward(const Emit& emit) {
         }
       }
       has_sources_[box] = any ? 1 : 0;
-      for (Translation& translation : translations_) {
-        translation.load(box, any ? multipole : nullptr);
-        multipole += translation.length();
-      }
+      load(box);
     });
   }
+  send();
+}
+
+void Passes::load(int box) {
+  const double* multipole = at(multipoles_, box);
+  for (Translation& translation : translations_) {
+    translation.load(box, has_sources_[box] != 0 ? multipole : nullptr);
+    multipole += translation.length();
+  }
+}
+
+void Passes::send() {
+  for (const auto& [rank, boxes] : boxes_for_rank_) {
+    parallel::Message message;
+    for (const int box : boxes) {
+      if (has_sources_[box] != 0) {
+        message.put(box);
+        message.put_values(at(multipoles_, box), length());
+      }
+    }
+    ranks_.send(rank, std::move(message));
+  }
+}
+
+void Passes::receive() {
+  std::vector<int> changed;
+  for (const auto& link : boxes_for_rank_) {
+    for (parallel::Message message = ranks_.receive(link.first); message.has_more();) {
+      message.take(changed.emplace_back());
+      add_values(message, {at(multipoles_, changed.back()), static_cast<std::size_t>(length())});
+      has_sources_[changed.back()] = 1;
+    }
+  }
+  std::ranges::sort(changed);
+  changed.erase(std::unique(changed.begin(), changed.end()), changed.end());
+  visit_boxes(changed, [this](int box) { load(box); });
 }
 
 void Passes::across(Arithmetic arithmetic) {

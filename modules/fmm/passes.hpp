@@ -2,10 +2,12 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <span>
 #include <vector>
 
 #include "fmm/translation.hpp"
+#include "parallel/shares.hpp"
 
 namespace betti::fmm {
 
@@ -17,9 +19,20 @@ struct Channels {
   [[nodiscard]] int count() const { return channel_count(kelvin) + laplace; }
 };
 
+/// How the items of a tree are divided among ranks.
+struct TreeShares {
+  const parallel::Communicator* ranks = &parallel::Communicator::alone();
+  /// Per box, the ranks with items in it or below it. Empty for one process.
+  std::vector<parallel::Range> holders{};
+};
+
 /// The three passes of the multipole method on one tree. Callers bring P2M and L2P, so nothing here
 /// knows what a source or a test function is. Each pass is parallel, and its result does not depend
 /// on the number of threads.
+///
+/// Among several ranks, each expands its own sources, all the way up. A box's multipole expansion
+/// is the sum of those parts, and each part goes straight to the holders of the boxes that are far
+/// from it. The few boxes with several holders get their local expansion on each of them.
 class Passes {
  public:
   /// Adds a box's own sources to its expansion, and says whether it has any.
@@ -28,7 +41,7 @@ class Passes {
 
   /// `has_tests` tells, per box, whether it needs a local expansion for its own items.
   Passes(const geometry::ClusterTree& tree, Precision precision, const kernels::Material& material,
-         Channels channels, std::vector<std::uint8_t> has_tests);
+         Channels channels, std::vector<std::uint8_t> has_tests, const TreeShares& shares = {});
 
   [[nodiscard]] const Basis& basis() const { return basis_; }
   [[nodiscard]] int channels() const { return channels_.count(); }
@@ -38,7 +51,8 @@ class Passes {
   /// Of one M2L pass.
   [[nodiscard]] double flops() const;
 
-  void upward(const Emit& emit);                          ///< P2M and M2M
+  void upward(const Emit& emit);                          ///< P2M and M2M; sends to other ranks.
+  void receive();                                         ///< Waits for theirs.
   void across(Arithmetic arithmetic = Arithmetic::full);  ///< M2L
   void downward(const Receive& receive);                  ///< L2L and L2P
 
@@ -47,9 +61,12 @@ class Passes {
               double* result) const;
 
  private:
+  void plan_exchange(const TreeShares& shares);
+  void send();
+  void load(int box);
   void translate(std::span<const int> targets, Arithmetic arithmetic);
   double* at(std::vector<double>& expansions, int box) const {
-    return &expansions[static_cast<std::size_t>(box) * length()];
+    return &expansions[static_cast<std::size_t>(slots_[box]) * length()];
   }
 
   const geometry::ClusterTree& tree_;
@@ -58,6 +75,9 @@ class Passes {
   std::vector<Translation> translations_;  ///< In the order of their channels.
   std::vector<std::uint8_t> has_tests_, needs_local_, has_sources_;
   std::vector<int> targets_;
+  const parallel::Communicator& ranks_;
+  std::map<int, std::vector<int>> boxes_for_rank_;  ///< Those ranks send to this one as well.
+  std::vector<int> slots_;  ///< Per box, the place of its expansions; -1 if this rank has none.
   std::vector<double> multipoles_, locals_;
 };
 

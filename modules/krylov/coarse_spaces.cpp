@@ -38,7 +38,7 @@ Matrix orthonormal_columns(Matrix columns, Eigen::Index height, double share) {
 
 CoarseLevel make_level(const Partition& units, const Matrix& modes, const Partition& merge) {
   CoarseLevel level;
-  level.units = units;
+  level.units.starts = units.starts;
   level.units_of_cells = merge;
   level.modes = modes.leftCols(modes_per_field);
   for (int cell = 0; cell < merge.count(); ++cell) {
@@ -55,20 +55,60 @@ CoarseLevel make_level(const Partition& units, const Matrix& modes, const Partit
   return level;
 }
 
+// Leaves each rank its own part of each level.
+void share_out(std::vector<CoarseLevel>& levels, parallel::Shares owners) {
+  bool is_top = false;
+  for (std::size_t index = 0; index < levels.size(); ++index) {
+    CoarseLevel& level = levels[index];
+    const std::vector<int>& first_units = level.units_of_cells.starts;
+    level.owners = owners = owners.mapped([&](int unit) {
+      return static_cast<int>(std::ranges::lower_bound(first_units, unit) - first_units.begin());
+    });
+    is_top =
+        is_top || index + 1 == levels.size() || (index > 0 && level.units.total() <= max_top_size);
+    const parallel::Shares cells = is_top ? parallel::Shares(level.cells.count()) : owners;
+    level.rows = level.units_of_cells.entries(cells);
+    level.values = level.cells.entries(cells);
+    level.units.share = level.rows.own();
+    level.cells.share = level.coarse.share = cells.own();
+    level.modes =
+        level.modes.middleRows(level.values.own().begin, level.values.own().size()).eval();
+    if (index > 0) {
+      CoarseLevel& finer = levels[index - 1];
+      const bool is_divided = finer.rows.rank_count() > 1;
+      finer.next_own = level.values.own();
+      finer.to_next = {is_divided ? finer.coarse.entries(finer.owners) : level.values,
+                       {finer.next_own}};
+      finer.from_next = {level.values, {finer.coarse.own_entries()}};
+    }
+  }
+  CoarseLevel& last = levels.back();
+  last.next_own = last.coarse.own_entries();
+  last.to_next = last.from_next = {parallel::Shares(last.coarse.total()), {last.next_own}};
+}
+
 }  // namespace
 
-Matrix CoarseLevel::restricted(const Matrix& fine) const {
-  Matrix result(coarse.total(), fine.cols());
+Matrix CoarseLevel::cell_modes(const Matrix& fine) const {
+  Matrix result(coarse.own_entries().size(), fine.cols());
   for_each_run(cells, [&](int cell) {
     coarse.of(result, cell) = bases[cell].transpose().lazyProduct(cells.of(fine, cell));
   });
   return result;
 }
 
+Matrix CoarseLevel::handed_on(const Matrix& on_cells) const {
+  Matrix result(next_own.size(), on_cells.cols());
+  Columns::copy_columns(to_next, on_cells, result, next_own.begin);
+  return result;
+}
+
 Matrix CoarseLevel::prolonged(const Matrix& from) const {
-  Matrix result(cells.total(), from.cols());
+  Matrix on_cells(coarse.own_entries().size(), from.cols());
+  Columns::copy_columns(from_next, from, on_cells, coarse.own_entries().begin);
+  Matrix result(cells.own_entries().size(), from.cols());
   for_each_run(cells, [&](int cell) {
-    cells.of(result, cell) = bases[cell].lazyProduct(coarse.of(from, cell));
+    cells.of(result, cell) = bases[cell].lazyProduct(coarse.of(on_cells, cell));
   });
   return result;
 }
@@ -92,15 +132,17 @@ Blocks CoarseLevel::projected(const Blocks& blocks) const {
 }
 
 std::vector<CoarseLevel> build_coarse_spaces(const Partition& units, Matrix modes,
-                                             const std::vector<Partition>& merges) {
+                                             const std::vector<Partition>& merges,
+                                             const parallel::Shares& owners) {
   Partition singles;
   singles.starts.resize(units.starts.size());
   std::iota(singles.starts.begin(), singles.starts.end(), 0);
   std::vector<CoarseLevel> levels{make_level(units, modes, singles)};
   for (const Partition& merge : merges) {
-    modes = levels.back().restricted(modes);
+    modes = levels.back().cell_modes(modes);
     levels.push_back(make_level(levels.back().coarse, modes, merge));
   }
+  share_out(levels, owners);
   return levels;
 }
 

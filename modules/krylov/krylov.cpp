@@ -14,8 +14,8 @@ using Values = std::vector<double>;
 using Slice = tbb::blocked_range<std::size_t>;
 constexpr std::size_t grain = 16384;
 
-double inner(std::span<const double> a, std::span<const double> b) {
-  return tbb::parallel_deterministic_reduce(
+double inner(const LinearSystem& system, std::span<const double> a, std::span<const double> b) {
+  const double own = tbb::parallel_deterministic_reduce(
       Slice(0, a.size(), grain), 0.0,
       [&](const Slice& slice, double sum) {
 #pragma omp simd reduction(+ : sum)
@@ -25,9 +25,12 @@ double inner(std::span<const double> a, std::span<const double> b) {
         return sum;
       },
       std::plus());
+  return system.ranks->sum(own);
 }
 
-double length(std::span<const double> a) { return std::sqrt(inner(a, a)); }
+double length(const LinearSystem& system, std::span<const double> a) {
+  return std::sqrt(inner(system, a, a));
+}
 
 // y = keep y + factor x
 void blend(std::span<double> y, double keep, double factor, std::span<const double> x) {
@@ -66,12 +69,13 @@ class Progress {
 };
 
 // A direction's image is about one long, and its weight in the solution about the residual so far.
-bool suffices(const Draft& draft, std::span<const double> direction, double residual,
-              const Progress& progress) {
+bool draft_suffices(const LinearSystem& system, std::span<const double> direction, double residual,
+                    const Progress& progress) {
   constexpr double margin = 10;
-  return draft.matrix &&
-         progress.reached(margin * residual *
-                          (draft.error_by_input * length(direction) + draft.error_by_output));
+  const Draft& draft = system.draft;
+  return draft.matrix && progress.reached(margin * residual *
+                                          (draft.error_by_input * length(system, direction) +
+                                           draft.error_by_output));
 }
 
 // Saad's FGMRES: Arnoldi on A z_j with z_j = M v_j, and Givens rotations for the least squares.
@@ -81,20 +85,20 @@ void gmres_cycle(const LinearSystem& system, Values residual, std::span<double> 
   std::vector<Values> directions;
   std::vector<Values> columns;
   std::vector<std::pair<double, double>> rotations;
-  Values right{length(arnoldi[0])};
+  Values right{length(system, arnoldi[0])};
   double next_length = right[0];
   for (int j = 0; j < gmres_restart; ++j) {
     blend(arnoldi[j], 1 / next_length, 0, arnoldi[j]);
     system.preconditioner(arnoldi[j], directions.emplace_back(x.size()));
     Values& w = arnoldi.emplace_back(x.size());
-    const bool drafts = suffices(system.draft, directions[j], std::abs(right[j]), progress);
+    const bool drafts = draft_suffices(system, directions[j], std::abs(right[j]), progress);
     (drafts ? system.draft.matrix : system.matrix)(directions[j], w);
     Values column(j + 1);
     for (int i = 0; i <= j; ++i) {
-      column[i] = inner(w, arnoldi[i]);
+      column[i] = inner(system, w, arnoldi[i]);
       blend(w, 1, -column[i], arnoldi[i]);
     }
-    next_length = length(w);
+    next_length = length(system, w);
     for (int i = 0; i < j; ++i) {
       const auto [c, s] = rotations[i];
       const double upper = c * column[i] + s * column[i + 1];
@@ -131,26 +135,27 @@ void bicgstab_cycle(const LinearSystem& system, Values r, std::span<double> x, P
   Values z(x.size());
   Values v(x.size());
   Values t(x.size());
-  double rho = inner(shadow, r);
+  double rho = inner(system, shadow, r);
   for (;;) {
     system.preconditioner(p, z);
     system.matrix(z, v);
-    const double alpha = rho / inner(shadow, v);
+    const double alpha = rho / inner(system, shadow, v);
     const bool usable = std::isfinite(alpha);
     if (usable) {
       blend(x, 1, alpha, z);
       blend(r, 1, -alpha, v);
     }
     double omega = 0;
-    if (usable && !progress.reached(length(r))) {
+    if (usable && !progress.reached(length(system, r))) {
       system.preconditioner(r, z);
       system.matrix(z, t);
-      omega = inner(t, r) / std::max(inner(t, t), std::numeric_limits<double>::min());
+      omega =
+          inner(system, t, r) / std::max(inner(system, t, t), std::numeric_limits<double>::min());
       blend(x, 1, omega, z);
       blend(r, 1, -omega, t);
     }
-    const double next_rho = inner(shadow, r);
-    if (progress.step_ends_cycle(length(r)) || omega == 0 || next_rho == 0) {
+    const double next_rho = inner(system, shadow, r);
+    if (progress.step_ends_cycle(length(system, r)) || omega == 0 || next_rho == 0) {
       return;
     }
     blend(p, 1, -omega, v);
@@ -163,7 +168,7 @@ template <class Cycle>
 Outcome run_cycles(const Cycle& cycle, const LinearSystem& system, std::span<const double> b,
                    std::span<double> x, const Stopping& stopping) {
   std::ranges::fill(x, 0);
-  const double reference = length(b);
+  const double reference = length(system, b);
   if (reference == 0) {
     return {true, 0, 0};
   }
@@ -177,7 +182,7 @@ Outcome run_cycles(const Cycle& cycle, const LinearSystem& system, std::span<con
     if (stopping.verify) {
       system.matrix(x, residual);
       blend(residual, -1, 1, b);
-      outcome.residual = length(residual) / reference;
+      outcome.residual = length(system, residual) / reference;
     }
     outcome.converged = outcome.residual <= stopping.tolerance;
     if (outcome.converged || !stopping.verify || !std::isfinite(outcome.residual)) {

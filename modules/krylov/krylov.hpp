@@ -4,6 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "parallel/communicator.hpp"
+
 namespace betti::krylov {
 
 /// Overwrites y with the image of x.
@@ -21,6 +23,8 @@ struct LinearSystem {
   Operator matrix;
   Operator preconditioner;  ///< Applied from the right. It may vary from call to call.
   Draft draft{};
+  /// Each of them has a part of every vector.
+  const parallel::Communicator* ranks = &parallel::Communicator::alone();
 };
 
 struct Stopping {

@@ -7,21 +7,20 @@
 namespace betti::krylov {
 namespace {
 
-constexpr int max_top_size = 600;
 constexpr int first_level_steps = 4;
 constexpr int further_steps = 2;
 constexpr double inner_tolerance = 1e-2;
 
-std::vector<Panel<double>> panels_of(const Blocks& blocks, const Partition& units) {
-  std::vector<Panel<double>> panels(blocks.size());
-  for_each_run(units, [&](int unit) { panels[unit] = {blocks[unit], units.size(unit), units}; });
-  return panels;
+Panels panels_of(const Blocks& blocks, const CoarseLevel& space) {
+  return {blocks, space.units, space.values};
 }
 
-Vector product(const std::vector<Panel<double>>& panels, const Partition& units, const Vector& x) {
-  Vector y(units.total());
-  for_each_run(units, [&](int unit) { units.of(y, unit) = panels[unit].times(x); });
-  return y;
+std::vector<parallel::Range> columns_of(const Eigen::SparseMatrix<double, Eigen::RowMajor>& rows) {
+  std::vector<parallel::Range> ranges;
+  for (const int column : std::span(rows.innerIndexPtr(), rows.nonZeros())) {
+    ranges.push_back({column, column + 1});
+  }
+  return ranges;
 }
 
 // The blocks among units [first, last).
@@ -43,8 +42,8 @@ void absorb_defect(const CoarseLevel& space, int first, int last, bool symmetric
                    Blocks& blocks) {
   const std::vector<int>& starts = space.units.starts;
   const int start = starts[first];
-  const Matrix modes = space.modes.middleRows(start, starts[last] - start);
-  auto rows = defect.middleRows(start, modes.rows());
+  const Matrix modes = space.modes.middleRows(space.units.place(first), starts[last] - start);
+  auto rows = defect.middleRows(space.units.place(first), modes.rows());
   const Matrix change = fit_defect(modes, rows, symmetric);
   rows -= change * modes;
   for (int i = first; i < last; ++i) {
@@ -58,8 +57,8 @@ void absorb_defect(const CoarseLevel& space, int first, int last, bool symmetric
 
 // Per unknown, one over the root of its diagonal entry.
 Vector balance_of(const Blocks& blocks, const Partition& units) {
-  Vector balance(units.total());
-  for (int unit = 0; unit < units.count(); ++unit) {
+  Vector balance(units.own_entries().size());
+  for (int unit = units.own().begin; unit < units.own().end; ++unit) {
     units.of(balance, unit) = blocks[unit]
                                   .at(unit)
                                   .diagonal()
@@ -82,7 +81,12 @@ Multilevel::Multilevel(std::vector<CoarseLevel> spaces, MultilevelInput input)
       cell_solvers_(std::move(input.cell_solvers)),
       between_cells_(input.between_cells),
       levels_(spaces_.size()) {
+  between_cells_.makeCompressed();
+  near_unknowns_ = {spaces_[0].values, columns_of(between_cells_)};
   const Matrix image = finish_finest_level(input);
+  for (std::size_t level = 1; level < spaces_.size(); ++level) {
+    deliver(input.far[level], spaces_[level].rows, spaces_[0].rows.ranks());
+  }
   correct_coarse_levels(input.far, image, input.symmetric);
   finish_coarse_levels(std::move(input.far));
 }
@@ -92,8 +96,12 @@ Multilevel::Multilevel(std::vector<CoarseLevel> spaces, MultilevelInput input)
 // residual.
 Matrix Multilevel::finish_finest_level(MultilevelInput& input) {
   const CoarseLevel& space = spaces_[0];
-  const Matrix& coarse_modes = spaces_[1].modes;
-  Matrix image = space.restricted(input.far_times_modes);
+  deliver(input.near_times_basis, space.rows, space.rows.ranks());
+  std::vector<parallel::Range> wanted = columns_of(input.near_times_basis, space.coarse);
+  wanted.push_back(space.coarse.own_entries());
+  near_modes_ = {spaces_[1].values, std::move(wanted)};
+  const Matrix coarse_modes = near_modes_.around(spaces_[1].modes);
+  Matrix image = space.cell_modes(input.far_times_modes);
   near_times_basis_.resize(space.cells.count());
   for_each_run(space.cells, [&](int cell) {
     const Matrix& basis = space.bases[cell];
@@ -101,7 +109,7 @@ Matrix Multilevel::finish_finest_level(MultilevelInput& input) {
     for (const auto& entry : row) {
       const Matrix block = basis.transpose() * entry.second;
       add_block(input.far[1][cell], entry.first, block);
-      space.coarse.of(image, cell) += block * space.coarse.of(coarse_modes, entry.first);
+      space.coarse.of(image, cell) += block * space.coarse.among_all(coarse_modes, entry.first);
     }
     add_block(row, cell,
               fit_defect(space.cells.of(space.modes, cell),
@@ -109,19 +117,19 @@ Matrix Multilevel::finish_finest_level(MultilevelInput& input) {
                   basis);
     near_times_basis_[cell] = {row, space.cells.size(cell), space.coarse};
   });
-  return image;
+  return space.handed_on(image);
 }
 
 // Each unit takes what it can of the defect. The skew rest cancels on the way up.
 void Multilevel::correct_coarse_levels(std::vector<Blocks>& fresh, const Matrix& image,
                                        bool symmetric) {
   for (std::size_t level = 1; level < spaces_.size(); ++level) {
-    levels_[level].fresh = panels_of(fresh[level], spaces_[level].units);
+    levels_[level].fresh = panels_of(fresh[level], spaces_[level]);
   }
   Matrix defect = image;
   for (int mode = 0; mode < modes_per_field; ++mode) {
     const Vector x = spaces_[1].modes.col(mode);
-    defect.col(mode) -= product(levels_[1].fresh, spaces_[1].units, x) + beyond(1, x);
+    defect.col(mode) -= with_beyond(1, levels_[1].fresh, x);
   }
   // The modes leave the other field at rest. Its defect comes from afar, and blaming the few moving
   // unknowns nearby would triple the iterations on a part with rollers.
@@ -137,8 +145,7 @@ void Multilevel::correct_coarse_levels(std::vector<Blocks>& fresh, const Matrix&
       absorb_defect(space, first_unit[cell], first_unit[cell + 1], symmetric, defect, fresh[level]);
     });
     defect = space.restricted(defect);
-    levels_[level].fresh =
-        level == 1 ? std::vector<Panel<double>>() : panels_of(fresh[level], space.units);
+    levels_[level].fresh = level == 1 ? Panels() : panels_of(fresh[level], space);
   }
 }
 
@@ -149,16 +156,19 @@ void Multilevel::finish_coarse_levels(std::vector<Blocks> fresh) {
     const CoarseLevel& space = spaces_[top_level_];
     const Blocks near = std::move(fresh[top_level_]);
     Level& level = levels_[top_level_];
-    level.near = panels_of(near, space.units);
+    level.near = panels_of(near, space);
     level.balance = balance_of(near, space.units);
     level.cell_solvers.resize(space.cells.count());
     const std::vector<int>& first_unit = space.units_of_cells.starts;
-    const Blocks projected = space.projected(near);
+    Blocks projected = space.projected(near);
+    deliver(projected, spaces_[top_level_ + 1].rows, space.rows.ranks());
     for_each_run(space.cells, [&](int cell) {
       level.cell_solvers[cell].compute(
           dense_part(near, space.units, first_unit[cell], first_unit[cell + 1]));
-      for (const auto& entry : projected[cell]) {
-        add_block(fresh[top_level_ + 1][cell], entry.first, entry.second);
+    });
+    for_each_run(spaces_[top_level_ + 1].units, [&](int unit) {
+      for (const auto& entry : projected[unit]) {
+        add_block(fresh[top_level_ + 1][unit], entry.first, entry.second);
       }
     });
     // The work stays linear only if the size falls faster than the steps multiply.
@@ -179,20 +189,20 @@ void Multilevel::finish_coarse_levels(std::vector<Blocks> fresh) {
   top_solver_.compute(top);
 }
 
-// What the levels above add to a product on this one.
-Vector Multilevel::beyond(std::size_t level, const Vector& x) const {
-  if (level + 1 == spaces_.size()) {
-    return Vector::Zero(x.size());
+// The product with some blocks of a level, and with all that the levels above it add.
+Vector Multilevel::with_beyond(std::size_t level, const Panels& blocks, const Vector& x) const {
+  const CoarseLevel& space = spaces_[level];
+  Vector y = blocks.times(space.units, x);
+  if (level + 1 < spaces_.size()) {
+    y += space.prolonged(with_beyond(level + 1, levels_[level + 1].fresh, space.restricted(x)));
   }
-  const Vector coarse = spaces_[level].restricted(x);
-  return spaces_[level].prolonged(
-      product(levels_[level + 1].fresh, spaces_[level + 1].units, coarse) +
-      beyond(level + 1, coarse));
+  return y;
 }
 
 Vector Multilevel::cycle(std::size_t level, const Vector& residual) const {
   const CoarseLevel& space = spaces_[level];
   const Vector smooth = space.prolonged(solve(level + 1, space.restricted(residual)));
+  const Vector around = levels_[level].near.columns.around(smooth);
   Vector result = smooth;
   for_each_run(space.cells, [&](int cell) {
     if (space.bases[cell].cols() == space.cells.size(cell)) {
@@ -202,7 +212,7 @@ Vector Multilevel::cycle(std::size_t level, const Vector& residual) const {
     for (int unit = space.units_of_cells.starts[cell]; unit < space.units_of_cells.starts[cell + 1];
          ++unit) {
       rest.segment(space.units.starts[unit] - space.cells.starts[cell], space.units.size(unit)) -=
-          levels_[level].near[unit].times(smooth);
+          levels_[level].near.rows[unit].times(around);
     }
     Vector step = levels_[level].cell_solvers[cell].solve(rough_part(space.bases[cell], rest));
     space.cells.of(result, cell) += step;
@@ -226,10 +236,11 @@ Vector Multilevel::solve(std::size_t level, const Vector& residual) const {
   const Vector load = balance.cwiseProduct(residual);
   const LinearSystem system{
       as_operator([&](const Vector& x) -> Vector {
-        return balance.cwiseProduct(product(levels_[level].near, spaces_[level].units, x) +
-                                    beyond(level, x));
+        return balance.cwiseProduct(with_beyond(level, levels_[level].near, x));
       }),
-      as_operator([&](const Vector& x) { return cycle(level, x.cwiseQuotient(balance)); })};
+      as_operator([&](const Vector& x) { return cycle(level, x.cwiseQuotient(balance)); }),
+      {},
+      &spaces_[level].rows.ranks()};
   Vector result(residual.size());
   const auto size = static_cast<std::size_t>(residual.size());
   gmres(system, {load.data(), size}, {result.data(), size},
@@ -240,7 +251,7 @@ Vector Multilevel::solve(std::size_t level, const Vector& residual) const {
 void Multilevel::apply(std::span<const double> residual, std::span<double> result) const {
   const CoarseLevel& space = spaces_[0];
   const Matrix r = Vector::Map(residual.data(), std::ssize(residual));
-  const Vector coarse = solve(1, space.restricted(r));
+  const Vector coarse = near_modes_.around(solve(1, space.restricted(r)));
   auto z = Vector::Map(result.data(), std::ssize(result));
   const auto smoothed = [&](int cell, const Vector& rest) -> Vector {
     return cell_solvers_[cell]
@@ -251,12 +262,13 @@ void Multilevel::apply(std::span<const double> residual, std::span<double> resul
     space.cells.of(z, cell) =
         smoothed(cell, space.cells.of(r, cell) - near_times_basis_[cell].times(coarse));
   });
-  const Vector spill = between_cells_.nonZeros() > 0 ? Vector(between_cells_ * z) : Vector();
+  const Vector around = near_unknowns_.around(Vector(z));
+  const Vector spill = between_cells_.nonZeros() > 0 ? Vector(between_cells_ * around) : Vector();
   for_each_run(space.cells, [&](int cell) {
     if (spill.size() > 0 && space.cells.of(spill, cell).squaredNorm() > 0) {
       space.cells.of(z, cell) -= smoothed(cell, space.cells.of(spill, cell));
     }
-    space.cells.of(z, cell) += space.bases[cell] * space.coarse.of(coarse, cell);
+    space.cells.of(z, cell) += space.bases[cell] * space.coarse.among_all(coarse, cell);
   });
 }
 

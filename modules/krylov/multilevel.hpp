@@ -10,6 +10,7 @@
 namespace betti::krylov {
 
 /// A dense matrix A = N + F, as far as the preconditioner needs it. N is sparse, and F is smooth.
+/// Each rank gives its terms of any row of the blocks, and its own rows of the rest.
 struct MultilevelInput {
   std::vector<Eigen::PartialPivLU<Eigen::MatrixXf>> cell_solvers;  ///< Of N's diagonal blocks.
   Blocks near_times_basis;                                         ///< N B, on level 0.
@@ -31,13 +32,13 @@ class Multilevel {
  public:
   Multilevel(std::vector<CoarseLevel> spaces, MultilevelInput input);
 
-  /// Not linear: coarse levels take a few steps of GMRES.
+  /// On the rank's own unknowns. Not linear: coarse levels take a few steps of GMRES.
   void apply(std::span<const double> residual, std::span<double> result) const;
 
  private:
   struct Level {
-    std::vector<Panel<double>> near;   ///< All blocks between this level's units.
-    std::vector<Panel<double>> fresh;  ///< Those that no finer level has.
+    Panels near;   ///< All blocks between this level's units.
+    Panels fresh;  ///< Those that no finer level has.
     std::vector<Eigen::PartialPivLU<Matrix>> cell_solvers;
     Vector balance;  ///< The weights of the residual that GMRES minimises.
     int steps = 0;   ///< Of GMRES; none means one cycle.
@@ -46,7 +47,7 @@ class Multilevel {
   Matrix finish_finest_level(MultilevelInput& input);
   void correct_coarse_levels(std::vector<Blocks>& fresh, const Matrix& image, bool symmetric);
   void finish_coarse_levels(std::vector<Blocks> fresh);
-  [[nodiscard]] Vector beyond(std::size_t level, const Vector& x) const;
+  [[nodiscard]] Vector with_beyond(std::size_t level, const Panels& blocks, const Vector& x) const;
   [[nodiscard]] Vector cycle(std::size_t level, const Vector& residual) const;
   [[nodiscard]] Vector solve(std::size_t level, const Vector& residual) const;
 
@@ -54,6 +55,7 @@ class Multilevel {
   std::vector<Eigen::PartialPivLU<Eigen::MatrixXf>> cell_solvers_;
   std::vector<Panel<float>> near_times_basis_;
   Eigen::SparseMatrix<double, Eigen::RowMajor> between_cells_;
+  Columns near_modes_, near_unknowns_;  ///< The columns of those two.
   std::vector<Level> levels_;
   std::size_t top_level_ = 1;
   Eigen::PartialPivLU<Matrix> top_solver_;

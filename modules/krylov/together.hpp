@@ -18,7 +18,10 @@ struct SharedSolution {
 /// Solves for several right-hand sides in one space, by block GCR. Each sweep adds the
 /// preconditioned residuals that are still independent, and every solution profits from all of
 /// them. It stops early if the space is full or a sweep gains little, so callers must verify.
-SharedSolution solve_together(const BlockOperator& matrix, const Operator& preconditioner,
-                              const Matrix& loads, const Stopping& stopping);
+/// Each of the `ranks` has some of the rows.
+SharedSolution solve_together(
+    const BlockOperator& matrix, const Operator& preconditioner, const Matrix& loads,
+    const Stopping& stopping,
+    const parallel::Communicator& ranks = parallel::Communicator::alone());
 
 }  // namespace betti::krylov

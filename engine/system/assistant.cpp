@@ -1,0 +1,18 @@
+#include "engine/system/assistant.hpp"
+
+namespace betti::engine {
+
+void Assistant::assist(const Control& control) {
+  Commission commission(team_.ranks().broadcast());
+  if (!system_ || assembly_ != commission.assembly || surface_ != commission.surface) {
+    forget();
+    surface_ = std::move(commission.surface);
+    assembly_ = commission.assembly;
+    system_ = std::make_unique<BoundarySystem>(surface_, assembly_, team_);
+  }
+  system_->assist(commission.cases, commission.options, control);
+}
+
+void Assistant::forget() { system_.reset(); }
+
+}  // namespace betti::engine

@@ -1,0 +1,68 @@
+#include "krylov/panels.hpp"
+
+namespace betti::krylov {
+
+std::vector<parallel::Range> columns_of(const Blocks& blocks, const Partition& columns) {
+  std::vector<bool> met(columns.count());
+  std::vector<parallel::Range> ranges;
+  for (const BlockRow& row : blocks) {
+    for (const auto& entry : row) {
+      if (!met[entry.first]) {
+        met[entry.first] = true;
+        ranges.push_back({columns.starts[entry.first], columns.starts[entry.first + 1]});
+      }
+    }
+  }
+  return ranges;
+}
+
+Panels::Panels(const Blocks& blocks, const Partition& units, const parallel::Shares& values)
+    : rows(blocks.size()), columns(values, columns_of(blocks, units)) {
+  for_each_run(units, [&](int unit) { rows[unit] = {blocks[unit], units.size(unit), units}; });
+}
+
+Vector Panels::times(const Partition& units, const Vector& x) const {
+  const Vector around = columns.around(x);
+  Vector y(x.size());
+  for_each_run(units, [&](int unit) { units.of(y, unit) = rows[unit].times(around); });
+  return y;
+}
+
+void deliver(Blocks& blocks, const parallel::Shares& rows, const parallel::Communicator& ranks) {
+  const bool to_all = rows.rank_count() == 1;
+  std::vector<parallel::Message> messages(ranks.size());
+  for (int rank = 0; rank < ranks.size(); ++rank) {
+    const parallel::Range theirs = rows.of(to_all ? 0 : rank);
+    for (int row = theirs.begin; row < theirs.end && rank != ranks.rank(); ++row) {
+      for (const auto& entry : blocks[row]) {
+        messages[rank].put(row, entry.first);
+        put_matrix(entry.second, messages[rank]);
+      }
+      if (!to_all) {
+        blocks[row].clear();
+      }
+    }
+  }
+  for (parallel::Message& message : ranks.exchange(std::move(messages))) {
+    for (int row = 0, column = 0; message.has_more();) {
+      message.take(row, column);
+      add_block(blocks[row], column, take_matrix(message));
+    }
+  }
+}
+
+void put_matrix(const Matrix& matrix, parallel::Message& message) {
+  message.put(matrix.rows(), matrix.cols());
+  message.put_values(matrix.data(), matrix.size());
+}
+
+Matrix take_matrix(parallel::Message& message) {
+  Eigen::Index rows = 0;
+  Eigen::Index columns = 0;
+  message.take(rows, columns);
+  Matrix matrix(rows, columns);
+  message.take_values(matrix.data(), matrix.size());
+  return matrix;
+}
+
+}  // namespace betti::krylov
