@@ -3,6 +3,7 @@ project(betti VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Boundary element engine for 3D linear elastostatics")
 
 option(BETTI_TESTS "Build the tests and benchmarks" ON)
+option(BETTI_MPI "Build betti-mpi and libbetti_mpi as well, if MPI is found" ON)
 option(BETTI_WERROR "Treat compiler warnings as errors" OFF)
 option(BETTI_SANITIZE_CAPI "Run the C API's tests under sanitizers" OFF)
 

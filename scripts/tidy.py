@@ -57,11 +57,12 @@ def units_in(folders: list[Path]) -> list[Unit]:
     compiled = compiled_sources()
     shared = {flag for flags in compiled.values() for flag in flags if flag.startswith("-i")}
     fallback = ("-std=c++20", f"-I{ROOT}", f"-I{ROOT}/modules", C_FLAGS[1], *sorted(shared))
+    c_flags = (*C_FLAGS, *sorted(shared))
     groups: dict[tuple[Path, tuple[str, ...]], list[Path]] = defaultdict(list)
     found = {path for folder in folders for path in folder.rglob("*.c*")}
     for source in sorted(path for path in found if path.suffix in (".c", ".cpp")):
         if not source.relative_to(ROOT).parts[0].startswith("build"):
-            flags = compiled.get(source, C_FLAGS if source.suffix == ".c" else fallback)
+            flags = compiled.get(source, c_flags if source.suffix == ".c" else fallback)
             groups[source if stands_alone(source) else source.parent, flags].append(source)
     units = [
         Unit(str(place.relative_to(ROOT)), flags, tuple(sources))

@@ -23,7 +23,7 @@ foreach(module geometry quadrature kernels line_integrals fmm krylov)
 endforeach()
 
 # Each of these folders has tests of its own shape.
-foreach(folder engine io capi fuzz benchmarks)
+foreach(folder engine io capi mpi fuzz benchmarks)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()

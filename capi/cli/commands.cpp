@@ -85,7 +85,8 @@ int exit_status(betti_status status) {
 
 class Session {
  public:
-  Session(betti_model* model, const Request& request) : model_(model), request_(request) {}
+  Session(betti_model* model, const Request& request, Solve solver)
+      : model_(model), request_(request), solve_(solver) {}
 
   int run() {
     const bool done = prepare() && carry_out();
@@ -163,7 +164,7 @@ class Session {
   }
 
   bool solve() {
-    if (!succeeds(betti_solve(model_)) && status_ != BETTI_NOT_CONVERGED) {
+    if (!succeeds(solve_(model_, request_)) && status_ != BETTI_NOT_CONVERGED) {
       return false;
     }
     display_.clear();
@@ -192,6 +193,7 @@ class Session {
 
   betti_model* model_;
   const Request& request_;
+  Solve solve_;
   std::string folder_ =
       request_.folder.empty() ? default_folder(request_.subject) : request_.folder;
   ProgressDisplay display_{stderr, draws_on_terminal()};
@@ -201,7 +203,7 @@ class Session {
 
 }  // namespace
 
-int run(const Request& request) {
+int run(const Request& request, Solve solve) {
   betti_model* created = nullptr;
   if (betti_create(&created) != BETTI_OK) {
     std::fputs("betti: error: out of memory\n", stderr);
@@ -214,7 +216,7 @@ int run(const Request& request) {
   const std::unique_ptr<betti_model, decltype(destroy)> model(created);
   model_to_cancel = created;
   handle_signals();
-  return Session(created, request).run();
+  return Session(created, request, solve).run();
 }
 
 }  // namespace betti::cli

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <betti.h>
+
 #include <string>
 
 namespace betti::cli {
@@ -21,7 +23,13 @@ struct Request {
   bool allow_programs = false;
 };
 
+/// betti_solve, or what stands for it.
+using Solve = betti_status (*)(betti_model* model, const Request& request);
+inline betti_status solve_alone(betti_model* model, const Request& /*request*/) {
+  return betti_solve(model);
+}
+
 /// Carries the request out through betti.h, and returns the exit status.
-int run(const Request& request);
+int run(const Request& request, Solve solve);
 
 }  // namespace betti::cli

@@ -28,7 +28,8 @@ module betti
     betti_set_job, betti_set, betti_set_material, betti_set_probes, betti_set_mesh, &
     betti_add_condition, betti_set_values, betti_remove_conditions, betti_solve, betti_apply, &
     betti_inspect, betti_inspect_html, betti_study, betti_get_count, betti_get, &
-    betti_get_connectivity, betti_get_text, betti_progress_callback, betti_log_callback
+    betti_get_connectivity, betti_get_text, betti_progress_callback, betti_log_callback, &
+    betti_c_model
 
   abstract interface
     !> True cancels.
@@ -484,6 +485,12 @@ contains
     answer = c_null_ptr
     status = c_get_text(handle(model), c_text(name), answer)
     call copy_text(answer, text)
+  end function
+
+  !> The betti_model* for one call of a C function that this module does not have.
+  type(c_ptr) function betti_c_model(model)
+    type(betti_model), intent(in) :: model
+    betti_c_model = handle(model)
   end function
 
   !> The C model, for a new call, whose error is then the last one.

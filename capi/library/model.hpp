@@ -37,6 +37,10 @@ class Model {
   void remove_conditions(std::size_t keep);
 
   void solve();
+  /// By default the model takes only its share of the cores, among so many processes.
+  void share_cores(int processes);
+  /// Rank 0 solves, and the others help it. All must have called `share_cores`.
+  void solve_on(parallel::Transport& transport);
   void apply(betti_operator which, std::span<const double> input, std::span<double> output);
   /// Fills `text` also when it then throws for a defect.
   void inspect(const char* path, std::string& text);
@@ -65,6 +69,7 @@ class Model {
 
   HostLink host_;
   int threads_ = 0;
+  int processes_ = 1;  ///< That share this machine's cores.
   int base_ = 0;
   io::Mesher mesher_;
   std::string output_folder_;

@@ -5,6 +5,7 @@
 #include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
+#include <thread>
 
 #include "capi/library/arrays.hpp"
 #include "capi/library/fields.hpp"
@@ -61,7 +62,8 @@ std::string advice_on(const engine::SolveReport& report, const engine::SolverOpt
 int Model::thread_count() const {
   // Asked for more threads than there are cores, oneTBB prints a warning.
   const int cores = tbb::info::default_concurrency();
-  return threads_ == 0 ? cores : std::min(threads_, cores);
+  const int share = static_cast<int>(std::thread::hardware_concurrency()) / processes_;
+  return std::min(threads_ > 0 ? threads_ : (processes_ > 1 ? std::max(share, 1) : cores), cores);
 }
 
 void Model::in_arena(const std::function<void()>& work) const {
@@ -99,6 +101,22 @@ void Model::solve() {
   if (!solution_->results.solve.converged) {
     throw NotConverged(advice_on(solution_->results.solve, solution_->problem.solver));
   }
+}
+
+void Model::share_cores(int processes) {
+  const int before = thread_count();
+  processes_ = processes;
+  if (thread_count() != before) {
+    solver_.reset();
+    operators_are_current_ = false;
+  }
+  solver();
+}
+
+void Model::solve_on(parallel::Transport& transport) {
+  solution_.reset();
+  solver_->share(
+      transport, [this] { solve(); }, host_.control());
 }
 
 void Model::solve_and_write() {
