@@ -48,7 +48,11 @@ std::vector<parallel::Range> unknowns_met(const Unknowns& unknowns, const Sparse
 class Equations::Assembly {
  public:
   Assembly(Equations& equations, std::span<const ItemVector> given, const Control& control)
-      : target_(equations), layout_(equations.layout_), given_(given), control_(control) {}
+      : target_(equations),
+        layout_(equations.layout_),
+        given_(given),
+        control_(control),
+        far_loads_(given.size()) {}
 
   // All entries are at hand afterwards, so the preconditioner takes nothing on the way.
   std::vector<ItemVector> run_dense() {
@@ -69,9 +73,9 @@ class Equations::Assembly {
       coarse_.emplace(layout_, target_.unknowns_);
       coarse_near_.emplace(target_.unknowns_, layout_, *coarse_, input_);
     });
-    const auto far = graph.add({}, [this] { target_.operator_.assemble_far(control_); });
     const auto near = graph.add({motions, spaces}, [this] { assemble_near(); });
-    const auto far_products = graph.add({motions, spaces, far}, [this] { multiply_far(); });
+    const auto far = graph.add({}, [this] { target_.operator_.assemble_far(control_); });
+    const auto far_products = graph.add({spaces, far}, [this] { multiply_far(); });
     const auto far_blocks = graph.add({spaces, far}, [this] {
       input_.far = coarse_far_blocks(layout_, target_.unknowns_, *coarse_, target_.operator_.far());
     });
@@ -95,10 +99,17 @@ class Equations::Assembly {
   void prepare_motions() {
     for (int k = 0; k < motion_count; ++k) {
       motions_[k] = target_.correction_.motion(k);
-      near_motions_[k] = far_motions_[k] = far_modes_[k] = layout_.zeros();
+      near_motions_[k] = layout_.zeros();
     }
     near_loads_.assign(given_.size(), layout_.zeros());
-    far_loads_ = near_loads_;
+  }
+
+  // A rank keeps only its own rows of a product, as a whole vector does not shrink with more ranks.
+  [[nodiscard]] std::vector<double> own_rows(const ItemVector& y) const {
+    return {y.begin() + layout_.own_values().begin, y.begin() + layout_.own_values().end};
+  }
+  void add_own_rows(std::span<const double> own, std::span<double> y) const {
+    add_vector(own, layout_.own_values().of(y));
   }
 
   // The preconditioner's six modes, as values of the items. Wide unknowns have no far part.
@@ -153,6 +164,11 @@ class Equations::Assembly {
       };
     };
     target_.operator_.assemble_near(loaded, visitor, control_);
+    motions_ = MotionVectors();
+    for (ItemVector& product : near_motions_) {
+      target_.operator_.sum_rows(product);
+      product = own_rows(product);
+    }
   }
 
   // A motion and its mode differ only where something is held, and M2L skips empty boxes.
@@ -162,34 +178,37 @@ class Equations::Assembly {
       return;
     }
     for (std::size_t k = 0; k < given_.size(); ++k) {
-      layers.add_far_product(given_[k], far_loads_[k], Reach::all);
+      ItemVector y = layout_.zeros();
+      layers.add_far_product(given_[k], y, Reach::all);
+      far_loads_[k] = own_rows(y);
     }
     for (int k = 0; k < motion_count; ++k) {
       control_.check();
       ItemVector x = mode(k);
-      layers.add_far_product(x, far_modes_[k], Reach::active_and_nodes);
-      const ItemVector& motion = motions_[k];
+      ItemVector y = layout_.zeros();
+      layers.add_far_product(x, y, Reach::active_and_nodes);
+      far_modes_[k] = own_rows(y);
+      const ItemVector motion = target_.correction_.motion(k);
       if (std::ranges::all_of(motion, [](double value) { return value == 0; })) {
         continue;
       }
       for (std::size_t i = 0; i < x.size(); ++i) {
         x[i] = std::abs(motion[i] - x[i]) > 1e-14 * std::abs(x[i]) ? motion[i] - x[i] : 0;
       }
-      far_motions_[k] = far_modes_[k];
-      layers.add_far_product(x, far_motions_[k], Reach::active_and_nodes);
+      layers.add_far_product(x, y, Reach::active_and_nodes);
+      far_motions_[k] = own_rows(y);
     }
   }
 
   void correct() {
     RigidCorrection& correction = target_.correction_;
     for (int k = 0; k < motion_count; ++k) {
-      target_.operator_.sum_rows(near_motions_[k]);
       add_vector(far_motions_[k], near_motions_[k]);
     }
     correction.calibrate(near_motions_);
     for (std::size_t k = 0; k < given_.size(); ++k) {
       target_.operator_.sum_rows(near_loads_[k]);
-      add_vector(far_loads_[k], near_loads_[k]);
+      add_own_rows(far_loads_[k], near_loads_[k]);
       correction.apply(given_[k], near_loads_[k]);
       parallel::complete(layout_.value_shares(), near_loads_[k]);
     }
@@ -200,12 +219,14 @@ class Equations::Assembly {
     const Unknowns& unknowns = target_.unknowns_;
     input_.far_times_modes.resize(unknowns.own().size(), motion_count);
     for (int k = 0; k < motion_count; ++k) {
-      correction.apply(mode(k), far_modes_[k]);
-      input_.far_times_modes.col(k) = unknowns.gather(far_modes_[k]);
+      ItemVector y = layout_.zeros();
+      add_own_rows(far_modes_[k], y);
+      correction.apply(mode(k), y);
+      input_.far_times_modes.col(k) = unknowns.gather(y);
     }
     input_.far_times_modes.topRows(layout_.ranks().rank() == 0 ? unknowns.wide_count() : 0)
         .setZero();
-    motions_ = near_motions_ = far_motions_ = far_modes_ = MotionVectors();
+    near_motions_ = far_motions_ = far_modes_ = MotionVectors();
   }
 
   void take_local_terms() {
@@ -234,8 +255,11 @@ class Equations::Assembly {
   std::optional<CoarseNear> coarse_near_;
   SparseMatrix local_;
   krylov::MultilevelInput input_;
-  MotionVectors motions_, near_motions_, far_motions_, far_modes_;
-  std::vector<ItemVector> near_loads_, far_loads_;
+  MotionVectors motions_, near_motions_;
+  std::vector<ItemVector> near_loads_;
+  // These have the own rows alone, and are empty where the product is zero.
+  MotionVectors far_motions_, far_modes_;
+  std::vector<std::vector<double>> far_loads_;
 };
 
 Equations::Equations(const Layout& layout, const UnknownMap& map,

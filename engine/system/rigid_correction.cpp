@@ -81,6 +81,7 @@ void RigidCorrection::share_patches() {
       ranks = {rank_of(patch.members.front()), rank_of(patch.members.back()) + 1};
       patch.own = {std::ranges::lower_bound(patch.members, items.begin, {}, &Member::item),
                    std::ranges::lower_bound(patch.members, items.end, {}, &Member::item)};
+      patch.errors.assign(patch.own.size(), Rows::Zero());
     }
     if (patch.parent >= 0) {
       holders[patch.parent] = holders[patch.parent].united(ranks);
@@ -165,13 +166,16 @@ double RigidCorrection::exact_factor(int item) const {
 
 void RigidCorrection::calibrate(const MotionVectors& products) {
   std::vector<MotionMatrix> resultants(patches_.size(), MotionMatrix::Zero());
+  const int first = layout_.own_items().begin;
   tbb::parallel_for(std::size_t{0}, patches_.size(), [&](std::size_t index) {
-    for (Member& member : patches_[index].own) {
+    Patch& patch = patches_[index];
+    for (std::size_t m = 0; m < patch.own.size(); ++m) {
+      const Member& member = patch.own[m];
       for (int k = 0; k < motion_count; ++k) {
         const Vec3 error =
-            value_at(products[k], member.item) / layout_.gain_of(member.item) -
+            value_at(products[k], member.item - first) / layout_.gain_of(member.item) -
             exact_factor(member.item) * displacement_of(Motion::Unit(k), member.point);
-        member.error.col(k) << error.x, error.y, error.z;
+        patch.errors[m].col(k) << error.x, error.y, error.z;
         if (member.weight > 0) {
           resultants[index].col(k) += resultant_of(error, member.point);
         }
@@ -200,7 +204,7 @@ void RigidCorrection::apply(std::span<const double> x, std::span<double> y) cons
     for (const Member& member : patches_[index].own) {
       const Vec3 value = value_at(x, member.item);
       fits[index] += resultant_of(member.weight * value, member.point);
-      loads[index] += member.error.transpose() * Eigen::Vector3d(value.x, value.y, value.z);
+      loads[index] += patches_[index].error_of(member).transpose() * to_eigen(value);
     }
   });
   for (const int index : held_) {
@@ -231,7 +235,7 @@ void RigidCorrection::apply(std::span<const double> x, std::span<double> y) cons
   const double mirror = layout_.is_symmetric() ? 1 : 0;
   for_each_held([&](int index) {
     for (const Member& member : patches_[index].own) {
-      const Eigen::Vector3d error = member.error * fits[index];
+      const Eigen::Vector3d error = patches_[index].error_of(member) * fits[index];
       add_at(y, member.item,
              -Vec3{error[0], error[1], error[2]} -
                  mirror * member.weight * displacement_of(loads[index], member.point));
@@ -246,10 +250,10 @@ Motion RigidCorrection::work_within(const Patch& patch, const Motion& fit,
   for (const Member& member : patch.own) {
     if (member.weight > 0) {
       const Vec3 rest = value_at(x, member.item) - displacement_of(fit, member.point);
-      work += member.error.transpose() * to_eigen(rest);
+      work += patch.error_of(member).transpose() * to_eigen(rest);
     } else if (layout_.grid.surface.shells[layout_.shell_of(member.item)].kind ==
                ShellKind::crack) {
-      work += member.error.transpose() * to_eigen(value_at(x, member.item));
+      work += patch.error_of(member).transpose() * to_eigen(value_at(x, member.item));
     }
   }
   return work;

@@ -28,7 +28,7 @@ class RigidCorrection {
 
   /// The rigid motions to multiply; zero on shells that have no correction.
   [[nodiscard]] ItemVector motion(int index) const;
-  /// Takes their products, on all nodes and on the active tractions.
+  /// Takes their products on the nodes and the active tractions, from the first own item on.
   void calibrate(const MotionVectors& products);
   /// y -= C x, on the own items
   void apply(std::span<const double> x, std::span<double> y) const;
@@ -43,18 +43,22 @@ class RigidCorrection {
   struct Member {
     int item;
     Vec3 point;
-    double weight;              ///< In the fit; zero for rows that only follow it.
-    Rows error = Rows::Zero();  ///< Of G.
+    double weight;  ///< In the fit; zero for rows that only follow it.
   };
   struct Patch {
     int parent = -1;
     std::vector<Member> members;  ///< Only the smallest patches have any.
-    std::span<Member> own;
-    bool is_led = false;  ///< Whether this rank is the first that holds it.
+    std::span<const Member> own;
+    std::vector<Rows> errors;  ///< The rows of G, per own member.
+    bool is_led = false;       ///< Whether this rank is the first that holds it.
     MotionMatrix gram = MotionMatrix::Zero();
     MotionMatrix inverse_gram = MotionMatrix::Zero();
     MotionMatrix symmetric = MotionMatrix::Zero();
     MotionMatrix skew = MotionMatrix::Zero();
+
+    [[nodiscard]] const Rows& error_of(const Member& member) const {
+      return errors[&member - own.data()];
+    }
   };
 
   void add_patches(const std::vector<Member>& members);
