@@ -1,7 +1,6 @@
 #include "engine/operators/division.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 namespace betti::engine {
 namespace {
@@ -9,34 +8,77 @@ namespace {
 using parallel::Range;
 
 // Work in a whole solve, in near entries between two nodes. They come from a profile at order 8.
-constexpr double active_traction_size = 0.8;
+constexpr double active_traction_size = 0.9;
 constexpr double given_traction_size = 0.25;
 constexpr double work_per_item_and_term = 3;
 constexpr double work_per_far_pair_and_term = 3.5;
+// Memory, in stored entries between two items: for moments, expansions and close pairs.
+constexpr double memory_per_item_and_term = 0.6;
+// Rank 0 alone has the job and the results.
+constexpr double memory_of_job_per_item = 11;
+// A held face stores nine times the entries of a free one, but is not nine times the work. So
+// equal work alone would let one rank run out of memory long before the others.
+constexpr double most_memory_over_mean = 1.15;
 
-std::vector<double> work_of_groups(const Layout& layout) {
-  std::vector<double> size_before(layout.size() + 1);
+struct Cost {
+  double work = 0, memory = 0;
+
+  Cost operator+(Cost other) const { return {work + other.work, memory + other.memory}; }
+};
+
+struct ClusterCost {
+  int first_group;
+  Cost cost;
+};
+
+std::vector<ClusterCost> costs_of_clusters(const Layout& layout) {
+  std::vector<Cost> before(layout.size() + 1);
   for (int item = 0; item < layout.size(); ++item) {
-    const double traction = layout.active[item] != 0 ? active_traction_size : given_traction_size;
-    size_before[item + 1] = size_before[item] + (layout.items[item].is_node ? 1 : traction);
+    const bool active = layout.active[item] != 0;
+    const Cost traction = active ? Cost{active_traction_size, 1} : Cost{given_traction_size, 0};
+    before[item + 1] = before[item] + (layout.items[item].is_node ? Cost{1, 1} : traction);
   }
+  const auto size_of = [&](int begin, int end) {
+    return Cost{before[end].work - before[begin].work, before[end].memory - before[begin].memory};
+  };
   const double terms = fmm::Basis(layout.accuracy.sufficient_order).stride();
-  std::vector<double> work;
-  for (int box = 0; const Group& group : layout.groups) {
-    double columns = 0;
-    for (const auto& [begin, end] :
-         layout.near_ranges(static_cast<int>(work.size()), layout.is_symmetric())) {
-      columns += size_before[end] - size_before[begin];
+  std::vector<ClusterCost> clusters;
+  for (int index = 0, box = 0; index < layout.group_count(); ++index) {
+    const Group& group = layout.groups[index];
+    if (index == 0 || group.cluster != layout.groups[index - 1].cluster) {
+      clusters.push_back({index, {}});
     }
-    work.push_back((size_before[group.end] - size_before[group.begin]) *
-                   (columns + work_per_item_and_term * terms));
+    const Cost rows = size_of(group.begin, group.end);
+    Cost columns;
+    for (const auto& [begin, end] : layout.near_ranges(index, layout.is_symmetric())) {
+      columns = columns + size_of(begin, end);
+    }
+    Cost& cost = clusters.back().cost;
+    cost.work += rows.work * (columns.work + work_per_item_and_term * terms);
+    cost.memory +=
+        rows.memory * columns.memory + memory_per_item_and_term * terms * (group.end - group.begin);
     // A box without items of its own counts with the next group, which lies below it.
     for (; box <= group.box; ++box) {
-      work.back() +=
+      cost.work +=
           work_per_far_pair_and_term * terms * static_cast<double>(layout.tree.far[box].size());
     }
   }
-  return work;
+  clusters.front().cost.memory += memory_of_job_per_item * layout.size();
+  return clusters;
+}
+
+// The first groups of the fewest runs that stay within a limit. A run has at least one cluster.
+std::vector<int> starts_of_runs(std::span<const ClusterCost> clusters, Cost limit) {
+  std::vector<int> starts;
+  Cost run;
+  for (const auto& [first_group, cost] : clusters) {
+    run = run + cost;
+    if (starts.empty() || run.work > limit.work || run.memory > limit.memory) {
+      starts.push_back(first_group);
+      run = cost;
+    }
+  }
+  return starts;
 }
 
 // Marks the groups that have the triangles of some items' functions.
@@ -77,19 +119,25 @@ std::vector<Range> items_near_own_groups(const Layout& layout, bool upper) {
 
 }  // namespace
 
+// Bisection finds the least work of the busiest rank.
 parallel::Shares divide_groups(const Layout& layout, const parallel::Communicator& ranks) {
-  const std::vector<double> work = work_of_groups(layout);
-  const double each = std::accumulate(work.begin(), work.end(), 0.0) / ranks.size();
-  std::vector<int> starts{0};
-  double before = 0;
-  for (int group = 0; group < layout.group_count(); before += work[group++]) {
-    const bool starts_cluster =
-        group == 0 || layout.groups[group].cluster != layout.groups[group - 1].cluster;
-    while (starts_cluster && std::ssize(starts) < ranks.size() &&
-           before + work[group] / 2 > each * static_cast<double>(starts.size())) {
-      starts.push_back(group);
-    }
+  const std::vector<ClusterCost> clusters = costs_of_clusters(layout);
+  Cost total;
+  double largest = 0;
+  for (const ClusterCost& cluster : clusters) {
+    total = total + cluster.cost;
+    largest = cluster.first_group == 0 ? 0 : std::max(largest, cluster.cost.memory);
   }
+  // With room for one more cluster, the bound ends no run below the mean, so the ranks suffice.
+  const double memory = most_memory_over_mean * total.memory / ranks.size() + largest;
+  double too_little = 0;
+  double enough = 2 * total.work;
+  for (int step = 0; step < 40; ++step) {
+    const double work = (too_little + enough) / 2;
+    const bool fits = std::ssize(starts_of_runs(clusters, {work, memory})) <= ranks.size();
+    (fits ? enough : too_little) = work;
+  }
+  std::vector<int> starts = starts_of_runs(clusters, {enough, memory});
   starts.resize(ranks.size() + 1, layout.group_count());
   return {ranks, std::move(starts)};
 }

@@ -9,7 +9,8 @@
 /// What each rank does of one layout, and what it needs of the others.
 namespace betti::engine {
 
-/// Runs of whole clusters, in the order of the tree, with about equal work in a solve.
+/// Runs of whole clusters, in the order of the tree. Their work in a solve is as equal as a bound
+/// on their memory allows.
 parallel::Shares divide_groups(const Layout& layout, const parallel::Communicator& ranks);
 
 /// The values of the items that the rank's strips and moments read, and its strips write.
