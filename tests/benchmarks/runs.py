@@ -12,15 +12,16 @@ SCRATCH = tempfile.TemporaryDirectory()
 FOLDER = Path(SCRATCH.name)
 
 
-def solve(job, threads=1, program=None):
-    """The summary, with the processor time and the bytes of the surface's results added."""
+def solve(job, threads=1, program=None, launcher=()):
+    """The summary, with the log, the processor time and the bytes of the surface's results."""
     (FOLDER / "job.json").write_text(json.dumps(job))
-    command = [program or BUILD / "bin/betti", "solve", "job.json", "--out", "out", "--quiet"]
+    command = [*launcher, program or BUILD / "bin/betti", "solve", "job.json", "--out", "out"]
     before = os.times()
-    subprocess.run(
+    run = subprocess.run(
         [*command, "--threads", str(threads)], cwd=FOLDER, check=True, capture_output=True
     )
     summary = json.loads((FOLDER / "out/summary.json").read_text())
+    summary["log"] = run.stderr.decode()
     summary["processor"] = sum(os.times()[2:4]) - sum(before[2:4])
     summary["surface"] = hash((FOLDER / "out/surface.vtu").read_bytes())
     return summary | summary["seconds"]

@@ -15,6 +15,7 @@ import accuracy
 import features
 import jobs
 import scaling_plot
+import several_ranks
 from runs import BUILD, FOLDER, best, show, solve
 
 HERE = Path(__file__).resolve().parent
@@ -153,7 +154,7 @@ def phases():
 
 
 SECTIONS = (fmm3d, calculix, phases, threads, memory, variants, results, iterations, scaling)
-SECTIONS += features.SECTIONS + accuracy.SECTIONS
+SECTIONS += features.SECTIONS + accuracy.SECTIONS + several_ranks.SECTIONS
 
 if __name__ == "__main__":
     os.environ["OMP_NUM_THREADS"] = "1"
