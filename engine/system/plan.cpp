@@ -22,18 +22,18 @@ constexpr int max_dense_triangles = 2000;
 // The same for the active functions of quadratic elements.
 constexpr double max_dense_functions = 6000;
 
-constexpr double bytes_on_every_rank_per_function = 800;
+// Per function, what no share makes less: of the whole layout on any rank, and of the job on rank
+// 0.
+constexpr double undivided_bytes = 400;
+constexpr double undivided_bytes_of_job = 400;
 
 struct Footprint {
   double near_field = 0;
   double rest = 0;
 };
 
-// Of one rank.
-Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns, int rank) {
-  const parallel::Range own = layout.shares.of(rank);
-  const double share =
-      1.0 * (layout.first_item(own.end) - layout.first_item(own.begin)) / layout.size();
+// Per rank, of its strips and of the preconditioner's blocks that go with them.
+std::vector<Footprint> near_bytes(const Layout& layout) {
   std::vector<double> active_before(layout.size() + 1);
   std::transform_inclusive_scan(layout.active.begin(), layout.active.end(),
                                 active_before.begin() + 1, std::plus(),
@@ -41,8 +41,9 @@ Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns, 
   const auto active_in = [&](int begin, int end) {
     return active_before[end] - active_before[begin];
   };
-  Footprint bytes;
-  for (int group = own.begin; group < own.end; ++group) {
+  std::vector<Footprint> ranks(layout.shares.rank_count());
+  for (int group = 0; group < layout.group_count(); ++group) {
+    Footprint& bytes = ranks[layout.shares.owner(group)];
     const double rows = active_in(layout.groups[group].begin, layout.groups[group].end);
     double columns = 0;
     double cells = 0;
@@ -56,37 +57,52 @@ Footprint estimate_bytes(const Layout& layout, int order, std::size_t unknowns, 
     // The preconditioner: a cell's factors, and its rows against seven modes of each near cell.
     bytes.rest += 36 * rows * rows + (layout.is_symmetric() ? 2 : 1) * 3 * rows * 7 * cells * 12;
   }
-  if (layout.is_dense_and_symmetric()) {
-    bytes.rest = TwoLevel::bytes_for(static_cast<double>(unknowns));
-  }
   // Their entries are stored too, for the reactions.
   if (layout.has_few_held_nodes() || layout.grid.mesh().order() == 2) {
     const double active = std::max(active_before.back(), 1.0);
-    bytes.near_field *=
-        std::pow(1 + static_cast<double>(count_of(layout.held_nodes())) / active, 2);
+    const double held = static_cast<double>(count_of(layout.held_nodes())) / active;
+    for (Footprint& bytes : ranks) {
+      bytes.near_field *= std::pow(1 + held, 2);
+    }
   }
+  return ranks;
+}
+
+// Per rank.
+std::vector<Footprint> estimate_bytes(const Layout& layout, int order, std::size_t unknowns) {
+  double divided = 0;
+  double on_each = 0;
   if (layout.has_far_field()) {
     const FarForm form = far_form(layout.kind, layout.method);
     const double terms = fmm::Basis(order).stride();
     const double rows =
         (form.node_rows - 1) * layout.grid.mesh().node_count() + layout.grid.function_count();
-    bytes.rest += share * 4 * terms * rows * (layout.is_symmetric() ? 1 : 2);
-    bytes.rest +=
-        share * 8 * terms * form.channels.count() *
-        (8.0 * static_cast<double>(layout.tree.boxes.size()) + 14.0 * layout.group_count());
-    bytes.rest += 1.6e3 * terms * order * order;
+    divided += 4 * terms * rows * (layout.is_symmetric() ? 1 : 2);
+    divided += 8 * terms * form.channels.count() *
+               (8.0 * static_cast<double>(layout.tree.boxes.size()) + 14.0 * layout.group_count());
+    on_each += 1.6e3 * terms * order * order;
     for (const std::vector<int>& far : layout.tree.far) {
-      bytes.rest += share * 900.0 * static_cast<double>(far.size());
+      divided += 900.0 * static_cast<double>(far.size());
     }
   }
-  bytes.rest += share * element_kernel(layout)->usual_bytes();
+  divided += element_kernel(layout)->usual_bytes();
   constexpr double usual_iterations = 15;
-  bytes.rest += share * 8 * (2 * usual_iterations + 10) * static_cast<double>(unknowns);
+  divided += 8 * (2 * usual_iterations + 10) * static_cast<double>(unknowns);
   // The meshes, the vectors of the assembly and the results; then the program itself.
-  bytes.rest += 400.0 * layout.grid.function_count() + 14 * megabyte;
-  // The terms above have these in them, but no rank's share makes them less.
-  bytes.rest += (1 - share) * bytes_on_every_rank_per_function * layout.grid.function_count();
-  return bytes;
+  on_each += 400.0 * layout.grid.function_count() + 14 * megabyte;
+  std::vector<Footprint> ranks = near_bytes(layout);
+  if (layout.is_dense_and_symmetric()) {
+    ranks[0].rest = TwoLevel::bytes_for(static_cast<double>(unknowns));
+  }
+  for (int rank = 0; rank < std::ssize(ranks); ++rank) {
+    const parallel::Range own = layout.shares.of(rank);
+    const double share =
+        1.0 * (layout.first_item(own.end) - layout.first_item(own.begin)) / layout.size();
+    const double undivided = undivided_bytes + (rank == 0 ? undivided_bytes_of_job : 0);
+    ranks[rank].rest +=
+        on_each + share * divided + (1 - share) * undivided * layout.grid.function_count();
+  }
+  return ranks;
 }
 
 double memory_limit_mb(const SolverOptions& options) {
@@ -103,8 +119,9 @@ struct Demand {
 
 // The one that fills its limit most: of a machine, or of a process with a limit of its own.
 Demand tightest_demand(const Layout& layout, const SystemPlan& plan, const Team& team) {
+  const std::vector<Footprint> ranks = estimate_bytes(layout, plan.used.fmm_order, plan.unknowns);
   const auto needed_mb = [&](int rank) {
-    const Footprint bytes = estimate_bytes(layout, plan.used.fmm_order, plan.unknowns, rank);
+    const Footprint& bytes = ranks[rank];
     return (bytes.rest + (plan.used.near_field == NearField::stored ? bytes.near_field : 0)) /
            megabyte;
   };

@@ -112,6 +112,14 @@ class Answers(RanksTest):
         jumps = [run["max"]["displacement"] for run in (one, many)]
         self.assertAlmostEqual(jumps[1] / jumps[0], 1, delta=0.01)
 
+    def test_a_crack_grows_for_as_many_cycles(self):
+        growth = {"paris": {"C": 1e-11, "m": 3}, "until": {"extension": 6}}
+        job = jobs.example("crack") | {"accuracy": 0.01, "growth": growth}
+        self.write(job | {"solver": {"operator": "fmm"}})
+        one, many = self.solve(), self.solve(3)
+        self.assertIn("3 ranks: ", many["log"])
+        self.assertAlmostEqual(many["growth"]["cycles"] / one["growth"]["cycles"], 1, delta=0.01)
+
     def test_more_ranks_than_leaves(self):
         """Each cavity is one leaf, and the two are far from each other."""
         boundary = [{"on": "*", "displacement": [1, 0, 0]}]
