@@ -130,9 +130,9 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   distances = fine ? kernels::RuleDistances{2.5, 16} : kernels::RuleDistances{1.8, 5};
   close_tolerance = (fine ? 1e-4 : 5e-4) / std::min(strictness, 30.0);
   // A wall magnifies the error of quadrature by the square of its elements' size over its
-  // thickness.
+  // thickness. A slender part does so too, however fine its mesh is.
   aspect = std::sqrt(3 * walls.mean);
-  const double magnified = 8 * std::max(1.0, aspect * aspect);
+  const double magnified = 8 * std::max({1.0, aspect * aspect, thin * thin / 8});
   curved_tolerance = std::clamp(
       std::max(options.accuracy > 0 ? wanted : 0, largest_error / 4) / (strictness * magnified),
       1e-7, 1e-3);

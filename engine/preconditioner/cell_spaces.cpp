@@ -13,7 +13,8 @@ using krylov::Matrix;
 // The unknowns that a patch adds to a cell, and those that make cells its neighbours, over its own.
 constexpr double patch_share = 0.75;
 constexpr double neighbour_share = 1.5;
-constexpr int quadratic_terms = 10;
+// A wall that bends under a force takes a cubic shape. Elsewhere a quadratic one serves.
+int degree_of_displacements(const Layout& layout) { return layout.accuracy.separation > 4 ? 3 : 2; }
 
 // Where an unknown acts, and how wide its function is.
 struct Spot {
@@ -38,18 +39,20 @@ std::vector<Spot> spots_of(const Layout& layout, const Unknowns& unknowns) {
 
 // For some unknowns of one field and one shell.
 Matrix smooth_functions(const Unknowns& unknowns, std::span<const Spot> spots,
-                        std::span<const int> members) {
+                        std::span<const int> members, int degree) {
   geometry::Box box;
   for (const int unknown : members) {
     box.include(spots[unknown].point);
   }
   const double scale = box.diagonal() > 0 ? 2 / box.diagonal() : 1;
-  const int terms = unknowns.is_displacement(members[0]) ? quadratic_terms : 4;
+  const int terms = (degree + 1) * (degree + 2) * (degree + 3) / 6;
   Matrix functions(members.size(), 3 * terms);
   for (Eigen::Index row = 0; const int unknown : members) {
     const auto [x, y, z] = scale * (spots[unknown].point - box.centre());
-    const std::array<double, quadratic_terms> powers{1,     x,     y,     z,     x * x,
-                                                     y * y, z * z, x * y, y * z, x * z};
+    const std::array powers{1.0,       x,         y,         z,         x * x,
+                            y * y,     z * z,     x * y,     y * z,     x * z,
+                            x * x * x, y * y * y, z * z * z, x * x * y, x * x * z,
+                            y * y * x, y * y * z, z * z * x, z * z * y, x * y * z};
     const Motion motions = unknowns.rigid_values(unknown);
     for (int column = 0; column < 3 * terms; ++column) {
       functions(row, column) = powers[column / 3] * motions[column % 3];
@@ -61,7 +64,8 @@ Matrix smooth_functions(const Unknowns& unknowns, std::span<const Spot> spots,
   return factors.householderQ() * Matrix::Identity(functions.rows(), factors.rank());
 }
 
-void find_basis(const Unknowns& unknowns, std::span<const Spot> spots, int cell, CellSpace& space) {
+void find_basis(const Unknowns& unknowns, std::span<const Spot> spots, int cell, int degree,
+                CellSpace& space) {
   const int first = unknowns.cells().starts[cell];
   const int size = unknowns.cells().size(cell);
   if (cell < unknowns.wide_cell_count()) {
@@ -74,7 +78,7 @@ void find_basis(const Unknowns& unknowns, std::span<const Spot> spots, int cell,
   }
   space.basis.resize(size, 0);
   for (const auto& [kind, members] : kinds) {
-    const Matrix functions = smooth_functions(unknowns, spots, members);
+    const Matrix functions = smooth_functions(unknowns, spots, members, kind.first ? degree : 1);
     space.basis.conservativeResizeLike(Matrix::Zero(size, space.basis.cols() + functions.cols()));
     for (Eigen::Index row = 0; const int unknown : members) {
       space.basis.row(unknown - first).tail(functions.cols()) = functions.row(row++);
@@ -130,7 +134,7 @@ std::vector<CellSpace> cell_spaces(const Layout& layout, const Unknowns& unknown
   const std::vector<Spot> spots = spots_of(layout, unknowns);
   std::vector<CellSpace> spaces(unknowns.cells().count());
   krylov::for_each_run(unknowns.cells(), [&](int cell) {
-    find_basis(unknowns, spots, cell, spaces[cell]);
+    find_basis(unknowns, spots, cell, degree_of_displacements(layout), spaces[cell]);
     if (cell >= unknowns.wide_cell_count()) {
       find_surroundings(unknowns, spots, cell, spaces[cell]);
     }

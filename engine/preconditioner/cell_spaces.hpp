@@ -8,8 +8,8 @@ namespace betti::engine {
 
 /// What the two-level preconditioner knows of one cell of the unknowns.
 struct CellSpace {
-  /// Its smooth functions, orthonormal: first the tractions that vary as rigid motions do, then the
-  /// quadratic displacements, which let a thin wall bend. A rigid face keeps all its unknowns.
+  /// Its smooth functions, orthonormal: first the linear tractions, then the quadratic or cubic
+  /// displacements, which let a thin wall bend. A rigid face keeps all its unknowns.
   krylov::Matrix basis;
   int traction_columns = 0;
   /// Its unknowns, and the nearest ones round it. Empty for a rigid face.

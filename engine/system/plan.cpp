@@ -170,12 +170,14 @@ bool prefers_dense(const Discretisation& grid, const SolverOptions& options, con
   if (2 * 36 * squares / megabyte >= memory_limit_mb(options)) {
     return false;
   }
+  // A thin part's wider separation leaves the FMM less to save, and it needs more iterations.
+  const double widening = Accuracy(grid, options, strictness).separation / 4.0;
   if (grid.mesh().order() == 1) {
-    return grid.mesh().triangle_count() <= max_dense_triangles;
+    return grid.mesh().triangle_count() <=
+           max_dense_triangles * (options.method == Method::galerkin ? widening : 1);
   }
-  // A thin part's wider separation leaves the FMM less to save.
   return squares / std::accumulate(active.begin(), active.end(), 0.0) <=
-         max_dense_functions * std::pow(Accuracy(grid, options, strictness).separation / 4.0, 0.65);
+         max_dense_functions * std::pow(widening, 0.65);
 }
 
 }  // namespace
