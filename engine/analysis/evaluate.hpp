@@ -6,10 +6,13 @@
 
 namespace betti::engine {
 
+class KeptEntries;
+
 /// What a run asks of its errors.
 struct Goal {
-  double accuracy = 0;       ///< Zero if the mesh is given.
-  bool only_cracks = false;  ///< Whether K is all that matters.
+  double accuracy = 0;          ///< Zero if the mesh is given.
+  bool only_cracks = false;     ///< Whether K is all that matters.
+  KeptEntries* kept = nullptr;  ///< Where meshes that differ little share their integrals.
 };
 
 struct Evaluation {

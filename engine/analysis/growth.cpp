@@ -6,6 +6,7 @@
 
 #include "engine/analysis/passes.hpp"
 #include "engine/fracture/growing_crack.hpp"
+#include "engine/operators/kept_entries.hpp"
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"
 #include "geometry/locator.hpp"
@@ -82,7 +83,7 @@ class Grower {
   Grower(const Problem& problem, MeshSolver& solver, const Control& control)
       : problem_(problem),
         law_(*problem.growth),
-        goal_{problem.accuracy.value_or(usual_accuracy), true},
+        goal_{problem.accuracy.value_or(usual_accuracy), true, &kept_},
         solver_(solver),
         control_(control) {}
 
@@ -248,6 +249,7 @@ class Grower {
 
   const Problem& problem_;
   const Growth& law_;
+  KeptEntries kept_;
   Goal goal_;
   MeshSolver& solver_;
   const Control& control_;

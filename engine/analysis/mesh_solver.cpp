@@ -101,7 +101,8 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
     if (point_megabytes(problem) > 1) {  // Less is not worth a second plan.
       require_room_for_points(plan_system(model.surface, options, *team_), problem);
     }
-    reports = renewed(system_, model.surface, options, *team_).solve(values, options, control);
+    reports =
+        renewed(system_, model.surface, options, *team_).solve(values, options, control, goal.kept);
   } catch (const geometry::InputError& error) {
     // A support that a later condition has replaced is a common cause.
     std::string message = error.what();

@@ -65,7 +65,7 @@ Errors::Errors(const Solution& solution, const MeshFacts& facts, const SurfaceSt
       find_hot_spots(solution, facts.patches, zones_, noise_, results),
       {}};
   const double peak = results.max_von_mises_regular.value;
-  lacks_shear_ = results.estimate.von_mises * std::max(peak, noise_) >= peak &&
+  lacks_shear_ = 3 * results.estimate.von_mises * std::max(peak, noise_) >= peak &&
                  results.max_von_mises.value < 0.2 * greatest_mean_stress(results);
   estimate_probes(results);
   estimate_cracks(results);

@@ -19,8 +19,8 @@ class Errors {
   /// peak, and one on a singular edge not at all.
   [[nodiscard]] double of_probes() const;
 
-  /// Whether von Mises stress is zero within its error, and small beside the pressure. No mesh
-  /// then gives it to a relative accuracy.
+  /// Whether von Mises stress is zero within three times its error, and small beside the pressure.
+  /// No mesh then gives it to a relative accuracy.
   [[nodiscard]] bool lacks_shear() const { return lacks_shear_; }
 
   /// Per triangle: the factor on its size that should bring the errors down to `accuracy`. With

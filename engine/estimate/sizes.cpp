@@ -95,7 +95,7 @@ void Errors::shrink_at_fronts(double accuracy, std::vector<double>& factors) con
     for (const FrontPoint& point : crack.front) {
       const int t = facts_.locator.closest(point.point).triangle;
       shrink_to(
-          std::clamp(std::pow(0.6 * accuracy / std::ranges::max(point.error), 1 / 1.5), 0.4, 0.9),
+          std::clamp(std::pow(0.45 * accuracy / std::ranges::max(point.error), 1 / 1.5), 0.4, 0.9),
           factors[t]);
     }
   }
@@ -108,7 +108,9 @@ std::vector<double> Errors::size_factors(double accuracy, bool only_cracks) cons
     shrink_for_stress(accuracy, factors);
   }
   if (!crack_shares_.empty()) {
-    shrink_for_energy(crack_shares_, accuracy, factors);
+    // The error of K has these three parts. They come to a fifth, a fifth and 0.45 of the accuracy.
+    shrink_for_energy(energy_shares_, 0.4 * accuracy, factors);
+    shrink_for_energy(crack_shares_, 0.8 * accuracy, factors);
     shrink_at_fronts(accuracy, factors);
   }
   return factors;

@@ -1,5 +1,6 @@
 #include "engine/operators/close_table.hpp"
 #include "engine/operators/element_kernel.hpp"
+#include "engine/operators/kept_entries.hpp"
 #include "kernels/curved_block.hpp"
 #include "kernels/curved_pairs.hpp"
 
@@ -22,8 +23,8 @@ class CurvedKernel final : public ElementKernel {
   explicit CurvedKernel(const Layout& layout)
       : layout_(layout), integrator_(layout.accuracy.curved_tolerance), table_(layout) {}
 
-  void keep_close_pairs(const Control& control) override {
-    table_.fill([this](const auto&... arguments) { return pairs_among(arguments...); }, control);
+  void keep_close_pairs(const KeptEntries* kept, const Control& control) override {
+    table_.fill([&](const auto&... arguments) { return pairs_among(kept, arguments...); }, control);
   }
   [[nodiscard]] std::size_t bytes() const override { return table_.bytes(); }
   [[nodiscard]] double usual_bytes() const override {
@@ -60,7 +61,8 @@ class CurvedKernel final : public ElementKernel {
     return held != nullptr ? held->moments : integrator_.integrate(first.part(), second.part());
   }
 
-  [[nodiscard]] std::vector<CurvedPair> pairs_among(const std::vector<int>& tests,
+  [[nodiscard]] std::vector<CurvedPair> pairs_among(const KeptEntries* kept,
+                                                    const std::vector<int>& tests,
                                                     const std::vector<int>& sources,
                                                     std::size_t most) const {
     const geometry::Mesh& mesh = layout_.grid.mesh();
@@ -73,7 +75,8 @@ class CurvedKernel final : public ElementKernel {
     for (const int source : sources) {
       const kernels::Ball ball(mesh.shape(source));
       for (std::size_t i = 0; i < tests.size(); ++i) {
-        if (ball.is_within(dear_radii, balls[i]) && table_.in_order(tests[i], source)) {
+        if (ball.is_within(dear_radii, balls[i]) && table_.in_order(tests[i], source) &&
+            !(kept != nullptr && kept->has_stayed(tests[i]) && kept->has_stayed(source))) {
           dear.push_back({tests[i], source});
         }
       }

@@ -9,6 +9,8 @@
 
 namespace betti::engine {
 
+class KeptEntries;
+
 /// What a block of the near field is made of.
 struct ElementBlock {
   kernels::BlockShape shape;
@@ -26,7 +28,7 @@ class ElementKernel {
   virtual ~ElementKernel() = default;
 
   /// Integrates the dearest pairs ahead of the blocks, and keeps them.
-  virtual void keep_close_pairs(const Control& control) = 0;
+  virtual void keep_close_pairs(const KeptEntries* kept, const Control& control) = 0;
   [[nodiscard]] virtual std::size_t bytes() const = 0;
   /// What `bytes` will be, for a mesh of well-shaped triangles.
   [[nodiscard]] virtual double usual_bytes() const = 0;

@@ -66,33 +66,41 @@ void LayerOperator::add_far_product(std::span<const double> x, std::span<double>
   }
 }
 
-void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
+void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor, KeptEntries* kept,
                                   const Control& control) {
   assembled_ = mask;
-  near_.keep_close_pairs(control);
+  if (kept != nullptr) {
+    kept->start(layout_, mask);
+  }
+  near_.keep_close_pairs(kept, control);
   strips_ = StoredStrips(store_ ? layout_.groups.size() : 0);
   ItemMask active_partners(partners_.size());
   std::ranges::transform(partners_, layout_.active, active_partners.begin(), std::bit_and());
-  near_.sweep({mask, mask, layout_.is_symmetric()}, [&](Strip whole) -> std::function<void()> {
-    const int group = whole.group;
-    Strip active = whole.select(layout_.active);
-    if (!held_strips_.empty()) {
-      const std::size_t first = std::size_t{2} * group;
-      held_strips_[first] = whole.select(held_, partners_);
-      held_strips_[first + 1] = whole.select(active_partners, held_);
-    }
-    std::function<void()> commit = visitor ? visitor(std::move(whole), active) : nullptr;
-    if (store_) {
-      strips_[group] = std::move(active);
-    }
-    const parallel::Range own = layout_.shares.own();
-    return [&control, done = (group + 1.0 - own.begin) / own.size(), commit = std::move(commit)] {
-      if (commit) {
-        commit();
-      }
-      control.report("assembly", done);
-    };
-  });
+  near_.sweep(
+      {mask, mask, layout_.is_symmetric()}, kept, [&](Strip whole) -> std::function<void()> {
+        const int group = whole.group;
+        Strip active = whole.select(layout_.active);
+        if (!held_strips_.empty()) {
+          const std::size_t first = std::size_t{2} * group;
+          held_strips_[first] = whole.select(held_, partners_);
+          held_strips_[first + 1] = whole.select(active_partners, held_);
+        }
+        std::function<void()> commit = visitor ? visitor(std::move(whole), active) : nullptr;
+        if (store_) {
+          strips_[group] = std::move(active);
+        }
+        const parallel::Range own = layout_.shares.own();
+        return
+            [&control, done = (group + 1.0 - own.begin) / own.size(), commit = std::move(commit)] {
+              if (commit) {
+                commit();
+              }
+              control.report("assembly", done);
+            };
+      });
+  if (kept != nullptr) {
+    kept->finish();
+  }
 }
 
 void LayerOperator::store_held_nodes() {

@@ -22,10 +22,11 @@ class LayerOperator {
   LayerOperator(const Layout& layout, int order, bool store);
 
   /// The two halves of the assembly, which may run side by side. `visitor` sees each strip, over
-  /// the items of `mask`; those include the active ones.
+  /// the items of `mask`; those include the active ones. `kept` may be null.
   void assemble_far(const Control& control);
   using Visitor = std::function<std::function<void()>(Strip whole, const Strip& active)>;
-  void assemble_near(const ItemMask& mask, const Visitor& visitor, const Control& control);
+  void assemble_near(const ItemMask& mask, const Visitor& visitor, KeptEntries* kept,
+                     const Control& control);
 
   /// Has `assemble_near`, whose mask must then include all nodes, also store entries of the nodes
   /// that are not active, which spares `apply_once` their integration. If there are many of them,

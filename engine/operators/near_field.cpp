@@ -200,8 +200,23 @@ Strip NearStrips::compute(int group, const Selection& selection) const {
   return std::move(strip);
 }
 
-void NearStrips::sweep(const Selection& selection, const Visitor& visitor) const {
-  for_each_group(layout_, [&](int group) { return visitor(compute(group, selection)); });
+Strip NearStrips::compute(int group, const Selection& selection, KeptEntries& kept) const {
+  Strip strip = compute(group, {kept.fresh(), selection.columns, true});
+  if (const Strip known = compute(group, {kept.known(), kept.fresh(), true}); !known.rows.empty()) {
+    const Strip fresh = std::exchange(strip, block_of(group, selection).strip);
+    strip.values.resize(strip.start(strip.columns.size(), 0));
+    strip.take(fresh);
+    strip.take(known);
+  }
+  kept.complete(strip);
+  return strip;
+}
+
+void NearStrips::sweep(const Selection& selection, KeptEntries* kept,
+                       const Visitor& visitor) const {
+  for_each_group(layout_, [&](int group) {
+    return visitor(kept != nullptr ? compute(group, selection, *kept) : compute(group, selection));
+  });
 }
 
 void NearStrips::add_product(const Selection& selection, std::span<const double> x,

@@ -6,7 +6,7 @@
 
 #include "engine/control.hpp"
 #include "engine/operators/element_kernel.hpp"
-#include "engine/operators/strip.hpp"
+#include "engine/operators/kept_entries.hpp"
 
 namespace betti::engine {
 
@@ -18,7 +18,10 @@ class NearStrips {
   explicit NearStrips(const Layout& layout);
 
   /// Integrates the close pairs ahead of the strips, and keeps them.
-  void keep_close_pairs(const Control& control) { kernel_->keep_close_pairs(control); }
+  /// Those whose entries `kept` knows are left out.
+  void keep_close_pairs(const KeptEntries* kept, const Control& control) {
+    kernel_->keep_close_pairs(kept, control);
+  }
   [[nodiscard]] std::size_t bytes() const { return kernel_->bytes(); }
 
   struct Selection {
@@ -29,8 +32,9 @@ class NearStrips {
   /// Runs in parallel, and returns what must then happen one strip at a time, in their order.
   using Visitor = std::function<std::function<void()>(Strip strip)>;
 
-  /// Computes the strips and shows each to the visitor, without keeping any.
-  void sweep(const Selection& selection, const Visitor& visitor) const;
+  /// Computes the strips and shows each to the visitor, without keeping any. `kept`, if given, has
+  /// been started on the selection; it spares the integrals that it knows, and learns the others.
+  void sweep(const Selection& selection, KeptEntries* kept, const Visitor& visitor) const;
   /// y += N x, by a sweep.
   void add_product(const Selection& selection, std::span<const double> x, std::span<double> y,
                    const Control& control) const;
@@ -46,6 +50,7 @@ class NearStrips {
 
   [[nodiscard]] Block block_of(int group, const Selection& selection) const;
   [[nodiscard]] Strip compute(int group, const Selection& selection) const;
+  [[nodiscard]] Strip compute(int group, const Selection& selection, KeptEntries& kept) const;
   /// How many columns of a strip count half, because its mirror image holds them too.
   [[nodiscard]] int halved_columns(const Strip& strip) const;
   void add_tests(const ItemMask& mask, Block& block) const;

@@ -29,6 +29,8 @@ struct Strip {
   /// A compact copy with the items of the masks alone.
   [[nodiscard]] Strip select(const ItemMask& row_mask, const ItemMask& column_mask) const;
   [[nodiscard]] Strip select(const ItemMask& mask) const { return select(mask, mask); }
+  /// Overwrites the entries that `part` has. Its rows and columns are among these, in this order.
+  void take(const Strip& part);
 };
 
 /// A strip times a vector, kept apart so that sums can be taken in a fixed order.

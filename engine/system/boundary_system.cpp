@@ -28,7 +28,7 @@ class BoundarySystem::Parts {
   [[nodiscard]] const Accuracy& accuracy() const { return layout_.accuracy; }
 
   std::vector<SolveReport> solve(std::span<BoundaryValues> values, const SolverOptions& options,
-                                 const Control& control) {
+                                 const Control& control, KeptEntries* kept = nullptr) {
     const EffortMeter effort(layout_.ranks());
     double iteration_bytes = 0;
     // The ranks assemble together, so all start again if one has lost its part.
@@ -46,7 +46,7 @@ class BoundarySystem::Parts {
     for (int round = 0; round < rounds && std::ranges::all_of(reports, &SolveReport::converged);
          ++round) {
       const Stopwatch assembly;
-      rows = layers_of(cases, control);
+      rows = layers_of(cases, kept, control);
       const double assembly_seconds = assembly.seconds();
       const Stopwatch solution;
       iteration_bytes -= effort.bytes_sent();
@@ -103,12 +103,16 @@ class BoundarySystem::Parts {
   }
 
   // Their products with the layers, on the active and the reacting items. The first call assembles.
-  std::vector<ItemVector> layers_of(std::span<const CaseState> cases, const Control& control) {
+  std::vector<ItemVector> layers_of(std::span<const CaseState> cases, KeptEntries* kept,
+                                    const Control& control) {
     std::vector<ItemVector> products;
     if (!equations_) {
       std::vector<ItemVector> given(cases.size());
       std::ranges::transform(cases, given.begin(), &CaseState::x);
-      equations_.emplace(layout_, map_, shells_, free_modes_, plan_.used, given, products, control);
+      // The old entries and the new ones, each with those of the loaded tractions.
+      const bool keeps = KeptEntries::can_serve(layout_) && has_room(plan_, 3e6 * plan_.memory_mb);
+      equations_.emplace(layout_, map_, shells_, free_modes_, plan_.used, given, products,
+                         keeps ? kept : nullptr, control);
       return products;
     }
     ItemMask rows = layout_.active;
@@ -188,9 +192,9 @@ void BoundarySystem::assist(std::span<BoundaryValues> cases, const SolverOptions
 
 std::vector<SolveReport> BoundarySystem::solve_once(std::span<BoundaryValues> cases,
                                                     const SolverOptions& options,
-                                                    const Control& control) {
+                                                    const Control& control, KeptEntries* kept) {
   if (!parts_->layout().is_divided()) {
-    return parts_->solve(cases, options, control);
+    return parts_->solve(cases, options, control, kept);
   }
   AssemblyChoice assembly{options_, strictness_};
   assembly.options.operator_kind = parts_->plan().used.operator_kind;
@@ -205,8 +209,8 @@ std::vector<SolveReport> BoundarySystem::solve_once(std::span<BoundaryValues> ca
 }
 
 std::vector<SolveReport> BoundarySystem::solve(std::span<BoundaryValues> cases,
-                                               const SolverOptions& options,
-                                               const Control& control) {
+                                               const SolverOptions& options, const Control& control,
+                                               KeptEntries* kept) {
   // Estimates up to this pass. They are more often too high than too low.
   const double allowed =
       options_.accuracy > 0 ? 0.4 * options_.accuracy : (surface_.mesh.order() == 1 ? 1e-2 : 4e-3);
@@ -215,7 +219,7 @@ std::vector<SolveReport> BoundarySystem::solve(std::span<BoundaryValues> cases,
   std::vector<SolveReport> reports;
   double former_error = HUGE_VAL;
   for (int attempt = 1;; ++attempt) {
-    reports = solve_once(cases, options, control);
+    reports = solve_once(cases, options, control, kept);
     const double error =
         std::ranges::max_element(reports, {}, &SolveReport::operator_error)->operator_error;
     if (error <= allowed || 2 * error > former_error || attempt == most_attempts ||

@@ -12,6 +12,8 @@
 
 namespace betti::engine {
 
+class KeptEntries;
+
 SystemPlan plan_system(const Surface& surface, const SolverOptions& options,
                        const Team& team = Team::of_one());
 
@@ -36,8 +38,10 @@ class BoundarySystem {
   ///
   /// Galerkin's method measures what the operator's error does to each solution. If that is too
   /// much, it assembles again more finely, or warns.
+  ///
+  /// An assembly takes what it can from `kept`, and leaves its own entries there if there is room.
   std::vector<SolveReport> solve(std::span<BoundaryValues> cases, const SolverOptions& options,
-                                 const Control& control);
+                                 const Control& control, KeptEntries* kept = nullptr);
   /// Carries out a Commission, within Team::together.
   void assist(std::span<BoundaryValues> cases, const SolverOptions& options,
               const Control& control);
@@ -45,7 +49,7 @@ class BoundarySystem {
  private:
   class Parts;
   std::vector<SolveReport> solve_once(std::span<BoundaryValues> cases, const SolverOptions& options,
-                                      const Control& control);
+                                      const Control& control, KeptEntries* kept);
 
   const Surface& surface_;
   const Team& team_;

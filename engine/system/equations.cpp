@@ -55,9 +55,9 @@ class Equations::Assembly {
         far_loads_(given.size()) {}
 
   // All entries are at hand afterwards, so the preconditioner takes nothing on the way.
-  std::vector<ItemVector> run_dense() {
+  std::vector<ItemVector> run_dense(KeptEntries* kept) {
     prepare_motions();
-    assemble_near();
+    assemble_near(kept);
     correct();
     local_ = target_.local_ + target_.unknowns_.projected(target_.free_modes_.diagonal_springs());
     target_.preconditioner_ = as_operator(std::make_shared<TwoLevel>(
@@ -73,7 +73,7 @@ class Equations::Assembly {
       coarse_.emplace(layout_, target_.unknowns_);
       coarse_near_.emplace(target_.unknowns_, layout_, *coarse_, input_);
     });
-    const auto near = graph.add({motions, spaces}, [this] { assemble_near(); });
+    const auto near = graph.add({motions, spaces}, [this] { assemble_near(nullptr); });
     const auto far = graph.add({}, [this] { target_.operator_.assemble_far(control_); });
     const auto far_products = graph.add({spaces, far}, [this] { multiply_far(); });
     const auto far_blocks = graph.add({spaces, far}, [this] {
@@ -122,7 +122,7 @@ class Equations::Assembly {
     return x;
   }
 
-  void assemble_near() {
+  void assemble_near(KeptEntries* kept) {
     ItemMask moving = layout_.active;
     ItemMask loaded(moving.size());
     for (const ItemVector& given : given_) {
@@ -163,7 +163,7 @@ class Equations::Assembly {
         }
       };
     };
-    target_.operator_.assemble_near(loaded, visitor, control_);
+    target_.operator_.assemble_near(loaded, visitor, kept, control_);
     motions_ = MotionVectors();
     for (ItemVector& product : near_motions_) {
       target_.operator_.sum_rows(product);
@@ -265,7 +265,7 @@ class Equations::Assembly {
 Equations::Equations(const Layout& layout, const UnknownMap& map,
                      const std::vector<ShellFacts>& shells, const FreeModes& free_modes,
                      const SolverOptions& options, std::span<const ItemVector> given,
-                     std::vector<ItemVector>& products, const Control& control)
+                     std::vector<ItemVector>& products, KeptEntries* kept, const Control& control)
     : layout_(layout),
       free_modes_(free_modes),
       unknowns_(layout, map),
@@ -279,7 +279,7 @@ Equations::Equations(const Layout& layout, const UnknownMap& map,
       y_(x_) {
   Assembly assembly(*this, given, control);
   products = layout.is_dense_and_symmetric() && options.near_field == NearField::stored
-                 ? assembly.run_dense()
+                 ? assembly.run_dense(kept)
                  : assembly.run();
 }
 

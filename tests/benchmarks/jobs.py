@@ -167,3 +167,12 @@ def example(name):
     folder = Path(__file__).resolve().parents[2] / "examples" / name
     job = json.loads((folder / "job.json").read_text())
     return job | ({"mesh": str(folder / job["mesh"])} if "mesh" in job else {})
+
+
+def thin_plate(folder, order, size):
+    """A cantilever that is 150 thicknesses long and 75 wide."""
+    boundary = [{"on": plane(0), "displacement": [0, 0, 0]}, {"on": plane(60), "force": [0, 0, 1]}]
+    script = 'SetFactory("OpenCASCADE");\nBox(1) = {0, 0, 0, 60, 30, 0.4};\n'
+    job = job_on(folder, "plate.geo", script, boundary)
+    job["mesh"] |= {"order": order, "size": size}
+    return job | {"solver": {}}

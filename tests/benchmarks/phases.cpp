@@ -86,7 +86,7 @@ void report_phases() {
   const double kernel_flops = compare_kernels(grid);
 
   std::vector<Strip> strips;
-  NearStrips(layout).sweep({layout.active, layout.active, true}, [&](const Strip& strip) {
+  NearStrips(layout).sweep({layout.active, layout.active, true}, nullptr, [&](const Strip& strip) {
     return [&strips, kept = strip.select(layout.active)] { strips.push_back(kept); };
   });
   FarField far(layout, 0, layout.accuracy.sufficient_order, {});

@@ -73,6 +73,10 @@ def iterations():
     ):
         run = solve(job, threads=2)
         show(f"{name}, {run['triangles']} triangles", run["iterations"], 30)
+    for order, size in ((1, 1.5), (1, 0.8), (2, 4), (2, 2)):
+        run = solve(jobs.thin_plate(FOLDER, order, size), threads=2)
+        name = f"thin plate, order {order}, {run['unknowns']} unknowns, {run['solver']['operator']}"
+        show(name, run["iterations"], 40)
 
 
 def threads():

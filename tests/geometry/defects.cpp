@@ -46,6 +46,20 @@ TEST_CASE("bodies that cross, or touch in a face, an edge or a corner, are refus
   check_defect(support::joined(support::sheet(1, 3), support::sheet(0.1, 1)), "coincident");
 }
 
+TEST_CASE("curved walls are judged by their true shape, not by their chords") {
+  const auto hollow_sphere = [](double inner_radius, const Vec3& shift) {
+    const Mesh inner = support::mapped(support::curved_sphere(inner_radius, 3), [&](const Vec3& p) {
+      return support::turned(p, {0.3, -0.7, 1.1}) + shift;
+    });
+    return support::joined(support::curved_sphere(1, 3), inner);
+  };
+  // The chords sag by 0.05, and the facets by a quarter of that.
+  Mesh thin = hollow_sphere(0.993, {});
+  CHECK_NOTHROW(check_and_orient(thin));
+  Mesh crossing = hollow_sphere(0.993, {0.02, 0, 0});
+  CHECK_FALSE(testing::check_refusal([&] { check_and_orient(crossing); }, {"cross"}).empty());
+}
+
 TEST_CASE("neighbours that overlap are refused") {
   const std::vector<Vec3> nodes{{0, 0, 0},     {1, 0, 0},      {0, 1, 0},
                                 {0.3, 0.3, 0}, {0.3, 0.3, -1}, {0.3, 0.3, 1}};

@@ -72,5 +72,18 @@ TEST_CASE("passes go on until the estimates meet the accuracy, or keep the best 
   CHECK(stopped.solve.plan.unknowns == stopped.passes.back().unknowns);
 }
 
+TEST_CASE("an even pressure ends the passes, though its von Mises stress has no relative error") {
+  Problem problem = problem_on(ring(9.7, 10, 6, {1, 8, 1}));
+  problem.conditions = {pressure_on(all_triangles(problem.mesh), 1)};
+  problem.accuracy = 0.02;
+  problem.remesh = [](const engine::MeshRequest&, const engine::Control&) -> Problem {
+    throw geometry::InputError("no finer mesh should be needed");
+  };
+  const engine::Results results = solved(problem);
+  CHECK(relative_gap(*results.strain_energy, 1.5 * (1 - 2 * 0.3) * *results.volume) < 0.01);
+  CHECK(mentions(results.warnings, "zero within its error"));
+  CHECK(!mentions(results.warnings, "was not reached"));
+}
+
 }  // namespace
 }  // namespace betti::support

@@ -65,7 +65,9 @@ TEST_CASE("a plate 150 thicknesses long bends as a beam does, in few iterations"
   problem.probes = {{60, 7.5, 0.2}};
   const engine::Results results = solved(problem);
   CHECK(relative_gap(at_probe(results, 0).displacement.z, 4 * std::pow(150, 3) / 15) < 0.01);
-  CHECK(results.solve.iterations <= 45);
+  CHECK(results.solve.iterations <= 40);
+  const engine::Results linear = solved(cantilever_on(box({60, 30, 0.4}, {32, 16, 1}), 0));
+  CHECK(linear.solve.iterations <= 40);
 }
 
 TEST_CASE("the check on the operator sees an FMM order that is too low for a thin part") {

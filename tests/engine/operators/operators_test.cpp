@@ -30,7 +30,7 @@ std::vector<Vec3> seeded_product(const Discretisation& grid, const SolverOptions
   CHECK(layout.has_far_field() == (options.operator_kind != OperatorKind::dense));
   LayerOperator matrix(layout, options.fmm_order, store);
   matrix.assemble_far({});
-  matrix.assemble_near(layout.active, nullptr, {});
+  matrix.assemble_near(layout.active, nullptr, nullptr, {});
   const std::vector<int>& items = layout.item_of_function;
   std::mt19937 random(8);
   ItemVector x = layout.zeros();
@@ -134,7 +134,7 @@ TEST_CASE("stored entries of held nodes give what integrating them again gives")
     }
     LayerOperator matrix(layout, 3, true);
     const auto product = [&] {
-      matrix.assemble_near(ItemMask(layout.size(), 1), nullptr, {});
+      matrix.assemble_near(ItemMask(layout.size(), 1), nullptr, nullptr, {});
       const ItemVector y = matrix.apply_once(layout.active, x, {});
       std::vector<Vec3> values(layout.size());
       for (int item = 0; item < layout.size(); ++item) {
@@ -174,7 +174,7 @@ TEST_CASE("kept close pairs, and loads that skip the entries, give the plain str
       const NearStrips::Selection all{layout.active, layout.active, mirrored};
       NearStrips near(layout);
       const auto plain = product([&](ItemVector& y) {
-        near.sweep(all, [&](const Strip& strip) {
+        near.sweep(all, nullptr, [&](const Strip& strip) {
           StripProduct part;
           part.compute(strip, x);
           return [&y, part, strip] { part.add_to(strip, y); };
@@ -183,7 +183,7 @@ TEST_CASE("kept close pairs, and loads that skip the entries, give the plain str
       const auto from_entries = [&](ItemVector& y) { near.add_product(all, x, y, {}); };
       const auto direct = [&](ItemVector& y) { near.add_traction_product(all, x, y, {}); };
       CHECK(product(from_entries) == plain);
-      near.keep_close_pairs({});
+      near.keep_close_pairs(nullptr, {});
       CHECK(near.bytes() > 0);
       CHECK(product_gap(product(from_entries), plain) < 1e-4);
       support::for_each_vector_target(
