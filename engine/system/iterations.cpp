@@ -89,8 +89,10 @@ krylov::Matrix solve_cases(Equations& equations, const krylov::Matrix& loads, do
   for (Eigen::Index k = 0; k < loads.cols(); ++k) {
     const double size = krylov::length_of(loads.col(k), equations.ranks());
     const double left = reports[k].residual =
-        size > 0 ? krylov::length_of(rests.col(k), equations.ranks()) / size : 0;
-    if (left > plan.used.tolerance) {
+        size != 0 ? krylov::length_of(rests.col(k), equations.ranks()) / size : 0;
+    if (!std::isfinite(left)) {
+      reports[k].converged = false;
+    } else if (left > plan.used.tolerance) {
       shared.solutions.col(k) += iterate(equations, rests.col(k), left, reports[k], control);
     }
   }

@@ -177,7 +177,11 @@ HWY_INLINE std::array<float, moment_channels> lane_sums(Channels v) {
 template <int OuterNodes>
 void add_moments_of(const MomentJob& job, const std::array<FloatMap, 2>& maps, PairMoments& sum) {
   const int inner_nodes = maps[1].node_count;
-  const auto core2 = static_cast<float>(job.core * job.core);
+  // Where bent slivers graze, two points may round to the same one. A core as small as the rounding
+  // keeps the kernels finite, and changes nothing else.
+  const auto& corners = job.faces[0].shape.corners;
+  const double core = std::max({job.core, 1e-7 * norm(corners[1] - corners[0]), 1e-12});
+  const auto core2 = static_cast<float>(core * core);
   const auto factor = static_cast<float>(job.factor);
   std::array<Channels, std::size_t{6} * OuterNodes> sums;
   PiecePoints outer;

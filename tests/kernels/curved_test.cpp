@@ -128,6 +128,16 @@ TEST_CASE("slivers and thin walls agree with the closed forms of flat triangles"
   }
 }
 
+TEST_CASE("two points of a rule that coincide leave the moments finite") {
+  const MomentFace face{CurvedTriangle{{Vec3{0, 0, 0}, {0.01, 0, 0}, {0, 0.01, 0}}, {}}, 1, 63};
+  const PieceRule rule{Piece::between(std::array{0, 1, 2}), {3, 3}};
+  const std::vector<RulePair> rules{RulePair{rule, rule}};
+  PairMoments sum;
+  add_piece_moments(MomentJob{std::array{face, face}, rules}, sum);
+  CHECK(std::ranges::all_of(sum.values, [](float value) { return std::isfinite(value); }));
+  CHECK(sum.values[0] > 0);
+}
+
 TEST_CASE("the vector code of curved blocks matches its plain twin") {
   const Mesh mesh = support::joined(
       support::curved_sphere(1, 1),
