@@ -69,15 +69,24 @@ Evaluation evaluate(const Solution& solution, const MeshFacts& facts, const Goal
                        });
   control.check();
   copy_surface(solution, facts.patches, stress, results);
-  evaluate_points(solution, facts.patches, stress, facts.locator, control, results);
+  evaluate_probes(solution, facts.patches, stress, facts.locator, control, results);
   const Errors errors(solution, facts, stress, energy, results);
   evaluation.probes_error = errors.of_probes();
   evaluation.lacks_shear = errors.lacks_shear();
+  evaluation.peak_error = errors.lacks_shear() ? 0 : results.estimate.von_mises;
   if (goal.accuracy > 0) {
     evaluation.sizes = size_samples(solution.model, errors.zones(),
                                     errors.size_factors(goal.accuracy, goal.only_cracks));
   }
   return evaluation;
+}
+
+void add_grids(const Solution& solution, const MeshFacts& facts, const Control& control,
+               Results& results) {
+  if (!solution.problem.grids.empty()) {
+    evaluate_grids(solution, facts.patches, surface_stress(solution, facts.patches), facts.locator,
+                   control, results);
+  }
 }
 
 }  // namespace betti::engine

@@ -54,7 +54,7 @@ Evaluation merged(std::vector<Evaluation> cases, bool named) {
   if (!named) {
     return std::move(cases.front());
   }
-  Evaluation all{cases.front().results, 0, {}, true};
+  Evaluation all{cases.front().results, 0, {}};
   all.results.warnings.clear();
   for (const Evaluation& each : cases) {
     for (const std::string& warning : each.results.warnings) {
@@ -71,7 +71,8 @@ Evaluation merged(std::vector<Evaluation> cases, bool named) {
   }
   for (Evaluation& each : cases) {
     all.probes_error = std::max(all.probes_error, each.probes_error);
-    all.lacks_shear = all.lacks_shear && each.lacks_shear;
+    all.lacks_shear = all.lacks_shear || each.lacks_shear;
+    all.peak_error = std::max(all.peak_error, each.peak_error);
     all.results.solve.converged = all.results.solve.converged && each.results.solve.converged;
     all.sizes.insert(all.sizes.end(), each.sizes.begin(), each.sizes.end());
     all.results.cases.push_back(std::move(each.results));
@@ -116,16 +117,18 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
   control.report("results", 0);
   const MeshFacts facts(model, loadings);
   std::vector<Evaluation> cases(runs.size());
+  std::vector<std::optional<Solution>> solutions(runs.size());
   tbb::parallel_for(std::size_t{0}, runs.size(), [&](std::size_t k) {
     CaseRun& run = runs[k];
-    Solution solution{problem,
-                      model,
-                      loadings[k],
-                      run.background,
-                      std::move(run.given.values.traction),
-                      std::move(run.given.resultants),
-                      {},
-                      {values[k].displacement, values[k].traction}};
+    Solution& solution =
+        solutions[k].emplace(Solution{problem,
+                                      model,
+                                      loadings[k],
+                                      run.background,
+                                      std::move(run.given.values.traction),
+                                      std::move(run.given.resultants),
+                                      {},
+                                      {values[k].displacement, values[k].traction}});
     solution.operator_error = reports[k].operator_error;
     solution.remainder = std::move(values[k]);
     add_scaled(1, run.on_surface.displacement, solution.total.displacement);
@@ -136,6 +139,11 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
     results.solve = std::move(reports[k]);
     results.solve.plan.memory_mb += point_megabytes(problem);
   });
+  if (!goal.accepts || std::ranges::all_of(cases, goal.accepts)) {
+    tbb::parallel_for(std::size_t{0}, runs.size(), [&](std::size_t k) {
+      add_grids(*solutions[k], facts, control, cases[k].results);
+    });
+  }
   Evaluation all = merged(std::move(cases), !problem.cases.empty());
   all.results.results_seconds = stopwatch.seconds();
   control.report("results", 1);

@@ -19,7 +19,7 @@ struct Worst {
 Worst worst_of(const Evaluation& evaluation, bool only_cracks) {
   const Estimate estimate = worst_estimate(evaluation.results);
   const Worst of_cracks{estimate.intensity.value_or(0), "K"};
-  const std::array all{Worst{evaluation.lacks_shear ? 0 : estimate.von_mises, "the peak stress"},
+  const std::array all{Worst{evaluation.peak_error, "the peak stress"},
                        Worst{estimate.displacement, "the displacement"},
                        Worst{evaluation.probes_error, "the stress at a probe"}, of_cracks};
   return only_cracks ? of_cracks : *std::ranges::max_element(all, {}, &Worst::error);
@@ -40,14 +40,22 @@ Evaluation solve_to_accuracy(const Problem& first, const Goal& goal,
                              MeshSolver& solver, const Control& control) {
   std::vector<Pass> passes;
   std::optional<Evaluation> best;
+  Problem problem = first;
+  Problem best_problem;
+  Goal until_met = goal;
+  until_met.accepts = [&](const Evaluation& each) {
+    return worst_of(each, goal.only_cracks).error <= goal.accuracy;
+  };
   std::vector<SizeSample> sizes = first.sizes;
   std::string obstacle = fmt::format("{} passes are the limit", most_passes);
   while (std::ssize(passes) < most_passes) {
     const Stopwatch stopwatch;
     Evaluation next;
     try {
-      next = passes.empty() ? solver.solve(first, goal, control)
-                            : solver.solve(first.remesh({sizes, cracks}, control), goal, control);
+      if (!passes.empty()) {
+        problem = first.remesh({sizes, cracks}, control);
+      }
+      next = solver.solve(problem, until_met, control);
     } catch (const geometry::InputError& error) {
       if (passes.empty()) {
         throw;
@@ -68,11 +76,16 @@ Evaluation solve_to_accuracy(const Problem& first, const Goal& goal,
     sizes.insert(sizes.end(), next.sizes.begin(), next.sizes.end());
     if (!best || (converged && worst.error < worst_of(*best, goal.only_cracks).error)) {
       best = std::move(next);
+      best_problem = problem;
     }
     if (worst.error <= goal.accuracy || !converged) {
       obstacle = converged ? "" : "the solver did not converge on the last mesh";
       break;
     }
+  }
+  if (best->results.grids.size() < first.grids.size()) {
+    Evaluation whole = solver.solve(best_problem, goal, control);
+    best->results = std::move(whole.results);
   }
   best->results.passes = std::move(passes);
   warn_of_lack_of_shear(*best, goal.accuracy);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "engine/fields/interior_field.hpp"
 #include "engine/fields/placement.hpp"
@@ -12,9 +13,8 @@
 namespace betti::engine {
 namespace {
 
-/// The probes, then the points of each grid.
-std::vector<Vec3> requested_points(const Problem& problem) {
-  std::vector<Vec3> points = problem.probes;
+std::vector<Vec3> points_of_grids(const Problem& problem) {
+  std::vector<Vec3> points;
   for (const PointGrid& grid : problem.grids) {
     const auto step = [&](int way, int k) {
       return k == 0 ? Vec3{} : (1.0 * k / (grid.counts[way] - 1)) * grid.spans[way];
@@ -76,30 +76,29 @@ void warn_of_probes(std::span<const Recipe> recipes, Place place, const char* re
 
 }  // namespace
 
-void evaluate_points(const Solution& solution, const Patches& patches, const SurfaceStress& stress,
-                     const geometry::Locator& locator, const Control& control, Results& results) {
-  const std::vector<Vec3> points = requested_points(solution.problem);
-  if (points.empty()) {
-    return;
-  }
-  std::vector<Recipe> recipes = place_points(solution, patches, stress, locator, points, control);
-  const std::vector<PointResult> values = follow(solution, points, recipes, control);
-
-  auto next = values.begin();
-  const auto take = [&](std::ptrdiff_t count) {
-    next += count;
-    return std::vector<PointResult>(next - count, next);
-  };
-  results.probes = take(std::ssize(solution.problem.probes));
-  for (const PointGrid& grid : solution.problem.grids) {
-    results.grids.push_back({grid, take(std::ptrdiff_t{grid.counts[0]} * grid.counts[1])});
-    if (std::ranges::none_of(results.grids.back().points,
-                             [](const PointResult& p) { return p.field.has_value(); })) {
+void evaluate_grids(const Solution& solution, const Patches& patches, const SurfaceStress& stress,
+                    const geometry::Locator& locator, const Control& control, Results& results) {
+  const std::vector<Vec3> points = points_of_grids(solution.problem);
+  const std::vector<PointResult> values = follow(
+      solution, points, place_points(solution, patches, stress, locator, points, control), control);
+  for (auto next = values.begin(); const PointGrid& grid : solution.problem.grids) {
+    const auto first = std::exchange(next, next + std::ptrdiff_t{grid.counts[0]} * grid.counts[1]);
+    results.grids.push_back({grid, {first, next}});
+    if (std::none_of(first, next, [](const PointResult& p) { return p.field.has_value(); })) {
       results.warnings.push_back(
           fmt::format("The line or plane \"{}\" lies wholly outside the solid.", grid.name));
     }
   }
-  const std::span<Recipe> probes(recipes.data(), results.probes.size());
+}
+
+void evaluate_probes(const Solution& solution, const Patches& patches, const SurfaceStress& stress,
+                     const geometry::Locator& locator, const Control& control, Results& results) {
+  const std::vector<Vec3>& points = solution.problem.probes;
+  if (points.empty()) {
+    return;
+  }
+  std::vector<Recipe> probes = place_points(solution, patches, stress, locator, points, control);
+  results.probes = follow(solution, points, probes, control);
   for (std::size_t k = 0; k < probes.size(); ++k) {
     results.probes[k].intensity = intensity_at(results.cracks, points[k]);
     probes[k].place = results.probes[k].intensity ? Place::solid : probes[k].place;

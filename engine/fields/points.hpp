@@ -6,13 +6,17 @@
 
 namespace betti::engine {
 
-/// Fills in the probes and grids of `results`, and warns of probes that get no value or a doubtful
+/// Fills in the probes of `results`, and warns of probes that get no value or a doubtful
 /// one.
 ///
 /// A point on the surface, or within its faceting error, takes the surface's value; a deeper one
 /// takes Somigliana's identity. Close to the surface that identity shows the kinks between
 /// triangles, so within a fraction of a triangle's size a point is interpolated between the two.
-void evaluate_points(const Solution& solution, const Patches& patches, const SurfaceStress& stress,
+void evaluate_probes(const Solution& solution, const Patches& patches, const SurfaceStress& stress,
                      const geometry::Locator& locator, const Control& control, Results& results);
+
+/// The same for the lines and planes.
+void evaluate_grids(const Solution& solution, const Patches& patches, const SurfaceStress& stress,
+                    const geometry::Locator& locator, const Control& control, Results& results);
 
 }  // namespace betti::engine

@@ -48,6 +48,10 @@ Problem cavity_for(double accuracy, const std::shared_ptr<int>& cells) {
   Problem problem = problem_on(curved_sphere(1, *cells), engine::Domain::exterior);
   problem.remote_stress = {0, 0, 1, 0, 0, 0};
   problem.accuracy = accuracy;
+  problem.grids.resize(1);
+  problem.grids[0].origin = {1.5, 0, 0};
+  problem.grids[0].spans[0] = {1, 0, 0};
+  problem.grids[0].counts = {2, 1};
   problem.remesh = [=](const engine::MeshRequest& request, const engine::Control&) {
     CHECK(!request.sizes.empty());
     if ((*cells += 2) > 6) {
@@ -70,6 +74,10 @@ TEST_CASE("passes go on until the estimates meet the accuracy, or keep the best 
   const engine::Results stopped = solved(cavity_for(1e-4, std::make_shared<int>(4)), 2);
   CHECK(mentions(stopped.warnings, "was not reached"));
   CHECK(stopped.solve.plan.unknowns == stopped.passes.back().unknowns);
+  for (const engine::Results* results : {&met, &stopped}) {
+    CHECK(relative_gap(results->grids.at(0).points.at(0).field->stress[2],
+                       1 + 2.5 / 11 / std::pow(1.5, 3) + 9.0 / 11 / std::pow(1.5, 5)) < 2e-3);
+  }
 }
 
 TEST_CASE("an even pressure ends the passes, though its von Mises stress has no relative error") {
