@@ -40,6 +40,12 @@ struct CaseRun {
     BoundaryValues values{given.values.displacement, given.values.traction,
                           on_surface.displacement};
     add_scaled(-1, on_surface.traction, values.traction);
+    // Where the background takes all of a load, what rounding leaves would not balance.
+    for (std::size_t k = 0; k < on_surface.traction.size(); ++k) {
+      if (norm(values.traction[k]) < 1e-12 * norm(on_surface.traction[k])) {
+        values.traction[k] = {};
+      }
+    }
     return values;
   }
 

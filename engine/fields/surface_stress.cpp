@@ -39,8 +39,14 @@ kernels::Gradient element_gradient(const Solution& solution, int triangle, geome
     jet.slopes[0] += slopes[0][place] * solution.remainder.displacement[node];
     jet.slopes[1] += slopes[1][place++] * solution.remainder.displacement[node];
   }
-  return completed_gradient(solution, triangle, jet,
-                            traction_at(mesh, solution.total.traction, triangle, at));
+  Vec3 traction = traction_at(mesh, solution.total.traction, triangle, at);
+  // The background has this pressure exactly, so it must not show what its coefficients miss.
+  if (const double pressure = solution.loading.ambient_pressure; pressure != 0) {
+    const TractionCoefficients normals = project_traction(
+        mesh, triangle, quadrature::triangle_rule(6), [](const Vec3&, const Vec3& n) { return n; });
+    traction += pressure * (traction_at(shape, normals, at) - jet.normal());
+  }
+  return completed_gradient(solution, triangle, jet, traction);
 }
 
 SurfaceStress surface_stress(const Solution& solution, const Patches& patches) {

@@ -50,6 +50,8 @@ Background::Background(const Problem& problem, const Model& model, const Loading
     field.origin =
         first == body ? area_centre(model.surface.mesh, assemblies[body]) : origin(first);
     field.weight = field.substance.density.value_or(0) * loading.gravity;
+    const double stress = -loading.ambient_pressure;
+    field.strain = field.substance.elastic.strain({stress, stress, stress, 0, 0, 0});
   }
   if (problem.domain == Domain::exterior) {
     fields_[0].strain = fields_[0].substance.elastic.strain(loading.remote_stress);
@@ -114,7 +116,8 @@ Vec3 Background::body_force(int body, const Vec3& point) const {
 // Sums over the cones from the origin to each triangle.
 Background::Bulk Background::integrate(int body, const std::vector<int>& triangles) const {
   const geometry::Mesh& mesh = model_->surface.mesh;
-  const bool loaded = loading_->gravity != Vec3{} || !loading_->spins.empty();
+  const bool loaded =
+      loading_->gravity != Vec3{} || !loading_->spins.empty() || loading_->ambient_pressure != 0;
   const int degree = (loading_->spins.empty() ? 2 : 4) + 4 * (mesh.order() - 1);
   const std::vector<quadrature::LinePoint> rays =
       quadrature::gauss_legendre(loading_->spins.empty() ? 3 : 4);

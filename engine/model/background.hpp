@@ -8,8 +8,9 @@
 
 namespace betti::engine {
 
-/// A polynomial field per body that takes up remote stress, gravity, spin and heat. What remains of
-/// the total field has no body force and decays at infinity, as the boundary equations need.
+/// A polynomial field per body that takes up remote stress, ambient pressure, gravity, spin and
+/// heat. What remains of the total field has no body force and decays at infinity, as the boundary
+/// equations need.
 ///
 /// Remote stress strains an infinite solid about the centre of its surface. Gravity gives uniaxial
 /// strain, which vanishes at the centre of a bounded assembly. Heat expands each body freely. In a

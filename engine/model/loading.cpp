@@ -41,6 +41,32 @@ void refuse_misplaced_loads(const Model& model, const Loading& loading, int inde
   }
 }
 
+// Linear tractions miss a pressure on curved triangles a little, and a thin wall magnifies the
+// miss. So the share that acts everywhere goes into the background field, which has it exactly.
+double ambient_pressure_of(const Model& model, const Loading& loading) {
+  const geometry::Mesh& mesh = model.surface.mesh;
+  if (mesh.order() == 1 || model.surface.domain != Domain::interior ||
+      !model.surface.joints.empty()) {
+    return 0;
+  }
+  std::vector<double> pressures(mesh.triangles.size());
+  for (std::size_t c = 0; c < loading.conditions.size(); ++c) {
+    const Value& pressure = loading.conditions[c]->pressure;
+    for (const int t : pressure ? std::span(loading.triangles[c]) : std::span<const int>()) {
+      pressures[t] += pressure({mesh.shape(t).point(geometry::centre_place), t});
+    }
+  }
+  double least = HUGE_VAL;
+  double greatest = -HUGE_VAL;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    if (!model.on_crack(t) && model.surface.held[t] == 0) {
+      least = std::min(least, pressures[t]);
+      greatest = std::max(greatest, pressures[t]);
+    }
+  }
+  return least <= greatest ? std::clamp(0.0, least, greatest) : 0;
+}
+
 }  // namespace
 
 std::string Loading::label_of(int condition) const {
@@ -61,6 +87,9 @@ std::vector<Loading> loadings_of(const Problem& problem, const Model& model,
     for (std::size_t c = problem.conditions.size(); c < loadings[k].conditions.size(); ++c) {
       refuse_misplaced_loads(model, loadings[k], static_cast<int>(c));
     }
+  }
+  for (Loading& loading : loadings) {
+    loading.ambient_pressure = ambient_pressure_of(model, loading);
   }
   return loadings;
 }

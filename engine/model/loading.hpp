@@ -16,11 +16,13 @@ struct Loading {
   Vec3 gravity;
   std::vector<Spin> spins;
   double temperature_change = 0;
+  /// What the conditions put on all free faces alike, as deep water does. Zero unless it helps.
+  double ambient_pressure = 0;
 
   [[nodiscard]] std::string label_of(int condition) const;
   [[nodiscard]] bool has_field_loads() const {
     return remote_stress != Symmetric{} || gravity != Vec3{} || !spins.empty() ||
-           temperature_change != 0;
+           temperature_change != 0 || ambient_pressure != 0;
   }
 };
 

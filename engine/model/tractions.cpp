@@ -25,12 +25,18 @@ void for_each_coefficient(const geometry::Mesh& mesh, std::span<const int> trian
 
 Vec3 traction_at(const geometry::Mesh& mesh, const std::vector<Vec3>& coefficients, int triangle,
                  geometry::Local at) {
-  const int count = elements::traction_count(mesh.order());
+  const std::size_t count = elements::traction_count(mesh.order());
+  return traction_at(mesh.shape(triangle), std::span(coefficients).subspan(count * triangle, count),
+                     at);
+}
+
+Vec3 traction_at(const geometry::CurvedTriangle& shape, std::span<const Vec3> coefficients,
+                 geometry::Local at) {
+  const int order = coefficients.size() == 1 ? 1 : 2;
   Vec3 sum;
-  for (int k = 0; k < count; ++k) {
-    sum += elements::traction_shapes(mesh.order(), at)[k] * coefficients[count * triangle + k];
+  for (std::size_t k = 0; k < coefficients.size(); ++k) {
+    sum += elements::traction_shapes(order, at)[k] * coefficients[k];
   }
-  const geometry::CurvedTriangle shape = mesh.shape(triangle);
   return shape.is_flat() || sum == Vec3{}
              ? sum
              : geometry::area(shape) / norm(shape.area_vector(at)) * sum;

@@ -43,6 +43,9 @@ TractionCoefficients project_traction(const geometry::Mesh& mesh, int triangle,
 /// The traction at a place of a triangle, from the coefficients of the whole mesh.
 Vec3 traction_at(const geometry::Mesh& mesh, const std::vector<Vec3>& coefficients, int triangle,
                  geometry::Local at);
+/// The same from the triangle's own.
+Vec3 traction_at(const geometry::CurvedTriangle& shape, std::span<const Vec3> coefficients,
+                 geometry::Local at);
 
 /// The force of the coefficients on some triangles, and its moment about a point.
 Motion resultant_on(const geometry::Mesh& mesh, const std::vector<Vec3>& coefficients,

@@ -80,15 +80,32 @@ TEST_CASE("passes go on until the estimates meet the accuracy, or keep the best 
   }
 }
 
-TEST_CASE("an even pressure ends the passes, though its von Mises stress has no relative error") {
+// A thin ring under an even pressure, which must not ask for another mesh.
+engine::Results squeezed_ring(const std::function<Condition(const Mesh&)>& load) {
   Problem problem = problem_on(ring(9.7, 10, 6, {1, 8, 1}));
-  problem.conditions = {pressure_on(all_triangles(problem.mesh), 1)};
+  problem.conditions = {load(problem.mesh)};
   problem.accuracy = 0.02;
   problem.remesh = [](const engine::MeshRequest&, const engine::Control&) -> Problem {
     throw geometry::InputError("no finer mesh should be needed");
   };
-  const engine::Results results = solved(problem);
-  CHECK(relative_gap(*results.strain_energy, 1.5 * (1 - 2 * 0.3) * *results.volume) < 0.01);
+  return solved(problem);
+}
+
+TEST_CASE("an even pressure on a thin curved wall is exact") {
+  const engine::Results results =
+      squeezed_ring([](const Mesh& mesh) { return pressure_on(all_triangles(mesh), 3.7); });
+  CHECK(relative_gap(*results.strain_energy, 1.5 * 0.4 * 3.7 * 3.7 * *results.volume) < 1e-9);
+  CHECK(results.max_von_mises.value < 1e-9);
+  CHECK(results.warnings.empty());
+}
+
+TEST_CASE("an even strain ends the passes, though its von Mises stress has no relative error") {
+  const engine::Results results = squeezed_ring([](const Mesh& mesh) {
+    Condition held = free_on(all_triangles(mesh));
+    held.displacement = components([](const Vec3& p) { return -0.4 * p; });
+    return held;
+  });
+  CHECK(results.max_von_mises.value < 0.2);
   CHECK(mentions(results.warnings, "zero within its error"));
   CHECK(!mentions(results.warnings, "was not reached"));
 }

@@ -26,6 +26,23 @@ TEST_CASE("quadratic elements hold pure bending exactly, dense and by the FMM") 
   }
 }
 
+TEST_CASE("a pressure on all faces adds to the rest, as Lame says") {
+  Problem problem = problem_on(ring(1, 2, 1, {2, 16, 2}));
+  problem.conditions = {pressure_on(all_triangles(problem.mesh), 2),
+                        pressure_on(triangles_at_radius(problem.mesh, 1), 5)};
+  problem.probes = {{1.5, 0, 0.5}};
+  const engine::Results results = solved(problem);
+  // The excess of 3 in the bore gives the stresses 1 -+ 4 / r^2.
+  CHECK(relative_gap(at_probe(results, 0).stress, {-1 - 4 / 2.25, -1 + 4 / 2.25, -2, 0, 0, 0}) <
+        5e-3);
+  // Half the work: of the excess on the bore, of the rest on the volume, and twice of one on the
+  // other.
+  const double bore = 3 * 2 * pi * (0.7 + 1.3 * 4);
+  const double even = 3 * 0.4 * 4 * 3 * pi;
+  const double mixed = -2 * 3 * 2 * pi * 0.4 * 2;
+  CHECK(relative_gap(*results.strain_energy, 0.5 * (bore + even + mixed)) < 2e-3);
+}
+
 TEST_CASE("a curved cavity has the stress of the closed form") {
   Problem problem = problem_on(curved_sphere(1, 4), engine::Domain::exterior);
   problem.remote_stress = {0, 0, 1, 0, 0, 0};
