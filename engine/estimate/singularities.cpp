@@ -204,11 +204,11 @@ SingularZones::SingularZones(const Solution& solution, const MeshFacts& facts)
   });
   for (std::size_t k = 0; k < segments.size(); ++k) {
     for (const int t : around[k]) {
+      const double element = std::max(segments[k].element, size_of(mesh, t));
       for (const int node : mesh.nodes_of(t)) {
         const double distance = segments[k].distance(mesh.nodes[node]);
         radii[node] = std::min(radii[node], distance / segments[k].radius);
-        elements[node] =
-            std::min(elements[node], distance / std::max(segments[k].element, size_of(mesh, t)));
+        elements[node] = std::min(elements[node], distance / element);
         touches[t] |= distance < 1e-6 * segments[k].element ? 1 : 0;
       }
     }
