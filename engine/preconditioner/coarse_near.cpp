@@ -78,23 +78,16 @@ void CoarseNear::take(const SparseMatrix& local) {
     const int row = starts[own.begin] + own_row;
     return std::min(row, column) >= unknowns_.wide_count() &&
            unknowns_.is_displacement(row) != unknowns_.is_displacement(column) &&
-           std::ranges::upper_bound(starts, row) != std::ranges::upper_bound(starts, column);
+           unknowns_.cell_of(row) != unknowns_.cell_of(column);
   });
   tbb::parallel_for(std::max(own.begin, unknowns_.wide_cell_count()), own.end, [&](int cell) {
+    add_local_times_basis(
+        unknowns_, local, cell, [&](int other) -> const Matrix& { return space_.bases[other]; },
+        input_.near_times_basis[cell]);
     for (int row = 0; row < space_.cells.size(cell); ++row) {
       for (SparseMatrix::InnerIterator entry(local, starts[cell] + row); entry; ++entry) {
-        const int other =
-            static_cast<int>(std::ranges::upper_bound(starts, entry.index()) - starts.begin()) - 1;
-        if (other < unknowns_.wide_cell_count()) {
-          continue;
-        }
-        const Matrix& basis = space_.bases[other];
-        const int column = entry.index() - starts[other];
-        input_.near_times_basis[cell]
-            .try_emplace(other, Matrix::Zero(space_.cells.size(cell), basis.cols()))
-            .first->second.row(row) += entry.value() * basis.row(column);
-        if (other == cell) {
-          own_blocks_[cell](row, column) += static_cast<float>(entry.value());
+        if (entry.index() >= starts[cell] && entry.index() < starts[cell + 1]) {
+          own_blocks_[cell](row, entry.index() - starts[cell]) += static_cast<float>(entry.value());
         }
       }
     }
