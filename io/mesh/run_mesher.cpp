@@ -29,6 +29,13 @@ class ChildProcess {
       pointers.push_back(argument.data());
     }
     pointers.push_back(nullptr);
+    // Gmsh's BLAS would start a thread per core, and each spins for a tenth of a second.
+    std::string one_thread = "OPENBLAS_NUM_THREADS=1";
+    std::vector<char*> variables{one_thread.data()};
+    for (char** variable = environ; variable != nullptr && *variable != nullptr; ++variable) {
+      variables.push_back(*variable);
+    }
+    variables.push_back(nullptr);
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, out.descriptor(), STDOUT_FILENO);
@@ -38,7 +45,7 @@ class ChildProcess {
     posix_spawnattr_init(&attributes);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
     const int error =
-        posix_spawn(&id_, pointers[0], &actions, &attributes, pointers.data(), environ);
+        posix_spawn(&id_, pointers[0], &actions, &attributes, pointers.data(), variables.data());
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&actions);
     if (error != 0) {
