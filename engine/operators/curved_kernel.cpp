@@ -1,3 +1,6 @@
+#include <deque>
+#include <mutex>
+
 #include "engine/operators/close_table.hpp"
 #include "engine/operators/element_kernel.hpp"
 #include "engine/operators/kept_entries.hpp"
@@ -8,10 +11,11 @@ namespace betti::engine {
 namespace {
 
 using kernels::CurvedCell;
+using kernels::CurvedElement;
 
 // Pairs within this many radii are kept: those that touch, and those across a thin wall.
 constexpr double dear_radii = 0.1;
-constexpr double usual_dear_pairs = 9;
+constexpr double most_kept_radii = 1.5;
 
 struct CurvedPair {
   kernels::PairMoments moments;
@@ -28,12 +32,15 @@ class CurvedKernel final : public ElementKernel {
   }
   [[nodiscard]] std::size_t bytes() const override { return table_.bytes(); }
   [[nodiscard]] double usual_bytes() const override {
-    return usual_dear_pairs * sizeof(CurvedPair) * layout_.grid.mesh().triangle_count();
+    const double pairs = 2 * std::pow(2 + kept_radii(), 2);
+    return (pairs * sizeof(CurvedPair) + sizeof(CurvedElement)) *
+           layout_.grid.mesh().triangle_count();
   }
 
   void assemble(const ElementBlock& block, float* values) const override {
-    const std::vector<CurvedCell> tests = cells_of(block.tests);
-    const std::vector<CurvedCell> sources = cells_of(block.sources);
+    std::deque<CurvedElement> sides;
+    const std::vector<CurvedCell> tests = cells_of(block.tests, sides);
+    const std::vector<CurvedCell> sources = cells_of(block.sources, sides);
     const auto moments = [this](const CurvedCell& test, const CurvedCell& source) {
       return table_.in_order(test.triangle, source.triangle)
                  ? moments_in_order(test, source)
@@ -44,11 +51,33 @@ class CurvedKernel final : public ElementKernel {
   }
 
  private:
-  [[nodiscard]] std::vector<CurvedCell> cells_of(std::span<const kernels::Carrier> carriers) const {
+  // Beside a dense matrix, all close pairs take little room.
+  [[nodiscard]] double kept_radii() const {
+    return layout_.kind == OperatorKind::dense
+               ? std::min(layout_.accuracy.close_radii, most_kept_radii)
+               : dear_radii;
+  }
+
+  // Made at the first use, as a plan asks only for sizes.
+  [[nodiscard]] const CurvedElement& element(int triangle) const {
+    std::call_once(elements_made_, [this] {
+      elements_.reserve(layout_.grid.mesh().triangles.size());
+      for (int t = 0; t < layout_.grid.mesh().triangle_count(); ++t) {
+        elements_.emplace_back(kernels::CurvedPart{layout_.grid.mesh().shape(t)});
+      }
+    });
+    return elements_[triangle];
+  }
+
+  [[nodiscard]] std::vector<CurvedCell> cells_of(std::span<const kernels::Carrier> carriers,
+                                                 std::deque<CurvedElement>& sides) const {
     std::vector<CurvedCell> cells;
     cells.reserve(carriers.size());
     for (const kernels::Carrier& carrier : carriers) {
-      cells.emplace_back(layout_.grid.mesh(), carrier);
+      const CurvedElement& whole = element(carrier.triangle);
+      cells.push_back({carrier, carrier.side < 0 ? &whole
+                                                 : &sides.emplace_back(kernels::CurvedPart{
+                                                       whole.part.shape, carrier.side})});
     }
     return cells;
   }
@@ -58,24 +87,24 @@ class CurvedKernel final : public ElementKernel {
                                                       const CurvedCell& second) const {
     const CurvedPair* held =
         first.side < 0 && second.side < 0 ? table_.find(first.triangle, second.triangle) : nullptr;
-    return held != nullptr ? held->moments : integrator_.integrate(first.part(), second.part());
+    return held != nullptr ? held->moments
+                           : integrator_.integrate(first.element->part, second.element->part);
   }
 
   [[nodiscard]] std::vector<CurvedPair> pairs_among(const KeptEntries* kept,
                                                     const std::vector<int>& tests,
                                                     const std::vector<int>& sources,
                                                     std::size_t most) const {
-    const geometry::Mesh& mesh = layout_.grid.mesh();
     std::vector<kernels::Ball> balls;
     balls.reserve(tests.size());
     for (const int test : tests) {
-      balls.emplace_back(mesh.shape(test));
+      balls.push_back(element(test).ball);
     }
     std::vector<std::array<int, 2>> dear;
     for (const int source : sources) {
-      const kernels::Ball ball(mesh.shape(source));
+      const kernels::Ball& ball = element(source).ball;
       for (std::size_t i = 0; i < tests.size(); ++i) {
-        if (ball.is_within(dear_radii, balls[i]) && table_.in_order(tests[i], source) &&
+        if (ball.is_within(kept_radii(), balls[i]) && table_.in_order(tests[i], source) &&
             !(kept != nullptr && kept->has_stayed(tests[i]) && kept->has_stayed(source))) {
           dear.push_back({tests[i], source});
         }
@@ -85,7 +114,7 @@ class CurvedKernel final : public ElementKernel {
     std::vector<CurvedPair> pairs(dear.size() > most ? 0 : dear.size());
     tbb::parallel_for(std::size_t{0}, pairs.size(), [&](std::size_t i) {
       const auto [test, source] = dear[i];
-      pairs[i] = {integrator_.integrate({mesh.shape(test)}, {mesh.shape(source)}), test, source};
+      pairs[i] = {integrator_.integrate(element(test).part, element(source).part), test, source};
     });
     return pairs;
   }
@@ -93,6 +122,8 @@ class CurvedKernel final : public ElementKernel {
   const Layout& layout_;
   kernels::CurvedIntegrator integrator_;
   CloseTable<CurvedPair> table_;
+  mutable std::once_flag elements_made_;
+  mutable std::vector<CurvedElement> elements_;
 };
 
 }  // namespace

@@ -24,6 +24,30 @@ struct alignas(sizeof(float) * lanes) Record {
   [[nodiscard]] const float* at(int vector) const { return &values[vector * lanes]; }
 };
 
+#if HWY_TARGET == HWY_AVX2
+// Shuffles across the halves of a vector are slow there, so only the last round has them.
+HWY_INLINE void transpose_eight(std::array<Floats, lanes>& v) {
+  const FloatTag tag;
+  const hn::Repartition<double, FloatTag> pairs;
+  std::array<Floats, lanes> w;
+#pragma GCC unroll 4
+  for (int i = 0; i < lanes / 2; ++i) {
+    const int row = i / 2 * 4;
+    const auto zip = [&](int first) HWY_ATTR {
+      return hn::BitCast(pairs, i % 2 == 0 ? hn::InterleaveLower(tag, v[first], v[first + 1])
+                                           : hn::InterleaveUpper(tag, v[first], v[first + 1]));
+    };
+    w[std::size_t{2} * i] = hn::BitCast(tag, hn::InterleaveLower(pairs, zip(row), zip(row + 2)));
+    w[2 * i + 1] = hn::BitCast(tag, hn::InterleaveUpper(pairs, zip(row), zip(row + 2)));
+  }
+#pragma GCC unroll 4
+  for (int i = 0; i < lanes / 2; ++i) {
+    v[i] = hn::ConcatLowerLower(tag, w[i + 4], w[i]);
+    v[i + 4] = hn::ConcatUpperUpper(tag, w[i + 4], w[i]);
+  }
+}
+#endif
+
 // to[lane].at(vector)[row] = from[row].at(vector)[lane]
 template <int N>
 HWY_INLINE void transpose(const Record<N>* from, Record<N>* to) {
@@ -33,7 +57,9 @@ HWY_INLINE void transpose(const Record<N>* from, Record<N>* to) {
     for (int i = 0; i < lanes; ++i) {
       v[i] = load(from[i].at(vector));
     }
-#if HWY_TARGET != HWY_SCALAR
+#if HWY_TARGET == HWY_AVX2
+    transpose_eight(v);
+#elif HWY_TARGET != HWY_SCALAR
 #pragma GCC unroll 4
     for (int round = 1; round < lanes; round *= 2) {
       std::array<Floats, lanes> next;
@@ -111,6 +137,10 @@ class BlockEntries {
         iso_(static_cast<float>(2 * material.mu * KelvinFactors(material).iso - inverse_4pi)),
         dyad_(static_cast<float>(2 * material.mu * KelvinFactors(material).dyad)) {}
 
+  // Q = iso I / r + dyad R (x) R / r^3
+  [[nodiscard]] float iso() const { return iso_; }
+  [[nodiscard]] float dyad() const { return dyad_; }
+
   // In place. The trace of Q still tells G.
   HWY_INLINE void turn_dyad_into_q(float* values) const {
     const Floats3 diagonal = load3(values, lanes);
@@ -142,6 +172,27 @@ class BlockEntries {
   }
   HWY_INLINE void write(int row, int column, const Columns& m) const {
     store_columns(m, block_ + 9 * stride_ * column + row, stride_);
+  }
+
+  HWY_INLINE void add(int row, int column, const Columns& m) const {
+    float* to = block_ + 9 * stride_ * column + row;
+    const ptrdiff_t stride = stride_;
+    const auto add_three = [&](const Floats3& part, float* first) HWY_ATTR {
+      add_to(first, part.x);
+      add_to(first + stride, part.y);
+      add_to(first + 2 * stride, part.z);
+    };
+    add_three(m.x, to);
+    add_three(m.y, to + 3 * stride);
+    add_three(m.z, to + 6 * stride);
+  }
+
+  // Asks the cache for a column, unless it is negative.
+  HWY_INLINE void prefetch(int column) const {
+    constexpr int line = 16;
+    for (ptrdiff_t i = 0; column >= 0 && i < 9 * stride_; i += line) {
+      __builtin_prefetch(block_ + 9 * stride_ * column + i, 1, 2);
+    }
   }
 
  private:

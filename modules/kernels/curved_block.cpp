@@ -11,20 +11,21 @@ using elements::sample_place;
 using Channels = std::array<double, moment_channels>;
 
 Vec3 curl_at(const CurvedCell& cell, int node, int sample) {
-  const std::array<float, 3>& curl = cell.curls[node][sample];
+  const std::array<float, 3>& curl = cell.element->curls[node][sample];
   return {curl[0], curl[1], curl[2]};
 }
 
-Channels kernels_at_samples(const CurvedCell& test, int p, const CurvedCell& source, int q) {
-  const Vec3 r = source.shape.point(sample_place(q)) - test.shape.point(sample_place(p));
+Channels kernels_at_samples(const CurvedTriangle& test, int p, const CurvedTriangle& source,
+                            int q) {
+  const Vec3 r = source.point(sample_place(q)) - test.point(sample_place(p));
   const double cube =
       elements::sample_weight(p) * elements::sample_weight(q) * std::pow(dot(r, r), -1.5);
   Channels result{};
   for (int c = 0; c < 6; ++c) {
     result[c] = cube * r[symmetric_axes[c][0]] * r[symmetric_axes[c][1]];
   }
-  result[source_layer_channel] = -cube * dot(r, source.shape.area_vector(sample_place(q)));
-  result[test_layer_channel] = cube * dot(r, test.shape.area_vector(sample_place(p)));
+  result[source_layer_channel] = -cube * dot(r, source.area_vector(sample_place(q)));
+  result[test_layer_channel] = cube * dot(r, test.area_vector(sample_place(p)));
   return result;
 }
 
@@ -45,7 +46,7 @@ std::vector<SampledFunction> functions_at(const CurvedCell& cell, int sample) {
   for (int k = 0; k < elements::max_tractions; ++k) {
     result.push_back({cell.traction_slots[k],
                       false,
-                      cell.area * elements::traction_shapes(2, sample_place(sample))[k],
+                      cell.element->area * elements::traction_shapes(2, sample_place(sample))[k],
                       {}});
   }
   std::erase_if(result, [](const SampledFunction& function) { return function.slot < 0; });
@@ -83,18 +84,28 @@ Ball::Ball(const CurvedTriangle& shape) : centre(shape.point(geometry::centre_pl
   }
 }
 
-CurvedCell::CurvedCell(const geometry::Mesh& mesh, const Carrier& carrier)
-    : Carrier(carrier),
-      shape(mesh.shape(triangle)),
-      ball(shape),
-      area(side < 0 ? geometry::area(shape) : 0) {
-  for (int p = 0; p < sample_count && side < 0; ++p) {
-    const auto at_sample = elements::node_curls(shape, 2, sample_place(p));
+CurvedElement::CurvedElement(const CurvedPart& of_part)
+    : part(of_part), ball(part.shape), is_flat(part.side < 0 && part.shape.is_flat()) {
+  const CurvedTriangle& shape = part.shape;
+  const int side = part.side;
+  const auto put_curls = [&](Local at, int place, auto& table) {
+    const auto values = elements::node_curls(shape, 2, at);
     for (int a = 0; a < elements::max_nodes; ++a) {
-      curls[a][p] = narrowed(at_sample[a]);
+      table[a][place] = narrowed(values[a]);
     }
+  };
+  for (int p = 0; p < sample_count; ++p) {
+    offsets[p] = narrowed(shape.point(sample_place(p)) - ball.centre);
+    area_vectors[p] = narrowed(shape.area_vector(sample_place(p)));
   }
   if (side < 0) {
+    area = geometry::area(shape);
+    for (int p = 0; p < sample_count; ++p) {
+      put_curls(sample_place(p), p, curls);
+    }
+    for (int corner = 0; corner < 3; ++corner) {
+      put_curls(geometry::node_places[corner], corner, corner_curls);
+    }
     return;
   }
   // The density along a side is -phi dx, with dx taken at the function's own node.
@@ -117,7 +128,9 @@ std::vector<double> plain_block(const CurvedBlock& block, const Material& materi
       for (int pair = 0; pair < sample_count * sample_count; ++pair) {
         const int p = pair / sample_count;
         const int q = pair % sample_count;
-        Channels kernels = close ? Channels() : kernels_at_samples(test, p, source, q);
+        Channels kernels =
+            close ? Channels()
+                  : kernels_at_samples(test.element->part.shape, p, source.element->part.shape, q);
         if (close) {
           std::copy_n(&moments.values[PairMoments::index(p, q)], moment_channels, kernels.begin());
         }

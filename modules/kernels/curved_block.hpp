@@ -27,17 +27,27 @@ struct Ball {
   }
 };
 
-/// A carrier with its functions' densities at the samples.
-struct CurvedCell : Carrier {
-  CurvedCell(const geometry::Mesh& mesh, const Carrier& carrier);
+/// A triangle, or one of its sides, with its functions' densities at the samples.
+struct CurvedElement {
+  using Vector = std::array<float, 3>;
+  using AtSamples = std::array<Vector, elements::sample_count>;
 
-  CurvedTriangle shape;
+  explicit CurvedElement(const CurvedPart& of_part);
+
+  CurvedPart part;
   Ball ball;
-  double area = 0;  ///< Zero for a side.
-  /// [node][sample]. On a side these are the densities of the line integrals.
-  std::array<std::array<std::array<float, 3>, elements::sample_count>, elements::max_nodes> curls{};
+  double area = 0;      ///< Zero for a side.
+  AtSamples offsets{};  ///< From the centre of the ball.
+  AtSamples area_vectors{};
+  /// Per node. On a side these are the densities of the line integrals.
+  std::array<AtSamples, elements::max_nodes> curls{};
+  /// A flat triangle's curls are linear, so their values at its corners say it all.
+  bool is_flat = false;
+  std::array<std::array<Vector, 3>, elements::max_nodes> corner_curls{};
+};
 
-  [[nodiscard]] CurvedPart part() const { return {shape, side}; }
+struct CurvedCell : Carrier {
+  const CurvedElement* element = nullptr;
 };
 
 using MomentsOfPair = std::function<PairMoments(const CurvedCell& test, const CurvedCell& source)>;
@@ -51,7 +61,8 @@ struct CurvedBlock {
   MomentsOfPair close_moments;
 
   [[nodiscard]] bool is_close(const CurvedCell& test, const CurvedCell& source) const {
-    return test.side >= 0 || source.side >= 0 || test.ball.is_within(close_radii, source.ball);
+    return test.side >= 0 || source.side >= 0 ||
+           test.element->ball.is_within(close_radii, source.element->ball);
   }
 };
 

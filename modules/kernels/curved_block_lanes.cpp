@@ -3,6 +3,11 @@
 //   2. sums the test's samples into its rows,
 //   3. transposes, so that rows fill the lanes, and
 //   4. sums each source's samples into its columns.
+// Most entries are those of D, which needs only curls. On a flat triangle those are linear, so step
+// 1 then folds the six samples into three corners, and halves the later steps.
+#include <algorithm>
+#include <bit>
+
 #include "kernels/curved_block.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -14,17 +19,189 @@
 HWY_BEFORE_NAMESPACE();
 namespace betti::kernels::HWY_NAMESPACE {
 
+inline constexpr int samples = elements::sample_count;
+inline constexpr int corners = 3;
+
+HWY_INLINE bool has_tractions(const Carrier& carrier) {
+  return std::ranges::max(carrier.traction_slots) >= 0;
+}
+
+// Up to one vector of sources that take the same path through the code.
+struct SourceBatch {
+  std::array<const CurvedCell*, lanes> cells{};
+  std::size_t size = 0;
+};
+
+// The kernels between one test and a vector of sources, at each pair of their places.
+class SampleKernels {
+ public:
+  // The six of Q, and then these.
+  static constexpr int half_laplace = 6;
+  static constexpr int test_layer = 7;
+  static constexpr int source_layer = 8;
+  using Channels = Record<9>;
+
+  SampleKernels(const CurvedBlock& block, const BlockEntries& entries)
+      : block_(block),
+        origin_(block.tests[0].element->ball.centre),
+        iso_(entries.iso()),
+        dyad_(entries.dyad()) {
+    for (int p = 0; p < samples; ++p) {
+      weights_[p] = static_cast<float>(elements::sample_weight(p));
+    }
+    for (int orbit = 0; orbit < 2; ++orbit) {
+      const auto [own, other, third] = elements::sample_place(corners * orbit).weights();
+      shared_[orbit] = static_cast<float>(other);
+      extra_[orbit] = static_cast<float>(own - other);
+    }
+  }
+
+  [[nodiscard]] const Channels& at(int p, int q) const { return kernels_[samples * p + q]; }
+
+  // Spare lanes repeat the last source.
+  void load_sources(const SourceBatch& batch) {
+    batch_ = &batch;
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      const CurvedElement& source = *batch.cells[std::min(lane, batch.size - 1)]->element;
+      const CurvedElement::Vector centre = place_of(source);
+      for (int c = 0; c < 3; ++c) {
+        balls_.at(c)[lane] = centre[c];
+        for (int q = 0; q < samples; ++q) {
+          sources_[q].at(c)[lane] = source.offsets[q][c];
+          sources_[q].at(3 + c)[lane] = -source.area_vectors[q][c];
+        }
+      }
+      balls_.at(3)[lane] = radius_of(source);
+    }
+  }
+
+  template <bool Layers>
+  HWY_NOINLINE void take(const CurvedCell& cell) {
+    const CurvedElement& test = *cell.element;
+    const Floats3 between = minus(load3(balls_.at(0), lanes), splat3(place_of(test)));
+    const Floats to_iso = splat(iso_ / dyad_);
+    const Floats to_half = splat(static_cast<float>(0.5 * inverse_4pi) / dyad_);
+    const Floats to_layer = splat(1 / dyad_);
+    for (int q = 0; q < samples; ++q) {
+      const Floats3 offset = load3(sources_[q].at(0), lanes);
+      const Floats3 y{between.x + offset.x, between.y + offset.y, between.z + offset.z};
+#pragma GCC unroll 6
+      for (int p = 0; p < samples; ++p) {
+        Channels& to = kernels_[samples * p + q];
+        const Floats3 r = minus(y, splat3(test.offsets[p]));
+        const Floats r2 = dot3(r, r);
+        const Floats cube = over_cube(splat(dyad_ * weights_[q]), cube_factor(weights_[p]), r2);
+        const Floats3 w = times(cube, r);
+        const Floats laplace = cube * r2;
+        const Floats iso = to_iso * laplace;
+        store3({hn::MulAdd(w.x, r.x, iso), hn::MulAdd(w.y, r.y, iso), hn::MulAdd(w.z, r.z, iso)},
+               to.at(0), lanes);
+        store3({w.x * r.y, w.y * r.z, w.x * r.z}, to.at(3), lanes);
+        store(to_half * laplace, to.at(half_laplace));
+        if constexpr (Layers) {
+          store(to_layer * dot3(w, load3(sources_[q].at(3), lanes)), to.at(source_layer));
+          store(to_layer * dot3(w, splat3(test.area_vectors[p])), to.at(test_layer));
+        }
+      }
+    }
+    take_close_moments(cell, dot3(between, between));
+  }
+
+  void fold_sources() {
+    for (int p = 0; p < samples; ++p) {
+      fold(&kernels_[std::size_t{samples} * p], 1);
+    }
+  }
+
+  void fold_test(int source_places) {
+    for (int q = 0; q < source_places; ++q) {
+      fold(&kernels_[q], samples);
+    }
+  }
+
+ private:
+  // Relative to the first test, so that single precision resolves it.
+  [[nodiscard]] CurvedElement::Vector place_of(const CurvedElement& element) const {
+    return narrowed(element.ball.centre - origin_);
+  }
+
+  // A side counts as close to everything.
+  static float radius_of(const CurvedElement& element) {
+    return element.part.side < 0 ? static_cast<float>(element.ball.radius) : 1e6F;
+  }
+
+  // A generous test in all lanes leaves few for the exact one.
+  HWY_INLINE void take_close_moments(const CurvedCell& test, Floats squared_distance) {
+    const Floats own = splat(radius_of(*test.element));
+    const Floats other = load(balls_.at(3));
+    const Floats reach = hn::MulAdd(splat(static_cast<float>(block_.close_radii) + 0.1F),
+                                    hn::Max(own, other), own + other);
+    for (unsigned bits = mask_bits(squared_distance < reach * reach) & ((1U << batch_->size) - 1);
+         bits != 0; bits &= bits - 1) {
+      const int lane = std::countr_zero(bits);
+      if (block_.is_close(test, *batch_->cells[lane])) {
+        put_moments(block_.close_moments(test, *batch_->cells[lane]), lane);
+      }
+    }
+  }
+
+  HWY_NOINLINE void put_moments(const PairMoments& moments, int lane) {
+    for (const float* from = moments.values.data(); Channels & to : kernels_) {
+      const float trace = from[0] + from[1] + from[2];
+#pragma GCC unroll 6
+      for (int c = 0; c < 6; ++c) {
+        to.at(c)[lane] = dyad_ * from[c] + (c < 3 ? iso_ * trace : 0);
+      }
+      to.at(half_laplace)[lane] = static_cast<float>(0.5 * inverse_4pi) * trace;
+      to.at(source_layer)[lane] = from[source_layer_channel];
+      to.at(test_layer)[lane] = from[test_layer_channel];
+      from += moment_channels;
+    }
+  }
+
+  // The moments against the barycentric coordinates. Samples k and 3 + k belong to corner k.
+  HWY_INLINE void fold(Channels* first, ptrdiff_t step) const {
+#pragma GCC unroll 7
+    for (int c = 0; c <= half_laplace; ++c) {
+      std::array<Floats, samples> k;
+#pragma GCC unroll 6
+      for (int i = 0; i < samples; ++i) {
+        k[i] = load(first[i * step].at(c));
+      }
+      const Floats all = hn::MulAdd(splat(shared_[0]), k[0] + k[1] + k[2],
+                                    splat(shared_[1]) * (k[3] + k[4] + k[5]));
+#pragma GCC unroll 3
+      for (int i = 0; i < corners; ++i) {
+        store(hn::MulAdd(splat(extra_[0]), k[i], hn::MulAdd(splat(extra_[1]), k[corners + i], all)),
+              first[i * step].at(c));
+      }
+    }
+  }
+
+  std::array<Channels, std::size_t{samples} * samples> kernels_{};
+  std::array<Record<6>, samples> sources_{};  // The offset, and minus the area vector.
+  Record<4> balls_{};
+  const CurvedBlock& block_;
+  const SourceBatch* batch_ = nullptr;
+  Vec3 origin_;
+  float iso_, dyad_;
+  std::array<float, samples> weights_{};
+  // Per orbit of samples: its weight in each corner, and what a sample adds to that in its own.
+  std::array<float, 2> shared_{}, extra_{};
+};
+
 class CurvedContraction {
  public:
   CurvedContraction(const CurvedBlock& block, const Material& material, float* values)
-      : block_(block),
-        entries_(material, block.shape, values),
-        origin_(block.tests[0].ball.centre),
+      : entries_(material, block.shape, values),
+        kernels_(block, entries_),
+        block_(block),
+        mu_(static_cast<float>(material.mu)),
         node_sums_(std::size_t{samples} * BlockShape::padded(block.shape.node_rows)),
+        layer_sums_(node_sums_.size()),
         traction_sums_(std::size_t{samples} * BlockShape::padded(block.shape.traction_rows)) {
     for (int p = 0; p < samples; ++p) {
       const Local at = elements::sample_place(p);
-      weights_[p] = static_cast<float>(elements::sample_weight(p));
       for (int a = 0; a < elements::max_nodes; ++a) {
         layer_shapes_[a][p] = static_cast<float>(inverse_4pi * elements::node_shapes(2, at)[a]);
       }
@@ -32,93 +209,91 @@ class CurvedContraction {
         traction_shapes_[k][p] = static_cast<float>(elements::traction_shapes(2, at)[k]);
       }
     }
+    std::vector<bool> begun(block.shape.node_rows);
     for (const CurvedCell& test : block.tests) {
-      test_samples_.push_back(samples_of(test));
+      unsigned& bits = begins_rows_.emplace_back();
+      for (int a = 0; a < elements::max_nodes; ++a) {
+        if (const int row = test.node_slots[a]; row >= 0 && !begun[row]) {
+          begun[row] = true;
+          bits |= 1U << a;
+        }
+      }
     }
   }
 
-  void add(std::span<const CurvedCell> sources) {
-    std::ranges::fill(node_sums_, NodeSums{});
-    load_sources(sources);
-    for (std::size_t index = 0; index < block_.tests.size(); ++index) {
-      const CurvedCell& test = block_.tests[index];
-      take_kernels(test_samples_[index]);
-      take_close_moments(test, sources);
-      for (Record<moment_channels>& kernels : kernels_) {
-        entries_.turn_dyad_into_q(kernels.at(0));
+  void add_sources() {
+    enum Path : std::uint8_t { with_tractions, curved, flat };
+    std::array<SourceBatch, 3> batches;
+    const auto finish = [&](Path path) {
+      if (batches[path].size > 0) {
+        path == flat ? add<corners>(batches[path], false)
+                     : add<samples>(batches[path], path == with_tractions);
+        batches[path].size = 0;
       }
-      sum_into_node_rows(test);
-      sum_into_traction_rows(test);
+    };
+    for (const CurvedCell& source : block_.sources) {
+      const bool folds = source.element->is_flat && block_.shape.traction_rows == 0;
+      const Path path = has_tractions(source) ? with_tractions : (folds ? flat : curved);
+      batches[path].cells[batches[path].size++] = &source;
+      if (batches[path].size == lanes) {
+        finish(path);
+      }
     }
-    for (int row = 0; row < block_.shape.node_rows; row += lanes) {
-      add_node_rows(sources, row);
-    }
-    for (int row = 0; row < block_.shape.traction_rows; row += lanes) {
-      add_traction_rows(sources, row);
+    for (const Path path : {with_tractions, curved, flat}) {
+      finish(path);
     }
   }
 
  private:
-  static constexpr int samples = elements::sample_count;
   using AtSamples = std::array<float, samples>;
-  // P, then G s_a, then the test's layer.
-  using NodeSums = Record<13>;
+  // P, then G s_a / 2.
+  using NodeSums = Record<12>;
   // Q, then the source's layer.
   using TractionSums = Record<7>;
-  // Positions are relative to the first test, so that single precision resolves them.
-  struct Samples {
-    std::array<std::array<float, 3>, samples> position, area_vector;
-  };
 
-  [[nodiscard]] Samples samples_of(const CurvedCell& cell) const {
-    Samples result{};
-    for (int p = 0; p < samples; ++p) {
-      result.position[p] = narrowed(cell.shape.point(elements::sample_place(p)) - origin_);
-      result.area_vector[p] = narrowed(cell.shape.area_vector(elements::sample_place(p)));
-    }
-    return result;
-  }
-
-  // Spare lanes repeat the last source.
-  void load_sources(std::span<const CurvedCell> sources) {
-    for (std::size_t lane = 0; lane < lanes; ++lane) {
-      const Samples source = samples_of(sources[std::min(lane, sources.size() - 1)]);
-      for (int q = 0; q < samples; ++q) {
-        for (int c = 0; c < 3; ++c) {
-          source_samples_[q].at(c)[lane] = source.position[q][c];
-          source_samples_[q].at(3 + c)[lane] = -source.area_vector[q][c];
-        }
+  // The sources have Q places each.
+  template <int Q>
+  void add(const SourceBatch& batch, bool source_tractions) {
+    kernels_.load_sources(batch);
+    for (std::size_t index = 0; index < block_.tests.size(); ++index) {
+      const CurvedCell& test = block_.tests[index];
+      const bool layers = source_tractions || has_tractions(test);
+      prefetch_column(batch, index);
+      layers ? kernels_.take<true>(test) : kernels_.take<false>(test);
+      if constexpr (Q == corners) {
+        kernels_.fold_sources();
+      }
+      if (test.element->is_flat && !layers) {
+        kernels_.fold_test(Q);
+        sum_into_node_rows<Q>(test, test.element->corner_curls, begins_rows_[index]);
+      } else {
+        sum_into_node_rows<Q>(test, test.element->curls, begins_rows_[index]);
+      }
+      if (source_tractions) {
+        sum_test_layers(test, begins_rows_[index]);
+      }
+      if (layers) {
+        sum_into_traction_rows(test);
       }
     }
-  }
-
-  void take_kernels(const Samples& test) {
-    for (int q = 0; q < samples; ++q) {
-      const Floats3 y = load3(source_samples_[q].at(0), lanes);
-      const Floats3 inward = load3(source_samples_[q].at(3), lanes);
-      for (int p = 0; p < samples; ++p) {
-        Record<moment_channels>& to = kernels_[samples * p + q];
-        const Floats3 r = minus(y, splat3(test.position[p]));
-        const Floats3 w =
-            times(over_cube(splat(weights_[q]), cube_factor(weights_[p]), dot3(r, r)), r);
-        store3({w.x * r.x, w.y * r.y, w.z * r.z}, to.at(0), lanes);
-        store3({w.x * r.y, w.y * r.z, w.x * r.z}, to.at(3), lanes);
-        store(dot3(w, inward), to.at(source_layer_channel));
-        store(dot3(w, splat3(test.area_vector[p])), to.at(test_layer_channel));
+    scale_curls<Q>(batch);
+    for (int row = 0; row < block_.shape.node_rows; row += lanes) {
+      BySource<12> sums;
+      transpose_rows<Q>(node_sums_, row, sums);
+      add_hypersingular<Q>(batch, sums, row);
+      if (source_tractions) {
+        add_adjoint(batch, sums, row);
       }
+    }
+    for (int row = 0; row < block_.shape.traction_rows; row += lanes) {
+      add_traction_rows(batch, row);
     }
   }
 
-  void take_close_moments(const CurvedCell& test, std::span<const CurvedCell> sources) {
-    for (std::size_t lane = 0; lane < sources.size(); ++lane) {
-      if (block_.is_close(test, sources[lane])) {
-        const PairMoments moments = block_.close_moments(test, sources[lane]);
-        for (int pair = 0; pair < samples * samples; ++pair) {
-          for (int c = 0; c < moment_channels; ++c) {
-            kernels_[pair].at(c)[lane] = moments.values[pair * moment_channels + c];
-          }
-        }
-      }
+  // The batch's columns come from memory, one with each test, while the tests are summed.
+  HWY_INLINE void prefetch_column(const SourceBatch& batch, std::size_t index) const {
+    if (index < elements::max_nodes * batch.size) {
+      entries_.prefetch(batch.cells[index % batch.size]->node_slots[index / batch.size]);
     }
   }
 
@@ -127,42 +302,82 @@ class CurvedContraction {
     return (row / lanes * samples + q) * lanes + row % lanes;
   }
 
-  void sum_into_node_rows(const CurvedCell& test) {
+  // P has no trace, which spares one of its sums.
+  template <int Q, std::size_t P>
+  HWY_NOINLINE void sum_into_node_rows(
+      const CurvedCell& test,
+      const std::array<std::array<CurvedElement::Vector, P>, elements::max_nodes>& curls,
+      unsigned begins_rows) {
+    static constexpr NodeSums nothing{};
+    for (int a = 0; a < elements::max_nodes; ++a) {
+      if (test.node_slots[a] < 0) {
+        continue;
+      }
+      NodeSums* sums = &node_sums_[place_of(test.node_slots[a], 0)];
+      for (int q = 0; q < Q; ++q, sums += lanes) {
+        const NodeSums& before = (begins_rows >> a & 1) != 0 ? nothing : *sums;
+        Columns m = columns_at(before.at(0));
+        Floats3 g = load3(before.at(9), lanes);
+#pragma GCC unroll 1
+        for (std::size_t p = 0; p < P; ++p) {
+          const SampleKernels::Channels& kernels = kernels_.at(p, q);
+          const Floats3 s = splat3(curls[a][p]);
+          const Columns k = symmetric_at(kernels.at(0));
+          m.x.y = hn::NegMulAdd(k.x.x, s.z, m.x.y);
+          m.x.z = hn::MulAdd(k.x.x, s.y, m.x.z);
+          m.y.x = hn::MulAdd(k.y.y, s.z, m.y.x);
+          m.y.z = hn::NegMulAdd(k.y.y, s.x, m.y.z);
+          m.z.x = hn::NegMulAdd(k.z.z, s.y, m.z.x);
+          m.z.y = hn::MulAdd(k.z.z, s.x, m.z.y);
+          m.x.x = hn::MulAdd(k.x.y, s.z, m.x.x);
+          m.x.z = hn::NegMulAdd(k.x.y, s.x, m.x.z);
+          m.y.y = hn::NegMulAdd(k.x.y, s.z, m.y.y);
+          m.y.z = hn::MulAdd(k.x.y, s.y, m.y.z);
+          m.y.x = hn::NegMulAdd(k.y.z, s.y, m.y.x);
+          m.y.y = hn::MulAdd(k.y.z, s.x, m.y.y);
+          m.z.x = hn::MulAdd(k.y.z, s.z, m.z.x);
+          m.x.x = hn::NegMulAdd(k.x.z, s.y, m.x.x);
+          m.x.y = hn::MulAdd(k.x.z, s.x, m.x.y);
+          m.z.y = hn::NegMulAdd(k.x.z, s.z, m.z.y);
+          g = times_plus(load(kernels.at(SampleKernels::half_laplace)), s, g);
+        }
+        m.z.z = hn::Neg(m.x.x) - m.y.y;
+        store_columns(m, sums->at(0));
+        store3(g, sums->at(9), lanes);
+      }
+    }
+  }
+
+  void sum_test_layers(const CurvedCell& test, unsigned begins_rows) {
     for (int a = 0; a < elements::max_nodes; ++a) {
       for (int q = 0; q < samples && test.node_slots[a] >= 0; ++q) {
-        NodeSums& sums = node_sums_[place_of(test.node_slots[a], q)];
-        Columns crossed = columns_at(sums.at(0));
+        float* to = layer_sums_[place_of(test.node_slots[a], q)].at(0);
+        Floats sum = (begins_rows >> a & 1) != 0 ? splat(0) : load(to);
+#pragma GCC unroll 6
         for (int p = 0; p < samples; ++p) {
-          crossed = crossed_plus(symmetric_at(kernels_[samples * p + q].at(0)),
-                                 splat3(test.curls[a][p]), crossed);
+          sum = hn::MulAdd(load(kernels_.at(p, q).at(SampleKernels::test_layer)),
+                           splat(layer_shapes_[a][p]), sum);
         }
-        store_columns(crossed, sums.at(0));
-        Floats3 g = load3(sums.at(9), lanes);
-        Floats layer = load(sums.at(12));
-        for (int p = 0; p < samples; ++p) {
-          const Record<moment_channels>& kernels = kernels_[samples * p + q];
-          g = times_plus(entries_.laplace_of(symmetric_at(kernels.at(0))), splat3(test.curls[a][p]),
-                         g);
-          layer =
-              hn::MulAdd(load(kernels.at(test_layer_channel)), splat(layer_shapes_[a][p]), layer);
-        }
-        store3(g, sums.at(9), lanes);
-        store(layer, sums.at(12));
+        store(sum, to);
       }
     }
   }
 
   void sum_into_traction_rows(const CurvedCell& test) {
+    const Floats area = splat(static_cast<float>(test.element->area));
     for (int k = 0; k < elements::max_tractions; ++k) {
       for (int q = 0; q < samples && test.traction_slots[k] >= 0; ++q) {
         TractionSums& sums = traction_sums_[place_of(test.traction_slots[k], q)];
-        for (int c = 0; c <= source_layer_channel; ++c) {
+#pragma GCC unroll 7
+        for (int c = 0; c < 7; ++c) {
           Floats sum = splat(0);
+#pragma GCC unroll 6
           for (int p = 0; p < samples; ++p) {
-            sum = hn::MulAdd(splat(traction_shapes_[k][p]), load(kernels_[samples * p + q].at(c)),
+            sum = hn::MulAdd(splat(traction_shapes_[k][p]),
+                             load(kernels_.at(p, q).at(c < 6 ? c : SampleKernels::source_layer)),
                              sum);
           }
-          store(splat(static_cast<float>(test.area)) * sum, sums.at(c));
+          store(area * sum, sums.at(c));
         }
       }
     }
@@ -171,37 +386,82 @@ class CurvedContraction {
   // [q][source], with the rows from `first` on in the lanes.
   template <int N>
   using BySource = std::array<std::array<Record<N>, lanes>, samples>;
-  template <int N>
-  static HWY_INLINE void transpose_rows(const std::vector<Record<N>>& sums, int first,
-                                        BySource<N>& to) {
-    for (int q = 0; q < samples; ++q) {
+
+  template <int Q, int N>
+  static HWY_NOINLINE void transpose_rows(const std::vector<Record<N>>& sums, int first,
+                                          BySource<N>& to) {
+    for (int q = 0; q < Q; ++q) {
       transpose(&sums[place_of(first, q)], to[q].data());
     }
   }
 
-  void add_node_rows(std::span<const CurvedCell> sources, int row) const {
-    BySource<13> sums;
-    transpose_rows(node_sums_, row, sums);
-    for (std::size_t lane = 0; lane < sources.size(); ++lane) {
-      const CurvedCell& source = sources[lane];
+  template <int Q>
+  void scale_curls(const SourceBatch& batch) {
+    for (std::size_t lane = 0; lane < batch.size; ++lane) {
+      const CurvedElement& source = *batch.cells[lane]->element;
+      for (int b = 0; b < elements::max_nodes; ++b) {
+        for (int q = 0; q < Q; ++q) {
+          const auto [x, y, z] = Q == corners ? source.corner_curls[b][q] : source.curls[b][q];
+          scaled_curls_[lane][b][q] = {-2 * mu_ * x, -2 * mu_ * y, -2 * mu_ * z};
+        }
+      }
+    }
+  }
+
+  // With s = -2 mu s_b and h = G s_a / 2:  D u = P (s x u) + h (s . u) - 2 (h . s) u.
+  template <int Q>
+  HWY_NOINLINE void add_hypersingular(const SourceBatch& batch, const BySource<12>& sums,
+                                      int row) const {
+    for (std::size_t lane = 0; lane < batch.size; ++lane) {
+      for (int b = 0; b < elements::max_nodes; ++b) {
+        const int column = batch.cells[lane]->node_slots[b];
+        if (column < 0) {
+          continue;
+        }
+        Columns d = zero_columns();
+        Floats along = splat(0);
+        Floats across = splat(0);
+#pragma GCC unroll 1
+        for (int q = 0; q < Q; ++q) {
+          const Floats3 s = splat3(scaled_curls_[lane][b][q]);
+          const Columns p = columns_at(sums[q][lane].at(0));
+          const Floats3 h = load3(sums[q][lane].at(9), lanes);
+          const auto add = [&](Floats px, Floats py, Floats pz, Floats hi, Floats& x, Floats& y,
+                               Floats& z) HWY_ATTR {
+            y = hn::NegMulAdd(px, s.z, y);
+            z = hn::MulAdd(px, s.y, z);
+            x = hn::MulAdd(py, s.z, x);
+            z = hn::NegMulAdd(py, s.x, z);
+            x = hn::NegMulAdd(pz, s.y, x);
+            y = hn::MulAdd(pz, s.x, y);
+            x = hn::MulAdd(hi, s.x, x);
+            y = hn::MulAdd(hi, s.y, y);
+            z = hn::MulAdd(hi, s.z, z);
+          };
+          add(p.x.x, p.y.x, p.z.x, h.x, d.x.x, d.y.x, d.z.x);
+          along = hn::MulAdd(h.x, s.x, along);
+          add(p.x.y, p.y.y, p.z.y, h.y, d.x.y, d.y.y, d.z.y);
+          across = hn::MulAdd(h.y, s.y, across);
+          add(p.x.z, p.y.z, p.z.z, h.z, d.x.z, d.y.z, d.z.z);
+          along = hn::MulAdd(h.z, s.z, along);
+        }
+        entries_.add(row, column, plus_identity(d, splat(-2) * (along + across)));
+      }
+    }
+  }
+
+  HWY_NOINLINE void add_adjoint(const SourceBatch& batch, const BySource<12>& sums, int row) const {
+    BySource<1> layers;
+    transpose_rows<samples>(layer_sums_, row, layers);
+    for (std::size_t lane = 0; lane < batch.size; ++lane) {
+      const CurvedCell& source = *batch.cells[lane];
       for (int k = 0; k < elements::max_tractions; ++k) {
         if (const int column = source.traction_slots[k]; column >= 0) {
           Columns sum = zero_columns();
           for (int q = 0; q < samples; ++q) {
             sum = scaled_plus(
-                splat(static_cast<float>(source.area) * traction_shapes_[k][q]),
-                plus_identity(columns_at(sums[q][lane].at(0)), load(sums[q][lane].at(12))), sum);
-          }
-          entries_.write(row, column, sum);
-        }
-      }
-      for (int b = 0; b < elements::max_nodes; ++b) {
-        if (const int column = source.node_slots[b]; column >= 0) {
-          Columns sum = entries_.read(row, column);
-          for (int q = 0; q < samples; ++q) {
-            sum = entries_.plus_hypersingular(sum, columns_at(sums[q][lane].at(0)),
-                                              load3(sums[q][lane].at(9), lanes),
-                                              splat3(source.curls[b][q]));
+                splat(static_cast<float>(source.element->area) * traction_shapes_[k][q]),
+                plus_identity(columns_at(sums[q][lane].at(0)), load(layers[q][lane].at(0))), sum);
           }
           entries_.write(row, column, sum);
         }
@@ -209,55 +469,53 @@ class CurvedContraction {
     }
   }
 
-  void add_traction_rows(std::span<const CurvedCell> sources, int first) const {
+  HWY_NOINLINE void add_traction_rows(const SourceBatch& batch, int first) const {
     BySource<7> sums;
-    transpose_rows(traction_sums_, first, sums);
+    transpose_rows<samples>(traction_sums_, first, sums);
     const int row = block_.shape.first_traction_row() + first;
-    for (std::size_t lane = 0; lane < sources.size(); ++lane) {
-      const CurvedCell& source = sources[lane];
+    for (std::size_t lane = 0; lane < batch.size; ++lane) {
+      const CurvedCell& source = *batch.cells[lane];
       for (int k = 0; k < elements::max_tractions; ++k) {
         if (const int column = source.traction_slots[k]; column >= 0) {
           Columns sum = zero_columns();
           for (int q = 0; q < samples; ++q) {
-            sum = scaled_plus(splat(static_cast<float>(source.area) * traction_shapes_[k][q]),
-                              symmetric_at(sums[q][lane].at(0)), sum);
+            sum = scaled_plus(
+                splat(static_cast<float>(source.element->area) * traction_shapes_[k][q]),
+                symmetric_at(sums[q][lane].at(0)), sum);
           }
           entries_.write(row, column, entries_.single_layer(sum));
         }
       }
       for (int b = 0; b < elements::max_nodes; ++b) {
         if (const int column = source.node_slots[b]; column >= 0) {
-          Columns sum = entries_.read(row, column);
+          Columns sum = zero_columns();
+          Floats layer = splat(0);
           for (int q = 0; q < samples; ++q) {
-            sum = plus_identity(
-                times_cross(symmetric_at(sums[q][lane].at(0)), splat3(source.curls[b][q]), sum),
-                splat(layer_shapes_[b][q]) * load(sums[q][lane].at(source_layer_channel)));
+            sum = times_cross(symmetric_at(sums[q][lane].at(0)),
+                              splat3(source.element->curls[b][q]), sum);
+            layer = hn::MulAdd(splat(layer_shapes_[b][q]), load(sums[q][lane].at(6)), layer);
           }
-          entries_.write(row, column, sum);
+          entries_.add(row, column, plus_identity(sum, layer));
         }
       }
     }
   }
 
-  std::array<Record<6>, samples> source_samples_{};  // The position, and minus the area vector.
-  std::array<Record<moment_channels>, std::size_t{samples} * samples> kernels_{};
-  const CurvedBlock& block_;
   BlockEntries entries_;
-  Vec3 origin_;
-  AtSamples weights_{};
+  SampleKernels kernels_;
+  const CurvedBlock& block_;
+  float mu_;
   std::array<AtSamples, elements::max_nodes> layer_shapes_{};  // phi / (4 pi)
   std::array<AtSamples, elements::max_tractions> traction_shapes_{};
-  std::vector<Samples> test_samples_;
+  std::array<std::array<CurvedElement::AtSamples, elements::max_nodes>, lanes> scaled_curls_{};
+  std::vector<unsigned> begins_rows_;  // Per test, the nodes whose rows no earlier test has.
   std::vector<NodeSums> node_sums_;
+  std::vector<Record<1>> layer_sums_;
   std::vector<TractionSums> traction_sums_;
 };
 
 void assemble_curved(const CurvedBlock& block, const Material& material, float* values) {
-  CurvedContraction contraction(block, material, values);
-  for (std::size_t first = 0; first < block.sources.size(); first += lanes) {
-    contraction.add(
-        block.sources.subspan(first, std::min<std::size_t>(lanes, block.sources.size() - first)));
-  }
+  CurvedContraction(block, material, values).add_sources();
 }
 
 }  // namespace betti::kernels::HWY_NAMESPACE

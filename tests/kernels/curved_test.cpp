@@ -1,3 +1,4 @@
+#include <deque>
 #include <numeric>
 
 #include "kernels/curved_block.hpp"
@@ -47,8 +48,7 @@ PairIntegrals linear_part(const PairMoments& moments, const std::array<double, 2
 struct WholeBlock {
   WholeBlock(const Mesh& mesh, double close_radii, double tolerance) : integrator(tolerance) {
     for (int t = 0; t < mesh.triangle_count(); ++t) {
-      tests.emplace_back(mesh,
-                         Carrier{t, -1, mesh.nodes_of(t).nodes, {3 * t, 3 * t + 1, 3 * t + 2}});
+      tests.push_back(cell(mesh, {t, -1, mesh.nodes_of(t).nodes, {3 * t, 3 * t + 1, 3 * t + 2}}));
       sources.push_back(tests.back());
       for (int& slot : sources.back().traction_slots) {
         slot += mesh.node_count();
@@ -60,11 +60,17 @@ struct WholeBlock {
              sources,
              close_radii,
              [this](const CurvedCell& test, const CurvedCell& source) {
-               return integrator.integrate(test.part(), source.part());
+               return integrator.integrate(test.element->part, source.element->part);
              }};
   }
 
+  CurvedCell cell(const Mesh& mesh, const Carrier& carrier) {
+    return {carrier,
+            &elements.emplace_back(CurvedPart{mesh.shape(carrier.triangle), carrier.side})};
+  }
+
   CurvedIntegrator integrator;
+  std::deque<CurvedElement> elements;
   std::vector<CurvedCell> tests, sources;
   CurvedBlock block;
 };
@@ -143,8 +149,18 @@ TEST_CASE("the vector code of curved blocks matches its plain twin") {
       support::curved_sphere(1, 1),
       support::moved(geometry::with_straight_middles(support::sheet(1, 2)), {0, 1, 6}));
   WholeBlock whole(mesh, 1, 1e-3);
-  whole.tests.emplace_back(mesh, Carrier{13, 1, {-1, 3, 4, -1, 5, -1}});
-  whole.sources.emplace_back(mesh, Carrier{14, 0, {7, 8, -1, 9, -1, -1}});
+  whole.tests.push_back(whole.cell(mesh, {13, 1, {-1, 3, 4, -1, 5, -1}}));
+  whole.sources.push_back(whole.cell(mesh, {14, 0, {7, 8, -1, 9, -1, -1}}));
+  SUBCASE("with all rows") {}
+  SUBCASE("where flat triangles have nodes alone") {
+    whole.block.shape.traction_rows = 0;
+    for (CurvedCell& test : whole.tests) {
+      test.traction_slots.fill(-1);
+    }
+    for (std::size_t k = 0; k < whole.sources.size(); k += 1 + k % 2) {
+      whole.sources[k].traction_slots.fill(-1);
+    }
+  }
   whole.block.tests = whole.tests;
   whole.block.sources = whole.sources;
   const Material material{1.3, 0.7};
@@ -187,7 +203,7 @@ TEST_CASE("on a closed curved surface, a rigid motion has no traction") {
   // (M / 2 + K) u = 0
   double gap = 0;
   for (int row = 0; row < shape.traction_rows; ++row) {
-    Vec3 sum = response(shape.first_traction_row() + row) / whole.tests[row / 3].area;
+    Vec3 sum = response(shape.first_traction_row() + row) / whole.tests[row / 3].element->area;
     for (int a = 0; a < 6; ++a) {
       sum += 0.5 * elements::mass_shares(2)[row % 3][a] * motion(mesh.nodes_of(row / 3)[a]);
     }
