@@ -6,8 +6,6 @@
 
 #include "geometry/input_error.hpp"
 
-#include "/tmp/w/knob.hpp"
-#include "geometry/describe.hpp"  //DBG
 namespace betti::engine {
 namespace {
 

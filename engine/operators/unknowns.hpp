@@ -31,6 +31,9 @@ class Unknowns {
   [[nodiscard]] int cell_of_group(int group) const {
     return cell_of_cluster_[layout_.groups[group].cluster];
   }
+  [[nodiscard]] int cell_of_item(int item) const {
+    return cell_of_group(layout_.group_of_item[item]);
+  }
   [[nodiscard]] int cell_of(int unknown) const {
     return static_cast<int>(std::ranges::upper_bound(cells_.starts, unknown) -
                             cells_.starts.begin()) -

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <queue>
 
 namespace betti::engine {
 namespace {
@@ -37,6 +38,19 @@ std::vector<Spot> spots_of(const Layout& layout, const Unknowns& unknowns) {
   return spots;
 }
 
+// Whether they come in threes, along x, y and z at one place.
+bool are_whole_vectors(const Unknowns& unknowns, std::span<const Spot> spots,
+                       std::span<const int> members) {
+  bool whole = members.size() % 3 == 0;
+  for (std::size_t k = 0; k < members.size() && whole; ++k) {
+    const int first = members[k - k % 3];
+    whole = spots[members[k]].point == spots[first].point &&
+            unknowns.rigid_values(members[k]).head<3>() ==
+                unknowns.rigid_values(first)[0] * Eigen::Vector3d::Unit(static_cast<int>(k % 3));
+  }
+  return whole;
+}
+
 // For some unknowns of one field and one shell.
 Matrix smooth_functions(const Unknowns& unknowns, std::span<const Spot> spots,
                         std::span<const int> members, int degree) {
@@ -46,22 +60,31 @@ Matrix smooth_functions(const Unknowns& unknowns, std::span<const Spot> spots,
   }
   const double scale = box.diagonal() > 0 ? 2 / box.diagonal() : 1;
   const int terms = (degree + 1) * (degree + 2) * (degree + 3) / 6;
-  Matrix functions(members.size(), 3 * terms);
-  for (Eigen::Index row = 0; const int unknown : members) {
+  // Then one component stands for all three.
+  const int copies = are_whole_vectors(unknowns, spots, members) ? 3 : 1;
+  const int components = 3 / copies;
+  Matrix functions(members.size() / copies, components * terms);
+  for (Eigen::Index row = 0; row < functions.rows(); ++row) {
+    const int unknown = members[copies * row];
     const auto [x, y, z] = scale * (spots[unknown].point - box.centre());
     const std::array powers{1.0,       x,         y,         z,         x * x,
                             y * y,     z * z,     x * y,     y * z,     x * z,
                             x * x * x, y * y * y, z * z * z, x * x * y, x * x * z,
                             y * y * x, y * y * z, z * z * x, z * z * y, x * y * z};
     const Motion motions = unknowns.rigid_values(unknown);
-    for (int column = 0; column < 3 * terms; ++column) {
-      functions(row, column) = powers[column / 3] * motions[column % 3];
+    for (int column = 0; column < functions.cols(); ++column) {
+      functions(row, column) = powers[column / components] * motions[column % components];
     }
-    ++row;
   }
   Eigen::ColPivHouseholderQR<Matrix> factors(functions);
   factors.setThreshold(1e-7);
-  return factors.householderQ() * Matrix::Identity(functions.rows(), factors.rank());
+  functions = factors.householderQ() * Matrix::Identity(functions.rows(), factors.rank());
+  Matrix basis = Matrix::Zero(copies * functions.rows(), copies * functions.cols());
+  for (int copy = 0; copy < copies; ++copy) {
+    basis(Eigen::seqN(copy, functions.rows(), copies),
+          Eigen::seqN(copy, functions.cols(), copies)) = functions;
+  }
+  return basis;
 }
 
 void find_basis(const Unknowns& unknowns, std::span<const Spot> spots, int cell, int degree,
@@ -100,25 +123,46 @@ void find_surroundings(const Unknowns& unknowns, std::span<const Spot> spots, in
       own.push_back(spots[unknown]);
     }
   }
-  std::vector<std::pair<double, int>> others;
-  double least = 0;
-  for (int unknown = unknowns.wide_count(); unknown < unknowns.size(); ++unknown) {
-    if (!repeats(unknown, unknowns.wide_count())) {
-      least = HUGE_VAL;
-      for (const Spot& spot : own) {
-        const Vec3 between = spot.point - spots[unknown].point;
-        const double width = spot.width + spots[unknown].width;
-        least = std::min(least, dot(between, between) / (width * width));
-      }
-    }
-    others.emplace_back(unknown >= starts[cell] && unknown < starts[cell + 1] ? -1 : least,
-                        unknown);
-  }
   const auto count_for = [&](double share) {
-    return std::min(std::ssize(others),
-                    static_cast<std::ptrdiff_t>((1 + share) * unknowns.cells().size(cell)));
+    return std::min<std::ptrdiff_t>(
+        unknowns.size() - unknowns.wide_count(),
+        static_cast<std::ptrdiff_t>((1 + share) * unknowns.cells().size(cell)));
   };
-  std::partial_sort(others.begin(), others.begin() + count_for(neighbour_share), others.end());
+  // The box round the cell gives a lower bound, which spares most of the true distances.
+  geometry::Box box;
+  for (const Spot& spot : own) {
+    box.include(spot.point);
+  }
+  const double widest = std::ranges::max(own, {}, &Spot::width).width;
+  using Ranked =
+      std::tuple<double, int, bool>;  // The distance, the unknown, and whether it is true.
+  std::vector<Ranked> bounds;
+  for (int unknown = unknowns.wide_count(); unknown < unknowns.size(); ++unknown) {
+    const auto& [point, width, shell] = spots[unknown];
+    double gap = 0;
+    for (int k = 0; k < 3; ++k) {
+      gap += std::pow(std::max({box.low[k] - point[k], point[k] - box.high[k], 0.0}), 2);
+    }
+    const bool is_own = unknown >= starts[cell] && unknown < starts[cell + 1];
+    bounds.emplace_back(is_own ? -1 : gap / std::pow(widest + width, 2), unknown, is_own);
+  }
+  std::priority_queue queue(std::greater<>(), std::move(bounds));
+  std::vector<std::pair<double, int>> others;
+  while (std::ssize(others) < count_for(neighbour_share)) {
+    const auto [distance, unknown, is_true] = queue.top();
+    queue.pop();
+    if (is_true) {
+      others.emplace_back(distance, unknown);
+      continue;
+    }
+    double least = HUGE_VAL;
+    for (const Spot& spot : own) {
+      const Vec3 between = spot.point - spots[unknown].point;
+      const double width = spot.width + spots[unknown].width;
+      least = std::min(least, dot(between, between) / (width * width));
+    }
+    queue.emplace(least, unknown, true);
+  }
   for (std::ptrdiff_t k = 0; k < count_for(neighbour_share); ++k) {
     if (k < count_for(patch_share)) {
       space.patch.push_back(others[k].second);

@@ -14,16 +14,24 @@ struct Share {
 
 }  // namespace
 
-DirectSolver::DirectSolver(const DenseMatrix& matrix, std::vector<int> chosen,
-                           const Control& control)
+template <class Real>
+BlockSolver<Real>::BlockSolver(const DenseMatrix& matrix, std::vector<int> chosen,
+                               const Control& control)
     : chosen_(std::move(chosen)), factors_(static_cast<int>(chosen_.size())) {
   const Unknowns& unknowns = matrix.unknowns;
   std::stable_partition(chosen_.begin(), chosen_.end(),
                         [&](int unknown) { return !unknowns.is_displacement(unknown); });
   std::vector<int> places(unknowns.size(), -1);
+  std::vector<bool> has_cell(unknowns.cells().count());
   for (int place = 0; const int unknown : chosen_) {
     places[unknown] = place++;
+    has_cell[unknowns.cell_of(unknown)] = true;
   }
+  // A rigid face reaches any group.
+  const auto is_reached = [&](int item) {
+    const int cell = unknowns.cell_of_item(item);
+    return (unknowns.wide_count() > 0 && has_cell[0]) || (cell >= 0 && has_cell[cell]);
+  };
   const auto add_shares = [&](int item, int component, int scalar, std::vector<Share>& shares) {
     for (SparseMatrix::InnerIterator entry(unknowns.matrix(), 3 * item + component); entry;
          ++entry) {
@@ -33,13 +41,18 @@ DirectSolver::DirectSolver(const DenseMatrix& matrix, std::vector<int> chosen,
     }
   };
   for (const Strip& strip : matrix.strips) {
+    if (strip.rows.empty() || !is_reached(strip.rows[0])) {
+      continue;
+    }
     std::vector<Share> rows;
     std::vector<Share> columns;
     for (int scalar = 0; scalar < 3 * strip.height(); ++scalar) {
       add_shares(strip.rows[scalar % strip.height()], scalar / strip.height(), scalar, rows);
     }
-    for (int scalar = 0; !rows.empty() && scalar < 3 * std::ssize(strip.columns); ++scalar) {
-      add_shares(strip.columns[scalar / 3], scalar % 3, scalar, columns);
+    for (int column = 0; column < std::ssize(strip.columns); ++column) {
+      for (int c = 0; c < 3 && is_reached(strip.columns[column]); ++c) {
+        add_shares(strip.columns[column], c, 3 * column + c, columns);
+      }
     }
     for (const Share& column : columns) {
       const float* values = &strip.values[strip.start(0, column.scalar)];
@@ -58,8 +71,9 @@ DirectSolver::DirectSolver(const DenseMatrix& matrix, std::vector<int> chosen,
   factors_.factor([&] { control.check(); });
 }
 
-void DirectSolver::apply(std::span<const double> residual, int begin, int end,
-                         std::span<double> result) const {
+template <class Real>
+void BlockSolver<Real>::apply(std::span<const double> residual, int begin, int end,
+                              std::span<double> result) const {
   std::vector<double> values(chosen_.size());
   std::ranges::transform(chosen_, values.begin(), [&](int unknown) { return residual[unknown]; });
   factors_.solve(values);
@@ -69,5 +83,8 @@ void DirectSolver::apply(std::span<const double> residual, int begin, int end,
     }
   }
 }
+
+template class BlockSolver<float>;
+template class BlockSolver<double>;
 
 }  // namespace betti::engine

@@ -15,19 +15,28 @@ struct DenseMatrix {
 };
 
 /// The factors of a dense matrix's block between some unknowns.
-class DirectSolver {
+template <class Real>
+class BlockSolver {
  public:
-  DirectSolver(const DenseMatrix& matrix, std::vector<int> chosen, const Control& control);
+  BlockSolver(const DenseMatrix& matrix, std::vector<int> chosen, const Control& control);
 
   /// Solves for the chosen entries of `residual`, and writes those among [begin, end).
   void apply(std::span<const double> residual, int begin, int end, std::span<double> result) const;
 
-  /// About as many iterations with a dense matrix as take the time of factoring all of it.
-  static int worth_in_iterations(int unknowns) { return std::max(38, unknowns / 50); }
-
  private:
   std::vector<int> chosen_;  ///< In the order of the factors: tractions come first.
-  kernels::SymmetricFactors factors_;
+  kernels::SymmetricFactors<Real> factors_;
+};
+
+extern template class BlockSolver<float>;
+extern template class BlockSolver<double>;
+
+/// For the whole matrix, which single precision would not resolve.
+struct DirectSolver : BlockSolver<double> {
+  using BlockSolver::BlockSolver;
+
+  /// About as many iterations with a dense matrix as take the time of factoring all of it.
+  static int worth_in_iterations(int unknowns) { return std::max(38, unknowns / 50); }
 };
 
 }  // namespace betti::engine

@@ -3,45 +3,43 @@
 #include <algorithm>
 #include <tuple>
 
-#include "engine/preconditioner/strip_runs.hpp"
+#include "engine/preconditioner/group_basis.hpp"
 
 namespace betti::engine {
 
 using krylov::Matrix;
 using krylov::Vector;
 
-// Blocks of A B between neighbours, and of B' A B between other cells, from one cell's strips.
+// From one strip: blocks of B' A B, which stand for their mirror images too, and the blocks of A B
+// between neighbours.
 class TwoLevel::Products {
  public:
-  Products(const TwoLevel& owner, const Layout& layout, const Strip& strip) {
-    const Unknowns& unknowns = owner.unknowns_;
-    const int cell = unknowns.cell_of_group(strip.group);
-    if (cell < 0 || strip.rows.empty()) {
-      return;
-    }
-    const CellSpace& space = owner.cells_[cell];
-    const StripRun rows = row_run(unknowns, strip);
-    const Matrix row_basis = rows.spread(space.basis);
-    // By rows, as the kernel takes it.
-    Matrix padded =
-        Matrix::Zero(kernels::padded_row(static_cast<int>(row_basis.cols())), rows.count);
-    padded.topRows(row_basis.cols()) = row_basis.transpose();
-    for (const StripRun& run : column_runs(layout, unknowns, strip)) {
-      const Matrix product = run.times(strip, run.spread(owner.cells_[run.cell].basis));
-      if (std::ranges::binary_search(space.neighbours, run.cell)) {
-        near.emplace_back(cell, run.cell, rows.picked(product));
-        near.emplace_back(run.cell, cell, run.picked(run.transposed_times(strip, row_basis)));
+  Products(const TwoLevel& owner, const Layout& layout, std::span<const GroupBasis> bases,
+           const Strip& strip) {
+    const int cell = owner.unknowns_.cell_of_group(strip.group);
+    const GroupBasis& rows = bases[strip.group];
+    for (int first = 0; first < std::ssize(strip.columns) && rows.items() > 0;) {
+      const int group = layout.group_of_item[strip.columns[first]];
+      const int other = owner.unknowns_.cell_of_group(group);
+      const GroupBasis& columns = bases[group];
+      if (other < 0) {
+        ++first;
         continue;
       }
-      Matrix block = Matrix::Zero(padded.rows(), product.cols());
-      kernels::multiply_add(
-          {static_cast<int>(product.cols()), rows.count, static_cast<int>(padded.rows())},
-          {product.data(), rows.count}, padded.data(), block.data());
-      far.emplace_back(cell, run.cell, block.topRows(row_basis.cols()));
+      const Eigen::MatrixXf product = columns.of_columns(strip, first);
+      coarse.emplace_back(cell, other,
+                          rows.of_rows(product.data(), static_cast<int>(product.cols())));
+      if (std::ranges::binary_search(owner.cells_[cell].neighbours, other)) {
+        near.emplace_back(cell, other, rows.pick_rows(product));
+        near.emplace_back(other, cell,
+                          columns.pick_columns(rows.of_rows(&strip.values[strip.start(first, 0)],
+                                                            3 * columns.items())));
+      }
+      first += columns.items();
     }
   }
 
-  std::vector<std::tuple<int, int, Matrix>> near, far;
+  std::vector<std::tuple<int, int, Eigen::MatrixXf>> near, coarse;
 };
 
 TwoLevel::TwoLevel(const Layout& layout, const DenseMatrix& matrix, const Matrix& wide_columns,
@@ -51,44 +49,66 @@ TwoLevel::TwoLevel(const Layout& layout, const DenseMatrix& matrix, const Matrix
       times_basis_(cells_.size()),
       patches_(cells_.size()) {
   const krylov::Partition& cells = unknowns_.cells();
-  for (const CellSpace& space : cells_) {
-    coarse_.append(static_cast<int>(space.basis.cols()));
-  }
+  number_coarse_unknowns();
+  std::vector<GroupBasis> bases(matrix.strips.size());
+  tbb::parallel_for(0, layout.group_count(), [&](int group) {
+    if (const int cell = unknowns_.cell_of_group(group);
+        cell >= 0 && !matrix.strips[group].rows.empty()) {
+      bases[group] = {unknowns_, matrix.strips[group], cells_[cell].basis};
+    }
+  });
   std::vector<std::optional<Products>> products(matrix.strips.size());
   tbb::parallel_for(std::size_t{0}, products.size(), [&](std::size_t k) {
     control.check();
-    products[k].emplace(*this, layout, matrix.strips[k]);
+    products[k].emplace(*this, layout, bases, matrix.strips[k]);
   });
-  krylov::Blocks near(cells_.size());
-  krylov::Blocks far(cells_.size());
+  std::vector<std::map<int, Eigen::MatrixXf>> near(cells_.size());
   for (std::optional<Products>& of_strip : products) {
-    for (const auto& [row, column, block] : of_strip->near) {
-      krylov::add_block(near[row], column, block);
+    for (auto& [row, column, block] : of_strip->near) {
+      if (const auto [place, is_new] = near[row].try_emplace(column, std::move(block)); !is_new) {
+        place->second += block;  // NOLINT(bugprone-use-after-move): it moves only if it is new
+      }
     }
-    for (const auto& [row, column, block] : of_strip->far) {
-      krylov::add_block(far[row], column, block);
+    for (const auto& [row, column, block] : of_strip->coarse) {
+      add_coarse(row, column, block);
     }
     of_strip.reset();
   }
+  // The sparse terms, and the columns of rigid faces. Those stand for their rows as well.
+  const int wide_cells = unknowns_.wide_cell_count();
+  krylov::Blocks others(cells_.size());
   krylov::for_each_run(cells, [&](int cell) {
-    for (int wide = 0; wide < unknowns_.wide_cell_count(); ++wide) {
-      near[cell][wide] =
+    for (int wide = 0; wide < wide_cells; ++wide) {
+      others[cell][wide] =
           cells.of(wide_columns, cell).middleCols(cells.starts[wide], cells.size(wide));
     }
-    if (cell >= unknowns_.wide_cell_count()) {
+    if (cell >= wide_cells) {
       add_local_times_basis(
           unknowns_, matrix.local, cell,
-          [&](int other) -> const Matrix& { return cells_[other].basis; }, near[cell]);
-      times_basis_[cell] = {near[cell], cells.size(cell), coarse_};
-      patches_[cell] = std::make_unique<DirectSolver>(matrix, cells_[cell].patch, control);
+          [&](int other) -> const Matrix& { return cells_[other].basis; }, others[cell]);
+      for (const auto& [other, block] : others[cell]) {
+        krylov::add_block(near[cell], other, block.cast<float>());
+      }
+      times_basis_[cell] = {std::exchange(near[cell], {}), cells.size(cell), coarse_};
+      patches_[cell] = std::make_unique<BlockSolver<float>>(matrix, cells_[cell].patch, control);
+    }
+    for (auto& [other, block] : others[cell]) {
+      block = (other < wide_cells && cell >= wide_cells ? 1 : 0.5) *
+              cells_[cell].basis.transpose() * block;
     }
   });
-  factor_coarse(near, far, control);
+  for (int cell = 0; cell < cells.count(); ++cell) {
+    for (const auto& [other, block] : others[cell]) {
+      add_coarse(cell, other, block.cast<float>());
+    }
+  }
+  coarse_factors_->factor([&] { control.check(); });
 }
 
-// A block of `far` stands for its mirror image too, and so does one in a rigid face's columns.
-void TwoLevel::factor_coarse(const krylov::Blocks& near, const krylov::Blocks& far,
-                             const Control& control) {
+void TwoLevel::number_coarse_unknowns() {
+  for (const CellSpace& space : cells_) {
+    coarse_.append(static_cast<int>(space.basis.cols()));
+  }
   places_.resize(coarse_.total());
   int next = 0;
   for (const bool tractions : {true, false}) {
@@ -100,25 +120,18 @@ void TwoLevel::factor_coarse(const krylov::Blocks& near, const krylov::Blocks& f
       }
     }
   }
-  kernels::SymmetricFactors& factors = coarse_factors_.emplace(next);
-  const auto add = [&](int row, int column, const Matrix& block, double share) {
-    for (int j = 0; j < block.cols(); ++j) {
-      for (int i = 0; i < block.rows(); ++i) {
-        factors.add_both(places_[coarse_.starts[row] + i], places_[coarse_.starts[column] + j],
-                         share * block(i, j));
-      }
-    }
-  };
-  for (int cell = 0; cell < coarse_.count(); ++cell) {
-    for (const auto& [other, block] : near[cell]) {
-      const bool alone = other < unknowns_.wide_cell_count() && cell >= unknowns_.wide_cell_count();
-      add(cell, other, cells_[cell].basis.transpose() * block, alone ? 1 : 0.5);
-    }
-    for (const auto& [other, block] : far[cell]) {
-      add(cell, other, block, 1);
+  coarse_factors_.emplace(next);
+}
+
+// Adds the block and its mirror image.
+void TwoLevel::add_coarse(int row, int column, const Eigen::MatrixXf& block) {
+  const int* rows = &places_[coarse_.starts[row]];
+  const int* columns = &places_[coarse_.starts[column]];
+  for (int j = 0; j < block.cols(); ++j) {
+    for (int i = 0; i < block.rows(); ++i) {
+      coarse_factors_->add_both(rows[i], columns[j], block(i, j));
     }
   }
-  factors.factor([&] { control.check(); });
 }
 
 void TwoLevel::apply(std::span<const double> residual, std::span<double> result) const {
@@ -150,7 +163,7 @@ void TwoLevel::apply(std::span<const double> residual, std::span<double> result)
 
 // As measured: the patches' factors, the blocks of A B, and a coarse matrix a seventh as wide.
 double TwoLevel::bytes_for(double unknowns) {
-  return 9000 * unknowns + 2 * kernels::SymmetricFactors::bytes_for(unknowns / 7);
+  return 5000 * unknowns + 2 * kernels::SymmetricFactors<float>::bytes_for(unknowns / 7);
 }
 
 }  // namespace betti::engine

@@ -25,15 +25,16 @@ class TwoLevel {
  private:
   class Products;
 
-  void factor_coarse(const krylov::Blocks& near, const krylov::Blocks& far, const Control& control);
+  void number_coarse_unknowns();
+  void add_coarse(int row, int column, const Eigen::MatrixXf& block);
 
   const Unknowns& unknowns_;
   std::vector<CellSpace> cells_;
   krylov::Partition coarse_;
   std::vector<int> places_;  ///< Of the coarse unknowns in their factors. Tractions come first.
-  std::optional<kernels::SymmetricFactors> coarse_factors_;
-  std::vector<krylov::Panel<double>> times_basis_;
-  std::vector<std::unique_ptr<DirectSolver>> patches_;
+  std::optional<kernels::SymmetricFactors<float>> coarse_factors_;
+  std::vector<krylov::Panel<float>> times_basis_;
+  std::vector<std::unique_ptr<BlockSolver<float>>> patches_;
 };
 
 }  // namespace betti::engine

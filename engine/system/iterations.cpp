@@ -16,7 +16,8 @@ std::function<void(double)> progress_of(SolveReport& report, double scale, const
 // The iterations after which the matrix's factors take over; 0 if they never may.
 int patience_of(const Equations& equations, const SystemPlan& plan) {
   const int patience = DirectSolver::worth_in_iterations(static_cast<int>(plan.unknowns));
-  const double bytes = kernels::SymmetricFactors::bytes_for(static_cast<double>(plan.unknowns));
+  const double bytes =
+      kernels::SymmetricFactors<double>::bytes_for(static_cast<double>(plan.unknowns));
   return equations.can_factor() && patience < plan.used.max_iterations && has_room(plan, bytes)
              ? patience
              : 0;

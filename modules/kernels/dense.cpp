@@ -27,13 +27,14 @@ HWY_INLINE Doubles widened(const float* from) {
 
 // A vector of b. The widest vectors of floats span two strips of a packed matrix.
 template <class Tag, class Scalar>
-HWY_INLINE hn::Vec<Tag> load_factors(const Scalar* from, [[maybe_unused]] ptrdiff_t inner) {
+HWY_INLINE hn::Vec<Tag> load_factors(const Scalar* from, [[maybe_unused]] ptrdiff_t strips_apart) {
   if constexpr (std::is_same_v<hn::TFromD<Tag>, double>) {
     return widened(from);
 #if HWY_TARGET != HWY_SCALAR
   } else if constexpr (hn::MaxLanes(Tag()) > row_padding) {
     const hn::Half<Tag> half;
-    return hn::Combine(Tag(), hn::LoadU(half, from + inner * row_padding), hn::LoadU(half, from));
+    return hn::Combine(Tag(), hn::LoadU(half, from + strips_apart * row_padding),
+                       hn::LoadU(half, from));
 #endif
   } else {
     return hn::LoadU(Tag(), from);
@@ -62,7 +63,7 @@ HWY_INLINE void multiply_tile(Task size, Strided<Real> a, const Scalar* b, ptrdi
     std::array<hn::Vec<Tag>, Vectors> row;
 #pragma GCC unroll 3
     for (int v = 0; v < Vectors; ++v) {
-      row[v] = load_factors<Tag>(b + starts[v], size.inner);
+      row[v] = load_factors<Tag>(b + starts[v], size.packed ? size.inner : 1);
     }
 #pragma GCC unroll 8
     for (int i = 0; i < Rows; ++i) {
@@ -120,11 +121,11 @@ void multiply_doubles(ProductSize size, Strided<double> a, const double* b, doub
 void multiply_mixed(ProductSize size, bool packed, Strided<double> a, const float* b, double* c) {
   multiply_any<DoubleTag>({size, packed}, a, b, c);
 }
-void multiply_floats(ProductSize size, Strided<float> a, const float* b, float* c) {
+void multiply_floats(ProductSize size, bool packed, Strided<float> a, const float* b, float* c) {
   using Wide = hn::CappedTag<float, std::size_t{2} * row_padding>;
-  [[maybe_unused]] const ptrdiff_t end = multiply_any<Wide>({size, true}, a, b, c);
+  [[maybe_unused]] const ptrdiff_t end = multiply_any<Wide>({size, packed}, a, b, c);
   if constexpr (hn::MaxLanes(Wide()) > row_padding) {
-    multiply_any<hn::CappedTag<float, row_padding>>({size, true}, a, b, c, end);
+    multiply_any<hn::CappedTag<float, row_padding>>({size, packed}, a, b, c, end);
   }
 }
 
@@ -268,7 +269,11 @@ void multiply_packed(ProductSize size, Strided<double> a, const float* b, double
   HWY_DYNAMIC_DISPATCH(multiply_mixed)(size, true, a, b, c);
 }
 void multiply_packed(ProductSize size, Strided<float> a, const float* b, float* c) {
-  HWY_DYNAMIC_DISPATCH(multiply_floats)(size, a, b, c);
+  HWY_DYNAMIC_DISPATCH(multiply_floats)(size, true, a, b, c);
+}
+
+void multiply_add(ProductSize size, Strided<float> a, const float* b, float* c) {
+  HWY_DYNAMIC_DISPATCH(multiply_floats)(size, false, a, b, c);
 }
 
 void multiply_rows(const float* matrix, int count, int width, const RowProducts& products) {

@@ -26,6 +26,7 @@ struct ProductSize {
 /// c += a b. The rows of b and c are contiguous, and `width` long.
 void multiply_add(ProductSize size, Strided<double> a, const double* b, double* c);
 void multiply_add(ProductSize size, Strided<double> a, const float* b, double* c);
+void multiply_add(ProductSize size, Strided<float> a, const float* b, float* c);
 
 /// Where a packed matrix of `inner` rows has entry (k, j): it is stored in strips of a few columns,
 /// which a product reads straight through.

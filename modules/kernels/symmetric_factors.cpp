@@ -2,7 +2,8 @@
 
 #include <tbb/parallel_for.h>
 
-#include <numeric>
+#include <array>
+#include <utility>
 
 #include "kernels/dense.hpp"
 
@@ -25,98 +26,126 @@ double dot_of(const double* a, const double* b, int count) {
   return sum;
 }
 
+// As the kernel of that name does for floats.
+void multiply_rows(const double* matrix, int count, int width, const RowProducts& products) {
+  for (int row = 0; row < count; ++row, matrix += width) {
+    if (products.dots != nullptr) {
+      products.dots[row] += dot_of(matrix, products.along, width);
+    } else {
+      add_multiple(products.factors[row], matrix, products.sum, width);
+    }
+  }
+}
+
+// Of a panel's rows, so many stay in the cache during a product.
+constexpr int rows_at_once = 144;
+
 }  // namespace
 
-SymmetricFactors::SymmetricFactors(int size)
+template <class Real>
+SymmetricFactors<Real>::SymmetricFactors(int size)
     : size_(size),
-      tiles_((size + tile_size - 1) / tile_size),
-      values_(start_of(tiles_, 0)),
-      pivots_(std::size_t{tile_size} * tiles_) {
-  for (int spare = size; spare < tiles_ * tile_size; ++spare) {
+      panels_((size + width - 1) / width),
+      values_(start_of(panels_)),
+      pivots_(std::size_t{width} * panels_) {
+  for (int spare = size; spare < panels_ * width; ++spare) {
     add_both(spare, spare, 0.5);
   }
 }
 
-void SymmetricFactors::factor_diagonal_tile(int index) {
-  constexpr std::ptrdiff_t n = tile_size;
-  double* a = tile(index, index);
-  double* pivots = &pivots_[index * n];
-  std::array<double, n> scaled{};
+template <class Real>
+void SymmetricFactors<Real>::factor_diagonal_tile(int index) {
+  constexpr std::ptrdiff_t n = width;
+  Real* stored = &values_[start_of(index) + index * tile];
+  std::array<double, tile> u{};
+  std::copy_n(stored, tile, u.begin());
   for (int i = 0; i < n; ++i) {
-    for (int j = 0; j < i; ++j) {
-      scaled[j] = a[i * n + j] - dot_of(scaled.data(), a + j * n, j);
-      a[i * n + j] = scaled[j] / pivots[j];
+    const double pivot = pivots_[index * n + i] = u[i * n + i];
+    for (int j = i + 1; j < n; ++j) {
+      const double factor = u[i * n + j] / pivot;
+      add_multiple(-factor, &u[i * n + j], &u[j * n + j], width - j);
+      u[i * n + j] = factor;
     }
-    pivots[i] = a[i * n + i] - dot_of(scaled.data(), a + i * n, i);
   }
-  for (int i = 0; i < n; ++i) {
-    scaled.fill(0);
-    scaled[i] = 1;
-    for (int j = 0; j < i; ++j) {
-      add_multiple(-a[i * n + j], a + j * n, scaled.data(), j + 1);
+  for (int i = n - 1; i >= 0; --i) {
+    std::array<double, n> row{};
+    row[i] = 1;
+    for (int j = i + 1; j < n; ++j) {
+      add_multiple(-u[i * n + j], &u[j * n + j], &row[j], width - j);
     }
-    std::ranges::copy(scaled, a + i * n);
+    std::ranges::copy(row, &u[i * n]);
   }
+  std::copy_n(u.begin(), tile, stored);
 }
 
-void SymmetricFactors::factor(const std::function<void()>& check) {
-  constexpr std::ptrdiff_t n = tile_size;
-  constexpr ProductSize cube{tile_size, tile_size, tile_size};
-  // Per tile below the diagonal one: D L', the transpose of the tile times its pivots.
-  Aligned<double> upper(tiles_ * n * n);
-  for (int k = 0; k < tiles_; ++k) {
+// One row of tiles at a time: each tile loses the terms of the rows above, and is then solved for.
+template <class Real>
+void SymmetricFactors<Real>::factor(const std::function<void()>& check) {
+  Aligned<Real> scaled(panels_ * tile);
+  for (int k = 0; k < panels_; ++k) {
     check();
+    const int above = k * width;
+    const Real* own = &values_[start_of(k)];
+    for (std::ptrdiff_t row = 0; row < above; ++row) {
+      const auto factor = static_cast<Real>(-pivots_[row]);
+#pragma omp simd
+      for (int j = 0; j < width; ++j) {
+        scaled[row * width + j] = factor * own[row * width + j];
+      }
+    }
+    const auto reduce = [&](int panel) {
+      Real* rows = &values_[start_of(panel)];
+      for (int first = 0; first < above; first += rows_at_once) {
+        const std::size_t start = std::size_t{width} * first;
+        multiply_add({width, std::min(rows_at_once, above - first), width},
+                     Strided<Real>{&scaled[start], 1, width}, rows + start, rows + k * tile);
+      }
+      return rows + k * tile;
+    };
+    const Real* inverse = reduce(k);
     factor_diagonal_tile(k);
-    tbb::parallel_for(k + 1, tiles_, [&](int row) {
-      double* lower = tile(row, k);
-      double* transposed = &upper[row * n * n];
-      Aligned<double> given(n * n);
-      for (int entry = 0; entry < n * n; ++entry) {
-        given[entry] = lower[entry % n * n + entry / n];
-      }
-      std::fill_n(transposed, n * n, 0);
-      multiply_add(cube, {tile(k, k), n}, given.data(), transposed);
-      for (int entry = 0; entry < n * n; ++entry) {
-        lower[entry] = transposed[entry % n * n + entry / n] / pivots_[k * n + entry % n];
-      }
-      std::transform(transposed, transposed + n * n, transposed, std::negate());
-    });
-    tbb::parallel_for(k + 1, tiles_, [&](int row) {
-      for (int column = k + 1; column <= row; ++column) {
-        multiply_add(cube, {tile(row, k), n}, &upper[column * n * n], tile(row, column));
-      }
+    Real* solver = &scaled[k * tile];
+    for (std::size_t entry = 0; entry < tile; ++entry) {
+      solver[entry] = static_cast<Real>(inverse[entry] / pivots_[above + entry % width]);
+    }
+    tbb::parallel_for(k + 1, panels_, [&](int panel) {
+      Real* result = reduce(panel);
+      alignas(64) std::array<Real, tile> given;
+      std::copy_n(result, tile, given.begin());
+      std::fill_n(result, tile, 0);
+      multiply_add({width, width, width}, Strided<Real>{solver, 1, width}, given.data(), result);
     });
   }
 }
 
-void SymmetricFactors::solve(std::span<double> values) const {
-  constexpr std::ptrdiff_t n = tile_size;
+template <class Real>
+void SymmetricFactors<Real>::solve(std::span<double> values) const {
   std::vector<double> x(pivots_.size());
   std::ranges::copy(values, x.begin());
-  for (int row = 0; row < tiles_; ++row) {
-    double* own = &x[row * n];
-    for (int column = 0; column < row; ++column) {
-      for (int i = 0; i < n; ++i) {
-        own[i] -= dot_of(&values_[start_of(row, column) + i * n], &x[column * n], n);
-      }
+  for (int k = 0; k < panels_; ++k) {
+    const Real* panel = &values_[start_of(k)];
+    double* own = &x[std::size_t{width} * k];
+    std::array<double, width> rest{};
+    multiply_rows(panel, k * width, width, {.factors = x.data(), .sum = rest.data()});
+    for (int j = 0; j < width; ++j) {
+      rest[j] = std::exchange(own[j], 0) - rest[j];
     }
-    for (int i = n - 1; i >= 0; --i) {
-      own[i] = dot_of(&values_[start_of(row, row) + i * n], own, i + 1);
-    }
+    multiply_rows(panel + k * tile, width, width, {.factors = rest.data(), .sum = own});
   }
   std::ranges::transform(x, pivots_, x.begin(), std::divides());
-  for (int row = tiles_ - 1; row >= 0; --row) {
-    double* own = &x[row * n];
-    for (int i = 0; i < n; ++i) {
-      add_multiple(own[i], &values_[start_of(row, row) + i * n], own, i);
-    }
-    for (int column = 0; column < row; ++column) {
-      for (int i = 0; i < n; ++i) {
-        add_multiple(-own[i], &values_[start_of(row, column) + i * n], &x[column * n], n);
-      }
-    }
+  for (int k = panels_ - 1; k >= 0; --k) {
+    const Real* panel = &values_[start_of(k)];
+    double* own = &x[std::size_t{width} * k];
+    std::array<double, width> rest{};
+    std::swap_ranges(rest.begin(), rest.end(), own);
+    multiply_rows(panel + k * tile, width, width, {.along = rest.data(), .dots = own});
+    std::transform(own, own + width, rest.begin(), std::negate());
+    multiply_rows(panel, k * width, width, {.along = rest.data(), .dots = x.data()});
   }
   std::copy_n(x.begin(), size_, values.begin());
 }
+
+template class SymmetricFactors<float>;
+template class SymmetricFactors<double>;
 
 }  // namespace betti::kernels

@@ -63,7 +63,8 @@ struct Partition {
 using BlockRow = std::map<int, Matrix>;
 using Blocks = std::vector<BlockRow>;
 
-inline void add_block(BlockRow& row, int column, const Matrix& block) {
+template <class Dense>
+void add_block(std::map<int, Dense>& row, int column, const std::type_identity_t<Dense>& block) {
   const auto [place, is_new] = row.try_emplace(column, block);
   if (!is_new) {
     place->second += block;
@@ -75,7 +76,8 @@ template <class Scalar>
 class Panel {
  public:
   Panel() = default;
-  Panel(const BlockRow& row, int height, const Partition& columns) {
+  template <class Dense>
+  Panel(const std::map<int, Dense>& row, int height, const Partition& columns) {
     for (const auto& entry : row) {
       for (int i = 0; i < columns.size(entry.first); ++i) {
         columns_.push_back(columns.starts[entry.first] + i);
