@@ -35,10 +35,12 @@ class ElementKernel {
 
   /// Adds to `values`.
   virtual void assemble(const ElementBlock& block, float* values) const = 0;
-  /// Whether `multiply_tractions` exists. It is far faster than `assemble`.
+  /// Whether `multiply_tractions` exists. It is far faster than forming those entries.
   [[nodiscard]] virtual bool multiplies_tractions() const { return false; }
+  /// It also adds to `values`, unless they are null. Traction slots may lie past the block's shape.
   virtual void multiply_tractions(const ElementBlock& /*block*/,
-                                  const kernels::BlockProducts& /*products*/) const {}
+                                  std::span<const kernels::BlockProducts> /*products*/,
+                                  float* /*values*/) const {}
 };
 
 std::unique_ptr<ElementKernel> flat_kernel(const Layout& layout);

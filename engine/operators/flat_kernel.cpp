@@ -28,17 +28,19 @@ class FlatKernel final : public ElementKernel {
   }
 
   void assemble(const ElementBlock& block, float* values) const override {
-    with_kernel(block, [&](const kernels::BlockKernel& kernel, std::span<const ClosePair> close) {
-      kernel.assemble(layout_.grid.surface.materials[block.region], block.shape, close, values);
-    });
+    multiply_tractions(block, {}, values);
   }
   [[nodiscard]] bool multiplies_tractions() const override { return true; }
   void multiply_tractions(const ElementBlock& block,
-                          const kernels::BlockProducts& products) const override {
-    with_kernel(block, [&](const kernels::BlockKernel& kernel, std::span<const ClosePair> close) {
-      kernel.multiply_tractions(layout_.grid.surface.materials[block.region], block.shape, close,
-                                products);
-    });
+                          std::span<const kernels::BlockProducts> products,
+                          float* values) const override {
+    const std::vector<Cell> tests = block.points.empty() ? cells_of(block.tests) : block.points;
+    const std::vector<Cell> sources = cells_of(block.sources);
+    const kernels::BlockKernel kernel(tests, sources, layout_.accuracy.distances);
+    std::vector<ClosePair> close = kernel.close_pairs();
+    fill_in(tests, sources, close);
+    kernel.assemble(layout_.grid.surface.materials[block.region], block.shape, close, values,
+                    products);
   }
 
  private:
@@ -103,15 +105,11 @@ class FlatKernel final : public ElementKernel {
     }
   }
 
-  template <class Use>
-  void with_kernel(const ElementBlock& block, const Use& use) const {
-    const std::vector<Cell> tests = block.points.empty() ? cells_of(block.tests) : block.points;
-    const std::vector<Cell> sources = cells_of(block.sources);
-    const kernels::BlockKernel kernel(tests, sources, layout_.accuracy.distances);
+  void fill_in(std::span<const Cell> tests, std::span<const Cell> sources,
+               std::span<ClosePair> close) const {
     const auto end_rule = layout_.grid.surface.rim == Rim::line_integrals_gauss
                               ? line_integrals::EndRule::gauss
                               : line_integrals::EndRule::paget;
-    std::vector<ClosePair> close = kernel.close_pairs();
     for (ClosePair& pair : close) {
       const Cell& test = tests[pair.test];
       const Cell& source = sources[pair.source];
@@ -122,7 +120,6 @@ class FlatKernel final : public ElementKernel {
       }
     }
     integrator_.integrate(tests, sources, close);
-    use(kernel, close);
   }
 
   const Layout& layout_;

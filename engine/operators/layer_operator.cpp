@@ -66,38 +66,45 @@ void LayerOperator::add_far_product(std::span<const double> x, std::span<double>
   }
 }
 
-void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor, KeptEntries* kept,
+NearStrips::Selection LayerOperator::as_assembled() const {
+  return {assembled_, assembled_, layout_.is_symmetric(),
+          near_.multiplies_tractions() ? &formed_ : nullptr};
+}
+
+void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
+                                  const NearStrips::Products& products, KeptEntries* kept,
                                   const Control& control) {
   assembled_ = mask;
+  for (const ItemVector& x : products.xs) {
+    std::ranges::transform(assembled_, support_of(x), assembled_.begin(), std::bit_or());
+  }
+  formed_ = near_.multiplies_tractions() ? mask : assembled_;
   if (kept != nullptr) {
-    kept->start(layout_, mask);
+    kept->start(layout_, assembled_);
   }
   near_.keep_close_pairs(kept, control);
   strips_ = StoredStrips(store_ ? layout_.groups.size() : 0);
+  const ItemMask& active = layout_.active;
   ItemMask active_partners(partners_.size());
-  std::ranges::transform(partners_, layout_.active, active_partners.begin(), std::bit_and());
-  near_.sweep(
-      {mask, mask, layout_.is_symmetric()}, kept, [&](Strip whole) -> std::function<void()> {
-        const int group = whole.group;
-        Strip active = whole.select(layout_.active);
-        if (!held_strips_.empty()) {
-          const std::size_t first = std::size_t{2} * group;
-          held_strips_[first] = whole.select(held_, partners_);
-          held_strips_[first + 1] = whole.select(active_partners, held_);
-        }
-        std::function<void()> commit = visitor ? visitor(std::move(whole), active) : nullptr;
-        if (store_) {
-          strips_[group] = std::move(active);
-        }
-        const parallel::Range own = layout_.shares.own();
-        return
-            [&control, done = (group + 1.0 - own.begin) / own.size(), commit = std::move(commit)] {
-              if (commit) {
-                commit();
-              }
-              control.report("assembly", done);
-            };
-      });
+  std::ranges::transform(partners_, active, active_partners.begin(), std::bit_and());
+  const auto take = [&](const Strip& whole) -> std::function<void()> {
+    const int group = whole.group;
+    if (!held_strips_.empty()) {
+      held_strips_.store(std::size_t{2} * group, whole, held_, partners_);
+      held_strips_.store(std::size_t{2} * group + 1, whole, active_partners, held_);
+    }
+    const Strip passing = store_ ? Strip() : whole.select(active, active);
+    const Strip& part = store_ ? strips_.store(group, whole, active, active) : passing;
+    const parallel::Range own = layout_.shares.own();
+    return [&control, done = (group + 1.0 - own.begin) / own.size(),
+            commit = visitor ? visitor(whole, part) : nullptr] {
+      if (commit) {
+        commit();
+      }
+      control.report("assembly", done);
+    };
+  };
+  near_.sweep(as_assembled(), kept, take, products);
   if (kept != nullptr) {
     kept->finish();
   }
@@ -122,7 +129,7 @@ void LayerOperator::multiply_near() {
   if (store_) {
     strips_.add_product(x_, y_, *control_);
   } else {
-    near_.add_product({assembled_, assembled_, layout_.is_symmetric()}, x_, y_, *control_);
+    near_.add_product(as_assembled(), x_, y_, *control_);
   }
   halo_.send_back(y_);
 }
@@ -192,8 +199,8 @@ void LayerOperator::add_stored_part(const ItemMask& rows, std::span<double> x,
 // A rigid motion leaves no error only with the very entries that its correction was made for.
 void LayerOperator::add_near_displacements(const ItemMask& rows, std::span<const double> x,
                                            std::span<double> y, const Control& control) {
-  if (is_within(rows, assembled_)) {
-    near_.add_product({assembled_, assembled_, layout_.is_symmetric()}, x, y, control);
+  if (is_within(rows, formed_)) {
+    near_.add_product(as_assembled(), x, y, control);
   } else {
     near_.add_product({rows, support_of(x), false}, x, y, control);
   }

@@ -21,11 +21,13 @@ class LayerOperator {
   /// Without `store`, each product computes the near field anew.
   LayerOperator(const Layout& layout, int order, bool store);
 
-  /// The two halves of the assembly, which may run side by side. `visitor` sees each strip, over
-  /// the items of `mask`; those include the active ones. `kept` may be null.
+  /// The two halves of the assembly, which may run side by side. `visitor` sees each strip, over at
+  /// least the items of `mask`; those include the active ones, and all nodes that a vector of
+  /// `products` moves. Those are taken on the way, on the rows of `mask`. `kept` may be null.
   void assemble_far(const Control& control);
-  using Visitor = std::function<std::function<void()>(Strip whole, const Strip& active)>;
-  void assemble_near(const ItemMask& mask, const Visitor& visitor, KeptEntries* kept,
+  using Visitor = std::function<std::function<void()>(const Strip& whole, const Strip& active)>;
+  void assemble_near(const ItemMask& mask, const Visitor& visitor,
+                     const NearStrips::Products& products, KeptEntries* kept,
                      const Control& control);
 
   /// Has `assemble_near`, whose mask must then include all nodes, also store entries of the nodes
@@ -57,6 +59,7 @@ class LayerOperator {
   [[nodiscard]] std::size_t bytes() const;
 
  private:
+  [[nodiscard]] NearStrips::Selection as_assembled() const;
   void multiply_near();
   void add_stored_part(const ItemMask& rows, std::span<double> x, std::span<double> y);
   void add_near_displacements(const ItemMask& rows, std::span<const double> x, std::span<double> y,
@@ -73,7 +76,7 @@ class LayerOperator {
   StoredStrips held_strips_;  ///< Per group: the rows of held nodes, then their columns.
   /// Recomputed strips take the same items as in the assembly. Cells share their rule with their
   /// neighbours in a vector, so other items would give slightly different entries.
-  ItemMask assembled_;
+  ItemMask assembled_, formed_;
   std::vector<std::unique_ptr<FarField>> far_;
   parallel::Halo halo_;
 

@@ -1,5 +1,6 @@
 #include "engine/operators/near_field.hpp"
 
+#include <tbb/concurrent_queue.h>
 #include <tbb/parallel_pipeline.h>
 #include <tbb/task_arena.h>
 
@@ -7,6 +8,7 @@
 #include <utility>
 
 #include "engine/operators/carriers.hpp"
+#include "engine/operators/traction_product.hpp"
 
 namespace betti::engine {
 namespace {
@@ -63,58 +65,73 @@ ItemMask groups_reached(const Layout& layout, std::span<const double> x, bool mi
   return groups;
 }
 
-std::vector<Vec3> values_on(std::span<const int> items, std::span<const double> x, double unit) {
-  std::vector<Vec3> values(items.size());
-  std::ranges::transform(items, values.begin(),
-                         [&](int item) { return item < 0 ? Vec3{} : value_at(x, item) / unit; });
-  return values;
+bool is_formed(const NearStrips::Selection& selection, int item) {
+  return selection.formed == nullptr || (*selection.formed)[item] != 0;
 }
 
-void add_on(std::span<const int> items, std::span<const Vec3> values, double unit,
-            std::span<double> y) {
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    if (items[i] >= 0) {
-      add_at(y, items[i], unit * values[i]);
-    }
-  }
+// Lends each strip the room of an earlier one, whose pages are mapped and likely in the cache.
+class Rooms {
+ public:
+  void lend(Strip& strip) { free_.try_pop(strip.values); }
+  void take_back(Strip& strip) { free_.push(std::exchange(strip.values, {})); }
+
+ private:
+  tbb::concurrent_queue<kernels::Table<float>> free_;
+};
+
+void clear_values(Strip& strip) {
+  strip.values.clear();
+  strip.values.resize(strip.start(strip.columns.size(), 0));
+  std::ranges::fill(strip.values, 0.0F);
 }
 
 }  // namespace
 
 NearStrips::NearStrips(const Layout& layout) : layout_(layout), kernel_(element_kernel(layout)) {}
 
-void NearStrips::add_tests(const ItemMask& mask, Block& block) const {
+void NearStrips::add_tests(const Selection& selection, Block& block) const {
   Strip& strip = block.strip;
   kernels::BlockShape& shape = block.shape;
   const Group& group = layout_.groups[strip.group];
-  CarrierList list(layout_.grid);
-  std::vector<int> traction_rows;
+  const auto is_node_row = [&](int item) {
+    return layout_.items[item].is_node && layout_.method == Method::galerkin;
+  };
   for (int item = group.begin; item < group.end; ++item) {
-    if (mask[item] == 0) {
+    if (selection.rows[item] != 0 && is_formed(selection, item)) {
+      ++(is_node_row(item) ? shape.node_rows : shape.traction_rows);
+    }
+  }
+  const int first_traction = shape.first_traction_row();
+  block.rows.assign(first_traction + shape.traction_rows, -1);
+  CarrierList list(layout_.grid);
+  for (int item = group.begin, nodes = 0, tractions = 0; item < group.end; ++item) {
+    if (selection.rows[item] == 0) {
       continue;
+    }
+    int slot = static_cast<int>(block.rows.size()) - first_traction;
+    if (is_formed(selection, item)) {
+      slot = is_node_row(item) ? nodes++ : tractions++;
+      block.rows[is_node_row(item) ? slot : first_traction + slot] = item;
+    } else {
+      block.rows.push_back(item);
     }
     if (layout_.method == Method::collocation) {
       block.points.push_back(
           kernels::point_cell(layout_.point_of(item), layout_.collocation_weight(item)));
-      block.points.back().traction_slot = shape.traction_rows++;
-      traction_rows.push_back(item);
-    } else if (layout_.items[item].is_node) {
-      list.add(layout_.items[item].function, shape.node_rows++);
-      strip.rows.push_back(item);
+      block.points.back().traction_slot = slot;
     } else {
-      list.add(layout_.items[item].function, shape.traction_rows++);
-      traction_rows.push_back(item);
+      list.add(layout_.items[item].function, slot);
     }
   }
-  strip.rows.resize(shape.first_traction_row(), -1);
-  strip.rows.insert(strip.rows.end(), traction_rows.begin(), traction_rows.end());
+  strip.rows.assign(block.rows.begin(), block.rows.begin() + first_traction + shape.traction_rows);
   strip.rows.resize(shape.height(), -1);
   block.tests = std::move(list).finish();
 }
 
 // `fmm_lines` splits near from far by triangles, which cuts through shape functions. The others
 // split by whole functions.
-void NearStrips::add_sources(const ItemMask& mask, Block& block) const {
+void NearStrips::add_sources(const Selection& selection, Block& block) const {
+  const ItemMask& mask = selection.columns;
   Strip& strip = block.strip;
   const Discretisation& grid = layout_.grid;
   const auto is_cut = [&](int node) {
@@ -137,15 +154,24 @@ void NearStrips::add_sources(const ItemMask& mask, Block& block) const {
       }
     }
   }
-  strip.columns.insert(strip.columns.end(), whole.begin(), whole.end());
+  const std::ptrdiff_t cut = std::ssize(strip.columns);
   std::ranges::sort(strip.columns);
+  std::ranges::copy_if(whole, std::back_inserter(strip.columns),
+                       [&](int item) { return is_formed(selection, item); });
+  std::inplace_merge(strip.columns.begin(), strip.columns.begin() + cut, strip.columns.end());
   strip.columns.erase(std::unique(strip.columns.begin(), strip.columns.end()), strip.columns.end());
+  block.columns = strip.columns;
   CarrierList list(grid);
   for (const auto& [triangle, corner, item] : parts) {
     list.add_node_part(triangle, corner, column_of(strip, item));
   }
   for (const int item : whole) {
-    list.add(layout_.items[item].function, column_of(strip, item));
+    if (is_formed(selection, item)) {
+      list.add(layout_.items[item].function, column_of(strip, item));
+    } else {
+      list.add(layout_.items[item].function, static_cast<int>(block.columns.size()));
+      block.columns.push_back(item);
+    }
   }
   block.sources = std::move(list).finish();
   block.shape.columns = static_cast<int>(strip.columns.size());
@@ -175,64 +201,106 @@ NearStrips::Block NearStrips::block_of(int group, const Selection& selection) co
   Block block;
   block.region = layout_.groups[group].region;
   block.strip = {group, selection.mirrored, {}, {}, {}};
-  add_tests(selection.rows, block);
-  if (!block.strip.rows.empty()) {
-    add_sources(selection.columns, block);
+  add_tests(selection, block);
+  if (!block.rows.empty()) {
+    add_sources(selection, block);
   }
   return block;
 }
 
-int NearStrips::halved_columns(const Strip& strip) const {
-  const auto own = std::ranges::lower_bound(strip.columns, layout_.groups[strip.group].end);
-  return strip.mirrored ? static_cast<int>(own - strip.columns.begin()) : 0;
-}
-
-Strip NearStrips::compute(int group, const Selection& selection) const {
-  Block block = block_of(group, selection);
+void NearStrips::compute(Block& block, std::span<const kernels::BlockProducts> products) const {
   Strip& strip = block.strip;
-  strip.values.resize(block.shape.size());
-  kernel_->assemble(block, strip.values.data());
+  clear_values(strip);
+  if (products.empty()) {
+    kernel_->assemble(block, strip.values.data());
+  } else {
+    kernel_->multiply_tractions(block, products, strip.values.data());
+  }
   if (layout_.method == Method::collocation) {
     add_free_terms(strip);
   }
-  std::for_each_n(strip.values.begin(), strip.start(halved_columns(strip), 0),
+  // The mirror image holds the group's own columns too.
+  const auto own = std::ranges::lower_bound(strip.columns, layout_.groups[strip.group].end);
+  std::for_each_n(strip.values.begin(),
+                  strip.start(strip.mirrored ? own - strip.columns.begin() : 0, 0),
                   [](float& value) { value *= 0.5F; });
-  return std::move(strip);
 }
 
-Strip NearStrips::compute(int group, const Selection& selection, KeptEntries& kept) const {
-  Strip strip = compute(group, {kept.fresh(), selection.columns, true});
-  if (const Strip known = compute(group, {kept.known(), kept.fresh(), true}); !known.rows.empty()) {
-    const Strip fresh = std::exchange(strip, block_of(group, selection).strip);
-    strip.values.resize(strip.start(strip.columns.size(), 0));
-    strip.take(fresh);
+Strip NearStrips::strip_of(int group, const Selection& selection) const {
+  Block block = block_of(group, selection);
+  compute(block);
+  return std::move(block.strip);
+}
+
+void NearStrips::compute(Block& block, const Selection& selection, KeptEntries& kept) const {
+  Strip& strip = block.strip;
+  if (const Strip known = strip_of(strip.group, {kept.known(), kept.fresh(), true});
+      known.rows.empty()) {
+    compute(block);
+  } else {
+    clear_values(strip);
+    strip.take(strip_of(strip.group, {kept.fresh(), selection.columns, true}));
     strip.take(known);
   }
   kept.complete(strip);
-  return strip;
 }
 
-void NearStrips::sweep(const Selection& selection, KeptEntries* kept,
-                       const Visitor& visitor) const {
-  for_each_group(layout_, [&](int group) {
-    return visitor(kept != nullptr ? compute(group, selection, *kept) : compute(group, selection));
+void NearStrips::sweep(const Selection& selection, KeptEntries* kept, const Visitor& visitor,
+                       const Products& products) const {
+  std::vector<TractionLoad> loads;
+  for (std::size_t k = 0; k < products.xs.size() && selection.formed != nullptr; ++k) {
+    loads.emplace_back(layout_, products.xs[k], selection.formed);
+  }
+  Rooms rooms;
+  for_each_group(layout_, [&](int group) -> Commit {
+    Block block = block_of(group, selection);
+    rooms.lend(block.strip);
+    std::vector<TractionProduct> unformed;
+    std::vector<kernels::BlockProducts> requests;
+    unformed.reserve(loads.size());
+    for (const TractionLoad& load : loads) {
+      unformed.emplace_back(load, block.strip, block.rows, block.columns).request(requests);
+    }
+    if (kept != nullptr) {
+      compute(block, selection, *kept);
+    } else {
+      compute(block, requests);
+    }
+    StripProduct formed;
+    formed.compute_all(block.strip, products.xs);
+    Commit commit = visitor(block.strip);
+    rooms.take_back(block.strip);
+    return [&products, commit = std::move(commit), strip = std::move(block.strip),
+            formed = std::move(formed), unformed = std::move(unformed)] {
+      commit();
+      for (std::size_t k = 0; k < products.ys.size(); ++k) {
+        formed.add_to(strip, products.ys[k], k);
+      }
+      for (std::size_t k = 0; k < unformed.size(); ++k) {
+        unformed[k].add_to(products.ys[k]);
+      }
+    };
   });
 }
 
 void NearStrips::add_product(const Selection& selection, std::span<const double> x,
                              std::span<double> y, const Control& control) const {
   const ItemMask reached = groups_reached(layout_, x, selection.mirrored);
+  Rooms rooms;
   for_each_group(layout_, [&](int group) -> Commit {
     control.check();
     if (reached[group] == 0) {
       return [] {};
     }
-    Strip strip = compute(group, selection);
+    Block block = block_of(group, selection);
+    rooms.lend(block.strip);
+    compute(block);
     StripProduct product;
-    product.compute(strip, x);
-    strip.values = kernels::Aligned<float>();
-    return
-        [y, product = std::move(product), strip = std::move(strip)] { product.add_to(strip, y); };
+    product.compute(block.strip, x);
+    rooms.take_back(block.strip);
+    return [y, product = std::move(product), strip = std::move(block.strip)] {
+      product.add_to(strip, y);
+    };
   });
 }
 
@@ -243,29 +311,18 @@ void NearStrips::add_traction_product(const Selection& selection, std::span<cons
     return;
   }
   const ItemMask reached = groups_reached(layout_, x, selection.mirrored);
-  // The kernel works in single precision, whatever the size of the load.
-  const double unit = std::abs(std::ranges::max(x, {}, [](double v) { return std::abs(v); }));
+  const TractionLoad load(layout_, x, nullptr);
   for_each_group(layout_, [&](int group) -> Commit {
     control.check();
     if (reached[group] == 0) {
       return [] {};
     }
-    Block block = block_of(group, selection);
-    Strip& strip = block.strip;
-    std::vector<Vec3> at_columns = values_on(strip.columns, x, unit);
-    const std::vector<Vec3> at_rows =
-        strip.mirrored ? values_on(strip.rows, x, unit) : std::vector<Vec3>();
-    std::vector<Vec3> on_rows(strip.rows.size());
-    std::vector<Vec3> on_columns(strip.mirrored ? strip.columns.size() : 0);
-    const auto halve = [](Vec3& value) { value = 0.5 * value; };
-    std::for_each_n(at_columns.begin(), halved_columns(strip), halve);
-    kernel_->multiply_tractions(block, {at_columns, on_rows, at_rows, on_columns});
-    std::for_each_n(on_columns.begin(), halved_columns(strip), halve);
-    return [y, unit, strip = std::move(strip), on_rows = std::move(on_rows),
-            on_columns = std::move(on_columns)] {
-      add_on(strip.rows, on_rows, unit, y);
-      add_on(strip.columns, on_columns, unit, y);
-    };
+    const Block block = block_of(group, selection);
+    TractionProduct product(load, block.strip, block.rows, block.columns);
+    std::vector<kernels::BlockProducts> requests;
+    product.request(requests);
+    kernel_->multiply_tractions(block, requests, nullptr);
+    return [y, product = std::move(product)] { product.add_to(y); };
   });
 }
 

@@ -28,13 +28,25 @@ class NearStrips {
     const ItemMask& rows;
     const ItemMask& columns;
     bool mirrored;  ///< Then both masks are the same.
+    /// If given, tractions outside it get no entries. It has all the nodes of both masks.
+    const ItemMask* formed = nullptr;
   };
+  /// Whether a Selection may have `formed`.
+  [[nodiscard]] bool multiplies_tractions() const { return kernel_->multiplies_tractions(); }
+
   /// Runs in parallel, and returns what must then happen one strip at a time, in their order.
-  using Visitor = std::function<std::function<void()>(Strip strip)>;
+  using Visitor = std::function<std::function<void()>(const Strip& strip)>;
+  /// Vectors x, each with a vector y.
+  struct Products {
+    std::span<const ItemVector> xs;
+    std::span<ItemVector> ys;
+  };
 
   /// Computes the strips and shows each to the visitor, without keeping any. `kept`, if given, has
   /// been started on the selection; it spares the integrals that it knows, and learns the others.
-  void sweep(const Selection& selection, KeptEntries* kept, const Visitor& visitor) const;
+  /// On the way y += N x, for each of `products`, on the rows that have entries.
+  void sweep(const Selection& selection, KeptEntries* kept, const Visitor& visitor,
+             const Products& products = {}) const;
   /// y += N x, by a sweep.
   void add_product(const Selection& selection, std::span<const double> x, std::span<double> y,
                    const Control& control) const;
@@ -43,18 +55,20 @@ class NearStrips {
                             std::span<double> y, const Control& control) const;
 
  private:
-  /// A strip without its values, and what they are made of.
+  /// A strip, and what its values are made of.
   struct Block : ElementBlock {
     Strip strip;
+    /// The items of all slots: the strip's, then the tractions that get no entries.
+    std::vector<int> rows, columns;
   };
 
   [[nodiscard]] Block block_of(int group, const Selection& selection) const;
-  [[nodiscard]] Strip compute(int group, const Selection& selection) const;
-  [[nodiscard]] Strip compute(int group, const Selection& selection, KeptEntries& kept) const;
-  /// How many columns of a strip count half, because its mirror image holds them too.
-  [[nodiscard]] int halved_columns(const Strip& strip) const;
-  void add_tests(const ItemMask& mask, Block& block) const;
-  void add_sources(const ItemMask& mask, Block& block) const;
+  /// Fills in the strip's values, in the room that they have.
+  void compute(Block& block, std::span<const kernels::BlockProducts> products = {}) const;
+  [[nodiscard]] Strip strip_of(int group, const Selection& selection) const;
+  void compute(Block& block, const Selection& selection, KeptEntries& kept) const;
+  void add_tests(const Selection& selection, Block& block) const;
+  void add_sources(const Selection& selection, Block& block) const;
   void add_free_terms(Strip& strip) const;
 
   const Layout& layout_;

@@ -5,8 +5,30 @@
 #include <algorithm>
 
 namespace betti::engine {
+namespace {
 
-Strip Strip::select(const ItemMask& row_mask, const ItemMask& column_mask) const {
+// Copies a vector's values on a strip, and says whether any is not zero.
+bool gather(const Strip& strip, std::span<const double> x, std::span<double> at_rows,
+            std::span<double> at_columns) {
+  const std::size_t height = strip.rows.size();
+  for (std::size_t row = 0; row < height && strip.mirrored; ++row) {
+    for (std::size_t i = 0; i < 3 && strip.rows[row] >= 0; ++i) {
+      at_rows[i * height + row] = x[3 * static_cast<std::size_t>(strip.rows[row]) + i];
+    }
+  }
+  for (double* to = at_columns.data(); const std::size_t item : strip.columns) {
+    for (std::size_t i = 0; i < 3; ++i) {
+      *to++ = x[3 * item + i];
+    }
+  }
+  const auto counts = [](double value) { return value != 0; };
+  return std::ranges::any_of(at_columns, counts) || std::ranges::any_of(at_rows, counts);
+}
+
+}  // namespace
+
+Strip Strip::select(const ItemMask& row_mask, const ItemMask& column_mask,
+                    kernels::Arena* arena) const {
   Strip part{group, mirrored, {}, {}, {}};
   // Runs of kept rows, as (first, count).
   std::vector<std::array<int, 2>> runs;
@@ -24,7 +46,7 @@ Strip Strip::select(const ItemMask& row_mask, const ItemMask& column_mask) const
   }
   const auto kept = [&](int item) { return column_mask[item] != 0; };
   part.columns.reserve(std::ranges::count_if(columns, kept));
-  part.values.resize(part.start(part.columns.capacity(), 0));
+  part.values = kernels::make_table<float>(part.start(part.columns.capacity(), 0), arena);
   for (std::size_t column = 0; column < columns.size(); ++column) {
     if (!kept(columns[column])) {
       continue;
@@ -36,6 +58,7 @@ Strip Strip::select(const ItemMask& row_mask, const ItemMask& column_mask) const
           to = std::copy_n(&values[start(column, j) + i * height() + first], count, to);
         }
       }
+      std::fill_n(to, part.length() - 3 * part.height(), 0);
     }
     part.columns.push_back(columns[column]);
   }
@@ -64,67 +87,63 @@ void Strip::take(const Strip& part) {
   }
 }
 
-StripProduct::Operands StripProduct::start(const Strip& strip, std::span<const double> x) {
-  const std::size_t width = 3 * strip.columns.size();
-  kernels::Aligned<double> at_rows(strip.length());
-  for (int row = 0; row < strip.height() && strip.mirrored; ++row) {
-    for (std::size_t i = 0; i < 3 && strip.rows[row] >= 0; ++i) {
-      at_rows[i * strip.height() + row] = x[3 * static_cast<std::size_t>(strip.rows[row]) + i];
-    }
-  }
-  std::vector<double> at_columns(width);
-  for (std::size_t column = 0; column < strip.columns.size(); ++column) {
-    add_at(at_columns, static_cast<int>(column), value_at(x, strip.columns[column]));
-  }
-  on_rows_.assign(strip.length(), 0);
-  on_columns_.assign(strip.mirrored ? width : 0, 0);
+template <class Vector>
+void StripProduct::multiply(const Strip& strip, std::span<const Vector> xs) {
+  const int length = strip.length();
+  const std::ptrdiff_t width = 3 * std::ssize(strip.columns);
+  kernels::Aligned<double> at_rows(xs.size() * length);
+  kernels::Table<double> at_columns(xs.size() * width);
   // A load often lies on a small part of the surface.
-  const auto is_zero = [](double value) { return value == 0; };
-  if (std::ranges::all_of(at_columns, is_zero) && std::ranges::all_of(at_rows, is_zero)) {
-    return {};
+  int count = 0;
+  places_.clear();
+  for (const Vector& x : xs) {
+    const bool any =
+        gather(strip, x, std::span(at_rows).subspan(std::size_t{1} * count * length, length),
+               std::span(at_columns).subspan(count * width, width));
+    places_.push_back(any ? count++ : -1);
   }
-  return {std::move(at_rows), std::move(at_columns)};
-}
-
-void StripProduct::add_columns(const Strip& strip, const Operands& x, std::size_t first,
-                               std::size_t count) {
-  if (!x.at_columns.empty()) {
-    kernels::multiply_rows(strip.values.data() + first * strip.length(), static_cast<int>(count),
-                           strip.length(),
-                           {x.at_rows.data(), strip.mirrored ? &on_columns_[first] : nullptr,
-                            &x.at_columns[first], on_rows_.data()});
+  on_rows_.assign(std::size_t{1} * count * length, 0);
+  on_columns_.assign(strip.mirrored ? count * width : 0, 0);
+  if (count == 1) {
+    kernels::multiply_rows(strip.values.data(), static_cast<int>(width), length,
+                           {at_rows.data(), strip.mirrored ? on_columns_.data() : nullptr,
+                            at_columns.data(), on_rows_.data()});
+    return;
+  }
+  constexpr std::ptrdiff_t columns_in_cache = 48;
+  for (std::ptrdiff_t first = 0; first < width && count > 0; first += columns_in_cache) {
+    const kernels::ProductSize size{
+        count, static_cast<int>(std::min(columns_in_cache, width - first)), length};
+    const float* values = strip.values.data() + first * length;
+    if (strip.mirrored) {
+      kernels::multiply_add_transposed(size, at_rows.data(), values, &on_columns_[first], width);
+    }
+    kernels::multiply_add(size, {&at_columns[first], width}, values, on_rows_.data());
   }
 }
 
 void StripProduct::compute(const Strip& strip, std::span<const double> x) {
-  add_columns(strip, start(strip, x), 0, 3 * strip.columns.size());
+  multiply(strip, std::span<const std::span<const double>>(&x, 1));
 }
 
-void StripProduct::compute_all(const Strip& strip, std::span<const ItemVector> xs,
-                               std::span<StripProduct> products) {
-  constexpr std::size_t columns_in_cache = 96;
-  std::vector<Operands> operands;
-  for (std::size_t k = 0; k < xs.size(); ++k) {
-    operands.push_back(products[k].start(strip, xs[k]));
-  }
-  const std::size_t width = 3 * strip.columns.size();
-  for (std::size_t first = 0; first < width; first += columns_in_cache) {
-    for (std::size_t k = 0; k < xs.size(); ++k) {
-      products[k].add_columns(strip, operands[k], first, std::min(columns_in_cache, width - first));
-    }
-  }
+void StripProduct::compute_all(const Strip& strip, std::span<const ItemVector> xs) {
+  multiply(strip, xs);
 }
 
-void StripProduct::add_to(const Strip& strip, std::span<double> y) const {
+void StripProduct::add_to(const Strip& strip, std::span<double> y, std::size_t k) const {
+  if (k >= places_.size() || places_[k] < 0) {
+    return;
+  }
   const std::size_t height = strip.rows.size();
+  const double* on_rows = on_rows_.data() + std::ptrdiff_t{places_[k]} * strip.length();
   for (std::size_t row = 0; row < height; ++row) {
     if (strip.rows[row] >= 0) {
-      add_at(y, strip.rows[row],
-             {on_rows_[row], on_rows_[height + row], on_rows_[2 * height + row]});
+      add_at(y, strip.rows[row], {on_rows[row], on_rows[height + row], on_rows[2 * height + row]});
     }
   }
-  for (int column = 0; 3 * column < static_cast<int>(on_columns_.size()); ++column) {
-    add_at(y, strip.columns[column], value_at(on_columns_, column));
+  const int columns = strip.mirrored ? static_cast<int>(strip.columns.size()) : 0;
+  for (int column = 0; column < columns; ++column) {
+    add_at(y, strip.columns[column], value_at(on_columns_, places_[k] * columns + column));
   }
 }
 
@@ -152,15 +171,14 @@ void StoredStrips::add_product(std::span<const double> x, std::span<double> y,
 // A few strips at a time, since their products take much memory.
 void StoredStrips::add_products(std::span<const ItemVector> xs, std::span<ItemVector> ys) const {
   constexpr std::size_t batch = 64;
-  std::vector<std::vector<StripProduct>> products(batch, std::vector<StripProduct>(xs.size()));
+  std::vector<StripProduct> products(batch);
   for (std::size_t first = 0; first < strips_.size(); first += batch) {
     const std::size_t count = std::min(batch, strips_.size() - first);
-    tbb::parallel_for(std::size_t{0}, count, [&](std::size_t i) {
-      StripProduct::compute_all(strips_[first + i], xs, products[i]);
-    });
+    tbb::parallel_for(std::size_t{0}, count,
+                      [&](std::size_t i) { products[i].compute_all(strips_[first + i], xs); });
     tbb::parallel_for(std::size_t{0}, xs.size(), [&](std::size_t k) {
       for (std::size_t i = 0; i < count; ++i) {
-        products[i][k].add_to(strips_[first + i], ys[k]);
+        products[i].add_to(strips_[first + i], ys[k], k);
       }
     });
   }

@@ -1,12 +1,13 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "engine/control.hpp"
 #include "engine/operators/layout.hpp"
-#include "kernels/aligned.hpp"
+#include "kernels/arena.hpp"
 #include "kernels/dense.hpp"
 
 namespace betti::engine {
@@ -18,7 +19,7 @@ struct Strip {
   bool mirrored = false;
   std::vector<int> rows;     ///< Items; -1 pads.
   std::vector<int> columns;  ///< Items, ascending.
-  kernels::Aligned<float> values;
+  kernels::Table<float> values;
 
   [[nodiscard]] int height() const { return static_cast<int>(rows.size()); }
   /// The length of a scalar column: all rows' first components, then their second and third.
@@ -26,33 +27,29 @@ struct Strip {
   [[nodiscard]] std::size_t start(std::size_t column, int component) const {
     return (3 * column + component) * length();
   }
-  /// A compact copy with the items of the masks alone.
-  [[nodiscard]] Strip select(const ItemMask& row_mask, const ItemMask& column_mask) const;
-  [[nodiscard]] Strip select(const ItemMask& mask) const { return select(mask, mask); }
+  /// A compact copy with the items of the masks alone. Its values lie in `arena`, if there is one.
+  [[nodiscard]] Strip select(const ItemMask& row_mask, const ItemMask& column_mask,
+                             kernels::Arena* arena = nullptr) const;
+  [[nodiscard]] Strip without_values() const { return {group, mirrored, rows, columns, {}}; }
   /// Overwrites the entries that `part` has. Its rows and columns are among these, in this order.
   void take(const Strip& part);
 };
 
-/// A strip times a vector, kept apart so that sums can be taken in a fixed order.
+/// A strip times some vectors, kept apart so that sums can be taken in a fixed order.
 class StripProduct {
  public:
   void compute(const Strip& strip, std::span<const double> x);
-  /// One product for each vector, in a single sweep over the strip.
-  static void compute_all(const Strip& strip, std::span<const ItemVector> xs,
-                          std::span<StripProduct> products);
-  /// Uses only the lists of `strip`.
-  void add_to(const Strip& strip, std::span<double> y) const;
+  /// All in a single sweep over the strip.
+  void compute_all(const Strip& strip, std::span<const ItemVector> xs);
+  /// Adds the product with vector `k`. Uses only the lists of `strip`.
+  void add_to(const Strip& strip, std::span<double> y, std::size_t k = 0) const;
 
  private:
-  /// A vector's values on a strip; empty if they are all zero.
-  struct Operands {
-    kernels::Aligned<double> at_rows;
-    std::vector<double> at_columns;
-  };
+  template <class Vector>
+  void multiply(const Strip& strip, std::span<const Vector> xs);
 
-  Operands start(const Strip& strip, std::span<const double> x);
-  void add_columns(const Strip& strip, const Operands& x, std::size_t first, std::size_t count);
-
+  /// Per vector, its place among the products; -1 if it is zero on the strip.
+  std::vector<int> places_;
   kernels::Aligned<double> on_rows_;
   std::vector<double> on_columns_;
 };
@@ -62,7 +59,11 @@ class StoredStrips {
  public:
   explicit StoredStrips(std::size_t count = 0) : strips_(count), products_(count) {}
 
-  Strip& operator[](std::size_t index) { return strips_[index]; }
+  /// Keeps a selection of `whole`. Threads may store different indices at the same time.
+  const Strip& store(std::size_t index, const Strip& whole, const ItemMask& row_mask,
+                     const ItemMask& column_mask) {
+    return strips_[index] = whole.select(row_mask, column_mask, arena_.get());
+  }
   [[nodiscard]] std::span<const Strip> all() const { return strips_; }
   [[nodiscard]] bool empty() const { return strips_.empty(); }
   [[nodiscard]] std::size_t bytes() const;
@@ -70,6 +71,7 @@ class StoredStrips {
   void add_products(std::span<const ItemVector> xs, std::span<ItemVector> ys) const;
 
  private:
+  std::unique_ptr<kernels::Arena> arena_ = std::make_unique<kernels::Arena>();
   std::vector<Strip> strips_;
   std::vector<StripProduct> products_;
 };

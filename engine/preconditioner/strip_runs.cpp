@@ -50,10 +50,9 @@ Matrix StripRun::times(const Strip& strip, const Matrix& on_scalars) const {
 
 Matrix StripRun::transposed_times(const Strip& strip, const Matrix& on_rows) const {
   Matrix product = Matrix::Zero(count, on_rows.cols());
-  for (Eigen::Index k = 0; k < product.cols(); ++k) {
-    kernels::multiply_rows(&strip.values[strip.start(0, first)], count, strip.length(),
-                           {on_rows.col(k).data(), product.col(k).data()});
-  }
+  kernels::multiply_add_transposed({static_cast<int>(product.cols()), count, strip.length()},
+                                   on_rows.data(), &strip.values[strip.start(0, first)],
+                                   product.data(), count);
   return product;
 }
 

@@ -31,7 +31,7 @@ struct OperatorPart {
         std::make_unique<LayerOperator>(layout, order, plan.used.near_field == NearField::stored);
     TaskGraph graph;
     graph.add({}, [&] { made->assemble_far(control); });
-    graph.add({}, [&] { made->assemble_near(layout.active, nullptr, nullptr, control); });
+    graph.add({}, [&] { made->assemble_near(layout.active, nullptr, {}, nullptr, control); });
     graph.run();
     matrix = std::move(made);
   }

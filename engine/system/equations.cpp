@@ -124,46 +124,41 @@ class Equations::Assembly {
 
   void assemble_near(KeptEntries* kept) {
     ItemMask moving = layout_.active;
-    ItemMask loaded(moving.size());
-    for (const ItemVector& given : given_) {
-      std::ranges::transform(loaded, support_of(given), loaded.begin(), std::bit_or());
-    }
     bool supports_move = false;
     for (int item = 0; item < layout_.size(); ++item) {
-      supports_move = supports_move || (layout_.items[item].is_node && loaded[item] != 0);
-      moving[item] |= layout_.items[item].is_node ? 1 : 0;
-      loaded[item] |= moving[item];
+      if (layout_.items[item].is_node) {
+        moving[item] = 1;
+        for (const ItemVector& given : given_) {
+          supports_move = supports_move || value_at(given, item) != Vec3{};
+        }
+      }
     }
     // Reactions need them. And supports that move in one load case are likely to move in the next.
     if (layout_.method == Method::galerkin || (supports_move && layout_.has_few_held_nodes())) {
       target_.operator_.store_held_nodes();
     }
-    const auto visitor = [&](Strip whole, const Strip& active) -> std::function<void()> {
-      const auto only_active = [&](const std::vector<int>& items) {
-        return std::ranges::all_of(
-            items, [&](int i) { return i < 0 || layout_.active[i] != 0 || moving[i] == 0; });
+    const auto visitor = [&](const Strip& whole, const Strip& active) -> std::function<void()> {
+      const auto count = [&](const std::vector<int>& items) {
+        return std::ranges::count_if(items,
+                                     [&](int item) { return item >= 0 && moving[item] != 0; });
       };
-      const bool same =
-          only_active(whole.rows) && only_active(whole.columns) && !active.rows.empty();
-      Strip part =
-          same ? Strip{0, active.mirrored, active.rows, active.columns, {}} : whole.select(moving);
-      std::vector<StripProduct> products(motion_count + given_.size());
-      StripProduct::compute_all(same ? active : part, motions_, products);
-      StripProduct::compute_all(whole, given_, std::span(products).subspan(motion_count));
-      whole.values = kernels::Aligned<float>();
-      part.values = kernels::Aligned<float>();
+      // The smallest strip at hand that has all moving items, unless a copy is far smaller.
+      const std::ptrdiff_t entries = count(whole.rows) * count(whole.columns);
+      const bool same = entries == active.height() * std::ssize(active.columns);
+      const bool copies = !same && 2 * entries < whole.height() * std::ssize(whole.columns);
+      const Strip copy = copies ? whole.select(moving, moving) : Strip();
+      const Strip& part = same ? active : (copies ? copy : whole);
+      StripProduct product;
+      product.compute_all(part, motions_);
       return [this, commit = coarse_near_ ? coarse_near_->take(active) : [] {},
-              whole = std::move(whole), part = std::move(part), products = std::move(products)] {
+              part = part.without_values(), product = std::move(product)] {
         commit();
         for (int k = 0; k < motion_count; ++k) {
-          products[k].add_to(part, near_motions_[k]);
-        }
-        for (std::size_t k = 0; k < given_.size(); ++k) {
-          products[motion_count + k].add_to(whole, near_loads_[k]);
+          product.add_to(part, near_motions_[k], k);
         }
       };
     };
-    target_.operator_.assemble_near(loaded, visitor, kept, control_);
+    target_.operator_.assemble_near(moving, visitor, {given_, near_loads_}, kept, control_);
     motions_ = MotionVectors();
     for (ItemVector& product : near_motions_) {
       target_.operator_.sum_rows(product);

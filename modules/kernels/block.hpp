@@ -35,20 +35,22 @@ class BlockKernel {
   /// Without their values.
   [[nodiscard]] std::vector<ClosePair> close_pairs() const;
 
-  /// Adds to `block`. `close` is the list above, with its values.
+  /// Adds to `block`, unless it is null. `close` is the list above, with its values. Traction slots
+  /// past the shape get no entries.
+  ///
+  /// The same integrals give `products`, with the values in traction slots alone, which must be of
+  /// moderate size. One costs a fraction of those slots' entries.
   void assemble(const Material& material, const BlockShape& shape, std::span<const ClosePair> close,
-                float* block) const;
-
-  /// The products with the values in traction slots alone, which must be of moderate size. This
-  /// costs a fraction of `assemble`.
-  void multiply_tractions(const Material& material, const BlockShape& shape,
-                          std::span<const ClosePair> close, const BlockProducts& products) const;
+                float* block, std::span<const BlockProducts> products = {}) const;
 
   /// Over the cells of the other side: their traction times the dyad, its trace, and each layer.
   using TractionSums = std::array<Vec3, 5>;
   struct CellTractions {
     std::vector<std::array<float, 3>> given;
     std::vector<TractionSums> sums;
+  };
+  struct Load {
+    CellTractions tests, sources;
   };
 
   static constexpr int points = coarse_points + fine_points;
@@ -72,6 +74,9 @@ class BlockKernel {
   };
 
  private:
+  void sweep(const Material& material, const BlockShape& shape, std::span<const ClosePair> close,
+             float* block, std::span<Load> loads) const;
+
   Layout layout_;
 };
 

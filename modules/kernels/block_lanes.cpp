@@ -4,6 +4,7 @@
 //   3. transposes, so that rows fill the lanes, and
 //   4. adds each source to its columns.
 #include <bit>
+#include <optional>
 
 #include "kernels/block.hpp"
 #include "kernels/kelvin.hpp"
@@ -12,7 +13,7 @@
 #define HWY_TARGET_INCLUDE "kernels/block_lanes.cpp"
 #include <hwy/foreach_target.h>
 
-#include "kernels/block_integrals-inl.hpp"
+#include "kernels/block_tractions-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace betti::kernels::HWY_NAMESPACE {
@@ -49,7 +50,7 @@ class Contraction {
           corners_of_row_[cell.node_slots[a]].push_back({test, a, narrowed(cell.curls[a])});
         }
       }
-      if (cell.traction_slot >= 0) {
+      if (cell.traction_slot >= 0 && cell.traction_slot < shape.traction_rows) {
         test_of_row_[cell.traction_slot] = test;
       }
     }
@@ -72,6 +73,10 @@ class Contraction {
     int test, index;
     std::array<float, 3> curl;
   };
+
+  [[nodiscard]] bool has_traction_column(const Cell& source) const {
+    return source.traction_slot >= 0 && source.traction_slot < shape_.columns;
+  }
 
   // P, then G s_a, then the layer, summed over the cells at a node.
   HWY_INLINE void sum_corners(const Record<12>* integrals, int row, Record<13>& result) const {
@@ -103,7 +108,7 @@ class Contraction {
       const Record<13>& sums = by_source[lane];
       const Columns p = columns_at(sums.at(0));
       const Floats3 g = load3(sums.at(9), lanes);
-      if (source.traction_slot >= 0) {
+      if (has_traction_column(source)) {
         entries_.write(row, source.traction_slot, plus_identity(p, load(sums.at(12))));
       }
       for (int b = 0; b < 3; ++b) {
@@ -131,7 +136,7 @@ class Contraction {
     for (std::size_t lane = 0; lane < sources.size(); ++lane) {
       const Cell& source = sources[lane];
       const Columns q = symmetric_at(by_source[lane].at(0));
-      if (source.traction_slot >= 0) {
+      if (has_traction_column(source)) {
         entries_.write(row, source.traction_slot, entries_.single_layer(q));
       }
       for (int b = 0; b < 3; ++b) {
@@ -153,11 +158,25 @@ class Contraction {
   std::vector<int> test_of_row_;
 };
 
-void assemble_block(const Layout& layout, const Material& material, const BlockShape& shape,
-                    std::span<const ClosePair> close, float* block) {
-  const Contraction contraction(layout, material, shape, block);
+void sweep_block(const Layout& layout, const Material& material, const BlockShape& shape,
+                 std::span<const ClosePair> close, float* block,
+                 std::span<BlockKernel::Load> loads) {
+  std::optional<Contraction> contraction;
+  if (block != nullptr) {
+    contraction.emplace(layout, material, shape, block);
+  }
+  std::vector<TractionSummer> summers(loads.begin(), loads.end());
   for (SourceSweep sweep(layout, close); sweep.advance();) {
-    contraction.add(sweep.integrals(), sweep.sources());
+    for (TractionSummer& summer : summers) {
+      summer.add(sweep);
+    }
+    // Last, since it changes the integrals.
+    if (contraction) {
+      contraction->add(sweep.integrals(), sweep.sources());
+    }
+  }
+  for (TractionSummer& summer : summers) {
+    summer.finish();
   }
 }
 
@@ -168,7 +187,7 @@ HWY_AFTER_NAMESPACE();
 namespace betti::kernels {
 
 HWY_EXPORT(find_close);
-HWY_EXPORT(assemble_block);
+HWY_EXPORT(sweep_block);
 
 std::vector<ClosePair> BlockKernel::close_pairs() const {
   std::vector<ClosePair> pairs;
@@ -176,9 +195,10 @@ std::vector<ClosePair> BlockKernel::close_pairs() const {
   return pairs;
 }
 
-void BlockKernel::assemble(const Material& material, const BlockShape& shape,
-                           std::span<const ClosePair> close, float* block) const {
-  HWY_DYNAMIC_DISPATCH(assemble_block)(layout_, material, shape, close, block);
+void BlockKernel::sweep(const Material& material, const BlockShape& shape,
+                        std::span<const ClosePair> close, float* block,
+                        std::span<Load> loads) const {
+  HWY_DYNAMIC_DISPATCH(sweep_block)(layout_, material, shape, close, block, loads);
 }
 
 }  // namespace betti::kernels

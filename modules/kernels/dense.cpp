@@ -90,7 +90,7 @@ HWY_INLINE void multiply_panel(Task size, Strided<Real> a, const Scalar* b, ptrd
     c += ptrdiff_t{Rows} * size.width;
   }
   if constexpr (Rows > 1) {
-    multiply_panel<Tag, (Rows == 3 ? 1 : (Rows == 4 ? 3 : 4)), Vectors>(size, a, b, column, c);
+    multiply_panel<Tag, (Rows > 4 ? 4 : Rows - 1), Vectors>(size, a, b, column, c);
   }
 }
 
@@ -129,6 +129,15 @@ void multiply_floats(ProductSize size, bool packed, Strided<float> a, const floa
   }
 }
 
+// Several short streams defeat the hardware's own prefetching.
+template <int Count>
+HWY_INLINE void prefetch(const float* values) {
+#pragma GCC unroll 3
+  for (int line = 0; line < Count; line += 16) {
+    __builtin_prefetch(values + line);
+  }
+}
+
 template <int Rows, bool Dots, bool Sum>
 HWY_INLINE void sweep_rows(const float* matrix, int first, ptrdiff_t width, const RowProducts& p) {
   const DoubleTag tag;
@@ -144,11 +153,7 @@ HWY_INLINE void sweep_rows(const float* matrix, int first, ptrdiff_t width, cons
   const double* const along_data = p.along;
   double* const sum_data = p.sum;
   for (ptrdiff_t j = 0; j < width; j += double_lanes, ahead += Rows * double_lanes) {
-    // Several short streams defeat the hardware's own prefetching.
-#pragma GCC unroll 3
-    for (int line = 0; line < Rows * double_lanes; line += 16) {
-      __builtin_prefetch(ahead + line);
-    }
+    prefetch<Rows * double_lanes>(ahead);
     const Doubles along = Dots ? widened(along_data + j) : hn::Zero(tag);
     Doubles sum = Sum ? widened(sum_data + j) : hn::Zero(tag);
 #pragma GCC unroll 6
@@ -187,6 +192,65 @@ void sweep_matrix(const float* matrix, int count, int width, const RowProducts& 
     sweep<true, false>(matrix, count, width, products);
   } else if (products.sum != nullptr) {
     sweep<false, true>(matrix, count, width, products);
+  }
+}
+
+// The dot products of some rows of a with some rows of b stay in registers.
+template <int RowsOfA, int RowsOfB>
+HWY_INLINE void dot_tile(ptrdiff_t width, const double* a, const float* b, double* c,
+                         ptrdiff_t c_stride) {
+  const DoubleTag tag;
+  std::array<Doubles, std::size_t{RowsOfA} * RowsOfB> sums;
+#pragma GCC unroll 12
+  for (Doubles& sum : sums) {
+    sum = hn::Zero(tag);
+  }
+  const float* ahead = b + RowsOfB * width;
+  for (ptrdiff_t j = 0; j < width; j += double_lanes, ahead += RowsOfB * double_lanes) {
+    prefetch<RowsOfB * double_lanes>(ahead);
+    std::array<Doubles, RowsOfA> factors;
+#pragma GCC unroll 3
+    for (int i = 0; i < RowsOfA; ++i) {
+      factors[i] = widened(a + i * width + j);
+    }
+#pragma GCC unroll 4
+    for (int k = 0; k < RowsOfB; ++k) {
+      const Doubles entries = widened(b + k * width + j);
+#pragma GCC unroll 3
+      for (int i = 0; i < RowsOfA; ++i) {
+        sums[i * RowsOfB + k] = hn::MulAdd(factors[i], entries, sums[i * RowsOfB + k]);
+      }
+    }
+  }
+#pragma GCC unroll 12
+  for (int i = 0; i < RowsOfA * RowsOfB; ++i) {
+    c[i / RowsOfB * c_stride + i % RowsOfB] += hn::GetLane(hn::SumOfLanes(tag, sums[i]));
+  }
+}
+
+template <int RowsOfB>
+HWY_INLINE void dot_panel(ProductSize size, const double* a, const float* b, double* c,
+                          ptrdiff_t c_stride) {
+  const ptrdiff_t width = size.width;
+  for (ptrdiff_t i = 0; i < size.rows; i += 3) {
+    if (size.rows - i >= 3) {
+      dot_tile<3, RowsOfB>(width, a + i * width, b, c + i * c_stride, c_stride);
+    } else if (size.rows - i == 2) {
+      dot_tile<2, RowsOfB>(width, a + i * width, b, c + i * c_stride, c_stride);
+    } else {
+      dot_tile<1, RowsOfB>(width, a + i * width, b, c + i * c_stride, c_stride);
+    }
+  }
+}
+
+void multiply_dots(ProductSize size, const double* a, const float* b, double* c,
+                   ptrdiff_t c_stride) {
+  ptrdiff_t k = 0;
+  for (; k + 4 <= size.inner; k += 4) {
+    dot_panel<4>(size, a, b + k * size.width, c + k, c_stride);
+  }
+  for (; k < size.inner; ++k) {
+    dot_panel<1>(size, a, b + k * size.width, c + k, c_stride);
   }
 }
 
@@ -235,6 +299,7 @@ HWY_EXPORT(multiply_doubles);
 HWY_EXPORT(multiply_mixed);
 HWY_EXPORT(multiply_floats);
 HWY_EXPORT(sweep_matrix);
+HWY_EXPORT(multiply_dots);
 HWY_EXPORT(set_doubles);
 HWY_EXPORT(set_floats);
 HWY_EXPORT(scale_floats);
@@ -278,6 +343,11 @@ void multiply_add(ProductSize size, Strided<float> a, const float* b, float* c) 
 
 void multiply_rows(const float* matrix, int count, int width, const RowProducts& products) {
   HWY_DYNAMIC_DISPATCH(sweep_matrix)(matrix, count, width, products);
+}
+
+void multiply_add_transposed(ProductSize size, const double* a, const float* b, double* c,
+                             std::ptrdiff_t c_stride) {
+  HWY_DYNAMIC_DISPATCH(multiply_dots)(size, a, b, c, c_stride);
 }
 
 std::string vector_target() { return HWY_DYNAMIC_DISPATCH(target_name)(); }

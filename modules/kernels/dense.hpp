@@ -48,6 +48,11 @@ struct RowProducts {
 };
 void multiply_rows(const float* matrix, int count, int width, const RowProducts& products);
 
+/// c += a b', where the `size.rows` rows of a and the `size.inner` rows of b are `size.width` long.
+/// The rows of c are `c_stride` apart.
+void multiply_add_transposed(ProductSize size, const double* a, const float* b, double* c,
+                             std::ptrdiff_t c_stride);
+
 /// to = a b, or to += a b, entry by entry. `width` is padded.
 void multiply_entries(int width, const double* a, const double* b, double* to);
 void multiply_entries(int width, const double* a, const double* b, float* to);

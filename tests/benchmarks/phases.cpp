@@ -87,7 +87,7 @@ void report_phases() {
 
   std::vector<Strip> strips;
   NearStrips(layout).sweep({layout.active, layout.active, true}, nullptr, [&](const Strip& strip) {
-    return [&strips, kept = strip.select(layout.active)] { strips.push_back(kept); };
+    return [&strips, kept = strip.select(layout.active, layout.active)] { strips.push_back(kept); };
   });
   FarField far(layout, 0, layout.accuracy.sufficient_order, {});
   const ItemVector x(layout.zeros().size(), 1);

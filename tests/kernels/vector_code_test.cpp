@@ -114,12 +114,12 @@ TEST_CASE("each vector target multiplies matrices as plain loops do") {
     const std::vector<float> narrow(b.begin(), b.end());
     const std::vector<double> start = filled(size.rows * size.width);
     std::vector<double> plain = start;
-    std::vector<double> plain_dots(size.inner);
+    std::vector<double> plain_dots(a.size());
     for (int entry = 0; entry < size.rows * size.width; ++entry) {
       const int j = entry % size.width;
       for (int k = 0; k < size.inner; ++k) {
         plain[entry] += a[entry / size.width * size.inner + k] * b[k * size.width + j];
-        plain_dots[k] += entry == j ? b[k * size.width + j] * start[j] : 0;
+        plain_dots[entry / size.width * size.inner + k] += b[k * size.width + j] * start[entry];
       }
     }
     std::vector<float> packed(b.size());
@@ -143,7 +143,10 @@ TEST_CASE("each vector target multiplies matrices as plain loops do") {
       multiply_add(size, {a.data(), size.inner}, narrow.data(), narrow_result.data());
       CHECK(largest_difference(wide_result, plain) < 1e-13);
       CHECK(largest_difference(narrow_result, plain) < 1e-13);
-      std::vector<double> dots(size.inner);
+      std::vector<double> dots(a.size());
+      multiply_add_transposed(size, start.data(), narrow.data(), dots.data(), size.inner);
+      CHECK(largest_difference(dots, plain_dots) < 1e-13);
+      dots.assign(size.inner, 0);
       std::vector<double> sum(start.begin(), start.begin() + size.width);
       multiply_rows(narrow.data(), size.inner, size.width,
                     {start.data(), dots.data(), a.data(), sum.data()});

@@ -10,7 +10,7 @@ namespace {
 ItemVector seeded_product_with(const Layout& layout, KeptEntries* kept) {
   LayerOperator matrix(layout, 0, true);
   matrix.assemble_far({});
-  matrix.assemble_near(layout.active, nullptr, kept, {});
+  matrix.assemble_near(layout.active, nullptr, {}, kept, {});
   std::mt19937 random(3);
   ItemVector x = layout.zeros();
   for (int item = 0; item < layout.size(); ++item) {

@@ -30,7 +30,7 @@ std::vector<Vec3> seeded_product(const Discretisation& grid, const SolverOptions
   CHECK(layout.has_far_field() == (options.operator_kind != OperatorKind::dense));
   LayerOperator matrix(layout, options.fmm_order, store);
   matrix.assemble_far({});
-  matrix.assemble_near(layout.active, nullptr, nullptr, {});
+  matrix.assemble_near(layout.active, nullptr, {}, nullptr, {});
   const std::vector<int>& items = layout.item_of_function;
   std::mt19937 random(8);
   ItemVector x = layout.zeros();
@@ -134,7 +134,7 @@ TEST_CASE("stored entries of held nodes give what integrating them again gives")
     }
     LayerOperator matrix(layout, 3, true);
     const auto product = [&] {
-      matrix.assemble_near(ItemMask(layout.size(), 1), nullptr, nullptr, {});
+      matrix.assemble_near(ItemMask(layout.size(), 1), nullptr, {}, nullptr, {});
       const ItemVector y = matrix.apply_once(layout.active, x, {});
       std::vector<Vec3> values(layout.size());
       for (int item = 0; item < layout.size(); ++item) {
@@ -186,8 +186,26 @@ TEST_CASE("kept close pairs, and loads that skip the entries, give the plain str
       near.keep_close_pairs(nullptr, {});
       CHECK(near.bytes() > 0);
       CHECK(product_gap(product(from_entries), plain) < 1e-4);
-      support::for_each_vector_target(
-          [&] { CHECK(product_gap(product(direct), product(from_entries)) < 1e-6); });
+      // A sweep in which two of every three tractions get no entries.
+      ItemMask formed(layout.size());
+      for (int item = 0; item < layout.size(); ++item) {
+        formed[item] = layout.items[item].is_node || item % 3 == 0 ? 1 : 0;
+      }
+      const auto on_the_way = [&](ItemVector& y) {
+        near.sweep({all.rows, all.columns, mirrored, &formed}, nullptr,
+                   [](const Strip& /*strip*/) { return [] {}; }, {{&x, 1}, {&y, 1}});
+      };
+      const auto formed_rows = [&](std::vector<Vec3> values) {
+        for (int item = 0; item < layout.size(); ++item) {
+          values[item] = formed[item] != 0 ? values[item] : Vec3{};
+        }
+        return values;
+      };
+      support::for_each_vector_target([&] {
+        const std::vector<Vec3> expected = product(from_entries);
+        CHECK(product_gap(product(direct), expected) < 1e-6);
+        CHECK(product_gap(formed_rows(product(on_the_way)), formed_rows(expected)) < 1e-6);
+      });
     }
   }
 }
