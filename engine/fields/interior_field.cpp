@@ -132,8 +132,8 @@ class FieldSum {
       expand_sources<Source>(passes.basis(), tree_.boxes[box], boxes_[box].sources, multipole);
       return !boxes_[box].sources.empty();
     });
-    passes.across();
-    passes.downward([&](int box, const double* local) {
+    passes.across(passes.all_targets());
+    passes.downward(passes.all_targets(), [&](int box, const double* local) {
       const LocalField field(passes.basis(), tree_.boxes[box], local);
       for (const int point : boxes_[box].points) {
         fields_[point].add(field.at(points_[point]));

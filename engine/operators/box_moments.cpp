@@ -18,11 +18,11 @@ void put_active_first(const Layout& layout, MomentTable& table) {
                        table.items.begin());
 }
 
-// The nodes whose functions are cut by the triangles of `forces`.
-std::vector<int> cut_nodes(const Layout& layout, const MomentTable& forces) {
+// The nodes whose functions are cut by some triangles.
+std::vector<int> cut_nodes(const Layout& layout, std::span<const int> triangles) {
   std::vector<int> items;
-  for (const int item : forces.items) {
-    for (const int node : layout.grid.mesh().triangles[layout.triangle_of(item)]) {
+  for (const int triangle : triangles) {
+    for (const int node : layout.grid.mesh().triangles[triangle]) {
       if (layout.grid.roles[node] == NodeRole::inner) {
         items.push_back(layout.item_of_function[node]);
       }
@@ -31,14 +31,16 @@ std::vector<int> cut_nodes(const Layout& layout, const MomentTable& forces) {
   return items;
 }
 
+// Without `cutting` triangles, nodes have their whole functions.
 std::vector<kernels::Carrier> carriers_of(const Layout& layout, const BoxMoments& moments,
-                                          MomentKind kind) {
+                                          std::span<const int> cutting) {
   CarrierList list(layout.grid);
   const std::vector<int>& nodes = moments.nodes.items;
   for (int slot = 0; const int item : moments.forces.items) {
-    const int triangle = layout.triangle_of(item);
     list.add(layout.items[item].function, slot++);
-    for (int k = 0; k < 3 && kind == MomentKind::cut_by_triangles; ++k) {
+  }
+  for (const int triangle : cutting) {
+    for (int k = 0; k < 3; ++k) {
       const int node = layout.grid.mesh().triangles[triangle][k];
       if (const auto at = std::ranges::find(nodes, layout.item_of_function[node]);
           at != nodes.end()) {
@@ -46,13 +48,57 @@ std::vector<kernels::Carrier> carriers_of(const Layout& layout, const BoxMoments
       }
     }
   }
-  for (int slot = 0; kind == MomentKind::whole_functions && slot < std::ssize(nodes); ++slot) {
+  for (int slot = 0; cutting.empty() && slot < std::ssize(nodes); ++slot) {
     list.add(layout.items[nodes[slot]].function, slot);
   }
   // The far field is not integrated by parts across a cut, so it has no use for sides.
   std::vector<kernels::Carrier> carriers = std::move(list).finish();
   std::erase_if(carriers, [](const kernels::Carrier& carrier) { return carrier.side >= 0; });
   return carriers;
+}
+
+// Normals that leave the span by less than this do so below the rounding of the tables.
+constexpr double least_departure = 1e-8;
+
+void extend_span(std::vector<Vec3>& directions, Vec3 normal) {
+  for (int pass = 0; pass < 2; ++pass) {
+    for (const Vec3& direction : directions) {
+      normal -= dot(normal, direction) * direction;
+    }
+    if (norm(normal) <= least_departure) {
+      return;
+    }
+    normal = normal / norm(normal);
+  }
+  directions.push_back(normal);
+}
+
+std::span<const quadrature::TrianglePoint> rule_for(const Discretisation& grid,
+                                                    const fmm::Basis& basis) {
+  return quadrature::triangle_rule(2 * grid.mesh().order() + (basis.order() <= 8 ? 2 : 4));
+}
+
+// A curved element's area vector is quadratic, so its values at the rule's points span them all.
+std::vector<Vec3> span_of_normals(const Discretisation& grid, const fmm::Basis& basis,
+                                  std::span<const kernels::Carrier> carriers) {
+  const std::span rule = rule_for(grid, basis);
+  std::vector<Vec3> directions;
+  for (const kernels::Carrier& carrier : carriers) {
+    if (std::ranges::max(carrier.node_slots) < 0 || directions.size() == 3) {
+      continue;
+    }
+    const geometry::CurvedTriangle shape = grid.mesh().shape(carrier.triangle);
+    for (const auto& point : grid.mesh().order() == 1 ? rule.first(1) : rule) {
+      extend_span(directions, shape.normal({point.s, point.t}));
+    }
+  }
+  return directions;
+}
+
+void narrow(const kernels::Aligned<double>& sums, kernels::Arena* arena, MomentTable& table) {
+  table.values = kernels::make_table<float>(sums.size(), arena);
+  std::ranges::transform(sums, table.values.begin(),
+                         [](double sum) { return static_cast<float>(sum); });
 }
 
 struct MomentSums {
@@ -63,15 +109,16 @@ struct MomentSums {
 class MomentRule {
  public:
   MomentRule(const Discretisation& grid, const fmm::Basis& basis, const geometry::Cluster& box,
-             int node_rows)
+             const BoxMoments& moments)
       : grid_(grid),
         basis_(basis),
         box_(box),
         order_(grid.mesh().order()),
-        node_rows_(node_rows),
-        rule_(quadrature::triangle_rule(2 * order_ + (basis.order() <= 8 ? 2 : 4))),
+        node_rows_(moments.nodes.rows_per_item),
+        directions_(moments.directions),
+        rule_(rule_for(grid, basis)),
         values_(rule_.size() * basis.stride()),
-        weights_(node_rows * rule_.size()),
+        weights_(std::max(node_rows_, 1) * rule_.size()),
         area_vectors_(rule_.size()) {}
 
   void add(const kernels::Carrier& carrier, MomentSums& sums) {
@@ -92,8 +139,10 @@ class MomentRule {
     for (int a = 0; a < elements::max_nodes; ++a) {
       if (const int slot = carrier.node_slots[a]; slot >= 0) {
         add_rows(node_rows_, &sums.nodes[stride * node_rows_ * slot], [&](std::size_t p, int row) {
-          return row < 3 ? elements::node_shapes(order_, place(p))[a] * area_vectors_[p][row]
-                         : elements::node_curls(shape, order_, place(p))[a][row - 3];
+          const int curl = row - static_cast<int>(directions_.size());
+          return curl < 0 ? elements::node_shapes(order_, place(p))[a] *
+                                dot(area_vectors_[p], directions_[row])
+                          : elements::node_curls(shape, order_, place(p))[a][curl];
         });
       }
     }
@@ -118,6 +167,7 @@ class MomentRule {
   const fmm::Basis& basis_;
   const geometry::Cluster& box_;
   int order_, node_rows_;
+  std::span<const Vec3> directions_;
   std::span<const quadrature::TrianglePoint> rule_;
   kernels::Aligned<double> values_;
   std::vector<double> weights_;
@@ -126,23 +176,38 @@ class MomentRule {
 
 }  // namespace
 
-BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis, int box, int region,
-                           MomentKind kind) {
+BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis,
+                           const MomentRequest& request) {
+  const auto [box, region, kind, arena] = request;
   const geometry::Cluster& cluster = layout.tree.boxes[box];
+  const bool cuts = kind == MomentKind::cut_by_triangles && arena != nullptr;
   BoxMoments moments;
-  moments.nodes.rows_per_item = layout.kind == OperatorKind::fmm_regularized ? 6 : 3;
+  std::vector<int> cutting;
   const parallel::Range own = layout.own_items().within({cluster.begin, cluster.end});
   for (int item = own.begin; item < own.end; ++item) {
     const bool is_node = layout.items[item].is_node && kind != MomentKind::points;
-    if (layout.region_of(item) == region) {
+    if (layout.region_of(item) != region) {
+      continue;
+    }
+    if (has_kept_moments(layout, item) == (arena != nullptr)) {
       (is_node ? moments.nodes : moments.forces).items.push_back(item);
     }
+    if (cuts && !is_node) {
+      cutting.push_back(layout.triangle_of(item));
+    }
   }
-  if (kind == MomentKind::cut_by_triangles) {
-    moments.nodes.items = cut_nodes(layout, moments.forces);
+  if (cuts) {
+    moments.nodes.items = cut_nodes(layout, cutting);
   }
   put_active_first(layout, moments.forces);
   put_active_first(layout, moments.nodes);
+  std::vector<kernels::Carrier> carriers;
+  if (kind != MomentKind::points) {
+    carriers = carriers_of(layout, moments, cutting);
+  }
+  moments.directions = span_of_normals(layout.grid, basis, carriers);
+  moments.nodes.rows_per_item = static_cast<int>(moments.directions.size()) +
+                                (layout.kind == OperatorKind::fmm_regularized ? 3 : 0);
 
   const std::size_t stride = basis.stride();
   MomentSums sums{
@@ -155,13 +220,13 @@ BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis, int bo
       row = std::transform(row, row + stride, row, [=](double value) { return weight * value; });
     }
   } else {
-    MomentRule rule(layout.grid, basis, cluster, moments.nodes.rows_per_item);
-    for (const kernels::Carrier& carrier : carriers_of(layout, moments, kind)) {
+    MomentRule rule(layout.grid, basis, cluster, moments);
+    for (const kernels::Carrier& carrier : carriers) {
       rule.add(carrier, sums);
     }
   }
-  moments.forces.values.assign(sums.forces.begin(), sums.forces.end());
-  moments.nodes.values.assign(sums.nodes.begin(), sums.nodes.end());
+  narrow(sums.forces, arena, moments.forces);
+  narrow(sums.nodes, arena, moments.nodes);
   return moments;
 }
 

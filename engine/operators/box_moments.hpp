@@ -5,7 +5,7 @@
 
 #include "engine/operators/layout.hpp"
 #include "fmm/basis.hpp"
-#include "kernels/aligned.hpp"
+#include "kernels/arena.hpp"
 
 namespace betti::engine {
 
@@ -15,14 +15,16 @@ struct MomentTable {
   int rows_per_item = 1;
   std::vector<int> items;  ///< The active ones first.
   int active = 0;
-  kernels::Aligned<float> values;
+  kernels::Table<float> values;
 };
 
 struct BoxMoments {
   /// One row: U over a triangle, or at a collocation point.
   MomentTable forces;
-  /// Three rows for phi n U, and for the regularised form three more for (S phi) U.
+  /// A row phi (n . d) U for each direction d, and for the regularised form three for (S phi) U.
   MomentTable nodes;
+  /// An orthonormal basis of the box's normals: one direction on a plane, and two on a cylinder.
+  std::vector<Vec3> directions;
 };
 
 enum class MomentKind : std::uint8_t {
@@ -31,8 +33,20 @@ enum class MomentKind : std::uint8_t {
   points,
 };
 
-/// Of the rank's own items.
-BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis, int box, int region,
-                           MomentKind kind);
+/// Tractions that no unknown reaches matter only to a right-hand side, so their moments are not
+/// kept.
+inline bool has_kept_moments(const Layout& layout, int item) {
+  return layout.items[item].is_node || layout.active[item] != 0;
+}
+
+/// Of the rank's own items in a box and a region.
+struct MomentRequest {
+  int box, region;
+  MomentKind kind;
+  /// Either the items with kept moments, whose tables lie here, or without it the others.
+  kernels::Arena* kept_in;
+};
+BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis,
+                           const MomentRequest& request);
 
 }  // namespace betti::engine

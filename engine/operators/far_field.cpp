@@ -8,10 +8,15 @@
 namespace betti::engine {
 namespace {
 
-std::vector<std::uint8_t> boxes_with_items(const Layout& layout, int region) {
+// With own items of a region, and among `rows` if those are given.
+std::vector<std::uint8_t> boxes_with_items(const Layout& layout, int region,
+                                           const ItemMask* rows = nullptr) {
   std::vector<std::uint8_t> filled(layout.tree.boxes.size());
   for (const Group& group : layout.shares.own().of(std::span(layout.groups))) {
-    filled[group.box] |= group.region == region ? 1 : 0;
+    const bool wanted =
+        rows == nullptr || std::any_of(rows->begin() + group.begin, rows->begin() + group.end,
+                                       [](auto in) { return in != 0; });
+    filled[group.box] |= group.region == region && wanted ? 1 : 0;
   }
   return filled;
 }
@@ -23,21 +28,36 @@ struct TableUse {
   int count;
 };
 
-std::array<TableUse, 2> tables_in_reach(const BoxMoments& moments, Reach reach, bool points) {
-  const auto count = [](const MomentTable& table, bool all) {
-    return all ? static_cast<int>(table.items.size()) : table.active;
+std::array<TableUse, 3> tables_in_reach(const BoxMoments& moments, const MomentTable& passing,
+                                        bool all) {
+  const auto use = [all](const MomentTable& table, std::ptrdiff_t first_raw) {
+    return TableUse{table, first_raw, all ? static_cast<int>(table.items.size()) : table.active};
   };
-  const bool all_forces = reach == Reach::all || (points && reach != Reach::active);
-  return {{{moments.forces, 0, count(moments.forces, all_forces)},
-           {moments.nodes, force_sums, count(moments.nodes, reach != Reach::active)}}};
+  return {use(moments.forces, 0), use(passing, 0), use(moments.nodes, force_sums)};
 }
 
-void add_scaled(double factor, const double* from, double* to, std::ptrdiff_t count) {
-#pragma omp simd
-  for (std::ptrdiff_t i = 0; i < count; ++i) {
-    to[i] += factor * from[i];
+// The raw sums of a box, or their transpose. Only those in `used` are ever written or read.
+struct RawSums {
+  RawSums(const BoxMoments& moments, std::ptrdiff_t basis_stride)
+      : count(force_sums + 3 * moments.nodes.rows_per_item),
+        stride(basis_stride),
+        room(count * stride) {}
+
+  /// Forces come first.
+  void take_in(const TableUse& use) {
+    const parallel::Range rows{static_cast<int>(use.first_raw),
+                               static_cast<int>(use.first_raw) + 3 * use.table.rows_per_item};
+    if (rows.end > used.end) {
+      std::fill_n(at(rows.begin), rows.size() * stride, 0);
+      used = {used.size() > 0 ? used.begin : rows.begin, rows.end};
+    }
   }
-}
+  [[nodiscard]] double* at(std::ptrdiff_t raw) const { return room.data() + raw * stride; }
+
+  std::ptrdiff_t count, stride;
+  kernels::Scratch<double> room;
+  parallel::Range used{0, 0};
+};
 
 }  // namespace
 
@@ -45,17 +65,12 @@ FarField::FarField(const Layout& layout, int region, int order, const Control& c
     : layout_(layout),
       region_(region),
       form_(far_form(layout.kind, layout.method)),
-      source_runs_(group_terms(form_.sources)),
-      test_runs_(group_terms(form_.tests)),
+      source_mix_(form_.sources, form_.channels.count(), form_.node_rows),
+      test_mix_(form_.tests, form_.channels.count(), form_.node_rows),
       passes_(layout.tree, layout.accuracy.precision(order), layout.grid.surface.materials[region],
               form_.channels, boxes_with_items(layout, region), tree_shares(layout)),
       sources_(layout.tree.boxes.size()),
       tests_(layout.is_symmetric() ? 0 : sources_.size()) {
-  const MomentKind source_kind = layout.kind == OperatorKind::fmm_lines
-                                     ? MomentKind::cut_by_triangles
-                                     : MomentKind::whole_functions;
-  const MomentKind test_kind =
-      layout.method == Method::collocation ? MomentKind::points : MomentKind::whole_functions;
   tbb::parallel_for(0, static_cast<int>(sources_.size()), [&](int box) {
     control.check();
     const geometry::Cluster& cluster = layout.tree.boxes[box];
@@ -63,75 +78,118 @@ FarField::FarField(const Layout& layout, int region, int order, const Control& c
         layout.own_items().within({cluster.begin, cluster.end}).size() <= 0) {
       return;
     }
-    sources_[box] = compute_moments(layout, passes_.basis(), box, region, source_kind);
+    sources_[box] =
+        compute_moments(layout, passes_.basis(), {box, region, kind_of(Side::source), &arena_});
     if (!tests_.empty()) {
-      tests_[box] = compute_moments(layout, passes_.basis(), box, region, test_kind);
+      tests_[box] =
+          compute_moments(layout, passes_.basis(), {box, region, kind_of(Side::test), &arena_});
     }
   });
+}
+
+MomentKind FarField::kind_of(Side side) const {
+  if (side == Side::test) {
+    return layout_.method == Method::collocation ? MomentKind::points : MomentKind::whole_functions;
+  }
+  return layout_.kind == OperatorKind::fmm_lines ? MomentKind::cut_by_triangles
+                                                 : MomentKind::whole_functions;
+}
+
+template <class Counts>
+MomentTable FarField::passing_forces(Side side, int box, const Counts& counts) const {
+  const geometry::Cluster& cluster = layout_.tree.boxes[box];
+  const parallel::Range own = layout_.own_items().within({cluster.begin, cluster.end});
+  for (int item = own.begin; item < own.end; ++item) {
+    if (!has_kept_moments(layout_, item) && layout_.region_of(item) == region_ && counts(item)) {
+      return compute_moments(layout_, passes_.basis(), {box, region_, kind_of(side), nullptr})
+          .forces;
+    }
+  }
+  return {};
 }
 
 bool FarField::expand(Side side, int box, const Density& density, Reach reach,
                       double* expansion) const {
   const fmm::Basis& basis = passes_.basis();
-  const std::ptrdiff_t stride = basis.stride();
-  kernels::Aligned<double> raw((force_sums + 3 * form_.node_rows) * stride);
-  int raw_end = 0;
-  for (const auto& [table, first_raw, count] : tables_in_reach(moments(side, box), reach, false)) {
-    std::vector<double> values(3 * static_cast<std::size_t>(count));
-    for (int i = 0; i < count; ++i) {
-      add_at(values, i, density(table.items[i]));
+  const int stride = basis.stride();
+  const BoxMoments& kept = moments(side, box);
+  const bool all = reach == Reach::all;
+  const MomentTable passing =
+      all ? passing_forces(side, box, [&](int item) { return density(item) != Vec3{}; })
+          : MomentTable();
+  RawSums raw(kept, stride);
+  std::vector<double> values;
+  for (const TableUse& use : tables_in_reach(kept, passing, all)) {
+    values.assign(3 * static_cast<std::size_t>(use.count), 0);
+    for (int i = 0; i < use.count; ++i) {
+      add_at(values, i, density(use.table.items[i]));
     }
     if (std::ranges::any_of(values, [](double value) { return value != 0; })) {
-      kernels::multiply_add({3, count, table.rows_per_item * basis.stride()}, {values.data(), 1, 3},
-                            table.values.data(), &raw[first_raw * stride]);
-      raw_end = static_cast<int>(first_raw) + 3 * table.rows_per_item;
+      raw.take_in(use);
+      kernels::multiply_add({3, use.count, use.table.rows_per_item * stride}, {values.data(), 1, 3},
+                            use.table.values.data(), raw.at(use.first_raw));
     }
   }
-  std::vector<double> sum(stride);
-  for (const FarRun& run : side == Side::test ? test_runs_ : source_runs_) {
-    double* channel = expansion + run.channel * stride;
-    bool any = false;
-    for (const FarTerm& term : run.terms) {
-      if (term.raw < raw_end) {
-        add_scaled(term.factor, &raw[term.raw * stride], run.axis < 0 ? channel : sum.data(),
-                   stride);
-        any = true;
-      }
-    }
-    if (any && run.axis >= 0) {
-      basis.add_derivative_moments(layout_.tree.boxes[box], run.axis, 1, sum.data(), channel);
-      std::ranges::fill(sum, 0);
-    }
+  if (raw.used.size() == 0) {
+    return false;
   }
-  return raw_end > 0;
+  const FarMix& mix = side == Side::test ? test_mix_ : source_mix_;
+  const std::vector<double> matrix = mix.along(kept.directions);
+  const auto add_rows = [&](int first, int count, double* to) {
+    kernels::multiply_add({count, raw.used.size(), stride},
+                          {&matrix[first * raw.count + raw.used.begin], raw.count},
+                          raw.at(raw.used.begin), to);
+  };
+  add_rows(0, mix.channels, expansion);
+  const kernels::Scratch<double> sums(std::size_t{3} * stride);
+  for (int axis = 0; axis < 3 && raw.used.end > force_sums; ++axis) {
+    std::fill_n(sums.data(), 3 * stride, 0);
+    add_rows(mix.channels + 3 * axis, 3, sums.data());
+    basis.add_derivative_moments(layout_.tree.boxes[box], axis, 1, sums.data(),
+                                 expansion + std::ptrdiff_t{mix.first_differentiated} * stride, 3);
+  }
+  return true;
 }
 
-// L2P, the transpose of `expand`.
-void FarField::test(int box, const double* local, std::span<double> y, Reach reach) const {
+// The transpose of `expand`.
+void FarField::test(int box, const double* local, std::span<double> y, const ItemMask* rows) const {
   const fmm::Basis& basis = passes_.basis();
-  const std::ptrdiff_t stride = basis.stride();
-  kernels::Aligned<double> raw((force_sums + 3 * form_.node_rows) * stride);
-  std::vector<double> slope(stride);
-  for (const FarRun& run : test_runs_) {
-    const double* channel = local + run.channel * stride;
-    if (run.axis >= 0) {
-      std::ranges::fill(slope, 0);
-      basis.add_derivative(layout_.tree.boxes[box], run.axis, 1, channel, slope.data());
-      channel = slope.data();
-    }
-    for (const FarTerm& term : run.terms) {
-      add_scaled(term.factor, channel, &raw[term.raw * stride], stride);
+  const int stride = basis.stride();
+  const BoxMoments& kept = moments(Side::test, box);
+  const bool all = rows != nullptr;
+  const MomentTable passing =
+      all ? passing_forces(Side::test, box, [&](int item) { return (*rows)[item] != 0; })
+          : MomentTable();
+  const std::array uses = tables_in_reach(kept, passing, all);
+  RawSums raw(kept, stride);
+  for (const TableUse& use : uses) {
+    if (use.count > 0) {
+      raw.take_in(use);
     }
   }
-  const bool points = layout_.method == Method::collocation;
-  for (const auto& [table, first_raw, count] :
-       tables_in_reach(moments(Side::test, box), reach, points)) {
-    const int width = table.rows_per_item * basis.stride();
-    std::vector<double> dots(3 * static_cast<std::size_t>(count));
-    for (std::ptrdiff_t c = 0; c < 3 && count > 0; ++c) {
-      kernels::multiply_rows(table.values.data(), count, width,
-                             {&raw[first_raw * stride + c * width], &dots[c * count]});
-    }
+  if (raw.used.size() == 0) {
+    return;
+  }
+  const std::vector<double> matrix = test_mix_.along(kept.directions);
+  const auto add_rows = [&](int first, int count, const double* from) {
+    kernels::multiply_add({raw.used.size(), count, stride},
+                          {&matrix[first * raw.count + raw.used.begin], 1, raw.count}, from,
+                          raw.at(raw.used.begin));
+  };
+  add_rows(0, test_mix_.channels, local);
+  const kernels::Scratch<double> slopes(std::size_t{3} * stride);
+  for (int axis = 0; axis < 3 && raw.used.end > force_sums; ++axis) {
+    std::fill_n(slopes.data(), 3 * stride, 0);
+    basis.add_derivative(layout_.tree.boxes[box], axis, 1,
+                         local + std::ptrdiff_t{test_mix_.first_differentiated} * stride,
+                         slopes.data(), 3);
+    add_rows(test_mix_.channels + 3 * axis, 3, slopes.data());
+  }
+  std::vector<double> dots;
+  for (const auto& [table, first_raw, count] : uses) {
+    dots.assign(3 * static_cast<std::size_t>(count), 0);
+    kernels::multiply_add_transposed({3, count, table.rows_per_item * stride}, raw.at(first_raw),
+                                     table.values.data(), dots.data(), count);
     for (int i = 0; i < count; ++i) {
       add_at(y, table.items[i], {dots[i], dots[count + i], dots[2 * count + i]});
     }
@@ -145,14 +203,18 @@ void FarField::upward(std::span<const double> x, Reach reach) {
   });
 }
 
-void FarField::downward(std::span<double> y, Reach reach) {
-  passes_.downward([&](int box, const double* local) { test(box, local, y, reach); });
+void FarField::downward(std::span<double> y) {
+  passes_.downward(passes_.all_targets(),
+                   [&](int box, const double* local) { test(box, local, y, nullptr); });
 }
 
-void FarField::add_product(std::span<const double> x, std::span<double> y, Reach reach) {
-  upward(x, reach);
-  across();
-  downward(y, reach);
+void FarField::add_product(std::span<const double> x, std::span<double> y, const ItemMask& rows) {
+  const fmm::Passes::Targets targets =
+      passes_.targets_for(boxes_with_items(layout_, region_, &rows));
+  upward(x, Reach::all);
+  passes_.receive();
+  passes_.across(targets);
+  passes_.downward(targets, [&](int box, const double* local) { test(box, local, y, &rows); });
 }
 
 std::size_t FarField::bytes() const {

@@ -11,8 +11,8 @@
 
 namespace betti::engine {
 
-/// Which items a product reads or writes.
-enum class Reach : std::uint8_t { active, active_and_nodes, all };
+/// Which items a product reads.
+enum class Reach : std::uint8_t { active, all };
 
 /// The entries of the operator between the items of one region that are not near, by the fast
 /// multipole method. A rank has the moments of its own items, and writes their rows.
@@ -20,14 +20,15 @@ class FarField {
  public:
   FarField(const Layout& layout, int region, int order, const Control& control);
 
-  /// The three passes of y += F x.
-  void upward(std::span<const double> x, Reach reach);
+  /// The three passes of y += F x, on the active items.
+  void upward(std::span<const double> x, Reach reach = Reach::active);
   void across(fmm::Arithmetic arithmetic = fmm::Arithmetic::full) {
     passes_.receive();
-    passes_.across(arithmetic);
+    passes_.across(passes_.all_targets(), arithmetic);
   }
-  void downward(std::span<double> y, Reach reach);
-  void add_product(std::span<const double> x, std::span<double> y, Reach reach);
+  void downward(std::span<double> y);
+  /// y += F x for any x, on the items of `rows` and maybe on other own ones.
+  void add_product(std::span<const double> x, std::span<double> y, const ItemMask& rows);
 
   enum class Side : std::uint8_t { test, source };
   using Density = std::function<Vec3(int item)>;
@@ -37,18 +38,24 @@ class FarField {
   [[nodiscard]] int region() const { return region_; }
   [[nodiscard]] const fmm::Passes& passes() const { return passes_; }
   [[nodiscard]] std::size_t bytes() const;
-
- private:
   [[nodiscard]] const BoxMoments& moments(Side side, int box) const {
     return side == Side::test && !tests_.empty() ? tests_[box] : sources_[box];
   }
-  void test(int box, const double* local, std::span<double> y, Reach reach) const;
+
+ private:
+  [[nodiscard]] MomentKind kind_of(Side side) const;
+  /// Of the items without kept moments, if `counts(item)` for one of them.
+  template <class Counts>
+  [[nodiscard]] MomentTable passing_forces(Side side, int box, const Counts& counts) const;
+  /// L2P. Null `rows` are the active items.
+  void test(int box, const double* local, std::span<double> y, const ItemMask* rows) const;
 
   const Layout& layout_;
   int region_;
   FarForm form_;
-  std::vector<FarRun> source_runs_, test_runs_;
+  FarMix source_mix_, test_mix_;
   fmm::Passes passes_;
+  kernels::Arena arena_;
   std::vector<BoxMoments> sources_;
   std::vector<BoxMoments> tests_;  ///< Empty if they are the sources.
 };

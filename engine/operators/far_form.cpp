@@ -85,19 +85,34 @@ FarForm regularised_form(Method method) {
 
 }  // namespace
 
-std::vector<FarRun> group_terms(const std::vector<FarTerm>& terms) {
-  std::vector<FarRun> runs;
+FarMix::FarMix(const std::vector<FarTerm>& terms, int channel_count, int node_rows)
+    : channels(channel_count), node_rows_(node_rows), terms_(terms) {
   for (const FarTerm& term : terms) {
-    const auto run = std::ranges::find_if(runs, [&](const FarRun& other) {
-      return other.channel == term.channel && other.axis == term.axis;
-    });
-    if (run == runs.end()) {
-      runs.push_back({term.channel, term.axis, {term}});
-    } else {
-      run->terms.push_back(term);
+    first_differentiated = term.axis >= 0 ? term.channel / 3 * 3 : first_differentiated;
+  }
+}
+
+std::vector<double> FarMix::along(std::span<const geometry::Vec3> directions) const {
+  const std::ptrdiff_t normals = std::ssize(directions);
+  const std::ptrdiff_t table_rows = node_rows_ - 3 + normals;
+  const std::ptrdiff_t columns = force_sums + 3 * table_rows;
+  std::vector<double> matrix(rows() * columns);
+  for (const auto& [channel, raw, factor, axis] : terms_) {
+    double* row = &matrix[(axis < 0 ? channel : channels + 3 * axis + channel % 3) * columns];
+    if (raw < force_sums) {
+      row[raw] += factor;
+      continue;
+    }
+    double* component = row + force_sums + (raw - force_sums) / node_rows_ * table_rows;
+    const int place = (raw - force_sums) % node_rows_;
+    for (int d = 0; d < normals && place < 3; ++d) {
+      component[d] += factor * directions[d][place];
+    }
+    if (place >= 3) {
+      component[normals + place - 3] += factor;
     }
   }
-  return runs;
+  return matrix;
 }
 
 FarForm far_form(OperatorKind kind, Method method) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "engine/options.hpp"
@@ -19,12 +20,24 @@ struct FarTerm {
   int axis = -1;
 };
 
-/// Terms that share a channel and a derivative, which is then taken once.
-struct FarRun {
-  int channel, axis;
-  std::vector<FarTerm> terms;
+/// Some terms as a dense matrix. Its rows are the channels, and then three for each axis: what goes
+/// into the three channels from `first_differentiated` on, once it is differentiated along that
+/// axis.
+struct FarMix {
+  FarMix(const std::vector<FarTerm>& terms, int channel_count, int node_rows);
+
+  /// The matrix for a box whose node table has some `directions` in place of the axes. It is
+  /// row-major, with a column for each raw sum.
+  [[nodiscard]] std::vector<double> along(std::span<const geometry::Vec3> directions) const;
+  [[nodiscard]] int rows() const { return channels + 9; }
+
+  int channels;
+  int first_differentiated = 0;
+
+ private:
+  int node_rows_;
+  std::vector<FarTerm> terms_;
 };
-std::vector<FarRun> group_terms(const std::vector<FarTerm>& terms);
 
 /// What sets the variants of the far field apart. The operator is tests' kernel sources.
 struct FarForm {

@@ -24,7 +24,7 @@ LayerOperator::LayerOperator(const Layout& layout, int order, bool store)
       product_(layout.is_divided()) {
   std::vector<TaskGraph::Step> ups(layout.has_far_field() ? layout.region_count() : 0);
   for (int r = 0; r < std::ssize(ups); ++r) {
-    ups[r] = product_.add({}, [this, r] { far_[r]->upward(x_, Reach::active); });
+    ups[r] = product_.add({}, [this, r] { far_[r]->upward(x_); });
   }
   TaskGraph::Step done = product_.add({}, [this] { multiply_near(); });
   if (ups.empty()) {
@@ -38,8 +38,7 @@ LayerOperator::LayerOperator(const Layout& layout, int order, bool store)
   });
   for (int r = 0; r < std::ssize(ups); ++r) {
     const auto across = product_.add({ups[r]}, [this, r] { far_[r]->across(arithmetic_); });
-    const auto down = product_.add({start, across},
-                                   [this, r] { far_[r]->downward(far_product_, Reach::active); });
+    const auto down = product_.add({start, across}, [this, r] { far_[r]->downward(far_product_); });
     done = product_.add({done, down}, [] {});
   }
   product_.add({done}, [this, own] {
@@ -60,9 +59,10 @@ void LayerOperator::assemble_far(const Control& control) {
   }
 }
 
-void LayerOperator::add_far_product(std::span<const double> x, std::span<double> y, Reach reach) {
+void LayerOperator::add_far_product(std::span<const double> x, std::span<double> y,
+                                    const ItemMask& rows) {
   for (const std::unique_ptr<FarField>& far : far_) {
-    far->add_product(x, y, reach);
+    far->add_product(x, y, rows);
   }
 }
 
@@ -150,7 +150,7 @@ std::vector<ItemVector> LayerOperator::apply_all(std::span<const ItemVector> xs,
   strips_.add_products(xs, ys);
   for (std::size_t k = 0; k < xs.size(); ++k) {
     control.check();
-    add_far_product(xs[k], ys[k], Reach::active);
+    add_far_product(xs[k], ys[k], layout_.active);
     sum_rows(ys[k]);
   }
   return ys;
@@ -159,7 +159,7 @@ std::vector<ItemVector> LayerOperator::apply_all(std::span<const ItemVector> xs,
 ItemVector LayerOperator::apply_once(const ItemMask& rows, std::span<const double> x,
                                      const Control& control) {
   ItemVector y = layout_.zeros();
-  add_far_product(x, y, Reach::all);
+  add_far_product(x, y, rows);
   ItemVector rest(x.begin(), x.end());
   add_stored_part(rows, rest, y);
   ItemVector displacements = layout_.zeros();

@@ -54,8 +54,8 @@ class LayerOperator {
   [[nodiscard]] std::span<const Strip> strips() const { return strips_.all(); }
   /// One per region, or none if everything is near.
   [[nodiscard]] std::span<const std::unique_ptr<FarField>> far() const { return far_; }
-  /// y += F x
-  void add_far_product(std::span<const double> x, std::span<double> y, Reach reach);
+  /// FarField::add_product, in all regions.
+  void add_far_product(std::span<const double> x, std::span<double> y, const ItemMask& rows);
   [[nodiscard]] std::size_t bytes() const;
 
  private:

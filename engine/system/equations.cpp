@@ -52,7 +52,10 @@ class Equations::Assembly {
         layout_(equations.layout_),
         given_(given),
         control_(control),
-        far_loads_(given.size()) {}
+        moving_(layout_.held_nodes()),
+        far_loads_(given.size()) {
+    std::ranges::transform(moving_, layout_.active, moving_.begin(), std::bit_or());
+  }
 
   // All entries are at hand afterwards, so the preconditioner takes nothing on the way.
   std::vector<ItemVector> run_dense(KeptEntries* kept) {
@@ -123,14 +126,11 @@ class Equations::Assembly {
   }
 
   void assemble_near(KeptEntries* kept) {
-    ItemMask moving = layout_.active;
     bool supports_move = false;
-    for (int item = 0; item < layout_.size(); ++item) {
-      if (layout_.items[item].is_node) {
-        moving[item] = 1;
-        for (const ItemVector& given : given_) {
-          supports_move = supports_move || value_at(given, item) != Vec3{};
-        }
+    for (const ItemVector& given : given_) {
+      for (int item = 0; item < layout_.size(); ++item) {
+        supports_move =
+            supports_move || (layout_.items[item].is_node && value_at(given, item) != Vec3{});
       }
     }
     // Reactions need them. And supports that move in one load case are likely to move in the next.
@@ -140,13 +140,13 @@ class Equations::Assembly {
     const auto visitor = [&](const Strip& whole, const Strip& active) -> std::function<void()> {
       const auto count = [&](const std::vector<int>& items) {
         return std::ranges::count_if(items,
-                                     [&](int item) { return item >= 0 && moving[item] != 0; });
+                                     [&](int item) { return item >= 0 && moving_[item] != 0; });
       };
       // The smallest strip at hand that has all moving items, unless a copy is far smaller.
       const std::ptrdiff_t entries = count(whole.rows) * count(whole.columns);
       const bool same = entries == active.height() * std::ssize(active.columns);
       const bool copies = !same && 2 * entries < whole.height() * std::ssize(whole.columns);
-      const Strip copy = copies ? whole.select(moving, moving) : Strip();
+      const Strip copy = copies ? whole.select(moving_, moving_) : Strip();
       const Strip& part = same ? active : (copies ? copy : whole);
       StripProduct product;
       product.compute_all(part, motions_);
@@ -158,7 +158,7 @@ class Equations::Assembly {
         }
       };
     };
-    target_.operator_.assemble_near(moving, visitor, {given_, near_loads_}, kept, control_);
+    target_.operator_.assemble_near(moving_, visitor, {given_, near_loads_}, kept, control_);
     motions_ = MotionVectors();
     for (ItemVector& product : near_motions_) {
       target_.operator_.sum_rows(product);
@@ -174,14 +174,14 @@ class Equations::Assembly {
     }
     for (std::size_t k = 0; k < given_.size(); ++k) {
       ItemVector y = layout_.zeros();
-      layers.add_far_product(given_[k], y, Reach::all);
+      layers.add_far_product(given_[k], y, moving_);
       far_loads_[k] = own_rows(y);
     }
     for (int k = 0; k < motion_count; ++k) {
       control_.check();
       ItemVector x = mode(k);
       ItemVector y = layout_.zeros();
-      layers.add_far_product(x, y, Reach::active_and_nodes);
+      layers.add_far_product(x, y, moving_);
       far_modes_[k] = own_rows(y);
       const ItemVector motion = target_.correction_.motion(k);
       if (std::ranges::all_of(motion, [](double value) { return value == 0; })) {
@@ -190,7 +190,7 @@ class Equations::Assembly {
       for (std::size_t i = 0; i < x.size(); ++i) {
         x[i] = std::abs(motion[i] - x[i]) > 1e-14 * std::abs(x[i]) ? motion[i] - x[i] : 0;
       }
-      layers.add_far_product(x, y, Reach::active_and_nodes);
+      layers.add_far_product(x, y, moving_);
       far_motions_[k] = own_rows(y);
     }
   }
@@ -246,6 +246,7 @@ class Equations::Assembly {
   const Layout& layout_;
   std::span<const ItemVector> given_;
   const Control& control_;
+  ItemMask moving_;  // The nodes and the active tractions.
   std::optional<CoarseTree> coarse_;
   std::optional<CoarseNear> coarse_near_;
   SparseMatrix local_;

@@ -1,6 +1,5 @@
 #include "fmm/basis.hpp"
 
-#include <Eigen/Core>
 #include <algorithm>
 #include <numbers>
 #include <utility>
@@ -10,19 +9,27 @@
 namespace betti::fmm {
 namespace {
 
-constexpr int max_order = 14;
-constexpr int max_terms = max_order * max_order * max_order;
-
 // Row k: the coefficients of a parent's U_k on one half of it.
-std::vector<double> shift_matrix(int order, int half) {
-  std::vector<double> matrix(static_cast<std::size_t>(order) * order);
+AxisMap::Matrix shift_matrix(int order, int half) {
+  AxisMap::Matrix matrix{};
   std::array<double, max_order> parent{};
   for (const ProjectionPoint& point : projection_rule(order)) {
     chebyshev_values(0.5 * point.x + (half - 0.5) / stretch, order, parent.data());
     for (int k = 0; k < order; ++k) {
       for (int l = 0; l <= k; ++l) {
-        matrix[k * order + l] += parent[k] * point.weights[l];
+        matrix[k][l] += parent[k] * point.weights[l];
       }
+    }
+  }
+  return matrix;
+}
+
+// U_k' = U_(k-2)' + 2 k U_(k-1)
+AxisMap::Matrix derivative_matrix() {
+  AxisMap::Matrix matrix{};
+  for (int k = 1; k < max_order; ++k) {
+    for (int l = k - 1; l >= 0; l -= 2) {
+      matrix[k][l] = 2 * (l + 1);
     }
   }
   return matrix;
@@ -56,7 +63,10 @@ std::vector<ProjectionPoint> projection_rule(int count) {
 }
 
 Basis::Basis(int order)
-    : order_(order), term_of_(static_cast<std::size_t>(order) * order * order, -1) {
+    : order_(order),
+      term_of_(static_cast<std::size_t>(order) * order * order, -1),
+      shifts_{shift_matrix(order, 0), shift_matrix(order, 1)},
+      derivative_(derivative_matrix()) {
   const int reach = (order - 1) * (order - 1) + 1;
   for (int i = 0; i < order; ++i) {
     for (int j = 0; j < order && i * i + j * j <= reach; ++j) {
@@ -70,39 +80,26 @@ Basis::Basis(int order)
   }
   stride_ = kernels::padded_row(size());
   for (int axis = 0; axis < 3; ++axis) {
-    shifts_[axis] = {along(axis, shift_matrix(order, 0)), along(axis, shift_matrix(order, 1))};
-    derivatives_[axis] = steps_down(axis);
+    lines_[axis] = lines_along(axis);
   }
 }
 
-// Ordered by how far they reach down, so that neighbouring links write to different terms.
-Basis::Links Basis::along(int axis, const std::vector<double>& matrix) const {
-  Links links;
-  for (int drop = 0; drop < order_; ++drop) {
-    for (int high = 0; high < size(); ++high) {
-      Degrees low = terms_[high];
-      low[axis] -= drop;
-      if (low[axis] >= 0) {
-        links.push_back({high, term(low), matrix[terms_[high][axis] * order_ + low[axis]]});
+AxisLines Basis::lines_along(int axis) const {
+  std::vector<std::vector<int>> found;
+  for (Degrees degrees : terms_) {
+    if (degrees[axis] == 0) {
+      for (found.emplace_back(); degrees[axis] < order_ && term(degrees) >= 0; ++degrees[axis]) {
+        found.back().push_back(term(degrees));
       }
     }
   }
-  return links;
-}
-
-// Ordered by degree. Where there is no term two degrees down, a spare one stands in.
-std::vector<Basis::Step> Basis::steps_down(int axis) const {
-  std::vector<Step> steps;
-  for (int degree = 1; degree < order_; ++degree) {
-    for (int high = 0; high < size(); ++high) {
-      if (Degrees low = terms_[high]; low[axis] == degree) {
-        --low[axis];
-        const int one_down = term(low);
-        steps.push_back({high, one_down, --low[axis] < 0 ? size() : term(low), 2.0 * degree});
-      }
-    }
+  std::ranges::stable_sort(found, {}, &std::vector<int>::size);
+  AxisLines lines;
+  for (const std::vector<int>& line : found) {
+    lines.terms.insert(lines.terms.end(), line.begin(), line.end());
+    ++lines.counts[line.size()];
   }
-  return steps;
+  return lines;
 }
 
 void Basis::evaluate(const Cluster& box, const Vec3& point, double* values) const {
@@ -120,69 +117,41 @@ void Basis::evaluate(const Cluster& box, const Vec3& point, double* values) cons
   }
 }
 
-// Four channels side by side make each link a vector operation.
-template <bool Upward>
-void Basis::shift(const Cluster& child, int channels, const double* from, double* to) const {
-  using Four = Eigen::Array4d;
-  std::vector<Four> in(size());
-  std::vector<Four> out(size());
-  for (std::ptrdiff_t first = 0; first < channels; first += 4) {
-    const std::ptrdiff_t count = std::min<std::ptrdiff_t>(4, channels - first);
-    for (std::ptrdiff_t c = 0; c < 4; ++c) {
-      const double* channel = from + (first + std::min(c, count - 1)) * stride_;
-      for (int term = 0; term < size(); ++term) {
-        in[term][c] = channel[term];
-      }
-    }
-    for (int axis = 0; axis < 3; ++axis) {
-      std::ranges::fill(out, Four::Zero());
-      const Four* source = in.data();
-      Four* target = out.data();
-      for (const auto [high, low, value] : shifts_[axis][child.position[axis] & 1]) {
-        target[Upward ? high : low] += value * source[Upward ? low : high];
-      }
-      in.swap(out);
-    }
-    for (std::ptrdiff_t c = 0; c < count; ++c) {
-      double* channel = to + (first + c) * stride_;
-      for (int term = 0; term < size(); ++term) {
-        channel[term] += in[term][c];
-      }
-    }
+std::array<AxisMap, 3> Basis::shifts_of(const Cluster& child) const {
+  std::array<AxisMap, 3> maps{};
+  for (int axis = 0; axis < 3; ++axis) {
+    maps[axis] = {&lines_[axis], &shifts_[child.position[axis] & 1]};
   }
+  return maps;
 }
 
 void Basis::add_to_parent(const Cluster& child, int channels, const double* from,
                           double* to) const {
-  shift<true>(child, channels, from, to);
+  map_moments(shifts_of(child), {channels, stride_, from, to});
 }
 
 void Basis::add_to_child(const Cluster& child, int channels, const double* from, double* to) const {
-  shift<false>(child, channels, from, to);
+  map_coefficients(shifts_of(child), {channels, stride_, from, to});
 }
 
-// U_k' = U_(k-2)' + 2 k U_(k-1)
 void Basis::add_derivative_moments(const Cluster& box, int axis, double factor, const double* from,
-                                   double* to) const {
-  const double scale = factor * inverse_half_width(box);
-  std::array<double, max_terms> slopes;
-  std::fill_n(slopes.begin(), size() + 1, 0);
-  for (const auto [high, one_down, two_down, value] : derivatives_[axis]) {
-    slopes[high] = slopes[two_down] + value * from[one_down];
-    to[high] += scale * slopes[high];
-  }
+                                   double* to, int channels) const {
+  map_moments(std::array{AxisMap{&lines_[axis], &derivative_}},
+              {channels, stride_, from, to, factor * inverse_half_width(box)});
 }
 
 void Basis::add_derivative(const Cluster& box, int axis, double factor, const double* from,
-                           double* to) const {
-  const double scale = factor * inverse_half_width(box);
-  std::array<double, max_terms> above;
-  std::fill_n(above.begin(), size() + 1, 0);
-  for (auto step = derivatives_[axis].rbegin(); step != derivatives_[axis].rend(); ++step) {
-    const double sum = above[step->high] + from[step->high];
-    above[step->two_down] = sum;
-    to[step->one_down] += scale * step->value * sum;
+                           double* to, int channels) const {
+  map_coefficients(std::array{AxisMap{&lines_[axis], &derivative_}},
+                   {channels, stride_, from, to, factor * inverse_half_width(box)});
+}
+
+double Basis::shift_flops() const {
+  double flops = 0;
+  for (int length = 1; length <= order_; ++length) {
+    flops += 3.0 * lines_[0].counts[length] * length * (length + 1);
   }
+  return flops;
 }
 
 }  // namespace betti::fmm

@@ -3,6 +3,7 @@
 #include <array>
 #include <vector>
 
+#include "fmm/axis_maps.hpp"
 #include "geometry/cluster_tree.hpp"
 
 namespace betti::fmm {
@@ -45,36 +46,25 @@ class Basis {
 
   /// Adds `factor` times the moments of the polynomials' derivatives, from their own moments.
   void add_derivative_moments(const Cluster& box, int axis, double factor, const double* from,
-                              double* to) const;
+                              double* to, int channels = 1) const;
   /// Adds `factor` times the coefficients of a field's derivative.
-  void add_derivative(const Cluster& box, int axis, double factor, const double* from,
-                      double* to) const;
+  void add_derivative(const Cluster& box, int axis, double factor, const double* from, double* to,
+                      int channels = 1) const;
+  /// The multiplications and additions of a shift, per channel.
+  [[nodiscard]] double shift_flops() const;
 
  private:
-  /// Polynomial `high` becomes `value` times polynomial `low`, among others.
-  struct Link {
-    int high, low;
-    double value;
-  };
-  using Links = std::vector<Link>;
-  /// A term, and those below it along an axis.
-  struct Step {
-    int high, one_down, two_down;
-    double value;
-  };
-
-  [[nodiscard]] std::vector<Step> steps_down(int axis) const;
-  [[nodiscard]] Links along(int axis, const std::vector<double>& matrix) const;
-  template <bool Upward>
-  void shift(const Cluster& child, int channels, const double* from, double* to) const;
+  [[nodiscard]] AxisLines lines_along(int axis) const;
+  [[nodiscard]] std::array<AxisMap, 3> shifts_of(const Cluster& child) const;
 
   int order_;
   int stride_ = 0;
   std::vector<Degrees> terms_;
   std::vector<int> term_of_;
-  std::vector<Degrees> runs_;                   ///< (i, j, number of k)
-  std::array<std::array<Links, 2>, 3> shifts_;  ///< By axis and half.
-  std::array<std::vector<Step>, 3> derivatives_;
+  std::vector<Degrees> runs_;  ///< (i, j, number of k)
+  std::array<AxisLines, 3> lines_;
+  std::array<AxisMap::Matrix, 2> shifts_;  ///< By half.
+  AxisMap::Matrix derivative_;
 };
 
 /// U_0(x) to U_(count - 1)(x).

@@ -24,9 +24,8 @@ Passes::Passes(const geometry::ClusterTree& tree, Precision precision,
     : tree_(tree),
       basis_(precision.order),
       channels_(channels),
-      has_tests_(std::move(has_tests)),
-      needs_local_(has_tests_),
       has_sources_(tree.boxes.size()),
+      all_targets_(targets_for(std::move(has_tests))),
       ranks_(*shares.ranks),
       slots_(tree.boxes.size()) {
   plan_exchange(shares);
@@ -34,20 +33,24 @@ Passes::Passes(const geometry::ClusterTree& tree, Precision precision,
   for (int& slot : slots_) {
     slot = slot < 0 ? slot : count++;
   }
-  multipoles_.resize(static_cast<std::size_t>(count) * length());
-  locals_.resize(multipoles_.size());
+  expansions_.resize(static_cast<std::size_t>(count) * length());
   translations_.emplace_back(tree, channels.kelvin, 1, material, basis_, precision);
   if (channels.laplace > 0) {
     translations_.emplace_back(tree, Kernel::laplace, channels.laplace, material, basis_,
                                precision);
   }
-  for (std::size_t box = tree.boxes.size() - 1; box > 0; --box) {
-    needs_local_[tree.boxes[box].parent] |= needs_local_[box];
+}
+
+Passes::Targets Passes::targets_for(std::vector<std::uint8_t> has_tests) const {
+  Targets targets{has_tests, std::move(has_tests), {}};
+  for (std::size_t box = tree_.boxes.size() - 1; box > 0; --box) {
+    targets.needs_local[tree_.boxes[box].parent] |= targets.needs_local[box];
   }
-  for (std::size_t depth = first_far_depth; depth < tree.boxes_at_depth.size(); ++depth) {
-    std::ranges::copy_if(tree.boxes_at_depth[depth], std::back_inserter(targets_),
-                         [&](int box) { return needs_local_[box] != 0; });
+  for (std::size_t depth = first_far_depth; depth < tree_.boxes_at_depth.size(); ++depth) {
+    std::ranges::copy_if(tree_.boxes_at_depth[depth], std::back_inserter(targets.boxes),
+                         [&](int box) { return targets.needs_local[box] != 0; });
   }
+  return targets;
 }
 
 // Far lists are mutual, so two ranks that exchange anything do so in both directions.
@@ -76,12 +79,12 @@ void Passes::upward(const Emit& emit) {
       if (slots_[box] < 0) {
         return;
       }
-      double* multipole = at(multipoles_, box);
+      double* multipole = at(box);
       std::fill_n(multipole, length(), 0);
       bool any = emit(box, multipole);
       for (const int child : tree_.boxes[box].children) {
         if (has_sources_[child] != 0) {
-          basis_.add_to_parent(tree_.boxes[child], channels(), at(multipoles_, child), multipole);
+          basis_.add_to_parent(tree_.boxes[child], channels(), at(child), multipole);
           any = true;
         }
       }
@@ -93,7 +96,7 @@ void Passes::upward(const Emit& emit) {
 }
 
 void Passes::load(int box) {
-  const double* multipole = at(multipoles_, box);
+  const double* multipole = at(box);
   for (Translation& translation : translations_) {
     translation.load(box, has_sources_[box] != 0 ? multipole : nullptr);
     multipole += translation.length();
@@ -106,7 +109,7 @@ void Passes::send() {
     for (const int box : boxes) {
       if (has_sources_[box] != 0) {
         message.put(box);
-        message.put_values(at(multipoles_, box), length());
+        message.put_values(at(box), length());
       }
     }
     ranks_.send(rank, std::move(message));
@@ -118,7 +121,7 @@ void Passes::receive() {
   for (const auto& link : boxes_for_rank_) {
     for (parallel::Message message = ranks_.receive(link.first); message.has_more();) {
       message.take(changed.emplace_back());
-      add_values(message, {at(multipoles_, changed.back()), static_cast<std::size_t>(length())});
+      add_values(message, {at(changed.back()), static_cast<std::size_t>(length())});
       has_sources_[changed.back()] = 1;
     }
   }
@@ -127,10 +130,10 @@ void Passes::receive() {
   visit_boxes(changed, [this](int box) { load(box); });
 }
 
-void Passes::across(Arithmetic arithmetic) {
-  const int count = static_cast<int>(targets_.size());
+void Passes::across(const Targets& targets, Arithmetic arithmetic) {
+  const int count = static_cast<int>(targets.boxes.size());
   tbb::parallel_for(0, count, targets_per_task, [&](int first) {
-    translate(std::span(targets_).subspan(first, std::min(targets_per_task, count - first)),
+    translate(std::span(targets.boxes).subspan(first, std::min(targets_per_task, count - first)),
               arithmetic);
   });
 }
@@ -138,7 +141,7 @@ void Passes::across(Arithmetic arithmetic) {
 void Passes::translate(std::span<const int> targets, Arithmetic arithmetic) {
   std::vector<double*> locals;
   for (const int target : targets) {
-    std::fill_n(locals.emplace_back(at(locals_, target)), length(), 0);
+    std::fill_n(locals.emplace_back(at(target)), length(), 0);
   }
   for (const Translation& translation : translations_) {
     translation.apply(targets, locals, arithmetic);
@@ -148,15 +151,15 @@ void Passes::translate(std::span<const int> targets, Arithmetic arithmetic) {
   }
 }
 
-void Passes::downward(const Receive& receive) {
+void Passes::downward(const Targets& targets, const Receive& receive) {
   for (std::size_t depth = first_far_depth; depth < tree_.boxes_at_depth.size(); ++depth) {
     visit_boxes(tree_.boxes_at_depth[depth], [&](int box) {
       const Cluster& cluster = tree_.boxes[box];
-      if (needs_local_[box] != 0 && cluster.depth > first_far_depth) {
-        basis_.add_to_child(cluster, channels(), at(locals_, cluster.parent), at(locals_, box));
+      if (targets.needs_local[box] != 0 && cluster.depth > first_far_depth) {
+        basis_.add_to_child(cluster, channels(), at(cluster.parent), at(box));
       }
-      if (has_tests_[box] != 0) {
-        receive(box, at(locals_, box));
+      if (targets.has_tests[box] != 0) {
+        receive(box, at(box));
       }
     });
   }
@@ -172,7 +175,7 @@ void Passes::couple(int target, int source, Translation::Bundle tests, Translati
 }
 
 std::size_t Passes::bytes() const {
-  std::size_t total = 2 * sizeof(double) * multipoles_.size();
+  std::size_t total = sizeof(double) * expansions_.size();
   for (const Translation& translation : translations_) {
     total += translation.bytes();
   }
@@ -182,7 +185,7 @@ std::size_t Passes::bytes() const {
 double Passes::flops() const {
   double total = 0;
   for (const Translation& translation : translations_) {
-    for (const int target : targets_) {
+    for (const int target : all_targets_.boxes) {
       total += translation.flops(target);
     }
   }

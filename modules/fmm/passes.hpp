@@ -51,10 +51,23 @@ class Passes {
   /// Of one M2L pass.
   [[nodiscard]] double flops() const;
 
-  void upward(const Emit& emit);                          ///< P2M and M2M; sends to other ranks.
-  void receive();                                         ///< Waits for theirs.
-  void across(Arithmetic arithmetic = Arithmetic::full);  ///< M2L
-  void downward(const Receive& receive);                  ///< L2L and L2P
+  /// The boxes that take part in M2L and in the way down.
+  struct Targets {
+    std::vector<std::uint8_t> has_tests, needs_local;
+    std::vector<int> boxes;
+  };
+  /// For some of the boxes that have tests.
+  [[nodiscard]] Targets targets_for(std::vector<std::uint8_t> has_tests) const;
+  [[nodiscard]] const Targets& all_targets() const { return all_targets_; }
+
+  /// P2M and M2M; sends to other ranks.
+  void upward(const Emit& emit);
+  /// Waits for theirs.
+  void receive();
+  /// M2L. The local expansions take the place of the multipole ones.
+  void across(const Targets& targets, Arithmetic arithmetic = Arithmetic::full);
+  /// L2L and L2P
+  void downward(const Targets& targets, const Receive& receive);
 
   /// Translation::couple, over all channels.
   void couple(int target, int source, Translation::Bundle tests, Translation::Bundle sources,
@@ -65,20 +78,18 @@ class Passes {
   void send();
   void load(int box);
   void translate(std::span<const int> targets, Arithmetic arithmetic);
-  double* at(std::vector<double>& expansions, int box) const {
-    return &expansions[static_cast<std::size_t>(slots_[box]) * length()];
-  }
+  double* at(int box) { return &expansions_[static_cast<std::size_t>(slots_[box]) * length()]; }
 
   const geometry::ClusterTree& tree_;
   Basis basis_;
   Channels channels_;
   std::vector<Translation> translations_;  ///< In the order of their channels.
-  std::vector<std::uint8_t> has_tests_, needs_local_, has_sources_;
-  std::vector<int> targets_;
+  std::vector<std::uint8_t> has_sources_;
+  Targets all_targets_;
   const parallel::Communicator& ranks_;
   std::map<int, std::vector<int>> boxes_for_rank_;  ///< Those ranks send to this one as well.
-  std::vector<int> slots_;  ///< Per box, the place of its expansions; -1 if this rank has none.
-  std::vector<double> multipoles_, locals_;
+  std::vector<int> slots_;  ///< Per box, the place of its expansion; -1 if this rank has none.
+  kernels::Table<double> expansions_;
 };
 
 /// Boxes above this depth all touch, so they need no expansions.

@@ -13,9 +13,9 @@ constexpr std::array<Offset, Packing::permutations> axis_orders{
     {{0, 1, 2}, {0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}}};
 
 // Each side takes the root of the kernel's 1 / side; a pressure is one derivative more.
-std::array<double, 4> channel_scales(double side, double gain) {
+std::array<double, 3> scales_by_kind(double side, double gain) {
   const double root = gain / std::sqrt(side);
-  return {root, root, root, root / side};
+  return {0, root, root / side};
 }
 
 double sign_under(int mirrors, Kernel kernel, const Basis& basis, const Entry& entry) {
@@ -62,6 +62,7 @@ Packing::Packing(Kernel kernel, const Basis& basis) {
     starts_[half + 1] = start(half) + kernels::padded_row(static_cast<int>(entries_[half].size()));
   }
   places_.fill(std::vector<int>(width()));
+  scale_kinds_.resize(width());
   signs_.fill(kernels::Aligned<double>(width()));
   for (int half = 0; half < 2; ++half) {
     for (int index = start(half); const Entry& entry : entries_[half]) {
@@ -80,6 +81,7 @@ void Packing::place(Kernel kernel, const Basis& basis, const Entry& entry, int i
     const int channel = is_directed(kernel, entry.channel) ? axes[entry.channel] : entry.channel;
     places_[permutation][index] = channel * basis.stride() + basis.term(actual);
   }
+  scale_kinds_[index] = entry.channel == pressure_channel ? 2 : 1;
   for (int mirrors = 0; mirrors <= all_mirrors; ++mirrors) {
     signs_[mirrors][index] = sign_under(mirrors, kernel, basis, entry);
   }
@@ -87,26 +89,26 @@ void Packing::place(Kernel kernel, const Basis& basis, const Entry& entry, int i
 
 void Packing::pack(int permutation, double side, Counts counts, const double* expansion,
                    double* packed) const {
-  const std::array scales = channel_scales(side, gain);
-  for (int half = 0; half < 2; ++half) {
-    const std::vector<Entry>& entries = entries_[half];
-    const int* places = &places_[permutation][start(half)];
-    double* to = packed + start(half);
-    for (int i = std::min(counts[half], static_cast<int>(entries.size())); i-- > 0;) {
-      to[i] = scales[entries[i].channel] * expansion[places[i]];
+  const std::array scales = scales_by_kind(side, gain);
+  for (int half = 0; half < 2; packed += counts[half++]) {
+    const std::uint8_t* kinds = scale_kinds_.data() + start(half);
+    const int* places = places_[permutation].data() + start(half);
+#pragma GCC unroll 4
+    for (int i = 0; i < counts[half]; ++i) {
+      packed[i] = scales[kinds[i]] * expansion[places[i]];
     }
   }
 }
 
 void Packing::unpack(int permutation, double side, Counts counts, const double* packed,
                      double* expansion) const {
-  const std::array scales = channel_scales(side, 1 / gain);
-  for (int half = 0; half < 2; ++half) {
-    const std::vector<Entry>& entries = entries_[half];
-    const int* places = &places_[permutation][start(half)];
-    const double* from = packed + start(half);
-    for (int i = std::min(counts[half], static_cast<int>(entries.size())); i-- > 0;) {
-      expansion[places[i]] += scales[entries[i].channel] * from[i];
+  const std::array scales = scales_by_kind(side, 1 / gain);
+  for (int half = 0; half < 2; packed += counts[half++]) {
+    const std::uint8_t* kinds = scale_kinds_.data() + start(half);
+    const int* places = places_[permutation].data() + start(half);
+#pragma GCC unroll 4
+    for (int i = 0; i < counts[half]; ++i) {
+      expansion[places[i]] += scales[kinds[i]] * packed[i];
     }
   }
 }

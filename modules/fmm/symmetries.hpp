@@ -47,6 +47,7 @@ class Packing {
   [[nodiscard]] const double* signs(int mirrors) const { return signs_[mirrors].data(); }
 
   /// Packs the first entries of each half under a permutation, scaled to a box of unit side.
+  /// The second half follows the first without a gap.
   void pack(int permutation, double side, Counts counts, const double* expansion,
             double* packed) const;
   /// The transpose but for the gain, added to the expansion.
@@ -59,6 +60,7 @@ class Packing {
   std::array<std::vector<Entry>, 2> entries_;
   std::array<int, 3> starts_{};
   std::array<std::vector<int>, permutations> places_;
+  std::vector<std::uint8_t> scale_kinds_;  ///< Per entry: 0 pads, 1 is usual, 2 is a pressure.
   std::array<kernels::Aligned<double>, all_mirrors + 1> signs_;
 };
 

@@ -69,7 +69,7 @@ Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int c
       packing_(kernel, basis),
       tiers_(tree.boxes.size(), leaves),
       routes_(std::size_t{span_of_offsets} * span_of_offsets * span_of_offsets),
-      widths_(tree.boxes.size()),
+      parts_(tree.boxes.size()),
       loaded_(tree.boxes.size()),
       packed_(tree.boxes.size()) {
   std::vector<Offset> offsets;
@@ -96,9 +96,13 @@ Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int c
     parent = std::min(parent, tiers_[box] == leaves ? leaf_parents : large_boxes);
   }
   for (int target = 0; target < std::ssize(tree.boxes); ++target) {
+    Parts& parts = parts_[target];
     for (const int source : tree.far[target]) {
-      widen(widths_[target][routes_[route_index(target, source)].permutation],
+      widen(parts.counts[routes_[route_index(target, source)].permutation],
             matrices_[matrix_index(target, source)]);
+    }
+    for (int k = 0; k < Packing::permutations; ++k) {
+      parts.starts[k + 1] = parts.starts[k] + parts.counts[k][0] + parts.counts[k][1];
     }
   }
 }
@@ -116,21 +120,24 @@ void Translation::load(int source, const double* multipole) {
   if (multipole == nullptr) {
     return;
   }
-  packed_[source].resize(place(1, 0, 0));
+  if (packed_[source].empty()) {
+    packed_[source] = kernels::make_table<double>(packed_size(source), arena_.get());
+  }
+  const Parts& parts = parts_[source];
   for (int copy = 0; copy < copies_; ++copy, multipole += run_length_) {
     for (int permutation = 0; permutation < Packing::permutations; ++permutation) {
-      packing_.pack(permutation, tree_.boxes[source].side, widths_[source][permutation], multipole,
-                    &packed_[source][place(0, permutation, copy)]);
+      packing_.pack(permutation, tree_.boxes[source].side, parts.counts[permutation], multipole,
+                    parts.of(packed_[source].data(), permutation, copy).data);
     }
   }
 }
 
 template <class Real>
-void Translation::gather(const TransferBlock& block, const double* signs, const double* packed,
-                         Real* row) const {
+void Translation::gather(const TransferBlock& block, const double* signs,
+                         Halves<const double> packed, Real* row) const {
   for (int half = 0; half < 2; row += block.counts[half++]) {
-    const int start = packing_.start(half);
-    kernels::multiply_entries(block.counts[half], signs + start, packed + start, row);
+    kernels::multiply_entries(block.counts[half], signs + packing_.start(half), packed.half(half),
+                              row);
   }
 }
 
@@ -153,9 +160,8 @@ void Translation::multiply(const TransferBlock& block, std::span<const Transfer>
                            block.expand.data(), wide);
   for (const Transfer& transfer : transfers) {
     for (int half = 0; half < 2; wide += block.counts[half++]) {
-      const int start = packing_.start(half);
-      kernels::multiply_add_entries(block.counts[half], transfer.signs + start, wide,
-                                    transfer.local + start);
+      kernels::multiply_add_entries(block.counts[half], transfer.signs + packing_.start(half), wide,
+                                    transfer.local.half(half));
     }
   }
 }
@@ -176,22 +182,22 @@ void Translation::multiply_all(std::span<const std::vector<Transfer>> by_matrix)
 
 void Translation::apply(std::span<const int> targets, std::span<double* const> locals,
                         Arithmetic arithmetic) const {
-  const kernels::Scratch<double> room(place(targets.size(), 0, 0));
-  double* sums = room.data();
-  for_each_part(targets.size(), [&](std::size_t i, int permutation, int copy) {
-    for (int half = 0; half < 2; ++half) {
-      std::fill_n(&sums[place(i, permutation, copy) + packing_.start(half)],
-                  widths_[targets[i]][permutation][half], 0);
-    }
-  });
+  std::vector<std::size_t> starts{0};
+  for (const int target : targets) {
+    starts.push_back(starts.back() + packed_size(target));
+  }
+  const kernels::Scratch<double> sums(starts.back());
+  std::fill_n(sums.data(), starts.back(), 0);
   std::vector<std::vector<Transfer>> by_matrix(matrices_.size());
   for (std::size_t i = 0; i < targets.size(); ++i) {
     for (const int source : tree_.far[targets[i]]) {
       const auto [class_index, permutation, mirrors] = routes_[route_index(targets[i], source)];
       const int index = tiers * class_index + std::min(tiers_[targets[i]], tiers_[source]);
       for (int copy = 0; copy < copies_ && loaded_[source] != 0; ++copy) {
-        by_matrix[index].push_back({&packed_[source][place(0, permutation, copy)],
-                                    &sums[place(i, permutation, copy)], packing_.signs(mirrors)});
+        by_matrix[index].push_back(
+            {parts_[source].of(packed_[source].data(), permutation, copy),
+             parts_[targets[i]].of(sums.data() + starts[i], permutation, copy),
+             packing_.signs(mirrors)});
       }
     }
   }
@@ -200,11 +206,16 @@ void Translation::apply(std::span<const int> targets, std::span<double* const> l
   } else {
     multiply_all<double>(by_matrix);
   }
-  for_each_part(targets.size(), [&](std::size_t i, int permutation, int copy) {
-    packing_.unpack(permutation, tree_.boxes[targets[i]].side, widths_[targets[i]][permutation],
-                    &sums[place(i, permutation, copy)],
-                    locals[i] + std::ptrdiff_t{copy} * run_length_);
-  });
+  for (std::size_t i = 0; i < targets.size(); ++i) {
+    const Parts& parts = parts_[targets[i]];
+    for (std::ptrdiff_t copy = 0; copy < copies_; ++copy) {
+      for (int permutation = 0; permutation < Packing::permutations; ++permutation) {
+        packing_.unpack(permutation, tree_.boxes[targets[i]].side, parts.counts[permutation],
+                        parts.of(sums.data() + starts[i], permutation, copy).data,
+                        locals[i] + copy * run_length_);
+      }
+    }
+  }
 }
 
 // Seen from the source, the tests are compressed like any multipole expansion.
@@ -226,7 +237,7 @@ void Translation::couple(int target, int source, Bundle tests, Bundle sources,
         packing_.pack(permutation, tree_.boxes[target].side, block.counts,
                       from + copy * run_length_, packed.data());
         gather(block, packing_.signs(is_test ? mirrors ^ Packing::all_mirrors : mirrors),
-               packed.data(), &wide[i * block.width()]);
+               {packed.data(), block.counts[0]}, &wide[i * block.width()]);
       }
       add_couplings(block, tests.count, sources.count, wide.data(), result);
     }
@@ -235,7 +246,7 @@ void Translation::couple(int target, int source, Bundle tests, Bundle sources,
 
 std::size_t Translation::bytes() const {
   std::size_t total = 0;
-  for (const kernels::Aligned<double>& packed : packed_) {
+  for (const kernels::Table<double>& packed : packed_) {
     total += sizeof(double) * packed.size();
   }
   for (const TransferMatrix& matrix : matrices_) {

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "fmm/transfer_matrix.hpp"
+#include "kernels/arena.hpp"
 
 namespace betti::fmm {
 
@@ -60,32 +62,41 @@ class Translation {
     int permutation = 0;
     int mirrors = 0;
   };
+  /// A packed expansion, and where its second half starts.
+  template <class Real>
+  struct Halves {
+    Real* data;
+    int second;
+
+    [[nodiscard]] Real* half(int index) const { return data + index * second; }
+  };
   struct Transfer {
-    const double* multipole;
-    double* local;
+    Halves<const double> multipole;
+    Halves<double> local;
     const double* signs;
   };
-  using Widths = std::array<Packing::Counts, Packing::permutations>;
+  /// The packed entries that a box's pairs use, by permutation. The copies follow one another.
+  struct Parts {
+    std::array<Packing::Counts, Packing::permutations> counts{};
+    std::array<int, Packing::permutations + 1> starts{};
+
+    template <class Real>
+    [[nodiscard]] Halves<Real> of(Real* data, int permutation, std::ptrdiff_t copy) const {
+      return {data + copy * starts.back() + starts[permutation], counts[permutation][0]};
+    }
+  };
 
   [[nodiscard]] int matrix_index(int target, int source) const {
     return tiers * routes_[route_index(target, source)].class_index +
            std::min(tiers_[target], tiers_[source]);
   }
   [[nodiscard]] int route_index(int target, int source) const;
-  [[nodiscard]] std::size_t place(std::size_t box, int permutation, int copy) const {
-    return ((box * Packing::permutations + permutation) * copies_ + copy) * packing_.width();
-  }
-  template <class Visit>
-  void for_each_part(std::size_t boxes, const Visit& visit) const {
-    for (std::size_t box = 0; box < boxes; ++box) {
-      for (int part = 0; part < Packing::permutations * copies_; ++part) {
-        visit(box, part / copies_, part % copies_);
-      }
-    }
+  [[nodiscard]] std::size_t packed_size(int box) const {
+    return static_cast<std::size_t>(copies_) * parts_[box].starts.back();
   }
   /// Copies a block's entries of a packed expansion into one row, times their signs.
   template <class Real>
-  void gather(const TransferBlock& block, const double* signs, const double* packed,
+  void gather(const TransferBlock& block, const double* signs, Halves<const double> packed,
               Real* row) const;
   template <class Real>
   void multiply(const TransferBlock& block, std::span<const Transfer> transfers, Real* wide) const;
@@ -99,10 +110,11 @@ class Translation {
   std::vector<TransferMatrix> matrices_;  ///< By class, then by tier.
   std::vector<Tier> tiers_;
   std::vector<Route> routes_;
-  std::vector<Widths> widths_;  ///< Per box: the entries that its pairs use, by permutation.
+  std::vector<Parts> parts_;
   std::vector<std::uint8_t> loaded_;
+  std::unique_ptr<kernels::Arena> arena_ = std::make_unique<kernels::Arena>();
   /// Per box, once it has had sources: among interior points, most boxes never do.
-  std::vector<kernels::Aligned<double>> packed_;
+  std::vector<kernels::Table<double>> packed_;
 };
 
 /// Boxes up to so many sides apart on each axis can be a far pair.

@@ -118,8 +118,8 @@ HWY_INLINE ptrdiff_t multiply_any(Task size, Strided<Real> a, const Scalar* b, R
 void multiply_doubles(ProductSize size, Strided<double> a, const double* b, double* c) {
   multiply_any<DoubleTag>({size, false}, a, b, c);
 }
-void multiply_mixed(ProductSize size, bool packed, Strided<double> a, const float* b, double* c) {
-  multiply_any<DoubleTag>({size, packed}, a, b, c);
+void multiply_mixed(ProductSize size, Strided<double> a, const float* b, double* c) {
+  multiply_any<DoubleTag>({size, true}, a, b, c);
 }
 void multiply_floats(ProductSize size, bool packed, Strided<float> a, const float* b, float* c) {
   using Wide = hn::CappedTag<float, std::size_t{2} * row_padding>;
@@ -228,30 +228,75 @@ HWY_INLINE void dot_tile(ptrdiff_t width, const double* a, const float* b, doubl
   }
 }
 
-template <int RowsOfB>
-HWY_INLINE void dot_panel(ProductSize size, const double* a, const float* b, double* c,
-                          ptrdiff_t c_stride) {
-  const ptrdiff_t width = size.width;
-  for (ptrdiff_t i = 0; i < size.rows; i += 3) {
-    if (size.rows - i >= 3) {
-      dot_tile<3, RowsOfB>(width, a + i * width, b, c + i * c_stride, c_stride);
-    } else if (size.rows - i == 2) {
-      dot_tile<2, RowsOfB>(width, a + i * width, b, c + i * c_stride, c_stride);
-    } else {
-      dot_tile<1, RowsOfB>(width, a + i * width, b, c + i * c_stride, c_stride);
+template <int N>
+using Count = std::integral_constant<int, N>;
+
+// Calls visit(rows, inner, i, k) for tiles of up to three rows from i on, and four from k on.
+template <int Inner = 4, class Visit>
+HWY_INLINE void for_each_tile(ProductSize size, const Visit& visit, ptrdiff_t k = 0) {
+  for (; k + Inner <= size.inner; k += Inner) {
+    ptrdiff_t i = 0;
+    for (; i + 3 <= size.rows; i += 3) {
+      visit(Count<3>(), Count<Inner>(), i, k);
     }
+    if (size.rows - i == 2) {
+      visit(Count<2>(), Count<Inner>(), i, k);
+    } else if (size.rows - i == 1) {
+      visit(Count<1>(), Count<Inner>(), i, k);
+    }
+  }
+  if constexpr (Inner > 1) {
+    for_each_tile<Inner - 1>(size, visit, k);
   }
 }
 
 void multiply_dots(ProductSize size, const double* a, const float* b, double* c,
                    ptrdiff_t c_stride) {
-  ptrdiff_t k = 0;
-  for (; k + 4 <= size.inner; k += 4) {
-    dot_panel<4>(size, a, b + k * size.width, c + k, c_stride);
+  const ptrdiff_t width = size.width;
+  for_each_tile(size, [&](auto rows, auto inner, ptrdiff_t i, ptrdiff_t k) HWY_ATTR {
+    dot_tile<rows, inner>(width, a + i * width, b + k * width, c + i * c_stride + k, c_stride);
+  });
+}
+
+// A tile of a stays in registers, so b is read straight through.
+template <int RowsOfA, int RowsOfB>
+HWY_INLINE void stream_tile(ptrdiff_t width, Strided<double> a, const float* b, double* c) {
+  const DoubleTag tag;
+  std::array<Doubles, std::size_t{RowsOfA} * RowsOfB> factors;
+#pragma GCC unroll 12
+  for (int i = 0; i < RowsOfA * RowsOfB; ++i) {
+    factors[i] = hn::Set(tag, a.data[i / RowsOfB * a.row_stride + i % RowsOfB * a.column_stride]);
   }
-  for (; k < size.inner; ++k) {
-    dot_panel<1>(size, a, b + k * size.width, c + k, c_stride);
+  const float* ahead = b + RowsOfB * width;
+  for (ptrdiff_t j = 0; j < width; j += double_lanes, ahead += RowsOfB * double_lanes) {
+    prefetch<RowsOfB * double_lanes>(ahead);
+    std::array<Doubles, RowsOfA> sums;
+#pragma GCC unroll 3
+    for (int i = 0; i < RowsOfA; ++i) {
+      sums[i] = widened(c + i * width + j);
+    }
+#pragma GCC unroll 4
+    for (int k = 0; k < RowsOfB; ++k) {
+      const Doubles entries = widened(b + k * width + j);
+#pragma GCC unroll 3
+      for (int i = 0; i < RowsOfA; ++i) {
+        sums[i] = hn::MulAdd(factors[i * RowsOfB + k], entries, sums[i]);
+      }
+    }
+#pragma GCC unroll 3
+    for (int i = 0; i < RowsOfA; ++i) {
+      hn::StoreU(sums[i], tag, c + i * width + j);
+    }
   }
+}
+
+void multiply_streamed(ProductSize size, Strided<double> a, const float* b, double* c) {
+  const ptrdiff_t width = size.width;
+  for_each_tile(size, [&](auto rows, auto inner, ptrdiff_t i, ptrdiff_t k) HWY_ATTR {
+    stream_tile<rows, inner>(
+        width, {a.data + i * a.row_stride + k * a.column_stride, a.row_stride, a.column_stride},
+        b + k * width, c + i * width);
+  });
 }
 
 HWY_INLINE void store_as(Doubles value, double* to) { hn::StoreU(value, DoubleTag(), to); }
@@ -300,6 +345,7 @@ HWY_EXPORT(multiply_mixed);
 HWY_EXPORT(multiply_floats);
 HWY_EXPORT(sweep_matrix);
 HWY_EXPORT(multiply_dots);
+HWY_EXPORT(multiply_streamed);
 HWY_EXPORT(set_doubles);
 HWY_EXPORT(set_floats);
 HWY_EXPORT(scale_floats);
@@ -327,11 +373,11 @@ void multiply_add(ProductSize size, Strided<double> a, const double* b, double* 
   HWY_DYNAMIC_DISPATCH(multiply_doubles)(size, a, b, c);
 }
 void multiply_add(ProductSize size, Strided<double> a, const float* b, double* c) {
-  HWY_DYNAMIC_DISPATCH(multiply_mixed)(size, false, a, b, c);
+  HWY_DYNAMIC_DISPATCH(multiply_streamed)(size, a, b, c);
 }
 
 void multiply_packed(ProductSize size, Strided<double> a, const float* b, double* c) {
-  HWY_DYNAMIC_DISPATCH(multiply_mixed)(size, true, a, b, c);
+  HWY_DYNAMIC_DISPATCH(multiply_mixed)(size, a, b, c);
 }
 void multiply_packed(ProductSize size, Strided<float> a, const float* b, float* c) {
   HWY_DYNAMIC_DISPATCH(multiply_floats)(size, true, a, b, c);

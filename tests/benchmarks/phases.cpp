@@ -116,11 +116,9 @@ void report_phases() {
       product.compute(strip, x);
     }
   });
-  report("P2M and M2M", moment_bytes, bandwidth, "memory bandwidth",
-         [&] { far.upward(x, Reach::active); });
+  report("P2M and M2M", moment_bytes, bandwidth, "memory bandwidth", [&] { far.upward(x); });
   report("M2L", far.passes().flops(), flops, "peak arithmetic", [&] { far.across(); });
-  report("L2L and L2P", moment_bytes, bandwidth, "memory bandwidth",
-         [&] { far.downward(y, Reach::active); });
+  report("L2L and L2P", moment_bytes, bandwidth, "memory bandwidth", [&] { far.downward(y); });
 }
 
 }  // namespace

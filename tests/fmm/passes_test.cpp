@@ -1,5 +1,7 @@
 #include "fmm/passes.hpp"
 
+#include <numeric>
+
 #include "kernels/kelvin.hpp"
 #include "tests/support/cells.hpp"
 
@@ -77,8 +79,8 @@ struct PointSum {
       });
       return true;
     });
-    passes.across();
-    passes.downward([&](int box, const double* local) {
+    passes.across(passes.all_targets());
+    passes.downward(passes.all_targets(), [&](int box, const double* local) {
       for_each_term(box,
                     [&](int i, int c, int k, double value) { fields[i][c] += value * local[k]; });
     });
@@ -118,17 +120,40 @@ TEST_CASE("shifts and derivatives of expansions are exact") {
     return values;
   };
   const Vec3 x = child.centre + 0.5 * support::random_vector(random);
-  std::vector<double> lifted(basis.stride());
-  basis.add_to_parent(child, 1, moments(child, x).data(), lifted.data());
-  std::vector<double> slopes(basis.stride());
-  basis.add_derivative_moments(child, 1, 1, moments(child, x).data(), slopes.data());
+  // Five channels, each a multiple of the moments of that point.
+  constexpr int channels = 5;
+  const std::ptrdiff_t length = channels * std::ptrdiff_t{basis.stride()};
+  const std::vector<double> at_x = moments(child, x);
   const std::vector<double> ahead = moments(child, x + Vec3{0, 1e-6, 0});
   const std::vector<double> behind = moments(child, x - Vec3{0, 1e-6, 0});
   const std::vector<double> direct = moments(parent, x);
-  for (int k = 0; k < basis.size(); ++k) {
-    CHECK(std::abs(lifted[k] - direct[k]) < 1e-12);
-    CHECK(std::abs(slopes[k] - (ahead[k] - behind[k]) / 2e-6) < 1e-6);
+  const auto multiple = [&](int k) { return 1 - 0.2 * std::floor(1.0 * k / basis.stride()); };
+  std::vector<double> given(length);
+  std::vector<double> field(length);
+  for (int k = 0; k < length; ++k) {
+    given[k] = multiple(k) * at_x[k % basis.stride()];
+    field[k] = support::random_vector(random).x;
   }
+  const auto inner = [](const std::vector<double>& a, const std::vector<double>& b) {
+    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+  };
+  support::for_each_vector_target([&] {
+    std::vector<double> lifted(length);
+    std::vector<double> slopes(length);
+    basis.add_to_parent(child, channels, given.data(), lifted.data());
+    basis.add_derivative_moments(child, 1, 1, given.data(), slopes.data(), channels);
+    for (int k = 0; k < length; ++k) {
+      const int term = k % basis.stride();
+      CHECK(std::abs(lifted[k] - multiple(k) * direct[term]) < 1e-12);
+      CHECK(std::abs(slopes[k] - multiple(k) * (ahead[term] - behind[term]) / 2e-6) < 1e-6);
+    }
+    std::vector<double> on_child(length);
+    std::vector<double> derivative(length);
+    basis.add_to_child(child, channels, field.data(), on_child.data());
+    basis.add_derivative(child, 1, 1, field.data(), derivative.data(), channels);
+    CHECK(std::abs(inner(on_child, given) - inner(field, lifted)) < 1e-10);
+    CHECK(std::abs(inner(derivative, given) - inner(field, slopes)) < 1e-10);
+  });
 }
 
 }  // namespace betti::fmm

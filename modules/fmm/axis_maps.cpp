@@ -1,0 +1,112 @@
+// Four channels lie side by side, so that a line of terms is a few vectors in registers.
+#include "fmm/axis_maps.hpp"
+
+#include <algorithm>
+
+#include "kernels/aligned.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "fmm/axis_maps.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace betti::fmm::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+constexpr ptrdiff_t side_by_side = 4;
+using Tag = hn::CappedTag<double, side_by_side>;
+using Doubles = hn::Vec<Tag>;
+constexpr ptrdiff_t lanes = hn::MaxLanes(Tag());
+
+template <bool OnMoments, int Length>
+HWY_INLINE void map_line(const AxisMap::Matrix& matrix, const int* terms, double* values) {
+  std::array<Doubles, Length> line;
+#pragma GCC unroll 14
+  for (int k = 0; k < Length; ++k) {
+    line[k] = hn::Load(Tag(), values + side_by_side * terms[k]);
+  }
+#pragma GCC unroll 14
+  for (int k = 0; k < Length; ++k) {
+    Doubles sum = hn::Zero(Tag());
+#pragma GCC unroll 14
+    for (int l = OnMoments ? 0 : k; l < (OnMoments ? k + 1 : Length); ++l) {
+      sum = hn::MulAdd(hn::Set(Tag(), OnMoments ? matrix[k][l] : matrix[l][k]), line[l], sum);
+    }
+    hn::Store(sum, Tag(), values + side_by_side * terms[k]);
+  }
+}
+
+// The lines from `Length` on, in place.
+template <bool OnMoments, int Length = 1>
+HWY_INLINE void map_lines(const AxisMap& map, const int* terms, double* values) {
+  for (int line = map.lines->counts[Length]; line > 0; --line, terms += Length) {
+    for (ptrdiff_t lane = 0; lane < side_by_side; lane += lanes) {
+      map_line<OnMoments, Length>(*map.matrix, terms, values + lane);
+    }
+  }
+  if constexpr (Length < max_order) {
+    map_lines<OnMoments, Length + 1>(map, terms, values);
+  }
+}
+
+template <bool OnMoments>
+HWY_INLINE void map_channels(std::span<const AxisMap> maps, const MappedChannels& channels) {
+  const Tag tag;
+  const ptrdiff_t stride = channels.stride;
+  const kernels::Scratch<double> room(side_by_side * stride);
+  double* const values = room.data();
+  const Doubles factor = hn::Set(tag, channels.factor);
+  for (ptrdiff_t first = 0; first < channels.count; first += side_by_side) {
+    const ptrdiff_t count = std::min(side_by_side, channels.count - first);
+    std::array<const double*, side_by_side> from{};
+    for (ptrdiff_t c = 0; c < side_by_side; ++c) {
+      from[c] = channels.from + (first + std::min(c, count - 1)) * stride;
+    }
+    for (ptrdiff_t i = 0; i < stride; i += lanes) {
+      hn::StoreInterleaved4(hn::LoadU(tag, from[0] + i), hn::LoadU(tag, from[1] + i),
+                            hn::LoadU(tag, from[2] + i), hn::LoadU(tag, from[3] + i), tag,
+                            values + side_by_side * i);
+    }
+    for (const AxisMap& map : maps) {
+      map_lines<OnMoments>(map, map.lines->terms.data(), values);
+    }
+    for (ptrdiff_t i = 0; i < stride; i += lanes) {
+      std::array<Doubles, side_by_side> v;
+      hn::LoadInterleaved4(tag, values + side_by_side * i, v[0], v[1], v[2], v[3]);
+#pragma GCC unroll 4
+      for (ptrdiff_t c = 0; c < side_by_side; ++c) {
+        if (c < count) {
+          double* to = channels.to + (first + c) * stride + i;
+          hn::StoreU(hn::MulAdd(factor, v[c], hn::LoadU(tag, to)), tag, to);
+        }
+      }
+    }
+  }
+}
+
+void on_moments(std::span<const AxisMap> maps, const MappedChannels& channels) {
+  map_channels<true>(maps, channels);
+}
+void on_coefficients(std::span<const AxisMap> maps, const MappedChannels& channels) {
+  map_channels<false>(maps, channels);
+}
+
+}  // namespace betti::fmm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace betti::fmm {
+
+HWY_EXPORT(on_moments);
+HWY_EXPORT(on_coefficients);
+
+void map_moments(std::span<const AxisMap> maps, const MappedChannels& channels) {
+  HWY_DYNAMIC_DISPATCH(on_moments)(maps, channels);
+}
+void map_coefficients(std::span<const AxisMap> maps, const MappedChannels& channels) {
+  HWY_DYNAMIC_DISPATCH(on_coefficients)(maps, channels);
+}
+
+}  // namespace betti::fmm
+#endif

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+namespace betti::fmm {
+
+inline constexpr int max_order = 14;
+
+/// The terms of a basis, in lines along one axis. A line has the terms that differ only in their
+/// degree along that axis, from degree 0 on.
+struct AxisLines {
+  std::vector<int> terms;                   ///< Line after line, the shortest first.
+  std::array<int, max_order + 1> counts{};  ///< Of lines, by their length.
+};
+
+/// Turns U_k along an axis into the sum of matrix[k][l] U_l, over l <= k.
+struct AxisMap {
+  using Matrix = std::array<std::array<double, max_order>, max_order>;
+
+  const AxisLines* lines;
+  const Matrix* matrix;
+};
+
+/// Some channels of an expansion, each `stride` long, which is padded.
+struct MappedChannels {
+  int count, stride;
+  const double* from;
+  double* to;
+  double factor = 1;
+};
+
+/// to += factor (the maps, one after the other) from, on moments.
+void map_moments(std::span<const AxisMap> maps, const MappedChannels& channels);
+/// The transpose, on coefficients.
+void map_coefficients(std::span<const AxisMap> maps, const MappedChannels& channels);
+
+}  // namespace betti::fmm
