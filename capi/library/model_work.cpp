@@ -125,6 +125,7 @@ void Model::solve_and_write() {
   if (!output_folder_.empty()) {
     io::check_output_folder(output_folder_);
   }
+  const auto mesher = job_.hold_mesher();
   Solution next;
   next.problem = problem();
   next.first_added = static_cast<int>(next.problem.conditions.size() - conditions_.size());

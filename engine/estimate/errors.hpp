@@ -41,7 +41,7 @@ class Errors {
   [[nodiscard]] double local_error_at(const Vec3& point, int triangle) const;
   void shrink_for_energy(const std::vector<double>& shares, double allowed,
                          std::vector<double>& factors) const;
-  void shrink_for_stress(double accuracy, std::vector<double>& factors) const;
+  void shrink_for_stress(double accuracy, double aim, std::vector<double>& factors) const;
   void shrink_at_fronts(double accuracy, std::vector<double>& factors) const;
 
   const Model& model_;

@@ -8,13 +8,27 @@ namespace betti::engine {
 namespace {
 
 // In one pass. An estimate on a coarse mesh tells little about a far finer one.
-constexpr double least_factor = 0.2;
+constexpr double least_factor = 0.17;
 constexpr double greatest_factor = 1.05;
 // The shares of the accuracy that the next mesh aims at. They leave room for a poor prediction.
 constexpr double energy_aim = 0.6;
-constexpr double stress_aim = 0.5;
+constexpr std::array stress_aims{0.15, 0.22, 0.33, 0.5, 0.7, 0.9};
 
 void shrink_to(double factor, double& to) { to = std::min(to, std::max(factor, least_factor)); }
+
+// The work that is left if the next mesh has these factors, and aims at that share of the accuracy.
+// A low aim costs elements, and a high one risks a further pass. So a large mesh with a few hot
+// spots aims low, and one that is mostly hot spot aims high. docs/accuracy.md has the fit.
+double expected_work(const std::vector<double>& factors, double aim) {
+  constexpr double with_transition = 2.5;  // New elements, over those in the refined ones' place.
+  constexpr double aim_at_even_odds = 0.6;
+  double count = 0;
+  for (const double factor : factors) {
+    count += 1 + with_transition * std::max(1 / (factor * factor) - 1, 0.0);
+  }
+  const double risk = 1 / (1 + std::pow(aim_at_even_odds / aim, 2.5));
+  return std::pow(count, 1.5) * (1 + 1.2 * risk);
+}
 
 }  // namespace
 
@@ -51,11 +65,14 @@ void Errors::shrink_for_energy(const std::vector<double>& shares, double allowed
 
 // Wherever the regular peak may turn out to lie, where displacement is coarse, and round the
 // probes.
-void Errors::shrink_for_stress(double accuracy, std::vector<double>& factors) const {
+void Errors::shrink_for_stress(double accuracy, double aim, std::vector<double>& factors) const {
   const geometry::Mesh& mesh = model_.surface.mesh;
   const double peak = std::max(results_.max_von_mises_regular.value, noise_);
-  const auto factor = [](double allowed, double error) {
-    return std::pow(allowed / error, 1 / 2.2);
+  // Stress errs as the square of the size. The indicator of a coarse element has a margin of up to
+  // two, which the finer ones will not have.
+  const auto factor = [&](int t, double allowed, double stress) {
+    const double error = indicators_.stress[t];
+    return std::sqrt(allowed / error * std::clamp(error / (0.022 * stress), 1.0, 2.0));
   };
   for (int t = 0; t < model_.shown_triangles; ++t) {
     double highest = -HUGE_VAL;
@@ -68,23 +85,25 @@ void Errors::shrink_for_stress(double accuracy, std::vector<double>& factors) co
       }
     }
     if (indicators_.displacement[t] > 0 && zones_.touches[t] == 0) {
-      shrink_to(factor(energy_aim * accuracy * results_.max_displacement.value,
-                       indicators_.displacement[t]),
+      shrink_to(std::pow(energy_aim * accuracy * results_.max_displacement.value /
+                             indicators_.displacement[t],
+                         1 / 2.2),
                 factors[t]);
     }
     // Below the peak, an error matters only if it could make up the difference. Then the stress may
     // well turn out higher, and the peak need not.
     const double error = indicators_.stress[t];
     if (const double slack = peak - highest; highest > 0 && !lacks_shear() && 1.3 * error > slack) {
-      shrink_to(
-          factor(stress_aim * accuracy * peak + 0.5 * std::max(slack - 0.5 * error, 0.0), error),
-          factors[t]);
+      shrink_to(factor(t, aim * accuracy * peak + 0.5 * std::max(slack - 0.5 * error, 0.0), peak),
+                factors[t]);
     }
   }
   for (const Probe& probe : probes_) {
     for (const int t : facts_.locator.within(probe.point, probe.reach)) {
       if (const double error = local_error_at(probe.point, t); error > 0) {
-        shrink_to(factor(stress_aim * accuracy * probe.scale, error), factors[t]);
+        shrink_to(
+            factor(t, aim * accuracy * probe.scale * indicators_.stress[t] / error, probe.scale),
+            factors[t]);
       }
     }
   }
@@ -105,7 +124,16 @@ std::vector<double> Errors::size_factors(double accuracy, bool only_cracks) cons
   std::vector<double> factors(energy_shares_.size(), greatest_factor);
   shrink_for_energy(energy_shares_, energy_aim * accuracy, factors);
   if (!only_cracks) {
-    shrink_for_stress(accuracy, factors);
+    const std::vector<double> for_energy = factors;
+    double least = HUGE_VAL;
+    for (const double aim : stress_aims) {
+      std::vector<double> tried = for_energy;
+      shrink_for_stress(accuracy, aim, tried);
+      if (const double work = expected_work(tried, aim); work < least) {
+        least = work;
+        factors = std::move(tried);
+      }
+    }
   }
   if (!crack_shares_.empty()) {
     // The error of K has these three parts. They come to a fifth, a fifth and 0.45 of the accuracy.

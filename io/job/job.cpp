@@ -9,6 +9,7 @@
 #include "io/job/settings.hpp"
 #include "io/mesh/files.hpp"
 #include "io/mesh/limits.hpp"
+#include "io/mesh/mesher_process.hpp"
 #include "io/mesh/text.hpp"
 
 namespace betti::io {
@@ -188,6 +189,12 @@ bool Job::has(const std::string& key) const {
 void Job::set_mesh(TaggedMesh mesh) { state_->mesh.set_host_mesh(std::move(mesh)); }
 
 void Job::set_mesher(Mesher mesher) { state_->mesh.set_mesher(std::move(mesher)); }
+
+std::shared_ptr<MesherProcess> Job::hold_mesher() {
+  auto process = std::make_shared<MesherProcess>();
+  state_->mesh.keep_mesher(process);
+  return process;
+}
 
 void Job::adapt(Grading grading, const ShapeRule& shape) {
   state_->grading = std::move(grading);

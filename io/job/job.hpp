@@ -47,6 +47,8 @@ class Job {
   /// The host's mesh stands in for "mesh"."file"; "order", "refine" and "scale" still apply.
   void set_mesh(TaggedMesh mesh);
   void set_mesher(Mesher mesher);
+  /// While the result lives, the mesher keeps a CAD file loaded for the meshes that follow.
+  [[nodiscard]] std::shared_ptr<MesherProcess> hold_mesher();
 
   /// Leaves the mesh to Betti from now on: it follows the shape by that rule, and is quadratic
   /// unless the job says otherwise. A mesh without geometry is remeshed. The samples are in the

@@ -15,6 +15,7 @@ class JobMesh {
  public:
   void set_host_mesh(TaggedMesh mesh);
   void set_mesher(Mesher mesher) { mesher_ = std::move(mesher); }
+  void keep_mesher(std::weak_ptr<MesherProcess> process) { mesher_.kept = std::move(process); }
   /// As Job::adapt; without a rule, as Job::stop_adapting.
   void adapt(Grading grading, std::optional<ShapeRule> shape);
   /// They replace the job's, unless empty. Call it also when the job has changed.

@@ -34,6 +34,12 @@ class MemoryFile {
   [[nodiscard]] std::string path() const { return "/proc/self/fd/" + std::to_string(descriptor_); }
   [[nodiscard]] std::string contents() const { return read_file(path(), max_mesh_bytes); }
 
+  void clear() const {
+    if (ftruncate(descriptor_, 0) != 0 || lseek(descriptor_, 0, SEEK_SET) != 0) {
+      throw std::system_error(errno, std::generic_category(), "cannot clear a file in memory");
+    }
+  }
+
   void fill(std::string_view bytes) const {
     if (write(descriptor_, bytes.data(), bytes.size()) != std::ssize(bytes)) {
       throw std::system_error(errno, std::generic_category(), "cannot write a file in memory");

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,10 +11,14 @@
 
 namespace betti::io {
 
+class MesherProcess;
+
 /// How geometry is meshed. This comes from the host, never from a job.
 struct Mesher {
   std::string program;          ///< The path of betti-mesh.
   bool allow_programs = false;  ///< Whether a .geo file may start programs.
+  /// While someone holds it, a CAD file is loaded once for all its meshes.
+  std::weak_ptr<MesherProcess> kept{};
 };
 
 struct MeshSource {

@@ -19,7 +19,7 @@ struct MesherOutput {
 };
 
 /// Runs betti-mesh on geometry of the given kind: "geo", "step", "iges" or "brep". It writes no
-/// file, and no process of it outlives the call.
+/// file, and no process of it outlives the call, unless the host keeps one.
 MesherOutput run_mesher(const MeshSource& source, std::string_view kind, const Mesher& mesher,
                         const engine::Control& control);
 

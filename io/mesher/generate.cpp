@@ -252,14 +252,14 @@ std::vector<int> surface_faces(const Request& request, FaceNumbers& numbers, Not
 
 std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Notes& notes) {
   drop_empty_faces(faces);
-  if (request.size == 0 && !request.is_graded() && std::ranges::all_of(faces, is_meshed)) {
+  if (request.size == 0 && !request.is_graded && std::ranges::all_of(faces, is_meshed)) {
     return faces;  // The script has meshed, and may have refined.
   }
   const std::map<int, double> areas = areas_of(faces);
   const double largest = option("Mesh.MeshSizeMax") * option("Mesh.MeshSizeFactor");
   check_count(areas, [&](int /*face*/) { return largest; });
   limit_memory_growth(memory_for_curves);
-  mesh_curves(request);
+  const io::Grading grading = mesh_curves(request);
   limit_memory_growth(memory_per_triangle * io::max_triangles);
   if (option("Mesh.MeshSizeExtendFromBoundary") != 0) {
     check_count(areas, longest_boundary_segment);
@@ -269,7 +269,9 @@ std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Note
   check_gmsh();
   drop_empty_faces(faces);
   warn_of_long_edges(request, faces, notes);
-  check_local_sizes(request, faces, notes);
+  if (request.kind == "geo") {
+    check_local_sizes(grading, faces, notes);
+  }
   return faces;
 }
 

@@ -1,14 +1,19 @@
 // betti-mesh meshes geometry for the library, in a process of its own: Gmsh has global state, may
 // crash or exit, and is under the GPL.
 //
-// Standard input has the SizeSamples, as they lie in memory. The mesh goes to standard output.
+// Standard input has the gradation and the SizeSamples, as they lie in memory. The mesh goes to
+// standard output.
 // Standard error gets the Notes, or a line that starts with "refused:", after a "place:" for each
 // of its points. Both streams must be files, and only the library is meant to call this.
+//
+// A CAD file with local sizes is loaded once, and each mesh is made by a fork of that state. After
+// each, the signal that ended the fork goes to `mesher_line`, where a byte asks for the next.
 
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -19,6 +24,7 @@
 #include "geometry/input_error.hpp"
 #include "io/mesh/files.hpp"
 #include "io/mesh/limits.hpp"
+#include "io/mesh/mesher_process.hpp"
 #include "io/mesh/scanner.hpp"
 #include "io/mesher/confine.hpp"
 #include "io/mesher/model.hpp"
@@ -28,6 +34,7 @@ namespace {
 
 constexpr int mesh_stream = 100;
 constexpr int note_stream = 101;
+constexpr int line_stream = 102;
 constexpr std::size_t memory_for_loading = std::size_t{8} << 30;
 
 /// Allocates nothing, so it also works when memory has run out.
@@ -52,9 +59,11 @@ void isolate(pid_t parent) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   const int null = open("/dev/null", O_WRONLY | O_CLOEXEC);
   if (getppid() != parent || dup3(STDOUT_FILENO, mesh_stream, O_CLOEXEC) < 0 ||
-      dup3(STDERR_FILENO, note_stream, O_CLOEXEC) < 0) {
+      dup3(STDERR_FILENO, note_stream, O_CLOEXEC) < 0 ||
+      dup3(betti::io::mesher_line, line_stream, O_CLOEXEC) < 0) {
     _exit(1);
   }
+  close(betti::io::mesher_line);
   dup2(null, STDOUT_FILENO);
   dup2(null, STDERR_FILENO);
   const rlimit no_core{0, 0};
@@ -65,21 +74,51 @@ void isolate(pid_t parent) {
   });
 }
 
+betti::io::Grading read_grading() {
+  using namespace betti::io;
+  const std::string bytes = read_file("/proc/self/fd/0", max_mesh_bytes);
+  Grading grading;
+  if (bytes.size() >= sizeof(double)) {
+    grading.samples.resize((bytes.size() - sizeof(double)) / sizeof(SizeSample));
+    std::copy_n(bytes.data(), sizeof(double), reinterpret_cast<char*>(&grading.gradation));
+    std::copy_n(&bytes[sizeof(double)], grading.samples.size() * sizeof(SizeSample),
+                reinterpret_cast<char*>(grading.samples.data()));
+  }
+  return grading;
+}
+
+/// Returns in a new fork for each request; or here, for the last time, if there can be none.
+betti::io::Grading await_request() {
+  const pid_t server = getpid();
+  for (pid_t child = 0; (child = fork()) > 0;) {
+    int status = 0;
+    waitpid(child, &status, 0);
+    auto byte = static_cast<char>(WIFSIGNALED(status) ? WTERMSIG(status) : 0);
+    put(line_stream, {&byte, 1});
+    if (read(line_stream, &byte, 1) != 1) {
+      _exit(0);
+    }
+  }
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  if (getpid() != server && getppid() != server) {
+    _exit(1);
+  }
+  return read_grading();
+}
+
 betti::mesher::Request request_of(const std::vector<std::string>& words) {
   using namespace betti::io;
   const auto number = [&](int index) { return parse_real(words[index]).value_or(0); };
-  const std::string bytes = read_file("/proc/self/fd/0", max_mesh_bytes);
-  std::vector<SizeSample> samples(bytes.size() / sizeof(SizeSample));
-  std::copy_n(bytes.data(), samples.size() * sizeof(SizeSample),
-              reinterpret_cast<char*>(samples.data()));
   return {.kind = words[1],
           .path = words[2],
           .size = number(3),
           .order = words[4] == "2" ? 2 : 1,
           .allow_programs = words[5] == "allow-programs",
-          .grading = {std::move(samples), number(6)},
-          .shape = number(7) > 0
-                       ? std::optional(ShapeRule{number(7), number(8), number(9), number(10)})
+          .is_graded = words[10] == "graded",
+          // A script may not fork.
+          .await_grading = words[1] == "geo" ? read_grading : await_request,
+          .shape = number(6) > 0
+                       ? std::optional(ShapeRule{number(6), number(7), number(8), number(9)})
                        : std::nullopt,
           .inner_groups = {words.begin() + 12, words.end()},
           .keeps_joints = words[11] == "keep-joints"};
@@ -122,6 +161,8 @@ int main(int argc, char** argv) {
     put(STDERR_FILENO, "betti-mesh is a part of betti. Run: betti solve JOB\n");
     return 2;
   }
+  // A host that ignores it would keep a fork from telling how it ended.
+  std::signal(SIGCHLD, SIG_DFL);
   isolate(static_cast<pid_t>(betti::io::parse_integer(words[0]).value_or(0)));
   try {
     run(request_of(words));

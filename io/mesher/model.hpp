@@ -2,6 +2,7 @@
 
 // The steps of betti-mesh, which all work on Gmsh's one global model. They throw InputError.
 
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -17,13 +18,13 @@ struct Request {
   double size = 0;  ///< 0 leaves it to a script, or to the size of the part.
   int order = 1;
   bool allow_programs = false;
-  io::Grading grading;
+  bool is_graded = false;
+  /// Called when all that does not depend on the local sizes is done.
+  std::function<io::Grading()> await_grading;
   std::optional<io::ShapeRule> shape;
   std::vector<std::string> inner_groups;
   bool keeps_joints = false;
   bool keeps_compounds = true;
-
-  [[nodiscard]] bool is_graded() const { return shape || !grading.samples.empty(); }
 };
 
 /// Lines for the parent process. Each starts with "repair:" or "warning:", or is one of these:
@@ -70,10 +71,11 @@ void refuse_bare_faces(const std::vector<int>& faces);
 
 /// Sets the bounds on the size of elements, and how many a circle gets.
 void choose_sizes(const Request& request, Notes& notes);
-/// Meshes the curves, and sets the local sizes that the faces will get too.
-void mesh_curves(const Request& request);
+/// Meshes the curves, and sets the local sizes that the faces will get too. Returns those that
+/// were asked for.
+io::Grading mesh_curves(const Request& request);
 /// Warns where a script has overruled the local sizes.
-void check_local_sizes(const Request& request, const std::vector<int>& faces, Notes& notes);
+void check_local_sizes(const io::Grading& grading, const std::vector<int>& faces, Notes& notes);
 
 /// Gives the elements of the faces middle nodes on the true surface, unless all have them.
 void raise_order(const std::vector<int>& faces);

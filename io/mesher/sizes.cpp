@@ -104,17 +104,13 @@ void choose_sizes(const Request& request, Notes& notes) {
   }
 }
 
-void mesh_curves(const Request& request) {
-  if (!request.is_graded()) {
+io::Grading mesh_curves(const Request& request) {
+  if (!request.is_graded) {
     gmsh::model::mesh::generate(1);
     check_gmsh();
-    return;
+    return {};
   }
   const double floor = option("Mesh.MeshSizeMin");
-  double least = floor;
-  for (const io::SizeSample& sample : request.grading.samples) {
-    least = std::min(least, sample.size / size_factor());
-  }
   // The curves as they would be anyway pass their sizes on to the faces at a bounded slope. Gmsh's
   // own way spreads the finest size across a whole face.
   gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-3);
@@ -130,18 +126,24 @@ void mesh_curves(const Request& request) {
       of_curves.samples.push_back(sample);
     }
   }
+  io::Grading grading = request.await_grading();
+  double least = floor;
+  for (const io::SizeSample& sample : grading.samples) {
+    least = std::min(least, sample.size / size_factor());
+  }
   gmsh::option::setNumber("Mesh.MeshSizeMin", least);
   gmsh::option::setNumber("Mesh.MeshSizeExtendFromBoundary", 0);
-  apply_fields({io::SizeField(request.grading), io::SizeField(of_curves)}, floor);
+  apply_fields({io::SizeField(grading), io::SizeField(of_curves)}, floor);
   gmsh::model::mesh::generate(1);
   check_gmsh();
+  return grading;
 }
 
-void check_local_sizes(const Request& request, const std::vector<int>& faces, Notes& notes) {
-  if (request.kind != "geo" || request.grading.samples.empty()) {
+void check_local_sizes(const io::Grading& grading, const std::vector<int>& faces, Notes& notes) {
+  if (grading.samples.empty()) {
     return;
   }
-  const io::SizeField field(request.grading);
+  const io::SizeField field(grading);
   for (const int face : faces) {
     for (const auto& [from, to] : mesh_edges(2, face)) {
       const Vec3 middle = 0.5 * (from + to);

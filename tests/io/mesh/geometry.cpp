@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "io/mesh/mesher_process.hpp"
 #include "tests/io/mesh/reading.hpp"
 
 namespace betti::testing {
@@ -226,6 +227,29 @@ TEST_CASE("faulty geometry is refused with Gmsh's cause") {
 TEST_CASE("a size past the limit on triangles is refused before the faces are meshed") {
   check_refusal([] { read_path(Folder().write("a.geo", box_script), 1e-7); }, {"limit"});
   check_file_refusal("a.geo", box_script + "MeshSize{Point{:}} = 1e-3;\n", {"limit"});
+}
+
+TEST_CASE("a kept mesher gives the meshes of a fresh one, and ends with its holder") {
+  const Folder folder;
+  read_path(folder.write("make.geo", box_script + R"(Save "a.step";)"), 1);
+  const auto mesh_with = [&](double size, const io::Mesher& mesher) {
+    const io::Grading grading{{{{0, 0, 0}, size}}};
+    return io::read_mesh({folder.path("a.step"), 1, {}, 2, grading}, mesher).mesh;
+  };
+  const std::array fresh{mesh_with(0.3, {BETTI_MESH_PROGRAM}),
+                         mesh_with(0.05, {BETTI_MESH_PROGRAM})};
+  CHECK(fresh[1].triangle_count() > fresh[0].triangle_count());
+  CHECK_FALSE(has_child_process());
+  auto process = std::make_shared<io::MesherProcess>();
+  const io::Mesher kept{BETTI_MESH_PROGRAM, false, process};
+  CHECK(mesh_with(0.05, kept) == fresh[1]);
+  CHECK(has_child_process());
+  // It has no more need of the file.
+  folder.write("a.step", "");
+  CHECK(mesh_with(0.3, kept) == fresh[0]);
+  CHECK(mesh_with(0.05, kept) == fresh[1]);
+  process.reset();
+  CHECK_FALSE(has_child_process());
 }
 
 TEST_CASE("cancelling ends the mesher, and a missing one is named") {
