@@ -16,6 +16,16 @@ CoarseNear::CoarseNear(const Unknowns& unknowns, const Layout& layout, const Coa
       input_(input) {
   input.cell_solvers.resize(space_.cells.count());
   input.near_times_basis.resize(space_.cells.count());
+  input.coarse_near.resize(space_.cells.count());
+}
+
+CoarseNear::Term CoarseNear::term_of(int row, int column, const Matrix& block) const {
+  return {row, column, block.cast<float>(), space_.bases[row].transpose() * block};
+}
+
+void CoarseNear::add(const Term& term) {
+  krylov::add_block(input_.near_times_basis[term.row], term.column, term.fine);
+  krylov::add_block(input_.coarse_near[term.row], term.column, term.coarse);
 }
 
 Eigen::MatrixXf CoarseNear::own_block(const Strip& strip, const StripRun& rows,
@@ -50,13 +60,13 @@ std::function<void()> CoarseNear::take(const Strip& strip) {
   }
   const StripRun rows = row_run(unknowns_, strip);
   const Matrix row_basis = rows.spread(space_.bases[cell]);
-  std::vector<std::tuple<int, int, Matrix>> blocks;
+  std::vector<Term> blocks;
   Eigen::MatrixXf own;
   for (const StripRun& run : column_runs(layout_, unknowns_, strip)) {
-    blocks.emplace_back(cell, run.cell,
-                        rows.picked(run.times(strip, run.spread(space_.bases[run.cell]))));
+    blocks.push_back(
+        term_of(cell, run.cell, rows.picked(run.times(strip, run.spread(space_.bases[run.cell])))));
     if (strip.mirrored) {
-      blocks.emplace_back(run.cell, cell, run.picked(run.transposed_times(strip, row_basis)));
+      blocks.push_back(term_of(run.cell, cell, run.picked(run.transposed_times(strip, row_basis))));
     }
     if (run.cell == cell) {
       own = own_block(strip, rows, run);
@@ -64,8 +74,8 @@ std::function<void()> CoarseNear::take(const Strip& strip) {
   }
   return [this, cell, blocks = std::move(blocks), own = std::move(own)]() mutable {
     add_own_block(cell, std::move(own));
-    for (const auto& [row, column, block] : blocks) {
-      krylov::add_block(input_.near_times_basis[row], column, block);
+    for (const Term& term : blocks) {
+      add(term);
     }
   };
 }
@@ -81,9 +91,13 @@ void CoarseNear::take(const SparseMatrix& local) {
            unknowns_.cell_of(row) != unknowns_.cell_of(column);
   });
   tbb::parallel_for(std::max(own.begin, unknowns_.wide_cell_count()), own.end, [&](int cell) {
+    krylov::BlockRow blocks;
     add_local_times_basis(
         unknowns_, local, cell, [&](int other) -> const Matrix& { return space_.bases[other]; },
-        input_.near_times_basis[cell]);
+        blocks);
+    for (const auto& [other, block] : blocks) {
+      add(term_of(cell, other, block));
+    }
     for (int row = 0; row < space_.cells.size(cell); ++row) {
       for (SparseMatrix::InnerIterator entry(local, starts[cell] + row); entry; ++entry) {
         if (entry.index() >= starts[cell] && entry.index() < starts[cell + 1]) {
@@ -100,9 +114,9 @@ void CoarseNear::take_wide_columns(const Matrix& columns) {
     for (int cell = space_.cells.own().begin; cell < space_.cells.own().end; ++cell) {
       const Matrix block = space_.cells.of(columns, cell)
                                .middleCols(space_.cells.starts[wide], space_.cells.size(wide));
-      input_.near_times_basis[cell][wide] = block * space_.bases[wide];
+      add(term_of(cell, wide, block * space_.bases[wide]));
       if (cell >= wide_cells) {
-        input_.near_times_basis[wide][cell] = block.transpose() * space_.bases[cell];
+        add(term_of(wide, cell, block.transpose() * space_.bases[cell]));
       } else if (cell == wide) {
         own_blocks_[cell] = block.cast<float>();
       }
@@ -112,7 +126,7 @@ void CoarseNear::take_wide_columns(const Matrix& columns) {
 
 void CoarseNear::factor_cells() {
   krylov::for_each_run(space_.cells, [&](int cell) {
-    input_.cell_solvers[cell].compute(std::exchange(own_blocks_[cell], {}));
+    input_.cell_solvers[cell] = krylov::DenseSolver<float>(std::exchange(own_blocks_[cell], {}));
   });
 }
 

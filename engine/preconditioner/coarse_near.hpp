@@ -29,6 +29,15 @@ class CoarseNear {
  private:
   [[nodiscard]] Eigen::MatrixXf own_block(const Strip& strip, const StripRun& rows,
                                           const StripRun& own) const;
+  /// A block of N B, and what B' makes of it.
+  struct Term {
+    int row, column;
+    Eigen::MatrixXf fine;
+    krylov::Matrix coarse;
+  };
+
+  [[nodiscard]] Term term_of(int row, int column, const krylov::Matrix& block) const;
+  void add(const Term& term);
   void add_own_block(int cell, Eigen::MatrixXf block);
 
   const Layout& layout_;

@@ -9,6 +9,9 @@ namespace {
 
 using krylov::Matrix;
 
+// Bending needs the coarse levels solved far more exactly than a few steps would.
+int top_size(const Layout& layout) { return layout.accuracy.separation > 4 ? 3000 : 600; }
+
 Matrix modes_of(const Unknowns& unknowns) {
   Matrix modes = Matrix::Zero(unknowns.size(), Eigen::Index{2} * motion_count);
   tbb::parallel_for(0, unknowns.size(), [&](int i) {
@@ -201,7 +204,7 @@ CoarseTree::CoarseTree(const Layout& layout, const Unknowns& unknowns) : boxes_o
     boxes_of_units.push_back(std::move(merged));
   }
   spaces = krylov::build_coarse_spaces(unknowns.cells(), modes_of(unknowns), merges,
-                                       unknowns.cell_shares());
+                                       unknowns.cell_shares(), top_size(layout));
 }
 
 std::vector<krylov::Blocks> coarse_far_blocks(const Layout& layout, const Unknowns& unknowns,

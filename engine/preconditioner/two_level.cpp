@@ -62,7 +62,7 @@ TwoLevel::TwoLevel(const Layout& layout, const DenseMatrix& matrix, const Matrix
     control.check();
     products[k].emplace(*this, layout, bases, matrix.strips[k]);
   });
-  std::vector<std::map<int, Eigen::MatrixXf>> near(cells_.size());
+  std::vector<krylov::FloatRow> near(cells_.size());
   for (std::optional<Products>& of_strip : products) {
     for (auto& [row, column, block] : of_strip->near) {
       if (const auto [place, is_new] = near[row].try_emplace(column, std::move(block)); !is_new) {

@@ -5,6 +5,7 @@
 
 #include "engine/preconditioner/cell_spaces.hpp"
 #include "engine/preconditioner/direct_solver.hpp"
+#include "krylov/panels.hpp"
 
 namespace betti::engine {
 
@@ -33,7 +34,7 @@ class TwoLevel {
   krylov::Partition coarse_;
   std::vector<int> places_;  ///< Of the coarse unknowns in their factors. Tractions come first.
   std::optional<kernels::SymmetricFactors<float>> coarse_factors_;
-  std::vector<krylov::Panel<float>> times_basis_;
+  std::vector<krylov::Panel> times_basis_;
   std::vector<std::unique_ptr<BlockSolver<float>>> patches_;
 };
 

@@ -17,13 +17,11 @@ class SymmetricFactors {
   /// All zero.
   explicit SymmetricFactors(int size);
 
-  static double bytes_for(double size) { return 0.5 * sizeof(Real) * size * (size + 2 * width); }
+  static double bytes_for(double size) { return 0.5 * sizeof(Real) * size * (size + 2 * wide); }
 
   /// Adds to the entries (i, j) and (j, i), so twice to one on the diagonal.
   void add_both(int i, int j, double value) {
-    const auto row = static_cast<unsigned>(std::min(i, j));
-    const auto column = static_cast<unsigned>(std::max(i, j));
-    values_[start_of(column / width) + std::size_t{row} * width + column % width] +=
+    values_[offsets_[std::max(i, j)] + std::size_t{1} * width_ * std::min(i, j)] +=
         static_cast<Real>(i == j ? 2 * value : value);
   }
 
@@ -35,18 +33,21 @@ class SymmetricFactors {
   void solve(std::span<double> values) const;
 
  private:
-  static constexpr int width = 48;
-  static constexpr std::size_t tile = std::size_t{width} * width;
+  // Wide panels are faster, and narrow ones waste less on a small matrix.
+  static constexpr int wide = 48;
+  static constexpr int narrow = 16;
 
-  [[nodiscard]] static std::size_t start_of(std::size_t panel) {
-    return panel * (panel + 1) / 2 * tile;
+  [[nodiscard]] std::size_t tile() const { return std::size_t{1} * width_ * width_; }
+  [[nodiscard]] std::size_t start_of(std::size_t panel) const {
+    return panel * (panel + 1) / 2 * tile();
   }
   void factor_diagonal_tile(int index);
 
-  int size_, panels_;
-  /// The upper triangle in panels of `width` columns, each by rows. A factored diagonal tile holds
+  int size_, width_, panels_;
+  /// The upper triangle in panels of `width_` columns, each by rows. A factored diagonal tile holds
   /// the inverse of its U.
   Aligned<Real> values_;
+  std::vector<std::size_t> offsets_;  ///< Of each column, until it is factored.
   std::vector<double> pivots_;
 };
 

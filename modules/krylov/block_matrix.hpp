@@ -62,6 +62,7 @@ struct Partition {
 /// A block-sparse matrix while it is being built: per run of rows, its blocks by run of columns.
 using BlockRow = std::map<int, Matrix>;
 using Blocks = std::vector<BlockRow>;
+using FloatRow = std::map<int, Eigen::MatrixXf>;
 
 template <class Dense>
 void add_block(std::map<int, Dense>& row, int column, const std::type_identity_t<Dense>& block) {
@@ -70,36 +71,6 @@ void add_block(std::map<int, Dense>& row, int column, const std::type_identity_t
     place->second += block;
   }
 }
-
-/// One run of rows of a finished block-sparse matrix.
-template <class Scalar>
-class Panel {
- public:
-  Panel() = default;
-  template <class Dense>
-  Panel(const std::map<int, Dense>& row, int height, const Partition& columns) {
-    for (const auto& entry : row) {
-      for (int i = 0; i < columns.size(entry.first); ++i) {
-        columns_.push_back(columns.starts[entry.first] + i);
-      }
-    }
-    values_.resize(height, std::ssize(columns_));
-    Eigen::Index next = 0;
-    for (const auto& entry : row) {
-      values_.middleCols(next, entry.second.cols()) = entry.second.template cast<Scalar>();
-      next += entry.second.cols();
-    }
-  }
-
-  [[nodiscard]] Vector times(const Vector& x) const {
-    const Eigen::VectorX<Scalar> gathered = x(columns_).template cast<Scalar>();
-    return (values_ * gathered).template cast<double>();
-  }
-
- private:
-  std::vector<int> columns_;
-  Eigen::MatrixX<Scalar> values_;
-};
 
 /// Calls visit(i) for each own run, on all threads.
 template <class Visit>

@@ -56,7 +56,7 @@ CoarseLevel make_level(const Partition& units, const Matrix& modes, const Partit
 }
 
 // Leaves each rank its own part of each level.
-void share_out(std::vector<CoarseLevel>& levels, parallel::Shares owners) {
+void share_out(std::vector<CoarseLevel>& levels, parallel::Shares owners, int top_size) {
   bool is_top = false;
   for (std::size_t index = 0; index < levels.size(); ++index) {
     CoarseLevel& level = levels[index];
@@ -64,8 +64,8 @@ void share_out(std::vector<CoarseLevel>& levels, parallel::Shares owners) {
     level.owners = owners = owners.mapped([&](int unit) {
       return static_cast<int>(std::ranges::lower_bound(first_units, unit) - first_units.begin());
     });
-    is_top =
-        is_top || index + 1 == levels.size() || (index > 0 && level.units.total() <= max_top_size);
+    level.is_top = is_top =
+        is_top || index + 1 == levels.size() || (index > 0 && level.units.total() <= top_size);
     const parallel::Shares cells = is_top ? parallel::Shares(level.cells.count()) : owners;
     level.rows = level.units_of_cells.entries(cells);
     level.values = level.cells.entries(cells);
@@ -119,12 +119,10 @@ Blocks CoarseLevel::projected(const Blocks& blocks) const {
     for (int unit = units_of_cells.starts[cell]; unit < units_of_cells.starts[cell + 1]; ++unit) {
       BlockRow row;
       for (const auto& entry : blocks[unit]) {
-        add_block(row, cell_of_unit[entry.first],
-                  entry.second.lazyProduct(basis_of_unit(entry.first)));
+        add_block(row, cell_of_unit[entry.first], entry.second * basis_of_unit(entry.first));
       }
       for (const auto& entry : row) {
-        add_block(result[cell], entry.first,
-                  basis_of_unit(unit).transpose().lazyProduct(entry.second));
+        add_block(result[cell], entry.first, basis_of_unit(unit).transpose() * entry.second);
       }
     }
   });
@@ -133,7 +131,7 @@ Blocks CoarseLevel::projected(const Blocks& blocks) const {
 
 std::vector<CoarseLevel> build_coarse_spaces(const Partition& units, Matrix modes,
                                              const std::vector<Partition>& merges,
-                                             const parallel::Shares& owners) {
+                                             const parallel::Shares& owners, int top_size) {
   Partition singles;
   singles.starts.resize(units.starts.size());
   std::iota(singles.starts.begin(), singles.starts.end(), 0);
@@ -142,7 +140,7 @@ std::vector<CoarseLevel> build_coarse_spaces(const Partition& units, Matrix mode
     modes = levels.back().cell_modes(modes);
     levels.push_back(make_level(levels.back().coarse, modes, merge));
   }
-  share_out(levels, owners);
+  share_out(levels, owners, top_size);
   return levels;
 }
 

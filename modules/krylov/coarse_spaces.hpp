@@ -8,8 +8,6 @@ namespace betti::krylov {
 
 /// Modes come in sixes: three constants, then three that vary linearly.
 inline constexpr int modes_per_field = 6;
-/// The first coarse level with at most so many unknowns is solved directly, on every rank.
-inline constexpr int max_top_size = 600;
 
 /// A level's unknowns come in units, and neighbouring units make a cell. The modes of a cell are
 /// one unit of the next level. A rank owns the cells whose first unit comes from a cell of its own.
@@ -22,6 +20,7 @@ struct CoarseLevel {
   Partition coarse;           ///< The next level's units.
   Matrix modes;               ///< The first six, in this level's own unknowns.
 
+  bool is_top = false;      ///< Whether it, or a finer level, is solved directly on every rank.
   parallel::Shares owners;  ///< Of the cells.
   /// Who works on each unit and each unknown. From the top level on, every rank does all by itself.
   parallel::Shares rows, values;
@@ -47,10 +46,10 @@ struct CoarseLevel {
 /// Nested spaces of piecewise modes. On level 0 each unit is a cell; `merges` tells for the levels
 /// above how many units each cell takes. The last level should have one cell. The first six modes
 /// are those that the matrix nearly annihilates. Every rank gives all units and modes, and `owners`
-/// says whose each unit is.
+/// says whose each unit is. The first coarse level of at most `top_size` unknowns is the top.
 std::vector<CoarseLevel> build_coarse_spaces(const Partition& units, Matrix modes,
                                              const std::vector<Partition>& merges,
-                                             const parallel::Shares& owners);
+                                             const parallel::Shares& owners, int top_size);
 
 /// The least change of a diagonal block that adds `defect` to its product with six `modes`, as far
 /// as they are independent. A symmetric change cannot add a skew part of modes' defect.

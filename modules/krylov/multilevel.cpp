@@ -97,7 +97,8 @@ Multilevel::Multilevel(std::vector<CoarseLevel> spaces, MultilevelInput input)
 Matrix Multilevel::finish_finest_level(MultilevelInput& input) {
   const CoarseLevel& space = spaces_[0];
   deliver(input.near_times_basis, space.rows, space.rows.ranks());
-  std::vector<parallel::Range> wanted = columns_of(input.near_times_basis, space.coarse);
+  deliver(input.coarse_near, space.rows, space.rows.ranks());
+  std::vector<parallel::Range> wanted = columns_of(input.coarse_near, space.coarse);
   wanted.push_back(space.coarse.own_entries());
   near_modes_ = {spaces_[1].values, std::move(wanted)};
   const Matrix coarse_modes = near_modes_.around(spaces_[1].modes);
@@ -105,16 +106,16 @@ Matrix Multilevel::finish_finest_level(MultilevelInput& input) {
   near_times_basis_.resize(space.cells.count());
   for_each_run(space.cells, [&](int cell) {
     const Matrix& basis = space.bases[cell];
-    BlockRow row = std::move(input.near_times_basis[cell]);
-    for (const auto& entry : row) {
-      const Matrix block = basis.transpose() * entry.second;
-      add_block(input.far[1][cell], entry.first, block);
-      space.coarse.of(image, cell) += block * space.coarse.among_all(coarse_modes, entry.first);
+    for (const auto& [other, block] : std::exchange(input.coarse_near[cell], {})) {
+      add_block(input.far[1][cell], other, block);
+      space.coarse.of(image, cell) += block * space.coarse.among_all(coarse_modes, other);
     }
+    FloatRow row = std::move(input.near_times_basis[cell]);
     add_block(row, cell,
-              fit_defect(space.cells.of(space.modes, cell),
-                         space.cells.of(input.far_times_modes, cell), false) *
-                  basis);
+              (fit_defect(space.cells.of(space.modes, cell),
+                          space.cells.of(input.far_times_modes, cell), false) *
+               basis)
+                  .cast<float>());
     near_times_basis_[cell] = {row, space.cells.size(cell), space.coarse};
   });
   return space.handed_on(image);
@@ -151,8 +152,7 @@ void Multilevel::correct_coarse_levels(std::vector<Blocks>& fresh, const Matrix&
 
 void Multilevel::finish_coarse_levels(std::vector<Blocks> fresh) {
   int size_at_last_steps = 3 * spaces_[1].units.total();
-  for (; top_level_ + 1 < spaces_.size() && spaces_[top_level_].units.total() > max_top_size;
-       ++top_level_) {
+  for (; !spaces_[top_level_].is_top; ++top_level_) {
     const CoarseLevel& space = spaces_[top_level_];
     const Blocks near = std::move(fresh[top_level_]);
     Level& level = levels_[top_level_];
@@ -163,8 +163,10 @@ void Multilevel::finish_coarse_levels(std::vector<Blocks> fresh) {
     Blocks projected = space.projected(near);
     deliver(projected, spaces_[top_level_ + 1].rows, space.rows.ranks());
     for_each_run(space.cells, [&](int cell) {
-      level.cell_solvers[cell].compute(
-          dense_part(near, space.units, first_unit[cell], first_unit[cell + 1]));
+      if (space.bases[cell].cols() < space.cells.size(cell)) {
+        level.cell_solvers[cell] = DenseSolver<double>(
+            dense_part(near, space.units, first_unit[cell], first_unit[cell + 1]));
+      }
     });
     for_each_run(spaces_[top_level_ + 1].units, [&](int unit) {
       for (const auto& entry : projected[unit]) {
@@ -186,7 +188,7 @@ void Multilevel::finish_coarse_levels(std::vector<Blocks> fresh) {
     }
     top = std::move(own);
   }
-  top_solver_.compute(top);
+  top_solver_ = DenseSolver<double>(top);
 }
 
 // The product with some blocks of a level, and with all that the levels above it add.
@@ -254,9 +256,7 @@ void Multilevel::apply(std::span<const double> residual, std::span<double> resul
   const Vector coarse = near_modes_.around(solve(1, space.restricted(r)));
   auto z = Vector::Map(result.data(), std::ssize(result));
   const auto smoothed = [&](int cell, const Vector& rest) -> Vector {
-    return cell_solvers_[cell]
-        .solve(rough_part(space.bases[cell], rest).cast<float>())
-        .cast<double>();
+    return cell_solvers_[cell].solve(rough_part(space.bases[cell], rest));
   };
   for_each_run(space.cells, [&](int cell) {
     space.cells.of(z, cell) =

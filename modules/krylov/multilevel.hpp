@@ -1,19 +1,20 @@
 #pragma once
 
-#include <Eigen/LU>
 #include <Eigen/SparseCore>
 #include <span>
 #include <vector>
 
 #include "krylov/coarse_spaces.hpp"
+#include "krylov/dense_solver.hpp"
 
 namespace betti::krylov {
 
 /// A dense matrix A = N + F, as far as the preconditioner needs it. N is sparse, and F is smooth.
 /// Each rank gives its terms of any row of the blocks, and its own rows of the rest.
 struct MultilevelInput {
-  std::vector<Eigen::PartialPivLU<Eigen::MatrixXf>> cell_solvers;  ///< Of N's diagonal blocks.
-  Blocks near_times_basis;                                         ///< N B, on level 0.
+  std::vector<DenseSolver<float>> cell_solvers;  ///< Of N's diagonal blocks.
+  std::vector<FloatRow> near_times_basis;        ///< N B, on level 0.
+  Blocks coarse_near;                            ///< B' N B
   /// Per level from 1 on: rough blocks of F between the units that first separate there.
   std::vector<Blocks> far;
   Matrix far_times_modes;  ///< Exact, for the first six modes.
@@ -39,7 +40,7 @@ class Multilevel {
   struct Level {
     Panels near;   ///< All blocks between this level's units.
     Panels fresh;  ///< Those that no finer level has.
-    std::vector<Eigen::PartialPivLU<Matrix>> cell_solvers;
+    std::vector<DenseSolver<double>> cell_solvers;
     Vector balance;  ///< The weights of the residual that GMRES minimises.
     int steps = 0;   ///< Of GMRES; none means one cycle.
   };
@@ -52,13 +53,13 @@ class Multilevel {
   [[nodiscard]] Vector solve(std::size_t level, const Vector& residual) const;
 
   std::vector<CoarseLevel> spaces_;
-  std::vector<Eigen::PartialPivLU<Eigen::MatrixXf>> cell_solvers_;
-  std::vector<Panel<float>> near_times_basis_;
+  std::vector<DenseSolver<float>> cell_solvers_;
+  std::vector<Panel> near_times_basis_;
   Eigen::SparseMatrix<double, Eigen::RowMajor> between_cells_;
   Columns near_modes_, near_unknowns_;  ///< The columns of those two.
   std::vector<Level> levels_;
   std::size_t top_level_ = 1;
-  Eigen::PartialPivLU<Matrix> top_solver_;
+  DenseSolver<double> top_solver_;
 };
 
 }  // namespace betti::krylov

@@ -1,11 +1,14 @@
 #include "krylov/panels.hpp"
 
+#include "kernels/dense.hpp"
+
 namespace betti::krylov {
 
-std::vector<parallel::Range> columns_of(const Blocks& blocks, const Partition& columns) {
+template <class Row>
+std::vector<parallel::Range> columns_of(const std::vector<Row>& blocks, const Partition& columns) {
   std::vector<bool> met(columns.count());
   std::vector<parallel::Range> ranges;
-  for (const BlockRow& row : blocks) {
+  for (const Row& row : blocks) {
     for (const auto& entry : row) {
       if (!met[entry.first]) {
         met[entry.first] = true;
@@ -14,6 +17,31 @@ std::vector<parallel::Range> columns_of(const Blocks& blocks, const Partition& c
     }
   }
   return ranges;
+}
+
+template <class Row>
+Panel::Panel(const Row& row, int height, const Partition& columns) {
+  int width = 0;
+  for (const auto& entry : row) {
+    columns_.push_back({columns.starts[entry.first], columns.starts[entry.first + 1]});
+    width += columns.size(entry.first);
+  }
+  values_.setZero(height, kernels::padded_row(width));
+  for (Eigen::Index next = 0; const auto& entry : row) {
+    values_.middleCols(next, entry.second.cols()) = entry.second.template cast<float>();
+    next += entry.second.cols();
+  }
+}
+
+Vector Panel::times(const Vector& x) const {
+  Vector gathered = Vector::Zero(values_.cols());
+  for (double* next = gathered.data(); const parallel::Range range : columns_) {
+    next = std::copy_n(x.data() + range.begin, range.size(), next);
+  }
+  Vector result = Vector::Zero(values_.rows());
+  kernels::multiply_rows(values_.data(), static_cast<int>(values_.rows()),
+                         static_cast<int>(values_.cols()), {gathered.data(), result.data()});
+  return result;
 }
 
 Panels::Panels(const Blocks& blocks, const Partition& units, const parallel::Shares& values)
@@ -28,7 +56,9 @@ Vector Panels::times(const Partition& units, const Vector& x) const {
   return y;
 }
 
-void deliver(Blocks& blocks, const parallel::Shares& rows, const parallel::Communicator& ranks) {
+template <class Row>
+void deliver(std::vector<Row>& blocks, const parallel::Shares& rows,
+             const parallel::Communicator& ranks) {
   const bool to_all = rows.rank_count() == 1;
   std::vector<parallel::Message> messages(ranks.size());
   for (int rank = 0; rank < ranks.size(); ++rank) {
@@ -36,7 +66,7 @@ void deliver(Blocks& blocks, const parallel::Shares& rows, const parallel::Commu
     for (int row = theirs.begin; row < theirs.end && rank != ranks.rank(); ++row) {
       for (const auto& entry : blocks[row]) {
         messages[rank].put(row, entry.first);
-        put_matrix(entry.second, messages[rank]);
+        put_matrix(entry.second.template cast<double>(), messages[rank]);
       }
       if (!to_all) {
         blocks[row].clear();
@@ -46,7 +76,8 @@ void deliver(Blocks& blocks, const parallel::Shares& rows, const parallel::Commu
   for (parallel::Message& message : ranks.exchange(std::move(messages))) {
     for (int row = 0, column = 0; message.has_more();) {
       message.take(row, column);
-      add_block(blocks[row], column, take_matrix(message));
+      add_block(blocks[row], column,
+                take_matrix(message).cast<typename Row::mapped_type::Scalar>());
     }
   }
 }
@@ -64,5 +95,12 @@ Matrix take_matrix(parallel::Message& message) {
   message.take_values(matrix.data(), matrix.size());
   return matrix;
 }
+
+template Panel::Panel(const BlockRow&, int, const Partition&);
+template Panel::Panel(const FloatRow&, int, const Partition&);
+template std::vector<parallel::Range> columns_of(const Blocks&, const Partition&);
+template void deliver(Blocks&, const parallel::Shares&, const parallel::Communicator&);
+template void deliver(std::vector<FloatRow>&, const parallel::Shares&,
+                      const parallel::Communicator&);
 
 }  // namespace betti::krylov

@@ -36,7 +36,23 @@ class Columns {
 };
 
 /// The entries that the blocks meet.
-std::vector<parallel::Range> columns_of(const Blocks& blocks, const Partition& columns);
+template <class Row>
+std::vector<parallel::Range> columns_of(const std::vector<Row>& blocks, const Partition& columns);
+
+/// One run of rows of a finished block-sparse matrix. Its entries are stored in single precision,
+/// and its sums are taken in double.
+class Panel {
+ public:
+  Panel() = default;
+  template <class Row>
+  Panel(const Row& row, int height, const Partition& columns);
+
+  [[nodiscard]] Vector times(const Vector& x) const;
+
+ private:
+  std::vector<parallel::Range> columns_;
+  Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> values_;  ///< Padded.
+};
 
 /// A rank's rows of a finished square matrix.
 struct Panels {
@@ -46,13 +62,15 @@ struct Panels {
   /// Both have the rank's own entries.
   [[nodiscard]] Vector times(const Partition& units, const Vector& x) const;
 
-  std::vector<Panel<double>> rows;
+  std::vector<Panel> rows;
   Columns columns;
 };
 
 /// From each rank's terms of any row to the sums of its own rows. If `rows` are those of one
 /// process, every rank gets them all.
-void deliver(Blocks& blocks, const parallel::Shares& rows, const parallel::Communicator& ranks);
+template <class Row>
+void deliver(std::vector<Row>& blocks, const parallel::Shares& rows,
+             const parallel::Communicator& ranks);
 
 void put_matrix(const Matrix& matrix, parallel::Message& message);
 Matrix take_matrix(parallel::Message& message);
