@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "geometry/input_error.hpp"
+#include "kernels/arena.hpp"
 
 namespace betti::engine {
 namespace {
@@ -38,6 +39,7 @@ void warn_of_lack_of_shear(Evaluation& evaluation, double accuracy) {
 Evaluation solve_to_accuracy(const Problem& first, const Goal& goal,
                              const std::vector<CrackOutline>& cracks, int most_passes,
                              MeshSolver& solver, const Control& control) {
+  const kernels::BlockReuse reuse;
   std::vector<Pass> passes;
   std::optional<Evaluation> best;
   Problem problem = first;

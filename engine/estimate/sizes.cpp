@@ -16,18 +16,37 @@ constexpr std::array stress_aims{0.15, 0.22, 0.33, 0.5, 0.7, 0.9};
 
 void shrink_to(double factor, double& to) { to = std::min(to, std::max(factor, least_factor)); }
 
-// The work that is left if the next mesh has these factors, and aims at that share of the accuracy.
-// A low aim costs elements, and a high one risks a further pass. So a large mesh with a few hot
-// spots aims low, and one that is mostly hot spot aims high. docs/accuracy.md has the fit.
-double expected_work(const std::vector<double>& factors, double aim) {
+double expected_count(const std::vector<double>& factors) {
   constexpr double with_transition = 2.5;  // New elements, over those in the refined ones' place.
-  constexpr double aim_at_even_odds = 0.6;
   double count = 0;
   for (const double factor : factors) {
     count += 1 + with_transition * std::max(1 / (factor * factor) - 1, 0.0);
   }
+  return count;
+}
+
+// The work that is left if the next mesh has these factors, and aims at that share of the accuracy.
+// A low aim costs elements, and a high one risks a further pass. So a large mesh with a few hot
+// spots aims low, and one that is mostly hot spot aims high. docs/accuracy.md has the fit.
+double expected_work(const std::vector<double>& factors, double aim) {
+  constexpr double aim_at_even_odds = 0.6;
   const double risk = 1 / (1 + std::pow(aim_at_even_odds / aim, 2.5));
-  return std::pow(count, 1.5) * (1 + 1.2 * risk);
+  return std::pow(expected_count(factors), 1.5) * (1 + 1.2 * risk);
+}
+
+// Where much of a coarse mesh might hold the peak, refining it all is dear. A pass part of the way
+// shows where the peak is.
+void stop_part_way(std::vector<double>& factors) {
+  constexpr double dear_count = 6000;
+  const auto now = static_cast<double>(factors.size());
+  const double full = expected_count(factors);
+  if (full < std::max(dear_count, 4 * now)) {
+    return;
+  }
+  for (double floor = least_factor; expected_count(factors) > 0.6 * std::sqrt(now * full);) {
+    floor *= 1.03;
+    std::ranges::for_each(factors, [floor](double& factor) { factor = std::max(factor, floor); });
+  }
 }
 
 }  // namespace
@@ -133,6 +152,9 @@ std::vector<double> Errors::size_factors(double accuracy, bool only_cracks) cons
         least = work;
         factors = std::move(tried);
       }
+    }
+    if (expected_count(factors) > 2 * expected_count(for_energy)) {
+      stop_part_way(factors);
     }
   }
   if (!crack_shares_.empty()) {

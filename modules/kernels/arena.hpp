@@ -10,20 +10,40 @@
 
 namespace betti::kernels {
 
-/// Memory for many tables that are freed together. They lie side by side in large blocks, so small
-/// tables get huge pages too.
-class Arena {
- public:
-  /// Aligned to a cache line, and valid as long as the arena. Threads may call it at the same time.
-  void* take(std::size_t bytes);
-
- private:
+struct ArenaBlock {
   struct Release {
     void operator()(void* block) const { ::operator delete(block); }
   };
 
+  std::unique_ptr<void, Release> start;
+  std::size_t size = 0;
+};
+
+/// While one of these lives, an arena that ends leaves its large blocks to later ones. That spares
+/// the system clearing them again, which is a tenth of a small solve.
+class BlockReuse {
+ public:
+  BlockReuse();
+  ~BlockReuse();
+  BlockReuse(const BlockReuse&) = delete;
+  BlockReuse& operator=(const BlockReuse&) = delete;
+};
+
+/// Memory for many tables that are freed together. They lie side by side in large blocks, so small
+/// tables get huge pages too.
+class Arena {
+ public:
+  Arena() = default;
+  ~Arena();
+  Arena(const Arena&) = delete;
+  Arena& operator=(const Arena&) = delete;
+
+  /// Aligned to a cache line, and valid as long as the arena. Threads may call it at the same time.
+  void* take(std::size_t bytes);
+
+ private:
   std::mutex mutex_;
-  std::vector<std::unique_ptr<void, Release>> blocks_;
+  std::vector<ArenaBlock> blocks_;
   void* next_ = nullptr;
   std::size_t left_ = 0, taken_ = 0;
 };

@@ -4,6 +4,8 @@
 
 #include "kernels/cell.hpp"
 
+#include "kernels/radial_fit.hpp"
+
 namespace betti::kernels {
 namespace {
 
@@ -48,26 +50,13 @@ class CurvedIntegrator::Pair {
     const double bend = contact_.shared == 0
                             ? 0
                             : std::max(bend_of(contact_.shapes[0]), bend_of(contact_.shapes[1]));
-    const int face_dimensions = contact_.dimensions[0] + contact_.dimensions[1] - contact_.shared;
-    PairMoments sum;
-    // Flat triangles keep their shape as they shrink, so the kernels only scale.
-    const PairMoments whole = bend == 0 ? moments_at({}, true) : PairMoments();
     if (bend > 0 && bend <= alike_bend) {
       plan(contact_.shapes);
     }
-    for (const RadialPoint& point : radial_rule(contact_.shared, radial_level(bend))) {
-      double weight = point.weight;
-      for (int k = 0; k < face_dimensions; ++k) {
-        weight *= point.rho;
-      }
-      if (bend == 0) {
-        add_radial_moments(point, {weight / point.rho, weight / (point.rho * point.rho)}, whole,
-                           sum);
-      } else {
-        add_radial_moments(point, {weight, weight}, moments_at(point, bend > alike_bend), sum);
-      }
+    if (const int degree = fitting_degree(bend); degree >= 0) {
+      return in_former_order(fitted(degree));
     }
-    return in_former_order(sum);
+    return in_former_order(at_each_point(radial_level(bend), bend > alike_bend || bend == 0));
   }
 
  private:
@@ -88,6 +77,66 @@ class CurvedIntegrator::Pair {
       ++level;
     }
     return level;
+  }
+
+  // That of a RadialFit which is good enough, or -1. Flat triangles keep their shape as they
+  // shrink, so the kernels only scale.
+  [[nodiscard]] int fitting_degree(double bend) const {
+    if (has_side() || bend > alike_bend) {
+      return -1;
+    }
+    // By the shared corners and the degree: the factor and the power of the bend in the error.
+    constexpr std::array<std::array<double, 6>, 3> errors{{{1.2e-2, 2, 3e-3, 3, 2e-4, 4},
+                                                           {1.2e-2, 2, 3.5e-3, 3, 5e-4, 4},
+                                                           {5e-3, 1, 2e-3, 3, 1e-3, 3}}};
+    for (int degree = 1; bend > 0 && degree <= highest_radial_degree; ++degree) {
+      const double* error = &errors[contact_.shared - 1][2 * degree - 2];
+      if (error[0] * std::pow(bend, error[1]) <= integrator_.tolerance_) {
+        return degree;
+      }
+    }
+    return bend == 0 ? 0 : -1;
+  }
+
+  [[nodiscard]] double weight_of(const RadialPoint& point) const {
+    double weight = point.weight;
+    for (int k = contact_.shared; k < contact_.dimensions[0] + contact_.dimensions[1]; ++k) {
+      weight *= point.rho;
+    }
+    return weight;
+  }
+
+  PairMoments at_each_point(int level, bool plan_anew) {
+    PairMoments sum;
+    for (const RadialPoint& point : radial_rule(contact_.shared, level)) {
+      add_radial_moments(point, {weight_of(point), weight_of(point)}, moments_at(point, plan_anew),
+                         sum);
+    }
+    return sum;
+  }
+
+  // The dyad grows as 1 / rho, and the layers as its square, except on a triangle against itself.
+  PairMoments fitted(int degree) {
+    const auto growth = [&](double rho) {
+      return std::array{1 / rho, contact_.shared == 3 ? 1 / rho : 1 / (rho * rho)};
+    };
+    const RadialFit& fit = radial_fit(contact_.shared, degree);
+    std::vector<PairMoments> known;
+    known.reserve(fit.places.size());
+    for (const RadialPoint& place : fit.places) {
+      const auto [dyad, layer] = growth(place.rho);
+      known.push_back(moments_at(place, degree == 0));
+      known.back().scale(1 / dyad, 1 / layer);
+    }
+    PairMoments sum;
+    const float* weights = fit.weights.data();
+    for (const RadialPoint& point : fit.rule) {
+      const auto [dyad, layer] = growth(point.rho);
+      add_radial_moments(point, {weight_of(point) * dyad, weight_of(point) * layer},
+                         degree == 0 ? known[0] : mixed(known, weights), sum);
+      weights += known.size();
+    }
+    return sum;
   }
 
   // The face with fewer dimensions goes first.

@@ -223,6 +223,25 @@ void add_moments(const MomentJob& job, PairMoments& sum) {
   }
 }
 
+void mix(std::span<const PairMoments> parts, const float* weights, PairMoments& result) {
+  constexpr int vectors = 6;
+  for (int first = 0; first < PairMoments::size; first += vectors * float_lanes) {
+    std::array<Floats, vectors> sums;
+    sums.fill(splat(0));
+    for (std::size_t k = 0; k < parts.size(); ++k) {
+#pragma GCC unroll 6
+      for (int v = 0; v < vectors; ++v) {
+        sums[v] =
+            hn::MulAdd(splat(weights[k]), load(&parts[k].values[first + v * float_lanes]), sums[v]);
+      }
+    }
+#pragma GCC unroll 6
+    for (int v = 0; v < vectors; ++v) {
+      store(sums[v], &result.values[first + v * float_lanes]);
+    }
+  }
+}
+
 void add_radial(const RadialPoint& point, std::array<double, 2> factors, const PairMoments& shrunk,
                 PairMoments& sum) {
   const hn::CappedTag<float, moment_channels> tag;
@@ -265,6 +284,25 @@ namespace betti::kernels {
 
 HWY_EXPORT(add_moments);
 HWY_EXPORT(add_radial);
+HWY_EXPORT(mix);
+
+PairMoments mixed(std::span<const PairMoments> parts, const float* weights) {
+  PairMoments result;
+  HWY_DYNAMIC_DISPATCH(mix)(parts, weights, result);
+  return result;
+}
+
+void PairMoments::scale(double dyad, double layers) {
+  std::array<float, moment_channels> factors{};
+  factors.fill(static_cast<float>(dyad));
+  factors[source_layer_channel] = factors[test_layer_channel] = static_cast<float>(layers);
+  for (int first = 0; first < size; first += moment_channels) {
+#pragma omp simd
+    for (int c = 0; c < moment_channels; ++c) {
+      values[first + c] *= factors[c];
+    }
+  }
+}
 
 void add_piece_moments(const MomentJob& job, PairMoments& sum) {
   HWY_DYNAMIC_DISPATCH(add_moments)(job, sum);

@@ -24,7 +24,11 @@ struct alignas(64) PairMoments {
   std::array<float, size> values{};
 
   [[nodiscard]] PairMoments swapped() const;
+  void scale(double dyad, double layers);
 };
+
+/// Their sum, with one weight for each.
+PairMoments mixed(std::span<const PairMoments> parts, const float* weights);
 
 /// One of the two faces of a region.
 struct MomentFace {
