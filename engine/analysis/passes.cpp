@@ -72,23 +72,6 @@ Evaluation solve_to_accuracy(const Problem& first, const Goal& goal,
     control.say(fmt::format("pass {}: {} unknowns, peak stress {:.5g}, error of {} {:.2g}%",
                             passes.size(), passes.back().unknowns, passes.back().von_mises_regular,
                             worst.name, 100 * worst.error));
-    if (const char* d = std::getenv("DUMP")) {
-      FILE* f = fopen(fmt::format("{}{}.txt", d, passes.size()).c_str(), "w");
-      for (int t = 0; t < problem.mesh.triangle_count(); ++t) {
-        for (auto& p : problem.mesh.corners(t)) fprintf(f, "%g %g %g ", p.x, p.y, p.z);
-        fprintf(f, "\n");
-      }
-      fclose(f);
-    }  // DBG
-    control.say(fmt::format(
-        "pass.. tris {} its {} asm {:.2f} sol {:.2f} all {:.2f} vm {:.2f} at {} probes {:.2f} disp "
-        "{:.2f} en {:.2f} operr {:.1e} ord {} mb {:.0f}",
-        problem.mesh.triangle_count(), results.solve.iterations, results.solve.assembly_seconds,
-        results.solve.solve_seconds, passes.back().seconds, 100 * next.peak_error,
-        geometry::describe(results.max_von_mises_regular.point), 100 * next.probes_error,
-        100 * results.estimate.displacement, 100 * results.estimate.strain_energy,
-        results.solve.operator_error, results.solve.plan.used.fmm_order, results.solve.storage_mb));
-    if (passes.size() >= knob("PASSES", 99)) break;  // DBG
     const bool converged = results.solve.converged;
     // The answer keeps the sizes that made its mesh, and the next mesh adds to them.
     std::swap(sizes, next.sizes);
