@@ -40,10 +40,10 @@ void stop_part_way(std::vector<double>& factors) {
   constexpr double dear_count = 6000;
   const auto now = static_cast<double>(factors.size());
   const double full = expected_count(factors);
-  if (full < std::max(dear_count, 4 * now)) {
+  if (full < std::max(dear_count, 3.5 * now)) {
     return;
   }
-  for (double floor = least_factor; expected_count(factors) > 0.6 * std::sqrt(now * full);) {
+  for (double floor = least_factor; expected_count(factors) > 1.1 * std::sqrt(now * full);) {
     floor *= 1.03;
     std::ranges::for_each(factors, [floor](double& factor) { factor = std::max(factor, floor); });
   }
@@ -153,7 +153,7 @@ std::vector<double> Errors::size_factors(double accuracy, bool only_cracks) cons
         factors = std::move(tried);
       }
     }
-    if (expected_count(factors) > 2 * expected_count(for_energy)) {
+    if (expected_count(factors) > 1.4 * expected_count(for_energy)) {
       stop_part_way(factors);
     }
   }

@@ -19,6 +19,10 @@ constexpr double error_at_usual_order = 7e-6;
 constexpr double gain_per_order = 5.5;
 constexpr int lowest_chosen_order = 7;
 constexpr int highest_chosen_order = 10;
+// Below this, cubic functions cost more time than the iterations that they save.
+constexpr double sheet_thinness = 85;
+// The guess fits a strip of this thinness. Wider parts of quadratic elements stay far below it.
+constexpr double strip_thinness = 29;
 constexpr double small_error = 1e-5;
 constexpr double largest_error = 3e-4;
 // Of the accuracy that a job asks for, the operator may take this share.
@@ -106,12 +110,22 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   // Quadratic elements do not lock, so they bend more.
   const double sensitivity =
       options.method == Method::collocation ? 3 : (linear ? 1 : std::min(std::pow(thin, 5), 4.0));
-  const double shortfall = sensitivity * error_at_usual_order * std::pow(thin, power) / allowed;
+  const bool is_checked = !linear && options.operator_kind != OperatorKind::fmm_lines;
+  const double beyond_strip =
+      is_checked ? std::max(thin * brick_thinness / strip_thinness, 1.0) : 1;
+  const double shortfall = sensitivity * error_at_usual_order * std::pow(thin, power) /
+                           (std::pow(beyond_strip, 3.5) * allowed);
   // A wider separation nearly triples the near field, so on a large mesh it comes second.
   const double patience =
       grid.mesh().triangle_count() > (linear ? 5000 : 1250) ? gain_per_order : 1;
+  thinness = thin * brick_thinness;
+  is_thin = shortfall > patience;
+  is_sheet = thinness > sheet_thinness && options.method == Method::galerkin;
+  // The near field of quadratic elements is dearer still, so they go up to three orders higher.
+  const bool trades_order = !linear && !is_sheet;
+  const double reach = trades_order ? std::pow(gain_per_order, 3) : patience;
   const Spacing* spacing = spacings.data();
-  while (spacing != &spacings.back() && shortfall > patience * spacing->gain) {
+  while (spacing != &spacings.back() && shortfall > reach * spacing->gain) {
     ++spacing;
   }
   separation = spacing->separation;
@@ -123,7 +137,11 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   const double lowest = options.tolerance > 1e-3
                             ? min_fmm_order + 2
                             : lowest_chosen_order - (options.accuracy > 0 ? 1 : 0);
-  sufficient_order = static_cast<int>(std::clamp<double>(order, lowest, highest_chosen_order));
+  sufficient_order = static_cast<int>(
+      std::clamp<double>(order, lowest, highest_chosen_order + (trades_order ? 1 : 0)));
+  // A higher order makes M2L dearer. Larger leaves also keep the corners of quadratic elements with
+  // their middles, in compact cells for the preconditioner.
+  leaf_factor = trades_order ? std::pow(1.8, std::max(sufficient_order - usual_order, 0)) : 1;
   out_of_reach = order > highest_chosen_order + 1;
   // `dense` is the reference for the others.
   const bool fine = options.operator_kind == OperatorKind::dense || spacing != spacings.data();

@@ -13,8 +13,13 @@ namespace betti::engine {
 struct Accuracy {
   Accuracy(const Discretisation& grid, const SolverOptions& options, double strictness = 1);
 
+  double thinness = 0;  ///< As the function of that name gives it.
+  /// Whether bending asks for more than the usual FMM, and whether the part is so thin that its
+  /// preconditioner needs cubic functions.
+  bool is_thin = false, is_sheet = false;
   /// Of the cluster tree.
   int separation = 0;
+  double leaf_factor = 1;  ///< On the usual number of nodes in a leaf.
   /// The lowest order that is enough for the mesh and the tolerance.
   int sufficient_order = 0;
   /// Whether even the highest order that Betti picks falls short, by the guess.

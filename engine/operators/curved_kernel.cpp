@@ -53,7 +53,7 @@ class CurvedKernel final : public ElementKernel {
  private:
   // Beside a dense matrix or a wide near field, all close pairs take little room.
   [[nodiscard]] double kept_radii() const {
-    return layout_.kind == OperatorKind::dense || layout_.accuracy.separation > 4
+    return layout_.kind == OperatorKind::dense || layout_.accuracy.is_thin
                ? std::min(layout_.accuracy.close_radii, most_kept_radii)
                : dear_radii;
   }

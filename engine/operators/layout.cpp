@@ -115,9 +115,9 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
   // Without a far field no support needs to fit its box. Large elements then stay with their
   // neighbours, and the two faces of a thin wall in one cell of the preconditioner.
   const double overhang = kind == OperatorKind::dense ? 1e9 : fmm::max_overhang;
-  tree = geometry::build_cluster_tree(
-      sites.shapes,
-      {split_weight, max_depth, overhang, typical_leaf_side(grid, sites), accuracy.separation});
+  tree = geometry::build_cluster_tree(sites.shapes,
+                                      {accuracy.leaf_factor * split_weight, max_depth, overhang,
+                                       typical_leaf_side(grid, sites), accuracy.separation});
   for (int box = 0; box < static_cast<int>(tree.boxes.size()); ++box) {
     geometry::Cluster& cluster = tree.boxes[box];
     const std::span own = std::span(tree.order).subspan(cluster.begin, cluster.end - cluster.begin);

@@ -6,6 +6,8 @@
 #include <numeric>
 #include <queue>
 
+#include "engine/preconditioner/polynomials.hpp"
+
 namespace betti::engine {
 namespace {
 
@@ -15,7 +17,7 @@ using krylov::Matrix;
 constexpr double patch_share = 0.75;
 constexpr double neighbour_share = 1.5;
 // A wall that bends under a force takes a cubic shape. Elsewhere a quadratic one serves.
-int degree_of_displacements(const Layout& layout) { return layout.accuracy.separation > 4 ? 3 : 2; }
+int degree_of_displacements(const Layout& layout) { return layout.accuracy.is_thin ? 3 : 2; }
 
 // Where an unknown acts, and how wide its function is.
 struct Spot {
@@ -59,18 +61,14 @@ Matrix smooth_functions(const Unknowns& unknowns, std::span<const Spot> spots,
     box.include(spots[unknown].point);
   }
   const double scale = box.diagonal() > 0 ? 2 / box.diagonal() : 1;
-  const int terms = (degree + 1) * (degree + 2) * (degree + 3) / 6;
+  const int terms = monomial_count(degree);
   // Then one component stands for all three.
   const int copies = are_whole_vectors(unknowns, spots, members) ? 3 : 1;
   const int components = 3 / copies;
   Matrix functions(members.size() / copies, components * terms);
   for (Eigen::Index row = 0; row < functions.rows(); ++row) {
     const int unknown = members[copies * row];
-    const auto [x, y, z] = scale * (spots[unknown].point - box.centre());
-    const std::array powers{1.0,       x,         y,         z,         x * x,
-                            y * y,     z * z,     x * y,     y * z,     x * z,
-                            x * x * x, y * y * y, z * z * z, x * x * y, x * x * z,
-                            y * y * x, y * y * z, z * z * x, z * z * y, x * y * z};
+    const std::array powers = monomials(scale * (spots[unknown].point - box.centre()));
     const Motion motions = unknowns.rigid_values(unknown);
     for (int column = 0; column < functions.cols(); ++column) {
       functions(row, column) = powers[column / components] * motions[column % components];

@@ -3,6 +3,8 @@
 #include <tuple>
 #include <utility>
 
+#include "krylov/product.hpp"
+
 namespace betti::engine {
 
 using krylov::Matrix;
@@ -17,10 +19,11 @@ CoarseNear::CoarseNear(const Unknowns& unknowns, const Layout& layout, const Coa
   input.cell_solvers.resize(space_.cells.count());
   input.near_times_basis.resize(space_.cells.count());
   input.coarse_near.resize(space_.cells.count());
+  input.iterates = !layout.accuracy.is_sheet;
 }
 
 CoarseNear::Term CoarseNear::term_of(int row, int column, const Matrix& block) const {
-  return {row, column, block.cast<float>(), space_.bases[row].transpose() * block};
+  return {row, column, block.cast<float>(), krylov::product(space_.bases[row].transpose(), block)};
 }
 
 void CoarseNear::add(const Term& term) {
@@ -66,7 +69,9 @@ std::function<void()> CoarseNear::take(const Strip& strip) {
     blocks.push_back(
         term_of(cell, run.cell, rows.picked(run.times(strip, run.spread(space_.bases[run.cell])))));
     if (strip.mirrored) {
-      blocks.push_back(term_of(run.cell, cell, run.picked(run.transposed_times(strip, row_basis))));
+      blocks.push_back({run.cell, cell,
+                        run.picked(run.transposed_times(strip, row_basis)).cast<float>(),
+                        blocks.back().coarse.transpose()});
     }
     if (run.cell == cell) {
       own = own_block(strip, rows, run);

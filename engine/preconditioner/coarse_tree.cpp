@@ -4,20 +4,34 @@
 
 #include "engine/rigid_motion.hpp"
 
+#include "engine/preconditioner/polynomials.hpp"
+#include "krylov/product.hpp"
+
 namespace betti::engine {
 namespace {
 
 using krylov::Matrix;
 
 // Bending needs the coarse levels solved far more exactly than a few steps would.
-int top_size(const Layout& layout) { return layout.accuracy.separation > 4 ? 3000 : 600; }
+int top_size(const Layout& layout) { return layout.accuracy.is_thin ? 3000 : 600; }
 
-Matrix modes_of(const Unknowns& unknowns) {
-  Matrix modes = Matrix::Zero(unknowns.size(), Eigen::Index{2} * motion_count);
+Matrix modes_of(const Layout& layout, const Unknowns& unknowns) {
+  constexpr int rigid = 2 * motion_count;
+  const int terms = layout.accuracy.is_sheet ? monomial_count(3) : 1;
+  Matrix modes = Matrix::Zero(unknowns.size(), rigid + 3 * (terms - 1));
   tbb::parallel_for(0, unknowns.size(), [&](int i) {
     modes.block<1, motion_count>(i, unknowns.is_displacement(i) ? 0 : motion_count) =
         unknowns.rigid_values(i);
   });
+  for (int row = 0; terms > 1 && row < unknowns.matrix().rows(); ++row) {
+    const std::array powers = monomials(layout.point_of(row / 3));
+    for (SparseMatrix::InnerIterator entry(unknowns.matrix(), row); entry; ++entry) {
+      for (int column = 0; column < 3 * (terms - 1); ++column) {
+        modes(entry.index(), rigid + column) =
+            powers[1 + column / 3] * modes(entry.index(), column % 3);
+      }
+    }
+  }
   return modes;
 }
 
@@ -124,8 +138,10 @@ class FarBlocks {
         }
         const int box = coarse_.boxes_of_units[level][unit];
         const bool moves = box != coarse_.boxes_of_units[level + 1][cell];
-        lift(units_[unit].tests * space.basis_of_unit(unit), box, moves, merged[cell].tests);
-        lift(units_[unit].sources * space.basis_of_unit(unit), box, moves, merged[cell].sources);
+        lift(krylov::product(units_[unit].tests, space.basis_of_unit(unit)), box, moves,
+             merged[cell].tests);
+        lift(krylov::product(units_[unit].sources, space.basis_of_unit(unit)), box, moves,
+             merged[cell].sources);
         units_[unit] = {};
       }
     });
@@ -203,7 +219,7 @@ CoarseTree::CoarseTree(const Layout& layout, const Unknowns& unknowns) : boxes_o
     }
     boxes_of_units.push_back(std::move(merged));
   }
-  spaces = krylov::build_coarse_spaces(unknowns.cells(), modes_of(unknowns), merges,
+  spaces = krylov::build_coarse_spaces(unknowns.cells(), modes_of(layout, unknowns), merges,
                                        unknowns.cell_shares(), top_size(layout));
 }
 

@@ -10,7 +10,8 @@ namespace betti::engine {
 
 /// The preconditioner's levels, from the cluster tree. Its finest cells are those of the
 /// unknowns, and each further level merges the boxes of one depth into their parents. The modes of
-/// a cell are six rigid motions for the displacement, and the same six fields for the traction.
+/// a cell are six rigid motions for the displacement, and the same six fields for the traction. A
+/// sheet has all cubic displacements too, which let it bend.
 struct CoarseTree {
   CoarseTree(const Layout& layout, const Unknowns& unknowns);
 

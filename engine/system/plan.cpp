@@ -20,7 +20,9 @@ constexpr double megabyte = 1024.0 * 1024.0;
 // Below this, setting up the FMM costs more than it saves.
 constexpr int max_dense_triangles = 2000;
 // The same for the active functions of quadratic elements.
-constexpr double max_dense_functions = 6000;
+constexpr double max_dense_functions = 6500;
+// Per node, what the FMM takes on a sheet with cubic functions in its preconditioner.
+constexpr double sheet_bytes = 160e3;
 
 // Per function, what no share makes less: of the whole layout on any rank, and of the job on rank
 // 0.
@@ -56,6 +58,8 @@ std::vector<Footprint> near_bytes(const Layout& layout) {
     bytes.near_field += 3 * columns * (4 * kernels::padded_row(3 * static_cast<int>(rows)) + 10);
     // The preconditioner: a cell's factors, and its rows against seven modes of each near cell.
     bytes.rest += 36 * rows * rows + (layout.is_symmetric() ? 2 : 1) * 3 * rows * 7 * cells * 12;
+    // A sheet's cells have some fifty modes, and blocks between them on several levels.
+    bytes.rest += layout.accuracy.is_sheet ? 70 * std::pow(std::min(3 * rows, 50.0), 2) * cells : 0;
   }
   // Their entries are stored too, for the reactions.
   if (layout.has_few_held_nodes() || layout.grid.mesh().order() == 2) {
@@ -171,13 +175,14 @@ bool prefers_dense(const Discretisation& grid, const SolverOptions& options, con
     return false;
   }
   // A thin part's wider separation leaves the FMM less to save, and it needs more iterations.
-  const double widening = Accuracy(grid, options, strictness).separation / 4.0;
+  const Accuracy accuracy(grid, options, strictness);
+  const double widening = accuracy.separation / 4.0;
   if (grid.mesh().order() == 1) {
     return grid.mesh().triangle_count() <=
            max_dense_triangles * (options.method == Method::galerkin ? widening : 1);
   }
   return squares / std::accumulate(active.begin(), active.end(), 0.0) <=
-         max_dense_functions * std::pow(widening, 0.65);
+         max_dense_functions * std::sqrt(std::clamp(accuracy.thinness / 45, 1.0, 5.0));
 }
 
 }  // namespace
@@ -192,7 +197,15 @@ Layout make_layout(const Discretisation& grid, const SolverOptions& options, con
     chosen.operator_kind =
         prefers_dense(grid, options, use, strictness) ? OperatorKind::dense : OperatorKind::fmm;
   }
-  Layout layout(grid, chosen, Accuracy(grid, chosen, strictness), use);
+  Accuracy accuracy(grid, chosen, strictness);
+  // All ranks must agree on it, so they go only by a limit that the job gives.
+  if (team.ranks().size() == 1 || options.memory_limit_mb > 0) {
+    const double limit =
+        options.memory_limit_mb > 0 ? options.memory_limit_mb : memory_limit_mb(options);
+    accuracy.is_sheet =
+        accuracy.is_sheet && 2 * sheet_bytes * grid.mesh().node_count() < limit * megabyte;
+  }
+  Layout layout(grid, chosen, accuracy, use);
   if (team.ranks().size() > 1 && layout.has_far_field()) {
     layout.shares = divide_groups(layout, team.ranks());
   }

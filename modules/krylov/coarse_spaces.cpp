@@ -3,6 +3,8 @@
 #include <numeric>
 #include <utility>
 
+#include "krylov/product.hpp"
+
 namespace betti::krylov {
 namespace {
 
@@ -92,7 +94,7 @@ void share_out(std::vector<CoarseLevel>& levels, parallel::Shares owners, int to
 Matrix CoarseLevel::cell_modes(const Matrix& fine) const {
   Matrix result(coarse.own_entries().size(), fine.cols());
   for_each_run(cells, [&](int cell) {
-    coarse.of(result, cell) = bases[cell].transpose().lazyProduct(cells.of(fine, cell));
+    coarse.of(result, cell) = product(bases[cell].transpose(), cells.of(fine, cell));
   });
   return result;
 }
@@ -108,7 +110,7 @@ Matrix CoarseLevel::prolonged(const Matrix& from) const {
   Columns::copy_columns(from_next, from, on_cells, coarse.own_entries().begin);
   Matrix result(cells.own_entries().size(), from.cols());
   for_each_run(cells, [&](int cell) {
-    cells.of(result, cell) = bases[cell].lazyProduct(coarse.of(on_cells, cell));
+    cells.of(result, cell) = product(bases[cell], coarse.of(on_cells, cell));
   });
   return result;
 }
@@ -119,10 +121,12 @@ Blocks CoarseLevel::projected(const Blocks& blocks) const {
     for (int unit = units_of_cells.starts[cell]; unit < units_of_cells.starts[cell + 1]; ++unit) {
       BlockRow row;
       for (const auto& entry : blocks[unit]) {
-        add_block(row, cell_of_unit[entry.first], entry.second * basis_of_unit(entry.first));
+        add_block(row, cell_of_unit[entry.first],
+                  product(entry.second, basis_of_unit(entry.first)));
       }
       for (const auto& entry : row) {
-        add_block(result[cell], entry.first, basis_of_unit(unit).transpose() * entry.second);
+        add_block(result[cell], entry.first,
+                  product(basis_of_unit(unit).transpose(), entry.second));
       }
     }
   });

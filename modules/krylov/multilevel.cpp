@@ -88,7 +88,7 @@ Multilevel::Multilevel(std::vector<CoarseLevel> spaces, MultilevelInput input)
     deliver(input.far[level], spaces_[level].rows, spaces_[0].rows.ranks());
   }
   correct_coarse_levels(input.far, image, input.symmetric);
-  finish_coarse_levels(std::move(input.far));
+  finish_coarse_levels(std::move(input.far), input.iterates);
 }
 
 // Adds B' N B to level 1, and returns B' A times the modes. N B gets F's action on the modes, as
@@ -150,7 +150,7 @@ void Multilevel::correct_coarse_levels(std::vector<Blocks>& fresh, const Matrix&
   }
 }
 
-void Multilevel::finish_coarse_levels(std::vector<Blocks> fresh) {
+void Multilevel::finish_coarse_levels(std::vector<Blocks> fresh, bool iterates) {
   int size_at_last_steps = 3 * spaces_[1].units.total();
   for (; !spaces_[top_level_].is_top; ++top_level_) {
     const CoarseLevel& space = spaces_[top_level_];
@@ -174,7 +174,7 @@ void Multilevel::finish_coarse_levels(std::vector<Blocks> fresh) {
       }
     });
     // The work stays linear only if the size falls faster than the steps multiply.
-    if (3 * space.units.total() <= size_at_last_steps) {
+    if (iterates && 3 * space.units.total() <= size_at_last_steps) {
       level.steps = top_level_ == 1 ? first_level_steps : further_steps;
       size_at_last_steps = space.units.total();
     }

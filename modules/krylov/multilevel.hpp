@@ -22,6 +22,8 @@ struct MultilevelInput {
   /// eigenvalues complex, and a second pass over them brings those back near the real axis.
   Eigen::SparseMatrix<double, Eigen::RowMajor> between_cells;
   bool symmetric = true;
+  /// Whether coarse levels take steps of GMRES. With rich spaces, one cycle is as good.
+  bool iterates = true;
 };
 
 /// A multiplicative multilevel preconditioner that never applies A. With B the basis of the next
@@ -47,7 +49,7 @@ class Multilevel {
 
   Matrix finish_finest_level(MultilevelInput& input);
   void correct_coarse_levels(std::vector<Blocks>& fresh, const Matrix& image, bool symmetric);
-  void finish_coarse_levels(std::vector<Blocks> fresh);
+  void finish_coarse_levels(std::vector<Blocks> fresh, bool iterates);
   [[nodiscard]] Vector with_beyond(std::size_t level, const Panels& blocks, const Vector& x) const;
   [[nodiscard]] Vector cycle(std::size_t level, const Vector& residual) const;
   [[nodiscard]] Vector solve(std::size_t level, const Vector& residual) const;

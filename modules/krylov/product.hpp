@@ -1,0 +1,24 @@
+#pragma once
+
+#include "kernels/dense.hpp"
+#include "krylov/block_matrix.hpp"
+
+namespace betti::krylov {
+
+/// a b. Eigen is built without the wide vectors, so all but small products go to the kernels.
+template <class Left>
+Matrix product(const Left& a, const Eigen::Ref<const Matrix>& b) {
+  constexpr Eigen::Index least_columns = 16;
+  if (b.cols() < least_columns) {
+    return a.lazyProduct(b);
+  }
+  const int height = kernels::padded_row(static_cast<int>(a.rows()));
+  Matrix padded = Matrix::Zero(height, a.cols());
+  padded.topRows(a.rows()) = a;
+  Matrix result = Matrix::Zero(height, b.cols());
+  kernels::multiply_add({static_cast<int>(b.cols()), static_cast<int>(a.cols()), height},
+                        {b.data(), b.outerStride()}, padded.data(), result.data());
+  return result.topRows(a.rows());
+}
+
+}  // namespace betti::krylov
