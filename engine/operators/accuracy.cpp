@@ -100,7 +100,7 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   const double thin = std::max(1.0, thinness_with(grid, walls) / brick_thinness);
   const double mesh_error =
       (linear ? 5.7 : 0.5) * std::pow(thin, 1.6) / grid.mesh().triangle_count();
-  // On very fine meshes a higher order is dear, and it is enough to stay below the mesh's error.
+  // On very fine meshes a higher order is dear, so only the loads get it.
   const double below_mesh = std::max(mesh_error / 5, std::min(mesh_error, small_error));
   const double wanted = options.accuracy > 0 ? share_of_accuracy * options.accuracy
                                              : std::min(largest_error, below_mesh);
@@ -132,8 +132,10 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   sharpening_ = spacing->gain;
   // Fitted to beams: with coarser couplings than this, GMRES stalls on bending.
   coupling_ = brick_coupling / std::pow(thin, 8);
-  const double order =
-      std::ceil(usual_order + std::log(shortfall / spacing->gain) / std::log(gain_per_order));
+  const auto order_for = [&](double excess) {
+    return std::ceil(usual_order + std::log(excess / spacing->gain) / std::log(gain_per_order));
+  };
+  const double order = order_for(shortfall);
   const double lowest = options.tolerance > 1e-3
                             ? min_fmm_order + 2
                             : lowest_chosen_order - (options.accuracy > 0 ? 1 : 0);
@@ -142,9 +144,16 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   // A higher order makes M2L dearer. Larger leaves also keep the corners of quadratic elements with
   // their middles, in compact cells for the preconditioner.
   leaf_factor = trades_order ? std::pow(1.8, std::max(sufficient_order - usual_order, 0)) : 1;
+  const double for_loads =
+      options.accuracy > 0
+          ? 1
+          : allowed * strictness / std::max(std::min(wanted, mesh_error / 5), options.tolerance);
+  load_order_ = static_cast<int>(
+      std::clamp<double>(order_for(shortfall * for_loads), lowest, highest_chosen_order));
   out_of_reach = order > highest_chosen_order + 1;
   // `dense` is the reference for the others.
   const bool fine = options.operator_kind == OperatorKind::dense || spacing != spacings.data();
+  has_fine_rules = fine;
   distances = fine ? kernels::RuleDistances{2.5, 16} : kernels::RuleDistances{1.8, 5};
   close_tolerance = (fine ? 1e-4 : 5e-4) / std::min(strictness, 30.0);
   // A wall magnifies the error of quadrature by the square of its elements' size over its

@@ -24,6 +24,7 @@ struct Accuracy {
   int sufficient_order = 0;
   /// Whether even the highest order that Betti picks falls short, by the guess.
   bool out_of_reach = false;
+  bool has_fine_rules = false;
   kernels::RuleDistances distances;
   double close_tolerance = 0;
   /// The same two, for quadratic elements.
@@ -36,9 +37,17 @@ struct Accuracy {
     return {order, sharpening_, coupling_};
   }
 
+  /// The far field's error on the solution falls with the size of the leaves, because it is in
+  /// balance. That on given tractions is not, and stays. So on the finest meshes they get a higher
+  /// order than the matrix, unless the job has chosen another one for that.
+  [[nodiscard]] int order_for_loads(int order) const {
+    return order == sufficient_order ? load_order_ : order;
+  }
+
   bool operator==(const Accuracy&) const = default;
 
  private:
+  int load_order_ = 0;
   double sharpening_ = 1;
   double coupling_ = 0;
 };

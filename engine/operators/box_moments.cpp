@@ -75,7 +75,7 @@ void extend_span(std::vector<Vec3>& directions, Vec3 normal) {
 
 std::span<const quadrature::TrianglePoint> rule_for(const Discretisation& grid,
                                                     const fmm::Basis& basis) {
-  return quadrature::triangle_rule(2 * grid.mesh().order() + (basis.order() <= 8 ? 2 : 4));
+  return quadrature::triangle_rule(2 * grid.mesh().order() + (basis.order() <= 9 ? 2 : 4));
 }
 
 // A curved element's area vector is quadratic, so its values at the rule's points span them all.
@@ -178,9 +178,9 @@ class MomentRule {
 
 BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis,
                            const MomentRequest& request) {
-  const auto [box, region, kind, arena] = request;
+  const auto [box, region, kind, kept, arena] = request;
   const geometry::Cluster& cluster = layout.tree.boxes[box];
-  const bool cuts = kind == MomentKind::cut_by_triangles && arena != nullptr;
+  const bool cuts = kind == MomentKind::cut_by_triangles && kept;
   BoxMoments moments;
   std::vector<int> cutting;
   const parallel::Range own = layout.own_items().within({cluster.begin, cluster.end});
@@ -189,7 +189,7 @@ BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis,
     if (layout.region_of(item) != region) {
       continue;
     }
-    if (has_kept_moments(layout, item) == (arena != nullptr)) {
+    if (has_kept_moments(layout, item) == kept) {
       (is_node ? moments.nodes : moments.forces).items.push_back(item);
     }
     if (cuts && !is_node) {

@@ -43,8 +43,8 @@ inline bool has_kept_moments(const Layout& layout, int item) {
 struct MomentRequest {
   int box, region;
   MomentKind kind;
-  /// Either the items with kept moments, whose tables lie here, or without it the others.
-  kernels::Arena* kept_in;
+  bool kept;  ///< The items with kept moments, or the others.
+  kernels::Arena* arena = nullptr;
 };
 BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis,
                            const MomentRequest& request);

@@ -9,6 +9,7 @@
 
 #include "engine/control.hpp"
 #include "engine/operators/division.hpp"
+#include "kernels/arena.hpp"
 
 namespace betti::engine {
 
@@ -38,12 +39,12 @@ class CloseTable {
       }
       const std::vector<int> tests =
           triangles_in({{layout_.groups[group].begin, layout_.groups[group].end}});
-      std::vector<Pair>& pairs = pairs_of_group_[group];
-      pairs = integrate(tests, triangles_in(layout_.near_ranges(group, true)),
-                        tests.size() * most_per_triangle);
-      std::ranges::sort(pairs, {},
+      std::vector<Pair> found = integrate(tests, triangles_in(layout_.near_ranges(group, true)),
+                                          tests.size() * most_per_triangle);
+      std::ranges::sort(found, {},
                         [](const Pair& pair) { return std::pair(pair.test, pair.source); });
-      pairs.shrink_to_fit();
+      const kernels::Table<Pair>& pairs = pairs_of_group_[group] =
+          kernels::Table<Pair>(found.begin(), found.end(), kernels::TableAllocator<Pair>(&arena_));
       for (const int test : tests) {
         pairs_of_triangle_[test] = {std::ranges::lower_bound(pairs, test, {}, &Pair::test),
                                     std::ranges::upper_bound(pairs, test, {}, &Pair::test)};
@@ -66,7 +67,7 @@ class CloseTable {
 
   [[nodiscard]] std::size_t bytes() const {
     std::size_t count = 0;
-    for (const std::vector<Pair>& pairs : pairs_of_group_) {
+    for (const kernels::Table<Pair>& pairs : pairs_of_group_) {
       count += pairs.size();
     }
     return count * sizeof(Pair);
@@ -87,7 +88,8 @@ class CloseTable {
   }
 
   const Layout& layout_;
-  std::vector<std::vector<Pair>> pairs_of_group_;
+  kernels::Arena arena_;
+  std::vector<kernels::Table<Pair>> pairs_of_group_;
   std::vector<std::span<const Pair>> pairs_of_triangle_;  ///< Those of which it is the test.
 };
 

@@ -61,9 +61,10 @@ struct RawSums {
 
 }  // namespace
 
-FarField::FarField(const Layout& layout, int region, int order, const Control& control)
+FarField::FarField(const Layout& layout, int region, int order, const Control& control, Use use)
     : layout_(layout),
       region_(region),
+      use_(use),
       form_(far_form(layout.kind, layout.method)),
       source_mix_(form_.sources, form_.channels.count(), form_.node_rows),
       test_mix_(form_.tests, form_.channels.count(), form_.node_rows),
@@ -74,15 +75,16 @@ FarField::FarField(const Layout& layout, int region, int order, const Control& c
   tbb::parallel_for(0, static_cast<int>(sources_.size()), [&](int box) {
     control.check();
     const geometry::Cluster& cluster = layout.tree.boxes[box];
-    if (cluster.depth < fmm::first_far_depth ||
+    sources_[box].nodes.rows_per_item = form_.node_rows - 3;
+    if (use == Use::loads || cluster.depth < fmm::first_far_depth ||
         layout.own_items().within({cluster.begin, cluster.end}).size() <= 0) {
       return;
     }
-    sources_[box] =
-        compute_moments(layout, passes_.basis(), {box, region, kind_of(Side::source), &arena_});
+    sources_[box] = compute_moments(layout, passes_.basis(),
+                                    {box, region, kind_of(Side::source), true, &arena_});
     if (!tests_.empty()) {
-      tests_[box] =
-          compute_moments(layout, passes_.basis(), {box, region, kind_of(Side::test), &arena_});
+      tests_[box] = compute_moments(layout, passes_.basis(),
+                                    {box, region, kind_of(Side::test), true, &arena_});
     }
   });
 }
@@ -101,8 +103,7 @@ MomentTable FarField::passing_forces(Side side, int box, const Counts& counts) c
   const parallel::Range own = layout_.own_items().within({cluster.begin, cluster.end});
   for (int item = own.begin; item < own.end; ++item) {
     if (!has_kept_moments(layout_, item) && layout_.region_of(item) == region_ && counts(item)) {
-      return compute_moments(layout_, passes_.basis(), {box, region_, kind_of(side), nullptr})
-          .forces;
+      return compute_moments(layout_, passes_.basis(), {box, region_, kind_of(side), false}).forces;
     }
   }
   return {};
@@ -155,7 +156,11 @@ bool FarField::expand(Side side, int box, const Density& density, Reach reach,
 void FarField::test(int box, const double* local, std::span<double> y, const ItemMask* rows) const {
   const fmm::Basis& basis = passes_.basis();
   const int stride = basis.stride();
-  const BoxMoments& kept = moments(Side::test, box);
+  const BoxMoments fresh =
+      use_ == Use::loads
+          ? compute_moments(layout_, basis, {box, region_, kind_of(Side::test), true})
+          : BoxMoments();
+  const BoxMoments& kept = use_ == Use::loads ? fresh : moments(Side::test, box);
   const bool all = rows != nullptr;
   const MomentTable passing =
       all ? passing_forces(Side::test, box, [&](int item) { return (*rows)[item] != 0; })

@@ -18,7 +18,10 @@ enum class Reach : std::uint8_t { active, all };
 /// multipole method. A rank has the moments of its own items, and writes their rows.
 class FarField {
  public:
-  FarField(const Layout& layout, int region, int order, const Control& control);
+  /// One that is only for loads keeps no moments, and reads only the tractions that are not active.
+  enum class Use : std::uint8_t { matrix, loads };
+  FarField(const Layout& layout, int region, int order, const Control& control,
+           Use use = Use::matrix);
 
   /// The three passes of y += F x, on the active items.
   void upward(std::span<const double> x, Reach reach = Reach::active);
@@ -52,6 +55,7 @@ class FarField {
 
   const Layout& layout_;
   int region_;
+  Use use_;
   FarForm form_;
   FarMix source_mix_, test_mix_;
   fmm::Passes passes_;

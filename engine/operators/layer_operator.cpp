@@ -1,6 +1,7 @@
 #include "engine/operators/layer_operator.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "engine/operators/division.hpp"
@@ -66,6 +67,32 @@ void LayerOperator::add_far_product(std::span<const double> x, std::span<double>
   }
 }
 
+void LayerOperator::add_finer_loads(std::span<ItemVector> xs, std::span<ItemVector> ys,
+                                    const ItemMask& rows, const Control& control) const {
+  const int order = layout_.accuracy.order_for_loads(order_);
+  if (order == order_ || !layout_.has_far_field()) {
+    return;
+  }
+  std::vector<std::optional<FarField>> fields(layout_.region_count());
+  for (std::size_t k = 0; k < xs.size(); ++k) {
+    ItemVector loads = layout_.zeros();
+    bool any = false;
+    for (std::size_t i = 0; i < loads.size(); ++i) {
+      if (xs[k][i] != 0 && !has_kept_moments(layout_, static_cast<int>(i / 3))) {
+        std::swap(loads[i], xs[k][i]);
+        any = true;
+      }
+    }
+    for (int region = 0; region < layout_.region_count() && any; ++region) {
+      control.check();
+      if (!fields[region]) {
+        fields[region].emplace(layout_, region, order, control, FarField::Use::loads);
+      }
+      fields[region]->add_product(loads, ys[k], rows);
+    }
+  }
+}
+
 NearStrips::Selection LayerOperator::as_assembled() const {
   return {assembled_, assembled_, layout_.is_symmetric(),
           near_.multiplies_tractions() ? &formed_ : nullptr};
@@ -83,18 +110,19 @@ void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
     kept->start(layout_, assembled_);
   }
   near_.keep_close_pairs(kept, control);
-  strips_ = StoredStrips(store_ ? layout_.groups.size() : 0);
+  strips_ = StoredStrips(layout_, store_ ? layout_.groups.size() : 0);
   const ItemMask& active = layout_.active;
   ItemMask active_partners(partners_.size());
   std::ranges::transform(partners_, active, active_partners.begin(), std::bit_and());
   const auto take = [&](const Strip& whole) -> std::function<void()> {
     const int group = whole.group;
+    Strip room;
     if (!held_strips_.empty()) {
-      held_strips_.store(std::size_t{2} * group, whole, held_, partners_);
-      held_strips_.store(std::size_t{2} * group + 1, whole, active_partners, held_);
+      held_strips_.store(std::size_t{2} * group, whole, held_, partners_, room);
+      held_strips_.store(std::size_t{2} * group + 1, whole, active_partners, held_, room);
     }
-    const Strip passing = store_ ? Strip() : whole.select(active, active);
-    const Strip& part = store_ ? strips_.store(group, whole, active, active) : passing;
+    const Strip& part = store_ ? strips_.store(group, whole, active, active, room)
+                               : room = whole.select(active, active);
     const parallel::Range own = layout_.shares.own();
     return [&control, done = (group + 1.0 - own.begin) / own.size(),
             commit = visitor ? visitor(whole, part) : nullptr] {
@@ -108,19 +136,21 @@ void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
   if (kept != nullptr) {
     kept->finish();
   }
+  if (store_ && layout_.saves_memory()) {
+    near_.forget_close_pairs();
+  }
 }
 
 void LayerOperator::store_held_nodes() {
   if (store_) {
     held_ = layout_.held_nodes();
-    // Quadratic elements have no fast product with tractions.
-    const bool all = layout_.has_few_held_nodes() || layout_.grid.mesh().order() == 2;
+    const bool all = layout_.stores_all_of_held_nodes();
     partners_ = layout_.active;
     for (int item = 0; item < layout_.size(); ++item) {
       partners_[item] = all ? partners_[item] | held_[item]
                             : partners_[item] & (layout_.items[item].is_node ? 1 : 0);
     }
-    held_strips_ = StoredStrips(2 * layout_.groups.size());
+    held_strips_ = StoredStrips(layout_, 2 * layout_.groups.size());
   }
 }
 
@@ -159,8 +189,10 @@ std::vector<ItemVector> LayerOperator::apply_all(std::span<const ItemVector> xs,
 ItemVector LayerOperator::apply_once(const ItemMask& rows, std::span<const double> x,
                                      const Control& control) {
   ItemVector y = layout_.zeros();
-  add_far_product(x, y, rows);
   ItemVector rest(x.begin(), x.end());
+  add_finer_loads({&rest, 1}, {&y, 1}, rows, control);
+  add_far_product(rest, y, rows);
+  std::ranges::copy(x, rest.begin());
   add_stored_part(rows, rest, y);
   ItemVector displacements = layout_.zeros();
   ItemVector tractions = layout_.zeros();

@@ -56,6 +56,10 @@ class LayerOperator {
   [[nodiscard]] std::span<const std::unique_ptr<FarField>> far() const { return far_; }
   /// FarField::add_product, in all regions.
   void add_far_product(std::span<const double> x, std::span<double> y, const ItemMask& rows);
+  /// If the accuracy asks for a higher order on loads, takes out of each x the tractions that are
+  /// not active, and adds their far product at that order to its y. It needs no assembly.
+  void add_finer_loads(std::span<ItemVector> xs, std::span<ItemVector> ys, const ItemMask& rows,
+                       const Control& control) const;
   [[nodiscard]] std::size_t bytes() const;
 
  private:

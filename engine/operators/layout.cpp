@@ -15,6 +15,8 @@ constexpr int run_limit = 12;
 constexpr double split_weight = 72;
 constexpr double traction_weight = 0.4;
 constexpr double typical_overhang = 0.23;
+// Of linear elements. Such a job takes about a gigabyte.
+constexpr int triangles_of_large_mesh = 100'000;
 
 // The sites as the tree sees them, in the order of their lowest functions.
 struct Sites {
@@ -135,6 +137,8 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
   }
   tree.order = {};
   shares = parallel::Shares(group_count());
+  has_short_entries_ =
+      grid.mesh().order() == 1 && is_symmetric() && has_far_field() && !accuracy.has_fine_rules;
 }
 
 void Layout::add_cluster(int box, std::span<const int> functions, const FunctionUse& use) {
@@ -163,6 +167,10 @@ ItemMask Layout::held_nodes() const {
     held[item] = items[item].is_node && active[item] == 0 ? 1 : 0;
   }
   return held;
+}
+
+bool Layout::saves_memory() const {
+  return grid.mesh().order() == 1 && grid.mesh().triangle_count() >= triangles_of_large_mesh;
 }
 
 bool Layout::has_far_field() const {

@@ -78,6 +78,9 @@ struct Layout {
     return kind == OperatorKind::dense && is_symmetric();
   }
   [[nodiscard]] bool has_far_field() const;
+  /// Whether near entries are rounded to 24 bits. That is about the rounding of their integrals,
+  /// but thin parts, which get finer rules, are spared even that.
+  [[nodiscard]] bool has_short_entries() const { return has_short_entries_; }
   [[nodiscard]] const parallel::Communicator& ranks() const { return shares.ranks(); }
   [[nodiscard]] bool is_divided() const { return shares.rank_count() > 1; }
   /// Of a group, or of their number.
@@ -101,6 +104,15 @@ struct Layout {
   [[nodiscard]] bool has_few_held_nodes() const {
     return 8 * count_of(held_nodes()) <= count_of(active);
   }
+  /// Whether integrals that only reactions and later load cases need are computed again then. On a
+  /// large mesh, the fifth of the memory that they take matters more than their time.
+  [[nodiscard]] bool saves_memory() const;
+  /// Whether all entries of the nodes that are not active are stored, or only those with active
+  /// nodes.
+  [[nodiscard]] bool stores_all_of_held_nodes() const {
+    // Quadratic elements have no fast product with tractions.
+    return grid.mesh().order() == 2 || (has_few_held_nodes() && !saves_memory());
+  }
   /// The ranges of items that are near a group. With `upper`, only from that group on.
   [[nodiscard]] std::vector<std::array<int, 2>> near_ranges(int group, bool upper) const;
 
@@ -121,6 +133,8 @@ struct Layout {
 
  private:
   void add_cluster(int box, std::span<const int> functions, const FunctionUse& use);
+
+  bool has_short_entries_ = false;
 };
 
 }  // namespace betti::engine

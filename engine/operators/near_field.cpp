@@ -224,6 +224,9 @@ void NearStrips::compute(Block& block, std::span<const kernels::BlockProducts> p
   std::for_each_n(strip.values.begin(),
                   strip.start(strip.mirrored ? own - strip.columns.begin() : 0, 0),
                   [](float& value) { value *= 0.5F; });
+  if (layout_.has_short_entries()) {
+    kernels::round_to_short(strip.values, strip.row_units(layout_));
+  }
 }
 
 Strip NearStrips::strip_of(int group, const Selection& selection) const {

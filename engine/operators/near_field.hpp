@@ -22,6 +22,7 @@ class NearStrips {
   void keep_close_pairs(const KeptEntries* kept, const Control& control) {
     kernel_->keep_close_pairs(kept, control);
   }
+  void forget_close_pairs() { kernel_ = element_kernel(layout_); }
   [[nodiscard]] std::size_t bytes() const { return kernel_->bytes(); }
 
   struct Selection {

@@ -3,6 +3,7 @@
 #include <tbb/parallel_for.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace betti::engine {
 namespace {
@@ -23,6 +24,16 @@ bool gather(const Strip& strip, std::span<const double> x, std::span<double> at_
   }
   const auto counts = [](double value) { return value != 0; };
   return std::ranges::any_of(at_columns, counts) || std::ranges::any_of(at_rows, counts);
+}
+
+// Multiplies each run of values by the units, if there are any.
+void scale(std::span<double> values, std::span<const float> units) {
+  for (std::size_t first = 0; first < values.size() && !units.empty(); first += units.size()) {
+#pragma omp simd
+    for (std::size_t i = 0; i < units.size(); ++i) {
+      values[first + i] *= units[i];
+    }
+  }
 }
 
 }  // namespace
@@ -65,6 +76,20 @@ Strip Strip::select(const ItemMask& row_mask, const ItemMask& column_mask,
   return part;
 }
 
+// The diagonal of D goes with a function's length, and that of V with its cube.
+std::vector<float> Strip::row_units(const Layout& layout) const {
+  std::vector<float> units(length(), 1);
+  for (int row = 0; row < height(); ++row) {
+    if (const int item = rows[row]; item >= 0) {
+      const int exponent = std::ilogb(layout.area_of(item));
+      const float unit =
+          std::ldexp(1.0F, layout.items[item].is_node ? exponent / 4 : 3 * exponent / 4 - 1);
+      units[row] = units[height() + row] = units[2 * height() + row] = unit;
+    }
+  }
+  return units;
+}
+
 void Strip::take(const Strip& part) {
   std::vector<std::array<int, 2>> places;  // Of each row, in `part` and here.
   for (int row = 0; row < part.height(); ++row) {
@@ -87,6 +112,28 @@ void Strip::take(const Strip& part) {
   }
 }
 
+template <class Entry>
+void StripProduct::sweep(const Strip& strip, const Entry* entries, int count, const double* at_rows,
+                         const double* at_columns) {
+  const int length = strip.length();
+  const int width = 3 * static_cast<int>(strip.columns.size());
+  if (count == 1) {
+    kernels::multiply_rows(
+        entries, width, length,
+        {at_rows, strip.mirrored ? on_columns_.data() : nullptr, at_columns, on_rows_.data()});
+    return;
+  }
+  constexpr int columns_in_cache = 48;
+  for (int first = 0; first < width && count > 0; first += columns_in_cache) {
+    const kernels::ProductSize size{count, std::min(columns_in_cache, width - first), length};
+    const Entry* part = entries + std::ptrdiff_t{first} * length;
+    if (strip.mirrored) {
+      kernels::multiply_add_transposed(size, at_rows, part, &on_columns_[first], width);
+    }
+    kernels::multiply_add(size, {at_columns + first, width}, part, on_rows_.data());
+  }
+}
+
 template <class Vector>
 void StripProduct::multiply(const Strip& strip, std::span<const Vector> xs) {
   const int length = strip.length();
@@ -104,22 +151,16 @@ void StripProduct::multiply(const Strip& strip, std::span<const Vector> xs) {
   }
   on_rows_.assign(std::size_t{1} * count * length, 0);
   on_columns_.assign(strip.mirrored ? count * width : 0, 0);
-  if (count == 1) {
-    kernels::multiply_rows(strip.values.data(), static_cast<int>(width), length,
-                           {at_rows.data(), strip.mirrored ? on_columns_.data() : nullptr,
-                            at_columns.data(), on_rows_.data()});
-    return;
+  const kernels::ShortEntries& shorts = strip.shorts;
+  scale(at_rows, shorts.row_units);
+  scale(at_columns, shorts.column_units);
+  if (shorts.values.empty()) {
+    sweep(strip, strip.values.data(), count, at_rows.data(), at_columns.data());
+  } else {
+    sweep(strip, shorts.values.data(), count, at_rows.data(), at_columns.data());
   }
-  constexpr std::ptrdiff_t columns_in_cache = 48;
-  for (std::ptrdiff_t first = 0; first < width && count > 0; first += columns_in_cache) {
-    const kernels::ProductSize size{
-        count, static_cast<int>(std::min(columns_in_cache, width - first)), length};
-    const float* values = strip.values.data() + first * length;
-    if (strip.mirrored) {
-      kernels::multiply_add_transposed(size, at_rows.data(), values, &on_columns_[first], width);
-    }
-    kernels::multiply_add(size, {&at_columns[first], width}, values, on_rows_.data());
-  }
+  scale(on_rows_, shorts.row_units);
+  scale(on_columns_, shorts.column_units);
 }
 
 void StripProduct::compute(const Strip& strip, std::span<const double> x) {
@@ -147,10 +188,22 @@ void StripProduct::add_to(const Strip& strip, std::span<double> y, std::size_t k
   }
 }
 
+const Strip& StoredStrips::store(std::size_t index, const Strip& whole, const ItemMask& row_mask,
+                                 const ItemMask& column_mask, Strip& room) {
+  if (!layout_->has_short_entries()) {
+    return strips_[index] = whole.select(row_mask, column_mask, arena_.get());
+  }
+  room = whole.select(row_mask, column_mask);
+  strips_[index] = room.without_values();
+  strips_[index].shorts = {room.values, room.row_units(*layout_), arena_.get()};
+  return room;
+}
+
 std::size_t StoredStrips::bytes() const {
   std::size_t total = 0;
   for (const Strip& strip : strips_) {
-    total += sizeof(float) * strip.values.size();
+    total +=
+        sizeof(float) * strip.values.size() + sizeof(kernels::Short) * strip.shorts.values.size();
   }
   return total;
 }

@@ -9,6 +9,7 @@
 #include "engine/operators/layout.hpp"
 #include "kernels/arena.hpp"
 #include "kernels/dense.hpp"
+#include "kernels/short_entries.hpp"
 
 namespace betti::engine {
 
@@ -20,6 +21,7 @@ struct Strip {
   std::vector<int> rows;     ///< Items; -1 pads.
   std::vector<int> columns;  ///< Items, ascending.
   kernels::Table<float> values;
+  kernels::ShortEntries shorts{};  ///< In place of `values`, in StoredStrips that are short.
 
   [[nodiscard]] int height() const { return static_cast<int>(rows.size()); }
   /// The length of a scalar column: all rows' first components, then their second and third.
@@ -31,6 +33,8 @@ struct Strip {
   [[nodiscard]] Strip select(const ItemMask& row_mask, const ItemMask& column_mask,
                              kernels::Arena* arena = nullptr) const;
   [[nodiscard]] Strip without_values() const { return {group, mirrored, rows, columns, {}}; }
+  /// Per scalar row, a power of two near the root of its diagonal entry.
+  [[nodiscard]] std::vector<float> row_units(const Layout& layout) const;
   /// Overwrites the entries that `part` has. Its rows and columns are among these, in this order.
   void take(const Strip& part);
 };
@@ -47,6 +51,9 @@ class StripProduct {
  private:
   template <class Vector>
   void multiply(const Strip& strip, std::span<const Vector> xs);
+  template <class Entry>
+  void sweep(const Strip& strip, const Entry* entries, int count, const double* at_rows,
+             const double* at_columns);
 
   /// Per vector, its place among the products; -1 if it is zero on the strip.
   std::vector<int> places_;
@@ -57,13 +64,14 @@ class StripProduct {
 /// A part of the near field that is kept.
 class StoredStrips {
  public:
-  explicit StoredStrips(std::size_t count = 0) : strips_(count), products_(count) {}
+  StoredStrips() = default;
+  StoredStrips(const Layout& layout, std::size_t count)
+      : layout_(&layout), strips_(count), products_(count) {}
 
-  /// Keeps a selection of `whole`. Threads may store different indices at the same time.
+  /// Keeps a selection of `whole`, in 24 bits if the layout has short entries. Returns it in single
+  /// precision, which may take `room`. Threads may store different indices at the same time.
   const Strip& store(std::size_t index, const Strip& whole, const ItemMask& row_mask,
-                     const ItemMask& column_mask) {
-    return strips_[index] = whole.select(row_mask, column_mask, arena_.get());
-  }
+                     const ItemMask& column_mask, Strip& room);
   [[nodiscard]] std::span<const Strip> all() const { return strips_; }
   [[nodiscard]] bool empty() const { return strips_.empty(); }
   [[nodiscard]] std::size_t bytes() const;
@@ -71,6 +79,7 @@ class StoredStrips {
   void add_products(std::span<const ItemVector> xs, std::span<ItemVector> ys) const;
 
  private:
+  const Layout* layout_ = nullptr;
   std::unique_ptr<kernels::Arena> arena_ = std::make_unique<kernels::Arena>();
   std::vector<Strip> strips_;
   std::vector<StripProduct> products_;

@@ -52,8 +52,7 @@ class Equations::Assembly {
         layout_(equations.layout_),
         given_(given),
         control_(control),
-        moving_(layout_.held_nodes()),
-        far_loads_(given.size()) {
+        moving_(layout_.held_nodes()) {
     std::ranges::transform(moving_, layout_.active, moving_.begin(), std::bit_or());
   }
 
@@ -66,7 +65,7 @@ class Equations::Assembly {
     target_.preconditioner_ = as_operator(std::make_shared<TwoLevel>(
         layout_, DenseMatrix{target_.unknowns_, target_.operator_.strips(), local_}, wide_columns(),
         control_));
-    return std::move(near_loads_);
+    return std::move(loads_);
   }
 
   std::vector<ItemVector> run() {
@@ -76,13 +75,16 @@ class Equations::Assembly {
       coarse_.emplace(layout_, target_.unknowns_);
       coarse_near_.emplace(target_.unknowns_, layout_, *coarse_, input_);
     });
-    const auto near = graph.add({motions, spaces}, [this] { assemble_near(nullptr); });
-    const auto far = graph.add({}, [this] { target_.operator_.assemble_far(control_); });
-    const auto far_products = graph.add({spaces, far}, [this] { multiply_far(); });
+    const auto loads = graph.add({motions}, [this] { multiply_finer_loads(); });
+    const auto near = graph.add({loads, spaces}, [this] { assemble_near(nullptr); });
+    // On a large mesh the far field takes the room that the near field's assembly has left.
+    const auto far = graph.add({layout_.saves_memory() ? near : loads},
+                               [this] { target_.operator_.assemble_far(control_); });
     const auto far_blocks = graph.add({spaces, far}, [this] {
       input_.far = coarse_far_blocks(layout_, target_.unknowns_, *coarse_, target_.operator_.far());
     });
-    const auto correction = graph.add({near, far_products}, [this] {
+    const auto correction = graph.add({near, layout_.saves_memory() ? far_blocks : far}, [this] {
+      multiply_far();
       correct();
       correct_far_modes();
     });
@@ -95,24 +97,21 @@ class Equations::Assembly {
           std::make_shared<krylov::Multilevel>(std::move(coarse_->spaces), std::move(input_)));
     });
     graph.run();
-    return std::move(near_loads_);
+    return std::move(loads_);
   }
 
  private:
   void prepare_motions() {
     for (int k = 0; k < motion_count; ++k) {
       motions_[k] = target_.correction_.motion(k);
-      near_motions_[k] = layout_.zeros();
+      on_motions_[k] = layout_.zeros();
     }
-    near_loads_.assign(given_.size(), layout_.zeros());
+    loads_.assign(given_.size(), layout_.zeros());
   }
 
   // A rank keeps only its own rows of a product, as a whole vector does not shrink with more ranks.
   [[nodiscard]] std::vector<double> own_rows(const ItemVector& y) const {
     return {y.begin() + layout_.own_values().begin, y.begin() + layout_.own_values().end};
-  }
-  void add_own_rows(std::span<const double> own, std::span<double> y) const {
-    add_vector(own, layout_.own_values().of(y));
   }
 
   // The preconditioner's six modes, as values of the items. Wide unknowns have no far part.
@@ -154,35 +153,40 @@ class Equations::Assembly {
               part = part.without_values(), product = std::move(product)] {
         commit();
         for (int k = 0; k < motion_count; ++k) {
-          product.add_to(part, near_motions_[k], k);
+          product.add_to(part, on_motions_[k], k);
         }
       };
     };
-    target_.operator_.assemble_near(moving_, visitor, {given_, near_loads_}, kept, control_);
+    target_.operator_.assemble_near(moving_, visitor, {given_, loads_}, kept, control_);
     motions_ = MotionVectors();
-    for (ItemVector& product : near_motions_) {
+    for (ItemVector& product : on_motions_) {
       target_.operator_.sum_rows(product);
       product = own_rows(product);
     }
   }
 
+  void multiply_finer_loads() {
+    far_given_.assign(given_.begin(), given_.end());
+    target_.operator_.add_finer_loads(far_given_, loads_, moving_, control_);
+  }
+
   // A motion and its mode differ only where something is held, and M2L skips empty boxes.
   void multiply_far() {
     LayerOperator& layers = target_.operator_;
+    const Unknowns& unknowns = target_.unknowns_;
+    input_.far_times_modes.setZero(unknowns.own().size(), motion_count);
     if (layers.far().empty()) {
       return;
     }
     for (std::size_t k = 0; k < given_.size(); ++k) {
-      ItemVector y = layout_.zeros();
-      layers.add_far_product(given_[k], y, moving_);
-      far_loads_[k] = own_rows(y);
+      layers.add_far_product(std::exchange(far_given_[k], {}), loads_[k], moving_);
     }
     for (int k = 0; k < motion_count; ++k) {
       control_.check();
       ItemVector x = mode(k);
       ItemVector y = layout_.zeros();
       layers.add_far_product(x, y, moving_);
-      far_modes_[k] = own_rows(y);
+      input_.far_times_modes.col(k) = unknowns.gather(y);
       const ItemVector motion = target_.correction_.motion(k);
       if (std::ranges::all_of(motion, [](double value) { return value == 0; })) {
         continue;
@@ -191,37 +195,30 @@ class Equations::Assembly {
         x[i] = std::abs(motion[i] - x[i]) > 1e-14 * std::abs(x[i]) ? motion[i] - x[i] : 0;
       }
       layers.add_far_product(x, y, moving_);
-      far_motions_[k] = own_rows(y);
+      add_vector(layout_.own_values().of(std::span(y)), on_motions_[k]);
     }
   }
 
   void correct() {
     RigidCorrection& correction = target_.correction_;
-    for (int k = 0; k < motion_count; ++k) {
-      add_vector(far_motions_[k], near_motions_[k]);
-    }
-    correction.calibrate(near_motions_);
+    correction.calibrate(on_motions_);
+    on_motions_ = MotionVectors();
     for (std::size_t k = 0; k < given_.size(); ++k) {
-      target_.operator_.sum_rows(near_loads_[k]);
-      add_own_rows(far_loads_[k], near_loads_[k]);
-      correction.apply(given_[k], near_loads_[k]);
-      parallel::complete(layout_.value_shares(), near_loads_[k]);
+      target_.operator_.sum_rows(loads_[k]);
+      correction.apply(given_[k], loads_[k]);
+      parallel::complete(layout_.value_shares(), loads_[k]);
     }
   }
 
   void correct_far_modes() {
-    const RigidCorrection& correction = target_.correction_;
     const Unknowns& unknowns = target_.unknowns_;
-    input_.far_times_modes.resize(unknowns.own().size(), motion_count);
     for (int k = 0; k < motion_count; ++k) {
       ItemVector y = layout_.zeros();
-      add_own_rows(far_modes_[k], y);
-      correction.apply(mode(k), y);
-      input_.far_times_modes.col(k) = unknowns.gather(y);
+      target_.correction_.apply(mode(k), y);
+      input_.far_times_modes.col(k) += unknowns.gather(y);
     }
     input_.far_times_modes.topRows(layout_.ranks().rank() == 0 ? unknowns.wide_count() : 0)
         .setZero();
-    near_motions_ = far_motions_ = far_modes_ = MotionVectors();
   }
 
   void take_local_terms() {
@@ -251,11 +248,9 @@ class Equations::Assembly {
   std::optional<CoarseNear> coarse_near_;
   SparseMatrix local_;
   krylov::MultilevelInput input_;
-  MotionVectors motions_, near_motions_;
-  std::vector<ItemVector> near_loads_;
-  // These have the own rows alone, and are empty where the product is zero.
-  MotionVectors far_motions_, far_modes_;
-  std::vector<std::vector<double>> far_loads_;
+  MotionVectors motions_, on_motions_;
+  std::vector<ItemVector> loads_;
+  std::vector<ItemVector> far_given_;  // What is left for the matrix's far field.
 };
 
 Equations::Equations(const Layout& layout, const UnknownMap& map,

@@ -62,7 +62,7 @@ std::vector<Footprint> near_bytes(const Layout& layout) {
     bytes.rest += layout.accuracy.is_sheet ? 70 * std::pow(std::min(3 * rows, 50.0), 2) * cells : 0;
   }
   // Their entries are stored too, for the reactions.
-  if (layout.has_few_held_nodes() || layout.grid.mesh().order() == 2) {
+  if (layout.stores_all_of_held_nodes()) {
     const double active = std::max(active_before.back(), 1.0);
     const double held = static_cast<double>(count_of(layout.held_nodes())) / active;
     for (Footprint& bytes : ranks) {

@@ -104,17 +104,11 @@ AxisLines Basis::lines_along(int axis) const {
 
 void Basis::evaluate(const Cluster& box, const Vec3& point, double* values) const {
   const Vec3 local = inverse_half_width(box) * (point - box.centre);
-  std::array<std::array<double, max_order>, 3> factors;
-  chebyshev_values(local.x, order_, factors[0].data());
-  chebyshev_values(local.y, order_, factors[1].data());
-  chebyshev_values(local.z, order_, factors[2].data());
-  for (const auto& [i, j, length] : runs_) {
-    const double product = factors[0][i] * factors[1][j];
-    for (int k = 0; k < length; ++k) {
-      values[k] = product * factors[2][k];
-    }
-    values += length;
+  AxisValues axes{};
+  for (int axis = 0; axis < 3; ++axis) {
+    chebyshev_values(local[axis], order_, axes[axis].data());
   }
+  multiply_axes(axes, runs_, size(), values);
 }
 
 std::array<AxisMap, 3> Basis::shifts_of(const Cluster& child) const {

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "fmm/axis_maps.hpp"
+#include "fmm/basis_lanes.hpp"
 #include "geometry/cluster_tree.hpp"
 
 namespace betti::fmm {

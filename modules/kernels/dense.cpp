@@ -6,24 +6,15 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/dense.cpp"
 #include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+
+#include "kernels/doubles-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace betti::kernels::HWY_NAMESPACE {
 
-namespace hn = hwy::HWY_NAMESPACE;
-using DoubleTag = hn::CappedTag<double, row_padding>;
-using Doubles = hn::Vec<DoubleTag>;
-constexpr ptrdiff_t double_lanes = hn::MaxLanes(DoubleTag());
-
 struct Task : ProductSize {
   bool packed;  // Then the product overwrites c.
 };
-
-HWY_INLINE Doubles widened(const double* from) { return hn::LoadU(DoubleTag(), from); }
-HWY_INLINE Doubles widened(const float* from) {
-  return hn::PromoteTo(DoubleTag(), hn::LoadU(hn::Rebind<float, DoubleTag>(), from));
-}
 
 // A vector of b. The widest vectors of floats span two strips of a packed matrix.
 template <class Tag, class Scalar>
@@ -129,176 +120,6 @@ void multiply_floats(ProductSize size, bool packed, Strided<float> a, const floa
   }
 }
 
-// Several short streams defeat the hardware's own prefetching.
-template <int Count>
-HWY_INLINE void prefetch(const float* values) {
-#pragma GCC unroll 3
-  for (int line = 0; line < Count; line += 16) {
-    __builtin_prefetch(values + line);
-  }
-}
-
-template <int Rows, bool Dots, bool Sum>
-HWY_INLINE void sweep_rows(const float* matrix, int first, ptrdiff_t width, const RowProducts& p) {
-  const DoubleTag tag;
-  std::array<Doubles, Rows> dots;
-  std::array<Doubles, Rows> factors;
-#pragma GCC unroll 6
-  for (int i = 0; i < Rows; ++i) {
-    dots[i] = hn::Zero(tag);
-    factors[i] = hn::Set(tag, Sum ? p.factors[first + i] : 0);
-  }
-  const float* rows = matrix + first * width;
-  const float* ahead = rows + 2 * width * Rows;
-  const double* const along_data = p.along;
-  double* const sum_data = p.sum;
-  for (ptrdiff_t j = 0; j < width; j += double_lanes, ahead += Rows * double_lanes) {
-    prefetch<Rows * double_lanes>(ahead);
-    const Doubles along = Dots ? widened(along_data + j) : hn::Zero(tag);
-    Doubles sum = Sum ? widened(sum_data + j) : hn::Zero(tag);
-#pragma GCC unroll 6
-    for (int i = 0; i < Rows; ++i) {
-      const Doubles entries = widened(rows + i * width + j);
-      dots[i] = hn::MulAdd(entries, along, dots[i]);
-      sum = hn::MulAdd(entries, factors[i], sum);
-    }
-    if constexpr (Sum) {
-      hn::StoreU(sum, tag, sum_data + j);
-    }
-  }
-  if constexpr (Dots) {
-#pragma GCC unroll 6
-    for (int i = 0; i < Rows; ++i) {
-      p.dots[first + i] += hn::GetLane(hn::SumOfLanes(tag, dots[i]));
-    }
-  }
-}
-
-template <bool Dots, bool Sum>
-HWY_INLINE void sweep(const float* matrix, int count, int width, const RowProducts& products) {
-  int row = 0;
-  for (; row + 6 <= count; row += 6) {
-    sweep_rows<6, Dots, Sum>(matrix, row, width, products);
-  }
-  for (; row < count; ++row) {
-    sweep_rows<1, Dots, Sum>(matrix, row, width, products);
-  }
-}
-
-void sweep_matrix(const float* matrix, int count, int width, const RowProducts& products) {
-  if (products.dots != nullptr && products.sum != nullptr) {
-    sweep<true, true>(matrix, count, width, products);
-  } else if (products.dots != nullptr) {
-    sweep<true, false>(matrix, count, width, products);
-  } else if (products.sum != nullptr) {
-    sweep<false, true>(matrix, count, width, products);
-  }
-}
-
-// The dot products of some rows of a with some rows of b stay in registers.
-template <int RowsOfA, int RowsOfB>
-HWY_INLINE void dot_tile(ptrdiff_t width, const double* a, const float* b, double* c,
-                         ptrdiff_t c_stride) {
-  const DoubleTag tag;
-  std::array<Doubles, std::size_t{RowsOfA} * RowsOfB> sums;
-#pragma GCC unroll 12
-  for (Doubles& sum : sums) {
-    sum = hn::Zero(tag);
-  }
-  const float* ahead = b + RowsOfB * width;
-  for (ptrdiff_t j = 0; j < width; j += double_lanes, ahead += RowsOfB * double_lanes) {
-    prefetch<RowsOfB * double_lanes>(ahead);
-    std::array<Doubles, RowsOfA> factors;
-#pragma GCC unroll 3
-    for (int i = 0; i < RowsOfA; ++i) {
-      factors[i] = widened(a + i * width + j);
-    }
-#pragma GCC unroll 4
-    for (int k = 0; k < RowsOfB; ++k) {
-      const Doubles entries = widened(b + k * width + j);
-#pragma GCC unroll 3
-      for (int i = 0; i < RowsOfA; ++i) {
-        sums[i * RowsOfB + k] = hn::MulAdd(factors[i], entries, sums[i * RowsOfB + k]);
-      }
-    }
-  }
-#pragma GCC unroll 12
-  for (int i = 0; i < RowsOfA * RowsOfB; ++i) {
-    c[i / RowsOfB * c_stride + i % RowsOfB] += hn::GetLane(hn::SumOfLanes(tag, sums[i]));
-  }
-}
-
-template <int N>
-using Count = std::integral_constant<int, N>;
-
-// Calls visit(rows, inner, i, k) for tiles of up to three rows from i on, and four from k on.
-template <int Inner = 4, class Visit>
-HWY_INLINE void for_each_tile(ProductSize size, const Visit& visit, ptrdiff_t k = 0) {
-  for (; k + Inner <= size.inner; k += Inner) {
-    ptrdiff_t i = 0;
-    for (; i + 3 <= size.rows; i += 3) {
-      visit(Count<3>(), Count<Inner>(), i, k);
-    }
-    if (size.rows - i == 2) {
-      visit(Count<2>(), Count<Inner>(), i, k);
-    } else if (size.rows - i == 1) {
-      visit(Count<1>(), Count<Inner>(), i, k);
-    }
-  }
-  if constexpr (Inner > 1) {
-    for_each_tile<Inner - 1>(size, visit, k);
-  }
-}
-
-void multiply_dots(ProductSize size, const double* a, const float* b, double* c,
-                   ptrdiff_t c_stride) {
-  const ptrdiff_t width = size.width;
-  for_each_tile(size, [&](auto rows, auto inner, ptrdiff_t i, ptrdiff_t k) HWY_ATTR {
-    dot_tile<rows, inner>(width, a + i * width, b + k * width, c + i * c_stride + k, c_stride);
-  });
-}
-
-// A tile of a stays in registers, so b is read straight through.
-template <int RowsOfA, int RowsOfB>
-HWY_INLINE void stream_tile(ptrdiff_t width, Strided<double> a, const float* b, double* c) {
-  const DoubleTag tag;
-  std::array<Doubles, std::size_t{RowsOfA} * RowsOfB> factors;
-#pragma GCC unroll 12
-  for (int i = 0; i < RowsOfA * RowsOfB; ++i) {
-    factors[i] = hn::Set(tag, a.data[i / RowsOfB * a.row_stride + i % RowsOfB * a.column_stride]);
-  }
-  const float* ahead = b + RowsOfB * width;
-  for (ptrdiff_t j = 0; j < width; j += double_lanes, ahead += RowsOfB * double_lanes) {
-    prefetch<RowsOfB * double_lanes>(ahead);
-    std::array<Doubles, RowsOfA> sums;
-#pragma GCC unroll 3
-    for (int i = 0; i < RowsOfA; ++i) {
-      sums[i] = widened(c + i * width + j);
-    }
-#pragma GCC unroll 4
-    for (int k = 0; k < RowsOfB; ++k) {
-      const Doubles entries = widened(b + k * width + j);
-#pragma GCC unroll 3
-      for (int i = 0; i < RowsOfA; ++i) {
-        sums[i] = hn::MulAdd(factors[i * RowsOfB + k], entries, sums[i]);
-      }
-    }
-#pragma GCC unroll 3
-    for (int i = 0; i < RowsOfA; ++i) {
-      hn::StoreU(sums[i], tag, c + i * width + j);
-    }
-  }
-}
-
-void multiply_streamed(ProductSize size, Strided<double> a, const float* b, double* c) {
-  const ptrdiff_t width = size.width;
-  for_each_tile(size, [&](auto rows, auto inner, ptrdiff_t i, ptrdiff_t k) HWY_ATTR {
-    stream_tile<rows, inner>(
-        width, {a.data + i * a.row_stride + k * a.column_stride, a.row_stride, a.column_stride},
-        b + k * width, c + i * width);
-  });
-}
-
 HWY_INLINE void store_as(Doubles value, double* to) { hn::StoreU(value, DoubleTag(), to); }
 HWY_INLINE void store_as(Doubles value, float* to) {
   const hn::Rebind<float, DoubleTag> tag;
@@ -343,9 +164,6 @@ namespace betti::kernels {
 HWY_EXPORT(multiply_doubles);
 HWY_EXPORT(multiply_mixed);
 HWY_EXPORT(multiply_floats);
-HWY_EXPORT(sweep_matrix);
-HWY_EXPORT(multiply_dots);
-HWY_EXPORT(multiply_streamed);
 HWY_EXPORT(set_doubles);
 HWY_EXPORT(set_floats);
 HWY_EXPORT(scale_floats);
@@ -372,9 +190,6 @@ void multiply_add_entries(int width, const double* a, const float* b, double* to
 void multiply_add(ProductSize size, Strided<double> a, const double* b, double* c) {
   HWY_DYNAMIC_DISPATCH(multiply_doubles)(size, a, b, c);
 }
-void multiply_add(ProductSize size, Strided<double> a, const float* b, double* c) {
-  HWY_DYNAMIC_DISPATCH(multiply_streamed)(size, a, b, c);
-}
 
 void multiply_packed(ProductSize size, Strided<double> a, const float* b, double* c) {
   HWY_DYNAMIC_DISPATCH(multiply_mixed)(size, a, b, c);
@@ -385,15 +200,6 @@ void multiply_packed(ProductSize size, Strided<float> a, const float* b, float* 
 
 void multiply_add(ProductSize size, Strided<float> a, const float* b, float* c) {
   HWY_DYNAMIC_DISPATCH(multiply_floats)(size, false, a, b, c);
-}
-
-void multiply_rows(const float* matrix, int count, int width, const RowProducts& products) {
-  HWY_DYNAMIC_DISPATCH(sweep_matrix)(matrix, count, width, products);
-}
-
-void multiply_add_transposed(ProductSize size, const double* a, const float* b, double* c,
-                             std::ptrdiff_t c_stride) {
-  HWY_DYNAMIC_DISPATCH(multiply_dots)(size, a, b, c, c_stride);
 }
 
 std::string vector_target() { return HWY_DYNAMIC_DISPATCH(target_name)(); }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
+#include <cstdint>
 #include <string>
 
 namespace betti::kernels {
@@ -19,6 +21,13 @@ struct Strided {
   std::ptrdiff_t column_stride = 1;
 };
 
+/// An integer of 24 bits, lowest byte first, which stands for 256 times its value. A vector load
+/// reads up to `overread` more of them than it uses.
+struct Short {
+  static constexpr int overread = 6;
+  std::array<std::uint8_t, 3> bytes;
+};
+
 struct ProductSize {
   int rows, inner, width;  ///< `width` is padded.
 };
@@ -26,6 +35,7 @@ struct ProductSize {
 /// c += a b. The rows of b and c are contiguous, and `width` long.
 void multiply_add(ProductSize size, Strided<double> a, const double* b, double* c);
 void multiply_add(ProductSize size, Strided<double> a, const float* b, double* c);
+void multiply_add(ProductSize size, Strided<double> a, const Short* b, double* c);
 void multiply_add(ProductSize size, Strided<float> a, const float* b, float* c);
 
 /// Where a packed matrix of `inner` rows has entry (k, j): it is stored in strips of a few columns,
@@ -47,10 +57,13 @@ struct RowProducts {
   double* sum = nullptr;
 };
 void multiply_rows(const float* matrix, int count, int width, const RowProducts& products);
+void multiply_rows(const Short* matrix, int count, int width, const RowProducts& products);
 
 /// c += a b', where the `size.rows` rows of a and the `size.inner` rows of b are `size.width` long.
 /// The rows of c are `c_stride` apart.
 void multiply_add_transposed(ProductSize size, const double* a, const float* b, double* c,
+                             std::ptrdiff_t c_stride);
+void multiply_add_transposed(ProductSize size, const double* a, const Short* b, double* c,
                              std::ptrdiff_t c_stride);
 
 /// to = a b, or to += a b, entry by entry. `width` is padded.

@@ -1,12 +1,11 @@
-// Four channels lie side by side, so that a line of terms is a few vectors in registers.
-#include "fmm/axis_maps.hpp"
+#include "fmm/basis_lanes.hpp"
 
 #include <algorithm>
 
 #include "kernels/aligned.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "fmm/axis_maps.cpp"
+#define HWY_TARGET_INCLUDE "fmm/basis_lanes.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -14,6 +13,7 @@ HWY_BEFORE_NAMESPACE();
 namespace betti::fmm::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
+// So many channels lie side by side, so that a line of terms is a few vectors in registers.
 constexpr ptrdiff_t side_by_side = 4;
 using Tag = hn::CappedTag<double, side_by_side>;
 using Doubles = hn::Vec<Tag>;
@@ -92,6 +92,28 @@ void on_coefficients(std::span<const AxisMap> maps, const MappedChannels& channe
   map_channels<false>(maps, channels);
 }
 
+// A run is written in whole blocks, whose excess the next runs overwrite.
+void write_runs(const AxisValues& axes, std::span<const std::array<int, 3>> runs, int count,
+                double* values) {
+  constexpr int block = 8;
+  const double* const end = values + count;
+  for (const auto& [i, j, length] : runs) {
+    const double product = axes[0][i] * axes[1][j];
+    int k = 0;
+    for (; k < length && end - values >= k + block; k += block) {
+#pragma GCC unroll 8
+      for (ptrdiff_t lane = 0; lane < block; lane += lanes) {
+        hn::StoreU(hn::Set(Tag(), product) * hn::LoadU(Tag(), &axes[2][k + lane]), Tag(),
+                   values + k + lane);
+      }
+    }
+    for (; k < length; ++k) {
+      values[k] = product * axes[2][k];
+    }
+    values += length;
+  }
+}
+
 }  // namespace betti::fmm::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -100,6 +122,12 @@ namespace betti::fmm {
 
 HWY_EXPORT(on_moments);
 HWY_EXPORT(on_coefficients);
+HWY_EXPORT(write_runs);
+
+void multiply_axes(const AxisValues& axes, std::span<const std::array<int, 3>> runs, int count,
+                   double* values) {
+  HWY_DYNAMIC_DISPATCH(write_runs)(axes, runs, count, values);
+}
 
 void map_moments(std::span<const AxisMap> maps, const MappedChannels& channels) {
   HWY_DYNAMIC_DISPATCH(on_moments)(maps, channels);

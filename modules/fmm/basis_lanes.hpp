@@ -1,3 +1,4 @@
+// The vector code of Basis.
 #pragma once
 
 #include <array>
@@ -35,5 +36,11 @@ struct MappedChannels {
 void map_moments(std::span<const AxisMap> maps, const MappedChannels& channels);
 /// The transpose, on coefficients.
 void map_coefficients(std::span<const AxisMap> maps, const MappedChannels& channels);
+
+/// Per axis, the polynomials at one point. Whole vectors are read from them.
+using AxisValues = std::array<std::array<double, 16>, 3>;
+/// Writes the `count` products x_i y_j z_k, for the runs (i, j, number of k).
+void multiply_axes(const AxisValues& axes, std::span<const std::array<int, 3>> runs, int count,
+                   double* values);
 
 }  // namespace betti::fmm
