@@ -6,6 +6,7 @@
 #include <numbers>
 #include <set>
 
+#include "engine/estimate/singular_segments.hpp"
 #include "engine/model/measures.hpp"
 #include "engine/model/sharp_edges.hpp"
 #include "engine/model/tractions.hpp"
@@ -52,18 +53,6 @@ bool loads_clash(const Solution& solution, const geometry::Side& side,
       mesh.shape(first == Vec3{} ? other : side.triangle).normal(geometry::centre_place);
   return norm(cross(first - second, normal)) > 0.1 * norm(first - second);
 }
-
-struct SingularSegment {
-  Vec3 from, to;
-  double radius, element;
-
-  [[nodiscard]] double distance(const Vec3& point) const {
-    const Vec3 along = to - from;
-    const double share =
-        from == to ? 0 : std::clamp(dot(point - from, along) / dot(along, along), 0.0, 1.0);
-    return norm(from + share * along - point);
-  }
-};
 
 std::vector<SingularSegment> edge_segments(const Solution& solution, const MeshFacts& facts) {
   const Model& model = solution.model;
@@ -121,6 +110,32 @@ void add_mouth_ends(const Model& model, std::vector<SingularSegment>& segments) 
       }
     }
   }
+}
+
+// A wall that is thin nearby shrinks a zone too.
+SegmentTree zones_of(const Solution& solution, const MeshFacts& facts) {
+  const geometry::Mesh& mesh = solution.model.surface.mesh;
+  std::vector<SingularSegment> segments = edge_segments(solution, facts);
+  add_mouth_ends(solution.model, segments);
+  for (SingularSegment& segment : segments) {
+    segment.reach = segment.radius + 0.6 * norm(segment.to - segment.from);
+  }
+  SegmentTree tree(std::move(segments));
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    const Vec3 centre = geometry::centroid(mesh.corners(t));
+    const double wall = 0.5 * facts.thickness[t];
+    tree.walk(
+        centre,
+        [&](const SegmentTree::Node& node) {
+          return wall < node.radius && node.box.gap(centre) < node.radius;
+        },
+        [&](SingularSegment& segment) {
+          if (wall < segment.radius && segment.from != segment.to) {
+            segment.radius = std::min(segment.radius, std::max(wall, segment.distance(centre)));
+          }
+        });
+  }
+  return SegmentTree(tree.segments());
 }
 
 }  // namespace
@@ -188,30 +203,33 @@ SingularZones::SingularZones(const Solution& solution, const MeshFacts& facts)
       elements(radii),
       touches(facts.thickness.size()) {
   const geometry::Mesh& mesh = solution.model.surface.mesh;
-  std::vector<SingularSegment> segments = edge_segments(solution, facts);
-  add_mouth_ends(solution.model, segments);
-  std::vector<std::vector<int>> around(segments.size());
-  tbb::parallel_for(std::size_t{0}, segments.size(), [&](std::size_t k) {
-    SingularSegment& segment = segments[k];
-    around[k] = facts.locator.within(0.5 * (segment.from + segment.to),
-                                     segment.radius + 0.6 * norm(segment.to - segment.from));
-    // A wall that is thin nearby counts too.
-    for (const int t : segment.from == segment.to ? std::span<const int>() : around[k]) {
-      segment.radius =
-          std::min(segment.radius, std::max(0.5 * facts.thickness[t],
-                                            segment.distance(geometry::centroid(mesh.corners(t)))));
-    }
-  });
-  for (std::size_t k = 0; k < segments.size(); ++k) {
-    for (const int t : around[k]) {
-      const double element = std::max(segments[k].element, size_of(mesh, t));
-      for (const int node : mesh.nodes_of(t)) {
-        const double distance = segments[k].distance(mesh.nodes[node]);
-        radii[node] = std::min(radii[node], distance / segments[k].radius);
-        elements[node] = std::min(elements[node], distance / element);
-        touches[t] |= distance < 1e-6 * segments[k].element ? 1 : 0;
+  SegmentTree tree = zones_of(solution, facts);
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    const double size = size_of(mesh, t);
+    const geometry::TriangleNodes nodes = mesh.nodes_of(t);
+    // Whether a segment with these lengths, at a distance from a node, would change anything.
+    const auto matters = [&](const auto& lengths, int node, double distance) {
+      return distance / lengths.radius < radii[node] ||
+             distance / std::max(lengths.element, size) < elements[node] ||
+             distance < 1e-6 * lengths.element;
+    };
+    const auto enter = [&](const SegmentTree::Node& group) {
+      return std::any_of(nodes.begin(), nodes.end(), [&](int node) {
+        const double gap = group.box.gap(mesh.nodes[node]);
+        return gap <= group.reach + 2 * size && matters(group, node, gap);
+      });
+    };
+    tree.walk(mesh.nodes[nodes[0]], enter, [&](const SingularSegment& segment) {
+      for (const int node : nodes) {
+        const double distance = segment.distance(mesh.nodes[node]);
+        if (matters(segment, node, distance) &&
+            facts.locator.is_within(t, 0.5 * (segment.from + segment.to), segment.reach)) {
+          radii[node] = std::min(radii[node], distance / segment.radius);
+          elements[node] = std::min(elements[node], distance / std::max(segment.element, size));
+          touches[t] |= distance < 1e-6 * segment.element ? 1 : 0;
+        }
       }
-    }
+    });
   }
 }
 

@@ -23,6 +23,10 @@ constexpr int highest_chosen_order = 10;
 constexpr double sheet_thinness = 85;
 // The guess fits a strip of this thinness. Wider parts of quadratic elements stay far below it.
 constexpr double strip_thinness = 29;
+// The same for the far field of given tractions, on bricks in deep trees.
+constexpr double load_error_at_usual_order = 8e-6;
+constexpr double load_gain_per_order = 2.3;
+constexpr int highest_load_order = 11;
 constexpr double small_error = 1e-5;
 constexpr double largest_error = 3e-4;
 // Of the accuracy that a job asks for, the operator may take this share.
@@ -132,10 +136,8 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   sharpening_ = spacing->gain;
   // Fitted to beams: with coarser couplings than this, GMRES stalls on bending.
   coupling_ = brick_coupling / std::pow(thin, 8);
-  const auto order_for = [&](double excess) {
-    return std::ceil(usual_order + std::log(excess / spacing->gain) / std::log(gain_per_order));
-  };
-  const double order = order_for(shortfall);
+  const double order =
+      std::ceil(usual_order + std::log(shortfall / spacing->gain) / std::log(gain_per_order));
   const double lowest = options.tolerance > 1e-3
                             ? min_fmm_order + 2
                             : lowest_chosen_order - (options.accuracy > 0 ? 1 : 0);
@@ -145,11 +147,13 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   // their middles, in compact cells for the preconditioner.
   leaf_factor = trades_order ? std::pow(1.8, std::max(sufficient_order - usual_order, 0)) : 1;
   const double for_loads =
-      options.accuracy > 0
-          ? 1
-          : allowed * strictness / std::max(std::min(wanted, mesh_error / 5), options.tolerance);
-  load_order_ = static_cast<int>(
-      std::clamp<double>(order_for(shortfall * for_loads), lowest, highest_chosen_order));
+      std::max(options.accuracy > 0 ? wanted : mesh_error / 10, options.tolerance);
+  const double more_for_loads = std::log(load_error_at_usual_order / spacing->gain / for_loads) /
+                                std::log(load_gain_per_order);
+  load_order_ = more_for_loads > 0
+                    ? std::clamp(usual_order + static_cast<int>(std::ceil(more_for_loads)),
+                                 sufficient_order, highest_load_order)
+                    : sufficient_order;
   out_of_reach = order > highest_chosen_order + 1;
   // `dense` is the reference for the others.
   const bool fine = options.operator_kind == OperatorKind::dense || spacing != spacings.data();

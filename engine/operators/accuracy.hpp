@@ -37,9 +37,9 @@ struct Accuracy {
     return {order, sharpening_, coupling_};
   }
 
-  /// The far field's error on the solution falls with the size of the leaves, because it is in
-  /// balance. That on given tractions is not, and stays. So on the finest meshes they get a higher
-  /// order than the matrix, unless the job has chosen another one for that.
+  /// The correction on rigid motions keeps the matrix's error in balance, but not that on given
+  /// tractions, which does not fall with the mesh. They are applied once, so on the finest meshes
+  /// they get a higher order, unless the job has chosen another one for the matrix.
   [[nodiscard]] int order_for_loads(int order) const {
     return order == sufficient_order ? load_order_ : order;
   }

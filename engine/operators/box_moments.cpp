@@ -9,6 +9,8 @@
 namespace betti::engine {
 namespace {
 
+using Rule = std::span<const quadrature::TrianglePoint>;
+
 void put_active_first(const Layout& layout, MomentTable& table) {
   std::ranges::sort(table.items);
   table.items.erase(std::unique(table.items.begin(), table.items.end()), table.items.end());
@@ -73,15 +75,9 @@ void extend_span(std::vector<Vec3>& directions, Vec3 normal) {
   directions.push_back(normal);
 }
 
-std::span<const quadrature::TrianglePoint> rule_for(const Discretisation& grid,
-                                                    const fmm::Basis& basis) {
-  return quadrature::triangle_rule(2 * grid.mesh().order() + (basis.order() <= 9 ? 2 : 4));
-}
-
 // A curved element's area vector is quadratic, so its values at the rule's points span them all.
-std::vector<Vec3> span_of_normals(const Discretisation& grid, const fmm::Basis& basis,
+std::vector<Vec3> span_of_normals(const Discretisation& grid, Rule rule,
                                   std::span<const kernels::Carrier> carriers) {
-  const std::span rule = rule_for(grid, basis);
   std::vector<Vec3> directions;
   for (const kernels::Carrier& carrier : carriers) {
     if (std::ranges::max(carrier.node_slots) < 0 || directions.size() == 3) {
@@ -109,14 +105,14 @@ struct MomentSums {
 class MomentRule {
  public:
   MomentRule(const Discretisation& grid, const fmm::Basis& basis, const geometry::Cluster& box,
-             const BoxMoments& moments)
+             const BoxMoments& moments, Rule rule)
       : grid_(grid),
         basis_(basis),
         box_(box),
         order_(grid.mesh().order()),
         node_rows_(moments.nodes.rows_per_item),
         directions_(moments.directions),
-        rule_(rule_for(grid, basis)),
+        rule_(rule),
         values_(rule_.size() * basis.stride()),
         weights_(std::max(node_rows_, 1) * rule_.size()),
         area_vectors_(rule_.size()) {}
@@ -168,7 +164,7 @@ class MomentRule {
   const geometry::Cluster& box_;
   int order_, node_rows_;
   std::span<const Vec3> directions_;
-  std::span<const quadrature::TrianglePoint> rule_;
+  Rule rule_;
   kernels::Aligned<double> values_;
   std::vector<double> weights_;
   std::vector<Vec3> area_vectors_;
@@ -178,7 +174,7 @@ class MomentRule {
 
 BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis,
                            const MomentRequest& request) {
-  const auto [box, region, kind, kept, arena] = request;
+  const auto [box, region, kind, rule_order, kept, arena] = request;
   const geometry::Cluster& cluster = layout.tree.boxes[box];
   const bool cuts = kind == MomentKind::cut_by_triangles && kept;
   BoxMoments moments;
@@ -205,7 +201,9 @@ BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis,
   if (kind != MomentKind::points) {
     carriers = carriers_of(layout, moments, cutting);
   }
-  moments.directions = span_of_normals(layout.grid, basis, carriers);
+  const Rule points =
+      quadrature::triangle_rule(2 * layout.grid.mesh().order() + (rule_order <= 8 ? 2 : 4));
+  moments.directions = span_of_normals(layout.grid, points, carriers);
   moments.nodes.rows_per_item = static_cast<int>(moments.directions.size()) +
                                 (layout.kind == OperatorKind::fmm_regularized ? 3 : 0);
 
@@ -220,7 +218,7 @@ BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis,
       row = std::transform(row, row + stride, row, [=](double value) { return weight * value; });
     }
   } else {
-    MomentRule rule(layout.grid, basis, cluster, moments);
+    MomentRule rule(layout.grid, basis, cluster, moments, points);
     for (const kernels::Carrier& carrier : carriers) {
       rule.add(carrier, sums);
     }

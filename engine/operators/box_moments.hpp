@@ -43,7 +43,8 @@ inline bool has_kept_moments(const Layout& layout, int item) {
 struct MomentRequest {
   int box, region;
   MomentKind kind;
-  bool kept;  ///< The items with kept moments, or the others.
+  int rule_order;  ///< The order of the expansions that the quadrature must suit.
+  bool kept;       ///< The items with kept moments, or the others.
   kernels::Arena* arena = nullptr;
 };
 BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis,

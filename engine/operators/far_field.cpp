@@ -80,11 +80,9 @@ FarField::FarField(const Layout& layout, int region, int order, const Control& c
         layout.own_items().within({cluster.begin, cluster.end}).size() <= 0) {
       return;
     }
-    sources_[box] = compute_moments(layout, passes_.basis(),
-                                    {box, region, kind_of(Side::source), true, &arena_});
+    sources_[box] = computed(Side::source, box, true, &arena_);
     if (!tests_.empty()) {
-      tests_[box] = compute_moments(layout, passes_.basis(),
-                                    {box, region, kind_of(Side::test), true, &arena_});
+      tests_[box] = computed(Side::test, box, true, &arena_);
     }
   });
 }
@@ -97,13 +95,20 @@ MomentKind FarField::kind_of(Side side) const {
                                                  : MomentKind::whole_functions;
 }
 
+// The matrix's rule is exact enough for loads too.
+BoxMoments FarField::computed(Side side, int box, bool kept, kernels::Arena* arena) const {
+  const fmm::Basis& basis = passes_.basis();
+  const int rule_order = use_ == Use::loads ? layout_.accuracy.sufficient_order : basis.order();
+  return compute_moments(layout_, basis, {box, region_, kind_of(side), rule_order, kept, arena});
+}
+
 template <class Counts>
 MomentTable FarField::passing_forces(Side side, int box, const Counts& counts) const {
   const geometry::Cluster& cluster = layout_.tree.boxes[box];
   const parallel::Range own = layout_.own_items().within({cluster.begin, cluster.end});
   for (int item = own.begin; item < own.end; ++item) {
     if (!has_kept_moments(layout_, item) && layout_.region_of(item) == region_ && counts(item)) {
-      return compute_moments(layout_, passes_.basis(), {box, region_, kind_of(side), false}).forces;
+      return computed(side, box, false).forces;
     }
   }
   return {};
@@ -156,10 +161,7 @@ bool FarField::expand(Side side, int box, const Density& density, Reach reach,
 void FarField::test(int box, const double* local, std::span<double> y, const ItemMask* rows) const {
   const fmm::Basis& basis = passes_.basis();
   const int stride = basis.stride();
-  const BoxMoments fresh =
-      use_ == Use::loads
-          ? compute_moments(layout_, basis, {box, region_, kind_of(Side::test), true})
-          : BoxMoments();
+  const BoxMoments fresh = use_ == Use::loads ? computed(Side::test, box, true) : BoxMoments();
   const BoxMoments& kept = use_ == Use::loads ? fresh : moments(Side::test, box);
   const bool all = rows != nullptr;
   const MomentTable passing =

@@ -47,6 +47,8 @@ class FarField {
 
  private:
   [[nodiscard]] MomentKind kind_of(Side side) const;
+  [[nodiscard]] BoxMoments computed(Side side, int box, bool kept,
+                                    kernels::Arena* arena = nullptr) const;
   /// Of the items without kept moments, if `counts(item)` for one of them.
   template <class Counts>
   [[nodiscard]] MomentTable passing_forces(Side side, int box, const Counts& counts) const;

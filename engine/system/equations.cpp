@@ -191,8 +191,10 @@ class Equations::Assembly {
       if (std::ranges::all_of(motion, [](double value) { return value == 0; })) {
         continue;
       }
+      // Lengths are scaled to one.
       for (std::size_t i = 0; i < x.size(); ++i) {
-        x[i] = std::abs(motion[i] - x[i]) > 1e-14 * std::abs(x[i]) ? motion[i] - x[i] : 0;
+        x[i] = std::abs(motion[i] - x[i]) > 1e-14 * std::max(std::abs(x[i]), 1.0) ? motion[i] - x[i]
+                                                                                  : 0;
       }
       layers.add_far_product(x, y, moving_);
       add_vector(layout_.own_values().of(std::span(y)), on_motions_[k]);

@@ -70,14 +70,17 @@ Basis::Basis(int order)
   const int reach = (order - 1) * (order - 1) + 1;
   for (int i = 0; i < order; ++i) {
     for (int j = 0; j < order && i * i + j * j <= reach; ++j) {
-      int k = 0;
-      for (; k < order && i * i + j * j + k * k <= reach; ++k) {
+      for (int k = 0; k < order && i * i + j * j + k * k <= reach; ++k) {
+        if (k % TermBlock::length == 0) {
+          blocks_.push_back({i, j, k, size()});
+        }
         term_of_[(i * order + j) * order + k] = size();
         terms_.push_back({i, j, k});
       }
-      runs_.push_back({i, j, k});
     }
   }
+  std::erase_if(blocks_,
+                [&](const TermBlock& block) { return block.first + TermBlock::length > size(); });
   stride_ = kernels::padded_row(size());
   for (int axis = 0; axis < 3; ++axis) {
     lines_[axis] = lines_along(axis);
@@ -105,10 +108,20 @@ AxisLines Basis::lines_along(int axis) const {
 void Basis::evaluate(const Cluster& box, const Vec3& point, double* values) const {
   const Vec3 local = inverse_half_width(box) * (point - box.centre);
   AxisValues axes{};
-  for (int axis = 0; axis < 3; ++axis) {
-    chebyshev_values(local[axis], order_, axes[axis].data());
+  // The three recurrences overlap in one loop.
+  Vec3 previous;
+  Vec3 value{1, 1, 1};
+  for (int k = 0; k < order_; ++k) {
+    axes[0][k] = value.x;
+    axes[1][k] = value.y;
+    axes[2][k] = value.z;
+    previous = std::exchange(
+        value, 2 * Vec3{local.x * value.x, local.y * value.y, local.z * value.z} - previous);
   }
-  multiply_axes(axes, runs_, size(), values);
+  multiply_axes(axes, blocks_, values);
+  for (int term = std::max(size() - TermBlock::length, 0); term < size(); ++term) {
+    values[term] = axes[0][terms_[term][0]] * axes[1][terms_[term][1]] * axes[2][terms_[term][2]];
+  }
 }
 
 std::array<AxisMap, 3> Basis::shifts_of(const Cluster& child) const {

@@ -61,7 +61,8 @@ class Basis {
   int stride_ = 0;
   std::vector<Degrees> terms_;
   std::vector<int> term_of_;
-  std::vector<Degrees> runs_;  ///< (i, j, number of k)
+  /// Each overwrites the excess of the one before. The last few terms have none.
+  std::vector<TermBlock> blocks_;
   std::array<AxisLines, 3> lines_;
   std::array<AxisMap::Matrix, 2> shifts_;  ///< By half.
   AxisMap::Matrix derivative_;

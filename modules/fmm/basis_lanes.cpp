@@ -92,25 +92,13 @@ void on_coefficients(std::span<const AxisMap> maps, const MappedChannels& channe
   map_channels<false>(maps, channels);
 }
 
-// A run is written in whole blocks, whose excess the next runs overwrite.
-void write_runs(const AxisValues& axes, std::span<const std::array<int, 3>> runs, int count,
-                double* values) {
-  constexpr int block = 8;
-  const double* const end = values + count;
-  for (const auto& [i, j, length] : runs) {
-    const double product = axes[0][i] * axes[1][j];
-    int k = 0;
-    for (; k < length && end - values >= k + block; k += block) {
-#pragma GCC unroll 8
-      for (ptrdiff_t lane = 0; lane < block; lane += lanes) {
-        hn::StoreU(hn::Set(Tag(), product) * hn::LoadU(Tag(), &axes[2][k + lane]), Tag(),
-                   values + k + lane);
-      }
+void write_blocks(const AxisValues& axes, std::span<const TermBlock> blocks, double* values) {
+#pragma GCC unroll 2
+  for (const auto [i, j, k, first] : blocks) {
+    const Doubles product = hn::Set(Tag(), axes[0][i]) * hn::Set(Tag(), axes[1][j]);
+    for (ptrdiff_t lane = 0; lane < TermBlock::length; lane += lanes) {
+      hn::StoreU(product * hn::LoadU(Tag(), &axes[2][k + lane]), Tag(), values + first + lane);
     }
-    for (; k < length; ++k) {
-      values[k] = product * axes[2][k];
-    }
-    values += length;
   }
 }
 
@@ -122,13 +110,11 @@ namespace betti::fmm {
 
 HWY_EXPORT(on_moments);
 HWY_EXPORT(on_coefficients);
-HWY_EXPORT(write_runs);
+HWY_EXPORT(write_blocks);
 
-void multiply_axes(const AxisValues& axes, std::span<const std::array<int, 3>> runs, int count,
-                   double* values) {
-  HWY_DYNAMIC_DISPATCH(write_runs)(axes, runs, count, values);
+void multiply_axes(const AxisValues& axes, std::span<const TermBlock> blocks, double* values) {
+  HWY_DYNAMIC_DISPATCH(write_blocks)(axes, blocks, values);
 }
-
 void map_moments(std::span<const AxisMap> maps, const MappedChannels& channels) {
   HWY_DYNAMIC_DISPATCH(on_moments)(maps, channels);
 }

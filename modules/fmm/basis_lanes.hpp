@@ -39,8 +39,12 @@ void map_coefficients(std::span<const AxisMap> maps, const MappedChannels& chann
 
 /// Per axis, the polynomials at one point. Whole vectors are read from them.
 using AxisValues = std::array<std::array<double, 16>, 3>;
-/// Writes the `count` products x_i y_j z_k, for the runs (i, j, number of k).
-void multiply_axes(const AxisValues& axes, std::span<const std::array<int, 3>> runs, int count,
-                   double* values);
+/// Some products x_i y_j z_k, from `k` on, which go to the terms from `first` on.
+struct TermBlock {
+  static constexpr int length = 4;
+  int i, j, k, first;
+};
+/// Writes each block whole, in their order.
+void multiply_axes(const AxisValues& axes, std::span<const TermBlock> blocks, double* values);
 
 }  // namespace betti::fmm

@@ -34,10 +34,10 @@ Passes::Passes(const geometry::ClusterTree& tree, Precision precision,
     slot = slot < 0 ? slot : count++;
   }
   expansions_.resize(static_cast<std::size_t>(count) * length());
-  translations_.emplace_back(tree, channels.kelvin, 1, material, basis_, precision);
+  translations_.emplace_back(tree, channels.kelvin, 1, material, basis_, precision, ranks_);
   if (channels.laplace > 0) {
-    translations_.emplace_back(tree, Kernel::laplace, channels.laplace, material, basis_,
-                               precision);
+    translations_.emplace_back(tree, Kernel::laplace, channels.laplace, material, basis_, precision,
+                               ranks_);
   }
 }
 

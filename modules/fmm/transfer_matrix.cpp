@@ -1,5 +1,7 @@
 #include "fmm/transfer_matrix.hpp"
 
+#include <tbb/parallel_for.h>
+
 #include <algorithm>
 
 #include "fmm/low_rank.hpp"
@@ -67,13 +69,11 @@ TransferBlock truncated(const LowRank& factors, const BlockRows& rows, double to
   return result;
 }
 
-}  // namespace
-
 // Swapping the boxes mirrors all three axes, so the matrix times that mirror is symmetric.
-std::vector<TransferMatrix> transfer_matrices(Kernel kernel, const kernels::Material& material,
-                                              const Basis& basis, const Packing& packing,
-                                              const Offset& offset,
-                                              const std::vector<double>& tolerances) {
+std::vector<TransferMatrix> matrices_at(Kernel kernel, const kernels::Material& material,
+                                        const Basis& basis, const Packing& packing,
+                                        const Offset& offset,
+                                        const std::vector<double>& tolerances) {
   // What matters is the field of dipoles seen by dipoles, which falls as the cube of the distance.
   const double distance = std::hypot(offset[0], offset[1], offset[2]);
   const double unit = (kernel == Kernel::laplace ? 1 : 1 / material.mu) / std::pow(distance, 3);
@@ -100,6 +100,43 @@ std::vector<TransferMatrix> transfer_matrices(Kernel kernel, const kernels::Mate
     add_block({basis, packing, {0, 1}});
   }
   return result;
+}
+
+// Each rank has made the matrices of some offsets, and the others' are empty.
+void share(std::vector<TransferMatrix>& matrices, const parallel::Communicator& ranks) {
+  parallel::Message own;
+  for (std::size_t index = 0; index < matrices.size(); ++index) {
+    for (const auto& [counts, rank, compress, expand, values] : matrices[index]) {
+      own.put(index, counts, rank, compress, expand, values);
+    }
+  }
+  std::vector<parallel::Message> messages(ranks.size(), own);
+  messages[ranks.rank()] = parallel::Message();
+  for (parallel::Message& message : ranks.exchange(std::move(messages))) {
+    for (std::size_t index = 0; message.has_more();) {
+      message.take(index);
+      auto& [counts, rank, compress, expand, values] = matrices[index].emplace_back();
+      message.take(counts, rank, compress, expand, values);
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<TransferMatrix> transfer_matrices(Kernel kernel, const kernels::Material& material,
+                                              const Basis& basis, const Packing& packing,
+                                              std::span<const Offset> offsets,
+                                              const std::vector<double>& tolerances,
+                                              const parallel::Communicator& ranks) {
+  std::vector<TransferMatrix> matrices(offsets.size() * tolerances.size());
+  tbb::parallel_for(ranks.rank(), static_cast<int>(offsets.size()), ranks.size(), [&](int i) {
+    std::ranges::move(matrices_at(kernel, material, basis, packing, offsets[i], tolerances),
+                      &matrices[i * tolerances.size()]);
+  });
+  if (ranks.size() > 1) {
+    share(matrices, ranks);
+  }
+  return matrices;
 }
 
 }  // namespace betti::fmm

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "fmm/symmetries.hpp"
+#include "parallel/communicator.hpp"
 
 namespace betti::fmm {
 
@@ -23,11 +24,13 @@ struct TransferBlock {
 /// on both.
 using TransferMatrix = std::vector<TransferBlock>;
 
-/// One matrix for each of the tolerances, which are relative to the kernel's size at that offset;
-/// the first is the smallest.
+/// For each offset in turn, one matrix for each of the tolerances. Those are relative to the
+/// kernel's size at that offset, and the first is the smallest. The ranks divide the work, and each
+/// gets all.
 std::vector<TransferMatrix> transfer_matrices(Kernel kernel, const kernels::Material& material,
                                               const Basis& basis, const Packing& packing,
-                                              const Offset& offset,
-                                              const std::vector<double>& tolerances);
+                                              std::span<const Offset> offsets,
+                                              const std::vector<double>& tolerances,
+                                              const parallel::Communicator& ranks);
 
 }  // namespace betti::fmm

@@ -1,7 +1,5 @@
 #include "fmm/translation.hpp"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 
 #include "kernels/dense.hpp"
@@ -61,7 +59,8 @@ void add_couplings(const TransferBlock& block, int tests, int sources, const dou
 }  // namespace
 
 Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int copies,
-                         const kernels::Material& material, const Basis& basis, Precision precision)
+                         const kernels::Material& material, const Basis& basis, Precision precision,
+                         const parallel::Communicator& ranks)
     : tree_(tree),
       kernel_(kernel),
       copies_(copies),
@@ -85,12 +84,8 @@ Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int c
       }
     }
   }
-  matrices_.resize(tiers * offsets.size());
-  tbb::parallel_for(std::size_t{0}, offsets.size(), [&](std::size_t i) {
-    std::ranges::move(
-        transfer_matrices(kernel, material, basis, packing_, offsets[i], tolerances(precision)),
-        &matrices_[tiers * i]);
-  });
+  matrices_ =
+      transfer_matrices(kernel, material, basis, packing_, offsets, tolerances(precision), ranks);
   for (std::size_t box = tree.boxes.size() - 1; box > 0; --box) {
     Tier& parent = tiers_[tree.boxes[box].parent];
     parent = std::min(parent, tiers_[box] == leaves ? leaf_parents : large_boxes);
@@ -148,6 +143,12 @@ void Translation::multiply(const TransferBlock& block, std::span<const Transfer>
   const std::ptrdiff_t width = block.width();
   Real* narrow = wide + count * width;
   for (int i = 0; i < count; ++i) {
+    // Each transfer reads another place, which the hardware cannot foresee.
+    for (int half = 0; half < 2 && i + 1 < count; ++half) {
+      for (int entry = 0; entry < block.counts[half]; entry += kernels::row_padding) {
+        __builtin_prefetch(transfers[i + 1].multipole.half(half) + entry);
+      }
+    }
     gather(block, transfers[i].signs, transfers[i].multipole, wide + i * width);
   }
   kernels::multiply_packed({count, block.width(), block.rank}, {wide, width}, block.compress.data(),

@@ -28,7 +28,8 @@ class Translation {
  public:
   /// An expansion holds `copies` runs of the kernel's channels, one after the other.
   Translation(const geometry::ClusterTree& tree, Kernel kernel, int copies,
-              const kernels::Material& material, const Basis& basis, Precision precision);
+              const kernels::Material& material, const Basis& basis, Precision precision,
+              const parallel::Communicator& ranks);
 
   /// The length of all the runs.
   [[nodiscard]] int length() const { return copies_ * run_length_; }

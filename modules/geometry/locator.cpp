@@ -42,12 +42,6 @@ bool overlap(const Box& a, const Box& b) {
          a.low.z <= b.high.z && b.low.z <= a.high.z;
 }
 
-double gap(const Box& box, const Vec3& p) {
-  return norm({std::max({box.low.x - p.x, p.x - box.high.x, 0.0}),
-               std::max({box.low.y - p.y, p.y - box.high.y, 0.0}),
-               std::max({box.low.z - p.z, p.z - box.high.z, 0.0})});
-}
-
 /// Exact if it is at most `reach`.
 double distance_within(const CurvedTriangle& shape, const Vec3& point, double reach) {
   const double flat = distance(shape.corners, point);
@@ -56,13 +50,16 @@ double distance_within(const CurvedTriangle& shape, const Vec3& point, double re
              : norm(shape.point(shape.closest(point)) - point);
 }
 
-/// No component of `direction` is zero.
-bool ray_meets(const Box& box, const Vec3& origin, const Vec3& direction) {
+/// Within `reach`. No component of `direction` is zero.
+inline bool ray_meets(const Box& box, const Vec3& origin, const Vec3& direction,
+                      double reach = HUGE_VAL) {
   double enter = 0;
-  double leave = HUGE_VAL;
+  double leave = reach;
+#pragma GCC unroll 3
   for (int axis = 0; axis < 3; ++axis) {
-    const double a = (box.low[axis] - origin[axis]) / direction[axis];
-    const double b = (box.high[axis] - origin[axis]) / direction[axis];
+    const double inverse = 1 / direction[axis];
+    const double a = (box.low[axis] - origin[axis]) * inverse;
+    const double b = (box.high[axis] - origin[axis]) * inverse;
     enter = std::max(enter, std::min(a, b));
     leave = std::min(leave, std::max(a, b));
   }
@@ -207,12 +204,12 @@ ClosestPoint Locator::closest(const Vec3& point, double reach) const {
   for (int count = 1; count > 0;) {
     const int index = pending[--count];
     const Node& node = nodes_[index];
-    if (gap(node.box, point) > best.distance) {
+    if (node.box.gap(point) > best.distance) {
       continue;
     }
     if (node.second != 0) {
       // The nearer child goes first, so that the other can often be passed over.
-      const bool swap = gap(nodes_[node.second].box, point) < gap(nodes_[index + 1].box, point);
+      const bool swap = nodes_[node.second].box.gap(point) < nodes_[index + 1].box.gap(point);
       pending[count++] = swap ? index + 1 : node.second;
       pending[count++] = swap ? node.second : index + 1;
       continue;
@@ -235,11 +232,15 @@ ClosestPoint Locator::closest(const Vec3& point, double reach) const {
   return best;
 }
 
+bool Locator::is_within(int triangle, const Vec3& point, double radius) const {
+  return distance_within(mesh_->shape(triangle), point, radius) <= radius;
+}
+
 std::vector<int> Locator::within(const Vec3& point, double radius) const {
   std::vector<int> found;
-  walk([&](const Node& node) { return gap(node.box, point) <= radius; },
+  walk([&](const Node& node) { return node.box.gap(point) <= radius; },
        [&](int i) {
-         if (distance_within(mesh_->shape(order_[i]), point, radius) <= radius) {
+         if (is_within(order_[i], point, radius)) {
            found.push_back(order_[i]);
          }
        });
@@ -250,19 +251,19 @@ std::vector<int> Locator::within(const Vec3& point, double radius) const {
 double Locator::clearance(const Vec3& origin, const Vec3& direction, double reach,
                           const std::function<bool(int)>& counts) const {
   const Vec3 ray = direction + 1e-7 * Vec3{1.1, 2.3, 3.7};  // Off the axes and the edges.
-  walk(
-      [&](const Node& node) {
-        return gap(node.box, origin) < reach && ray_meets(node.box, origin, ray);
-      },
-      [&](int i) {
-        visit_facets_near_ray(
-            mesh_->shape(order_[i]), facet_halvings, origin, ray, [&](const Corners& facet) {
-              if (ray_hit(facet, origin, ray) == Hit::yes && counts(order_[i])) {
-                const Vec3 area = area_vector(facet);
-                reach = std::min(reach, dot(facet[0] - origin, area) / dot(ray, area));
-              }
-            });
-      });
+  walk([&](const Node& node) { return ray_meets(node.box, origin, ray, reach); },
+       [&](int i) {
+         if (!counts(order_[i])) {
+           return;
+         }
+         visit_facets_near_ray(
+             mesh_->shape(order_[i]), facet_halvings, origin, ray, [&](const Corners& facet) {
+               if (ray_hit(facet, origin, ray) == Hit::yes) {
+                 const Vec3 area = area_vector(facet);
+                 reach = std::min(reach, dot(facet[0] - origin, area) / dot(ray, area));
+               }
+             });
+       });
   return reach;
 }
 

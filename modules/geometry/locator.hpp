@@ -30,6 +30,7 @@ class Locator {
 
   /// The triangles within `radius` of a point, ascending.
   [[nodiscard]] std::vector<int> within(const Vec3& point, double radius) const;
+  [[nodiscard]] bool is_within(int triangle, const Vec3& point, double radius) const;
 
   /// How far a ray along a unit vector runs, up to `reach`, before it pierces a triangle that
   /// `counts`. Here and in `enclosing`, curved triangles are taken as their facets.

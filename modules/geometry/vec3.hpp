@@ -45,6 +45,12 @@ struct Box {
   }
   [[nodiscard]] Vec3 centre() const { return 0.5 * (low + high); }
   [[nodiscard]] double diagonal() const { return norm(high - low); }
+  /// The distance to a point; zero inside.
+  [[nodiscard]] double gap(const Vec3& p) const {
+    const auto beyond = [](double a, double b) { return std::max(std::max(a, b), 0.0); };
+    return norm({beyond(low.x - p.x, p.x - high.x), beyond(low.y - p.y, p.y - high.y),
+                 beyond(low.z - p.z, p.z - high.z)});
+  }
   [[nodiscard]] double longest_side() const {
     return std::max({high.x - low.x, high.y - low.y, high.z - low.z});
   }
