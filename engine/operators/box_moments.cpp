@@ -228,4 +228,27 @@ BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis,
   return moments;
 }
 
+// The normals at the centres of one triangle at each node stand for all.
+double kept_moment_rows(const Layout& layout) {
+  const int curls = layout.kind == OperatorKind::fmm_regularized ? 3 : 0;
+  double rows = 0;
+  for (const geometry::Cluster& box : layout.tree.boxes) {
+    std::vector<Vec3> directions;
+    double nodes = 0;
+    for (int item = box.begin; item < box.end; ++item) {
+      if (!layout.items[item].is_node) {
+        rows += has_kept_moments(layout, item) ? 1 : 0;
+        continue;
+      }
+      ++nodes;
+      if (directions.size() < 3) {
+        const int triangle = layout.grid.triangles_at(layout.items[item].function).front();
+        extend_span(directions, layout.grid.mesh().shape(triangle).normal(geometry::centre_place));
+      }
+    }
+    rows += nodes * static_cast<double>(directions.size() + curls);
+  }
+  return rows;
+}
+
 }  // namespace betti::engine

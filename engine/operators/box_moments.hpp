@@ -50,4 +50,7 @@ struct MomentRequest {
 BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis,
                            const MomentRequest& request);
 
+/// About how many rows the kept moments of all boxes have together, on one side.
+double kept_moment_rows(const Layout& layout);
+
 }  // namespace betti::engine

@@ -13,12 +13,12 @@ constexpr double given_traction_size = 0.25;
 constexpr double work_per_item_and_term = 3;
 constexpr double work_per_far_pair_and_term = 3.5;
 // Memory, in stored entries between two items: for moments, expansions and close pairs.
-constexpr double memory_per_item_and_term = 0.6;
+constexpr double memory_per_item_and_term = 0.3;
 // Rank 0 alone has the job and the results.
-constexpr double memory_of_job_per_item = 11;
+constexpr double memory_of_job_per_item = 12;
 // A held face stores nine times the entries of a free one, but is not nine times the work. So
 // equal work alone would let one rank run out of memory long before the others.
-constexpr double most_memory_over_mean = 1.15;
+constexpr double most_memory_over_mean = 1.08;
 
 struct Cost {
   double work = 0, memory = 0;
@@ -32,11 +32,13 @@ struct ClusterCost {
 };
 
 std::vector<ClusterCost> costs_of_clusters(const Layout& layout) {
+  const bool stores_held_nodes = layout.stores_all_of_held_nodes();
   std::vector<Cost> before(layout.size() + 1);
   for (int item = 0; item < layout.size(); ++item) {
     const bool active = layout.active[item] != 0;
     const Cost traction = active ? Cost{active_traction_size, 1} : Cost{given_traction_size, 0};
-    before[item + 1] = before[item] + (layout.items[item].is_node ? Cost{1, 1} : traction);
+    const Cost node{1, active || stores_held_nodes ? 1.0 : 0};
+    before[item + 1] = before[item] + (layout.items[item].is_node ? node : traction);
   }
   const auto size_of = [&](int begin, int end) {
     return Cost{before[end].work - before[begin].work, before[end].memory - before[begin].memory};

@@ -37,6 +37,8 @@ class FarField {
   using Density = std::function<Vec3(int item)>;
   /// P2M: adds a density on a box's own functions to an expansion; false if it is zero.
   bool expand(Side side, int box, const Density& density, Reach reach, double* expansion) const;
+  /// L2P. Null `rows` are the active items.
+  void test(int box, const double* local, std::span<double> y, const ItemMask* rows) const;
 
   [[nodiscard]] int region() const { return region_; }
   [[nodiscard]] const fmm::Passes& passes() const { return passes_; }
@@ -52,8 +54,6 @@ class FarField {
   /// Of the items without kept moments, if `counts(item)` for one of them.
   template <class Counts>
   [[nodiscard]] MomentTable passing_forces(Side side, int box, const Counts& counts) const;
-  /// L2P. Null `rows` are the active items.
-  void test(int box, const double* local, std::span<double> y, const ItemMask* rows) const;
 
   const Layout& layout_;
   int region_;

@@ -171,6 +171,10 @@ void StripProduct::compute_all(const Strip& strip, std::span<const ItemVector> x
   multiply(strip, xs);
 }
 
+void StripProduct::compute_all(const Strip& strip, std::span<const std::span<double>> xs) {
+  multiply(strip, xs);
+}
+
 void StripProduct::add_to(const Strip& strip, std::span<double> y, std::size_t k) const {
   if (k >= places_.size() || places_[k] < 0) {
     return;

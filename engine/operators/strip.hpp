@@ -45,6 +45,7 @@ class StripProduct {
   void compute(const Strip& strip, std::span<const double> x);
   /// All in a single sweep over the strip.
   void compute_all(const Strip& strip, std::span<const ItemVector> xs);
+  void compute_all(const Strip& strip, std::span<const std::span<double>> xs);
   /// Adds the product with vector `k`. Uses only the lists of `strip`.
   void add_to(const Strip& strip, std::span<double> y, std::size_t k = 0) const;
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "engine/operators/near_vectors.hpp"
 #include "engine/preconditioner/coarse_near.hpp"
 
 namespace betti::engine {
@@ -52,13 +53,13 @@ class Equations::Assembly {
         layout_(equations.layout_),
         given_(given),
         control_(control),
-        moving_(layout_.held_nodes()) {
+        moving_(layout_.held_nodes()),
+        loads_(given.size(), layout_.zeros()) {
     std::ranges::transform(moving_, layout_.active, moving_.begin(), std::bit_or());
   }
 
   // All entries are at hand afterwards, so the preconditioner takes nothing on the way.
   std::vector<ItemVector> run_dense(KeptEntries* kept) {
-    prepare_motions();
     assemble_near(kept);
     correct();
     local_ = target_.local_ + target_.unknowns_.projected(target_.free_modes_.diagonal_springs());
@@ -70,20 +71,19 @@ class Equations::Assembly {
 
   std::vector<ItemVector> run() {
     TaskGraph graph(layout_.is_divided());
-    const auto motions = graph.add({}, [this] { prepare_motions(); });
     const auto spaces = graph.add({}, [this] {
       coarse_.emplace(layout_, target_.unknowns_);
       coarse_near_.emplace(target_.unknowns_, layout_, *coarse_, input_);
     });
-    const auto loads = graph.add({motions}, [this] { multiply_finer_loads(); });
-    const auto near = graph.add({loads, spaces}, [this] { assemble_near(nullptr); });
-    // On a large mesh the far field takes the room that the near field's assembly has left.
-    const auto far = graph.add({layout_.saves_memory() ? near : loads},
-                               [this] { target_.operator_.assemble_far(control_); });
+    const auto loads = graph.add({}, [this] { multiply_finer_loads(); });
+    const auto far = graph.add({loads}, [this] { target_.operator_.assemble_far(control_); });
     const auto far_blocks = graph.add({spaces, far}, [this] {
       input_.far = coarse_far_blocks(layout_, target_.unknowns_, *coarse_, target_.operator_.far());
     });
-    const auto correction = graph.add({near, layout_.saves_memory() ? far_blocks : far}, [this] {
+    // On a large mesh the near field takes the room that those two steps have left.
+    const auto near = graph.add({layout_.saves_memory() ? far_blocks : loads, spaces},
+                                [this] { assemble_near(nullptr); });
+    const auto correction = graph.add({near, far}, [this] {
       multiply_far();
       correct();
       correct_far_modes();
@@ -101,19 +101,6 @@ class Equations::Assembly {
   }
 
  private:
-  void prepare_motions() {
-    for (int k = 0; k < motion_count; ++k) {
-      motions_[k] = target_.correction_.motion(k);
-      on_motions_[k] = layout_.zeros();
-    }
-    loads_.assign(given_.size(), layout_.zeros());
-  }
-
-  // A rank keeps only its own rows of a product, as a whole vector does not shrink with more ranks.
-  [[nodiscard]] std::vector<double> own_rows(const ItemVector& y) const {
-    return {y.begin() + layout_.own_values().begin, y.begin() + layout_.own_values().end};
-  }
-
   // The preconditioner's six modes, as values of the items. Wide unknowns have no far part.
   [[nodiscard]] ItemVector mode(int k) const {
     ItemVector x = layout_.zeros();
@@ -125,6 +112,11 @@ class Equations::Assembly {
   }
 
   void assemble_near(KeptEntries* kept) {
+    std::optional<NearVectors> motions(std::in_place, layout_, motion_count);
+    const NearVectors products(layout_, motion_count);
+    for (int k = 0; k < motion_count; ++k) {
+      motions->assign(k, target_.correction_.motion(k));
+    }
     bool supports_move = false;
     for (const ItemVector& given : given_) {
       for (int item = 0; item < layout_.size(); ++item) {
@@ -148,20 +140,21 @@ class Equations::Assembly {
       const Strip copy = copies ? whole.select(moving_, moving_) : Strip();
       const Strip& part = same ? active : (copies ? copy : whole);
       StripProduct product;
-      product.compute_all(part, motions_);
-      return [this, commit = coarse_near_ ? coarse_near_->take(active) : [] {},
+      product.compute_all(part, motions->all());
+      return [&products, commit = coarse_near_ ? coarse_near_->take(active) : [] {},
               part = part.without_values(), product = std::move(product)] {
         commit();
         for (int k = 0; k < motion_count; ++k) {
-          product.add_to(part, on_motions_[k], k);
+          product.add_to(part, products.all()[k], k);
         }
       };
     };
     target_.operator_.assemble_near(moving_, visitor, {given_, loads_}, kept, control_);
-    motions_ = MotionVectors();
-    for (ItemVector& product : on_motions_) {
-      target_.operator_.sum_rows(product);
-      product = own_rows(product);
+    motions.reset();
+    for (int k = 0; k < motion_count; ++k) {
+      target_.operator_.sum_rows(products.all()[k]);
+      const std::span<const double> own = layout_.own_values().of(products.all()[k]);
+      on_motions_[k].assign(own.begin(), own.end());
     }
   }
 
@@ -250,7 +243,7 @@ class Equations::Assembly {
   std::optional<CoarseNear> coarse_near_;
   SparseMatrix local_;
   krylov::MultilevelInput input_;
-  MotionVectors motions_, on_motions_;
+  MotionVectors on_motions_;  // The own rows of the products with the rigid motions.
   std::vector<ItemVector> loads_;
   std::vector<ItemVector> far_given_;  // What is left for the matrix's far field.
 };

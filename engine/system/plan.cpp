@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "engine/operators/box_moments.hpp"
 #include "engine/operators/division.hpp"
 #include "engine/operators/element_kernel.hpp"
 #include "engine/operators/far_form.hpp"
@@ -43,6 +44,7 @@ std::vector<Footprint> near_bytes(const Layout& layout) {
   const auto active_in = [&](int begin, int end) {
     return active_before[end] - active_before[begin];
   };
+  const int entry_bytes = layout.has_short_entries() ? 3 : 4;
   std::vector<Footprint> ranks(layout.shares.rank_count());
   for (int group = 0; group < layout.group_count(); ++group) {
     Footprint& bytes = ranks[layout.shares.owner(group)];
@@ -55,7 +57,8 @@ std::vector<Footprint> near_bytes(const Layout& layout) {
     }
     // A cut takes in the nodes around the near triangles.
     columns *= layout.kind == OperatorKind::fmm_lines ? 1.12 : 1;
-    bytes.near_field += 3 * columns * (4 * kernels::padded_row(3 * static_cast<int>(rows)) + 10);
+    bytes.near_field +=
+        3 * columns * (entry_bytes * kernels::padded_row(3 * static_cast<int>(rows)) + 10);
     // The preconditioner: a cell's factors, and its rows against seven modes of each near cell.
     bytes.rest += 36 * rows * rows + (layout.is_symmetric() ? 2 : 1) * 3 * rows * 7 * cells * 12;
     // A sheet's cells have some fifty modes, and blocks between them on several levels.
@@ -79,11 +82,12 @@ std::vector<Footprint> estimate_bytes(const Layout& layout, int order, std::size
   if (layout.has_far_field()) {
     const FarForm form = far_form(layout.kind, layout.method);
     const double terms = fmm::Basis(order).stride();
-    const double rows =
-        (form.node_rows - 1) * layout.grid.mesh().node_count() + layout.grid.function_count();
-    divided += 4 * terms * rows * (layout.is_symmetric() ? 1 : 2);
+    divided += 4 * terms * kept_moment_rows(layout) * (layout.is_symmetric() ? 1 : 2);
+    // Each box's expansion with its packed copies, and those of the preconditioner's modes. On a
+    // large mesh the latter are gone before the near field comes.
     divided += 8 * terms * form.channels.count() *
-               (8.0 * static_cast<double>(layout.tree.boxes.size()) + 14.0 * layout.group_count());
+               (4.0 * static_cast<double>(layout.tree.boxes.size()) +
+                (layout.saves_memory() ? 0 : 14.0 * layout.group_count()));
     on_each += 1.6e3 * terms * order * order;
     for (const std::vector<int>& far : layout.tree.far) {
       divided += 900.0 * static_cast<double>(far.size());

@@ -23,6 +23,10 @@ double best_seconds(int rounds, const Work& work) {
   return best;
 }
 
+struct Work {
+  double flops = 0, bytes = 0;
+};
+
 // Of a matrix product that stays in registers and in the first cache.
 double peak_flops() {
   constexpr kernels::ProductSize size{8, 96, 24};
@@ -85,40 +89,69 @@ void report_phases() {
   const Layout layout(grid, problem.solver, Accuracy(grid, problem.solver), UnknownMap(grid).use());
   const double kernel_flops = compare_kernels(grid);
 
-  std::vector<Strip> strips;
+  StoredStrips strips(layout, layout.groups.size());
   NearStrips(layout).sweep({layout.active, layout.active, true}, nullptr, [&](const Strip& strip) {
-    return [&strips, kept = strip.select(layout.active, layout.active)] { strips.push_back(kept); };
+    Strip room;
+    strips.store(strip.group, strip, layout.active, layout.active, room);
+    return [] {};
   });
   FarField far(layout, 0, layout.accuracy.sufficient_order, {});
   const ItemVector x(layout.zeros().size(), 1);
   ItemVector y = layout.zeros();
-  double strip_bytes = 0;
-  for (const Strip& strip : strips) {
-    strip_bytes += static_cast<double>(sizeof(float) * strip.values.size());
+  Work near{0, static_cast<double>(strips.bytes())};
+  for (const Strip& strip : strips.all()) {
+    // An entry serves its row and its column.
+    near.flops += 4.0 * 9 * strip.height() * static_cast<double>(strip.columns.size());
   }
-  const double moment_bytes =
-      3.0 * sizeof(float) * far.passes().basis().stride() * grid.mesh().node_count();
+  // Each moment is read once, for three components.
+  Work moments;
+  const fmm::Basis& basis = far.passes().basis();
+  for (int box = 0; box < std::ssize(layout.tree.boxes); ++box) {
+    const BoxMoments& tables = far.moments(FarField::Side::source, box);
+    const auto count =
+        static_cast<double>(tables.forces.values.size() + tables.nodes.values.size());
+    // The sums are then mixed into 13 rows, nine of which are differentiated: half a shift's work.
+    const double per_box =
+        2.0 * 13 * 3 * tables.nodes.rows_per_item * basis.stride() + 1.5 * basis.shift_flops();
+    moments.flops += count > 0 ? 6 * count + per_box : 0;
+    moments.bytes += sizeof(float) * count;
+  }
+  std::vector<double> expansion(far.passes().length(), 1);
+  const auto for_each_box = [&](const auto& visit) {
+    return [&, visit] {
+      for (int box = 0; box < std::ssize(layout.tree.boxes); ++box) {
+        visit(box);
+      }
+    };
+  };
   const double flops = peak_flops();
   const double bandwidth = peak_bandwidth();
   fmt::print("one core: {:.0f} GFLOP/s in double precision, {:.1f} GB/s\n", flops / 1e9,
              bandwidth / 1e9);
   fmt::print("  near-field kernel: {:.0f}% of peak arithmetic in single precision\n",
              50 * kernel_flops / flops);
-  const auto report = [](const char* phase, double work, double peak, const char* limit,
-                         const auto& run) {
-    const double seconds = best_seconds(5, run);
-    fmt::print("  {}: {:.0f} ms, {:.0f}% of {}\n", phase, 1e3 * seconds,
-               100 * work / seconds / peak, limit);
-  };
-  report("near product", strip_bytes, bandwidth, "memory bandwidth", [&] {
-    StripProduct product;
-    for (const Strip& strip : strips) {
-      product.compute(strip, x);
+  // The limit that binds is the one with the greater share.
+  const auto report = [&](const char* phase, Work work, const auto& run) {
+    const double seconds = best_seconds(9, run);
+    fmt::print("  {}: {:.1f} ms", phase, 1e3 * seconds);
+    if (work.flops > 0) {
+      fmt::print(", {:.0f}% of peak arithmetic", 100 * work.flops / seconds / flops);
     }
-  });
-  report("P2M and M2M", moment_bytes, bandwidth, "memory bandwidth", [&] { far.upward(x); });
-  report("M2L", far.passes().flops(), flops, "peak arithmetic", [&] { far.across(); });
-  report("L2L and L2P", moment_bytes, bandwidth, "memory bandwidth", [&] { far.downward(y); });
+    if (work.bytes > 0) {
+      fmt::print(", {:.0f}% of memory bandwidth", 100 * work.bytes / seconds / bandwidth);
+    }
+    fmt::print("\n");
+  };
+  report("near product", near, [&] { strips.add_product(x, y); });
+  const FarField::Density density = [&](int item) { return value_at(x, item); };
+  report("P2M", moments, for_each_box([&](int box) {
+           far.expand(FarField::Side::source, box, density, Reach::active, expansion.data());
+         }));
+  report("L2P", moments,
+         for_each_box([&](int box) { far.test(box, expansion.data(), y, nullptr); }));
+  report("P2M, M2M and packing", {}, [&] { far.upward(x); });
+  report("M2L", {far.passes().flops(), 0}, [&] { far.across(); });
+  report("L2L and L2P", {}, [&] { far.downward(y); });
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "kernels/dense.hpp"
 #include "kernels/layer_field.hpp"
 #include "kernels/pair_integrals.hpp"
+#include "kernels/short_entries.hpp"
 #include "tests/support/cells.hpp"
 #include "tests/support/meshes.hpp"
 
@@ -154,6 +155,52 @@ TEST_CASE("each vector target multiplies matrices as plain loops do") {
       CHECK(largest_difference(sum, plain) < 1e-13);
     });
   }
+}
+
+TEST_CASE("short entries lie within 2^-23 of their column's largest, and multiply as floats do") {
+  constexpr int length = 24;
+  constexpr int count = 11;
+  std::mt19937 random(9);
+  std::vector<float> units(length);
+  std::vector<float> given(std::size_t{length} * count);
+  std::vector<float> largest(count);
+  for (int i = 0; i < length; ++i) {
+    units[i] = std::ldexp(1.0F, -i);
+  }
+  // The first column stays zero.
+  for (int k = length; k < length * count; ++k) {
+    const int column = k / length;
+    const auto value =
+        static_cast<float>(std::pow(support::random_vector(random).x, 5) * std::pow(0.1, column));
+    given[k] = value * units[k % length];
+    largest[column] = std::max(largest[column], std::abs(value));
+  }
+  support::for_each_vector_target([&] {
+    std::vector<float> rounded = given;
+    round_to_short(rounded, units);
+    const ShortEntries shorts(rounded, units, nullptr);
+    // Products with the identity bring out each entry.
+    std::vector<double> identity(std::size_t{length} * length);
+    for (int i = 0; i < length; ++i) {
+      identity[i * length + i] = 1;
+    }
+    std::vector<double> by_columns(given.size());
+    std::vector<double> by_rows(given.size());
+    std::vector<double> one_row(count);
+    multiply_add({count, count, length}, {identity.data(), length}, shorts.values.data(),
+                 by_columns.data());
+    multiply_add_transposed({length, count, length}, identity.data(), shorts.values.data(),
+                            by_rows.data(), count);
+    multiply_rows(shorts.values.data(), count, length, {identity.data(), one_row.data()});
+    for (int k = 0; k < length * count; ++k) {
+      const int i = k % length;
+      const int j = k / length;
+      CHECK(std::abs(rounded[k] - given[k]) <= 0x1.00001p-23 * largest[j] * units[i]);
+      CHECK(by_columns[k] * units[i] * shorts.column_units[j] == rounded[k]);
+      CHECK(by_rows[i * count + j] == by_columns[k]);
+      CHECK((i > 0 || one_row[j] == by_columns[k]));
+    }
+  });
 }
 
 }  // namespace betti::kernels

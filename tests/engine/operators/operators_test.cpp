@@ -150,6 +150,38 @@ TEST_CASE("stored entries of held nodes give what integrating them again gives")
   }
 }
 
+TEST_CASE("a far field for loads alone gives the product of one with all moments") {
+  const Discretisation grid(
+      build_model(support::problem_on(support::box({5, 1, 1}, {20, 4, 4}))).surface);
+  for (const Method method : {Method::galerkin, Method::collocation}) {
+    for (const OperatorKind kind :
+         {OperatorKind::fmm, OperatorKind::fmm_lines, OperatorKind::fmm_regularized}) {
+      const SolverOptions options = operator_options(method, kind, 4);
+      // Both layouts have one tree, but only in the second are the tractions active.
+      const Layout given = layout_with(grid, options, [&](int k) { return grid.is_node(k); });
+      Layout active = given;
+      std::ranges::fill(active.active, 1);
+      std::mt19937 random(2);
+      ItemVector x = given.zeros();
+      for (int t = 0; t < grid.mesh().triangle_count(); ++t) {
+        add_at(x, given.traction_item(t), support::random_vector(random));
+      }
+      const auto product = [&](const Layout& layout, FarField::Use use) {
+        ItemVector y = layout.zeros();
+        FarField(layout, 0, 4, {}, use).add_product(x, y, active.active);
+        std::vector<Vec3> values(layout.size());
+        for (int item = 0; item < layout.size(); ++item) {
+          values[item] = value_at(y, item);
+        }
+        return values;
+      };
+      const std::vector<Vec3> kept = product(active, FarField::Use::matrix);
+      CHECK(product_gap(product(given, FarField::Use::matrix), kept) < 1e-12);
+      CHECK(product_gap(product(given, FarField::Use::loads), kept) < 1e-12);
+    }
+  }
+}
+
 TEST_CASE("kept close pairs, and loads that skip the entries, give the plain strips' product") {
   const Surface bar = build_model(support::problem_on(support::box({5, 1, 1}, {20, 4, 4}))).surface;
   for (const Surface& surface : {bar, ground_with_rim(20)}) {
