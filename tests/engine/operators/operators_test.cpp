@@ -22,6 +22,15 @@ Layout whole_layout(const Discretisation& grid, const SolverOptions& options) {
   return layout_with(grid, options, [](int) { return true; });
 }
 
+// The same, but its entries are not rounded to 24 bits.
+Layout layout_with_floats(const Discretisation& grid, const SolverOptions& options) {
+  FunctionUse use(grid);
+  std::ranges::fill(use.active, 1);
+  Accuracy accuracy(grid, options);
+  accuracy.has_fine_rules = true;
+  return {grid, options, accuracy, use};
+}
+
 // The product with a seeded vector, which is the same per node and triangle in any layout.
 std::vector<Vec3> seeded_product(const Discretisation& grid, const SolverOptions& options,
                                  bool store = true,
@@ -101,6 +110,32 @@ TEST_CASE("a recomputed near field gives the stored one's product") {
   const Discretisation grid(ground_with_rim(20));
   const SolverOptions options = operator_options(Method::galerkin, OperatorKind::fmm, 3);
   CHECK(product_gap(seeded_product(grid, options, false), seeded_product(grid, options)) < 1e-13);
+}
+
+TEST_CASE("short entries take three quarters of the room, and change a product by their rounding") {
+  const Discretisation grid(ground_with_rim(20));
+  const SolverOptions options = operator_options(Method::galerkin, OperatorKind::fmm, 3);
+  const auto bytes_and_product = [](const Layout& layout) {
+    LayerOperator matrix(layout, 3, true);
+    matrix.assemble_near(layout.active, nullptr, {}, nullptr, {});
+    std::mt19937 random(7);
+    ItemVector x = layout.zeros();
+    for (int item = 0; item < layout.size(); ++item) {
+      add_at(x, item, support::random_vector(random));
+    }
+    const ItemVector y = matrix.apply_all({&x, 1}, {})[0];
+    std::vector<Vec3> values(layout.size());
+    for (int item = 0; item < layout.size(); ++item) {
+      values[item] = value_at(y, item);
+    }
+    return std::pair(static_cast<double>(matrix.bytes()), values);
+  };
+  const auto [short_bytes, rounded] = bytes_and_product(whole_layout(grid, options));
+  const auto [float_bytes, plain] = bytes_and_product(layout_with_floats(grid, options));
+  CHECK(short_bytes < 0.8 * float_bytes);
+  CHECK(product_gap(rounded, plain) > 0);
+  // A row has some hundreds of entries, whose errors add up at random.
+  CHECK(product_gap(rounded, plain) < 0x1p-23 * std::sqrt(400));
 }
 
 TEST_CASE("a draft product differs from the full one by single precision's rounding") {
@@ -187,7 +222,7 @@ TEST_CASE("kept close pairs, and loads that skip the entries, give the plain str
   for (const Surface& surface : {bar, ground_with_rim(20)}) {
     const Discretisation grid(surface);
     const Layout layout =
-        whole_layout(grid, operator_options(Method::galerkin, OperatorKind::fmm, 3));
+        layout_with_floats(grid, operator_options(Method::galerkin, OperatorKind::fmm, 3));
     std::mt19937 random(3);
     ItemVector x = layout.zeros();
     for (int t = 0; t < grid.mesh().triangle_count() / 2; ++t) {
