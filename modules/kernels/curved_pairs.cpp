@@ -87,7 +87,7 @@ class CurvedIntegrator::Pair {
     }
     // By the shared corners and the degree: the factor and the power of the bend in the error.
     constexpr std::array<std::array<double, 6>, 3> errors{{{1.2e-2, 2, 3e-3, 3, 2e-4, 4},
-                                                           {1.2e-2, 2, 3.5e-3, 3, 5e-4, 4},
+                                                           {1.5e-2, 2, 5e-3, 3, 7e-4, 4},
                                                            {5e-3, 1, 2e-3, 3, 1e-3, 3}}};
     for (int degree = 1; bend > 0 && degree <= highest_radial_degree; ++degree) {
       const double* error = &errors[contact_.shared - 1][2 * degree - 2];

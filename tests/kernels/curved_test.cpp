@@ -92,6 +92,26 @@ TEST_CASE("curved pairs reach their tolerance, whatever they share") {
   }
 }
 
+TEST_CASE("so do slightly bent ones, whose kernels are interpolated along the radial variables") {
+  for (const int cells : {4, 7, 16}) {
+    const Mesh mesh = support::curved_sphere(1, cells);
+    const CurvedPart test{mesh.shape(0)};
+    for (int other = 0; other < mesh.triangle_count(); ++other) {
+      const CurvedPart source{mesh.shape(other)};
+      if (Contact(test, source).shared == 0) {
+        continue;
+      }
+      const auto exact = plain_moments(test, source, 10);
+      for (const double tolerance : {1e-3, 1e-4, 1e-5}) {
+        CAPTURE(cells);
+        CAPTURE(other);
+        CHECK(moment_error(CurvedIntegrator(tolerance).integrate(test, source), exact,
+                           2 * Ball(test.shape).radius) < tolerance);
+      }
+    }
+  }
+}
+
 TEST_CASE("sides of curved triangles reach it too") {
   const Mesh mesh = support::curved_sphere(1, 3);
   const CurvedIntegrator integrator(1e-5);

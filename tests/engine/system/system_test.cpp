@@ -61,6 +61,21 @@ TEST_CASE("iterations stay few however slender a beam is") {
   }
 }
 
+TEST_CASE("iterations stay few on a sheet, with either operator") {
+  const Problem problem = cantilever({150, 75, 1}, {40, 20, 1});
+  const Results dense = solved_with(problem, OperatorKind::dense);
+  const Results fast = solved_with(problem, OperatorKind::fmm);
+  CHECK(dense.solve.iterations <= 40);
+  CHECK(fast.solve.iterations <= 40);
+  CHECK(support::relative_gap(fast.max_displacement.value, dense.max_displacement.value) < 2e-3);
+}
+
+TEST_CASE("the FMM holds a strip of quadratic elements in bending") {
+  Problem problem = cantilever({40, 8, 1}, {30, 6, 1});
+  problem.mesh = geometry::with_straight_middles(problem.mesh);
+  CHECK(gap_to_dense(problem, OperatorKind::fmm) < 1e-3);
+}
+
 TEST_CASE("iterations stay few where rollers mix both kinds of unknown") {
   Problem problem = support::problem_on(support::box({2, 1, 1}, {40, 20, 20}));
   for (int axis = 0; axis < 3; ++axis) {
