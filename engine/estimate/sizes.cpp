@@ -12,8 +12,8 @@ constexpr double least_factor = 0.17;
 constexpr double greatest_factor = 1.05;
 // The shares of the accuracy that the next mesh aims at. They leave room for a poor prediction.
 constexpr double energy_aim = 0.6;
-// The true error of a stress can be twice its estimate, so no aim is above a half.
-constexpr std::array stress_aims{0.15, 0.22, 0.33, 0.45};
+// The true error of a stress can be twice its estimate, which bounds the aims.
+constexpr std::array stress_aims{0.15, 0.22, 0.33, 0.45, 0.6};
 
 void shrink_to(double factor, double& to) { to = std::min(to, std::max(factor, least_factor)); }
 
