@@ -125,9 +125,9 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   thinness = thin * brick_thinness;
   is_thin = shortfall > patience;
   is_sheet = thinness > sheet_thinness && options.method == Method::galerkin;
-  // The near field of quadratic elements is dearer still, so they go up to three orders higher.
+  // The near field of quadratic elements is dearer still, so they go to the highest order first.
   const bool trades_order = !linear && !is_sheet;
-  const double reach = trades_order ? std::pow(gain_per_order, 3) : patience;
+  const double reach = trades_order ? std::pow(gain_per_order, 2.5) : patience;
   const Spacing* spacing = spacings.data();
   while (spacing != &spacings.back() && shortfall > reach * spacing->gain) {
     ++spacing;
@@ -141,8 +141,7 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   const double lowest = options.tolerance > 1e-3
                             ? min_fmm_order + 2
                             : lowest_chosen_order - (options.accuracy > 0 ? 1 : 0);
-  sufficient_order = static_cast<int>(
-      std::clamp<double>(order, lowest, highest_chosen_order + (trades_order ? 1 : 0)));
+  sufficient_order = static_cast<int>(std::clamp<double>(order, lowest, highest_chosen_order));
   // A higher order makes M2L dearer. Larger leaves also keep the corners of quadratic elements with
   // their middles, in compact cells for the preconditioner.
   leaf_factor = trades_order ? std::pow(1.8, std::max(sufficient_order - usual_order, 0)) : 1;
