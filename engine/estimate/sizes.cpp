@@ -28,7 +28,7 @@ double expected_count(const std::vector<double>& factors) {
 
 // The work that is left if the next mesh has these factors, and aims at that share of the accuracy.
 // A low aim costs elements, and a high one risks a further pass. So a large mesh with a few hot
-// spots aims low, and one that is mostly hot spot aims high. docs/accuracy.md has the fit.
+// spots aims low, and one that is mostly hot spot aims high. The odds are from nine parts.
 double expected_work(const std::vector<double>& factors, double aim) {
   constexpr double aim_at_even_odds = 0.6;
   const double risk = 1 / (1 + std::pow(aim_at_even_odds / aim, 2.5));

@@ -126,7 +126,7 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   is_thin = shortfall > patience;
   is_sheet = thinness > sheet_thinness && options.method == Method::galerkin;
   // The near field of quadratic elements is dearer still, so they go to the highest order first.
-  const bool trades_order = !linear && !is_sheet;
+  const bool trades_order = !linear && !is_sheet && strictness == 1;
   const double reach = trades_order ? std::pow(gain_per_order, 2.5) : patience;
   const Spacing* spacing = spacings.data();
   while (spacing != &spacings.back() && shortfall > reach * spacing->gain) {

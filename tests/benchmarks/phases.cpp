@@ -3,10 +3,13 @@
 #include <fmt/format.h>
 #include <tbb/task_arena.h>
 
+#include <map>
+
 #include "engine/model/model.hpp"
 #include "engine/operators/layer_operator.hpp"
 #include "geometry/refine.hpp"
 #include "io/study/meshes.hpp"
+#include "kernels/curved_block.hpp"
 #include "kernels/pair_integrals.hpp"
 
 namespace betti::engine {
@@ -21,6 +24,38 @@ double best_seconds(int rounds, const Work& work) {
     best = std::min(best, watch.seconds());
   }
   return best;
+}
+
+// Operations per second between two distant patches of bent triangles, as large as a strip's.
+double quadratic_kernel_flops(const geometry::Mesh& flat) {
+  geometry::Mesh mesh = geometry::with_straight_middles(flat);
+  for (Vec3& node : mesh.nodes) {
+    node += 0.1 * Vec3{node.y * node.y, node.z * node.z, node.x * node.x};
+  }
+  constexpr std::array counts{64, 1024};
+  std::vector<kernels::CurvedElement> elements;
+  elements.reserve(counts[0] + counts[1]);
+  std::array<std::vector<kernels::CurvedCell>, 2> cells;
+  std::array<std::map<int, int>, 2> slots;
+  for (int side = 0; side < 2; ++side) {
+    for (int i = 0; i < counts[side]; ++i) {
+      kernels::Carrier carrier{side * mesh.triangle_count() / 2 + i};
+      for (int a = 0; const int node : mesh.nodes_of(carrier.triangle)) {
+        carrier.node_slots[a++] = slots[side].try_emplace(node, slots[side].size()).first->second;
+      }
+      cells[side].push_back(
+          {carrier, &elements.emplace_back(kernels::CurvedPart{mesh.shape(carrier.triangle)})});
+    }
+  }
+  const kernels::BlockShape shape{static_cast<int>(slots[0].size()), 0,
+                                  static_cast<int>(slots[1].size())};
+  const kernels::CurvedBlock block{shape, cells[0], cells[1], -2,
+                                   [](const auto&, const auto&) { return kernels::PairMoments(); }};
+  kernels::Aligned<float> values(shape.size());
+  const double seconds = best_seconds(20, [&] { kernels::assemble(block, {1, 1}, values.data()); });
+  // 36 pairs of samples take 32 each for the kernel and 38 for each of the test's six nodes. Then
+  // each row takes 60 for each of a source's samples and nodes.
+  return 36.0 * counts[1] * (counts[0] * (32 + 6 * 38) + 60 * shape.node_rows) / seconds;
 }
 
 struct Work {
@@ -130,6 +165,8 @@ void report_phases() {
              bandwidth / 1e9);
   fmt::print("  near-field kernel: {:.0f}% of peak arithmetic in single precision\n",
              50 * kernel_flops / flops);
+  fmt::print("  quadratic near-field kernel: {:.0f}% of peak arithmetic in single precision\n",
+             50 * quadratic_kernel_flops(grid.mesh()) / flops);
   // The limit that binds is the one with the greater share.
   const auto report = [&](const char* phase, Work work, const auto& run) {
     const double seconds = best_seconds(9, run);

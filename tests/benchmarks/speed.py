@@ -77,11 +77,19 @@ def iterations():
         run = solve(jobs.thin_plate(FOLDER, order, size), threads=2)
         name = f"thin plate, order {order}, {run['unknowns']} unknowns, {run['solver']['operator']}"
         show(name, run["iterations"], 40)
+    plate = jobs.thin_plate(FOLDER, 2, 2) | {"solver": {"operator": "fmm"}}
+    show("thin plate, order 2, with the FMM", solve(plate, threads=2)["iterations"], 40)
 
 
 def threads():
     one, two = cuboid(5), cuboid(5, threads=2)
     show("two threads over one", one["total"] / two["total"], least=1.8)
+    print(f"  bit-identical: {'met' if one['surface'] == two['surface'] else 'MISSED'}")
+    one, two = (best(jobs.example("bracket"), count, 3) for count in (1, 2))
+    last = [run["assembly"] + run["solve"] for run in (one, two)]
+    show("the same for the last solve of an adaptive job", last[0] / last[1], least=1.8)
+    passes = [sum(each["seconds"] for each in run["passes"]) for run in (one, two)]
+    print(f"  and for all its passes, with their meshing: {passes[0] / passes[1]:.2f}")
     print(f"  bit-identical: {'met' if one['surface'] == two['surface'] else 'MISSED'}")
 
 
