@@ -100,11 +100,25 @@ class CurvedKernel final : public ElementKernel {
     for (const int test : tests) {
       balls.push_back(element(test).ball);
     }
+    if (balls.empty()) {
+      return {};
+    }
+    kernels::Ball around = balls[balls.size() / 2];
+    double largest = 0;
+    for (const kernels::Ball& ball : balls) {
+      around.radius = std::max(around.radius, norm(ball.centre - around.centre) + ball.radius);
+      largest = std::max(largest, ball.radius);
+    }
+    const double radii = kept_radii();
     std::vector<std::array<int, 2>> dear;
     for (const int source : sources) {
       const kernels::Ball& ball = element(source).ball;
+      if (norm(ball.centre - around.centre) >
+          around.radius + ball.radius + radii * std::max(ball.radius, largest)) {
+        continue;
+      }
       for (std::size_t i = 0; i < tests.size(); ++i) {
-        if (ball.is_within(kept_radii(), balls[i]) && table_.in_order(tests[i], source) &&
+        if (ball.is_within(radii, balls[i]) && table_.in_order(tests[i], source) &&
             !(kept != nullptr && kept->has_stayed(tests[i]) && kept->has_stayed(source))) {
           dear.push_back({tests[i], source});
         }

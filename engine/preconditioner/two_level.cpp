@@ -63,17 +63,32 @@ TwoLevel::TwoLevel(const Layout& layout, const DenseMatrix& matrix, const Matrix
     products[k].emplace(*this, layout, bases, matrix.strips[k]);
   });
   std::vector<krylov::FloatRow> near(cells_.size());
+  std::vector<std::vector<std::pair<int, Eigen::MatrixXf*>>> of_row(cells_.size());
   for (std::optional<Products>& of_strip : products) {
     for (auto& [row, column, block] : of_strip->near) {
-      if (const auto [place, is_new] = near[row].try_emplace(column, std::move(block)); !is_new) {
-        place->second += block;  // NOLINT(bugprone-use-after-move): it moves only if it is new
+      of_row[row].emplace_back(column, &block);
+    }
+  }
+  // A strip has only its own cell and later ones, so no two tasks write one entry.
+  krylov::for_each_run(cells, [&](int cell) {
+    for (const auto& [column, block] : of_row[cell]) {
+      Eigen::MatrixXf& sum = near[cell][column];
+      if (sum.size() == 0) {
+        sum.swap(*block);
+      } else {
+        sum += *block;
       }
     }
-    for (const auto& [row, column, block] : of_strip->coarse) {
-      add_coarse(row, column, block);
+    for (int group = 0; group < layout.group_count(); ++group) {
+      if (unknowns_.cell_of_group(group) != cell) {
+        continue;
+      }
+      for (const auto& [row, column, block] : products[group]->coarse) {
+        add_coarse(row, column, block);
+      }
     }
-    of_strip.reset();
-  }
+  });
+  products.clear();
   // The sparse terms, and the columns of rigid faces. Those stand for their rows as well.
   const int wide_cells = unknowns_.wide_cell_count();
   krylov::Blocks others(cells_.size());
