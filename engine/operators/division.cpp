@@ -15,10 +15,11 @@ constexpr double work_per_far_pair_and_term = 3.5;
 // Memory, in stored entries between two items: for moments, expansions and close pairs.
 constexpr double memory_per_item_and_term = 0.3;
 // Rank 0 alone has the job and the results.
-constexpr double memory_of_job_per_item = 12;
+constexpr double memory_of_job_per_item = 15;
 // A held face stores nine times the entries of a free one, but is not nine times the work. So
-// equal work alone would let one rank run out of memory long before the others.
-constexpr double most_memory_over_mean = 1.08;
+// equal work alone would let one rank run out of memory long before the others. Two ranks
+// are mostly used for speed, and more for their memory.
+double most_memory_over_mean(int ranks) { return ranks <= 2 ? 1.15 : 1.03; }
 
 struct Cost {
   double work = 0, memory = 0;
@@ -131,7 +132,7 @@ parallel::Shares divide_groups(const Layout& layout, const parallel::Communicato
     largest = cluster.first_group == 0 ? 0 : std::max(largest, cluster.cost.memory);
   }
   // With room for one more cluster, the bound ends no run below the mean, so the ranks suffice.
-  const double memory = most_memory_over_mean * total.memory / ranks.size() + largest;
+  const double memory = most_memory_over_mean(ranks.size()) * total.memory / ranks.size() + largest;
   double too_little = 0;
   double enough = 2 * total.work;
   for (int step = 0; step < 40; ++step) {
