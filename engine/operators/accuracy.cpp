@@ -127,7 +127,8 @@ Accuracy::Accuracy(const Discretisation& grid, const SolverOptions& options, dou
   is_sheet = thinness > sheet_thinness && options.method == Method::galerkin;
   // The near field of quadratic elements is dearer still, so they go to the highest order first.
   const bool trades_order = !linear && !is_sheet && strictness == 1;
-  const double reach = trades_order ? std::pow(gain_per_order, 2.5) : patience;
+  const double reach =
+      trades_order ? std::pow(gain_per_order, highest_chosen_order - usual_order) : patience;
   const Spacing* spacing = spacings.data();
   while (spacing != &spacings.back() && shortfall > reach * spacing->gain) {
     ++spacing;

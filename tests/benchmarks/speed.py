@@ -105,7 +105,11 @@ def scaling():
     (BUILD / "scaling.svg").write_text(scaling_plot.svg(list(runs.values())))
     show("processor time, level 5 over 4", runs[5]["processor"] / runs[4]["processor"], 5.5)
     show("processor time, level 7 over 5", runs[7]["processor"] / runs[5]["processor"], 20)
-    show("level 7, peak memory, MB", runs[7]["peak_memory_mb"], 14000)
+    show("level 7, peak memory, MB", runs[7]["peak_memory_mb"], 5500)
+    show("level 7, displacement error", runs[7]["error"]["displacement"], 9e-6)
+    if other := os.environ.get("BETTI_BASELINE"):
+        baseline = solve(jobs.cuboid(FOLDER, 7), 2, other)
+        show("level 7, speed over the baseline's", baseline["total"] / runs[7]["total"], least=1.5)
     show(
         "error, level 7 over 5",
         runs[7]["error"]["displacement"] / runs[5]["error"]["displacement"],
