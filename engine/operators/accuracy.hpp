@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/spaces/discretisation.hpp"
+#include "engine/operators/walls.hpp"
 #include "fmm/translation.hpp"
 #include "kernels/block.hpp"
 
@@ -11,9 +11,11 @@ namespace betti::engine {
 /// guess: a solve measures the error, and asks again with a greater `strictness` if it is too
 /// large.
 struct Accuracy {
-  Accuracy(const Discretisation& grid, const SolverOptions& options, double strictness = 1);
+  Accuracy(const Discretisation& grid, const Walls& walls, const SolverOptions& options,
+           double strictness = 1);
+  Accuracy(const Discretisation& grid, const SolverOptions& options)
+      : Accuracy(grid, Walls(grid), options) {}
 
-  double thinness = 0;  ///< As the function of that name gives it.
   /// Whether bending asks for more than the usual FMM, and whether the part is so thin that its
   /// preconditioner needs cubic functions.
   bool is_thin = false, is_sheet = false;
@@ -30,8 +32,7 @@ struct Accuracy {
   /// The same two, for quadratic elements.
   double close_radii = 0;
   double curved_tolerance = 0;
-  /// The typical size of elements over the thickness of the wall behind them.
-  double aspect = 0;
+  double aspect = 0;  ///< That of the walls.
 
   [[nodiscard]] fmm::Precision precision(int order) const {
     return {order, sharpening_, coupling_};
@@ -47,13 +48,17 @@ struct Accuracy {
   bool operator==(const Accuracy&) const = default;
 
  private:
+  /// `shortfall` is the error of the usual FMM over the allowed one.
+  void choose_far_field(const Discretisation& grid, const SolverOptions& options, double shortfall,
+                        double strictness);
+  void choose_load_order(double allowed);
+  /// `thin` is the thinness over a brick's, and `wanted` the error that the job allows, or zero.
+  void choose_quadrature(const SolverOptions& options, double thin, double wanted,
+                         double strictness);
+
   int load_order_ = 0;
   double sharpening_ = 1;
   double coupling_ = 0;
 };
-
-/// About the root of a part's area over its thickness: 8 for a brick, 45 for a plate whose sides
-/// are 20 and 40 times its thickness. One thin fin is enough to raise it.
-double thinness(const Discretisation& grid);
 
 }  // namespace betti::engine

@@ -62,16 +62,6 @@ MatrixXf GroupBasis::of_rows(const float* columns, int count) const {
   return result;
 }
 
-MatrixXf GroupBasis::pick_rows(const MatrixXf& scalars) const {
-  MatrixXf picked = MatrixXf::Zero(rows_.cell_size, scalars.cols());
-  for (Eigen::Index k = 0; k < picked.cols(); ++k) {
-    for (const auto& [scalar, local, scale] : rows_.places) {
-      picked(local, k) += static_cast<float>(scale) * scalars(scalar, k);
-    }
-  }
-  return picked;
-}
-
 MatrixXf GroupBasis::pick_columns(const MatrixXf& scalars) const {
   MatrixXf picked = MatrixXf::Zero(scalars.rows(), rows_.cell_size);
   for (const auto& [scalar, local, scale] : rows_.places) {

@@ -19,7 +19,9 @@ class GroupBasis {
   [[nodiscard]] Eigen::MatrixXf of_rows(const float* columns, int count) const;
 
   /// From the scalar rows of the group's strip to the cell's unknowns.
-  [[nodiscard]] Eigen::MatrixXf pick_rows(const Eigen::MatrixXf& scalars) const;
+  [[nodiscard]] Eigen::MatrixXf pick_rows(const Eigen::MatrixXf& scalars) const {
+    return rows_.picked(scalars);
+  }
   /// The same from the group's scalar columns in any strip, here with one column for each.
   [[nodiscard]] Eigen::MatrixXf pick_columns(const Eigen::MatrixXf& scalars) const;
 

@@ -30,16 +30,6 @@ Matrix StripRun::spread(const Matrix& on_unknowns) const {
   return rows;
 }
 
-Matrix StripRun::picked(const Matrix& on_scalars) const {
-  Matrix rows = Matrix::Zero(cell_size, on_scalars.cols());
-  for (Eigen::Index k = 0; k < rows.cols(); ++k) {
-    for (const auto& [scalar, local, scale] : places) {
-      rows(local, k) += scale * on_scalars(scalar, k);
-    }
-  }
-  return rows;
-}
-
 Matrix StripRun::times(const Strip& strip, const Matrix& on_scalars) const {
   Matrix product = Matrix::Zero(strip.length(), on_scalars.cols());
   kernels::multiply_add({static_cast<int>(product.cols()), count, strip.length()},

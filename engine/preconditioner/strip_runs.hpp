@@ -24,7 +24,16 @@ struct StripRun {
   /// From rows for the cell's unknowns to rows for the run's scalars.
   [[nodiscard]] krylov::Matrix spread(const krylov::Matrix& on_unknowns) const;
   /// Its transpose.
-  [[nodiscard]] krylov::Matrix picked(const krylov::Matrix& on_scalars) const;
+  template <class Matrix>
+  [[nodiscard]] Matrix picked(const Matrix& on_scalars) const {
+    Matrix rows = Matrix::Zero(cell_size, on_scalars.cols());
+    for (Eigen::Index k = 0; k < rows.cols(); ++k) {
+      for (const auto& [scalar, local, scale] : places) {
+        rows(local, k) += static_cast<typename Matrix::Scalar>(scale) * on_scalars(scalar, k);
+      }
+    }
+    return rows;
+  }
   /// These columns of the strip times a matrix, and their transpose times one.
   [[nodiscard]] krylov::Matrix times(const Strip& strip, const krylov::Matrix& on_scalars) const;
   [[nodiscard]] krylov::Matrix transposed_times(const Strip& strip,

@@ -117,6 +117,22 @@ double memory_limit_mb(const SolverOptions& options) {
   return usable_megabytes(options.memory_limit_mb);
 }
 
+// What the ranks may use if each gets as much as the poorest. All of them find the same figure.
+double bytes_of_team(const SolverOptions& options, const Team& team) {
+  if (team.ranks().size() == 1) {
+    return memory_limit_mb(options) * megabyte;
+  }
+  double least = HUGE_VAL;
+  for (const RankMemory& memory : team.memory()) {
+    const auto sharing = static_cast<double>(
+        std::ranges::count(team.memory(), memory.machine, &RankMemory::machine));
+    least = std::min(least, options.memory_limit_mb > 0
+                                ? options.memory_limit_mb * megabyte / sharing
+                                : std::min(memory.process_bytes, memory.machine_bytes / sharing));
+  }
+  return least * team.ranks().size();
+}
+
 // What some ranks need together, and what they may use.
 struct Demand {
   double needed_mb = 0, limit_mb = 0;
@@ -164,8 +180,8 @@ void refuse_for_several_ranks(const SolverOptions& options) {
   }
 }
 
-bool prefers_dense(const Discretisation& grid, const SolverOptions& options, const FunctionUse& use,
-                   double strictness) {
+bool prefers_dense(const Discretisation& grid, const Walls& walls, const SolverOptions& options,
+                   const FunctionUse& use, double strictness) {
   if (options.fmm_order > 0 || options.fmm_levels > 0) {
     return false;
   }
@@ -179,14 +195,13 @@ bool prefers_dense(const Discretisation& grid, const SolverOptions& options, con
     return false;
   }
   // A thin part's wider separation leaves the FMM less to save, and it needs more iterations.
-  const Accuracy accuracy(grid, options, strictness);
-  const double widening = accuracy.separation / 4.0;
   if (grid.mesh().order() == 1) {
+    const double widening = Accuracy(grid, walls, options, strictness).separation / 4.0;
     return grid.mesh().triangle_count() <=
            max_dense_triangles * (options.method == Method::galerkin ? widening : 1);
   }
   return squares / std::accumulate(active.begin(), active.end(), 0.0) <=
-         max_dense_functions * std::sqrt(std::clamp(accuracy.thinness / 45, 1.0, 5.0));
+         max_dense_functions * std::sqrt(std::clamp(walls.thinness / 45, 1.0, 5.0));
 }
 
 }  // namespace
@@ -196,19 +211,16 @@ Layout make_layout(const Discretisation& grid, const SolverOptions& options, con
   if (team.ranks().size() > 1) {
     refuse_for_several_ranks(options);
   }
+  const Walls walls(grid);
   SolverOptions chosen = options;
   if (chosen.operator_kind == OperatorKind::automatic) {
-    chosen.operator_kind =
-        prefers_dense(grid, options, use, strictness) ? OperatorKind::dense : OperatorKind::fmm;
+    chosen.operator_kind = prefers_dense(grid, walls, options, use, strictness)
+                               ? OperatorKind::dense
+                               : OperatorKind::fmm;
   }
-  Accuracy accuracy(grid, chosen, strictness);
-  // All ranks must agree on it, so they go only by a limit that the job gives.
-  if (team.ranks().size() == 1 || options.memory_limit_mb > 0) {
-    const double limit =
-        options.memory_limit_mb > 0 ? options.memory_limit_mb : memory_limit_mb(options);
-    accuracy.is_sheet =
-        accuracy.is_sheet && 2 * sheet_bytes * grid.mesh().node_count() < limit * megabyte;
-  }
+  Accuracy accuracy(grid, walls, chosen, strictness);
+  accuracy.is_sheet = accuracy.is_sheet &&
+                      2 * sheet_bytes * grid.mesh().node_count() < bytes_of_team(options, team);
   Layout layout(grid, chosen, accuracy, use);
   if (team.ranks().size() > 1 && layout.has_far_field()) {
     layout.shares = divide_groups(layout, team.ranks());

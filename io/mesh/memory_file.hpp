@@ -13,19 +13,24 @@
 
 namespace betti::io {
 
+/// Moves a new descriptor to `lowest` or above. A negative one is a failure to make it.
+inline int moved_up(int descriptor, int lowest, const char* failure) {
+  const int moved = descriptor < 0 ? descriptor : fcntl(descriptor, F_DUPFD_CLOEXEC, lowest);
+  const int error = errno;
+  close(descriptor);
+  if (moved < 0) {
+    throw std::system_error(error, std::generic_category(), failure);
+  }
+  return moved;
+}
+
 /// A file without a name: it has no neighbours, needs no disk, and cannot be left behind.
 class MemoryFile {
  public:
-  MemoryFile() {
-    // Above the standard streams, which a host may have closed.
-    const int any = memfd_create("betti", MFD_CLOEXEC);
-    descriptor_ = any < 0 ? any : fcntl(any, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-    const int error = errno;
-    close(any);
-    if (descriptor_ < 0) {
-      throw std::system_error(error, std::generic_category(), "cannot make a file in memory");
-    }
-  }
+  // Above the standard streams, which a host may have closed.
+  MemoryFile()
+      : descriptor_(moved_up(memfd_create("betti", MFD_CLOEXEC), STDERR_FILENO + 1,
+                             "cannot make a file in memory")) {}
   ~MemoryFile() { close(descriptor_); }
   MemoryFile(const MemoryFile&) = delete;
   MemoryFile& operator=(const MemoryFile&) = delete;
@@ -47,7 +52,7 @@ class MemoryFile {
   }
 
  private:
-  int descriptor_ = -1;
+  int descriptor_;
 };
 
 }  // namespace betti::io

@@ -21,15 +21,15 @@ namespace {
 /// A pair of sockets: ours, and the child's.
 class Line {
  public:
-  Line() {
-    std::array<int, 2> any{};
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, any.data()) != 0) {
-      throw std::system_error(errno, std::generic_category(), "cannot make a line to the mesher");
+  // Delegating lets the destructor close both ends if this throws.
+  Line() : Line(std::array{-1, -1}) {
+    const char* failure = "cannot make a line to the mesher";
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends_.data()) != 0) {
+      throw std::system_error(errno, std::generic_category(), failure);
     }
     // Above the descriptors that the child gets.
-    for (int end = 0; end < 2; ++end) {
-      ends_[end] = fcntl(any[end], F_DUPFD_CLOEXEC, mesher_line + 1);
-      close(any[end]);
+    for (int& end : ends_) {
+      end = moved_up(std::exchange(end, -1), mesher_line + 1, failure);
     }
   }
   ~Line() {
@@ -44,7 +44,9 @@ class Line {
   void close_theirs() { close(std::exchange(ends_[1], -1)); }
 
  private:
-  std::array<int, 2> ends_{-1, -1};
+  explicit Line(std::array<int, 2> ends) : ends_(ends) {}
+
+  std::array<int, 2> ends_;
 };
 
 }  // namespace

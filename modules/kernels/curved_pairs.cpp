@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "kernels/cell.hpp"
-
 #include "kernels/radial_fit.hpp"
 
 namespace betti::kernels {
@@ -83,7 +82,7 @@ class CurvedIntegrator::Pair {
   // shrink, so the kernels only scale.
   [[nodiscard]] int fitting_degree(double bend) const {
     if (has_side() || bend > alike_bend) {
-      return -1;
+      return bend == 0 && contact_.shared > 0 ? 0 : -1;
     }
     // By the shared corners and the degree: the factor and the power of the bend in the error.
     constexpr std::array<std::array<double, 6>, 3> errors{{{1.2e-2, 2, 3e-3, 3, 2e-4, 4},
@@ -130,11 +129,13 @@ class CurvedIntegrator::Pair {
     }
     PairMoments sum;
     const float* weights = fit.weights.data();
-    for (const RadialPoint& point : fit.rule) {
+    // A side's integrals have other powers of rho than the fit's own rule is made for.
+    for (const RadialPoint& point :
+         has_side() ? radial_rule(contact_.shared, radial_level(0)) : fit.rule) {
       const auto [dyad, layer] = growth(point.rho);
       add_radial_moments(point, {weight_of(point) * dyad, weight_of(point) * layer},
                          degree == 0 ? known[0] : mixed(known, weights), sum);
-      weights += known.size();
+      weights += degree == 0 ? 0 : known.size();
     }
     return sum;
   }

@@ -4,11 +4,10 @@
 
 namespace betti::krylov {
 
-template <class Row>
-std::vector<parallel::Range> columns_of(const std::vector<Row>& blocks, const Partition& columns) {
+std::vector<parallel::Range> columns_of(const Blocks& blocks, const Partition& columns) {
   std::vector<bool> met(columns.count());
   std::vector<parallel::Range> ranges;
-  for (const Row& row : blocks) {
+  for (const BlockRow& row : blocks) {
     for (const auto& entry : row) {
       if (!met[entry.first]) {
         met[entry.first] = true;
@@ -98,7 +97,6 @@ Matrix take_matrix(parallel::Message& message) {
 
 template Panel::Panel(const BlockRow&, int, const Partition&);
 template Panel::Panel(const FloatRow&, int, const Partition&);
-template std::vector<parallel::Range> columns_of(const Blocks&, const Partition&);
 template void deliver(Blocks&, const parallel::Shares&, const parallel::Communicator&);
 template void deliver(std::vector<FloatRow>&, const parallel::Shares&,
                       const parallel::Communicator&);

@@ -36,8 +36,7 @@ class Columns {
 };
 
 /// The entries that the blocks meet.
-template <class Row>
-std::vector<parallel::Range> columns_of(const std::vector<Row>& blocks, const Partition& columns);
+std::vector<parallel::Range> columns_of(const Blocks& blocks, const Partition& columns);
 
 /// One run of rows of a finished block-sparse matrix. Its entries are stored in single precision,
 /// and its sums are taken in double.

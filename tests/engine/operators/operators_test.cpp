@@ -291,7 +291,7 @@ TEST_CASE("the free term is the solid's angle, also at edges and corners") {
 
 TEST_CASE("a thin fin on a brick makes the part thin") {
   const auto thinness_of = [](const geometry::Mesh& mesh) {
-    return thinness(Discretisation(build_model(support::problem_on(mesh)).surface));
+    return Walls(Discretisation(build_model(support::problem_on(mesh)).surface)).thinness;
   };
   CHECK(thinness_of(support::box({2, 1, 1}, {4, 2, 2})) < 8);
   CHECK(thinness_of(support::box({40, 20, 1}, {8, 4, 1})) > 40);
