@@ -13,7 +13,8 @@ namespace betti::engine {
 inline double von_mises(const kernels::Symmetric& s) {
   const double normal = std::hypot(s[0] - s[1], s[1] - s[2], s[2] - s[0]);
   const double shear = std::hypot(s[3], s[4], s[5]);
-  return std::hypot(normal / std::numbers::sqrt2, std::numbers::sqrt3 * shear);
+  // The form with three arguments is several times faster, and as safe from overflow.
+  return std::hypot(normal / std::numbers::sqrt2, std::numbers::sqrt3 * shear, 0.0);
 }
 
 /// The eigenvalues, from the most tensile to the most compressive. Two that nearly coincide are

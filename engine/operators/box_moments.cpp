@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/operators/carriers.hpp"
-#include "kernels/dense.hpp"
+#include "fmm/point_sums.hpp"
 #include "quadrature/gauss.hpp"
 
 namespace betti::engine {
@@ -91,83 +91,79 @@ std::vector<Vec3> span_of_normals(const Discretisation& grid, Rule rule,
   return directions;
 }
 
-void narrow(const kernels::Aligned<double>& sums, kernels::Arena* arena, MomentTable& table) {
-  table.values = kernels::make_table<float>(sums.size(), arena);
-  std::ranges::transform(sums, table.values.begin(),
-                         [](double sum) { return static_cast<float>(sum); });
-}
-
-struct MomentSums {
-  kernels::Aligned<double> forces, nodes;
-};
-
-// Adds the integrals of one triangle's functions at a time.
+// Adds the integrals of one triangle's functions at a time. The nodes' rows follow the forces'.
 class MomentRule {
  public:
-  MomentRule(const Discretisation& grid, const fmm::Basis& basis, const geometry::Cluster& box,
-             const BoxMoments& moments, Rule rule)
+  MomentRule(const Discretisation& grid, const BoxMoments& moments, Rule rule)
       : grid_(grid),
-        basis_(basis),
-        box_(box),
         order_(grid.mesh().order()),
-        node_rows_(moments.nodes.rows_per_item),
-        directions_(moments.directions),
+        moments_(moments),
         rule_(rule),
-        values_(rule_.size() * basis.stride()),
-        weights_(std::max(node_rows_, 1) * rule_.size()),
-        area_vectors_(rule_.size()) {}
-
-  void add(const kernels::Carrier& carrier, MomentSums& sums) {
-    const geometry::CurvedTriangle shape = grid_.mesh().shape(carrier.triangle);
-    const std::ptrdiff_t stride = basis_.stride();
-    for (std::ptrdiff_t p = 0; p < std::ssize(rule_); ++p) {
-      basis_.evaluate(box_, shape.point(place(p)), &values_[p * stride]);
-      area_vectors_[p] = shape.area_vector(place(p));
+        points_(rule.size()),
+        area_vectors_(rule.size()) {
+    for (std::size_t p = 0; p < rule.size(); ++p) {
+      node_shapes_.push_back(elements::node_shapes(order_, place(p)));
+      traction_shapes_.push_back(elements::traction_shapes(order_, place(p)));
     }
+  }
+
+  void add(const kernels::Carrier& carrier, fmm::PointSums& sums) {
+    const geometry::CurvedTriangle shape = grid_.mesh().shape(carrier.triangle);
+    const bool has_nodes = !moments_.nodes.items.empty();
+    for (std::size_t p = 0; p < rule_.size(); ++p) {
+      points_[p] = shape.point(place(p));
+      area_vectors_[p] =
+          has_nodes && (p == 0 || order_ > 1) ? shape.area_vector(place(p)) : area_vectors_[0];
+    }
+    rows_.clear();
+    weights_.clear();
     for (int k = 0; k < elements::max_tractions; ++k) {
       if (const int slot = carrier.traction_slots[k]; slot >= 0) {
-        add_rows(1, &sums.forces[slot * stride], [&](std::size_t p, int /*row*/) {
-          return grid_.triangle_areas[carrier.triangle] *
-                 elements::traction_shapes(order_, place(p))[k];
+        add_row(slot, [&](std::size_t p) {
+          return grid_.triangle_areas[carrier.triangle] * traction_shapes_[p][k];
         });
       }
     }
     for (int a = 0; a < elements::max_nodes; ++a) {
-      if (const int slot = carrier.node_slots[a]; slot >= 0) {
-        add_rows(node_rows_, &sums.nodes[stride * node_rows_ * slot], [&](std::size_t p, int row) {
-          const int curl = row - static_cast<int>(directions_.size());
-          return curl < 0 ? elements::node_shapes(order_, place(p))[a] *
-                                dot(area_vectors_[p], directions_[row])
-                          : elements::node_curls(shape, order_, place(p))[a][curl];
-        });
+      if (carrier.node_slots[a] >= 0) {
+        add_node(shape, a, carrier.node_slots[a]);
       }
     }
+    sums.add(points_, rows_, weights_);
   }
 
  private:
   [[nodiscard]] geometry::Local place(std::size_t p) const { return {rule_[p].s, rule_[p].t}; }
 
-  template <class Density>
-  void add_rows(int rows, double* to, const Density& density) {
-    for (int row = 0; row < rows; ++row) {
-      for (std::size_t p = 0; p < rule_.size(); ++p) {
-        weights_[row * rule_.size() + p] = rule_[p].weight * density(p, row);
-      }
+  void add_node(const geometry::CurvedTriangle& shape, int a, int slot) {
+    const int count = moments_.nodes.rows_per_item;
+    const int first = static_cast<int>(moments_.forces.items.size()) + count * slot;
+    for (int row = 0; row < count; ++row) {
+      const int curl = row - static_cast<int>(moments_.directions.size());
+      add_row(first + row, [&](std::size_t p) {
+        return curl < 0 ? node_shapes_[p][a] * dot(area_vectors_[p], moments_.directions[row])
+                        : elements::node_curls(shape, order_, place(p))[a][curl];
+      });
     }
-    const int points = static_cast<int>(rule_.size());
-    kernels::multiply_add({rows, points, basis_.stride()}, {weights_.data(), points},
-                          values_.data(), to);
+  }
+
+  template <class Density>
+  void add_row(int row, const Density& density) {
+    rows_.push_back(row);
+    for (std::size_t p = 0; p < rule_.size(); ++p) {
+      weights_.push_back(rule_[p].weight * density(p));
+    }
   }
 
   const Discretisation& grid_;
-  const fmm::Basis& basis_;
-  const geometry::Cluster& box_;
-  int order_, node_rows_;
-  std::span<const Vec3> directions_;
+  int order_;
+  const BoxMoments& moments_;
   Rule rule_;
-  kernels::Aligned<double> values_;
+  std::vector<elements::NodeValues> node_shapes_;
+  std::vector<elements::TractionValues> traction_shapes_;
+  std::vector<Vec3> points_, area_vectors_;
+  std::vector<int> rows_;
   std::vector<double> weights_;
-  std::vector<Vec3> area_vectors_;
 };
 
 }  // namespace
@@ -207,24 +203,23 @@ BoxMoments compute_moments(const Layout& layout, const fmm::Basis& basis,
   moments.nodes.rows_per_item = static_cast<int>(moments.directions.size()) +
                                 (layout.kind == OperatorKind::fmm_regularized ? 3 : 0);
 
-  const std::size_t stride = basis.stride();
-  MomentSums sums{
-      kernels::Aligned<double>(stride * moments.forces.items.size()),
-      kernels::Aligned<double>(stride * moments.nodes.items.size() * moments.nodes.rows_per_item)};
-  if (kind == MomentKind::points) {
-    for (double* row = sums.forces.data(); const int item : moments.forces.items) {
-      basis.evaluate(cluster, layout.point_of(item), row);
-      const double weight = layout.collocation_weight(item);
-      row = std::transform(row, row + stride, row, [=](double value) { return weight * value; });
-    }
-  } else {
-    MomentRule rule(layout.grid, basis, cluster, moments, points);
-    for (const kernels::Carrier& carrier : carriers) {
-      rule.add(carrier, sums);
-    }
+  const auto force_rows = static_cast<int>(moments.forces.items.size());
+  const int node_rows = static_cast<int>(moments.nodes.items.size()) * moments.nodes.rows_per_item;
+  fmm::PointSums sums(basis, cluster, force_rows + node_rows);
+  for (int row = 0; row < force_rows && kind == MomentKind::points; ++row) {
+    const int item = moments.forces.items[row];
+    sums.add(std::array{layout.point_of(item)}, std::array{row},
+             std::array{layout.collocation_weight(item)});
   }
-  narrow(sums.forces, arena, moments.forces);
-  narrow(sums.nodes, arena, moments.nodes);
+  MomentRule rule(layout.grid, moments, points);
+  for (const kernels::Carrier& carrier : carriers) {
+    rule.add(carrier, sums);
+  }
+  const std::size_t stride = basis.stride();
+  moments.forces.values = kernels::make_table<float>(stride * force_rows, arena);
+  moments.nodes.values = kernels::make_table<float>(stride * node_rows, arena);
+  sums.write(0, moments.forces.values);
+  sums.write(force_rows, moments.nodes.values);
   return moments;
 }
 

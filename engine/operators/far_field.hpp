@@ -40,6 +40,10 @@ class FarField {
   /// L2P. Null `rows` are the active items.
   void test(int box, const double* local, std::span<double> y, const ItemMask* rows) const;
 
+  /// Whether a density's expansion as a test is minus that as a source.
+  [[nodiscard]] bool tests_oppose_sources() const {
+    return layout_.method == Method::galerkin && layout_.kind == OperatorKind::fmm;
+  }
   [[nodiscard]] int region() const { return region_; }
   [[nodiscard]] const fmm::Passes& passes() const { return passes_; }
   [[nodiscard]] std::size_t bytes() const;

@@ -13,6 +13,23 @@ bool is_within(const ItemMask& part, const ItemMask& whole) {
   return std::ranges::equal(part, whole, [](auto in, auto has) { return in == 0 || has != 0; });
 }
 
+// Adds the sum of all ranks' parts to y, on the own ones of the rows.
+void add_parts(const Layout& layout, const ItemMask& rows, std::span<const double> part,
+               std::span<double> y) {
+  std::vector<double> sums(3 * count_of(rows));
+  for (int item = 0, row = 0; item < layout.size(); ++item) {
+    if (rows[item] != 0) {
+      add_at(sums, row++, value_at(part, item));
+    }
+  }
+  layout.ranks().sum(sums);
+  for (int item = 0, row = 0; item < layout.own_items().end; row += rows[item++] != 0 ? 1 : 0) {
+    if (rows[item] != 0 && layout.own_items().contains(item)) {
+      add_at(y, item, value_at(sums, row));
+    }
+  }
+}
+
 }  // namespace
 
 // The multipole expansions travel during the near product, and its rows for other ranks during M2L.
@@ -243,11 +260,18 @@ void LayerOperator::add_near_tractions(const ItemMask& rows, std::span<const dou
   const ItemMask columns = support_of(x);
   ItemMask both(columns.size());
   std::ranges::transform(rows, columns, both.begin(), std::bit_or());
+  // The rows of a support lie on few ranks, which the others would wait for.
+  const bool dealt = layout_.is_divided() && 4 * count_of(rows) < count_of(layout_.active);
+  ItemVector part(dealt ? y.size() : 0);
+  const std::span<double> to = dealt ? part : y;
   // Mirrored strips halve the work if rows and columns cover much the same surface.
   if (layout_.is_symmetric() && 4 * std::min(count_of(rows), count_of(columns)) > count_of(both)) {
-    near_.add_traction_product({both, both, true}, x, y, control);
+    near_.add_traction_product({both, both, true, nullptr, dealt}, x, to, control);
   } else {
-    near_.add_traction_product({rows, columns, false}, x, y, control);
+    near_.add_traction_product({rows, columns, false, nullptr, dealt}, x, to, control);
+  }
+  if (dealt) {
+    add_parts(layout_, rows, part, y);
   }
 }
 

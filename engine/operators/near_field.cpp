@@ -23,13 +23,12 @@ int column_of(const Strip& strip, int item) {
 
 using Commit = std::function<void()>;
 
-// Works on the own groups in parallel, and runs what that returns in their order.
-void for_each_group(const Layout& layout, const std::function<Commit(int group)>& work) {
+// Works on some groups in parallel, and runs what that returns in their order.
+void for_each_group(parallel::Range groups, const std::function<Commit(int group)>& work) {
   constexpr auto in_order = tbb::filter_mode::serial_in_order;
-  const parallel::Range own = layout.shares.own();
-  int next = own.begin;
+  int next = groups.begin;
   const auto number = [&](tbb::flow_control& flow) {
-    if (next == own.end) {
+    if (next == groups.end) {
       flow.stop();
     }
     return next++;
@@ -41,8 +40,10 @@ void for_each_group(const Layout& layout, const std::function<Commit(int group)>
           tbb::make_filter<Commit, void>(in_order, [](const Commit& commit) { commit(); }));
 }
 
-// Per group, whether its strip can meet a value of x that is not zero.
-ItemMask groups_reached(const Layout& layout, std::span<const double> x, bool mirrored) {
+// Per group, whether it is this rank's to take, and its strip can meet a value of x that is not
+// zero.
+ItemMask groups_reached(const Layout& layout, std::span<const double> x,
+                        const NearStrips::Selection& selection) {
   const ItemMask support = support_of(x);
   std::vector<int> before(support.size() + 1);
   for (int item = 0; item < layout.size(); ++item) {
@@ -57,8 +58,12 @@ ItemMask groups_reached(const Layout& layout, std::span<const double> x, bool mi
     before[item + 1] = before[item] + (reached ? 1 : 0);
   }
   ItemMask groups(layout.groups.size());
-  for (int group = layout.shares.own().begin; group < layout.shares.own().end; ++group) {
-    for (const auto& [begin, end] : layout.near_ranges(group, mirrored)) {
+  for (int group = 0; group < layout.group_count(); ++group) {
+    if (selection.dealt ? group % layout.ranks().size() != layout.ranks().rank()
+                        : !layout.shares.own().contains(group)) {
+      continue;
+    }
+    for (const auto& [begin, end] : layout.near_ranges(group, selection.mirrored)) {
       groups[group] |= before[end] > before[begin] ? 1 : 0;
     }
   }
@@ -255,7 +260,7 @@ void NearStrips::sweep(const Selection& selection, KeptEntries* kept, const Visi
     loads.emplace_back(layout_, products.xs[k], selection.formed);
   }
   Rooms rooms;
-  for_each_group(layout_, [&](int group) -> Commit {
+  for_each_group(layout_.shares.own(), [&](int group) -> Commit {
     Block block = block_of(group, selection);
     rooms.lend(block.strip);
     std::vector<TractionProduct> unformed;
@@ -288,9 +293,9 @@ void NearStrips::sweep(const Selection& selection, KeptEntries* kept, const Visi
 
 void NearStrips::add_product(const Selection& selection, std::span<const double> x,
                              std::span<double> y, const Control& control) const {
-  const ItemMask reached = groups_reached(layout_, x, selection.mirrored);
+  const ItemMask reached = groups_reached(layout_, x, selection);
   Rooms rooms;
-  for_each_group(layout_, [&](int group) -> Commit {
+  for_each_group({0, layout_.group_count()}, [&](int group) -> Commit {
     control.check();
     if (reached[group] == 0) {
       return [] {};
@@ -313,9 +318,9 @@ void NearStrips::add_traction_product(const Selection& selection, std::span<cons
     add_product(selection, x, y, control);
     return;
   }
-  const ItemMask reached = groups_reached(layout_, x, selection.mirrored);
+  const ItemMask reached = groups_reached(layout_, x, selection);
   const TractionLoad load(layout_, x, nullptr);
-  for_each_group(layout_, [&](int group) -> Commit {
+  for_each_group({0, layout_.group_count()}, [&](int group) -> Commit {
     control.check();
     if (reached[group] == 0) {
       return [] {};

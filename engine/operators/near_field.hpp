@@ -31,6 +31,8 @@ class NearStrips {
     bool mirrored;  ///< Then both masks are the same.
     /// If given, tractions outside it get no entries. It has all the nodes of both masks.
     const ItemMask* formed = nullptr;
+    /// In a product, whether the ranks take the groups in turn, and not their own ones.
+    bool dealt = false;
   };
   /// Whether a Selection may have `formed`.
   [[nodiscard]] bool multiplies_tractions() const { return kernel_->multiplies_tractions(); }

@@ -1,7 +1,8 @@
 #include "engine/operators/unknowns.hpp"
 
+#include <tbb/parallel_sort.h>
+
 #include <algorithm>
-#include <numeric>
 
 namespace betti::engine {
 namespace {
@@ -75,15 +76,17 @@ void Unknowns::share_cells() {
 
 void Unknowns::sort_into_cells() {
   // Rigid faces count down from -1.
-  const auto item_of = [&](int number) {
+  std::vector<std::pair<int, int>> by_item(numbers_.size());
+  for (int number = 0; number < std::ssize(by_item); ++number) {
     const int face = map_.rigid_face_of(number);
-    return face >= 0 ? -1 - face : layout_.item_of_function[map_.entries_of(number)[0].function];
-  };
-  std::iota(numbers_.begin(), numbers_.end(), 0);
-  std::ranges::stable_sort(numbers_, {}, item_of);
+    by_item[number] = {
+        face >= 0 ? -1 - face : layout_.item_of_function[map_.entries_of(number)[0].function],
+        number};
+  }
+  tbb::parallel_sort(by_item);
+  std::ranges::transform(by_item, numbers_.begin(), &std::pair<int, int>::second);
   int last_key = std::numeric_limits<int>::min();
-  for (const int number : numbers_) {
-    const int item = item_of(number);
+  for (const auto& [item, number] : by_item) {
     const Group& group = layout_.groups[item < 0 ? 0 : layout_.group_of_item[item]];
     if (const int key = item < 0 ? item : group.cluster; std::exchange(last_key, key) != key) {
       if (item < 0) {

@@ -2,9 +2,8 @@
 
 #include <algorithm>
 
-#include "engine/rigid_motion.hpp"
-
 #include "engine/preconditioner/polynomials.hpp"
+#include "engine/rigid_motion.hpp"
 #include "krylov/product.hpp"
 
 namespace betti::engine {
@@ -38,7 +37,8 @@ Matrix modes_of(const Layout& layout, const Unknowns& unknowns) {
 // The multipole expansions of a unit's basis, one per column. It has none without items of the
 // region.
 struct UnitExpansions {
-  Matrix tests, sources;
+  Matrix sources;
+  Matrix tests;  // Empty if they are minus the sources.
 };
 
 class FarBlocks {
@@ -76,7 +76,9 @@ class FarBlocks {
           }
           return value;
         };
-        far_.expand(FarField::Side::test, box, density, Reach::active, &unit.tests(0, k));
+        if (!far_.tests_oppose_sources()) {
+          far_.expand(FarField::Side::test, box, density, Reach::active, &unit.tests(0, k));
+        }
         far_.expand(FarField::Side::source, box, density, Reach::active, &unit.sources(0, k));
       }
     });
@@ -90,7 +92,7 @@ class FarBlocks {
     std::vector<std::vector<parallel::Range>> columns(own.size());
     std::vector<parallel::Range> wanted;
     for (int row = own.begin; row < own.end; ++row) {
-      if (layout_.tree.boxes[boxes[row]].depth == depth && units_[row].tests.size() > 0) {
+      if (layout_.tree.boxes[boxes[row]].depth == depth && units_[row].sources.size() > 0) {
         for (const int source : layout_.tree.far[boxes[row]]) {
           const auto [begin, end] = std::equal_range(boxes.begin(), boxes.end(), source);
           const parallel::Range units{static_cast<int>(begin - boxes.begin()),
@@ -107,7 +109,7 @@ class FarBlocks {
         for (int column = range.begin; column < range.end; ++column) {
           if (units_[column].sources.size() > 0) {
             blocks[row][column] =
-                block(boxes[row], boxes[column], units_[row].tests, units_[column].sources);
+                block(boxes[row], boxes[column], units_[row], units_[column].sources);
           }
         }
       }
@@ -130,18 +132,20 @@ class FarBlocks {
     tbb::parallel_for(space.owners.own().begin, space.owners.own().end, [&](int cell) {
       for (int unit = space.units_of_cells.starts[cell];
            unit < space.units_of_cells.starts[cell + 1]; ++unit) {
-        if (units_[unit].tests.size() == 0) {
+        if (units_[unit].sources.size() == 0) {
           continue;
         }
-        if (merged[cell].tests.size() == 0) {
+        if (merged[cell].sources.size() == 0) {
           merged[cell] = zeros(space.coarse.size(cell));
         }
         const int box = coarse_.boxes_of_units[level][unit];
         const bool moves = box != coarse_.boxes_of_units[level + 1][cell];
-        lift(krylov::product(units_[unit].tests, space.basis_of_unit(unit)), box, moves,
-             merged[cell].tests);
-        lift(krylov::product(units_[unit].sources, space.basis_of_unit(unit)), box, moves,
-             merged[cell].sources);
+        for (Matrix UnitExpansions::*side : {&UnitExpansions::sources, &UnitExpansions::tests}) {
+          if ((units_[unit].*side).size() > 0) {
+            lift(krylov::product(units_[unit].*side, space.basis_of_unit(unit)), box, moves,
+                 merged[cell].*side);
+          }
+        }
         units_[unit] = {};
       }
     });
@@ -165,17 +169,19 @@ class FarBlocks {
   }
 
   [[nodiscard]] UnitExpansions zeros(Eigen::Index columns) const {
-    const Matrix zero = Matrix::Zero(far_.passes().length(), columns);
-    return {zero, zero};
+    const int length = far_.passes().length();
+    return {Matrix::Zero(length, columns),
+            Matrix::Zero(length, far_.tests_oppose_sources() ? 0 : columns)};
   }
 
-  [[nodiscard]] Matrix block(int target, int source, const Matrix& tests,
+  [[nodiscard]] Matrix block(int target, int source, const UnitExpansions& row,
                              const Matrix& sources) const {
+    const Matrix& tests = far_.tests_oppose_sources() ? row.sources : row.tests;
     Matrix transposed = Matrix::Zero(sources.cols(), tests.cols());
     far_.passes().couple(
         target, source, {tests.data(), static_cast<int>(tests.cols()), tests.rows()},
         {sources.data(), static_cast<int>(sources.cols()), sources.rows()}, transposed.data());
-    return transposed.transpose();
+    return (far_.tests_oppose_sources() ? -1 : 1) * transposed.transpose();
   }
 
   void lift(const Matrix& from, int box, bool to_parent, Matrix& to) const {

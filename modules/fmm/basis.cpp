@@ -105,9 +105,8 @@ AxisLines Basis::lines_along(int axis) const {
   return lines;
 }
 
-void Basis::evaluate(const Cluster& box, const Vec3& point, double* values) const {
+void Basis::evaluate_axes(const Cluster& box, const Vec3& point, AxisValues& axes) const {
   const Vec3 local = inverse_half_width(box) * (point - box.centre);
-  AxisValues axes{};
   // The three recurrences overlap in one loop.
   Vec3 previous;
   Vec3 value{1, 1, 1};
@@ -118,6 +117,11 @@ void Basis::evaluate(const Cluster& box, const Vec3& point, double* values) cons
     previous = std::exchange(
         value, 2 * Vec3{local.x * value.x, local.y * value.y, local.z * value.z} - previous);
   }
+}
+
+void Basis::evaluate(const Cluster& box, const Vec3& point, double* values) const {
+  AxisValues axes{};
+  evaluate_axes(box, point, axes);
   multiply_axes(axes, blocks_, values);
   for (int term = std::max(size() - TermBlock::length, 0); term < size(); ++term) {
     values[term] = axes[0][terms_[term][0]] * axes[1][terms_[term][1]] * axes[2][terms_[term][2]];

@@ -37,6 +37,8 @@ class Basis {
     return term_of_[(d[0] * order_ + d[1]) * order_ + d[2]];
   }
 
+  /// Writes the first `order` values of each axis.
+  void evaluate_axes(const Cluster& box, const Vec3& point, AxisValues& axes) const;
   /// Writes `size` values.
   void evaluate(const Cluster& box, const Vec3& point, double* values) const;
 

@@ -102,6 +102,85 @@ void write_blocks(const AxisValues& axes, std::span<const TermBlock> blocks, dou
   }
 }
 
+// to = factor from, for the first `count` values and the rest of their vector.
+HWY_INLINE void scale_axis(double factor, const double* from, int count, double* to) {
+  for (ptrdiff_t k = 0; k < count; k += lanes) {
+    hn::Store(hn::Set(Tag(), factor) * hn::LoadU(Tag(), from + k), Tag(), to + k);
+  }
+}
+
+// A point's room has its products x_i y_j, and then its weighted z_k for each row.
+constexpr ptrdiff_t weighted_start = ptrdiff_t{axis_length} * max_order;
+
+template <int Rows>
+HWY_INLINE void add_tile(const TileSums& task, const TermTile& tile, ptrdiff_t lane,
+                         const std::array<double*, Rows>& to) {
+  constexpr int side = TermBlock::length;
+  std::array<Doubles, std::size_t{Rows} * side> sums;
+#pragma GCC unroll 12
+  for (int n = 0; n < Rows * side; ++n) {
+    sums[n] = hn::Load(Tag(), to[n / side] + ptrdiff_t{n % side} * side + lane);
+  }
+  const double* const end = task.room + task.points.size() * room_per_point;
+  for (const double* point = task.room; point != end; point += room_per_point) {
+    std::array<Doubles, Rows> weighted;
+#pragma GCC unroll 3
+    for (ptrdiff_t r = 0; r < Rows; ++r) {
+      weighted[r] = hn::Load(Tag(), point + weighted_start + r * axis_length + tile.k + lane);
+    }
+#pragma GCC unroll 4
+    for (int b = 0; b < side; ++b) {
+      const Doubles pair = hn::Set(Tag(), point[tile.pairs[b]]);
+#pragma GCC unroll 3
+      for (int r = 0; r < Rows; ++r) {
+        sums[r * side + b] = hn::MulAdd(pair, weighted[r], sums[r * side + b]);
+      }
+    }
+  }
+#pragma GCC unroll 12
+  for (int n = 0; n < Rows * side; ++n) {
+    hn::Store(sums[n], Tag(), to[n / side] + ptrdiff_t{n % side} * side + lane);
+  }
+}
+
+template <int Rows>
+HWY_INLINE void add_rows(const TileSums& task, std::size_t first) {
+  constexpr ptrdiff_t tile_size = ptrdiff_t{TermBlock::length} * TermBlock::length;
+  const std::size_t count = task.points.size();
+  for (; first + Rows <= task.rows.size(); first += Rows) {
+    std::array<double*, Rows> to;
+    for (std::size_t r = 0; r < Rows; ++r) {
+      to[r] = task.sums + task.rows[first + r] * tile_size * std::ssize(task.tiles);
+      for (std::size_t p = 0; p < count; ++p) {
+        scale_axis(task.weights[(first + r) * count + p], task.points[p][2].data(), axis_length,
+                   task.room + p * room_per_point + weighted_start + r * axis_length);
+      }
+    }
+    for (const TermTile& tile : task.tiles) {
+      for (ptrdiff_t lane = 0; lane < TermBlock::length; lane += lanes) {
+        add_tile<Rows>(task, tile, lane, to);
+      }
+#pragma GCC unroll 3
+      for (double*& row : to) {
+        row += tile_size;
+      }
+    }
+  }
+  if constexpr (Rows > 1) {
+    add_rows<Rows - 1>(task, first);
+  }
+}
+
+void sum_tiles(const TileSums& task) {
+  for (double* room = task.room; const AxisValues& axes : task.points) {
+    for (ptrdiff_t i = 0; i < task.order; ++i) {
+      scale_axis(axes[0][i], axes[1].data(), task.order, room + i * axis_length);
+    }
+    room += room_per_point;
+  }
+  add_rows<3>(task, 0);
+}
+
 }  // namespace betti::fmm::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -111,7 +190,9 @@ namespace betti::fmm {
 HWY_EXPORT(on_moments);
 HWY_EXPORT(on_coefficients);
 HWY_EXPORT(write_blocks);
+HWY_EXPORT(sum_tiles);
 
+void add_tiles(const TileSums& task) { HWY_DYNAMIC_DISPATCH(sum_tiles)(task); }
 void multiply_axes(const AxisValues& axes, std::span<const TermBlock> blocks, double* values) {
   HWY_DYNAMIC_DISPATCH(write_blocks)(axes, blocks, values);
 }

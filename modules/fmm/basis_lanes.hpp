@@ -38,7 +38,8 @@ void map_moments(std::span<const AxisMap> maps, const MappedChannels& channels);
 void map_coefficients(std::span<const AxisMap> maps, const MappedChannels& channels);
 
 /// Per axis, the polynomials at one point. Whole vectors are read from them.
-using AxisValues = std::array<std::array<double, 16>, 3>;
+inline constexpr int axis_length = 16;
+using AxisValues = std::array<std::array<double, axis_length>, 3>;
 /// Some products x_i y_j z_k, from `k` on, which go to the terms from `first` on.
 struct TermBlock {
   static constexpr int length = 4;
@@ -46,5 +47,24 @@ struct TermBlock {
 };
 /// Writes each block whole, in their order.
 void multiply_axes(const AxisValues& axes, std::span<const TermBlock> blocks, double* values);
+
+/// Four blocks with the same k. A pair is i `axis_length` + j.
+struct TermTile {
+  int k;
+  std::array<int, TermBlock::length> pairs;
+};
+/// Some weighted points, and the rows of `sums` that they go to. A row holds one tile after
+/// another.
+struct TileSums {
+  int order;
+  std::span<const AxisValues> points;
+  std::span<const TermTile> tiles;
+  std::span<const int> rows;
+  const double* weights;  ///< Row by row.
+  double* room;           ///< `room_per_point` for each.
+  double* sums;
+};
+inline constexpr int room_per_point = axis_length * (max_order + 3);
+void add_tiles(const TileSums& task);
 
 }  // namespace betti::fmm
