@@ -1,5 +1,6 @@
 #include "engine/fields/field_expansions.hpp"
 
+#include "fmm/mixing.hpp"
 #include "kernels/dense.hpp"
 
 namespace betti::engine {
@@ -13,6 +14,40 @@ constexpr int first_dipole_channel = 12;
 constexpr int density_count = first_dipole_channel + 9;
 constexpr int field_values = 12;
 constexpr int field_width = kernels::padded_row(field_values);
+
+fmm::Mixing mixing_of_sources() {
+  fmm::Mixing mixing(density_count, field_channels.count());
+  for (int channel = 0; channel < first_dipole_channel; ++channel) {
+    mixing.weight(channel, channel) = 1;
+  }
+  for (int i = 0; i < 3; ++i) {
+    for (int a = 0; a < 3; ++a) {
+      mixing.weight(first_dipole_channel + 3 * i + a, first_dipole_channel + i, a) = 1;
+    }
+  }
+  return mixing;
+}
+
+// The displacement, and then its gradient, in which curls take the place of the dipoles.
+fmm::Mixing mixing_of_field() {
+  fmm::Mixing mixing(field_values, field_channels.count());
+  for (int i = 0; i < 3; ++i) {
+    const auto add_without_dipoles = [&](int value, int axis) {
+      mixing.weight(value, i, axis) += 1;
+      mixing.weight(value, curl_channel((i + 1) % 3, (i + 2) % 3), axis) += 1;
+      mixing.weight(value, curl_channel((i + 2) % 3, (i + 1) % 3), axis) -= 1;
+    };
+    add_without_dipoles(i, fmm::Mixing::no_axis);
+    mixing.weight(i, first_dipole_channel + i) -= 1;
+    for (int k = 0; k < 3; ++k) {
+      const int slope = 3 + 3 * i + k;
+      add_without_dipoles(slope, k);
+      mixing.weight(slope, curl_channel((k + 2) % 3, i), (k + 1) % 3) -= 1;
+      mixing.weight(slope, curl_channel((k + 1) % 3, i), (k + 2) % 3) += 1;
+    }
+  }
+  return mixing;
+}
 
 }  // namespace
 
@@ -40,13 +75,8 @@ void expand_sources(const fmm::Basis& basis, const geometry::Cluster& box,
     kernels::multiply_add({density_count, fine_points, basis.stride()},
                           {densities[0].data(), 1, density_count}, values.data(), sums.data());
   }
-  std::copy_n(sums.begin(), first_dipole_channel * stride, multipole);
-  for (int i = 0; i < 3; ++i) {
-    for (int a = 0; a < 3; ++a) {
-      basis.add_derivative_moments(box, a, 1, &sums[(first_dipole_channel + 3 * i + a) * stride],
-                                   multipole + (first_dipole_channel + i) * stride);
-    }
-  }
+  static const fmm::Mixing mixing = mixing_of_sources();
+  mixing.add_to_channels(basis, box, {0, density_count}, sums.data(), multipole);
 }
 
 template void expand_sources(const fmm::Basis&, const geometry::Cluster&,
@@ -59,25 +89,9 @@ LocalField::LocalField(const fmm::Basis& basis, const geometry::Cluster& box, co
       box_(box),
       coefficients_(static_cast<std::size_t>(basis.size()) * field_width) {
   const std::ptrdiff_t stride = basis.stride();
-  const auto channel = [&](int index) { return local + index * stride; };
   std::vector<double> rows(field_values * stride);
-  for (int i = 0; i < 3; ++i) {
-    double* u = &rows[i * stride];
-    const double* plus = channel(curl_channel((i + 1) % 3, (i + 2) % 3));
-    const double* minus = channel(curl_channel((i + 2) % 3, (i + 1) % 3));
-    for (int term = 0; term < stride; ++term) {
-      u[term] = channel(i)[term] + plus[term] - minus[term];
-    }
-    for (int k = 0; k < 3; ++k) {
-      double* slope = &rows[(3 + 3 * i + k) * stride];
-      basis.add_derivative(box, k, 1, u, slope);
-      basis.add_derivative(box, (k + 1) % 3, -1, channel(curl_channel((k + 2) % 3, i)), slope);
-      basis.add_derivative(box, (k + 2) % 3, 1, channel(curl_channel((k + 1) % 3, i)), slope);
-    }
-    for (int term = 0; term < stride; ++term) {
-      u[term] -= channel(first_dipole_channel + i)[term];
-    }
-  }
+  static const fmm::Mixing mixing = mixing_of_field();
+  mixing.add_to_densities(basis, box, {0, field_values}, local, rows.data());
   for (int term = 0; term < basis.size(); ++term) {
     for (int row = 0; row < field_values; ++row) {
       coefficients_[term * field_width + row] = rows[row * stride + term];

@@ -39,9 +39,7 @@ std::array<TableUse, 3> tables_in_reach(const BoxMoments& moments, const MomentT
 // The raw sums of a box, or their transpose. Only those in `used` are ever written or read.
 struct RawSums {
   RawSums(const BoxMoments& moments, std::ptrdiff_t basis_stride)
-      : count(force_sums + 3 * moments.nodes.rows_per_item),
-        stride(basis_stride),
-        room(count * stride) {}
+      : stride(basis_stride), room((force_sums + 3 * moments.nodes.rows_per_item) * stride) {}
 
   /// Forces come first.
   void take_in(const TableUse& use) {
@@ -54,7 +52,7 @@ struct RawSums {
   }
   [[nodiscard]] double* at(std::ptrdiff_t raw) const { return room.data() + raw * stride; }
 
-  std::ptrdiff_t count, stride;
+  std::ptrdiff_t stride;
   kernels::Scratch<double> room;
   parallel::Range used{0, 0};
 };
@@ -66,8 +64,6 @@ FarField::FarField(const Layout& layout, int region, int order, const Control& c
       region_(region),
       use_(use),
       form_(far_form(layout.kind, layout.method)),
-      source_mix_(form_.sources, form_.channels.count(), form_.node_rows),
-      test_mix_(form_.tests, form_.channels.count(), form_.node_rows),
       passes_(layout.tree, layout.accuracy.precision(order), layout.grid.surface.materials[region],
               form_.channels, boxes_with_items(layout, region), tree_shares(layout)),
       sources_(layout.tree.boxes.size()),
@@ -139,21 +135,9 @@ bool FarField::expand(Side side, int box, const Density& density, Reach reach,
   if (raw.used.size() == 0) {
     return false;
   }
-  const FarMix& mix = side == Side::test ? test_mix_ : source_mix_;
-  const std::vector<double> matrix = mix.along(kept.directions);
-  const auto add_rows = [&](int first, int count, double* to) {
-    kernels::multiply_add({count, raw.used.size(), stride},
-                          {&matrix[first * raw.count + raw.used.begin], raw.count},
-                          raw.at(raw.used.begin), to);
-  };
-  add_rows(0, mix.channels, expansion);
-  const kernels::Scratch<double> sums(std::size_t{3} * stride);
-  for (int axis = 0; axis < 3 && raw.used.end > force_sums; ++axis) {
-    std::fill_n(sums.data(), 3 * stride, 0);
-    add_rows(mix.channels + 3 * axis, 3, sums.data());
-    basis.add_derivative_moments(layout_.tree.boxes[box], axis, 1, sums.data(),
-                                 expansion + std::ptrdiff_t{mix.first_differentiated} * stride, 3);
-  }
+  form_.mixing(side == Side::test ? form_.tests : form_.sources, kept.directions)
+      .add_to_channels(basis, layout_.tree.boxes[box], {raw.used.begin, raw.used.size()},
+                       raw.at(raw.used.begin), expansion);
   return true;
 }
 
@@ -177,21 +161,9 @@ void FarField::test(int box, const double* local, std::span<double> y, const Ite
   if (raw.used.size() == 0) {
     return;
   }
-  const std::vector<double> matrix = test_mix_.along(kept.directions);
-  const auto add_rows = [&](int first, int count, const double* from) {
-    kernels::multiply_add({raw.used.size(), count, stride},
-                          {&matrix[first * raw.count + raw.used.begin], 1, raw.count}, from,
-                          raw.at(raw.used.begin));
-  };
-  add_rows(0, test_mix_.channels, local);
-  const kernels::Scratch<double> slopes(std::size_t{3} * stride);
-  for (int axis = 0; axis < 3 && raw.used.end > force_sums; ++axis) {
-    std::fill_n(slopes.data(), 3 * stride, 0);
-    basis.add_derivative(layout_.tree.boxes[box], axis, 1,
-                         local + std::ptrdiff_t{test_mix_.first_differentiated} * stride,
-                         slopes.data(), 3);
-    add_rows(test_mix_.channels + 3 * axis, 3, slopes.data());
-  }
+  form_.mixing(form_.tests, kept.directions)
+      .add_to_densities(basis, layout_.tree.boxes[box], {raw.used.begin, raw.used.size()}, local,
+                        raw.at(raw.used.begin));
   std::vector<double> dots;
   for (const auto& [table, first_raw, count] : uses) {
     dots.assign(3 * static_cast<std::size_t>(count), 0);

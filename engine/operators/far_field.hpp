@@ -63,7 +63,6 @@ class FarField {
   int region_;
   Use use_;
   FarForm form_;
-  FarMix source_mix_, test_mix_;
   fmm::Passes passes_;
   kernels::Arena arena_;
   std::vector<BoxMoments> sources_;

@@ -10,14 +10,13 @@ using Terms = std::vector<FarTerm>;
 // Writes the densities that a form is made of, each as three channels from `first` on.
 struct Densities {
   Terms& terms;
-  int node_rows;
 
-  [[nodiscard]] int normal(int a, int i) const { return force_sums + i * node_rows + a; }
-  [[nodiscard]] int curl(int k, int i) const { return normal(3 + k, i); }
+  static RawSum normal(int a, int i) { return {i, a}; }
+  static RawSum curl(int k, int i) { return {i, 3 + k}; }
 
   void force(int first, double factor) const {
     for (int i = 0; i < 3; ++i) {
-      terms.push_back({first + i, i, factor});
+      terms.push_back({first + i, {i}, factor});
     }
   }
   // m = S phi x u
@@ -56,8 +55,8 @@ FarForm regularised_form(Method method) {
   constexpr int t_channels = 6;
   constexpr int w_channels = 9;
   FarForm form{{fmm::Kernel::kelvin, method == Method::galerkin ? 15 : 3}, 6, {}, {}};
-  const Densities source{form.sources, form.node_rows};
-  const Densities test{form.tests, form.node_rows};
+  const Densities source{form.sources};
+  const Densities test{form.tests};
   source.force(0, 1);
   source.guenter(0, -2);
   source.dipole(e_channels, 1);
@@ -74,10 +73,10 @@ FarForm regularised_form(Method method) {
   for (int k = 0; k < 3; ++k) {
     for (int i = 0; i < 3; ++i) {
       const int channel = w_channels + 3 * k + i;
-      form.sources.push_back({channel, source.curl(k, i), 1});
-      form.tests.push_back({channel, test.curl(k, i), 4});
-      form.tests.push_back({channel, test.curl(i, k), -2});
-      form.tests.push_back({w_channels + 4 * k, test.curl(i, i), -1});
+      form.sources.push_back({channel, Densities::curl(k, i), 1});
+      form.tests.push_back({channel, Densities::curl(k, i), 4});
+      form.tests.push_back({channel, Densities::curl(i, k), -2});
+      form.tests.push_back({w_channels + 4 * k, Densities::curl(i, i), -1});
     }
   }
   return form;
@@ -85,34 +84,25 @@ FarForm regularised_form(Method method) {
 
 }  // namespace
 
-FarMix::FarMix(const std::vector<FarTerm>& terms, int channel_count, int node_rows)
-    : channels(channel_count), node_rows_(node_rows), terms_(terms) {
-  for (const FarTerm& term : terms) {
-    first_differentiated = term.axis >= 0 ? term.channel / 3 * 3 : first_differentiated;
-  }
-}
-
-std::vector<double> FarMix::along(std::span<const geometry::Vec3> directions) const {
-  const std::ptrdiff_t normals = std::ssize(directions);
-  const std::ptrdiff_t table_rows = node_rows_ - 3 + normals;
-  const std::ptrdiff_t columns = force_sums + 3 * table_rows;
-  std::vector<double> matrix(rows() * columns);
-  for (const auto& [channel, raw, factor, axis] : terms_) {
-    double* row = &matrix[(axis < 0 ? channel : channels + 3 * axis + channel % 3) * columns];
-    if (raw < force_sums) {
-      row[raw] += factor;
+fmm::Mixing FarForm::mixing(std::span<const FarTerm> terms,
+                            std::span<const geometry::Vec3> directions) const {
+  const auto normals = static_cast<int>(directions.size());
+  const int table_rows = node_rows - 3 + normals;
+  fmm::Mixing result(force_sums + 3 * table_rows, channels.count());
+  for (const auto& [channel, raw, factor, axis] : terms) {
+    if (raw.row == RawSum::force) {
+      result.weight(raw.component, channel, axis) += factor;
       continue;
     }
-    double* component = row + force_sums + (raw - force_sums) / node_rows_ * table_rows;
-    const int place = (raw - force_sums) % node_rows_;
-    for (int d = 0; d < normals && place < 3; ++d) {
-      component[d] += factor * directions[d][place];
+    const int first = force_sums + raw.component * table_rows;
+    for (int d = 0; d < normals && raw.row < 3; ++d) {
+      result.weight(first + d, channel, axis) += factor * directions[d][raw.row];
     }
-    if (place >= 3) {
-      component[normals + place - 3] += factor;
+    if (raw.row >= 3) {
+      result.weight(first + normals + raw.row - 3, channel, axis) += factor;
     }
   }
-  return matrix;
+  return result;
 }
 
 FarForm far_form(OperatorKind kind, Method method) {
@@ -120,11 +110,11 @@ FarForm far_form(OperatorKind kind, Method method) {
     return regularised_form(method);
   }
   FarForm form{{fmm::Kernel::kelvin_with_pressure, 0}, 3, {}, {}};
-  Densities{form.sources, form.node_rows}.standard(1);
+  Densities{form.sources}.standard(1);
   if (method == Method::galerkin) {
-    Densities{form.tests, form.node_rows}.standard(-1);
+    Densities{form.tests}.standard(-1);
   } else {
-    Densities{form.tests, form.node_rows}.force(0, -1);
+    Densities{form.tests}.force(0, -1);
   }
   return form;
 }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/options.hpp"
+#include "fmm/mixing.hpp"
 #include "fmm/passes.hpp"
 
 namespace betti::engine {
@@ -12,31 +13,18 @@ namespace betti::engine {
 /// component i: the force t_i, and u_i times each row of the node table.
 inline constexpr int force_sums = 3;
 
-/// Adds `factor` times a raw sum to a channel, with the polynomials differentiated along `axis`
-/// unless that is negative.
-struct FarTerm {
-  int channel, raw;
-  double factor;
-  int axis = -1;
+struct RawSum {
+  static constexpr int force = -1;
+  int component;
+  int row = force;
 };
 
-/// Some terms as a dense matrix. Its rows are the channels, and then three for each axis: what goes
-/// into the three channels from `first_differentiated` on, once it is differentiated along that
-/// axis.
-struct FarMix {
-  FarMix(const std::vector<FarTerm>& terms, int channel_count, int node_rows);
-
-  /// The matrix for a box whose node table has some `directions` in place of the axes. It is
-  /// row-major, with a column for each raw sum.
-  [[nodiscard]] std::vector<double> along(std::span<const geometry::Vec3> directions) const;
-  [[nodiscard]] int rows() const { return channels + 9; }
-
-  int channels;
-  int first_differentiated = 0;
-
- private:
-  int node_rows_;
-  std::vector<FarTerm> terms_;
+/// Adds `factor` times a raw sum to a channel, with the polynomials differentiated along `axis`.
+struct FarTerm {
+  int channel;
+  RawSum raw;
+  double factor;
+  int axis = fmm::Mixing::no_axis;
 };
 
 /// What sets the variants of the far field apart. The operator is tests' kernel sources.
@@ -44,6 +32,10 @@ struct FarForm {
   fmm::Channels channels;
   int node_rows = 3;
   std::vector<FarTerm> sources, tests;
+
+  /// One side's terms, for a box whose node table has some `directions` in place of the axes.
+  [[nodiscard]] fmm::Mixing mixing(std::span<const FarTerm> terms,
+                                   std::span<const geometry::Vec3> directions) const;
 };
 
 /// For mu = 1.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace betti::engine {
 namespace {
@@ -18,9 +19,8 @@ bool gather(const Strip& strip, std::span<const double> x, std::span<double> at_
     }
   }
   for (double* to = at_columns.data(); const std::size_t item : strip.columns) {
-    for (std::size_t i = 0; i < 3; ++i) {
-      *to++ = x[3 * item + i];
-    }
+    std::memcpy(to, &x[3 * item], 3 * sizeof(double));
+    to += 3;
   }
   const auto counts = [](double value) { return value != 0; };
   return std::ranges::any_of(at_columns, counts) || std::ranges::any_of(at_rows, counts);
@@ -149,8 +149,10 @@ void StripProduct::multiply(const Strip& strip, std::span<const Vector> xs) {
                std::span(at_columns).subspan(count * width, width));
     places_.push_back(any ? count++ : -1);
   }
-  on_rows_.assign(std::size_t{1} * count * length, 0);
-  on_columns_.assign(strip.mirrored ? count * width : 0, 0);
+  on_rows_.resize(std::size_t{1} * count * length);
+  on_columns_.resize(strip.mirrored ? count * width : 0);
+  std::ranges::fill(on_rows_, 0);
+  std::ranges::fill(on_columns_, 0);
   const kernels::ShortEntries& shorts = strip.shorts;
   scale(at_rows, shorts.row_units);
   scale(at_columns, shorts.column_units);

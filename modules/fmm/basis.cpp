@@ -24,19 +24,6 @@ AxisMap::Matrix shift_matrix(int order, int half) {
   return matrix;
 }
 
-// U_k' = U_(k-2)' + 2 k U_(k-1)
-AxisMap::Matrix derivative_matrix() {
-  AxisMap::Matrix matrix{};
-  for (int k = 1; k < max_order; ++k) {
-    for (int l = k - 1; l >= 0; l -= 2) {
-      matrix[k][l] = 2 * (l + 1);
-    }
-  }
-  return matrix;
-}
-
-double inverse_half_width(const Cluster& box) { return 2 / (stretch * box.side); }
-
 }  // namespace
 
 void chebyshev_values(double x, int count, double* values) {
@@ -65,8 +52,7 @@ std::vector<ProjectionPoint> projection_rule(int count) {
 Basis::Basis(int order)
     : order_(order),
       term_of_(static_cast<std::size_t>(order) * order * order, -1),
-      shifts_{shift_matrix(order, 0), shift_matrix(order, 1)},
-      derivative_(derivative_matrix()) {
+      shifts_{shift_matrix(order, 0), shift_matrix(order, 1)} {
   const int reach = (order - 1) * (order - 1) + 1;
   for (int i = 0; i < order; ++i) {
     for (int j = 0; j < order && i * i + j * j <= reach; ++j) {
@@ -85,6 +71,29 @@ Basis::Basis(int order)
   for (int axis = 0; axis < 3; ++axis) {
     lines_[axis] = lines_along(axis);
   }
+  for (int index = 0; index < stride_; ++index) {
+    neighbours_.push_back(neighbours_of(index));
+  }
+}
+
+TermNeighbours Basis::neighbours_of(int index) const {
+  TermNeighbours result{};
+  for (int axis = 0; axis < 3; ++axis) {
+    const int degree = index < size() ? terms_[index][axis] : -1;
+    const auto after = [&](int steps) {
+      Degrees moved = terms_[index < size() ? index : 0];
+      moved[axis] += steps;
+      const bool exists =
+          degree >= 0 && moved[axis] >= 0 && moved[axis] < order_ && term(moved) >= 0;
+      return static_cast<std::int16_t>(exists ? term(moved) : stride_);
+    };
+    for (int steps = 1; steps <= 2; ++steps) {
+      result.below[steps - 1][axis] = after(-steps);
+      result.above[steps - 1][axis] = after(steps);
+    }
+    result.slopes[axis] = 2 * (degree + 1);
+  }
+  return result;
 }
 
 AxisLines Basis::lines_along(int axis) const {
@@ -143,26 +152,6 @@ void Basis::add_to_parent(const Cluster& child, int channels, const double* from
 
 void Basis::add_to_child(const Cluster& child, int channels, const double* from, double* to) const {
   map_coefficients(shifts_of(child), {channels, stride_, from, to});
-}
-
-void Basis::add_derivative_moments(const Cluster& box, int axis, double factor, const double* from,
-                                   double* to, int channels) const {
-  map_moments(std::array{AxisMap{&lines_[axis], &derivative_}},
-              {channels, stride_, from, to, factor * inverse_half_width(box)});
-}
-
-void Basis::add_derivative(const Cluster& box, int axis, double factor, const double* from,
-                           double* to, int channels) const {
-  map_coefficients(std::array{AxisMap{&lines_[axis], &derivative_}},
-                   {channels, stride_, from, to, factor * inverse_half_width(box)});
-}
-
-double Basis::shift_flops() const {
-  double flops = 0;
-  for (int length = 1; length <= order_; ++length) {
-    flops += 3.0 * lines_[0].counts[length] * length * (length + 1);
-  }
-  return flops;
 }
 
 }  // namespace betti::fmm

@@ -16,6 +16,8 @@ inline constexpr double max_overhang = 0.3;
 /// A box's polynomials live on a cube this much larger. Little of any support lies beyond it.
 inline constexpr double stretch = 1.08;
 
+inline double inverse_half_width(const Cluster& box) { return 2 / (stretch * box.side); }
+
 /// The products U_i(x) U_j(y) U_k(z) of Chebyshev polynomials on a box. The second kind weighs the
 /// box nearly evenly, so its error averages out over a smooth density. Of the order^3 products,
 /// those outside a ball in (i, j, k) add no accuracy and are left out.
@@ -37,6 +39,9 @@ class Basis {
     return term_of_[(d[0] * order_ + d[1]) * order_ + d[2]];
   }
 
+  /// `stride` of them.
+  [[nodiscard]] std::span<const TermNeighbours> neighbours() const { return neighbours_; }
+
   /// Writes the first `order` values of each axis.
   void evaluate_axes(const Cluster& box, const Vec3& point, AxisValues& axes) const;
   /// Writes `size` values.
@@ -46,16 +51,8 @@ class Basis {
   void add_to_parent(const Cluster& child, int channels, const double* from, double* to) const;
   void add_to_child(const Cluster& child, int channels, const double* from, double* to) const;
 
-  /// Adds `factor` times the moments of the polynomials' derivatives, from their own moments.
-  void add_derivative_moments(const Cluster& box, int axis, double factor, const double* from,
-                              double* to, int channels = 1) const;
-  /// Adds `factor` times the coefficients of a field's derivative.
-  void add_derivative(const Cluster& box, int axis, double factor, const double* from, double* to,
-                      int channels = 1) const;
-  /// The multiplications and additions of a shift, per channel.
-  [[nodiscard]] double shift_flops() const;
-
  private:
+  [[nodiscard]] TermNeighbours neighbours_of(int index) const;
   [[nodiscard]] AxisLines lines_along(int axis) const;
   [[nodiscard]] std::array<AxisMap, 3> shifts_of(const Cluster& child) const;
 
@@ -67,7 +64,7 @@ class Basis {
   std::vector<TermBlock> blocks_;
   std::array<AxisLines, 3> lines_;
   std::array<AxisMap::Matrix, 2> shifts_;  ///< By half.
-  AxisMap::Matrix derivative_;
+  std::vector<TermNeighbours> neighbours_;
 };
 
 /// U_0(x) to U_(count - 1)(x).

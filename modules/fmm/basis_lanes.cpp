@@ -14,7 +14,7 @@ namespace betti::fmm::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 // So many channels lie side by side, so that a line of terms is a few vectors in registers.
-constexpr ptrdiff_t side_by_side = 4;
+constexpr ptrdiff_t side_by_side = MixedChannels::side_by_side;
 using Tag = hn::CappedTag<double, side_by_side>;
 using Doubles = hn::Vec<Tag>;
 constexpr ptrdiff_t lanes = hn::MaxLanes(Tag());
@@ -50,37 +50,147 @@ HWY_INLINE void map_lines(const AxisMap& map, const int* terms, double* values) 
   }
 }
 
+// Lays up to four channels side by side. The last one fills the spare places.
+HWY_INLINE void interleave(const double* channels, ptrdiff_t count, ptrdiff_t stride, double* to) {
+  const Tag tag;
+  std::array<const double*, side_by_side> from{};
+  for (ptrdiff_t c = 0; c < side_by_side; ++c) {
+    from[c] = channels + std::min(c, count - 1) * stride;
+  }
+  for (ptrdiff_t i = 0; i < stride; i += lanes) {
+    hn::StoreInterleaved4(hn::LoadU(tag, from[0] + i), hn::LoadU(tag, from[1] + i),
+                          hn::LoadU(tag, from[2] + i), hn::LoadU(tag, from[3] + i), tag,
+                          to + side_by_side * i);
+  }
+}
+
+HWY_INLINE void add_apart(const double* values, ptrdiff_t count, ptrdiff_t stride,
+                          double* channels) {
+  const Tag tag;
+  for (ptrdiff_t i = 0; i < stride; i += lanes) {
+    std::array<Doubles, side_by_side> v;
+    hn::LoadInterleaved4(tag, values + side_by_side * i, v[0], v[1], v[2], v[3]);
+#pragma GCC unroll 4
+    for (ptrdiff_t c = 0; c < side_by_side; ++c) {
+      if (c < count) {
+        double* to = channels + c * stride + i;
+        hn::StoreU(v[c] + hn::LoadU(tag, to), tag, to);
+      }
+    }
+  }
+}
+
 template <bool OnMoments>
 HWY_INLINE void map_channels(std::span<const AxisMap> maps, const MappedChannels& channels) {
-  const Tag tag;
   const ptrdiff_t stride = channels.stride;
-  const kernels::Scratch<double> room(side_by_side * stride);
-  double* const values = room.data();
-  const Doubles factor = hn::Set(tag, channels.factor);
+  const kernels::Scratch<double> values(side_by_side * stride);
   for (ptrdiff_t first = 0; first < channels.count; first += side_by_side) {
     const ptrdiff_t count = std::min(side_by_side, channels.count - first);
-    std::array<const double*, side_by_side> from{};
-    for (ptrdiff_t c = 0; c < side_by_side; ++c) {
-      from[c] = channels.from + (first + std::min(c, count - 1)) * stride;
-    }
-    for (ptrdiff_t i = 0; i < stride; i += lanes) {
-      hn::StoreInterleaved4(hn::LoadU(tag, from[0] + i), hn::LoadU(tag, from[1] + i),
-                            hn::LoadU(tag, from[2] + i), hn::LoadU(tag, from[3] + i), tag,
-                            values + side_by_side * i);
-    }
+    interleave(channels.from + first * stride, count, stride, values.data());
     for (const AxisMap& map : maps) {
-      map_lines<OnMoments>(map, map.lines->terms.data(), values);
+      map_lines<OnMoments>(map, map.lines->terms.data(), values.data());
     }
-    for (ptrdiff_t i = 0; i < stride; i += lanes) {
-      std::array<Doubles, side_by_side> v;
-      hn::LoadInterleaved4(tag, values + side_by_side * i, v[0], v[1], v[2], v[3]);
+    add_apart(values.data(), count, stride, channels.to + first * stride);
+  }
+}
+
+// Four tables with the channels side by side: a running sum for each axis, and the channels
+// themselves. Each ends in a zero, for the neighbours that do not exist.
+class MixingRoom {
+ public:
+  explicit MixingRoom(ptrdiff_t stride) : length_(side_by_side * (stride + 1)), room_(4 * length_) {
+    for (ptrdiff_t table = 0; table < 4; ++table) {
+      std::fill_n(at(table, stride), side_by_side, 0);
+    }
+  }
+  [[nodiscard]] double* at(ptrdiff_t table, ptrdiff_t term) const {
+    return room_.data() + table * length_ + side_by_side * term;
+  }
+
+ private:
+  ptrdiff_t length_;
+  kernels::Scratch<double> room_;
+};
+
+// U_k' = U_(k-2)' + 2 k U_(k-1), so one sweep up the terms differentiates along all three axes.
+void mix_on_moments(const MixedChannels& mix, const double* from, double* to) {
+  const Tag tag;
+  const ptrdiff_t stride = std::ssize(mix.terms);
+  const MixingRoom room(stride);
+  const Doubles unit = hn::Set(tag, mix.unit);
+  const double* const last = from + mix.densities * stride;
+  for (ptrdiff_t lane = 0; lane < side_by_side; lane += lanes) {
+    for (ptrdiff_t term = 0; const TermNeighbours& near : mix.terms) {
+      std::array<Doubles, 4> sums{hn::Zero(tag), hn::Zero(tag), hn::Zero(tag), hn::Zero(tag)};
+      const double* weights = mix.weights + lane;
+      for (const double* moments = from; moments != last; moments += stride) {
+        const Doubles moment = hn::Set(tag, moments[term]);
 #pragma GCC unroll 4
-      for (ptrdiff_t c = 0; c < side_by_side; ++c) {
-        if (c < count) {
-          double* to = channels.to + (first + c) * stride + i;
-          hn::StoreU(hn::MulAdd(factor, v[c], hn::LoadU(tag, to)), tag, to);
+        for (Doubles& sum : sums) {
+          sum = hn::MulAdd(moment, hn::Load(tag, weights), sum);
+          weights += side_by_side;
         }
       }
+      Doubles slope = hn::Zero(tag);
+#pragma GCC unroll 3
+      for (int axis = 0; axis < 3; ++axis) {
+        slope += hn::Load(tag, room.at(axis, near.below[0][axis]) + lane);
+        hn::Store(hn::MulAdd(hn::Set(tag, near.slopes[axis]), sums[axis],
+                             hn::Load(tag, room.at(axis, near.below[1][axis]) + lane)),
+                  tag, room.at(axis, term) + lane);
+      }
+      hn::Store(hn::MulAdd(unit, slope, sums[3]), tag, room.at(3, term++) + lane);
+    }
+  }
+  add_apart(room.at(3, 0), mix.channels, stride, to);
+}
+
+// One term of the sweep down: per density, its field's part in each channel.
+HWY_INLINE void take_parts(const MixedChannels& mix, const MixingRoom& room, ptrdiff_t term,
+                           ptrdiff_t lane, double* parts) {
+  const Tag tag;
+  const TermNeighbours& near = mix.terms[term];
+  std::array<Doubles, 4> values;
+#pragma GCC unroll 3
+  for (int axis = 0; axis < 3; ++axis) {
+    const Doubles sum =
+        hn::MulAdd(hn::Set(tag, mix.unit), hn::Load(tag, room.at(3, near.above[0][axis]) + lane),
+                   hn::Load(tag, room.at(axis, near.above[1][axis]) + lane));
+    hn::Store(sum, tag, room.at(axis, term) + lane);
+    values[axis] = hn::Set(tag, near.slopes[axis]) * sum;
+  }
+  values[3] = hn::Load(tag, room.at(3, term) + lane);
+  const double* weights = mix.weights + lane;
+  for (int density = 0; density < mix.densities; ++density, parts += side_by_side * lanes) {
+    Doubles sum = hn::Zero(tag);
+#pragma GCC unroll 4
+    for (const Doubles value : values) {
+      sum = hn::MulAdd(value, hn::Load(tag, weights), sum);
+      weights += side_by_side;
+    }
+    hn::Store(sum, tag, parts + lane);
+  }
+}
+
+void mix_on_coefficients(const MixedChannels& given, const double* from, double* to) {
+  const Tag tag;
+  const MixedChannels mix = given;
+  const ptrdiff_t stride = std::ssize(mix.terms);
+  const MixingRoom room(stride);
+  const kernels::Scratch<double> parts(side_by_side * lanes * mix.densities);
+  interleave(from, mix.channels, stride, room.at(3, 0));
+  for (ptrdiff_t first = stride - lanes; first >= 0; first -= lanes) {
+    for (ptrdiff_t i = lanes - 1; i >= 0; --i) {
+      for (ptrdiff_t lane = 0; lane < side_by_side; lane += lanes) {
+        take_parts(mix, room, first + i, lane, parts.data() + side_by_side * i);
+      }
+    }
+    for (ptrdiff_t density = 0; density < mix.densities; ++density) {
+      std::array<Doubles, side_by_side> v;
+      hn::LoadInterleaved4(tag, parts.data() + side_by_side * lanes * density, v[0], v[1], v[2],
+                           v[3]);
+      double* field = to + density * stride + first;
+      hn::StoreU((v[0] + v[1]) + (v[2] + v[3]) + hn::LoadU(tag, field), tag, field);
     }
   }
 }
@@ -191,7 +301,15 @@ HWY_EXPORT(on_moments);
 HWY_EXPORT(on_coefficients);
 HWY_EXPORT(write_blocks);
 HWY_EXPORT(sum_tiles);
+HWY_EXPORT(mix_on_moments);
+HWY_EXPORT(mix_on_coefficients);
 
+void mix_moments(const MixedChannels& mix, const double* from, double* to) {
+  HWY_DYNAMIC_DISPATCH(mix_on_moments)(mix, from, to);
+}
+void mix_coefficients(const MixedChannels& mix, const double* from, double* to) {
+  HWY_DYNAMIC_DISPATCH(mix_on_coefficients)(mix, from, to);
+}
 void add_tiles(const TileSums& task) { HWY_DYNAMIC_DISPATCH(sum_tiles)(task); }
 void multiply_axes(const AxisValues& axes, std::span<const TermBlock> blocks, double* values) {
   HWY_DYNAMIC_DISPATCH(write_blocks)(axes, blocks, values);

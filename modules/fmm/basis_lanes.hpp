@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -29,13 +30,31 @@ struct MappedChannels {
   int count, stride;
   const double* from;
   double* to;
-  double factor = 1;
 };
 
-/// to += factor (the maps, one after the other) from, on moments.
+/// to += (the maps, one after the other) from, on moments.
 void map_moments(std::span<const AxisMap> maps, const MappedChannels& channels);
 /// The transpose, on coefficients.
 void map_coefficients(std::span<const AxisMap> maps, const MappedChannels& channels);
+
+/// Per axis, the terms whose degree along it is one or two below and above a term's own, and twice
+/// the next degree. Where there is no such term, the place after the last one stands for it.
+struct TermNeighbours {
+  std::array<std::array<std::int16_t, 3>, 2> below, above;
+  std::array<double, 3> slopes;
+};
+/// Up to four channels of a Mixing.
+struct MixedChannels {
+  static constexpr int side_by_side = 4;
+  static constexpr int weights_per_density = 4 * side_by_side;  ///< By axis or none, then channel.
+
+  std::span<const TermNeighbours> terms;  ///< Padded.
+  double unit;                            ///< Of derivatives.
+  int densities, channels;
+  const double* weights;
+};
+void mix_moments(const MixedChannels& mix, const double* from, double* to);
+void mix_coefficients(const MixedChannels& mix, const double* from, double* to);
 
 /// Per axis, the polynomials at one point. Whole vectors are read from them.
 inline constexpr int axis_length = 16;

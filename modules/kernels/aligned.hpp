@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <new>
 #include <vector>
 
 namespace betti::kernels {
@@ -9,22 +8,20 @@ namespace betti::kernels {
 /// Asks the system to back a large block with huge pages. Filling it then takes far fewer faults.
 void prefer_huge_pages(void* data, std::size_t bytes);
 
-/// A vector load that straddles two cache lines costs twice.
+/// A block that starts on a cache line: a vector load that straddles two lines costs twice.
+void* allocate_lines(std::size_t bytes);
+void free_lines(void* data);
+
 template <class T>
 struct CacheLineAllocator {
   using value_type = T;
-  static constexpr std::align_val_t line{64};
 
   CacheLineAllocator() = default;
   template <class U>
   explicit CacheLineAllocator(const CacheLineAllocator<U>& /*other*/) {}
 
-  T* allocate(std::size_t count) {
-    void* data = ::operator new(count * sizeof(T), line);
-    prefer_huge_pages(data, count * sizeof(T));
-    return static_cast<T*>(data);
-  }
-  void deallocate(T* data, std::size_t /*count*/) { ::operator delete(data, line); }
+  T* allocate(std::size_t count) { return static_cast<T*>(allocate_lines(count * sizeof(T))); }
+  void deallocate(T* data, std::size_t /*count*/) { free_lines(data); }
   bool operator==(const CacheLineAllocator&) const = default;
 };
 

@@ -22,7 +22,10 @@ template <class Row>
 Panel::Panel(const Row& row, int height, const Partition& columns) {
   int width = 0;
   for (const auto& entry : row) {
-    columns_.push_back({columns.starts[entry.first], columns.starts[entry.first + 1]});
+    if (columns_.empty() || columns_.back().end != columns.starts[entry.first]) {
+      columns_.push_back({columns.starts[entry.first], 0});
+    }
+    columns_.back().end = columns.starts[entry.first + 1];
     width += columns.size(entry.first);
   }
   values_.setZero(height, kernels::padded_row(width));
@@ -32,14 +35,20 @@ Panel::Panel(const Row& row, int height, const Partition& columns) {
   }
 }
 
+// A row is multiplied so often that allocating its room would show.
 Vector Panel::times(const Vector& x) const {
-  Vector gathered = Vector::Zero(values_.cols());
-  for (double* next = gathered.data(); const parallel::Range range : columns_) {
+  constexpr int on_stack = 4096;
+  std::array<double, on_stack> usual_room;
+  Vector wider_room(values_.cols() > on_stack ? values_.cols() : 0);
+  double* const gathered = values_.cols() > on_stack ? wider_room.data() : usual_room.data();
+  double* next = gathered;
+  for (const parallel::Range range : columns_) {
     next = std::copy_n(x.data() + range.begin, range.size(), next);
   }
+  std::fill(next, gathered + values_.cols(), 0);
   Vector result = Vector::Zero(values_.rows());
   kernels::multiply_rows(values_.data(), static_cast<int>(values_.rows()),
-                         static_cast<int>(values_.cols()), {gathered.data(), result.data()});
+                         static_cast<int>(values_.cols()), {gathered, result.data()});
   return result;
 }
 

@@ -145,9 +145,8 @@ void report_phases() {
     const BoxMoments& tables = far.moments(FarField::Side::source, box);
     const auto count =
         static_cast<double>(tables.forces.values.size() + tables.nodes.values.size());
-    // The sums are then mixed into 13 rows, nine of which are differentiated: half a shift's work.
-    const double per_box =
-        2.0 * 13 * 3 * tables.nodes.rows_per_item * basis.stride() + 1.5 * basis.shift_flops();
+    // Per term, each sum is then weighed into 16 others, and twelve of those take three more steps.
+    const double per_box = (2.0 * 16 * 3 * tables.nodes.rows_per_item + 36) * basis.stride();
     moments.flops += count > 0 ? 6 * count + per_box : 0;
     moments.bytes += sizeof(float) * count;
   }

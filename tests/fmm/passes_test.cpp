@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "fmm/mixing.hpp"
+#include "fmm/point_sums.hpp"
 #include "kernels/kelvin.hpp"
 #include "tests/support/cells.hpp"
 
@@ -134,6 +136,10 @@ TEST_CASE("shifts and derivatives of expansions are exact") {
     given[k] = multiple(k) * at_x[k % basis.stride()];
     field[k] = support::random_vector(random).x;
   }
+  Mixing along_y(channels, channels);
+  for (int channel = 0; channel < channels; ++channel) {
+    along_y.weight(channel, channel, 1) = 1;
+  }
   const auto inner = [](const std::vector<double>& a, const std::vector<double>& b) {
     return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
   };
@@ -141,7 +147,7 @@ TEST_CASE("shifts and derivatives of expansions are exact") {
     std::vector<double> lifted(length);
     std::vector<double> slopes(length);
     basis.add_to_parent(child, channels, given.data(), lifted.data());
-    basis.add_derivative_moments(child, 1, 1, given.data(), slopes.data(), channels);
+    along_y.add_to_channels(basis, child, {0, channels}, given.data(), slopes.data());
     for (int k = 0; k < length; ++k) {
       const int term = k % basis.stride();
       CHECK(std::abs(lifted[k] - multiple(k) * direct[term]) < 1e-12);
@@ -150,10 +156,43 @@ TEST_CASE("shifts and derivatives of expansions are exact") {
     std::vector<double> on_child(length);
     std::vector<double> derivative(length);
     basis.add_to_child(child, channels, field.data(), on_child.data());
-    basis.add_derivative(child, 1, 1, field.data(), derivative.data(), channels);
+    along_y.add_to_densities(basis, child, {0, channels}, field.data(), derivative.data());
     CHECK(std::abs(inner(on_child, given) - inner(field, lifted)) < 1e-10);
     CHECK(std::abs(inner(derivative, given) - inner(field, slopes)) < 1e-10);
   });
+}
+
+TEST_CASE("sums over points agree with the polynomials' own values") {
+  std::mt19937 random(8);
+  const Cluster box{0, 1, {1, 0, 1}, {0.5, -0.5, 0.5}, 1, {}, 0, 0};
+  const std::vector<int> rows{4, 0, 2, 5, 1};
+  std::vector<Vec3> points(7);
+  std::ranges::generate(points, [&] { return box.centre + 0.5 * support::random_vector(random); });
+  std::vector<double> weights(rows.size() * points.size());
+  std::ranges::generate(weights, [&] { return support::random_vector(random).x; });
+  for (const int order : {2, 5, 8, max_order}) {
+    const Basis basis(order);
+    const std::size_t stride = basis.stride();
+    std::vector<double> plain(6 * stride);
+    std::vector<double> values(stride);
+    for (std::size_t k = 0; k < weights.size(); ++k) {
+      basis.evaluate(box, points[k % points.size()], values.data());
+      for (std::size_t term = 0; term < stride; ++term) {
+        plain[rows[k / points.size()] * stride + term] += weights[k] * values[term];
+      }
+    }
+    support::for_each_vector_target([&] {
+      PointSums sums(basis, box, 6);
+      sums.add(points, rows, weights);
+      std::vector<float> fast(plain.size(), 1);
+      sums.write(0, fast);
+      double worst = 0;
+      for (std::size_t k = 0; k < plain.size(); ++k) {
+        worst = std::max(worst, std::abs(fast[k] - plain[k]) / (1 + std::abs(plain[k])));
+      }
+      CHECK(worst < 1e-7);
+    });
+  }
 }
 
 }  // namespace betti::fmm
