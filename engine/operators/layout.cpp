@@ -138,7 +138,7 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
   tree.order = {};
   shares = parallel::Shares(group_count());
   has_short_entries_ =
-      grid.mesh().order() == 1 && is_symmetric() && has_far_field() && !accuracy.has_fine_rules;
+      is_symmetric() && has_far_field() && !accuracy.has_fine_rules && (grid.mesh().order() == 1 || !accuracy.is_thin);
 }
 
 void Layout::add_cluster(int box, std::span<const int> functions, const FunctionUse& use) {

@@ -81,7 +81,7 @@ std::vector<float> Strip::row_units(const Layout& layout) const {
   std::vector<float> units(length(), 1);
   for (int row = 0; row < height(); ++row) {
     if (const int item = rows[row]; item >= 0) {
-      const int exponent = std::ilogb(layout.area_of(item));
+      const int exponent = std::ilogb(layout.grid.patch_of(layout.items[item].function));
       const float unit =
           std::ldexp(1.0F, layout.items[item].is_node ? exponent / 4 : 3 * exponent / 4 - 1);
       units[row] = units[height() + row] = units[2 * height() + row] = unit;
