@@ -24,27 +24,28 @@ HWY_INLINE void prefetch(const Entry* values) {
   }
 }
 
+// Takes rows that are `apart` from one another. Memory serves several distant streams half as fast
+// again as one.
 template <int Rows, bool Dots, bool Sum, class Entry>
-HWY_INLINE void sweep_rows(const Entry* matrix, int first, ptrdiff_t width, const RowProducts& p) {
+HWY_INLINE void sweep_rows(const Entry* matrix, int first, int apart, ptrdiff_t width, const RowProducts& p) {
   const DoubleTag tag;
   std::array<Doubles, Rows> dots;
   std::array<Doubles, Rows> factors;
 #pragma GCC unroll 6
   for (int i = 0; i < Rows; ++i) {
     dots[i] = hn::Zero(tag);
-    factors[i] = hn::Set(tag, Sum ? p.factors[first + i] : 0);
+    factors[i] = hn::Set(tag, Sum ? p.factors[first + i * apart] : 0);
   }
   const Entry* rows = matrix + first * width;
-  const Entry* ahead = rows + Rows * width + bytes_ahead / sizeof(Entry);
+  const ptrdiff_t step = apart * width;
   const double* const along_data = p.along;
   double* const sum_data = p.sum;
-  for (ptrdiff_t j = 0; j < width; j += double_lanes, ahead += Rows * double_lanes) {
-    prefetch<Rows * double_lanes>(ahead);
+  for (ptrdiff_t j = 0; j < width; j += double_lanes) {
     const Doubles along = Dots ? widened(along_data + j) : hn::Zero(tag);
     Doubles sum = Sum ? widened(sum_data + j) : hn::Zero(tag);
 #pragma GCC unroll 6
     for (int i = 0; i < Rows; ++i) {
-      const Doubles entries = widened(rows + i * width + j);
+      const Doubles entries = widened(rows + i * step + j);
       dots[i] = hn::MulAdd(entries, along, dots[i]);
       sum = hn::MulAdd(entries, factors[i], sum);
     }
@@ -55,19 +56,20 @@ HWY_INLINE void sweep_rows(const Entry* matrix, int first, ptrdiff_t width, cons
   if constexpr (Dots) {
 #pragma GCC unroll 6
     for (int i = 0; i < Rows; ++i) {
-      p.dots[first + i] += hn::GetLane(hn::SumOfLanes(tag, dots[i]));
+      p.dots[first + i * apart] += hn::GetLane(hn::SumOfLanes(tag, dots[i]));
     }
   }
 }
 
 template <bool Dots, bool Sum, class Entry>
 HWY_INLINE void sweep(const Entry* matrix, int count, int width, const RowProducts& products) {
-  int row = 0;
-  for (; row + 6 <= count; row += 6) {
-    sweep_rows<6, Dots, Sum>(matrix, row, width, products);
+  constexpr int streams = 6;
+  const int apart = count / streams;
+  for (int row = 0; row < apart; ++row) {
+    sweep_rows<streams, Dots, Sum>(matrix, row, apart, width, products);
   }
-  for (; row < count; ++row) {
-    sweep_rows<1, Dots, Sum>(matrix, row, width, products);
+  for (int row = streams * apart; row < count; ++row) {
+    sweep_rows<1, Dots, Sum>(matrix, row, 0, width, products);
   }
 }
 
