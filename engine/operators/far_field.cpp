@@ -187,12 +187,13 @@ void FarField::downward(std::span<double> y) {
                    [&](int box, const double* local) { test(box, local, y, nullptr); });
 }
 
-void FarField::add_product(std::span<const double> x, std::span<double> y, const ItemMask& rows) {
+void FarField::add_product(std::span<const double> x, std::span<double> y, const ItemMask& rows,
+                           fmm::Arithmetic arithmetic) {
   const fmm::Passes::Targets targets =
       passes_.targets_for(boxes_with_items(layout_, region_, &rows));
   upward(x, Reach::all);
   passes_.receive();
-  passes_.across(targets);
+  passes_.across(targets, arithmetic);
   passes_.downward(targets, [&](int box, const double* local) { test(box, local, y, &rows); });
 }
 

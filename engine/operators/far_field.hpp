@@ -31,7 +31,8 @@ class FarField {
   }
   void downward(std::span<double> y);
   /// y += F x for any x, on the items of `rows` and maybe on other own ones.
-  void add_product(std::span<const double> x, std::span<double> y, const ItemMask& rows);
+  void add_product(std::span<const double> x, std::span<double> y, const ItemMask& rows,
+                   fmm::Arithmetic arithmetic = fmm::Arithmetic::full);
 
   enum class Side : std::uint8_t { test, source };
   using Density = std::function<Vec3(int item)>;

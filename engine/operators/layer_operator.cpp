@@ -105,7 +105,8 @@ void LayerOperator::add_finer_loads(std::span<ItemVector> xs, std::span<ItemVect
       if (!fields[region]) {
         fields[region].emplace(layout_, region, order, control, FarField::Use::loads);
       }
-      fields[region]->add_product(loads, ys[k], rows);
+      // Tractions do not cancel as displacements do, so single precision costs only about 1e-8.
+      fields[region]->add_product(loads, ys[k], rows, fmm::Arithmetic::draft);
     }
   }
 }
