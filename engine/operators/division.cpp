@@ -13,9 +13,9 @@ constexpr double given_traction_size = 0.25;
 constexpr double work_per_item_and_term = 3;
 constexpr double work_per_far_pair_and_term = 3.5;
 // Memory, in stored entries between two items: for moments, expansions and close pairs.
-constexpr double memory_per_item_and_term = 0.3;
+constexpr double memory_per_item_and_term = 0.1;
 // Rank 0 alone has the job and the results.
-constexpr double memory_of_job_per_item = 15;
+constexpr double memory_of_job_per_item = 8;
 // A held face stores nine times the entries of a free one, but is not nine times the work. So
 // equal work alone would let one rank run out of memory long before the others. Two ranks
 // are mostly used for speed, and more for their memory.

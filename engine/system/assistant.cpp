@@ -4,13 +4,14 @@ namespace betti::engine {
 
 void Assistant::assist(const Control& control) {
   Commission commission(team_.ranks().broadcast());
-  if (!system_ || assembly_ != commission.assembly || surface_ != commission.surface) {
+  if (!system_ || system_->assembly() != commission.assembly || surface_ != commission.surface) {
     forget();
     surface_ = std::move(commission.surface);
-    assembly_ = commission.assembly;
-    system_ = std::make_unique<BoundarySystem>(surface_, assembly_, team_);
+    system_ = std::make_unique<BoundarySystem>(surface_, commission.assembly, team_);
   }
-  system_->assist(commission.cases, commission.options, control);
+  if (!commission.cases.empty()) {
+    system_->assist(commission.cases, commission.options, control);
+  }
 }
 
 void Assistant::forget() { system_.reset(); }

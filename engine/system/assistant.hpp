@@ -18,7 +18,6 @@ class Assistant {
  private:
   const Team& team_;
   Surface surface_;
-  AssemblyChoice assembly_;
   std::unique_ptr<BoundarySystem> system_;
 };
 

@@ -171,7 +171,19 @@ class BoundarySystem::Parts {
 
 BoundarySystem::BoundarySystem(const Surface& surface, const SolverOptions& options,
                                const Team& team)
-    : BoundarySystem(surface, AssemblyChoice{options}, team) {
+    : surface_(surface), team_(team), options_(options) {
+  // So large a mesh is sure to be divided, and the other ranks need not wait for this one's layout.
+  constexpr int large_mesh = 20'000;
+  const auto lay_out = [&] { parts_ = std::make_unique<Parts>(surface, options, 1, team); };
+  if (team.ranks().size() > 1 && surface.mesh.triangle_count() > large_mesh) {
+    const auto lead = [&](const Control& /*watched*/) {
+      team.ranks().broadcast(Commission::message_of(surface, {options}, options, {}));
+      lay_out();
+    };
+    team.together(lead, {});
+  } else {
+    lay_out();
+  }
   require_fit(parts_->layout(), parts_->plan(), options, team);
 }
 
@@ -185,6 +197,13 @@ BoundarySystem::BoundarySystem(const Surface& surface, const AssemblyChoice& ass
 
 BoundarySystem::~BoundarySystem() = default;
 
+AssemblyChoice BoundarySystem::assembly() const {
+  AssemblyChoice choice{options_, strictness_};
+  choice.options.operator_kind = parts_->plan().used.operator_kind;
+  choice.options.near_field = parts_->plan().used.near_field;
+  return choice;
+}
+
 void BoundarySystem::assist(std::span<BoundaryValues> cases, const SolverOptions& options,
                             const Control& control) {
   parts_->solve(cases, options, control);
@@ -196,12 +215,9 @@ std::vector<SolveReport> BoundarySystem::solve_once(std::span<BoundaryValues> ca
   if (!parts_->layout().is_divided()) {
     return parts_->solve(cases, options, control, kept);
   }
-  AssemblyChoice assembly{options_, strictness_};
-  assembly.options.operator_kind = parts_->plan().used.operator_kind;
-  assembly.options.near_field = parts_->plan().used.near_field;
   std::vector<SolveReport> reports;
   const auto lead = [&](const Control& watched) {
-    team_.ranks().broadcast(Commission::message_of(surface_, assembly, options, cases));
+    team_.ranks().broadcast(Commission::message_of(surface_, assembly(), options, cases));
     reports = parts_->solve(cases, options, watched);
   };
   team_.together(lead, control);

@@ -42,6 +42,8 @@ class BoundarySystem {
   /// An assembly takes what it can from `kept`, and leaves its own entries there if there is room.
   std::vector<SolveReport> solve(std::span<BoundaryValues> cases, const SolverOptions& options,
                                  const Control& control, KeptEntries* kept = nullptr);
+  /// With the operator and the near field as the plan has chosen them.
+  [[nodiscard]] AssemblyChoice assembly() const;
   /// Carries out a Commission, within Team::together.
   void assist(std::span<BoundaryValues> cases, const SolverOptions& options,
               const Control& control);

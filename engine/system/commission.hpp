@@ -8,7 +8,8 @@
 
 namespace betti::engine {
 
-/// All that decides an assembly, beside its surface. Nothing in it is left to a rank's own memory.
+/// All that decides an assembly, beside its surface. For a solve, nothing in it is left to a
+/// rank's own memory.
 struct AssemblyChoice {
   SolverOptions options;
   double strictness = 1;
@@ -16,7 +17,7 @@ struct AssemblyChoice {
   bool operator==(const AssemblyChoice&) const = default;
 };
 
-/// What rank 0 tells the others for one solve.
+/// What rank 0 tells the others for one solve. Without cases, they only lay out the system.
 struct Commission {
   explicit Commission(parallel::Message message);
   static parallel::Message message_of(const Surface& surface, const AssemblyChoice& assembly,

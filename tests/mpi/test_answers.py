@@ -63,6 +63,17 @@ class Answers(RanksTest):
     def test_a_mesh_whose_coarse_levels_are_divided_too(self):
         self.check_agreement(jobs.cuboid(self.folder, 4) | solver(), 2, 3)
 
+    def test_a_large_mesh_keeps_the_rate_of_convergence(self):
+        """Level 6 saves memory, and its loads need their higher order: without it, 3.4 results."""
+        errors = []
+        for level in (5, 6):
+            self.write(jobs.cuboid(self.folder, level))
+            run = self.solve(2)
+            errors.append(run["error"]["displacement"])
+            load, reaction = (each["force"] for each in run["boundary"])
+            np.testing.assert_allclose(reaction, np.negative(load), atol=1e-4 * abs(load[2]))
+        self.assertAlmostEqual(errors[0] / errors[1], 4, delta=0.2)
+
     def test_the_other_operators_and_solvers(self):
         for keys in (
             {"operator": "fmm_lines", "krylov": "bicgstab"},
