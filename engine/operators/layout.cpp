@@ -137,8 +137,8 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
   }
   tree.order = {};
   shares = parallel::Shares(group_count());
-  has_short_entries_ =
-      is_symmetric() && has_far_field() && !accuracy.has_fine_rules && (grid.mesh().order() == 1 || !accuracy.is_thin);
+  has_short_entries_ = is_symmetric() && has_far_field() && !accuracy.has_fine_rules &&
+                       (grid.mesh().order() == 1 || !accuracy.is_thin);
 }
 
 void Layout::add_cluster(int box, std::span<const int> functions, const FunctionUse& use) {

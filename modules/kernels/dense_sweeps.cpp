@@ -24,10 +24,11 @@ HWY_INLINE void prefetch(const Entry* values) {
   }
 }
 
-// Takes rows that are `apart` from one another. Memory serves several distant streams half as fast
-// again as one.
+// Takes rows that are `apart` from one another. Memory serves several distant streams much faster
+// than one.
 template <int Rows, bool Dots, bool Sum, class Entry>
-HWY_INLINE void sweep_rows(const Entry* matrix, int first, int apart, ptrdiff_t width, const RowProducts& p) {
+HWY_INLINE void sweep_rows(const Entry* matrix, int first, int apart, ptrdiff_t width,
+                           const RowProducts& p) {
   const DoubleTag tag;
   std::array<Doubles, Rows> dots;
   std::array<Doubles, Rows> factors;
