@@ -16,16 +16,18 @@ bool is_within(const ItemMask& part, const ItemMask& whole) {
 // Adds the sum of all ranks' parts to y, on the own ones of the rows.
 void add_parts(const Layout& layout, const ItemMask& rows, std::span<const double> part,
                std::span<double> y) {
+  std::vector<int> items;
   std::vector<double> sums(3 * count_of(rows));
-  for (int item = 0, row = 0; item < layout.size(); ++item) {
+  for (int item = 0; item < layout.size(); ++item) {
     if (rows[item] != 0) {
-      add_at(sums, row++, value_at(part, item));
+      add_at(sums, static_cast<int>(items.size()), value_at(part, item));
+      items.push_back(item);
     }
   }
   layout.ranks().sum(sums);
-  for (int item = 0, row = 0; item < layout.own_items().end; row += rows[item++] != 0 ? 1 : 0) {
-    if (rows[item] != 0 && layout.own_items().contains(item)) {
-      add_at(y, item, value_at(sums, row));
+  for (int row = 0; row < std::ssize(items); ++row) {
+    if (layout.own_items().contains(items[row])) {
+      add_at(y, items[row], value_at(sums, row));
     }
   }
 }

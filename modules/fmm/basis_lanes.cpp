@@ -174,7 +174,7 @@ HWY_INLINE void take_parts(const MixedChannels& mix, const MixingRoom& room, ptr
 
 void mix_on_coefficients(const MixedChannels& given, const double* from, double* to) {
   const Tag tag;
-  const MixedChannels mix = given;
+  const MixedChannels mix = given;  // No store can alias a copy, so it stays in registers.
   const ptrdiff_t stride = std::ssize(mix.terms);
   const MixingRoom room(stride);
   const kernels::Scratch<double> parts(side_by_side * lanes * mix.densities);

@@ -56,8 +56,8 @@ struct MixedChannels {
 void mix_moments(const MixedChannels& mix, const double* from, double* to);
 void mix_coefficients(const MixedChannels& mix, const double* from, double* to);
 
-/// Per axis, the polynomials at one point. Whole vectors are read from them.
 inline constexpr int axis_length = 16;
+/// Per axis, the polynomials at one point. Whole vectors are read from them.
 using AxisValues = std::array<std::array<double, axis_length>, 3>;
 /// Some products x_i y_j z_k, from `k` on, which go to the terms from `first` on.
 struct TermBlock {
