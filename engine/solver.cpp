@@ -7,8 +7,9 @@
 
 #include "engine/analysis/growth.hpp"
 #include "engine/analysis/passes.hpp"
-#include "engine/model/given_values.hpp"
-#include "engine/model/validation.hpp"
+#include "engine/loads/given_values.hpp"
+#include "engine/setup/build_model.hpp"
+#include "engine/setup/validation.hpp"
 #include "engine/system/assistant.hpp"
 #include "engine/system/point_memory.hpp"
 #include "geometry/input_error.hpp"

@@ -18,9 +18,10 @@ function(betti_test folder)
   add_test(NAME ${name} COMMAND ${name})
 endfunction()
 
-foreach(module geometry quadrature kernels line_integrals fmm krylov)
+foreach(module geometry quadrature line_integrals fmm krylov)
   betti_test(${module} betti_${module})
 endforeach()
+betti_test(kernels betti_potentials)
 
 # Each of these folders has tests of its own shape.
 foreach(folder engine io capi mpi fuzz benchmarks)

@@ -5,7 +5,8 @@
 
 #include <algorithm>
 
-#include "engine/model/given_values.hpp"
+#include "engine/loads/given_values.hpp"
+#include "engine/setup/build_model.hpp"
 #include "engine/system/point_memory.hpp"
 #include "geometry/input_error.hpp"
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "dense/arena.hpp"
 #include "geometry/input_error.hpp"
-#include "kernels/arena.hpp"
 
 namespace betti::engine {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/model/tractions.hpp"
+#include "engine/loads/tractions.hpp"
 
 namespace betti::engine {
 namespace {

@@ -7,9 +7,9 @@
 #include <set>
 
 #include "engine/estimate/singular_segments.hpp"
+#include "engine/loads/tractions.hpp"
 #include "engine/model/measures.hpp"
 #include "engine/model/sharp_edges.hpp"
-#include "engine/model/tractions.hpp"
 #include "geometry/disjoint_sets.hpp"
 
 namespace betti::engine {

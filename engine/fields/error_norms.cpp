@@ -2,9 +2,9 @@
 
 #include <bit>
 
-#include "engine/model/exact_field.hpp"
+#include "engine/loads/exact_field.hpp"
+#include "engine/loads/tractions.hpp"
 #include "engine/model/measures.hpp"
-#include "engine/model/tractions.hpp"
 
 namespace betti::engine {
 namespace {

@@ -1,7 +1,7 @@
 #include "engine/fields/field_expansions.hpp"
 
+#include "dense/dense.hpp"
 #include "fmm/mixing.hpp"
-#include "kernels/dense.hpp"
 
 namespace betti::engine {
 namespace {

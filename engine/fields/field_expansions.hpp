@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "fmm/passes.hpp"
-#include "kernels/layer_field.hpp"
+#include "potentials/layer_field.hpp"
 
 namespace betti::engine {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "engine/fields/reactions.hpp"
-#include "engine/model/tractions.hpp"
+#include "engine/loads/tractions.hpp"
 
 namespace betti::engine {
 namespace {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/model/loading.hpp"
+#include "engine/loads/loading.hpp"
 
 namespace betti::engine {
 

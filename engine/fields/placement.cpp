@@ -7,8 +7,8 @@
 #include <bit>
 
 #include "engine/model/measures.hpp"
-#include "geometry/contact.hpp"
 #include "geometry/distance.hpp"
+#include "geometry/touching.hpp"
 
 namespace betti::engine {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/model/background.hpp"
+#include "engine/loads/background.hpp"
 
 namespace betti::engine {
 

@@ -2,7 +2,7 @@
 
 #include <tbb/parallel_for.h>
 
-#include "engine/model/tractions.hpp"
+#include "engine/loads/tractions.hpp"
 
 namespace betti::engine {
 

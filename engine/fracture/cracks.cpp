@@ -7,8 +7,8 @@
 #include <tuple>
 
 #include "engine/fracture/fronts.hpp"
+#include "engine/model/conditions.hpp"
 #include "engine/model/measures.hpp"
-#include "engine/model/validation.hpp"
 #include "geometry/describe.hpp"
 
 namespace betti::engine {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "engine/model/crack_mouths.hpp"
+#include "engine/setup/crack_mouths.hpp"
 
 namespace betti::engine {
 

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "geometry/contact.hpp"
 #include "geometry/defects.hpp"
 #include "geometry/describe.hpp"
 #include "geometry/locator.hpp"
+#include "geometry/touching.hpp"
 
 namespace betti::engine {
 namespace {

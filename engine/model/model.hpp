@@ -59,20 +59,4 @@ struct Model {
   std::vector<int> twins;  ///< Per triangle; empty without joints.
 };
 
-/// Throws InputError for a problem that is faulty or not supported.
-Model build_model(const Problem& problem);
-Model build_model(const Problem& problem, MeshCheck& check);
-
-/// The same for the boundary operators, which ignore the method and act on the ground as it is.
-Model build_operator_model(const Problem& problem);
-
-/// Per triangle, the last of the conditions that names it, or -1. Warns of one that is left with
-/// none.
-std::vector<int> last_conditions(const std::vector<Condition>& conditions, int triangle_count,
-                                 std::vector<std::string>& warnings);
-
-/// Per condition, the triangles that keep it.
-std::vector<std::vector<int>> triangles_of_conditions(const std::vector<int>& condition_of_triangle,
-                                                      std::size_t count);
-
 }  // namespace betti::engine

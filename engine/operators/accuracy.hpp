@@ -1,8 +1,8 @@
 #pragma once
 
 #include "engine/operators/walls.hpp"
+#include "flat/block.hpp"
 #include "fmm/translation.hpp"
-#include "kernels/block.hpp"
 
 namespace betti::engine {
 

@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <vector>
 
+#include "dense/arena.hpp"
 #include "engine/operators/layout.hpp"
 #include "fmm/basis.hpp"
-#include "kernels/arena.hpp"
 
 namespace betti::engine {
 

@@ -7,9 +7,9 @@
 #include <utility>
 #include <vector>
 
+#include "dense/arena.hpp"
 #include "engine/control.hpp"
 #include "engine/operators/division.hpp"
-#include "kernels/arena.hpp"
 
 namespace betti::engine {
 

@@ -1,11 +1,11 @@
 #include <deque>
 #include <mutex>
 
+#include "curved/curved_block.hpp"
+#include "curved/curved_pairs.hpp"
 #include "engine/operators/close_table.hpp"
 #include "engine/operators/element_kernel.hpp"
 #include "engine/operators/kept_entries.hpp"
-#include "kernels/curved_block.hpp"
-#include "kernels/curved_pairs.hpp"
 
 namespace betti::engine {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "engine/control.hpp"
 #include "engine/operators/layout.hpp"
-#include "kernels/block.hpp"
+#include "flat/block.hpp"
 
 namespace betti::engine {
 

@@ -2,8 +2,8 @@
 
 #include <tbb/parallel_for.h>
 
+#include "dense/dense.hpp"
 #include "engine/operators/division.hpp"
-#include "kernels/dense.hpp"
 
 namespace betti::engine {
 namespace {

@@ -5,11 +5,11 @@
 #include <span>
 #include <vector>
 
+#include "dense/arena.hpp"
+#include "dense/dense.hpp"
+#include "dense/short_entries.hpp"
 #include "engine/control.hpp"
 #include "engine/operators/layout.hpp"
-#include "kernels/arena.hpp"
-#include "kernels/dense.hpp"
-#include "kernels/short_entries.hpp"
 
 namespace betti::engine {
 

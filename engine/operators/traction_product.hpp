@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/operators/strip.hpp"
-#include "kernels/block.hpp"
+#include "flat/block.hpp"
 
 namespace betti::engine {
 

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "dense/symmetric_factors.hpp"
 #include "engine/control.hpp"
 #include "engine/operators/strip.hpp"
 #include "engine/operators/unknowns.hpp"
-#include "kernels/symmetric_factors.hpp"
 
 namespace betti::engine {
 

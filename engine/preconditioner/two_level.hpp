@@ -3,8 +3,8 @@
 #include <memory>
 #include <optional>
 
-#include "engine/preconditioner/cell_spaces.hpp"
 #include "engine/preconditioner/direct_solver.hpp"
+#include "engine/preconditioner/subdomain_spaces.hpp"
 #include "krylov/panels.hpp"
 
 namespace betti::engine {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "kernels/closed_form.hpp"
+#include "flat/closed_form.hpp"
 #include "kernels/kelvin.hpp"
 
 namespace betti::engine {

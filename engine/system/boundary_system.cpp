@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <optional>
 
+#include "engine/ranks/efforts.hpp"
 #include "engine/system/case_state.hpp"
-#include "engine/system/efforts.hpp"
 #include "engine/system/equations.hpp"
 #include "engine/system/iterations.hpp"
 #include "engine/system/plan.hpp"

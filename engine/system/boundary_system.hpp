@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "engine/control.hpp"
+#include "engine/ranks/team.hpp"
 #include "engine/solve_report.hpp"
 #include "engine/surface.hpp"
-#include "engine/system/commission.hpp"
-#include "engine/system/team.hpp"
+#include "engine/system/solve_request.hpp"
 
 namespace betti::engine {
 

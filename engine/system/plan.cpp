@@ -5,14 +5,14 @@
 #include <algorithm>
 #include <numeric>
 
+#include "dense/dense.hpp"
 #include "engine/operators/box_moments.hpp"
 #include "engine/operators/division.hpp"
 #include "engine/operators/element_kernel.hpp"
 #include "engine/operators/far_form.hpp"
 #include "engine/preconditioner/two_level.hpp"
-#include "engine/system/free_memory.hpp"
+#include "engine/ranks/free_memory.hpp"
 #include "geometry/input_error.hpp"
-#include "kernels/dense.hpp"
 
 namespace betti::engine {
 namespace {

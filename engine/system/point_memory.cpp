@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "engine/fields/placement.hpp"
+#include "engine/ranks/free_memory.hpp"
 #include "engine/results.hpp"
-#include "engine/system/free_memory.hpp"
 #include "geometry/input_error.hpp"
 
 namespace betti::engine {

@@ -2,8 +2,8 @@
 
 #include <map>
 
+#include "flat/closed_form.hpp"
 #include "geometry/disjoint_sets.hpp"
-#include "kernels/closed_form.hpp"
 #include "kernels/kelvin.hpp"
 
 namespace betti::engine {

@@ -5,10 +5,10 @@
 #include <numeric>
 #include <set>
 
-#include "geometry/contact.hpp"
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"
 #include "geometry/refine.hpp"
+#include "geometry/touching.hpp"
 #include "io/cracks/cracked_surface.hpp"
 #include "io/mesh/repair/folds.hpp"
 #include "io/mesh/repair/weld.hpp"

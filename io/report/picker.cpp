@@ -6,6 +6,7 @@
 #include <set>
 
 #include "engine/model/model.hpp"
+#include "engine/setup/build_model.hpp"
 #include "io/mesh/repair/faces.hpp"
 #include "io/report/face_shape.hpp"
 #include "io/report/preview.hpp"

@@ -4,7 +4,7 @@
 #include <numbers>
 #include <utility>
 
-#include "kernels/dense.hpp"
+#include "dense/dense.hpp"
 
 namespace betti::fmm {
 namespace {

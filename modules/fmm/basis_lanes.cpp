@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kernels/aligned.hpp"
+#include "dense/aligned.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "fmm/basis_lanes.cpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "kernels/dense.hpp"
+#include "dense/dense.hpp"
 #include "kernels/kelvin.hpp"
 
 namespace betti::fmm {

@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "kernels/aligned.hpp"
-#include "kernels/dense.hpp"
+#include "dense/aligned.hpp"
+#include "dense/dense.hpp"
 
 namespace betti::fmm {
 namespace {

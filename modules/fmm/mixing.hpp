@@ -1,7 +1,7 @@
 #pragma once
 
+#include "dense/aligned.hpp"
 #include "fmm/basis.hpp"
-#include "kernels/aligned.hpp"
 
 namespace betti::fmm {
 

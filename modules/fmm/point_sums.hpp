@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "dense/aligned.hpp"
 #include "fmm/basis.hpp"
-#include "kernels/aligned.hpp"
 
 namespace betti::fmm {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "kernels/dense.hpp"
+#include "dense/dense.hpp"
 
 namespace betti::fmm {
 namespace {

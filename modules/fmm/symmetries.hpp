@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "dense/aligned.hpp"
 #include "fmm/kernel_expansion.hpp"
-#include "kernels/aligned.hpp"
 
 namespace betti::fmm {
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "dense/dense.hpp"
 #include "fmm/low_rank.hpp"
-#include "kernels/dense.hpp"
 
 namespace betti::fmm {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kernels/dense.hpp"
+#include "dense/dense.hpp"
 
 namespace betti::fmm {
 namespace {

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "dense/arena.hpp"
 #include "fmm/transfer_matrix.hpp"
-#include "kernels/arena.hpp"
 
 namespace betti::fmm {
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "geometry/contact.hpp"
 #include "geometry/locator.hpp"
 #include "geometry/refine.hpp"
+#include "geometry/touching.hpp"
 
 namespace betti::geometry {
 namespace {

@@ -1,7 +1,7 @@
 #include "geometry/curved_triangle.hpp"
 
-#include "geometry/contact.hpp"
 #include "geometry/distance.hpp"
+#include "geometry/touching.hpp"
 #include "quadrature/gauss.hpp"
 
 namespace betti::geometry {

@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "geometry/contact.hpp"
 #include "geometry/crossings.hpp"
 #include "geometry/describe.hpp"
 #include "geometry/orientation.hpp"
+#include "geometry/touching.hpp"
 
 namespace betti::geometry {
 namespace {

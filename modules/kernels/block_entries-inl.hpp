@@ -7,9 +7,9 @@
 #define BETTI_KERNELS_BLOCK_ENTRIES_INL
 #endif
 
+#include "dense/lanes-inl.hpp"
 #include "kernels/block_shape.hpp"
 #include "kernels/kelvin.hpp"
-#include "kernels/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace betti::kernels::HWY_NAMESPACE {

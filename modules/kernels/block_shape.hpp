@@ -3,8 +3,8 @@
 #include <array>
 #include <cstddef>
 
+#include "dense/lane_arrays.hpp"
 #include "elements/shapes.hpp"
-#include "kernels/pair_batch.hpp"
 
 namespace betti::kernels {
 

@@ -9,6 +9,10 @@ namespace betti::kernels {
 /// The Laplace kernel is G = inverse_4pi / r.
 inline constexpr double inverse_4pi = 0.25 * std::numbers::inv_pi;
 
+/// The line-line term diverges where an edge meets itself. There the rim gets the core of a
+/// dislocation, with this radius as a share of the edge's length.
+inline constexpr double core_share = 0.1;
+
 /// Kelvin's solution is U = iso I / r + dyad R (x) R / r^3.
 struct KelvinFactors {
   double iso;

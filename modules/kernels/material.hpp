@@ -18,6 +18,10 @@ constexpr int symmetric_index(int i, int j) {
   return i == j ? i : (i + j == 1 ? 3 : (i + j == 3 ? 4 : 5));
 }
 
+/// The axes (i, j) of each entry of a Symmetric.
+inline constexpr std::array<std::array<int, 2>, 6> symmetric_axes{
+    {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}}};
+
 constexpr Vec3 times(const Symmetric& s, const Vec3& v) {
   return {s[0] * v.x + s[3] * v.y + s[5] * v.z, s[3] * v.x + s[1] * v.y + s[4] * v.z,
           s[5] * v.x + s[4] * v.y + s[2] * v.z};

@@ -3,7 +3,7 @@
 #include <Eigen/LU>
 #include <variant>
 
-#include "kernels/symmetric_factors.hpp"
+#include "dense/symmetric_factors.hpp"
 #include "krylov/block_matrix.hpp"
 
 namespace betti::krylov {

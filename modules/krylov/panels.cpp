@@ -1,6 +1,6 @@
 #include "krylov/panels.hpp"
 
-#include "kernels/dense.hpp"
+#include "dense/dense.hpp"
 
 namespace betti::krylov {
 

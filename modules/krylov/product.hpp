@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/dense.hpp"
+#include "dense/dense.hpp"
 #include "krylov/block_matrix.hpp"
 
 namespace betti::krylov {

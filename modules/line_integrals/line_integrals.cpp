@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "kernels/closed_form.hpp"
+#include "flat/closed_form.hpp"
 #include "quadrature/paget.hpp"
 
 namespace betti::line_integrals {

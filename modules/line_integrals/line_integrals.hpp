@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "kernels/cell.hpp"
+#include "flat/cell.hpp"
 
 /// The integrals behind the rim terms of K and D. Contracted with the cells' curls, as those of two
 /// triangles are, they give both line terms of K and the surface-line, line-surface and line-line

@@ -5,12 +5,13 @@
 
 #include <map>
 
+#include "curved/curved_block.hpp"
 #include "engine/model/model.hpp"
 #include "engine/operators/layer_operator.hpp"
+#include "engine/setup/build_model.hpp"
+#include "flat/pair_integrals.hpp"
 #include "geometry/refine.hpp"
 #include "io/study/meshes.hpp"
-#include "kernels/curved_block.hpp"
-#include "kernels/pair_integrals.hpp"
 
 namespace betti::engine {
 namespace {

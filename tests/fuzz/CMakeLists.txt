@@ -5,7 +5,7 @@ file(GLOB_RECURSE parser_sources ${PROJECT_SOURCE_DIR}/modules/geometry/*.cpp
      ${PROJECT_SOURCE_DIR}/modules/quadrature/*.cpp
      ${PROJECT_SOURCE_DIR}/io/mesh/*.cpp ${PROJECT_SOURCE_DIR}/io/job/*.cpp
      ${PROJECT_SOURCE_DIR}/io/cracks/*.cpp ${PROJECT_SOURCE_DIR}/io/solids/*.cpp)
-list(APPEND parser_sources ${PROJECT_SOURCE_DIR}/engine/model/extension.cpp ${PROJECT_SOURCE_DIR}/engine/model/plane_mesh.cpp)
+list(APPEND parser_sources ${PROJECT_SOURCE_DIR}/engine/ground/extension.cpp ${PROJECT_SOURCE_DIR}/engine/model/plane_mesh.cpp)
 list(FILTER parser_sources EXCLUDE REGEX "inspect|cluster_tree")
 
 if(BETTI_FUZZ)

@@ -1,4 +1,4 @@
-#include "kernels/arena.hpp"
+#include "dense/arena.hpp"
 
 #include <doctest/doctest.h>
 

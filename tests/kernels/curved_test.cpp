@@ -1,9 +1,9 @@
 #include <deque>
 #include <numeric>
 
-#include "kernels/curved_block.hpp"
-#include "kernels/curved_pairs.hpp"
-#include "kernels/pair_integrals.hpp"
+#include "curved/curved_block.hpp"
+#include "curved/curved_pairs.hpp"
+#include "flat/pair_integrals.hpp"
 #include "tests/support/cells.hpp"
 #include "tests/support/meshes.hpp"
 

@@ -1,5 +1,5 @@
-#include "kernels/closed_form.hpp"
-#include "kernels/pair_integrals.hpp"
+#include "flat/closed_form.hpp"
+#include "flat/pair_integrals.hpp"
 #include "tests/support/cells.hpp"
 
 namespace betti::kernels {

@@ -1,7 +1,7 @@
-#include "kernels/dense.hpp"
-#include "kernels/layer_field.hpp"
-#include "kernels/pair_integrals.hpp"
-#include "kernels/short_entries.hpp"
+#include "dense/dense.hpp"
+#include "dense/short_entries.hpp"
+#include "flat/pair_integrals.hpp"
+#include "potentials/layer_field.hpp"
 #include "tests/support/cells.hpp"
 #include "tests/support/meshes.hpp"
 

@@ -1,7 +1,7 @@
 #include "line_integrals/line_integrals.hpp"
 
+#include "flat/pair_integrals.hpp"
 #include "kernels/kelvin.hpp"
-#include "kernels/pair_integrals.hpp"
 #include "tests/support/cells.hpp"
 
 namespace betti::line_integrals {

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "kernels/block.hpp"
+#include "flat/block.hpp"
 
 namespace betti::support {
 

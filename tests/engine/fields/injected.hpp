@@ -2,7 +2,8 @@
 
 #include "engine/estimate/peaks.hpp"
 #include "engine/fields/surface_stress.hpp"
-#include "engine/model/tractions.hpp"
+#include "engine/loads/tractions.hpp"
+#include "engine/setup/build_model.hpp"
 #include "tests/support/problems.hpp"
 
 namespace betti::support {

@@ -1,6 +1,7 @@
 #include <doctest/doctest.h>
 
 #include "engine/fields/stress_measures.hpp"
+#include "engine/setup/build_model.hpp"
 #include "kernels/kelvin.hpp"
 #include "tests/engine/fields/injected.hpp"
 

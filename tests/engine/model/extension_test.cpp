@@ -1,9 +1,10 @@
-#include "engine/model/extension.hpp"
+#include "engine/ground/extension.hpp"
 
 #include <doctest/doctest.h>
 
 #include "engine/model/measures.hpp"
 #include "engine/model/model.hpp"
+#include "engine/setup/build_model.hpp"
 #include "tests/support/problems.hpp"
 
 namespace betti::support {

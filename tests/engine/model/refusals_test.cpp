@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "engine/model/model.hpp"
+#include "engine/setup/build_model.hpp"
 #include "tests/support/problems.hpp"
 
 namespace betti::support {

@@ -2,6 +2,7 @@
 
 #include "engine/model/measures.hpp"
 #include "engine/model/model.hpp"
+#include "engine/setup/build_model.hpp"
 #include "geometry/orientation.hpp"
 #include "tests/support/problems.hpp"
 

@@ -1,8 +1,9 @@
 #include <doctest/doctest.h>
 
-#include "engine/model/background.hpp"
-#include "engine/model/exact_field.hpp"
-#include "engine/model/given_values.hpp"
+#include "engine/loads/background.hpp"
+#include "engine/loads/exact_field.hpp"
+#include "engine/loads/given_values.hpp"
+#include "engine/setup/build_model.hpp"
 #include "tests/support/problems.hpp"
 
 namespace betti::support {

@@ -1,5 +1,6 @@
 #include "engine/model/model.hpp"
 #include "engine/operators/layer_operator.hpp"
+#include "engine/setup/build_model.hpp"
 #include "tests/support/cells.hpp"
 #include "tests/support/meshes.hpp"
 #include "tests/support/problems.hpp"

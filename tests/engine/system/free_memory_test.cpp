@@ -1,4 +1,4 @@
-#include "engine/system/free_memory.hpp"
+#include "engine/ranks/free_memory.hpp"
 
 #include <doctest/doctest.h>
 

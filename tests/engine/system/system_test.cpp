@@ -1,5 +1,6 @@
 #include "engine/fields/interior_field.hpp"
 #include "engine/model/model.hpp"
+#include "engine/setup/build_model.hpp"
 #include "engine/solver.hpp"
 #include "kernels/kelvin.hpp"
 #include "tests/support/cells.hpp"

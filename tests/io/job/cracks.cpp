@@ -3,6 +3,7 @@
 #include <set>
 
 #include "engine/model/model.hpp"
+#include "engine/setup/build_model.hpp"
 #include "tests/io/job/scripted.hpp"
 
 namespace betti::testing {

@@ -1,6 +1,7 @@
 #include <numbers>
 
 #include "engine/model/model.hpp"
+#include "engine/setup/build_model.hpp"
 #include "io/job/inspect.hpp"
 #include "tests/io/job/scripted.hpp"
 

@@ -1,0 +1,213 @@
+#include "engine/ground/layers.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "engine/ground/ground.hpp"
+#include "geometry/describe.hpp"
+#include "geometry/input_error.hpp"
+
+namespace betti::engine {
+namespace {
+
+using geometry::Mesh;
+
+constexpr int drum_corners = 12;
+constexpr double usual_layer_accuracy = 0.005;
+// In radii of the drums.
+constexpr double base_reach = 40;
+
+// The least of the samples' sizes, each growing with the distance from it.
+std::function<double(const Vec3&)> graded_sizes(std::vector<SizeSample> samples, double growth) {
+  return [samples = std::move(samples), growth](const Vec3& point) {
+    double size = HUGE_VAL;
+    for (const SizeSample& sample : samples) {
+      size = std::min(size, sample.size + growth * norm(point - sample.point));
+    }
+    return size;
+  };
+}
+
+class Drums {
+ public:
+  Drums(const Problem& problem, Model& model)
+      : problem_(problem),
+        model_(model),
+        mesh_(model.surface.mesh),
+        up_(normalized(problem.outward)),
+        ground_(static_cast<int>(
+            std::ranges::find(model.surface.shells, ShellKind::ground, &Shell::kind) -
+            model.surface.shells.begin())),
+        count_(static_cast<int>(problem.layers.size())),
+        first_body_(model.body_count()),
+        nodes_(count_ + 1),
+        seeds_(count_ + 1, -1) {
+    double depth = 0;
+    for (const Layer& layer : problem.layers) {
+      model.bodies.push_back({0, layer.material, 0, true, depth});
+      depths_.push_back(depth += layer.thickness);
+    }
+    model.bodies[0].top = depth;
+  }
+
+  void build() {
+    assign_shells();
+    const std::vector<int> rim = only_rim(model_, ground_);
+    std::vector<Vec3> top;
+    for (const int node : rim) {
+      nodes_[0][key_of(top.emplace_back(mesh_.nodes[node]))] = node;
+    }
+    seeds_[0] = model_.topology.components[ground_].front();
+    const auto size = interface_sizes();
+    std::vector<Vec3> upper = top;
+    for (int layer = 0; layer < count_; ++layer) {
+      std::vector<Vec3> lower(top.size());
+      std::ranges::transform(top, lower.begin(),
+                             [&](const Vec3& p) { return p - depths_[layer] * up_; });
+      const Mesh disc = level_disc(lower, up_, size);
+      for (int t = 0; t < disc.triangle_count(); ++t) {
+        add_interface(disc.corners(t), layer + 1, layer);
+      }
+      for (std::size_t k = 0; k < top.size(); ++k) {
+        const std::size_t next = (k + 1) % top.size();
+        add_interface({lower[k], lower[next], upper[next]}, layer, count_);
+        add_interface({lower[k], upper[next], upper[k]}, layer, count_);
+      }
+      upper = lower;
+    }
+    std::vector<int> base_rim(top.size());
+    std::ranges::transform(top, base_rim.begin(),
+                           [&](const Vec3& p) { return node_of(count_, p); });
+    extend_ground(mesh_, base_rim, up_, {base_reach});
+    name_shells();
+  }
+
+ private:
+  using Key = std::array<double, 3>;
+  static Key key_of(const Vec3& p) { return {p.x, p.y, p.z}; }
+
+  // The base is the layer after the last.
+  [[nodiscard]] int body_of(int layer) const { return layer == count_ ? 0 : first_body_ + layer; }
+  [[nodiscard]] int layer_at(const Vec3& point) const {
+    return static_cast<int>(
+        std::ranges::lower_bound(depths_, dot(model_.ground_level - point, up_)) - depths_.begin());
+  }
+
+  void assign_shells() {
+    for (int s = 0; s < model_.topology.component_count(); ++s) {
+      const std::vector<int>& triangles = model_.topology.components[s];
+      const int layer = s == ground_ ? 0 : layer_at(mesh_.corners(triangles.front())[0]);
+      for (const int t : triangles) {
+        for (const int node : mesh_.nodes_of(t)) {
+          refuse_unless_in(layer, mesh_.nodes[node], model_.surface.shells[s].kind);
+        }
+      }
+      if (model_.surface.shells[s].body == 0) {
+        model_.surface.shells[s].body = body_of(layer);
+      }
+    }
+  }
+
+  void refuse_unless_in(int layer, const Vec3& point, ShellKind kind) const {
+    const Vec3 margin = 1e-6 * depths_.back() * up_;
+    for (const int found : {layer_at(point + margin), layer_at(point - margin)}) {
+      if (found != layer) {
+        const int cut = found < layer ? layer - 1 : layer;
+        throw geometry::InputError(
+            fmt::format(
+                "the {} at {} reaches the bottom of half_space.layers[{}], at a depth of {:g}. "
+                "A pit, cavity, inclusion or crack that touches or cuts an interface is not "
+                "supported.",
+                kind == ShellKind::crack ? "crack" : "surface", geometry::describe(point), cut,
+                depths_[cut]),
+            {{point}, {}, {}});
+      }
+    }
+  }
+
+  // An interface sees each of the user's triangles from its distance.
+  [[nodiscard]] std::function<double(const Vec3&)> interface_sizes() const {
+    std::vector<SizeSample> samples = problem_.sizes;
+    const double growth = mesh_.order() == 1 ? 0.25 : 0.7;
+    for (int t = 0; t < model_.given_triangles; ++t) {
+      const bool acts =
+          model_.condition_of_triangle[t] >= 0 || model_.surface.shell_of_triangle[t] != ground_;
+      if (acts || t == 0) {
+        samples.push_back(
+            {geometry::centroid(mesh_.corners(t)), 0.5 * geometry::longest_edge(mesh_.corners(t))});
+      }
+    }
+    return graded_sizes(std::move(samples), growth);
+  }
+
+  int node_of(int layer, const Vec3& point) {
+    const auto [node, is_new] = nodes_[layer].try_emplace(key_of(point), mesh_.node_count());
+    if (is_new) {
+      mesh_.nodes.push_back(point);
+    }
+    return node->second;
+  }
+
+  // Its normal points from the layer `behind` to the layer `ahead`.
+  void add_interface(const geometry::Corners& p, int behind, int ahead) {
+    const int triangle = mesh_.triangle_count();
+    model_.surface.joints.push_back({triangle, triangle + 1});
+    mesh_.triangles.push_back(
+        {node_of(behind, p[0]), node_of(behind, p[1]), node_of(behind, p[2])});
+    mesh_.triangles.push_back({node_of(ahead, p[0]), node_of(ahead, p[2]), node_of(ahead, p[1])});
+    seeds_[behind] = triangle;
+    seeds_[ahead] = triangle + 1;
+  }
+
+  void name_shells() {
+    model_.topology = geometry::topology_of(mesh_);
+    model_.surface.shell_of_triangle = model_.topology.component_of_triangle;
+    model_.surface.shells.resize(model_.topology.components.size());
+    for (int layer = 0; layer <= count_; ++layer) {
+      model_.surface.shells[model_.surface.shell_of_triangle[seeds_[layer]]] = {
+          layer == count_ ? ShellKind::ground : ShellKind::outer, body_of(layer)};
+    }
+  }
+
+  const Problem& problem_;
+  Model& model_;
+  Mesh& mesh_;
+  Vec3 up_;
+  int ground_, count_, first_body_;
+  std::vector<double> depths_;             // Of each layer's bottom.
+  std::vector<std::map<Key, int>> nodes_;  // Per layer, the nodes that were added for it.
+  std::vector<int> seeds_;                 // Per layer, one of its triangles.
+};
+
+}  // namespace
+
+// A stiff layer spreads a load as a plate does, over its thickness times the cube root of the
+// contrast. The wall's effect falls with the square of that length over the drum's radius.
+Horizon horizon_of_layers(const Problem& problem, const Model& model) {
+  double spread = 0;
+  double softest = problem.materials[0].elastic.young();
+  for (auto layer = problem.layers.rbegin(); layer != problem.layers.rend(); ++layer) {
+    const double young = problem.materials[layer->material].elastic.young();
+    softest = std::min(softest, young);
+    spread += layer->thickness * std::cbrt(young / softest);
+  }
+  double radius = 0;
+  for (const Vec3& node : model.surface.mesh.nodes) {
+    radius = std::max(radius, norm(node - model.ground_level));
+  }
+  double farthest = radius;
+  for (const Vec3& probe : problem.probes) {
+    farthest =
+        std::max(farthest, norm(cross(probe - model.ground_level, normalized(problem.outward))));
+  }
+  const double accuracy =
+      std::min(problem.accuracy.value_or(usual_layer_accuracy), 2 * usual_layer_accuracy);
+  return {std::max(5 * farthest, 1.2 * spread / std::sqrt(accuracy)) / radius, drum_corners,
+          graded_sizes(problem.sizes, 0.7)};
+}
+
+void add_layers(const Problem& problem, Model& model) { Drums(problem, model).build(); }
+
+}  // namespace betti::engine

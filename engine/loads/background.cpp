@@ -1,0 +1,270 @@
+#include "engine/loads/background.hpp"
+
+#include <algorithm>
+
+#include "engine/loads/tractions.hpp"
+#include "engine/model/measures.hpp"
+
+namespace betti::engine {
+namespace {
+
+using kernels::Gradient;
+
+Gradient outer_product(const Vec3& a, const Vec3& b) { return {a.x * b, a.y * b, a.z * b}; }
+
+Gradient plus_scaled(Gradient sum, double factor, const Gradient& term) {
+  for (int i = 0; i < 3; ++i) {
+    sum[i] += factor * term[i];
+  }
+  return sum;
+}
+
+Vec3 applied(const Gradient& g, const Vec3& x) {
+  return {dot(g[0], x), dot(g[1], x), dot(g[2], x)};
+}
+
+constexpr Gradient identity{Vec3{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+
+double confined_modulus(const kernels::Material& material) {
+  return material.lambda + 2 * material.mu;
+}
+
+Vec3 radial_offset(const Spin& spin, const Vec3& point) {
+  const Vec3 axis = normalized(spin.axis);
+  return point - spin.point - dot(point - spin.point, axis) * axis;
+}
+
+}  // namespace
+
+Background::Background(const Problem& problem, const Model& model, const Loading& loading)
+    : model_(&model), loading_(&loading), up_(normalized(problem.outward)) {
+  const std::vector<std::vector<int>> triangles = triangles_of_bodies(model);
+  std::vector<std::vector<int>> assemblies(triangles.size());
+  for (int body = 0; body < model.body_count(); ++body) {
+    std::ranges::copy(triangles[body], std::back_inserter(assemblies[model.bodies[body].assembly]));
+  }
+  for (int body = 0; body < model.body_count(); ++body) {
+    const int first = model.bodies[body].assembly;
+    Field& field = fields_.emplace_back();
+    field.substance = problem.materials[model.bodies[body].material];
+    field.origin =
+        first == body ? area_centre(model.surface.mesh, assemblies[body]) : origin(first);
+    field.weight = field.substance.density.value_or(0) * loading.gravity;
+    const double stress = -loading.ambient_pressure;
+    field.strain = field.substance.elastic.strain({stress, stress, stress, 0, 0, 0});
+  }
+  if (problem.domain == Domain::exterior) {
+    fields_[0].strain = fields_[0].substance.elastic.strain(loading.remote_stress);
+  }
+  for (int body = 0; body < model.body_count(); ++body) {
+    if (problem.domain == Domain::half_space && !model.is_bounded(body)) {
+      rest_in_ground(problem, body);
+    }
+    bulks_.push_back(model.is_bounded(body) ? integrate(body, triangles[body]) : Bulk());
+  }
+}
+
+// The ground is strained along the vertical by its overburden, and in its plane as the base is by
+// the remote stress. An inclusion shares the strain of the ground round it.
+void Background::rest_in_ground(const Problem& problem, int body) {
+  Field& field = fields_[body];
+  const bool is_ground = model_->bodies[body].is_ground;
+  field.origin = is_ground ? model_->ground_level - model_->bodies[body].top * up_
+                           : area_centre(model_->surface.mesh, triangles_of_bodies(*model_)[body]);
+  const double depth =
+      is_ground ? model_->bodies[body].top : dot(model_->ground_level - field.origin, up_);
+  const double gravity = -dot(loading_->gravity, up_);
+  const Substance* host = problem.materials.data();
+  double overburden = 0;
+  double top = 0;
+  for (const Layer& layer : problem.layers) {
+    if (depth < top + layer.thickness) {
+      host = &problem.materials[layer.material];
+      break;
+    }
+    overburden += layer.thickness * problem.materials[layer.material].density.value_or(0) * gravity;
+    top += layer.thickness;
+  }
+  const double weight = host->density.value_or(0) * gravity;
+  const double modulus = confined_modulus(host->elastic);
+  const Gradient vertical = outer_product(up_, up_);
+  const Gradient level = plus_scaled(identity, -1, vertical);
+  const Gradient remote = problem.materials[0].elastic.strain(loading_->remote_stress);
+  Gradient strain;
+  for (int i = 0; i < 3; ++i) {
+    strain[i] = applied(level, applied(remote, level[i]));
+  }
+  const double spread = strain[0].x + strain[1].y + strain[2].z;
+  const double sinking =
+      (host->elastic.lambda * spread + overburden + weight * (depth - top)) / modulus;
+  field.ground_stress = field.substance.elastic.stress(plus_scaled(strain, -sinking, vertical));
+  field.ground_slope = field.substance.elastic.stress(plus_scaled({}, -weight / modulus, vertical));
+  field.weight =
+      is_ground ? Vec3{}
+                : field.weight + confined_modulus(field.substance.elastic) / modulus * weight * up_;
+}
+
+Vec3 Background::body_force(int body, const Vec3& point) const {
+  Vec3 force = fields_[body].weight;
+  for (const Spin& spin : loading_->spins) {
+    force += fields_[body].substance.density.value_or(0) * spin.rate * spin.rate *
+             radial_offset(spin, point);
+  }
+  return force;
+}
+
+// Sums over the cones from the origin to each triangle.
+Background::Bulk Background::integrate(int body, const std::vector<int>& triangles) const {
+  const geometry::Mesh& mesh = model_->surface.mesh;
+  const bool loaded =
+      loading_->gravity != Vec3{} || !loading_->spins.empty() || loading_->ambient_pressure != 0;
+  const int degree = (loading_->spins.empty() ? 2 : 4) + 4 * (mesh.order() - 1);
+  const std::vector<quadrature::LinePoint> rays =
+      quadrature::gauss_legendre(loading_->spins.empty() ? 3 : 4);
+  Bulk bulk;
+  for (const int t : triangles) {
+    if (model_->on_crack(t)) {
+      continue;
+    }
+    const geometry::CurvedTriangle shape = mesh.shape(t);
+    bulk.volume += geometry::cone_volume(shape, origin(body));
+    for (const auto& [s, r, weight] : loaded ? quadrature::triangle_rule(degree)
+                                             : std::span<const quadrature::TrianglePoint>()) {
+      const Vec3 end = shape.point({s, r}) - origin(body);
+      for (const auto& [share, ray_weight] : rays) {
+        const double volume =
+            weight * ray_weight * share * share * dot(end, shape.area_vector({s, r}));
+        const Vec3 point = origin(body) + share * end;
+        bulk.load += volume * resultant_of(body_force(body, point), share * end);
+        bulk.load_size += volume * norm(body_force(body, point));
+        bulk.energy += volume * fields_[body].substance.elastic.energy_density(
+                                    elastic_part(body, point).stress);
+      }
+    }
+  }
+  return bulk;
+}
+
+void Background::follow_supports(const BoundaryValues& given) {
+  const geometry::Mesh& mesh = model_->surface.mesh;
+  // Per assembly and axis, sums over the held surface and then over all of it.
+  struct Sums {
+    Vec3 given, own, area;
+  };
+  std::vector<std::array<Sums, 2>> sums(fields_.size());
+  for (int t = 0; t < model_->shown_triangles; ++t) {
+    const int body = model_->body_of(t);
+    if (model_->on_crack(t) || !model_->is_bounded(body) ||
+        (model_->surface.held[t] == 0 && !loading_->has_field_loads())) {
+      continue;
+    }
+    const double share = geometry::area(mesh.shape(t)) / 3;
+    // The last three nodes integrate a function of the mesh's order.
+    const geometry::TriangleNodes nodes = mesh.nodes_of(t);
+    for (const int node : std::span(nodes.end() - 3, 3)) {
+      const Vec3 own = at(body, mesh.nodes[node]).displacement;
+      for (int axis = 0; axis < 3; ++axis) {
+        for (int all = model_->holds(t, axis) ? 0 : 1; all < 2; ++all) {
+          Sums& to = sums[model_->bodies[body].assembly][all];
+          to.given[axis] += all == 1 ? 0 : share * given.displacement[node][axis];
+          to.own[axis] += share * own[axis];
+          to.area[axis] += share;
+        }
+      }
+    }
+  }
+  for (int body = 0; body < model_->body_count(); ++body) {
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto& [held, all] = sums[model_->bodies[body].assembly];
+      if (const Sums& chosen = held.area[axis] > 0 ? held : all; chosen.area[axis] > 0) {
+        fields_[body].support_shift[axis] = chosen.given[axis] / chosen.area[axis];
+        fields_[body].displacement[axis] =
+            (chosen.given[axis] - chosen.own[axis]) / chosen.area[axis];
+      }
+    }
+  }
+}
+
+// With the confined modulus m: u = -b s^2 / (2 m), where s is the distance along the weight b, and
+// u = -rho omega^2 |r|^2 r / (8 m), where r is the offset from the axis of spin.
+FieldValue Background::elastic_part(int body, const Vec3& point) const {
+  const Field& field = fields_[body];
+  const double modulus = confined_modulus(field.substance.elastic);
+  const Vec3 x = point - field.origin;
+  Vec3 displacement = applied(field.strain, x);
+  Gradient gradient = field.strain;
+  if (field.weight != Vec3{}) {
+    const Vec3 down = normalized(field.weight);
+    const Vec3 slope = -dot(x, down) / modulus * field.weight;
+    displacement += 0.5 * dot(x, down) * slope;
+    gradient = plus_scaled(gradient, 1, outer_product(slope, down));
+  }
+  for (const Spin& spin : loading_->spins) {
+    const Vec3 r = radial_offset(spin, point);
+    const double factor =
+        -field.substance.density.value_or(0) * spin.rate * spin.rate / (8 * modulus);
+    const Gradient across =
+        plus_scaled(identity, -1, outer_product(normalized(spin.axis), normalized(spin.axis)));
+    displacement += factor * dot(r, r) * r;
+    gradient = plus_scaled(plus_scaled(gradient, factor * dot(r, r), across), 2 * factor,
+                           outer_product(r, r));
+  }
+  return {displacement, field.substance.elastic.stress(gradient)};
+}
+
+FieldValue Background::at(int body, const Vec3& point) const {
+  const Field& field = fields_[body];
+  if (!loading_->has_field_loads()) {
+    return {field.displacement, {}};
+  }
+  const Vec3 x = point - field.origin;
+  FieldValue value = elastic_part(body, point);
+  accumulate(value, 1,
+             {field.displacement + field.substance.expansion * loading_->temperature_change * x,
+              field.ground_stress});
+  accumulate(value, -dot(x, up_), {{}, field.ground_slope});
+  return value;
+}
+
+Vec3 Background::elastic_displacement(int body, const Vec3& point) const {
+  return elastic_part(body, point).displacement + fields_[body].displacement -
+         fields_[body].support_shift;
+}
+
+BoundaryValues Background::on_surface() const {
+  if (!loading_->has_field_loads() &&
+      std::ranges::all_of(fields_, [](const Field& f) { return f.displacement == Vec3{}; })) {
+    return {};
+  }
+  const geometry::Mesh& mesh = model_->surface.mesh;
+  const int count = model_->surface.tractions_each();
+  BoundaryValues values{std::vector<Vec3>(mesh.nodes.size()),
+                        std::vector<Vec3>(count * mesh.triangles.size())};
+  std::vector<std::vector<int>> skins(fields_.size());
+  const auto rule =
+      quadrature::triangle_rule(mesh.order() == 2 ? 6 : (loading_->spins.empty() ? 1 : 2));
+  for (int t = 0; t < model_->loaded_triangles; ++t) {
+    const int body = model_->body_of(t);
+    const TractionCoefficients own = project_traction(
+        mesh, t, rule,
+        [&](const Vec3& x, const Vec3& n) { return kernels::times(at(body, x).stress, n); });
+    std::copy_n(own.begin(), count, values.traction.begin() + std::ptrdiff_t{count} * t);
+    if (!model_->on_crack(t)) {
+      skins[body].push_back(t);
+      for (const int node : mesh.nodes_of(t)) {
+        values.displacement[node] = at(body, mesh.nodes[node]).displacement;
+      }
+    }
+  }
+  // The projection misses a little of the body force's moment.
+  for (int body = 0; body < model_->body_count(); ++body) {
+    if (bulk(body).load_size > 0) {
+      const Motion miss =
+          bulk(body).load + resultant_on(mesh, values.traction, skins[body], origin(body));
+      add_resultant(mesh, skins[body], -miss, origin(body), values.traction);
+    }
+  }
+  return values;
+}
+
+}  // namespace betti::engine

@@ -1,0 +1,228 @@
+#include "engine/loads/given_values.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "engine/constraints/supports.hpp"
+#include "engine/loads/bearing.hpp"
+#include "engine/loads/exact_field.hpp"
+#include "engine/loads/tractions.hpp"
+#include "engine/model/conditions.hpp"
+#include "engine/model/measures.hpp"
+#include "geometry/describe.hpp"
+#include "geometry/input_error.hpp"
+
+namespace betti::engine {
+namespace {
+
+/// Given displacements that differ by less than this share of the largest one agree.
+constexpr double displacement_agreement = 1e-3;
+
+class ValueSampler {
+ public:
+  ValueSampler(const Problem& problem, const Model& model, const Loading& loading,
+               std::vector<std::string>& warnings)
+      : problem_(problem),
+        model_(model),
+        loading_(loading),
+        mesh_(model.surface.mesh),
+        warnings_(warnings),
+        values_{std::vector<Vec3>(mesh_.nodes.size()),
+                std::vector<Vec3>(mesh_.triangles.size() * model.surface.tractions_each())},
+        giver_(mesh_.nodes.size(), {-1, -1, -1}) {}
+
+  GivenValues sample() {
+    std::vector<Motion> resultants;
+    for (index_ = 0; index_ < std::ssize(loading_.conditions); ++index_) {
+      if (index_ < std::ssize(problem_.conditions)) {
+        give_displacements(loading_.triangles[index_]);
+      }
+      resultants.push_back(give_tractions(loading_.triangles[index_]));
+    }
+    refuse_contradictions(problem_, model_, values_.displacement);
+    if (conflict_.gap > displacement_agreement * largest_displacement_) {
+      warnings_.push_back(fmt::format(
+          "{} and {} give different displacements where they meet, by {:.3g} at {}. The later one "
+          "holds there. Stress and support forces at such a step grow as the mesh is refined.",
+          label_of(problem_, conflict_.earlier), label_of(problem_, conflict_.later), conflict_.gap,
+          geometry::describe(conflict_.point)));
+    }
+    return {std::move(values_), std::move(resultants)};
+  }
+
+ private:
+  struct Conflict {
+    double gap = 0;
+    Vec3 point;
+    int earlier = 0;
+    int later = 0;
+  };
+
+  [[nodiscard]] const Condition& condition() const { return *loading_.conditions[index_]; }
+
+  [[nodiscard]] double finite(double value, const char* name, const Vec3& point) const {
+    if (!(std::abs(value) <= largest_magnitude)) {
+      throw geometry::InputError(
+          fmt::format("{}: the {} is {} at {}.", loading_.label_of(index_), name,
+                      std::isfinite(value) ? "too large" : "not finite", geometry::describe(point)),
+          {{point}, {}, {}});
+    }
+    return value;
+  }
+
+  [[nodiscard]] double displacement_at(const Site& site, int axis) const {
+    if (condition().exact_displacement) {
+      return exact_.displacement(site.point)[axis];
+    }
+    return condition().displacement[axis](site);
+  }
+
+  void give_displacement(int triangle, int node, int axis) {
+    const Site site{mesh_.nodes[node], triangle, model_.problem_node[node]};
+    const double value = finite(displacement_at(site, axis), "displacement", site.point);
+    const double gap = std::abs(value - values_.displacement[node][axis]);
+    if (giver_[node][axis] >= 0 && gap > conflict_.gap) {
+      conflict_ = {gap, site.point, giver_[node][axis], index_};
+    }
+    largest_displacement_ = std::max(largest_displacement_, std::abs(value));
+    values_.displacement[node][axis] = value;
+    giver_[node][axis] = index_;
+  }
+
+  void give_displacements(const std::vector<int>& triangles) {
+    for (const int t : triangles) {
+      for (const int node : mesh_.nodes_of(t)) {
+        for (int axis = 0; axis < 3; ++axis) {
+          if (model_.holds(t, axis) && giver_[node][axis] != index_) {
+            give_displacement(t, node, axis);
+          }
+        }
+      }
+    }
+  }
+
+  [[nodiscard]] Vec3 typed_traction(const Site& site) const {
+    Vec3 traction;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (condition().traction[axis]) {
+        traction[axis] = finite(condition().traction[axis](site), "traction", site.point);
+      }
+    }
+    return traction;
+  }
+
+  /// Adds a triangle's coefficients of `at(point, normal)`.
+  template <class At>
+  void add_sampled(int t, std::span<const quadrature::TrianglePoint> rule, const At& at) {
+    const bool centroid = problem_.solver.traction_sampling == TractionSampling::centroid;
+    const TractionCoefficients own =
+        project_traction(mesh_, t, centroid ? quadrature::triangle_rule(1) : rule, at);
+    for (int k = 0; k < count_; ++k) {
+      own_[count_ * t + k] += own[k];
+    }
+  }
+
+  void add_totals(const std::vector<int>& triangles) {
+    const Condition& given = condition();
+    if (given.bearing) {
+      add_bearing(mesh_, triangles, *given.bearing, loading_.label_of(index_), own_);
+    }
+    if (!given.force && !given.moment) {
+      return;
+    }
+    Motion total;
+    total << to_eigen(given.force.value_or(Vec3{})), to_eigen(given.moment.value_or(Vec3{}));
+    if (!add_resultant(mesh_, triangles, total, given.at.value_or(area_centre(mesh_, triangles)),
+                       own_)) {
+      throw geometry::InputError(fmt::format(
+          "{} has too few triangles to carry its moment. Refine the mesh, or set mesh.order to 2.",
+          loading_.label_of(index_)));
+    }
+  }
+
+  /// Returns whether any of the loads so far acts along a held axis, and clears those components.
+  bool clear_held(const std::vector<int>& triangles) {
+    bool any = false;
+    for (const int t : triangles) {
+      for (int k = count_ * t; k < count_ * (t + 1); ++k) {
+        const double rounding = 1e-12 * norm(own_[k]);
+        for (int axis = 0; axis < 3; ++axis) {
+          any = (model_.holds(t, axis) && std::abs(std::exchange(own_[k][axis], 0)) > rounding) ||
+                any;
+        }
+      }
+    }
+    return any;
+  }
+
+  /// Returns their resultant.
+  Motion give_tractions(const std::vector<int>& triangles) {
+    const Condition& given = condition();
+    if (triangles.empty()) {
+      return Motion::Zero();
+    }
+    add_totals(triangles);
+    for (const int t : triangles) {
+      if (given.traction[0] || given.traction[1] || given.traction[2]) {
+        add_sampled(t, formula_rule_, [&](const Vec3& x, const Vec3& /*normal*/) {
+          return typed_traction({x, t});
+        });
+      }
+    }
+    const bool ignored = clear_held(triangles);
+    for (const int t : triangles) {
+      if (given.pressure) {
+        add_sampled(t, formula_rule_, [&](const Vec3& x, const Vec3& n) {
+          return -finite(given.pressure({x, t}), "pressure", x) * n;
+        });
+      }
+      if (given.exact_traction) {
+        add_sampled(t, exact_.rule_for(mesh_.corners(t), mesh_.order()),
+                    [&](const Vec3& x, const Vec3& n) { return exact_.traction(x, n); });
+      }
+    }
+    clear_held(triangles);
+    // The two faces of a crack cancel.
+    std::vector<int> outer = triangles;
+    std::erase_if(outer, [&](int t) { return model_.on_crack(t); });
+    Motion resultant = resultant_on(mesh_, own_, outer, {});
+    for (const int t : triangles) {
+      for (int k = count_ * t; k < count_ * (t + 1); ++k) {
+        values_.traction[k] += std::exchange(own_[k], {});
+      }
+    }
+    if (ignored) {
+      warnings_.push_back(fmt::format(
+          "{} gives a load in a direction in which the displacement is given. That part of "
+          "the load is ignored.",
+          loading_.label_of(index_)));
+    }
+    return resultant;
+  }
+
+  const Problem& problem_;
+  const Model& model_;
+  const Loading& loading_;
+  const geometry::Mesh& mesh_;
+  std::vector<std::string>& warnings_;
+  std::span<const quadrature::TrianglePoint> formula_rule_ =
+      quadrature::triangle_rule(2 + 2 * mesh_.order());
+  ExactField exact_{problem_.materials[0].elastic, problem_.exact.value_or(KelvinField{})};
+  BoundaryValues values_;
+  int count_ = model_.surface.tractions_each();
+  std::vector<Vec3> own_ = values_.traction;  ///< The loads of the condition at hand.
+  std::vector<std::array<int, 3>> giver_;     ///< Per node and axis: the condition that holds it.
+  int index_ = 0;                             ///< The condition at hand.
+  double largest_displacement_ = 0;
+  Conflict conflict_;
+};
+
+}  // namespace
+
+GivenValues given_values(const Problem& problem, const Model& model, const Loading& loading,
+                         std::vector<std::string>& warnings) {
+  return ValueSampler(problem, model, loading, warnings).sample();
+}
+
+}  // namespace betti::engine

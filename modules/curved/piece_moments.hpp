@@ -1,0 +1,58 @@
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "curved/touching_rules.hpp"
+
+namespace betti::kernels {
+
+/// The kernels that V, K, K' and D need. With R = y - x and r = |R|, the first six are
+/// R (x) R / r^3 in the order of a Symmetric. The layers are d(1/r)/dn dS of each side.
+inline constexpr int moment_channels = 8;
+inline constexpr int source_layer_channel = 6;
+inline constexpr int test_layer_channel = 7;
+
+/// Those kernels, integrated over two reference triangles against six quadratic polynomials of
+/// each. For a finished pair these are the sample shapes.
+struct alignas(64) PairMoments {
+  static constexpr int size = 6 * 6 * moment_channels;
+  static constexpr int index(int test, int source, int channel = 0) {
+    return (6 * test + source) * moment_channels + channel;
+  }
+
+  std::array<float, size> values{};
+
+  [[nodiscard]] PairMoments swapped() const;
+  void scale(double dyad, double layers);
+};
+
+/// Their sum, with one weight for each.
+PairMoments mixed(std::span<const PairMoments> parts, const float* weights);
+
+/// One of the two faces of a region.
+struct MomentFace {
+  CurvedTriangle shape;  ///< Near the origin, so that single precision resolves it.
+  double normal_factor;  ///< Of its area vector.
+  unsigned nodes;        ///< As in ContactRegion.
+};
+
+/// Adds `factor` times the moments against the nodes' shapes. The second face fills the vector
+/// lanes, so it should be the larger. It is the source, unless `swapped`. With a core a, the dyad
+/// is (R (x) R + a^2 I / 3) / (r^2 + a^2)^(3/2).
+struct MomentJob {
+  std::array<MomentFace, 2> faces;
+  std::span<const RulePair> rules;
+  double factor = 1;
+  double core = 0;
+  bool swapped = false;
+};
+void add_piece_moments(const MomentJob& job, PairMoments& sum);
+
+/// Turns moments against the nodes' shapes, of two triangles shrunk towards a radial point, into
+/// moments against the whole triangles' sample shapes, and adds them with a factor for the dyad and
+/// one for the layers.
+void add_radial_moments(const RadialPoint& point, std::array<double, 2> factors,
+                        const PairMoments& shrunk, PairMoments& sum);
+
+}  // namespace betti::kernels
