@@ -8,6 +8,7 @@
 #include "engine/fields/integrals.hpp"
 #include "engine/fields/points.hpp"
 #include "engine/fracture/cracks.hpp"
+#include "engine/fracture/fronts.hpp"
 
 namespace betti::engine {
 namespace {
@@ -69,7 +70,8 @@ Evaluation evaluate(const Solution& solution, const MeshFacts& facts, const Goal
                        });
   control.check();
   copy_surface(solution, facts.patches, stress, results);
-  evaluate_probes(solution, facts.patches, stress, facts.locator, control, results);
+  const auto on_front = [&](const Vec3& point) { return intensity_at(results.cracks, point); };
+  evaluate_probes(solution, facts.patches, stress, facts.locator, on_front, control, results);
   const Errors errors(solution, facts, stress, energy, results);
   evaluation.probes_error = errors.of_probes();
   evaluation.lacks_shear = errors.lacks_shear();

@@ -216,11 +216,12 @@ class Grower {
           return next;
         }
         cycles *= kept;
+      } catch (const geometry::SeveredSolid& error) {
+        obstacle_ = error.what();
+        history_.stopped_by = attempt == attempts ? "breakthrough" : "";
+        cycles *= 0.7;
       } catch (const geometry::InputError& error) {
         obstacle_ = error.what();
-        if (attempt == attempts && obstacle_.find("right through") != std::string::npos) {
-          history_.stopped_by = "breakthrough";
-        }
         cycles *= 0.7;
       }
     }

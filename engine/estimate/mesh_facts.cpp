@@ -2,6 +2,8 @@
 
 #include <tbb/parallel_for.h>
 
+#include "geometry/thickness.hpp"
+
 namespace betti::engine {
 
 MeshFacts::MeshFacts(const Model& model, std::span<const Loading> loadings)
@@ -17,13 +19,11 @@ MeshFacts::MeshFacts(const Model& model, std::span<const Loading> loadings)
   }
   size = box.diagonal();
   tbb::parallel_for(0, mesh.triangle_count(), [&](int t) {
-    const Vec3 inward = -patches.normals[t];
-    thickness[t] = locator.clearance(mesh.shape(t).point(geometry::centre_place), inward,
-                                     std::max(0.2 * size, 2 * size_of(mesh, t)), [&](int other) {
-                                       return model.body_of(other) == model.body_of(t) &&
-                                              !model.on_crack(other) &&
-                                              dot(patches.normals[other], inward) > 0;
-                                     });
+    const auto bounds = [&](int other) {
+      return model.body_of(other) == model.body_of(t) && !model.on_crack(other);
+    };
+    thickness[t] =
+        thickness_behind(mesh, locator, t, std::max(0.2 * size, 2 * size_of(mesh, t)), bounds);
   });
 }
 

@@ -47,16 +47,16 @@ class Placer {
 
   /// A point that is clear of the surface's skin has a ball round it of points that fare alike, and
   /// saves their searches.
-  void place(std::span<const Vec3> points, std::span<Recipe> recipes) const {
+  void place(std::span<const Vec3> points, std::span<Placement> placements) const {
     std::size_t centre = 0;
     double radius = 0;
     for (std::size_t k = 0; k < points.size(); ++k) {
       if (norm(points[k] - points[centre]) < radius) {
-        recipes[k] = recipes[centre];
-        recipes[k].inner = points[k];
+        placements[k] = placements[centre];
+        placements[k].inner = points[k];
       } else {
         const ClosestPoint foot = foot_of(points[k]);
-        recipes[k] = recipe_for(points[k], foot);
+        placements[k] = placement_for(points[k], foot);
         centre = k;
         radius = model_.surface.domain == Domain::half_space ? 0 : foot.distance - skin_;
       }
@@ -90,36 +90,36 @@ class Placer {
     return foot;
   }
 
-  [[nodiscard]] Recipe recipe_for(const Vec3& point, const ClosestPoint& foot) const {
+  [[nodiscard]] Placement placement_for(const Vec3& point, const ClosestPoint& foot) const {
     const geometry::Corners corners = mesh_.corners(foot.triangle);
     const double size = std::sqrt(2 * geometry::area(corners));
     const bool touches = foot.distance <= touching * size + geometry::rounding_at(point);
-    Recipe recipe{Place::solid, model_.body_of(foot.triangle), {}, 1, point};
+    Placement placement{Place::solid, model_.body_of(foot.triangle), {}, 1, point};
     if (model_.on_crack(foot.triangle)) {
       if (touches) {
-        recipe.place = Place::on_crack;
-        recipe.inner += 1e-3 * size * patches_.normals[foot.triangle];
+        placement.place = Place::on_crack;
+        placement.inner += 1e-3 * size * patches_.normals[foot.triangle];
       }
-      return recipe;
+      return placement;
     }
     if (!touches && !lies_behind(mesh_, model_.topology, foot, point)) {
       if (foot.distance > std::max(faceting_error(foot), input_rounding_)) {
         return {};
       }
-      recipe.weight = 0;
+      placement.weight = 0;
     } else if (touches || (foot.distance < size && foot.distance <= faceting_error(foot))) {
-      recipe.weight = 0;
+      placement.weight = 0;
     } else {
-      move_inward(foot, smooth_depths[mesh_.order() - 1] * size, recipe);
+      move_inward(foot, smooth_depths[mesh_.order() - 1] * size, placement);
     }
-    if (recipe.weight < 1) {
-      accumulate(recipe.from_surface, 1 - recipe.weight, on_surface(foot));
-      recipe.place = is_beyond_patch(foot) ? Place::beyond_patch : Place::solid;
+    if (placement.weight < 1) {
+      accumulate(placement.from_surface, 1 - placement.weight, on_surface(foot));
+      placement.place = is_beyond_patch(foot) ? Place::beyond_patch : Place::solid;
     }
-    if (recipe.weight == 0 && model_.twin_of(foot.triangle) >= 0) {
-      recipe.stress_across = on_surface(across(foot)).stress;
+    if (placement.weight == 0 && model_.twin_of(foot.triangle) >= 0) {
+      placement.stress_across = on_surface(across(foot)).stress;
     }
-    return recipe;
+    return placement;
   }
 
   [[nodiscard]] std::vector<int> meeting(const ClosestPoint& foot) const {
@@ -177,27 +177,28 @@ class Placer {
     return value;
   }
 
-  /// Moves the recipe's inner point away from `foot`, up to `depth`, as far as the solid has room.
-  void move_inward(const ClosestPoint& foot, double depth, Recipe& recipe) const {
-    const Vec3 inward = (recipe.inner - foot.point) / foot.distance;
+  /// Moves the placement's inner point away from `foot`, up to `depth`, as far as the solid has
+  /// room.
+  void move_inward(const ClosestPoint& foot, double depth, Placement& placement) const {
+    const Vec3 inward = (placement.inner - foot.point) / foot.distance;
     for (; depth > foot.distance; depth /= 2) {
       const Vec3 inner = foot.point + depth * inward;
       // Another face may run beside the path, as at an edge, but not across it.
       const auto blocks = [&](int t) {
         const geometry::CurvedTriangle shape = mesh_.shape(t);
         if (shape.is_flat()) {
-          return geometry::distance(shape.corners, recipe.inner, inner) < 0.5 * foot.distance;
+          return geometry::distance(shape.corners, placement.inner, inner) < 0.5 * foot.distance;
         }
         const geometry::Local at = shape.closest(inner);
         const Vec3 offset = inner - shape.point(at);
         return dot(shape.area_vector(at), inward) > 0.3 * norm(shape.area_vector(at)) &&
-               norm(offset) < 0.6 * depth && model_.body_of(t) == recipe.body;
+               norm(offset) < 0.6 * depth && model_.body_of(t) == placement.body;
       };
-      if (std::ranges::none_of(locator_.within(0.5 * (recipe.inner + inner),
+      if (std::ranges::none_of(locator_.within(0.5 * (placement.inner + inner),
                                                (mesh_.order() == 1 ? 0.5 : 1.1) * depth),
                                blocks)) {
-        recipe.inner = inner;
-        recipe.weight = foot.distance / depth;
+        placement.inner = inner;
+        placement.weight = foot.distance / depth;
         return;
       }
     }
@@ -215,18 +216,18 @@ class Placer {
 
 }  // namespace
 
-std::vector<Recipe> place_points(const Solution& solution, const Patches& patches,
-                                 const SurfaceStress& stress, const geometry::Locator& locator,
-                                 std::span<const Vec3> points, const Control& control) {
+std::vector<Placement> place_points(const Solution& solution, const Patches& patches,
+                                    const SurfaceStress& stress, const geometry::Locator& locator,
+                                    std::span<const Vec3> points, const Control& control) {
   const Placer placer(solution, patches, stress, locator);
-  std::vector<Recipe> recipes(points.size());
+  std::vector<Placement> placements(points.size());
   tbb::parallel_for(tbb::blocked_range<std::size_t>(0, points.size(), 256),
                     [&](const tbb::blocked_range<std::size_t>& range) {
                       control.check();
                       placer.place(points.subspan(range.begin(), range.size()),
-                                   std::span(recipes).subspan(range.begin(), range.size()));
+                                   std::span(placements).subspan(range.begin(), range.size()));
                     });
-  return recipes;
+  return placements;
 }
 
 }  // namespace betti::engine

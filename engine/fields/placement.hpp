@@ -12,7 +12,7 @@ namespace betti::engine {
 enum class Place : std::uint8_t { solid, outside, on_crack, beyond_patch };
 
 /// A point's field is `from_surface` plus `weight` times the field at `inner`.
-struct Recipe {
+struct Placement {
   Place place = Place::outside;
   int body = 0;
   FieldValue from_surface;
@@ -22,8 +22,8 @@ struct Recipe {
 };
 
 /// Finds where each point lies, and how its field is made up.
-std::vector<Recipe> place_points(const Solution& solution, const Patches& patches,
-                                 const SurfaceStress& stress, const geometry::Locator& locator,
-                                 std::span<const Vec3> points, const Control& control);
+std::vector<Placement> place_points(const Solution& solution, const Patches& patches,
+                                    const SurfaceStress& stress, const geometry::Locator& locator,
+                                    std::span<const Vec3> points, const Control& control);
 
 }  // namespace betti::engine

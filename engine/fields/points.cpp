@@ -7,7 +7,6 @@
 
 #include "engine/fields/interior_field.hpp"
 #include "engine/fields/placement.hpp"
-#include "engine/fracture/fronts.hpp"
 #include "geometry/describe.hpp"
 
 namespace betti::engine {
@@ -29,16 +28,16 @@ std::vector<Vec3> points_of_grids(const Problem& problem) {
 }
 
 std::vector<PointResult> follow(const Solution& solution, const std::vector<Vec3>& points,
-                                const std::vector<Recipe>& recipes, const Control& control) {
+                                const std::vector<Placement>& placements, const Control& control) {
   const Surface& surface = solution.model.surface;
   std::vector<int> region_of_body(solution.model.bodies.size());
   for (const Shell& shell : surface.shells) {
     region_of_body[shell.body] = shell.region;
   }
   std::vector<std::vector<Vec3>> inner(surface.materials.size());
-  for (const Recipe& recipe : recipes) {
-    if (recipe.weight > 0) {
-      inner[region_of_body[recipe.body]].push_back(recipe.inner);
+  for (const Placement& placement : placements) {
+    if (placement.weight > 0) {
+      inner[region_of_body[placement.body]].push_back(placement.inner);
     }
   }
   std::vector<std::vector<FieldValue>> remainders;
@@ -49,25 +48,25 @@ std::vector<PointResult> follow(const Solution& solution, const std::vector<Vec3
   std::vector<PointResult> values(points.size());
   std::vector<std::size_t> next(inner.size());
   for (std::size_t k = 0; k < points.size(); ++k) {
-    const Recipe& recipe = recipes[k];
-    FieldValue field = recipe.from_surface;
-    if (recipe.weight > 0) {
-      const int region = region_of_body[recipe.body];
-      accumulate(field, recipe.weight, remainders[region][next[region]++]);
-      accumulate(field, recipe.weight, solution.background.at(recipe.body, recipe.inner));
+    const Placement& placement = placements[k];
+    FieldValue field = placement.from_surface;
+    if (placement.weight > 0) {
+      const int region = region_of_body[placement.body];
+      accumulate(field, placement.weight, remainders[region][next[region]++]);
+      accumulate(field, placement.weight, solution.background.at(placement.body, placement.inner));
     }
     values[k].point = points[k];
-    values[k].field = recipe.place == Place::outside ? std::nullopt : std::optional(field);
-    values[k].stress_across = recipe.stress_across;
+    values[k].field = placement.place == Place::outside ? std::nullopt : std::optional(field);
+    values[k].stress_across = placement.stress_across;
   }
   return values;
 }
 
-void warn_of_probes(std::span<const Recipe> recipes, Place place, const char* remark,
+void warn_of_probes(std::span<const Placement> placements, Place place, const char* remark,
                     Results& results) {
-  const auto count = std::ranges::count(recipes, place, &Recipe::place);
+  const auto count = std::ranges::count(placements, place, &Placement::place);
   if (count > 0) {
-    const auto first = std::ranges::find(recipes, place, &Recipe::place) - recipes.begin();
+    const auto first = std::ranges::find(placements, place, &Placement::place) - placements.begin();
     results.warnings.push_back(
         fmt::format("probes[{}] at {} {}{}", first, geometry::describe(results.probes[first].point),
                     remark, count > 1 ? fmt::format(" This affects {} probes.", count) : ""));
@@ -92,15 +91,16 @@ void evaluate_grids(const Solution& solution, const Patches& patches, const Surf
 }
 
 void evaluate_probes(const Solution& solution, const Patches& patches, const SurfaceStress& stress,
-                     const geometry::Locator& locator, const Control& control, Results& results) {
+                     const geometry::Locator& locator, const IntensityAt& on_front,
+                     const Control& control, Results& results) {
   const std::vector<Vec3>& points = solution.problem.probes;
   if (points.empty()) {
     return;
   }
-  std::vector<Recipe> probes = place_points(solution, patches, stress, locator, points, control);
+  std::vector<Placement> probes = place_points(solution, patches, stress, locator, points, control);
   results.probes = follow(solution, points, probes, control);
   for (std::size_t k = 0; k < probes.size(); ++k) {
-    results.probes[k].intensity = intensity_at(results.cracks, points[k]);
+    results.probes[k].intensity = on_front(points[k]);
     probes[k].place = results.probes[k].intensity ? Place::solid : probes[k].place;
   }
   warn_of_probes(probes, Place::outside, "lies outside the solid, and has no values.", results);

@@ -61,7 +61,7 @@ void extend_and_check(const Problem& problem, Model& model, const std::vector<in
   extend_ground(mesh, rim, normalized(problem.outward),
                 problem.layers.empty() ? Horizon{} : horizon_of_layers(problem, model));
   try {
-    refuse_contacts(welded_mesh(model));
+    refuse_touching(welded_mesh(model));
     model.topology = geometry::topology_of(mesh);
   } catch (const InputError& error) {
     throw InputError(fmt::format("the mesh is in the way of the ground that continues beyond its "

@@ -64,10 +64,9 @@ geometry::Topology MeshCheck::check_and_orient(geometry::Mesh& mesh,
   return topology_;
 }
 
-void refuse_contacts(const geometry::Mesh& mesh) {
+void refuse_touching(const geometry::Mesh& mesh) {
   const auto pairs = geometry::Locator(mesh).find_pairs(
-      geometry::contact_margin(mesh),
-      [&](int a, int b) { return geometry::in_contact(mesh, a, b); });
+      geometry::touching_margin(mesh), [&](int a, int b) { return geometry::touch(mesh, a, b); });
   if (!pairs.empty()) {
     const auto [a, b] = pairs.front();
     const geometry::Corners smaller = std::min(

@@ -19,7 +19,7 @@ class MeshCheck {
 };
 
 /// Throws InputError if two triangles meet anywhere but in the nodes that they share.
-void refuse_contacts(const geometry::Mesh& mesh);
+void refuse_touching(const geometry::Mesh& mesh);
 
 /// What to add to the refusal of a mesh, if a crack is to blame.
 inline constexpr const char* plain_cracks_only =

@@ -140,7 +140,7 @@ std::vector<int> separate_parts(const Problem& problem, MeshCheck& check, Model&
     return parts;
   }
   try {
-    refuse_contacts(problem.mesh);
+    refuse_touching(problem.mesh);
     model.topology = geometry::topology_of(mesh);
     geometry::orient_consistently(mesh, model.topology);
     refuse_shared_nodes(model);

@@ -104,7 +104,7 @@ void Accuracy::choose_far_field(const Discretisation& grid, const SolverOptions&
                             : lowest_chosen_order - (options.accuracy > 0 ? 1 : 0);
   sufficient_order = static_cast<int>(std::clamp<double>(order, lowest, highest_chosen_order));
   // A higher order makes M2L dearer. Larger leaves also keep the corners of quadratic elements with
-  // their middles, in compact cells for the preconditioner.
+  // their middles, in compact subdomains for the preconditioner.
   leaf_factor = trades_order ? std::pow(1.8, std::max(sufficient_order - usual_order, 0)) : 1;
   out_of_reach = order > highest_chosen_order + 1;
 }

@@ -115,7 +115,7 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
   const auto group_limit =
       static_cast<int>(group_limits[grid.mesh().order() - 1] * (one_box ? wider_if_dense : 1));
   // Without a far field no support needs to fit its box. Large elements then stay with their
-  // neighbours, and the two faces of a thin wall in one cell of the preconditioner.
+  // neighbours, and the two faces of a thin wall in one subdomain of the preconditioner.
   const double overhang = kind == OperatorKind::dense ? 1e9 : fmm::max_overhang;
   tree = geometry::build_cluster_tree(sites.shapes,
                                       {accuracy.leaf_factor * split_weight, max_depth, overhang,
@@ -127,7 +127,7 @@ Layout::Layout(const Discretisation& discretisation, const SolverOptions& option
     for (int begin = 0;
          const int end : geometry::split_by_medians(own, sites.shapes, group_limit)) {
       if (end > begin) {
-        // Short runs should be compact too: a vector of cells shares a quadrature rule.
+        // Short runs should be compact too: a vector of subdomains shares a quadrature rule.
         geometry::split_by_medians(own.subspan(begin, end - begin), sites.shapes, run_limit);
         add_cluster(box, sites.functions_of(own.subspan(begin, end - begin)), use);
       }

@@ -28,8 +28,8 @@ Unknowns::Unknowns(const Layout& layout, const UnknownMap& map)
       numbers_(map.size()),
       balance_(map.size()),
       matrix_(Eigen::Index{3} * layout.size(), map.size()),
-      cell_of_cluster_(layout.groups.size(), -1) {
-  sort_into_cells();
+      subdomain_of_cluster_(layout.groups.size(), -1) {
+  sort_into_subdomains();
   std::vector<Eigen::Triplet<double>> entries;
   const double side = typical_side(layout.grid);
   for (const int number : numbers_) {
@@ -58,23 +58,23 @@ Unknowns::Unknowns(const Layout& layout, const UnknownMap& map)
     scales_.push_back(scale);
   }
   matrix_.setFromTriplets(entries.begin(), entries.end());
-  share_cells();
+  share_subdomains();
 }
 
-void Unknowns::share_cells() {
-  cell_shares_ = layout_.shares.mapped([&](int group) {
+void Unknowns::share_subdomains() {
+  subdomain_shares_ = layout_.shares.mapped([&](int group) {
     for (; group < layout_.group_count(); ++group) {
-      if (cell_of_group(group) >= 0) {
-        return cell_of_group(group);
+      if (subdomain_of_group(group) >= 0) {
+        return subdomain_of_group(group);
       }
     }
-    return cells_.count();
+    return subdomains_.count();
   });
-  cell_shares_.extend_to_zero();
-  cells_.share = cell_shares_.own();
+  subdomain_shares_.extend_to_zero();
+  subdomains_.share = subdomain_shares_.own();
 }
 
-void Unknowns::sort_into_cells() {
+void Unknowns::sort_into_subdomains() {
   // Rigid faces count down from -1.
   std::vector<std::pair<int, int>> by_item(numbers_.size());
   for (int number = 0; number < std::ssize(by_item); ++number) {
@@ -90,14 +90,14 @@ void Unknowns::sort_into_cells() {
     const Group& group = layout_.groups[item < 0 ? 0 : layout_.group_of_item[item]];
     if (const int key = item < 0 ? item : group.cluster; std::exchange(last_key, key) != key) {
       if (item < 0) {
-        ++wide_cell_count_;
+        ++wide_subdomain_count_;
       } else {
-        cell_of_cluster_[key] = cells_.count();
+        subdomain_of_cluster_[key] = subdomains_.count();
       }
       boxes_.push_back(item < 0 ? 0 : group.box);
-      cells_.append(0);
+      subdomains_.append(0);
     }
-    ++cells_.starts.back();
+    ++subdomains_.starts.back();
   }
 }
 

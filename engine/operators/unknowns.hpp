@@ -13,33 +13,33 @@ namespace betti::engine {
 /// integral over the surface. The preconditioner's coarse levels then spread a far field's force by
 /// area. With any other weights, the small elements of a graded mesh would get far too much of it.
 ///
-/// Unknowns come in cells. Each rigid face is one; those come first, and are called wide because
-/// they reach many groups. Each other cell has the unknowns of one cluster of the layout, and
-/// belongs to that cluster's rank. The wide cells belong to rank 0.
+/// Unknowns come in subdomains. Each rigid face is one; those come first, and are called wide
+/// because they reach many groups. Each other subdomain has the unknowns of one cluster of the
+/// layout, and belongs to that cluster's rank. The wide subdomains belong to rank 0.
 class Unknowns {
  public:
   Unknowns(const Layout& layout, const UnknownMap& map);
 
   [[nodiscard]] int size() const { return static_cast<int>(scales_.size()); }
-  [[nodiscard]] const krylov::Partition& cells() const { return cells_; }
-  [[nodiscard]] const parallel::Shares& cell_shares() const { return cell_shares_; }
-  [[nodiscard]] parallel::Shares shares() const { return cells_.entries(cell_shares_); }
-  [[nodiscard]] parallel::Range own() const { return cells_.own_entries(); }
-  [[nodiscard]] int wide_cell_count() const { return wide_cell_count_; }
-  [[nodiscard]] int wide_count() const { return cells_.starts[wide_cell_count_]; }
+  [[nodiscard]] const krylov::Partition& subdomains() const { return subdomains_; }
+  [[nodiscard]] const parallel::Shares& subdomain_shares() const { return subdomain_shares_; }
+  [[nodiscard]] parallel::Shares shares() const { return subdomains_.entries(subdomain_shares_); }
+  [[nodiscard]] parallel::Range own() const { return subdomains_.own_entries(); }
+  [[nodiscard]] int wide_subdomain_count() const { return wide_subdomain_count_; }
+  [[nodiscard]] int wide_count() const { return subdomains_.starts[wide_subdomain_count_]; }
   /// -1 if it has no unknowns.
-  [[nodiscard]] int cell_of_group(int group) const {
-    return cell_of_cluster_[layout_.groups[group].cluster];
+  [[nodiscard]] int subdomain_of_group(int group) const {
+    return subdomain_of_cluster_[layout_.groups[group].cluster];
   }
-  [[nodiscard]] int cell_of_item(int item) const {
-    return cell_of_group(layout_.group_of_item[item]);
+  [[nodiscard]] int subdomain_of_item(int item) const {
+    return subdomain_of_group(layout_.group_of_item[item]);
   }
-  [[nodiscard]] int cell_of(int unknown) const {
-    return static_cast<int>(std::ranges::upper_bound(cells_.starts, unknown) -
-                            cells_.starts.begin()) -
+  [[nodiscard]] int subdomain_of(int unknown) const {
+    return static_cast<int>(std::ranges::upper_bound(subdomains_.starts, unknown) -
+                            subdomains_.starts.begin()) -
            1;
   }
-  [[nodiscard]] int box_of_cell(int cell) const { return boxes_[cell]; }
+  [[nodiscard]] int box_of_subdomain(int subdomain) const { return boxes_[subdomain]; }
 
   /// P, with a row for each value of an item.
   [[nodiscard]] const SparseMatrix& matrix() const { return matrix_; }
@@ -62,8 +62,8 @@ class Unknowns {
   [[nodiscard]] SparseMatrix projected(const SparseMatrix& on_items) const;
 
  private:
-  void sort_into_cells();
-  void share_cells();
+  void sort_into_subdomains();
+  void share_subdomains();
 
   const Layout& layout_;
   const UnknownMap& map_;
@@ -71,10 +71,10 @@ class Unknowns {
   std::vector<double> scales_;
   krylov::Vector balance_;
   SparseMatrix matrix_;
-  krylov::Partition cells_;
-  parallel::Shares cell_shares_;
-  int wide_cell_count_ = 0;
-  std::vector<int> cell_of_cluster_, boxes_;
+  krylov::Partition subdomains_;
+  parallel::Shares subdomain_shares_;
+  int wide_subdomain_count_ = 0;
+  std::vector<int> subdomain_of_cluster_, boxes_;
 };
 
 }  // namespace betti::engine

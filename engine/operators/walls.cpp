@@ -6,7 +6,7 @@
 #include <map>
 #include <numeric>
 
-#include "geometry/locator.hpp"
+#include "geometry/thickness.hpp"
 
 namespace betti::engine {
 namespace {
@@ -17,16 +17,6 @@ bool is_layer(const Surface& surface, int triangle) {
          surface.kind_of(triangle) == ShellKind::outer;
 }
 
-// How far the solid reaches behind a triangle's centre.
-double thickness_behind(const Surface& surface, const geometry::Locator& locator, int triangle) {
-  const geometry::CurvedTriangle shape = surface.mesh.shape(triangle);
-  const Vec3 inward = -shape.normal(geometry::centre_place);
-  return locator.clearance(shape.point(geometry::centre_place), inward, HUGE_VAL, [&](int other) {
-    return other != triangle && surface.shell_of(other).body == surface.shell_of(triangle).body &&
-           dot(geometry::area_vector(surface.mesh.corners(other)), inward) > 0;
-  });
-}
-
 // Of area / thickness^2.
 double sampled_mean(const Discretisation& grid) {
   const int count = grid.mesh().triangle_count();
@@ -34,10 +24,13 @@ double sampled_mean(const Discretisation& grid) {
   std::vector<double> shares(std::min(count, 96));
   tbb::parallel_for(std::size_t{0}, shares.size(), [&](std::size_t i) {
     const auto triangle = static_cast<int>(i * count / shares.size());
+    const auto bounds = [&](int other) {
+      return grid.surface.shell_of(other).body == grid.surface.shell_of(triangle).body;
+    };
+    const double thickness = thickness_behind(grid.mesh(), locator, triangle, HUGE_VAL, bounds);
     shares[i] = is_layer(grid.surface, triangle)
                     ? 0
-                    : grid.triangle_areas[triangle] /
-                          std::pow(thickness_behind(grid.surface, locator, triangle), 2);
+                    : grid.triangle_areas[triangle] / std::pow(thickness, 2);
   });
   return std::accumulate(shares.begin(), shares.end(), 0.0) / static_cast<double>(shares.size());
 }

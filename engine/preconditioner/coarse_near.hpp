@@ -24,7 +24,7 @@ class CoarseNear {
   /// The whole matrix's columns for the wide unknowns, which are its rows as well. They have
   /// the own unknowns.
   void take_wide_columns(const krylov::Matrix& columns);
-  void factor_cells();
+  void factor_subdomains();
 
  private:
   [[nodiscard]] Eigen::MatrixXf own_block(const Strip& strip, const StripRun& rows,
@@ -38,7 +38,7 @@ class CoarseNear {
 
   [[nodiscard]] Term term_of(int row, int column, const krylov::Matrix& block) const;
   void add(const Term& term);
-  void add_own_block(int cell, Eigen::MatrixXf block);
+  void add_own_block(int subdomain, Eigen::MatrixXf block);
 
   const Layout& layout_;
   const Unknowns& unknowns_;

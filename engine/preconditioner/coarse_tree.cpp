@@ -46,23 +46,24 @@ class FarBlocks {
   FarBlocks(const Layout& layout, const CoarseTree& coarse, const FarField& far)
       : layout_(layout), coarse_(coarse), far_(far) {}
 
-  void expand_cells(const Unknowns& unknowns) {
+  void expand_subdomains(const Unknowns& unknowns) {
     const krylov::CoarseLevel& space = coarse_.spaces[0];
-    units_.resize(space.cells.count());
-    std::vector<std::uint8_t> in_region(space.cells.count());
+    units_.resize(space.subdomains.count());
+    std::vector<std::uint8_t> in_region(space.subdomains.count());
     for (int group = 0; group < layout_.group_count(); ++group) {
-      if (layout_.groups[group].region == far_.region() && unknowns.cell_of_group(group) >= 0) {
-        in_region[unknowns.cell_of_group(group)] = 1;
+      if (layout_.groups[group].region == far_.region() &&
+          unknowns.subdomain_of_group(group) >= 0) {
+        in_region[unknowns.subdomain_of_group(group)] = 1;
       }
     }
-    krylov::for_each_run(space.cells, [&](int cell) {
-      if (in_region[cell] == 0) {
+    krylov::for_each_run(space.subdomains, [&](int subdomain) {
+      if (in_region[subdomain] == 0) {
         return;
       }
-      const Matrix& basis = space.bases[cell];
-      const int first = space.cells.starts[cell];
-      const int box = coarse_.boxes_of_units[1][cell];
-      UnitExpansions& unit = units_[cell] = zeros(basis.cols());
+      const Matrix& basis = space.bases[subdomain];
+      const int first = space.subdomains.starts[subdomain];
+      const int box = coarse_.boxes_of_units[1][subdomain];
+      UnitExpansions& unit = units_[subdomain] = zeros(basis.cols());
       for (Eigen::Index k = 0; k < basis.cols(); ++k) {
         const FarField::Density density = [&](int item) {
           Vec3 value;
@@ -125,25 +126,25 @@ class FarBlocks {
   // From the units of `level` to those of the next.
   void merge(std::size_t level) {
     const krylov::CoarseLevel& space = coarse_.spaces[level];
-    const parallel::Range children = space.units_of_cells.entries(space.owners).own();
+    const parallel::Range children = space.units_of_subdomains.entries(space.owners).own();
     fetch(level, {children}, &UnitExpansions::tests);
     fetch(level, {children}, &UnitExpansions::sources);
-    std::vector<UnitExpansions> merged(space.cells.count());
-    tbb::parallel_for(space.owners.own().begin, space.owners.own().end, [&](int cell) {
-      for (int unit = space.units_of_cells.starts[cell];
-           unit < space.units_of_cells.starts[cell + 1]; ++unit) {
+    std::vector<UnitExpansions> merged(space.subdomains.count());
+    tbb::parallel_for(space.owners.own().begin, space.owners.own().end, [&](int subdomain) {
+      for (int unit = space.units_of_subdomains.starts[subdomain];
+           unit < space.units_of_subdomains.starts[subdomain + 1]; ++unit) {
         if (units_[unit].sources.size() == 0) {
           continue;
         }
-        if (merged[cell].sources.size() == 0) {
-          merged[cell] = zeros(space.coarse.size(cell));
+        if (merged[subdomain].sources.size() == 0) {
+          merged[subdomain] = zeros(space.coarse.size(subdomain));
         }
         const int box = coarse_.boxes_of_units[level][unit];
-        const bool moves = box != coarse_.boxes_of_units[level + 1][cell];
+        const bool moves = box != coarse_.boxes_of_units[level + 1][subdomain];
         for (Matrix UnitExpansions::*side : {&UnitExpansions::sources, &UnitExpansions::tests}) {
           if ((units_[unit].*side).size() > 0) {
             lift(krylov::product(units_[unit].*side, space.basis_of_unit(unit)), box, moves,
-                 merged[cell].*side);
+                 merged[subdomain].*side);
           }
         }
         units_[unit] = {};
@@ -207,8 +208,8 @@ int deepest(const Layout& layout) {
 }  // namespace
 
 CoarseTree::CoarseTree(const Layout& layout, const Unknowns& unknowns) : boxes_of_units(2) {
-  for (int cell = 0; cell < unknowns.cells().count(); ++cell) {
-    boxes_of_units[1].push_back(unknowns.box_of_cell(cell));
+  for (int subdomain = 0; subdomain < unknowns.subdomains().count(); ++subdomain) {
+    boxes_of_units[1].push_back(unknowns.box_of_subdomain(subdomain));
   }
   std::vector<krylov::Partition> merges;
   for (int depth = std::max(deepest(layout), 1) - 1; depth >= 0; --depth) {
@@ -225,8 +226,8 @@ CoarseTree::CoarseTree(const Layout& layout, const Unknowns& unknowns) : boxes_o
     }
     boxes_of_units.push_back(std::move(merged));
   }
-  spaces = krylov::build_coarse_spaces(unknowns.cells(), modes_of(layout, unknowns), merges,
-                                       unknowns.cell_shares(), top_size(layout));
+  spaces = krylov::build_coarse_spaces(unknowns.subdomains(), modes_of(layout, unknowns), merges,
+                                       unknowns.subdomain_shares(), top_size(layout));
 }
 
 std::vector<krylov::Blocks> coarse_far_blocks(const Layout& layout, const Unknowns& unknowns,
@@ -238,7 +239,7 @@ std::vector<krylov::Blocks> coarse_far_blocks(const Layout& layout, const Unknow
   }
   for (const std::unique_ptr<FarField>& region : far) {
     FarBlocks builder(layout, coarse, *region);
-    builder.expand_cells(unknowns);
+    builder.expand_subdomains(unknowns);
     std::size_t level = 1;
     for (int depth = deepest(layout); depth >= fmm::first_far_depth; --depth, ++level) {
       krylov::Blocks fresh = builder.couple(level, depth);

@@ -8,10 +8,10 @@
 
 namespace betti::engine {
 
-/// The preconditioner's levels, from the cluster tree. Its finest cells are those of the
+/// The preconditioner's levels, from the cluster tree. Its finest subdomains are those of the
 /// unknowns, and each further level merges the boxes of one depth into their parents. The modes of
-/// a cell are six rigid motions for the displacement, and the same six fields for the traction. A
-/// sheet has all cubic displacements too, which let it bend.
+/// a subdomain are six rigid motions for the displacement, and the same six fields for the
+/// traction. A sheet has all cubic displacements too, which let it bend.
 struct CoarseTree {
   CoarseTree(const Layout& layout, const Unknowns& unknowns);
 

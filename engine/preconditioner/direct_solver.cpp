@@ -22,15 +22,16 @@ BlockSolver<Real>::BlockSolver(const DenseMatrix& matrix, std::vector<int> chose
   std::stable_partition(chosen_.begin(), chosen_.end(),
                         [&](int unknown) { return !unknowns.is_displacement(unknown); });
   std::vector<int> places(unknowns.size(), -1);
-  std::vector<bool> has_cell(unknowns.cells().count());
+  std::vector<bool> has_subdomain(unknowns.subdomains().count());
   for (int place = 0; const int unknown : chosen_) {
     places[unknown] = place++;
-    has_cell[unknowns.cell_of(unknown)] = true;
+    has_subdomain[unknowns.subdomain_of(unknown)] = true;
   }
   // A rigid face reaches any group.
   const auto is_reached = [&](int item) {
-    const int cell = unknowns.cell_of_item(item);
-    return (unknowns.wide_count() > 0 && has_cell[0]) || (cell >= 0 && has_cell[cell]);
+    const int subdomain = unknowns.subdomain_of_item(item);
+    return (unknowns.wide_count() > 0 && has_subdomain[0]) ||
+           (subdomain >= 0 && has_subdomain[subdomain]);
   };
   const auto add_shares = [&](int item, int component, int scalar, std::vector<Share>& shares) {
     for (SparseMatrix::InnerIterator entry(unknowns.matrix(), 3 * item + component); entry;

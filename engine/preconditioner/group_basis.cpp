@@ -63,7 +63,7 @@ MatrixXf GroupBasis::of_rows(const float* columns, int count) const {
 }
 
 MatrixXf GroupBasis::pick_columns(const MatrixXf& scalars) const {
-  MatrixXf picked = MatrixXf::Zero(scalars.rows(), rows_.cell_size);
+  MatrixXf picked = MatrixXf::Zero(scalars.rows(), rows_.subdomain_size);
   for (const auto& [scalar, local, scale] : rows_.places) {
     picked.col(local) += static_cast<float>(scale) *
                          scalars.col(column_of_row_[scalar % items_] * 3 + scalar / items_);

@@ -4,7 +4,7 @@
 
 namespace betti::engine {
 
-/// A cell's basis on the active items of one group, as products with strips take it, in single
+/// A subdomain's basis on the active items of one group, as products with strips take it, in single
 /// precision. Mostly the three components have the same scalar functions, which saves two thirds of
 /// the work.
 class GroupBasis {
@@ -18,7 +18,7 @@ class GroupBasis {
   /// The transpose of the basis, times `count` scalar columns of the group's own strip.
   [[nodiscard]] Eigen::MatrixXf of_rows(const float* columns, int count) const;
 
-  /// From the scalar rows of the group's strip to the cell's unknowns.
+  /// From the scalar rows of the group's strip to the subdomain's unknowns.
   [[nodiscard]] Eigen::MatrixXf pick_rows(const Eigen::MatrixXf& scalars) const {
     return rows_.picked(scalars);
   }

@@ -5,15 +5,15 @@ namespace {
 
 using krylov::Matrix;
 
-StripRun empty_run(const Unknowns& unknowns, int cell, int first) {
-  return {cell, cell < 0 ? 0 : unknowns.cells().size(cell), first, 0, {}};
+StripRun empty_run(const Unknowns& unknowns, int subdomain, int first) {
+  return {subdomain, subdomain < 0 ? 0 : unknowns.subdomains().size(subdomain), first, 0, {}};
 }
 
 void add_places(const Unknowns& unknowns, int item, int component, int scalar, StripRun& run) {
   for (SparseMatrix::InnerIterator entry(unknowns.matrix(), 3 * item + component); entry; ++entry) {
     if (entry.index() >= unknowns.wide_count()) {
       run.places.push_back(
-          {scalar, entry.index() - unknowns.cells().starts[run.cell], entry.value()});
+          {scalar, entry.index() - unknowns.subdomains().starts[run.subdomain], entry.value()});
     }
   }
 }
@@ -47,7 +47,7 @@ Matrix StripRun::transposed_times(const Strip& strip, const Matrix& on_rows) con
 }
 
 StripRun row_run(const Unknowns& unknowns, const Strip& strip) {
-  StripRun run = empty_run(unknowns, unknowns.cell_of_group(strip.group), 0);
+  StripRun run = empty_run(unknowns, unknowns.subdomain_of_group(strip.group), 0);
   run.count = strip.length();
   for (int scalar = 0; scalar < 3 * strip.height(); ++scalar) {
     add_places(unknowns, strip.rows[scalar % strip.height()], scalar / strip.height(), scalar, run);
@@ -59,31 +59,32 @@ std::vector<StripRun> column_runs(const Layout& layout, const Unknowns& unknowns
                                   const Strip& strip) {
   std::vector<StripRun> runs;
   for (int scalar = 0; const int item : strip.columns) {
-    const int cell = unknowns.cell_of_group(layout.group_of_item[item]);
-    if (runs.empty() || runs.back().cell != cell) {
-      runs.push_back(empty_run(unknowns, cell, scalar));
+    const int subdomain = unknowns.subdomain_of_group(layout.group_of_item[item]);
+    if (runs.empty() || runs.back().subdomain != subdomain) {
+      runs.push_back(empty_run(unknowns, subdomain, scalar));
     }
     StripRun& run = runs.back();
     for (int c = 0; c < 3; ++c, ++run.count, ++scalar) {
       add_places(unknowns, item, c, run.count, run);
     }
   }
-  std::erase_if(runs, [](const StripRun& run) { return run.cell < 0; });
+  std::erase_if(runs, [](const StripRun& run) { return run.subdomain < 0; });
   return runs;
 }
 
-void add_local_times_basis(const Unknowns& unknowns, const SparseMatrix& local, int cell,
+void add_local_times_basis(const Unknowns& unknowns, const SparseMatrix& local, int subdomain,
                            const std::function<const Matrix&(int)>& basis_of,
                            krylov::BlockRow& blocks) {
-  const krylov::Partition& cells = unknowns.cells();
-  for (int row = 0; row < cells.size(cell); ++row) {
-    for (SparseMatrix::InnerIterator entry(local, cells.starts[cell] + row); entry; ++entry) {
+  const krylov::Partition& subdomains = unknowns.subdomains();
+  for (int row = 0; row < subdomains.size(subdomain); ++row) {
+    for (SparseMatrix::InnerIterator entry(local, subdomains.starts[subdomain] + row); entry;
+         ++entry) {
       if (entry.index() >= unknowns.wide_count()) {
-        const int other = unknowns.cell_of(entry.index());
+        const int other = unknowns.subdomain_of(entry.index());
         const Matrix& basis = basis_of(other);
-        blocks.try_emplace(other, Matrix::Zero(cells.size(cell), basis.cols()))
+        blocks.try_emplace(other, Matrix::Zero(subdomains.size(subdomain), basis.cols()))
             .first->second.row(row) +=
-            entry.value() * basis.row(entry.index() - cells.starts[other]);
+            entry.value() * basis.row(entry.index() - subdomains.starts[other]);
       }
     }
   }

@@ -8,25 +8,25 @@
 
 namespace betti::engine {
 
-/// A strip's scalar rows, or its scalar columns [first, first + count), as one cell's unknowns see
-/// them. The wide unknowns are left out.
+/// A strip's scalar rows, or its scalar columns [first, first + count), as one subdomain's unknowns
+/// see them. The wide unknowns are left out.
 struct StripRun {
-  /// An entry of the map, from an unknown of the cell to a scalar of the run.
+  /// An entry of the map, from an unknown of the subdomain to a scalar of the run.
   struct Place {
     int scalar, local;
     double scale;
   };
 
-  int cell = 0, cell_size = 0;
+  int subdomain = 0, subdomain_size = 0;
   int first = 0, count = 0;
   std::vector<Place> places;
 
-  /// From rows for the cell's unknowns to rows for the run's scalars.
+  /// From rows for the subdomain's unknowns to rows for the run's scalars.
   [[nodiscard]] krylov::Matrix spread(const krylov::Matrix& on_unknowns) const;
   /// Its transpose.
   template <class Matrix>
   [[nodiscard]] Matrix picked(const Matrix& on_scalars) const {
-    Matrix rows = Matrix::Zero(cell_size, on_scalars.cols());
+    Matrix rows = Matrix::Zero(subdomain_size, on_scalars.cols());
     for (Eigen::Index k = 0; k < rows.cols(); ++k) {
       for (const auto& [scalar, local, scale] : places) {
         rows(local, k) += static_cast<typename Matrix::Scalar>(scale) * on_scalars(scalar, k);
@@ -40,14 +40,14 @@ struct StripRun {
                                                 const krylov::Matrix& on_rows) const;
 };
 
-/// The strip has active items alone, and its group has a cell.
+/// The strip has active items alone, and its group has a subdomain.
 StripRun row_run(const Unknowns& unknowns, const Strip& strip);
 std::vector<StripRun> column_runs(const Layout& layout, const Unknowns& unknowns,
                                   const Strip& strip);
 
-/// Adds a cell's rows of a sparse matrix, times each cell's basis, to `blocks`. The wide unknowns
-/// are left out.
-void add_local_times_basis(const Unknowns& unknowns, const SparseMatrix& local, int cell,
+/// Adds a subdomain's rows of a sparse matrix, times each subdomain's basis, to `blocks`. The wide
+/// unknowns are left out.
+void add_local_times_basis(const Unknowns& unknowns, const SparseMatrix& local, int subdomain,
                            const std::function<const krylov::Matrix&(int)>& basis_of,
                            krylov::BlockRow& blocks);
 

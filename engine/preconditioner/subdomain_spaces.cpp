@@ -13,7 +13,8 @@ namespace {
 
 using krylov::Matrix;
 
-// The unknowns that a patch adds to a cell, and those that make cells its neighbours, over its own.
+// The unknowns that a patch adds to a subdomain, and those that make subdomains its neighbours,
+// over its own.
 constexpr double patch_share = 0.75;
 constexpr double neighbour_share = 1.5;
 // A wall that bends under a force takes a cubic shape. Elsewhere a quadratic one serves.
@@ -85,11 +86,11 @@ Matrix smooth_functions(const Unknowns& unknowns, std::span<const Spot> spots,
   return basis;
 }
 
-void find_basis(const Unknowns& unknowns, std::span<const Spot> spots, int cell, int degree,
-                CellSpace& space) {
-  const int first = unknowns.cells().starts[cell];
-  const int size = unknowns.cells().size(cell);
-  if (cell < unknowns.wide_cell_count()) {
+void find_basis(const Unknowns& unknowns, std::span<const Spot> spots, int subdomain, int degree,
+                SubdomainSpace& space) {
+  const int first = unknowns.subdomains().starts[subdomain];
+  const int size = unknowns.subdomains().size(subdomain);
+  if (subdomain < unknowns.wide_subdomain_count()) {
     space.basis = Matrix::Identity(size, size);
     return;
   }
@@ -109,24 +110,24 @@ void find_basis(const Unknowns& unknowns, std::span<const Spot> spots, int cell,
 }
 
 // Distances count in widths of the two functions, so that a graded mesh overlaps evenly.
-void find_surroundings(const Unknowns& unknowns, std::span<const Spot> spots, int cell,
-                       CellSpace& space) {
-  const std::vector<int>& starts = unknowns.cells().starts;
+void find_surroundings(const Unknowns& unknowns, std::span<const Spot> spots, int subdomain,
+                       SubdomainSpace& space) {
+  const std::vector<int>& starts = unknowns.subdomains().starts;
   const auto repeats = [&](int unknown, int first) {
     return unknown > first && spots[unknown].point == spots[unknown - 1].point;
   };
   std::vector<Spot> own;
-  for (int unknown = starts[cell]; unknown < starts[cell + 1]; ++unknown) {
-    if (!repeats(unknown, starts[cell])) {
+  for (int unknown = starts[subdomain]; unknown < starts[subdomain + 1]; ++unknown) {
+    if (!repeats(unknown, starts[subdomain])) {
       own.push_back(spots[unknown]);
     }
   }
   const auto count_for = [&](double share) {
     return std::min<std::ptrdiff_t>(
         unknowns.size() - unknowns.wide_count(),
-        static_cast<std::ptrdiff_t>((1 + share) * unknowns.cells().size(cell)));
+        static_cast<std::ptrdiff_t>((1 + share) * unknowns.subdomains().size(subdomain)));
   };
-  // The box round the cell gives a lower bound, which spares most of the true distances.
+  // The box round the subdomain gives a lower bound, which spares most of the true distances.
   geometry::Box box;
   for (const Spot& spot : own) {
     box.include(spot.point);
@@ -141,7 +142,7 @@ void find_surroundings(const Unknowns& unknowns, std::span<const Spot> spots, in
     for (int k = 0; k < 3; ++k) {
       gap += std::pow(std::max({box.low[k] - point[k], point[k] - box.high[k], 0.0}), 2);
     }
-    const bool is_own = unknown >= starts[cell] && unknown < starts[cell + 1];
+    const bool is_own = unknown >= starts[subdomain] && unknown < starts[subdomain + 1];
     bounds.emplace_back(is_own ? -1 : gap / std::pow(widest + width, 2), unknown, is_own);
   }
   std::priority_queue queue(std::greater<>(), std::move(bounds));
@@ -165,32 +166,32 @@ void find_surroundings(const Unknowns& unknowns, std::span<const Spot> spots, in
     if (k < count_for(patch_share)) {
       space.patch.push_back(others[k].second);
     }
-    space.neighbours.push_back(unknowns.cell_of(others[k].second));
+    space.neighbours.push_back(unknowns.subdomain_of(others[k].second));
   }
   std::ranges::sort(space.patch);
 }
 
 }  // namespace
 
-std::vector<CellSpace> cell_spaces(const Layout& layout, const Unknowns& unknowns) {
+std::vector<SubdomainSpace> subdomain_spaces(const Layout& layout, const Unknowns& unknowns) {
   const std::vector<Spot> spots = spots_of(layout, unknowns);
-  std::vector<CellSpace> spaces(unknowns.cells().count());
-  krylov::for_each_run(unknowns.cells(), [&](int cell) {
-    find_basis(unknowns, spots, cell, degree_of_displacements(layout), spaces[cell]);
-    if (cell >= unknowns.wide_cell_count()) {
-      find_surroundings(unknowns, spots, cell, spaces[cell]);
+  std::vector<SubdomainSpace> spaces(unknowns.subdomains().count());
+  krylov::for_each_run(unknowns.subdomains(), [&](int subdomain) {
+    find_basis(unknowns, spots, subdomain, degree_of_displacements(layout), spaces[subdomain]);
+    if (subdomain >= unknowns.wide_subdomain_count()) {
+      find_surroundings(unknowns, spots, subdomain, spaces[subdomain]);
     }
   });
   std::vector<std::vector<bool>> near(spaces.size(), std::vector<bool>(spaces.size()));
-  for (std::size_t cell = 0; cell < spaces.size(); ++cell) {
-    for (const int other : std::exchange(spaces[cell].neighbours, {})) {
-      near[cell][other] = near[other][cell] = true;
+  for (std::size_t subdomain = 0; subdomain < spaces.size(); ++subdomain) {
+    for (const int other : std::exchange(spaces[subdomain].neighbours, {})) {
+      near[subdomain][other] = near[other][subdomain] = true;
     }
   }
-  for (std::size_t cell = 0; cell < spaces.size(); ++cell) {
+  for (std::size_t subdomain = 0; subdomain < spaces.size(); ++subdomain) {
     for (int other = 0; other < std::ssize(spaces); ++other) {
-      if (near[cell][other]) {
-        spaces[cell].neighbours.push_back(other);
+      if (near[subdomain][other]) {
+        spaces[subdomain].neighbours.push_back(other);
       }
     }
   }

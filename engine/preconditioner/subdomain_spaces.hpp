@@ -6,18 +6,18 @@
 
 namespace betti::engine {
 
-/// What the two-level preconditioner knows of one cell of the unknowns.
-struct CellSpace {
+/// What the two-level preconditioner knows of one subdomain of the unknowns.
+struct SubdomainSpace {
   /// Its smooth functions, orthonormal: first the linear tractions, then the quadratic or cubic
   /// displacements, which let a thin wall bend. A rigid face keeps all its unknowns.
   krylov::Matrix basis;
   int traction_columns = 0;
   /// Its unknowns, and the nearest ones round it. Empty for a rigid face.
   std::vector<int> patch;
-  /// The cells near enough to see more of it than a smooth field, ascending; itself too.
+  /// The subdomains near enough to see more of it than a smooth field, ascending; itself too.
   std::vector<int> neighbours;
 };
 
-std::vector<CellSpace> cell_spaces(const Layout& layout, const Unknowns& unknowns);
+std::vector<SubdomainSpace> subdomain_spaces(const Layout& layout, const Unknowns& unknowns);
 
 }  // namespace betti::engine

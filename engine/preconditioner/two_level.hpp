@@ -9,8 +9,8 @@
 
 namespace betti::engine {
 
-/// The preconditioner of a dense symmetric matrix A. With the cells' smooth functions B, it solves
-/// B' A B c = B' r exactly, and then the rest on overlapping patches (restricted Schwarz):
+/// The preconditioner of a dense symmetric matrix A. With the subdomains' smooth functions B, it
+/// solves B' A B c = B' r exactly, and then the rest on overlapping patches (restricted Schwarz):
 ///   z = B c + A_patch^-1 (I - B B') (r - A B c).
 /// Of A B it keeps the blocks between neighbours; the others lie nearly in the range of B.
 class TwoLevel {
@@ -30,7 +30,7 @@ class TwoLevel {
   void add_coarse(int row, int column, const Eigen::MatrixXf& block);
 
   const Unknowns& unknowns_;
-  std::vector<CellSpace> cells_;
+  std::vector<SubdomainSpace> subdomains_;
   krylov::Partition coarse_;
   std::vector<int> places_;  ///< Of the coarse unknowns in their factors. Tractions come first.
   std::optional<kernels::SymmetricFactors<float>> coarse_factors_;

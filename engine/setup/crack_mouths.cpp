@@ -59,7 +59,7 @@ class MouthOpener {
             {mesh_.middles[lips.crack.triangle][lips.crack.k], behind, ahead});
       }
     }
-    refuse_other_contacts();
+    refuse_other_touching();
   }
 
  private:
@@ -124,7 +124,7 @@ class MouthOpener {
     model_.surface.mouths.push_back({crack, behind, ahead});
   }
 
-  void refuse_other_contacts() const {
+  void refuse_other_touching() const {
     for (const auto& [ends, side] : outer_sides_) {
       if (!on_mouth_.contains(ends[0])) {
         refuse(ends[0],

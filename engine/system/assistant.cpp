@@ -3,14 +3,14 @@
 namespace betti::engine {
 
 void Assistant::assist(const Control& control) {
-  Commission commission(team_.ranks().broadcast());
-  if (!system_ || system_->assembly() != commission.assembly || surface_ != commission.surface) {
+  SolveRequest request(team_.ranks().broadcast());
+  if (!system_ || system_->assembly() != request.assembly || surface_ != request.surface) {
     forget();
-    surface_ = std::move(commission.surface);
-    system_ = std::make_unique<BoundarySystem>(surface_, commission.assembly, team_);
+    surface_ = std::move(request.surface);
+    system_ = std::make_unique<BoundarySystem>(surface_, request.assembly, team_);
   }
-  if (!commission.cases.empty()) {
-    system_->assist(commission.cases, commission.options, control);
+  if (!request.cases.empty()) {
+    system_->assist(request.cases, request.options, control);
   }
 }
 

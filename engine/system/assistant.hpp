@@ -11,7 +11,7 @@ class Assistant {
  public:
   explicit Assistant(const Team& team) : team_(team) {}
 
-  /// Waits for one commission, and carries it out.
+  /// Waits for one request, and carries it out.
   void assist(const Control& control);
   void forget();
 

@@ -177,7 +177,7 @@ BoundarySystem::BoundarySystem(const Surface& surface, const SolverOptions& opti
   const auto lay_out = [&] { parts_ = std::make_unique<Parts>(surface, options, 1, team); };
   if (team.ranks().size() > 1 && surface.mesh.triangle_count() > large_mesh) {
     const auto lead = [&](const Control& /*watched*/) {
-      team.ranks().broadcast(Commission::message_of(surface, {options}, options, {}));
+      team.ranks().broadcast(SolveRequest::message_of(surface, {options}, options, {}));
       lay_out();
     };
     team.together(lead, {});
@@ -217,7 +217,7 @@ std::vector<SolveReport> BoundarySystem::solve_once(std::span<BoundaryValues> ca
   }
   std::vector<SolveReport> reports;
   const auto lead = [&](const Control& watched) {
-    team_.ranks().broadcast(Commission::message_of(surface_, assembly(), options, cases));
+    team_.ranks().broadcast(SolveRequest::message_of(surface_, assembly(), options, cases));
     reports = parts_->solve(cases, options, watched);
   };
   team_.together(lead, control);

@@ -44,7 +44,7 @@ class BoundarySystem {
                                  const Control& control, KeptEntries* kept = nullptr);
   /// With the operator and the near field as the plan has chosen them.
   [[nodiscard]] AssemblyChoice assembly() const;
-  /// Carries out a Commission, within Team::together.
+  /// Carries out a SolveRequest, within Team::together.
   void assist(std::span<BoundaryValues> cases, const SolverOptions& options,
               const Control& control);
 

@@ -88,10 +88,10 @@ class Equations::Assembly {
       correct();
       correct_far_modes();
     });
-    const auto cells = graph.add({near}, [this] { take_local_terms(); });
-    graph.add({correction, far_blocks, cells}, [this] {
+    const auto subdomains = graph.add({near}, [this] { take_local_terms(); });
+    graph.add({correction, far_blocks, subdomains}, [this] {
       coarse_near_->take_wide_columns(wide_columns());
-      coarse_near_->factor_cells();
+      coarse_near_->factor_subdomains();
       input_.symmetric = layout_.method == Method::galerkin;
       target_.preconditioner_ = as_operator(
           std::make_shared<krylov::Multilevel>(std::move(coarse_->spaces), std::move(input_)));

@@ -50,19 +50,22 @@ std::vector<Footprint> near_bytes(const Layout& layout) {
     Footprint& bytes = ranks[layout.shares.owner(group)];
     const double rows = active_in(layout.groups[group].begin, layout.groups[group].end);
     double columns = 0;
-    double cells = 0;
+    double subdomains = 0;
     for (const auto& [begin, end] : layout.near_ranges(group, layout.is_symmetric())) {
       columns += active_in(begin, end);
-      cells += layout.group_of_item[end - 1] - layout.group_of_item[begin] + 1;
+      subdomains += layout.group_of_item[end - 1] - layout.group_of_item[begin] + 1;
     }
     // A cut takes in the nodes around the near triangles.
     columns *= layout.kind == OperatorKind::fmm_lines ? 1.12 : 1;
     bytes.near_field +=
         3 * columns * (entry_bytes * kernels::padded_row(3 * static_cast<int>(rows)) + 10);
-    // The preconditioner: a cell's factors, and its rows against seven modes of each near cell.
-    bytes.rest += 36 * rows * rows + (layout.is_symmetric() ? 2 : 1) * 3 * rows * 7 * cells * 12;
-    // A sheet's cells have some fifty modes, and blocks between them on several levels.
-    bytes.rest += layout.accuracy.is_sheet ? 70 * std::pow(std::min(3 * rows, 50.0), 2) * cells : 0;
+    // The preconditioner: a subdomain's factors, and its rows against seven modes of each near
+    // subdomain.
+    bytes.rest +=
+        36 * rows * rows + (layout.is_symmetric() ? 2 : 1) * 3 * rows * 7 * subdomains * 12;
+    // A sheet's subdomains have some fifty modes, and blocks between them on several levels.
+    bytes.rest +=
+        layout.accuracy.is_sheet ? 70 * std::pow(std::min(3 * rows, 50.0), 2) * subdomains : 0;
   }
   // Their entries are stored too, for the reactions.
   if (layout.stores_all_of_held_nodes()) {

@@ -21,9 +21,10 @@ double point_count(const Problem& problem) {
 }  // namespace
 
 double point_megabytes(const Problem& problem) {
-  // A point, its recipe, the inner point with its field, and its result before and after sorting.
+  // A point, its placement, the inner point with its field, and its result before and after
+  // sorting.
   constexpr double bytes_each =
-      2 * sizeof(Vec3) + sizeof(Recipe) + sizeof(FieldValue) + 2 * sizeof(PointResult);
+      2 * sizeof(Vec3) + sizeof(Placement) + sizeof(FieldValue) + 2 * sizeof(PointResult);
   const double cases = std::max(static_cast<double>(problem.cases.size()), 1.0);
   return cases * point_count(problem) * bytes_each / (1024 * 1024);
 }

@@ -21,7 +21,7 @@ void visit_values(AnyValues& values, const Visit& visit) {
 
 }  // namespace
 
-Commission::Commission(parallel::Message message) {
+SolveRequest::SolveRequest(parallel::Message message) {
   const auto take = [&](auto&... members) { message.take(members...); };
   visit_surface(surface, take);
   take(assembly, options);
@@ -30,9 +30,9 @@ Commission::Commission(parallel::Message message) {
   }
 }
 
-parallel::Message Commission::message_of(const Surface& surface, const AssemblyChoice& assembly,
-                                         const SolverOptions& options,
-                                         std::span<const BoundaryValues> cases) {
+parallel::Message SolveRequest::message_of(const Surface& surface, const AssemblyChoice& assembly,
+                                           const SolverOptions& options,
+                                           std::span<const BoundaryValues> cases) {
   parallel::Message message;
   const auto put = [&](const auto&... members) { message.put(members...); };
   visit_surface(surface, put);

@@ -18,8 +18,8 @@ struct AssemblyChoice {
 };
 
 /// What rank 0 tells the others for one solve. Without cases, they only lay out the system.
-struct Commission {
-  explicit Commission(parallel::Message message);
+struct SolveRequest {
+  explicit SolveRequest(parallel::Message message);
   static parallel::Message message_of(const Surface& surface, const AssemblyChoice& assembly,
                                       const SolverOptions& options,
                                       std::span<const BoundaryValues> cases);

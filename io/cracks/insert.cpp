@@ -25,8 +25,12 @@ namespace {
     const double share = outline.height(low) / (outline.height(low) - outline.height(high));
     if (const Vec3 point = low + share * (high - low);
         share > 0 && share <= 1 && outline.margin(point) < -1e-3 * outline.length()) {
-      outline.refuse("has its whole outline outside the solid, and cuts right through it", point,
-                     "A crack needs a front.");
+      throw geometry::SeveredSolid(
+          fmt::format(
+              "{} has its whole outline outside the solid, and cuts right through it at {}. "
+              "A crack needs a front.",
+              outline.label(), describe(point)),
+          {{point}, {}, {}});
     }
   }
   const geometry::Box box = mesh.bounds();
@@ -64,14 +68,12 @@ void drop_strays(const Outline& outline, const engine::CrackOutline& origin, int
 }
 
 /// Of the cracks with each other, and with the rest.
-void refuse_contacts(const TaggedMesh& cracked, std::span<const Outline> outlines,
+void refuse_touching(const TaggedMesh& cracked, std::span<const Outline> outlines,
                      const std::set<int>& faces_of_meshed_cracks) {
   const geometry::Mesh facets = facets_of(cracked.mesh);
   const auto crack_of = [&](int facet) { return cracked.roles[facet / 4].crack; };
-  const auto meet = [&](int a, int b) {
-    return crack_of(a) != crack_of(b) && in_contact(facets, a, b);
-  };
-  for (auto [own, other] : geometry::Locator(facets).find_pairs(contact_margin(facets), meet)) {
+  const auto meet = [&](int a, int b) { return crack_of(a) != crack_of(b) && touch(facets, a, b); };
+  for (auto [own, other] : geometry::Locator(facets).find_pairs(touching_margin(facets), meet)) {
     if (crack_of(own) < crack_of(other)) {
       std::swap(own, other);
     }
@@ -141,7 +143,7 @@ TaggedMesh with_cracks(TaggedMesh surface, std::span<const engine::CrackOutline>
     drop_unused_nodes(mesh);
   }
   mend_folds(surface);
-  refuse_contacts(surface, outlines, meshed_cracks);
+  refuse_touching(surface, outlines, meshed_cracks);
   return surface;
 }
 

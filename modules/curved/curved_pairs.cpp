@@ -12,12 +12,12 @@ namespace {
 constexpr double alike_bend = 0.45;
 
 // The radius of the core. A side against itself then has no singularity to take out.
-double take_core(Contact& contact) {
-  if (contact.dimensions != std::array{1, 1} || contact.shared < 2) {
+double take_core(TouchingPair& touching) {
+  if (touching.dimensions != std::array{1, 1} || touching.shared < 2) {
     return 0;
   }
-  contact.shared = 0;
-  return core_share * norm(contact.shapes[0].corners[1] - contact.shapes[0].corners[0]);
+  touching.shared = 0;
+  return core_share * norm(touching.shapes[0].corners[1] - touching.shapes[0].corners[0]);
 }
 
 // A shape's image about a radial point, with that point at the origin.
@@ -40,17 +40,17 @@ class CurvedIntegrator::Pair {
  public:
   Pair(const CurvedIntegrator& integrator, const CurvedPart& test, const CurvedPart& source)
       : integrator_(integrator),
-        contact_(test, source),
-        core_(take_core(contact_)),
+        touching_(test, source),
+        core_(take_core(touching_)),
         // A triangle's regions against itself come in pairs that mirror one another.
-        mirrored_(contact_.shared == 3 && contact_.facing[0] == contact_.facing[1]) {}
+        mirrored_(touching_.shared == 3 && touching_.facing[0] == touching_.facing[1]) {}
 
   PairMoments integrate() {
-    const double bend = contact_.shared == 0
+    const double bend = touching_.shared == 0
                             ? 0
-                            : std::max(bend_of(contact_.shapes[0]), bend_of(contact_.shapes[1]));
+                            : std::max(bend_of(touching_.shapes[0]), bend_of(touching_.shapes[1]));
     if (bend > 0 && bend <= alike_bend) {
-      plan(contact_.shapes);
+      plan(touching_.shapes);
     }
     if (const int degree = fitting_degree(bend); degree >= 0) {
       return in_former_order(fitted(degree));
@@ -60,7 +60,7 @@ class CurvedIntegrator::Pair {
 
  private:
   // Sides are few and cheap, and their integrals vary more than a triangle's.
-  [[nodiscard]] bool has_side() const { return contact_.dimensions != std::array{2, 2}; }
+  [[nodiscard]] bool has_side() const { return touching_.dimensions != std::array{2, 2}; }
 
   // The error of a level is about its factor times the bend to its power; the tests measure it.
   [[nodiscard]] int radial_level(double bend) const {
@@ -82,14 +82,14 @@ class CurvedIntegrator::Pair {
   // shrink, so the kernels only scale.
   [[nodiscard]] int fitting_degree(double bend) const {
     if (has_side() || bend > alike_bend) {
-      return bend == 0 && contact_.shared > 0 ? 0 : -1;
+      return bend == 0 && touching_.shared > 0 ? 0 : -1;
     }
     // By the shared corners and the degree: the factor and the power of the bend in the error.
     constexpr std::array<std::array<double, 6>, 3> errors{{{1.2e-2, 2, 3e-3, 3, 2e-4, 4},
                                                            {1.5e-2, 2, 5e-3, 3, 7e-4, 4},
                                                            {5e-3, 1, 2e-3, 3, 1e-3, 3}}};
     for (int degree = 1; bend > 0 && degree <= highest_radial_degree; ++degree) {
-      const double* error = &errors[contact_.shared - 1][2 * degree - 2];
+      const double* error = &errors[touching_.shared - 1][2 * degree - 2];
       if (error[0] * std::pow(bend, error[1]) <= integrator_.tolerance_) {
         return degree;
       }
@@ -99,7 +99,7 @@ class CurvedIntegrator::Pair {
 
   [[nodiscard]] double weight_of(const RadialPoint& point) const {
     double weight = point.weight;
-    for (int k = contact_.shared; k < contact_.dimensions[0] + contact_.dimensions[1]; ++k) {
+    for (int k = touching_.shared; k < touching_.dimensions[0] + touching_.dimensions[1]; ++k) {
       weight *= point.rho;
     }
     return weight;
@@ -107,7 +107,7 @@ class CurvedIntegrator::Pair {
 
   PairMoments at_each_point(int level, bool plan_anew) {
     PairMoments sum;
-    for (const RadialPoint& point : radial_rule(contact_.shared, level)) {
+    for (const RadialPoint& point : radial_rule(touching_.shared, level)) {
       add_radial_moments(point, {weight_of(point), weight_of(point)}, moments_at(point, plan_anew),
                          sum);
     }
@@ -117,9 +117,9 @@ class CurvedIntegrator::Pair {
   // The dyad grows as 1 / rho, and the layers as its square, except on a triangle against itself.
   PairMoments fitted(int degree) {
     const auto growth = [&](double rho) {
-      return std::array{1 / rho, contact_.shared == 3 ? 1 / rho : 1 / (rho * rho)};
+      return std::array{1 / rho, touching_.shared == 3 ? 1 / rho : 1 / (rho * rho)};
     };
-    const RadialFit& fit = radial_fit(contact_.shared, degree);
+    const RadialFit& fit = radial_fit(touching_.shared, degree);
     std::vector<PairMoments> known;
     known.reserve(fit.places.size());
     for (const RadialPoint& place : fit.places) {
@@ -131,7 +131,7 @@ class CurvedIntegrator::Pair {
     const float* weights = fit.weights.data();
     // A side's integrals have other powers of rho than the fit's own rule is made for.
     for (const RadialPoint& point :
-         has_side() ? radial_rule(contact_.shared, radial_level(0)) : fit.rule) {
+         has_side() ? radial_rule(touching_.shared, radial_level(0)) : fit.rule) {
       const auto [dyad, layer] = growth(point.rho);
       add_radial_moments(point, {weight_of(point) * dyad, weight_of(point) * layer},
                          degree == 0 ? known[0] : mixed(known, weights), sum);
@@ -141,12 +141,12 @@ class CurvedIntegrator::Pair {
   }
 
   // The face with fewer dimensions goes first.
-  static int first_side(const ContactRegion& region) {
+  static int first_side(const TouchingRegion& region) {
     return region.faces[0].dimension > region.faces[1].dimension ? 1 : 0;
   }
 
   void plan(const std::array<CurvedTriangle, 2>& shapes) {
-    for (std::size_t i = 0; const ContactRegion& region : contact_regions(contact_)) {
+    for (std::size_t i = 0; const TouchingRegion& region : touching_regions(touching_)) {
       const int first = first_side(region);
       if (!mirrored_ || first == 0) {
         (has_side() ? integrator_.side_planner_ : integrator_.planner_)
@@ -158,16 +158,16 @@ class CurvedIntegrator::Pair {
   }
 
   PairMoments moments_at(const RadialPoint& point, bool plan_anew) {
-    const Vec3 origin = contact_.shapes[0].point(point.centre);
-    const std::array shapes{shrunk(contact_.shapes[0], origin, point),
-                            shrunk(contact_.shapes[1], origin, point)};
+    const Vec3 origin = touching_.shapes[0].point(point.centre);
+    const std::array shapes{shrunk(touching_.shapes[0], origin, point),
+                            shrunk(touching_.shapes[1], origin, point)};
     if (plan_anew) {
       plan(shapes);
     }
     PairMoments sum;
-    for (std::size_t i = 0; const ContactRegion& region : contact_regions(contact_)) {
+    for (std::size_t i = 0; const TouchingRegion& region : touching_regions(touching_)) {
       const auto face = [&](int side) {
-        return MomentFace{shapes[side], contact_.facing[side] / (point.rho * point.rho),
+        return MomentFace{shapes[side], touching_.facing[side] / (point.rho * point.rho),
                           region.nodes[side]};
       };
       const int first = first_side(region);
@@ -183,21 +183,21 @@ class CurvedIntegrator::Pair {
       std::ranges::transform(sum.values, mirror.values, sum.values.begin(), std::plus());
     }
     // The layers of a flat triangle on itself are zero, and rounding should not say otherwise.
-    const bool level = contact_.shared == 3 && contact_.shapes[0].is_flat();
+    const bool level = touching_.shared == 3 && touching_.shapes[0].is_flat();
     PairMoments result;
     for (int p = 0; p < 6; ++p) {
       for (int q = 0; q < 6; ++q) {
         std::copy_n(&sum.values[PairMoments::index(p, q)],
                     level ? source_layer_channel : moment_channels,
-                    &result.values[PairMoments::index(former_sample(contact_.orders[0], p),
-                                                      former_sample(contact_.orders[1], q))]);
+                    &result.values[PairMoments::index(former_sample(touching_.orders[0], p),
+                                                      former_sample(touching_.orders[1], q))]);
       }
     }
     return result;
   }
 
   const CurvedIntegrator& integrator_;
-  Contact contact_;
+  TouchingPair touching_;
   double core_;
   bool mirrored_;
   std::array<std::vector<RulePair>, 6> rules_;  ///< Per region.
@@ -209,24 +209,24 @@ PairMoments CurvedIntegrator::integrate(const CurvedPart& test, const CurvedPart
 
 std::array<double, PairMoments::size> plain_moments(const CurvedPart& test,
                                                     const CurvedPart& source, int count) {
-  Contact contact(test, source);
-  const double core = take_core(contact);
+  TouchingPair touching(test, source);
+  const double core = take_core(touching);
   std::array<double, PairMoments::size> sum{};
   const auto add = [&](Local x, Local y, double weight) {
-    const Vec3 r = contact.shapes[1].point(y) - contact.shapes[0].point(x);
+    const Vec3 r = touching.shapes[1].point(y) - touching.shapes[0].point(x);
     const double cube = weight * std::pow(dot(r, r) + core * core, -1.5);
     std::array<double, moment_channels> kernels{};
     for (int c = 0; c < 6; ++c) {
       kernels[c] =
           r[symmetric_axes[c][0]] * r[symmetric_axes[c][1]] + (c < 3 ? core * core / 3 : 0);
     }
-    kernels[source_layer_channel] = -contact.facing[1] * dot(r, contact.shapes[1].area_vector(y));
-    kernels[test_layer_channel] = contact.facing[0] * dot(r, contact.shapes[0].area_vector(x));
+    kernels[source_layer_channel] = -touching.facing[1] * dot(r, touching.shapes[1].area_vector(y));
+    kernels[test_layer_channel] = touching.facing[0] * dot(r, touching.shapes[0].area_vector(x));
     const elements::SampleValues at_x = elements::sample_shapes(x);
     const elements::SampleValues at_y = elements::sample_shapes(y);
     for (int pair = 0; pair < 36; ++pair) {
-      const int first = PairMoments::index(former_sample(contact.orders[0], pair / 6),
-                                           former_sample(contact.orders[1], pair % 6));
+      const int first = PairMoments::index(former_sample(touching.orders[0], pair / 6),
+                                           former_sample(touching.orders[1], pair % 6));
       for (int c = 0; c < moment_channels; ++c) {
         sum[first + c] += cube * at_x[pair / 6] * at_y[pair % 6] * kernels[c];
       }
@@ -235,8 +235,8 @@ std::array<double, PairMoments::size> plain_moments(const CurvedPart& test,
   const auto rule_on = [&](const Piece& face) {
     return PieceRule{face, {face.dimension > 0 ? count : 1, face.dimension > 1 ? count : 1}};
   };
-  for (const RadialPoint& point : radial_rule(contact.shared, radial_levels - 1)) {
-    for (const ContactRegion& region : contact_regions(contact)) {
+  for (const RadialPoint& point : radial_rule(touching.shared, radial_levels - 1)) {
+    for (const TouchingRegion& region : touching_regions(touching)) {
       const double weight =
           point.weight * region.weight *
           std::pow(point.rho, region.faces[0].dimension + region.faces[1].dimension);

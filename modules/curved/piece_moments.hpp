@@ -34,7 +34,7 @@ PairMoments mixed(std::span<const PairMoments> parts, const float* weights);
 struct MomentFace {
   CurvedTriangle shape;  ///< Near the origin, so that single precision resolves it.
   double normal_factor;  ///< Of its area vector.
-  unsigned nodes;        ///< As in ContactRegion.
+  unsigned nodes;        ///< As in TouchingRegion.
 };
 
 /// Adds `factor` times the moments against the nodes' shapes. The second face fills the vector

@@ -30,8 +30,8 @@ unsigned nodes_between(const std::vector<int>& corners) {
 }
 
 // Each shared corner goes to one of the two faces, and every other corner to its own part's.
-std::vector<ContactRegion> regions_for(const std::array<int, 2>& dimensions, int shared) {
-  std::vector<ContactRegion> regions;
+std::vector<TouchingRegion> regions_for(const std::array<int, 2>& dimensions, int shared) {
+  std::vector<TouchingRegion> regions;
   for (int choice = 0; choice < 1 << shared; ++choice) {
     std::array<std::vector<int>, 2> corners;
     for (int side = 0; side < 2; ++side) {
@@ -44,7 +44,7 @@ std::vector<ContactRegion> regions_for(const std::array<int, 2>& dimensions, int
     if (corners[0].empty() || corners[1].empty()) {
       continue;
     }
-    ContactRegion& region = regions.emplace_back();
+    TouchingRegion& region = regions.emplace_back();
     region.weight = 1 / factorial(shared - 1);
     for (int side = 0; side < 2; ++side) {
       region.faces[side] = Piece::between(corners[side]);
@@ -83,7 +83,7 @@ std::vector<RadialPoint> make_radial_rule(int shared, int level) {
 
 }  // namespace
 
-Contact::Contact(const CurvedPart& test, const CurvedPart& source)
+TouchingPair::TouchingPair(const CurvedPart& test, const CurvedPart& source)
     : dimensions{test.dimension(), source.dimension()} {
   const std::array parts{&test, &source};
   for (int side = 0; side < 2; ++side) {
@@ -107,15 +107,16 @@ Contact::Contact(const CurvedPart& test, const CurvedPart& source)
   }
 }
 
-const std::vector<ContactRegion>& contact_regions(const Contact& contact) {
+const std::vector<TouchingRegion>& touching_regions(const TouchingPair& touching) {
   static const auto table = [] {
-    std::array<std::vector<ContactRegion>, 16> all;
+    std::array<std::vector<TouchingRegion>, 16> all;
     for (int i = 0; i < 16; ++i) {
       all[i] = regions_for({1 + i / 8, 1 + i / 4 % 2}, i % 4);
     }
     return all;
   }();
-  return table[8 * (contact.dimensions[0] - 1) + 4 * (contact.dimensions[1] - 1) + contact.shared];
+  return table[8 * (touching.dimensions[0] - 1) + 4 * (touching.dimensions[1] - 1) +
+               touching.shared];
 }
 
 const std::vector<RadialPoint>& radial_rule(int shared, int level) {

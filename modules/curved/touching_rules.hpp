@@ -23,8 +23,8 @@ struct CurvedPart {
 };
 
 /// Two parts, with their corners renumbered so that the shared ones come first.
-struct Contact {
-  Contact(const CurvedPart& test, const CurvedPart& source);
+struct TouchingPair {
+  TouchingPair(const CurvedPart& test, const CurvedPart& source);
 
   int shared = 0;
   std::array<std::array<int, 3>, 2> orders{};  ///< The former number of each corner.
@@ -35,7 +35,7 @@ struct Contact {
 };
 
 /// Two faces that do not meet, of the test and of the source.
-struct ContactRegion {
+struct TouchingRegion {
   std::array<Piece, 2> faces;
   /// Bit a says that node a lies on the face. The other nodes' shapes vanish there.
   std::array<unsigned, 2> nodes{};
@@ -43,7 +43,7 @@ struct ContactRegion {
 };
 
 /// Without shared corners, the one region is both whole parts.
-const std::vector<ContactRegion>& contact_regions(const Contact& contact);
+const std::vector<TouchingRegion>& touching_regions(const TouchingPair& touching);
 
 struct RadialPoint {
   Local centre;

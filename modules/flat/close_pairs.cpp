@@ -150,18 +150,18 @@ CloseIntegrator::CloseIntegrator(double tolerance) : tolerance_(tolerance) {
 
 void CloseIntegrator::integrate(std::span<const Cell> tests, std::span<const Cell> sources,
                                 std::span<ClosePair> pairs) const {
-  std::array<std::vector<Arranged>, 7> by_contact;
+  std::array<std::vector<Arranged>, 7> by_kind;
   for (ClosePair& pair : pairs) {
     Arranged arranged{&pair, &tests[pair.test], &sources[pair.source]};
     if (!pair.has_values() && arranged.test->kind != CellKind::edge &&
         arranged.source->kind != CellKind::edge) {
-      const int contact = arrange(arranged);
-      by_contact[contact].push_back(arranged);
+      const int kind = arrange(arranged);
+      by_kind[kind].push_back(arranged);
     }
   }
-  for (int contact = 0; contact < 7; ++contact) {
-    climb(ladders_[contact], tolerance_, contact >= 3, by_contact[contact]);
-    for (const Arranged& left : by_contact[contact]) {
+  for (int kind = 0; kind < 7; ++kind) {
+    climb(ladders_[kind], tolerance_, kind >= 3, by_kind[kind]);
+    for (const Arranged& left : by_kind[kind]) {
       left.pair->set(integrate_adaptively(*left.test, *left.source, tolerance_));
     }
   }

@@ -36,7 +36,7 @@ class CloseIntegrator {
 
  private:
   double tolerance_;
-  std::array<Ladder, 7> ladders_;  ///< By the kind of contact.
+  std::array<Ladder, 7> ladders_;  ///< By the kind of pair.
 };
 
 }  // namespace betti::kernels

@@ -16,10 +16,10 @@ constexpr int most_facets = 1'000'000;
 std::vector<Crossing> crossings_of_facets(const Mesh& facets, int facets_each,
                                           const std::function<bool(int, int)>& counts) {
   const auto meet = [&](int a, int b) {
-    return counts(a / facets_each, b / facets_each) && in_contact(facets, a, b);
+    return counts(a / facets_each, b / facets_each) && touch(facets, a, b);
   };
   std::vector<Crossing> crossings;
-  for (const auto& [a, b] : Locator(facets).find_pairs(contact_margin(facets), meet)) {
+  for (const auto& [a, b] : Locator(facets).find_pairs(touching_margin(facets), meet)) {
     crossings.push_back(
         {{a / facets_each, b / facets_each}, {facets.corners(a), facets.corners(b)}});
   }

@@ -8,7 +8,7 @@
 
 namespace betti::geometry {
 
-/// Two triangles that are in contact, and their flat facets that show it.
+/// Two triangles that touch, and their flat facets that show it.
 struct Crossing {
   std::array<int, 2> triangles;
   std::array<Corners, 2> facets;

@@ -96,7 +96,7 @@ bool on_rim(const Topology& topology, int triangle) {
   return std::ranges::min(topology.neighbours[triangle]) < 0;
 }
 
-void check_contacts(const Mesh& mesh, const Topology& topology) {
+void check_touching(const Mesh& mesh, const Topology& topology) {
   const std::vector<Crossing> crossings = find_crossings(mesh, [](int, int) { return true; });
   if (crossings.empty()) {
     return;
@@ -178,7 +178,7 @@ Topology check_and_orient(Mesh& mesh) {
   check_triangles(mesh);
   Topology topology = topology_of(mesh);
   check_middles(mesh);
-  check_contacts(mesh, topology);
+  check_touching(mesh, topology);
   orient_consistently(mesh, topology);
   check_shared_nodes(mesh, topology);
   return topology;

@@ -30,4 +30,10 @@ class InputError : public std::runtime_error {
   DefectPlace place_;
 };
 
+/// A crack that leaves no ligament: it cuts the solid in two.
+class SeveredSolid : public InputError {
+ public:
+  using InputError::InputError;
+};
+
 }  // namespace betti::geometry

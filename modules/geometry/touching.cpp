@@ -83,7 +83,7 @@ bool edge_meets(const Corners& own, const Corners& other, int shared, double gap
 
 }  // namespace
 
-bool in_contact(const Mesh& mesh, int first, int second) {
+bool touch(const Mesh& mesh, int first, int second) {
   const Pair pair = pair_of(mesh, mesh.triangles[first], mesh.triangles[second]);
   const auto& [a, b, shared] = pair;
   if (shared >= 2) {
@@ -98,7 +98,7 @@ bool in_contact(const Mesh& mesh, int first, int second) {
   return edge_meets(a, b, shared, gap) || edge_meets(b, a, shared, gap);
 }
 
-double contact_margin(const Mesh& mesh) {
+double touching_margin(const Mesh& mesh) {
   double squared = 0;
   double rounding = 0;
   for (int t = 0; t < mesh.triangle_count(); ++t) {

@@ -14,9 +14,9 @@ inline double rounding_at(const Vec3& p) {
 
 /// Whether two triangles with area meet anywhere but in the node or edge that they share. A gap
 /// below 1e-9 of the smaller one counts as none.
-bool in_contact(const Mesh& mesh, int first, int second);
+bool touch(const Mesh& mesh, int first, int second);
 
-/// No triangles of the mesh that are farther apart than this are in contact.
-double contact_margin(const Mesh& mesh);
+/// No triangles of the mesh that are farther apart than this touch.
+double touching_margin(const Mesh& mesh);
 
 }  // namespace betti::geometry

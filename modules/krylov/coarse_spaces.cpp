@@ -41,15 +41,16 @@ Matrix orthonormal_columns(Matrix columns, Eigen::Index height, double share) {
 CoarseLevel make_level(const Partition& units, const Matrix& modes, const Partition& merge) {
   CoarseLevel level;
   level.units.starts = units.starts;
-  level.units_of_cells = merge;
+  level.units_of_subdomains = merge;
   level.modes = modes.leftCols(modes_per_field);
-  for (int cell = 0; cell < merge.count(); ++cell) {
-    level.cells.starts.push_back(units.starts[merge.starts[cell + 1]]);
-    level.cell_of_unit.insert(level.cell_of_unit.end(), merge.size(cell), cell);
+  for (int subdomain = 0; subdomain < merge.count(); ++subdomain) {
+    level.subdomains.starts.push_back(units.starts[merge.starts[subdomain + 1]]);
+    level.subdomain_of_unit.insert(level.subdomain_of_unit.end(), merge.size(subdomain), subdomain);
   }
   level.bases.resize(merge.count());
-  for_each_run(merge, [&](int cell) {
-    level.bases[cell] = orthonormal_columns(level.cells.of(modes, cell), level.cells.size(cell), 0);
+  for_each_run(merge, [&](int subdomain) {
+    level.bases[subdomain] = orthonormal_columns(level.subdomains.of(modes, subdomain),
+                                                 level.subdomains.size(subdomain), 0);
   });
   for (const Matrix& basis : level.bases) {
     level.coarse.append(static_cast<int>(basis.cols()));
@@ -62,17 +63,18 @@ void share_out(std::vector<CoarseLevel>& levels, parallel::Shares owners, int to
   bool is_top = false;
   for (std::size_t index = 0; index < levels.size(); ++index) {
     CoarseLevel& level = levels[index];
-    const std::vector<int>& first_units = level.units_of_cells.starts;
+    const std::vector<int>& first_units = level.units_of_subdomains.starts;
     level.owners = owners = owners.mapped([&](int unit) {
       return static_cast<int>(std::ranges::lower_bound(first_units, unit) - first_units.begin());
     });
     level.is_top = is_top =
         is_top || index + 1 == levels.size() || (index > 0 && level.units.total() <= top_size);
-    const parallel::Shares cells = is_top ? parallel::Shares(level.cells.count()) : owners;
-    level.rows = level.units_of_cells.entries(cells);
-    level.values = level.cells.entries(cells);
+    const parallel::Shares subdomains =
+        is_top ? parallel::Shares(level.subdomains.count()) : owners;
+    level.rows = level.units_of_subdomains.entries(subdomains);
+    level.values = level.subdomains.entries(subdomains);
     level.units.share = level.rows.own();
-    level.cells.share = level.coarse.share = cells.own();
+    level.subdomains.share = level.coarse.share = subdomains.own();
     level.modes =
         level.modes.middleRows(level.values.own().begin, level.values.own().size()).eval();
     if (index > 0) {
@@ -91,41 +93,44 @@ void share_out(std::vector<CoarseLevel>& levels, parallel::Shares owners, int to
 
 }  // namespace
 
-Matrix CoarseLevel::cell_modes(const Matrix& fine) const {
+Matrix CoarseLevel::subdomain_modes(const Matrix& fine) const {
   Matrix result(coarse.own_entries().size(), fine.cols());
-  for_each_run(cells, [&](int cell) {
-    coarse.of(result, cell) = product(bases[cell].transpose(), cells.of(fine, cell));
+  for_each_run(subdomains, [&](int subdomain) {
+    coarse.of(result, subdomain) =
+        product(bases[subdomain].transpose(), subdomains.of(fine, subdomain));
   });
   return result;
 }
 
-Matrix CoarseLevel::handed_on(const Matrix& on_cells) const {
-  Matrix result(next_own.size(), on_cells.cols());
-  Columns::copy_columns(to_next, on_cells, result, next_own.begin);
+Matrix CoarseLevel::handed_on(const Matrix& on_subdomains) const {
+  Matrix result(next_own.size(), on_subdomains.cols());
+  Columns::copy_columns(to_next, on_subdomains, result, next_own.begin);
   return result;
 }
 
 Matrix CoarseLevel::prolonged(const Matrix& from) const {
-  Matrix on_cells(coarse.own_entries().size(), from.cols());
-  Columns::copy_columns(from_next, from, on_cells, coarse.own_entries().begin);
-  Matrix result(cells.own_entries().size(), from.cols());
-  for_each_run(cells, [&](int cell) {
-    cells.of(result, cell) = product(bases[cell], coarse.of(on_cells, cell));
+  Matrix on_subdomains(coarse.own_entries().size(), from.cols());
+  Columns::copy_columns(from_next, from, on_subdomains, coarse.own_entries().begin);
+  Matrix result(subdomains.own_entries().size(), from.cols());
+  for_each_run(subdomains, [&](int subdomain) {
+    subdomains.of(result, subdomain) =
+        product(bases[subdomain], coarse.of(on_subdomains, subdomain));
   });
   return result;
 }
 
 Blocks CoarseLevel::projected(const Blocks& blocks) const {
-  Blocks result(cells.count());
-  for_each_run(cells, [&](int cell) {
-    for (int unit = units_of_cells.starts[cell]; unit < units_of_cells.starts[cell + 1]; ++unit) {
+  Blocks result(subdomains.count());
+  for_each_run(subdomains, [&](int subdomain) {
+    for (int unit = units_of_subdomains.starts[subdomain];
+         unit < units_of_subdomains.starts[subdomain + 1]; ++unit) {
       BlockRow row;
       for (const auto& entry : blocks[unit]) {
-        add_block(row, cell_of_unit[entry.first],
+        add_block(row, subdomain_of_unit[entry.first],
                   product(entry.second, basis_of_unit(entry.first)));
       }
       for (const auto& entry : row) {
-        add_block(result[cell], entry.first,
+        add_block(result[subdomain], entry.first,
                   product(basis_of_unit(unit).transpose(), entry.second));
       }
     }
@@ -141,7 +146,7 @@ std::vector<CoarseLevel> build_coarse_spaces(const Partition& units, Matrix mode
   std::iota(singles.starts.begin(), singles.starts.end(), 0);
   std::vector<CoarseLevel> levels{make_level(units, modes, singles)};
   for (const Partition& merge : merges) {
-    modes = levels.back().cell_modes(modes);
+    modes = levels.back().subdomain_modes(modes);
     levels.push_back(make_level(levels.back().coarse, modes, merge));
   }
   share_out(levels, owners, top_size);

@@ -78,11 +78,11 @@ Vector rough_part(const Matrix& basis, const Vector& v) {
 
 Multilevel::Multilevel(std::vector<CoarseLevel> spaces, MultilevelInput input)
     : spaces_(std::move(spaces)),
-      cell_solvers_(std::move(input.cell_solvers)),
-      between_cells_(input.between_cells),
+      subdomain_solvers_(std::move(input.subdomain_solvers)),
+      between_subdomains_(input.between_subdomains),
       levels_(spaces_.size()) {
-  between_cells_.makeCompressed();
-  near_unknowns_ = {spaces_[0].values, columns_of(between_cells_)};
+  between_subdomains_.makeCompressed();
+  near_unknowns_ = {spaces_[0].values, columns_of(between_subdomains_)};
   const Matrix image = finish_finest_level(input);
   for (std::size_t level = 1; level < spaces_.size(); ++level) {
     deliver(input.far[level], spaces_[level].rows, spaces_[0].rows.ranks());
@@ -92,7 +92,7 @@ Multilevel::Multilevel(std::vector<CoarseLevel> spaces, MultilevelInput input)
 }
 
 // Adds B' N B to level 1, and returns B' A times the modes. N B gets F's action on the modes, as
-// if the cell's own motion went on everywhere: without that, a large rigid motion leaves a
+// if the subdomain's own motion went on everywhere: without that, a large rigid motion leaves a
 // residual.
 Matrix Multilevel::finish_finest_level(MultilevelInput& input) {
   const CoarseLevel& space = spaces_[0];
@@ -102,21 +102,21 @@ Matrix Multilevel::finish_finest_level(MultilevelInput& input) {
   wanted.push_back(space.coarse.own_entries());
   near_modes_ = {spaces_[1].values, std::move(wanted)};
   const Matrix coarse_modes = near_modes_.around(spaces_[1].modes);
-  Matrix image = space.cell_modes(input.far_times_modes);
-  near_times_basis_.resize(space.cells.count());
-  for_each_run(space.cells, [&](int cell) {
-    const Matrix& basis = space.bases[cell];
-    for (const auto& [other, block] : std::exchange(input.coarse_near[cell], {})) {
-      add_block(input.far[1][cell], other, block);
-      space.coarse.of(image, cell) += block * space.coarse.among_all(coarse_modes, other);
+  Matrix image = space.subdomain_modes(input.far_times_modes);
+  near_times_basis_.resize(space.subdomains.count());
+  for_each_run(space.subdomains, [&](int subdomain) {
+    const Matrix& basis = space.bases[subdomain];
+    for (const auto& [other, block] : std::exchange(input.coarse_near[subdomain], {})) {
+      add_block(input.far[1][subdomain], other, block);
+      space.coarse.of(image, subdomain) += block * space.coarse.among_all(coarse_modes, other);
     }
-    FloatRow row = std::move(input.near_times_basis[cell]);
-    add_block(row, cell,
-              (fit_defect(space.cells.of(space.modes, cell),
-                          space.cells.of(input.far_times_modes, cell), false) *
+    FloatRow row = std::move(input.near_times_basis[subdomain]);
+    add_block(row, subdomain,
+              (fit_defect(space.subdomains.of(space.modes, subdomain),
+                          space.subdomains.of(input.far_times_modes, subdomain), false) *
                basis)
                   .cast<float>());
-    near_times_basis_[cell] = {row, space.cells.size(cell), space.coarse};
+    near_times_basis_[subdomain] = {row, space.subdomains.size(subdomain), space.coarse};
   });
   return space.handed_on(image);
 }
@@ -141,9 +141,10 @@ void Multilevel::correct_coarse_levels(std::vector<Blocks>& fresh, const Matrix&
   });
   for (std::size_t level = 1; level < spaces_.size(); ++level) {
     const CoarseLevel& space = spaces_[level];
-    const std::vector<int>& first_unit = space.units_of_cells.starts;
-    for_each_run(space.cells, [&](int cell) {
-      absorb_defect(space, first_unit[cell], first_unit[cell + 1], symmetric, defect, fresh[level]);
+    const std::vector<int>& first_unit = space.units_of_subdomains.starts;
+    for_each_run(space.subdomains, [&](int subdomain) {
+      absorb_defect(space, first_unit[subdomain], first_unit[subdomain + 1], symmetric, defect,
+                    fresh[level]);
     });
     defect = space.restricted(defect);
     levels_[level].fresh = level == 1 ? Panels() : panels_of(fresh[level], space);
@@ -158,14 +159,14 @@ void Multilevel::finish_coarse_levels(std::vector<Blocks> fresh, bool iterates) 
     Level& level = levels_[top_level_];
     level.near = panels_of(near, space);
     level.balance = balance_of(near, space.units);
-    level.cell_solvers.resize(space.cells.count());
-    const std::vector<int>& first_unit = space.units_of_cells.starts;
+    level.subdomain_solvers.resize(space.subdomains.count());
+    const std::vector<int>& first_unit = space.units_of_subdomains.starts;
     Blocks projected = space.projected(near);
     deliver(projected, spaces_[top_level_ + 1].rows, space.rows.ranks());
-    for_each_run(space.cells, [&](int cell) {
-      if (space.bases[cell].cols() < space.cells.size(cell)) {
-        level.cell_solvers[cell] = DenseSolver<double>(
-            dense_part(near, space.units, first_unit[cell], first_unit[cell + 1]));
+    for_each_run(space.subdomains, [&](int subdomain) {
+      if (space.bases[subdomain].cols() < space.subdomains.size(subdomain)) {
+        level.subdomain_solvers[subdomain] = DenseSolver<double>(
+            dense_part(near, space.units, first_unit[subdomain], first_unit[subdomain + 1]));
       }
     });
     for_each_run(spaces_[top_level_ + 1].units, [&](int unit) {
@@ -206,18 +207,19 @@ Vector Multilevel::cycle(std::size_t level, const Vector& residual) const {
   const Vector smooth = space.prolonged(solve(level + 1, space.restricted(residual)));
   const Vector around = levels_[level].near.columns.around(smooth);
   Vector result = smooth;
-  for_each_run(space.cells, [&](int cell) {
-    if (space.bases[cell].cols() == space.cells.size(cell)) {
+  for_each_run(space.subdomains, [&](int subdomain) {
+    if (space.bases[subdomain].cols() == space.subdomains.size(subdomain)) {
       return;
     }
-    Vector rest = space.cells.of(residual, cell);
-    for (int unit = space.units_of_cells.starts[cell]; unit < space.units_of_cells.starts[cell + 1];
-         ++unit) {
-      rest.segment(space.units.starts[unit] - space.cells.starts[cell], space.units.size(unit)) -=
-          levels_[level].near.rows[unit].times(around);
+    Vector rest = space.subdomains.of(residual, subdomain);
+    for (int unit = space.units_of_subdomains.starts[subdomain];
+         unit < space.units_of_subdomains.starts[subdomain + 1]; ++unit) {
+      rest.segment(space.units.starts[unit] - space.subdomains.starts[subdomain],
+                   space.units.size(unit)) -= levels_[level].near.rows[unit].times(around);
     }
-    Vector step = levels_[level].cell_solvers[cell].solve(rough_part(space.bases[cell], rest));
-    space.cells.of(result, cell) += step;
+    Vector step =
+        levels_[level].subdomain_solvers[subdomain].solve(rough_part(space.bases[subdomain], rest));
+    space.subdomains.of(result, subdomain) += step;
   });
   return result;
 }
@@ -255,20 +257,23 @@ void Multilevel::apply(std::span<const double> residual, std::span<double> resul
   const Matrix r = Vector::Map(residual.data(), std::ssize(residual));
   const Vector coarse = near_modes_.around(solve(1, space.restricted(r)));
   auto z = Vector::Map(result.data(), std::ssize(result));
-  const auto smoothed = [&](int cell, const Vector& rest) -> Vector {
-    return cell_solvers_[cell].solve(rough_part(space.bases[cell], rest));
+  const auto smoothed = [&](int subdomain, const Vector& rest) -> Vector {
+    return subdomain_solvers_[subdomain].solve(rough_part(space.bases[subdomain], rest));
   };
-  for_each_run(space.cells, [&](int cell) {
-    space.cells.of(z, cell) =
-        smoothed(cell, space.cells.of(r, cell) - near_times_basis_[cell].times(coarse));
+  for_each_run(space.subdomains, [&](int subdomain) {
+    space.subdomains.of(z, subdomain) = smoothed(
+        subdomain, space.subdomains.of(r, subdomain) - near_times_basis_[subdomain].times(coarse));
   });
   const Vector around = near_unknowns_.around(Vector(z));
-  const Vector spill = between_cells_.nonZeros() > 0 ? Vector(between_cells_ * around) : Vector();
-  for_each_run(space.cells, [&](int cell) {
-    if (spill.size() > 0 && space.cells.of(spill, cell).squaredNorm() > 0) {
-      space.cells.of(z, cell) -= smoothed(cell, space.cells.of(spill, cell));
+  const Vector spill =
+      between_subdomains_.nonZeros() > 0 ? Vector(between_subdomains_ * around) : Vector();
+  for_each_run(space.subdomains, [&](int subdomain) {
+    if (spill.size() > 0 && space.subdomains.of(spill, subdomain).squaredNorm() > 0) {
+      space.subdomains.of(z, subdomain) -=
+          smoothed(subdomain, space.subdomains.of(spill, subdomain));
     }
-    space.cells.of(z, cell) += space.bases[cell] * space.coarse.among_all(coarse, cell);
+    space.subdomains.of(z, subdomain) +=
+        space.bases[subdomain] * space.coarse.among_all(coarse, subdomain);
   });
 }
 

@@ -98,7 +98,7 @@ TEST_CASE("so do slightly bent ones, whose kernels are interpolated along the ra
     const CurvedPart test{mesh.shape(0)};
     for (int other = 0; other < mesh.triangle_count(); ++other) {
       const CurvedPart source{mesh.shape(other)};
-      if (Contact(test, source).shared == 0) {
+      if (TouchingPair(test, source).shared == 0) {
         continue;
       }
       const auto exact = plain_moments(test, source, 10);

@@ -4,7 +4,7 @@
 
 #include "geometry/crossings.hpp"
 #include "geometry/disjoint_sets.hpp"
-#include "geometry/locator.hpp"
+#include "geometry/thickness.hpp"
 
 namespace betti::io {
 namespace {
@@ -22,34 +22,6 @@ SizeSample sample_over(const CurvedTriangle& triangle, double size) {
     sample.radius = std::max(sample.radius, norm(corner - sample.point));
   }
   return sample;
-}
-
-/// From the centre of a triangle to the nearest other that lies straight over or under it. The
-/// search ends at `reach`, and takes what is nearer than `touching` for a contact, not a wall.
-double thickness_at(const geometry::Mesh& mesh, const geometry::Locator& locator, int t,
-                    double reach, double touching) {
-  constexpr double least_cosine = 0.9;
-  const CurvedTriangle shape = mesh.shape(t);
-  const Vec3 centre = shape.point(geometry::centre_place);
-  const Vec3 normal = shape.normal(geometry::centre_place);
-  double thickness = HUGE_VAL;
-  for (const int other : locator.within(centre, reach)) {
-    if (std::ranges::find_first_of(mesh.triangles[t], mesh.triangles[other]) !=
-        mesh.triangles[t].end()) {
-      continue;
-    }
-    const CurvedTriangle facing = mesh.shape(other);
-    const Local place = facing.closest(centre);
-    const Vec3 across = facing.point(place) - centre;
-    if (norm(across) < touching) {
-      return HUGE_VAL;
-    }
-    if (std::abs(dot(normal, across)) > least_cosine * norm(across) &&
-        std::abs(dot(normal, facing.normal(place))) > least_cosine) {
-      thickness = std::min(thickness, norm(across));
-    }
-  }
-  return thickness;
 }
 
 }  // namespace
@@ -108,7 +80,7 @@ std::vector<SizeSample> wall_sizes(const geometry::Mesh& mesh, double size_per_t
     if (reach == 0) {
       continue;
     }
-    const double thickness = thickness_at(mesh, locator, t, reach, 1e-5 * diagonal);
+    const double thickness = geometry::facing_distance(mesh, locator, t, reach, 1e-5 * diagonal);
     // A triangle misses the true face by about sag^3 / length^2, which goes with the fourth power
     // of the size. A mesher overshoots its sizes by up to a half.
     const double miss = sag * sag * sag / (length * length);
