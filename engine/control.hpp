@@ -23,7 +23,8 @@ struct Control {
   std::function<void(std::string_view line)> log;
   /// Polled often, from any thread.
   std::function<bool()> cancelled;
-  /// The results so far, after each step of a crack's growth. Called as `log` is.
+  /// The results so far, after each step of a crack's growth, and when passes are cancelled. Called
+  /// as `log` is.
   std::function<void(const Results&)> checkpoint{};
 
   void check() const {

@@ -31,6 +31,7 @@ struct SolverOptions {
   int fmm_order = 0;           ///< Chebyshev points per axis; 0 chooses.
   int fmm_levels = 0;          ///< Greatest depth of the tree; 0 chooses.
   double memory_limit_mb = 0;  ///< 0 means what the machine has free.
+  bool estimates = true;       ///< Whether errors are measured.
   double accuracy = 0;         ///< What the job asks of its results; 0 if it does not say.
 
   bool operator==(const SolverOptions&) const = default;

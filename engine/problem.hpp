@@ -16,7 +16,8 @@ namespace betti::engine {
 using geometry::Vec3;
 using kernels::Symmetric;
 
-/// Where a boundary value is asked for. `node` is -1 for tractions and pressures.
+/// Where a boundary value is asked for. `node` is -1 for tractions and pressures, and between
+/// the nodes, where a displacement that is known only at nodes is NaN.
 struct Site {
   Vec3 point;
   int triangle = -1;
@@ -126,6 +127,7 @@ struct MeshRequest {
 struct Problem : FieldLoads {
   geometry::Mesh mesh;  ///< Refined, in any orientation. Nodes without a triangle are allowed.
   std::vector<int> face_of_triangle;  ///< The user's face numbers; may be empty.
+  bool has_smooth_faces = false;      ///< They are those of CAD, so facets within one make no edge.
 
   /// The first fills whatever has no other.
   std::vector<Substance> materials{1};

@@ -18,6 +18,7 @@ struct ConditionResult {
   Vec3 force;
   Vec3 moment;
   std::optional<Vec3> translation, rotation;  ///< Of a rigid face, at its `at`.
+  double error = NAN;  ///< Of the force and the moment, relative to the greatest of the job.
 };
 
 /// What one part applies to another through all the triangles between them.
@@ -25,7 +26,8 @@ struct JointResult {
   std::array<int, 2> parts{};  ///< The force acts on the first.
   double area = 0;
   Vec3 force;
-  Vec3 moment;  ///< About the origin.
+  Vec3 moment;         ///< About the origin.
+  double error = NAN;  ///< As a condition's.
 };
 
 /// Net force and moment on the bounded bodies, relative to their loads.
@@ -50,6 +52,8 @@ struct PointResult {
 struct GridResult {
   PointGrid grid;
   std::vector<PointResult> points;
+  double error =
+      NAN;  ///< Of a line: the greatest of von Mises stress, relative to its greatest value.
 };
 
 struct FrontPoint {
@@ -75,12 +79,13 @@ struct ErrorNorms {
   double traction = 0;
 };
 
-/// Relative errors.
+/// Relative errors. They are NaN if the solve has no estimate.
 struct Estimate {
   double displacement = 0;  ///< Of the greatest.
   double strain_energy = 0;
   double von_mises = 0;  ///< Of the regular peak.
   std::optional<double> intensity;
+  double greatest_principal = 0, least_principal = 0;  ///< Of their regular peaks.
 };
 
 /// A local peak of von Mises stress.
@@ -90,6 +95,17 @@ struct HotSpot {
   double von_mises = 0;
   double error = 0;  ///< Relative.
   bool singular = false;
+};
+
+/// Why the exact stress is infinite at a place, from the weakest cause to the strongest.
+enum class Singularity : std::uint8_t { none, load, interface, crack, tip, support, corner };
+
+/// A line or a point where the exact stress is infinite, and what the regular peak leaves out
+/// there.
+struct SingularPlace {
+  Singularity cause = Singularity::none;
+  double radius = 0;  ///< Of its zone, beside `border`.
+  Peak border;        ///< The greatest von Mises stress on the zone's border.
 };
 
 /// One mesh of a job with `accuracy`. Its estimates are the worst of all load cases.
@@ -154,7 +170,12 @@ struct Results {
   Peak max_von_mises;
   bool max_von_mises_is_singular = false;
   Peak max_von_mises_regular;
-  std::vector<HotSpot> hot_spots;  ///< Highest first.
+  Peak greatest_principal, greatest_principal_regular;
+  Peak least_principal, least_principal_regular;
+  std::optional<Peak> max_von_mises_inside;  ///< A peak of its own below the surface.
+  double von_mises_inside_error = NAN;
+  std::vector<SingularPlace> singular_places;  ///< Highest first.
+  std::vector<HotSpot> hot_spots;              ///< Highest first.
   Estimate estimate;
   std::vector<PointResult> probes;
   std::vector<GridResult> grids;

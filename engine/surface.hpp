@@ -108,6 +108,9 @@ struct BoundaryValues {
   std::vector<Vec3> background{};
   /// Per node: the force of the supports and joints there. Collocation leaves it empty.
   std::vector<Vec3> reaction{};
+  /// For a correction, whose given values are zero: what is left over in Galerkin's equations. Per
+  /// node it is a force, and then per traction coefficient a gap times an area.
+  std::vector<Vec3> residual{};
   std::string name{};  ///< For messages; empty if it is the only case.
 };
 

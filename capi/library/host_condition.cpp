@@ -232,7 +232,8 @@ engine::Value HostCondition::component(const geometry::Mesh& mesh, std::span<con
   }
   const auto shared = std::make_shared<Table>(std::move(given));
   return Tabled{[shared, is_load](const engine::Site& site) {
-    return shared->at(is_load ? site.triangle : site.node);
+    const int index = is_load ? site.triangle : site.node;
+    return index < 0 ? NAN : shared->at(index);
   }};
 }
 

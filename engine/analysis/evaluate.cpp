@@ -3,91 +3,210 @@
 #include <tbb/parallel_invoke.h>
 
 #include "engine/analysis/shown_surface.hpp"
+#include "engine/analysis/size_samples.hpp"
 #include "engine/estimate/errors.hpp"
+#include "engine/estimate/headline.hpp"
+#include "engine/estimate/inner_peak.hpp"
+#include "engine/estimate/sizes.hpp"
 #include "engine/fields/error_norms.hpp"
 #include "engine/fields/integrals.hpp"
 #include "engine/fields/points.hpp"
+#include "engine/fields/stress_measures.hpp"
 #include "engine/fracture/cracks.hpp"
 #include "engine/fracture/fronts.hpp"
 
 namespace betti::engine {
 namespace {
 
-// A triangle that need not shrink further is left to the samples that made it.
-constexpr double kept_factor = 0.9;
+// A line's error is taken at up to so many of its points.
+constexpr int most_line_samples = 101;
+// A peak below the surface is sought if it may reach this share of the regular peak.
+constexpr double least_inner_share = 0.7;
 
-// Samples close enough together that the size holds all over each triangle; or, on one that touches
-// a singular edge or a crack's front, only along that line.
-std::vector<SizeSample> size_samples(const Model& model, const SingularZones& zones,
-                                     const std::vector<double>& factors) {
-  const geometry::Mesh& mesh = model.surface.mesh;
-  std::vector<SizeSample> samples;
-  for (int t = 0; t < mesh.triangle_count(); ++t) {
-    if (factors[t] > kept_factor) {
-      continue;
-    }
-    const geometry::CurvedTriangle shape = mesh.shape(t);
-    const double size = factors[t] * size_of(mesh, t);
-    const int steps = static_cast<int>(std::ceil(kept_factor / factors[t]));
-    const auto on_line = [&](int k) {
-      return model.on_crack(t) ? model.topology.neighbours[t][k] < 0 ||
-                                     model.topology.neighbours[t][(k + 2) % 3] < 0
-                               : zones.elements[mesh.triangles[t][k]] < 1e-6;
-    };
-    const bool along_line = on_line(0) || on_line(1) || on_line(2);
-    for (int i = 0; i <= steps && steps > 1; ++i) {
-      for (int j = 0; i + j <= steps; ++j) {
-        const geometry::Local at{1.0 * i / steps, 1.0 * j / steps};
-        if (!along_line ||
-            ((i + j == steps || on_line(0)) && (i == 0 || on_line(1)) && (j == 0 || on_line(2)))) {
-          samples.push_back({shape.point(at), size});
-        }
-      }
-    }
-    if (steps == 1) {
-      samples.push_back({shape.point(geometry::centre_place), size});
+std::vector<Vec3> samples_of(const PointGrid& grid) {
+  std::vector<Vec3> points(grid.counts[1] == 1 ? std::min(grid.counts[0], most_line_samples) : 0,
+                           grid.origin);
+  for (std::size_t k = 1; k < points.size(); ++k) {
+    points[k] += static_cast<double>(k) / static_cast<double>(points.size() - 1) * grid.spans[0];
+  }
+  return points;
+}
+
+class Evaluator {
+ public:
+  // Without `corrected`, all errors are NaN.
+  Evaluator(const Answer& plain, const Answer* corrected, const Correction* correction,
+            double operator_error, const MeshFacts& facts, const Goal& goal, const Control& control)
+      : shown_(corrected != nullptr && goal.accuracy > 0 ? *corrected : plain),
+        facts_(facts),
+        goal_(goal),
+        control_(control),
+        zones_(shown_.solution, facts, (corrected != nullptr ? *corrected : plain).stress),
+        evaluation_{shown_.results},
+        results_(evaluation_.results) {
+    copy_surface(shown_.solution, facts.patches, shown_.stress, results_);
+    negligible_ = negligible_stress(shown_.solution, results_);
+    if (corrected != nullptr) {
+      changes_.emplace(plain, *corrected, &shown_ == corrected, *correction, operator_error,
+                       negligible_, facts, zones_);
     }
   }
-  return samples;
-}
+
+  Evaluation run() && {
+    results_.max_displacement = displacement_peak(shown_.solution);
+    std::vector<double> errors = errors_of(von_mises);
+    results_.stress_error.assign(errors.begin(), errors.begin() + std::ssize(results_.stress));
+    lead_with(StressPeaks(shown_, facts_, zones_, von_mises, errors), shown_, facts_, zones_,
+              negligible_, results_);
+    find_principal_peaks();
+    if (!goal_.only_cracks) {
+      results_.max_von_mises_inside = inner_peak(
+          shown_, facts_, zones_,
+          std::max(least_inner_share * results_.max_von_mises_regular.value, negligible_),
+          control_);
+    }
+    if (changes_) {
+      measure({*changes_, facts_, zones_, std::move(errors), negligible_});
+    } else {
+      leave_errors_unknown();
+    }
+    explain_higher_points(shown_, zones_, results_);
+    return std::move(evaluation_);
+  }
+
+ private:
+  [[nodiscard]] std::vector<double> errors_of(StressMeasure measure) const {
+    return changes_ ? changes_->stress_errors(measure)
+                    : std::vector<double>(shown_.stress.stress.size());
+  }
+
+  void find_principal_peaks() {
+    const StressMeasure tension = [](const Symmetric& stress) {
+      return principal_stresses(stress)[0];
+    };
+    const StressMeasure compression = [](const Symmetric& stress) {
+      return -principal_stresses(stress)[2];
+    };
+    const StressPeaks greatest(shown_, facts_, zones_, tension, errors_of(tension));
+    const StressPeaks least(shown_, facts_, zones_, compression, errors_of(compression));
+    const auto negated = [](const Peak& peak) { return Peak{-peak.value, peak.point}; };
+    results_.greatest_principal = greatest.highest.peak;
+    results_.greatest_principal_regular = greatest.regular.peak;
+    results_.least_principal = negated(least.highest.peak);
+    results_.least_principal_regular = negated(least.regular.peak);
+    results_.estimate.greatest_principal =
+        greatest.regular.error / std::max(std::abs(greatest.regular.peak.value), negligible_);
+    results_.estimate.least_principal =
+        least.regular.error / std::max(std::abs(least.regular.peak.value), negligible_);
+  }
+
+  void measure(const StressErrors& errors) {
+    const double peak = results_.max_von_mises_regular.value;
+    evaluation_.lacks_shear =
+        3 * results_.estimate.von_mises * std::max(peak, negligible_) >= peak &&
+        results_.max_von_mises.value < 0.2 * greatest_mean_stress(results_);
+    std::vector<Quantity>& all = evaluation_.quantities;
+    if (!evaluation_.lacks_shear && peak > 0) {
+      all.push_back(peak_error(errors, goal_.accuracy, results_));
+    }
+    if (const std::optional<Peak>& inside = results_.max_von_mises_inside) {
+      const auto at_peak = [&](const Answer& answer) {
+        return fields_at(answer.solution, facts_.patches, answer.stress, facts_.locator,
+                         {inside->point}, control_)[0];
+      };
+      all.push_back(
+          inside_error(errors, at_peak(changes_->plain), at_peak(changes_->corrected), results_));
+    }
+    all.push_back(displacement_error(*changes_, zones_, results_));
+    all.push_back(probe_errors(errors, results_));
+    all.push_back(line_errors(errors, results_, evaluation_.line_errors));
+    all.push_back(force_errors(*changes_, facts_, results_));
+    all.push_back(intensity_errors(*changes_, facts_, results_));
+    all.push_back(energy_error(*changes_, results_));
+    // An infinite solid has no strain energy to report.
+    std::erase_if(all, [&](const Quantity& quantity) {
+      return goal_.only_cracks ? quantity.kind != Quantity::Kind::intensity
+                               : quantity.kind == Quantity::Kind::energy && !results_.strain_energy;
+    });
+    if (getenv("DBG"))
+      for (const Quantity& q : all)
+        if (q.error > 0) fprintf(stderr, "  %s %.3g%%\n", q.name.c_str(), 100 * q.error);
+    if (goal_.accuracy > 0) {
+      evaluation_.sizes = size_samples(shown_.solution.model, zones_,
+                                       size_factors(all, zones_.touches, goal_.accuracy));
+    }
+    for (Quantity& quantity : all) {
+      quantity.local = quantity.remote = std::vector<double>();
+    }
+  }
+
+  void leave_errors_unknown() {
+    results_.estimate = {NAN, NAN,
+                         NAN, results_.cracks.empty() ? std::nullopt : std::optional<double>(NAN),
+                         NAN, NAN};
+    std::ranges::fill(results_.stress_error, NAN);
+    for (HotSpot& spot : results_.hot_spots) {
+      spot.error = NAN;
+    }
+    for (CrackResult& crack : results_.cracks) {
+      std::ranges::for_each(crack.front, [](FrontPoint& point) { point.error.fill(NAN); });
+    }
+  }
+
+  const Answer& shown_;
+  const MeshFacts& facts_;
+  const Goal& goal_;
+  const Control& control_;
+  SingularZones zones_;
+  Evaluation evaluation_;
+  Results& results_;
+  double negligible_ = 0;
+  std::optional<Changes> changes_;
+};
 
 }  // namespace
 
-Evaluation evaluate(const Solution& solution, const MeshFacts& facts, const Goal& goal,
-                    const Control& control) {
-  Evaluation evaluation;
-  Results& results = evaluation.results;
+Answer answer_of(const Solution& solution, const MeshFacts& facts, const Control& control) {
+  Answer answer{solution};
+  Results& results = answer.results;
   results.name = solution.loading.name;
-  SurfaceStress stress;
-  double energy = 0;
-  tbb::parallel_invoke([&] { stress = surface_stress(solution, facts.patches); },
+  tbb::parallel_invoke([&] { answer.stress = surface_stress(solution, facts.patches); },
                        [&] {
-                         energy = integrate_loads(solution, results);
+                         answer.energy = integrate_loads(solution, results);
                          results.cracks = crack_results(solution, results.warnings);
                          if (solution.problem.exact) {
                            results.error = error_norms(solution, *solution.problem.exact);
                          }
                        });
   control.check();
-  copy_surface(solution, facts.patches, stress, results);
   const auto on_front = [&](const Vec3& point) { return intensity_at(results.cracks, point); };
-  evaluate_probes(solution, facts.patches, stress, facts.locator, on_front, control, results);
-  const Errors errors(solution, facts, stress, energy, results);
-  evaluation.probes_error = errors.of_probes();
-  evaluation.lacks_shear = errors.lacks_shear();
-  evaluation.peak_error = errors.lacks_shear() ? 0 : results.estimate.von_mises;
-  if (goal.accuracy > 0) {
-    evaluation.sizes = size_samples(solution.model, errors.zones(),
-                                    errors.size_factors(goal.accuracy, goal.only_cracks));
+  evaluate_probes(solution, facts.patches, answer.stress, facts.locator, on_front, control,
+                  results);
+  for (const PointGrid& grid : solution.problem.grids) {
+    answer.line_samples.push_back(fields_at(solution, facts.patches, answer.stress, facts.locator,
+                                            samples_of(grid), control));
   }
-  return evaluation;
+  return answer;
 }
 
-void add_grids(const Solution& solution, const MeshFacts& facts, const Control& control,
-               Results& results) {
-  if (!solution.problem.grids.empty()) {
-    evaluate_grids(solution, facts.patches, surface_stress(solution, facts.patches), facts.locator,
-                   control, results);
+Evaluated evaluate(Answer plain, const Correction* correction, double operator_error,
+                   const MeshFacts& facts, const Goal& goal, const Control& control) {
+  if (correction == nullptr) {
+    return {Evaluator(plain, nullptr, nullptr, 0, facts, goal, control).run(), std::move(plain)};
+  }
+  Answer corrected = answer_of(correction->corrected, facts, control);
+  return {Evaluator(plain, &corrected, correction, operator_error, facts, goal, control).run(),
+          std::move(goal.accuracy > 0 ? corrected : plain)};
+}
+
+void add_grids(const Answer& shown, const MeshFacts& facts, const Control& control,
+               Evaluation& evaluation) {
+  Results& results = evaluation.results;
+  if (!shown.solution.problem.grids.empty()) {
+    evaluate_grids(shown.solution, facts.patches, shown.stress, facts.locator, control, results);
+  }
+  for (std::size_t k = 0; k < evaluation.line_errors.size(); ++k) {
+    results.grids[k].error = evaluation.line_errors[k];
   }
 }
 

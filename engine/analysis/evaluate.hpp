@@ -1,6 +1,7 @@
 #pragma once
 
-#include "engine/estimate/mesh_facts.hpp"
+#include "engine/estimate/changes.hpp"
+#include "engine/estimate/quantity.hpp"
 #include "engine/fields/solution.hpp"
 #include "engine/results.hpp"
 
@@ -21,17 +22,27 @@ struct Goal {
 
 struct Evaluation {
   Results results;  ///< But for the solve's report and the timing.
-  double probes_error = 0;
-  std::vector<SizeSample> sizes;  ///< Where the mesh must be finer to meet the goal.
-  double peak_error = 0;          ///< Of the regular peak; zero in a case that lacks shear.
-  bool lacks_shear = false;       ///< As `Errors::lacks_shear` says, in any case.
+  /// Those that the goal holds for, without their shares. All load cases add theirs.
+  std::vector<Quantity> quantities{};
+  std::vector<SizeSample> sizes{};  ///< Where the mesh must be finer to meet the goal.
+  /// Whether, in any case, von Mises stress is zero within three times its error, and small beside
+  /// the pressure. No mesh then gives it to a relative accuracy, so its peak is not a quantity.
+  bool lacks_shear = false;
+  std::vector<double> line_errors{};  ///< Per grid of the Problem.
 };
 
-/// All but the lines and planes.
-Evaluation evaluate(const Solution& solution, const MeshFacts& facts, const Goal& goal,
-                    const Control& control);
+/// All that is read from a solution before its errors are known.
+Answer answer_of(const Solution& solution, const MeshFacts& facts, const Control& control);
 
-void add_grids(const Solution& solution, const MeshFacts& facts, const Control& control,
-               Results& results);
+/// All but the lines and planes. With an accuracy, the results are those of the corrected solution.
+/// Without a `correction`, errors are NaN. It returns the Answer that the results are taken from.
+struct Evaluated {
+  Evaluation evaluation;
+  Answer shown;
+};
+Evaluated evaluate(Answer plain, const Correction* correction, double operator_error,
+                   const MeshFacts& facts, const Goal& goal, const Control& control);
+void add_grids(const Answer& shown, const MeshFacts& facts, const Control& control,
+               Evaluation& evaluation);
 
 }  // namespace betti::engine

@@ -13,6 +13,7 @@ inline SolverOptions assembly_options(SolverOptions options) {
   options.tolerance = defaults.tolerance;
   options.max_iterations = defaults.max_iterations;
   options.traction_sampling = defaults.traction_sampling;
+  options.estimates = defaults.estimates;
   return options;
 }
 

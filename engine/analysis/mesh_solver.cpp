@@ -6,7 +6,9 @@
 #include <algorithm>
 
 #include "engine/loads/given_values.hpp"
+#include "engine/residual/slivers.hpp"
 #include "engine/setup/build_model.hpp"
+#include "engine/system/plan.hpp"
 #include "engine/system/point_memory.hpp"
 #include "geometry/input_error.hpp"
 
@@ -50,18 +52,56 @@ struct CaseRun {
     return values;
   }
 
+  [[nodiscard]] Solution solution_of(const Problem& problem, const Model& model,
+                                     const Loading& loading, BoundaryValues solved) {
+    BoundaryValues total{solved.displacement, solved.traction};
+    add_scaled(1, on_surface.displacement, total.displacement);
+    add_scaled(1, on_surface.traction, total.traction);
+    return {problem,
+            model,
+            loading,
+            background,
+            std::move(given.values.traction),
+            std::move(given.resultants),
+            std::move(solved),
+            std::move(total)};
+  }
+
+  // What the mesh's functions cannot carry of the remainder's given values.
+  [[nodiscard]] std::vector<elements::ElementField> remainder_excess() {
+    std::vector<elements::ElementField> excess = std::move(given.excess);
+    tbb::parallel_for(std::size_t{0}, excess.size(), [&](std::size_t t) {
+      elements::accumulate(excess[t], -1, background.excess_on(static_cast<int>(t)));
+    });
+    return excess;
+  }
+
   std::vector<std::string> warnings;
   Background background;
   GivenValues given;
   BoundaryValues on_surface;
 };
 
+CorrectionSettings correction_settings(BoundarySystem& system, SolverOptions options,
+                                       const SystemPlan& plan, const Model& model,
+                                       const MeshFacts& facts, const Control& control) {
+  CorrectionSettings settings{options, spare_bytes(plan), facts.thickness, {}};
+  for (int t = 0; t < std::ssize(settings.aspects); ++t) {
+    settings.aspects[t] = size_of(model.surface.mesh, t) / facts.thickness[t];
+  }
+  // A correction is needed to a few digits only.
+  options.tolerance = getenv("KTOL") ? atof(getenv("KTOL")) : 1e-3;
+  settings.solve = [&system, options, quiet = Control{{}, {}, control.cancelled}](
+                       std::span<BoundaryValues> cases) { system.correct(cases, options, quiet); };
+  return settings;
+}
+
 // The first case stands for all, and the others' warnings are named after them.
 Evaluation merged(std::vector<Evaluation> cases, bool named) {
   if (!named) {
     return std::move(cases.front());
   }
-  Evaluation all{cases.front().results, 0, {}};
+  Evaluation all{cases.front().results};
   all.results.warnings.clear();
   for (const Evaluation& each : cases) {
     for (const std::string& warning : each.results.warnings) {
@@ -77,9 +117,8 @@ Evaluation merged(std::vector<Evaluation> cases, bool named) {
     }
   }
   for (Evaluation& each : cases) {
-    all.probes_error = std::max(all.probes_error, each.probes_error);
+    std::ranges::copy(each.quantities, std::back_inserter(all.quantities));
     all.lacks_shear = all.lacks_shear || each.lacks_shear;
-    all.peak_error = std::max(all.peak_error, each.peak_error);
     all.results.solve.converged = all.results.solve.converged && each.results.solve.converged;
     all.sizes.insert(all.sizes.end(), each.sizes.begin(), each.sizes.end());
     all.results.cases.push_back(std::move(each.results));
@@ -103,9 +142,9 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
     control.check();
   }
   std::vector<SolveReport> reports;
+  SolverOptions options = problem.solver;
+  options.accuracy = goal.accuracy;
   try {
-    SolverOptions options = problem.solver;
-    options.accuracy = goal.accuracy;
     if (point_megabytes(problem) > 1) {  // Less is not worth a second plan.
       require_room_for_points(plan_system(model.surface, options, *team_), problem);
     }
@@ -123,33 +162,45 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
   const Stopwatch stopwatch;
   control.report("results", 0);
   const MeshFacts facts(model, loadings);
-  std::vector<Evaluation> cases(runs.size());
-  std::vector<std::optional<Solution>> solutions(runs.size());
+  std::vector<Solution> solutions;
+  for (std::size_t k = 0; k < runs.size(); ++k) {
+    solutions.push_back(runs[k].solution_of(problem, model, loadings[k], std::move(values[k])));
+  }
+  std::vector<std::optional<Answer>> answers(runs.size());
   tbb::parallel_for(std::size_t{0}, runs.size(), [&](std::size_t k) {
-    CaseRun& run = runs[k];
-    Solution& solution =
-        solutions[k].emplace(Solution{problem,
-                                      model,
-                                      loadings[k],
-                                      run.background,
-                                      std::move(run.given.values.traction),
-                                      std::move(run.given.resultants),
-                                      {},
-                                      {values[k].displacement, values[k].traction}});
-    solution.operator_error = reports[k].operator_error;
-    solution.remainder = std::move(values[k]);
-    add_scaled(1, run.on_surface.displacement, solution.total.displacement);
-    add_scaled(1, run.on_surface.traction, solution.total.traction);
-    Results& results = (cases[k] = evaluate(solution, facts, goal, control)).results;
-    run.warnings.insert(run.warnings.end(), reports[k].warnings.begin(), reports[k].warnings.end());
-    results.warnings.insert(results.warnings.begin(), run.warnings.begin(), run.warnings.end());
+    answers[k].emplace(answer_of(solutions[k], facts, control));
+  });
+
+  std::vector<Correction> corrections;
+  if (options.estimates && has_residual(problem) &&
+      std::ranges::all_of(reports, &SolveReport::converged)) {
+    std::vector<CorrectionInput> inputs;
+    for (std::size_t k = 0; k < runs.size(); ++k) {
+      inputs.push_back({solutions[k], runs[k].remainder_excess(),
+                        sliver_forces(solutions[k], facts.patches, answers[k]->stress)});
+    }
+    corrections = corrections_of(
+        std::move(inputs),
+        correction_settings(system_->assembly, options, reports[0].plan, model, facts, control),
+        control);
+  }
+
+  std::vector<Evaluation> cases(runs.size());
+  tbb::parallel_for(std::size_t{0}, runs.size(), [&](std::size_t k) {
+    Evaluated found =
+        evaluate(std::move(*answers[k]), corrections.empty() ? nullptr : &corrections[k],
+                 0.5 * reports[k].operator_error + reports[k].residual, facts, goal, control);
+    answers[k].emplace(std::move(found.shown));
+    Results& results = (cases[k] = std::move(found.evaluation)).results;
+    std::vector<std::string>& own = runs[k].warnings;
+    own.insert(own.end(), reports[k].warnings.begin(), reports[k].warnings.end());
+    results.warnings.insert(results.warnings.begin(), own.begin(), own.end());
     results.solve = std::move(reports[k]);
     results.solve.plan.memory_mb += point_megabytes(problem);
   });
   if (!goal.accepts || std::ranges::all_of(cases, goal.accepts)) {
-    tbb::parallel_for(std::size_t{0}, runs.size(), [&](std::size_t k) {
-      add_grids(*solutions[k], facts, control, cases[k].results);
-    });
+    tbb::parallel_for(std::size_t{0}, runs.size(),
+                      [&](std::size_t k) { add_grids(*answers[k], facts, control, cases[k]); });
   }
   Evaluation all = merged(std::move(cases), !problem.cases.empty());
   all.results.results_seconds = stopwatch.seconds();
@@ -163,7 +214,9 @@ Estimate worst_estimate(const Results& results) {
     worst = {std::max(worst.displacement, each.estimate.displacement),
              std::max(worst.strain_energy, each.estimate.strain_energy),
              std::max(worst.von_mises, each.estimate.von_mises),
-             std::max(worst.intensity, each.estimate.intensity)};
+             std::max(worst.intensity, each.estimate.intensity),
+             std::max(worst.greatest_principal, each.estimate.greatest_principal),
+             std::max(worst.least_principal, each.estimate.least_principal)};
   }
   return worst;
 }

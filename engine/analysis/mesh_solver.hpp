@@ -11,7 +11,7 @@ class MeshSolver {
  public:
   explicit MeshSolver(const Team& team) : team_(&team) {}
 
-  /// The sizes serve all the cases, and the error of the probes is the worst among them.
+  /// The sizes serve all the cases.
   Evaluation solve(const Problem& problem, const Goal& goal, const Control& control);
 
  private:

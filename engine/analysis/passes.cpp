@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "dense/arena.hpp"
 #include "geometry/input_error.hpp"
 
@@ -11,19 +9,23 @@ namespace betti::engine {
 namespace {
 
 constexpr double poor_estimate = 0.05;
+// A pass gains nothing if it leaves this share of the least error so far.
+constexpr double least_gain = 0.9;
+// One such pass may only have found a peak that the last mesh was too coarse to show.
+constexpr int most_idle_passes = 2;
 
-struct Worst {
-  double error;
-  const char* name;
-};
+Quantity worst_of(const Evaluation& evaluation) {
+  return evaluation.quantities.empty()
+             ? Quantity{Quantity::Kind::peak, "the results", NAN}
+             : std::ranges::max(evaluation.quantities, {}, &Quantity::error);
+}
 
-Worst worst_of(const Evaluation& evaluation, bool only_cracks) {
-  const Estimate estimate = worst_estimate(evaluation.results);
-  const Worst of_cracks{estimate.intensity.value_or(0), "K"};
-  const std::array all{Worst{evaluation.peak_error, "the peak stress"},
-                       Worst{estimate.displacement, "the displacement"},
-                       Worst{evaluation.probes_error, "the stress at a probe"}, of_cracks};
-  return only_cracks ? of_cracks : *std::ranges::max_element(all, {}, &Worst::error);
+double probes_error(const Evaluation& evaluation) {
+  double error = 0;
+  for (const Quantity& quantity : evaluation.quantities) {
+    error = std::max(error, quantity.kind == Quantity::Kind::probe ? quantity.error : 0);
+  }
+  return error;
 }
 
 void warn_of_lack_of_shear(Evaluation& evaluation, double accuracy) {
@@ -34,78 +36,125 @@ void warn_of_lack_of_shear(Evaluation& evaluation, double accuracy) {
   }
 }
 
+class Passes {
+ public:
+  Passes(const Problem& first, const Goal& goal, MeshSolver& solver, const Control& control)
+      : first_(first), goal_(goal), solver_(solver), control_(control), sizes_(first.sizes) {}
+
+  Evaluation run(const std::vector<CrackOutline>& cracks, int most_passes) {
+    std::optional<std::string> obstacle = solve(first_, Stopwatch());
+    while (!obstacle && std::ssize(passes_) < most_passes) {
+      obstacle = try_next(cracks);
+    }
+    if (best_->results.grids.size() < first_.grids.size()) {
+      best_->results = solver_.solve(best_problem_, goal_, control_).results;
+    }
+    return finished(std::move(*best_),
+                    obstacle.value_or(fmt::format("{} passes are the limit", most_passes)));
+  }
+
+ private:
+  // Whatever ends a later pass, the best one so far is kept. If that is the host, it gets that pass
+  // as a checkpoint.
+  std::optional<std::string> try_next(const std::vector<CrackOutline>& cracks) {
+    try {
+      const Stopwatch stopwatch;
+      return solve(first_.remesh({sizes_, cracks}, control_), stopwatch);
+    } catch (const Cancelled&) {
+      if (control_.checkpoint && !goal_.only_cracks) {
+        control_.checkpoint(finished(std::move(*best_), "the run was interrupted").results);
+      }
+      throw;
+    } catch (const geometry::InputError& error) {
+      return fmt::format("the next mesh was refused: {}", error.what());
+    } catch (const std::bad_alloc&) {
+      return "the memory ran out on the next mesh";
+    } catch (const std::runtime_error& error) {
+      return fmt::format("the next pass failed: {}", error.what());
+    }
+  }
+
+  // Returns why the passes end, if they do: nothing if the goal is met.
+  std::optional<std::string> solve(const Problem& problem, const Stopwatch& stopwatch) {
+    Goal until_met = goal_;
+    until_met.accepts = [&](const Evaluation& each) {
+      return !(worst_of(each).error > goal_.accuracy);
+    };
+    Evaluation next = solver_.solve(problem, until_met, control_);
+    const Quantity worst = worst_of(next);
+    const Results& results = next.results;
+    passes_.push_back({results.solve.plan.unknowns, stopwatch.seconds(), worst_estimate(results),
+                       probes_error(next), results.max_von_mises_regular.value});
+    const bool converged = results.solve.converged;
+    if (converged) {
+      control_.say(fmt::format("pass {}: {} unknowns, peak stress {:.5g}, error of {} {:.2g}%",
+                               passes_.size(), passes_.back().unknowns,
+                               passes_.back().von_mises_regular, worst.name, 100 * worst.error));
+    }
+    // The answer keeps the sizes that made its mesh, and the next mesh adds to them.
+    std::swap(sizes_, next.sizes);
+    sizes_.insert(sizes_.end(), next.sizes.begin(), next.sizes.end());
+    const double least = best_ ? worst_of(*best_).error : HUGE_VAL;
+    idle_passes_ = worst.error > least_gain * least ? idle_passes_ + 1 : 0;
+    if (!best_ || worst.error < least) {
+      best_ = std::move(next);
+      best_problem_ = problem;
+    }
+    if (!converged) {
+      return "the solver did not converge on the last mesh";
+    }
+    if (worst.error <= goal_.accuracy) {
+      return "";
+    }
+    if (idle_passes_ == most_idle_passes) {
+      return fmt::format("{} finer meshes in a row gained nothing", idle_passes_);
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] Evaluation finished(Evaluation best, const std::string& obstacle) const {
+    best.results.passes = passes_;
+    warn_of_lack_of_shear(best, goal_.accuracy);
+    if (const Quantity worst = worst_of(best); !obstacle.empty()) {
+      warn(best.results,
+           fmt::format("The accuracy of {:.2g}% was not reached, as {}.{}", 100 * goal_.accuracy,
+                       obstacle,
+                       std::isnan(worst.error)
+                           ? ""
+                           : fmt::format(" The best answer has an error of {:.2g}% in {}.",
+                                         100 * worst.error, worst.name)));
+    }
+    return best;
+  }
+
+  const kernels::BlockReuse reuse_;
+  const Problem& first_;
+  const Goal& goal_;
+  MeshSolver& solver_;
+  const Control& control_;
+  std::vector<SizeSample> sizes_;
+  std::vector<Pass> passes_;
+  std::optional<Evaluation> best_;
+  Problem best_problem_;
+  int idle_passes_ = 0;
+};
+
 }  // namespace
 
 Evaluation solve_to_accuracy(const Problem& first, const Goal& goal,
                              const std::vector<CrackOutline>& cracks, int most_passes,
                              MeshSolver& solver, const Control& control) {
-  const kernels::BlockReuse reuse;
-  std::vector<Pass> passes;
-  std::optional<Evaluation> best;
-  Problem problem = first;
-  Problem best_problem;
-  Goal until_met = goal;
-  until_met.accepts = [&](const Evaluation& each) {
-    return worst_of(each, goal.only_cracks).error <= goal.accuracy;
-  };
-  std::vector<SizeSample> sizes = first.sizes;
-  std::string obstacle = fmt::format("{} passes are the limit", most_passes);
-  while (std::ssize(passes) < most_passes) {
-    const Stopwatch stopwatch;
-    Evaluation next;
-    try {
-      if (!passes.empty()) {
-        problem = first.remesh({sizes, cracks}, control);
-      }
-      next = solver.solve(problem, until_met, control);
-    } catch (const geometry::InputError& error) {
-      if (passes.empty()) {
-        throw;
-      }
-      obstacle = fmt::format("the next mesh was refused: {}", error.what());
-      break;
-    }
-    const Worst worst = worst_of(next, goal.only_cracks);
-    const Results& results = next.results;
-    passes.push_back({results.solve.plan.unknowns, stopwatch.seconds(), worst_estimate(results),
-                      next.probes_error, results.max_von_mises_regular.value});
-    control.say(fmt::format("pass {}: {} unknowns, peak stress {:.5g}, error of {} {:.2g}%",
-                            passes.size(), passes.back().unknowns, passes.back().von_mises_regular,
-                            worst.name, 100 * worst.error));
-    const bool converged = results.solve.converged;
-    // The answer keeps the sizes that made its mesh, and the next mesh adds to them.
-    std::swap(sizes, next.sizes);
-    sizes.insert(sizes.end(), next.sizes.begin(), next.sizes.end());
-    if (!best || (converged && worst.error < worst_of(*best, goal.only_cracks).error)) {
-      best = std::move(next);
-      best_problem = problem;
-    }
-    if (worst.error <= goal.accuracy || !converged) {
-      obstacle = converged ? "" : "the solver did not converge on the last mesh";
-      break;
-    }
-  }
-  if (best->results.grids.size() < first.grids.size()) {
-    Evaluation whole = solver.solve(best_problem, goal, control);
-    best->results = std::move(whole.results);
-  }
-  best->results.passes = std::move(passes);
-  warn_of_lack_of_shear(*best, goal.accuracy);
-  if (!obstacle.empty()) {
-    const Worst worst = worst_of(*best, goal.only_cracks);
-    warn(best->results, fmt::format("The accuracy of {:.2g}% was not reached, as {}. The best "
-                                    "answer has an estimated error of {:.2g}% in {}.",
-                                    100 * goal.accuracy, obstacle, 100 * worst.error, worst.name));
-  }
-  return std::move(*best);
+  return Passes(first, goal, solver, control).run(cracks, most_passes);
 }
 
 void warn_of_poor_estimates(Evaluation& evaluation) {
   warn_of_lack_of_shear(evaluation, poor_estimate);
-  // A probe may have little stress, and has its own error beside it.
-  evaluation.probes_error =
-      evaluation.probes_error > 2 * poor_estimate ? evaluation.probes_error : 0;
-  if (const Worst worst = worst_of(evaluation, false); worst.error > poor_estimate) {
+  // A probe or line may have little stress, and has its own error beside it.
+  std::erase_if(evaluation.quantities, [](const Quantity& quantity) {
+    return (quantity.kind == Quantity::Kind::probe || quantity.kind == Quantity::Kind::line) &&
+           quantity.error <= 2 * poor_estimate;
+  });
+  if (const Quantity worst = worst_of(evaluation); worst.error > poor_estimate) {
     warn(evaluation.results,
          fmt::format(
              "This mesh is too coarse: the estimated error of {} is {:.0f}%. Set \"accuracy\", for "

@@ -4,9 +4,9 @@
 
 namespace betti::engine {
 
-/// Solves, estimates and grades the mesh, until the estimates meet the goal. If the memory or
-/// `most_passes` ends that first, the best answer is kept, with a warning. `cracks` goes into every
-/// request for a mesh.
+/// Solves, estimates and grades the mesh, until the estimates meet the goal. If the memory, the
+/// mesher, passes that gain nothing or `most_passes` end that first, the best answer is kept, with
+/// a warning. `cracks` goes into every request for a mesh.
 Evaluation solve_to_accuracy(const Problem& first, const Goal& goal,
                              const std::vector<CrackOutline>& cracks, int most_passes,
                              MeshSolver& solver, const Control& control);

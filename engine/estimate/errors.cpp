@@ -1,158 +1,185 @@
 #include "engine/estimate/errors.hpp"
 
-#include <algorithm>
-#include <numeric>
-
-#include "engine/estimate/hot_spots.hpp"
-#include "engine/estimate/peaks.hpp"
-#include "engine/fields/stress_measures.hpp"
+#include "engine/residual/slivers.hpp"
 
 namespace betti::engine {
 namespace {
 
-// What the operator and the solver leave in any result.
-constexpr double least_error = 2e-5;
-// What the fit behind a front leaves in K, however fine the elements are.
-constexpr double least_intensity_error = 1.5e-3;
-// A probe's error counts against at least this share of the regular peak.
-constexpr double least_probe_share = 0.3;
+constexpr double tiny = std::numeric_limits<double>::min();
+// A crack that is hardly loaded counts against this share of the greatest K.
+constexpr double least_share_of_intensity = 0.3;
+// The change of K can pass through zero, so each point takes the greatest within so many others.
+constexpr int front_reach = 2;
 
-double sum_of(const std::vector<double>& values) {
-  return std::accumulate(values.begin(), values.end(), 0.0);
+double greatest_intensity(const CrackResult& crack) {
+  double greatest = tiny;
+  for (const FrontPoint& point : crack.front) {
+    for (const double k : point.intensity) {
+      greatest = std::max(greatest, std::abs(k));
+    }
+  }
+  return greatest;
+}
+
+double change_near(const CrackResult& plain, const CrackResult& corrected, int index, int mode) {
+  double greatest = 0;
+  for (int k = std::max(index - front_reach, 0);
+       k <= index + front_reach && k < std::ssize(plain.front); ++k) {
+    greatest = std::max(
+        greatest, std::abs(corrected.front[k].intensity[mode] - plain.front[k].intensity[mode]));
+  }
+  return greatest;
+}
+
+// A crack of radius a releases about J a^2. It feels the error of the triangles round it as a
+// dipole does, and that of the whole mesh as everything does.
+void add_crack_shares(const Changes& changes, const CrackResult& crack, double error,
+                      std::vector<double>& shares) {
+  const geometry::Mesh& mesh = changes.plain.solution.model.surface.mesh;
+  geometry::Box box;
+  double rate = tiny;
+  for (const FrontPoint& point : crack.front) {
+    box.include(point.point);
+    rate = std::max(rate, point.release_rate);
+  }
+  const double radius = 0.4 * box.diagonal();
+  std::vector<double> weights = changes.energy_shares();
+  double sum = tiny;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    const double radii = norm(geometry::centroid(mesh.corners(t)) - box.centre()) / radius;
+    const double released = rate * radius * radius * std::pow(1 + radii * radii / 4, 2);
+    sum += weights[t] *= 1 + std::abs(changes.plain.energy) /
+                                 std::max(released, 1e-30 * std::abs(changes.plain.energy) + tiny);
+  }
+  for (std::size_t t = 0; t < shares.size(); ++t) {
+    shares[t] = std::max(shares[t], error * weights[t] / sum);
+  }
 }
 
 }  // namespace
 
-Errors::Errors(const Solution& solution, const MeshFacts& facts, const SurfaceStress& stress,
-               double energy, Results& results)
-    : model_(solution.model),
-      facts_(facts),
-      results_(results),
-      indicators_(solution, facts, stress),
-      zones_(solution, facts),
-      energy_shares_(indicators_.energy) {
-  find_peaks(solution, facts.patches, results);
-  noise_ = std::max(noise_stress(solution, results), std::numeric_limits<double>::min());
-  const double mu = std::ranges::min(model_.surface.materials, {}, &kernels::Material::mu).mu;
-  const double least_energy = mu * std::pow(1e-4 * results.max_displacement.value / facts.size, 2) *
-                                  results.volume.value_or(0) +
-                              std::numeric_limits<double>::min();
-  for (double& share : energy_shares_) {
-    share /= std::max({std::abs(energy), least_energy, share});
-  }
-  const double of_energy =
-      std::min(sum_of(energy_shares_) + 0.5 * solution.operator_error + least_error, 1.0);
-  pollution_ = 0.5 * of_energy;
-  results.stress_error.resize(results.stress.size());
-  for (int point = 0; point < std::ssize(results.stress); ++point) {
-    double squares = 0;
-    for (const int t : facts.patches.triangles_of(point)) {
-      squares += indicators_.stress[t] * indicators_.stress[t];
+// Between the nodes, the added functions count too, except where they follow a singularity.
+Quantity displacement_error(const Changes& changes, const SingularZones& zones, Results& results) {
+  const Solution& plain = changes.plain.solution;
+  const Solution& corrected = changes.corrected.solution;
+  const geometry::Mesh& mesh = plain.model.surface.mesh;
+  const double greatest = std::max(results.max_displacement.value, tiny);
+  Quantity quantity{Quantity::Kind::displacement, "the displacement", 0,
+                    std::vector<double>(mesh.triangles.size())};
+  double at_nodes = 0;
+  double anywhere = 0;
+  for (int t = 0; t < plain.model.shown_triangles; ++t) {
+    for (const int node : mesh.nodes_of(t)) {
+      const double change =
+          norm(corrected.total.displacement[node] - plain.total.displacement[node]);
+      at_nodes = std::max(at_nodes, zones.touches[t] == 0 ? change : 0);
     }
-    results.stress_error[point] =
-        std::sqrt(squares / static_cast<double>(facts.patches.triangles_of(point).size())) +
-        pollution_ * von_mises(results.stress[point]);
+    for (int p = 0; p < elements::cubic_count && zones.touches[t] == 0; ++p) {
+      const geometry::Local at = elements::cubic_places[p];
+      anywhere =
+          std::max(anywhere, norm(corrected.displacement_at(t, at) - plain.displacement_at(t, at)));
+      quantity.local[t] =
+          std::max(quantity.local[t],
+                   changes.error_of(norm(corrected.excess[t].displacement[p]), 0) / greatest);
+    }
   }
-  double between_nodes = 0;
-  for (int t = 0; t < model_.shown_triangles; ++t) {
-    between_nodes =
-        std::max(between_nodes, zones_.touches[t] != 0 ? 0 : indicators_.displacement[t]);
-  }
-  results.estimate = {
-      of_energy + between_nodes / std::max({results.max_displacement.value, between_nodes,
-                                            std::numeric_limits<double>::min()}),
-      of_energy,
-      find_hot_spots(solution, facts.patches, zones_, noise_, results),
-      {}};
-  const double peak = results.max_von_mises_regular.value;
-  lacks_shear_ = 3 * results.estimate.von_mises * std::max(peak, noise_) >= peak &&
-                 results.max_von_mises.value < 0.2 * greatest_mean_stress(results);
-  estimate_probes(results);
-  estimate_cracks(results);
+  // On a mesh so coarse that all of it touches singular edges, the energy remains.
+  const double change =
+      std::max({at_nodes, anywhere, at_nodes > 0 ? 0 : changes.energy_error() * greatest});
+  const double error = changes.error_of(change, greatest) + horizon_displacement(plain);
+  results.estimate.displacement = quantity.error = error / std::max(greatest, 1e-6 * error);
+  quantity.remote =
+      changes.remote_shares(std::min(changes.error_of(at_nodes, greatest) / greatest, 1.0));
+  return quantity;
 }
 
-// An element's error dies away within its own size.
-double Errors::local_error_at(const Vec3& point, int triangle) const {
-  const geometry::CurvedTriangle shape = model_.surface.mesh.shape(triangle);
-  const double sizes =
-      norm(shape.point(shape.closest(point)) - point) / size_of(model_.surface.mesh, triangle);
-  return indicators_.stress[triangle] / std::pow(1 + 2 * sizes, 3);
+// Errors of displacement and of traction change the energy with opposite signs, so both are summed.
+Quantity energy_error(const Changes& changes, Results& results) {
+  const double energy = std::max(std::abs(changes.corrected.energy), tiny);
+  const double change =
+      std::min(std::abs(changes.corrected.energy - changes.plain.energy) / energy, 1.0);
+  results.estimate.strain_energy = changes.error_of(
+      std::max(changes.energy_error() > 0 ? change : 0, changes.energy_error()), 1);
+  return {Quantity::Kind::energy,
+          "the strain energy",
+          results.estimate.strain_energy,
+          {},
+          changes.remote_shares(results.estimate.strain_energy)};
 }
 
-void Errors::estimate_probes(Results& results) {
-  const geometry::Mesh& mesh = model_.surface.mesh;
-  for (PointResult& probe : results.probes) {
-    if (!probe.field) {
-      continue;
-    }
-    const geometry::ClosestPoint foot = facts_.locator.closest(probe.point);
-    const double reach = 1.5 * foot.distance + 0.25 * size_of(mesh, foot.triangle);
-    const double value = von_mises(probe.field->stress);
-    double local = 0;
-    for (const int t : facts_.locator.within(probe.point, reach)) {
-      local = std::max(local, local_error_at(probe.point, t));
-    }
-    const double scale =
-        std::max({value, least_probe_share * results.max_von_mises_regular.value, noise_});
-    const bool on_crack =
-        model_.on_crack(foot.triangle) && foot.distance < size_of(mesh, foot.triangle);
-    // Close to a crack, stress shows the kinks between its elements.
-    const double error =
-        local + pollution_ * scale +
-        (on_crack ? value / std::pow(1 + 4 * foot.distance / size_of(mesh, foot.triangle), 3) : 0);
-    probe.von_mises_error = error / std::max(value, noise_);
-    double radii = 0;
-    for (int k = 0; k < 3; ++k) {
-      radii += foot.weights[k] * std::min(zones_.radii[mesh.triangles[foot.triangle][k]], 1e3);
-    }
-    if (!on_crack && (radii > 0.25 || foot.distance > size_of(mesh, foot.triangle))) {
-      probes_.push_back({probe.point, reach, error / scale, scale});
-    }
-  }
-}
-
-// A crack of radius a releases about the integral of J a / 3 along its front. It feels the error of
-// the elements round it as a dipole does.
-void Errors::estimate_cracks(Results& results) {
-  const geometry::Mesh& mesh = model_.surface.mesh;
-  crack_shares_.resize(results.cracks.empty() ? 0 : mesh.triangles.size());
-  const auto greatest_rate = [](const CrackResult& crack) {
-    return std::ranges::max(crack.front, {}, &FrontPoint::release_rate).release_rate;
+// Moments are taken about the mesh's centre, and count as forces at half its diagonal.
+Quantity force_errors(const Changes& changes, const MeshFacts& facts, Results& results) {
+  const Solution& solution = changes.plain.solution;
+  const auto size_of = [&](const Vec3& force, const Vec3& moment) {
+    return std::max(norm(force), norm(moment - cross(facts.centre, force)) / (0.5 * facts.size));
   };
-  double strongest = std::numeric_limits<double>::min();
-  for (const CrackResult& crack : results.cracks) {
-    strongest = std::max(strongest, greatest_rate(crack));
-  }
-  for (CrackResult& crack : results.cracks) {
-    geometry::Box box;
-    for (const FrontPoint& point : crack.front) {
-      box.include(point.point);
+  // Pressures and heat may leave no net force at all, so the force of the peak stress counts too.
+  double greatest = tiny;
+  const auto include = [&](const auto& items) {
+    for (const auto& item : items) {
+      greatest = std::max({greatest, size_of(item.force, item.moment),
+                           0.03 * item.area *
+                               std::max(negligible_stress(solution, results),
+                                        0.03 * results.max_von_mises_regular.value)});
     }
-    const double radius = 0.4 * box.diagonal();
-    const double own = greatest_rate(crack);
-    // A crack that is hardly loaded counts against a share of the strongest.
-    const double rate = std::max(own, 0.1 * strongest);
-    double around = 0;
-    for (int t = 0; t < mesh.triangle_count() && radius > 0; ++t) {
-      const double radii = norm(geometry::centroid(mesh.corners(t)) - box.centre()) / radius;
-      const double share =
-          indicators_.energy[t] / (rate * radius * radius * std::pow(1 + radii * radii / 4, 2));
-      crack_shares_[t] = std::max(crack_shares_[t], share);
-      around += share;
+  };
+  include(results.conditions);
+  include(results.joints);
+  Quantity quantity{Quantity::Kind::force, "the force of a support or joint"};
+  const auto measure = [&](const auto& plain, const auto& corrected, auto& shown) {
+    for (std::size_t k = 0; k < shown.size(); ++k) {
+      const double change =
+          size_of(corrected[k].force - plain[k].force, corrected[k].moment - plain[k].moment);
+      // What statics alone decides has only the error of the balance.
+      const double imbalance =
+          results.imbalance ? std::max(results.imbalance->force, results.imbalance->moment) : 0;
+      shown[k].error =
+          changes.error_of(change, std::min(size_of(shown[k].force, shown[k].moment),
+                                            change / std::max(changes.energy_error(), tiny))) /
+          greatest;
+      quantity.error = std::max(quantity.error, shown[k].error);
+      shown[k].error += std::min(imbalance, 1.0);
     }
-    for (FrontPoint& point : crack.front) {
-      for (double& error : point.error) {
-        error =
-            std::min(std::hypot(error, least_intensity_error) + pollution_ + 0.25 * around, 1.0);
-        results.estimate.intensity =
-            std::max(results.estimate.intensity.value_or(0), error * std::sqrt(own / rate));
-      }
-    }
-  }
+  };
+  measure(changes.plain.results.conditions, changes.corrected.results.conditions,
+          results.conditions);
+  measure(changes.plain.results.joints, changes.corrected.results.joints, results.joints);
+  quantity.remote = changes.remote_shares(quantity.error);
+  return quantity;
 }
 
-double Errors::of_probes() const {
-  return probes_.empty() ? 0 : std::ranges::max(probes_, {}, &Probe::error).error;
+// The fit behind the front has an error of its own, which only smaller triangles there reduce.
+Quantity intensity_errors(const Changes& changes, const MeshFacts& facts, Results& results) {
+  const std::size_t count = changes.energy_shares().size();
+  Quantity quantity{Quantity::Kind::intensity, "K", 0, std::vector<double>(count),
+                    std::vector<double>(count)};
+  double strongest = tiny;
+  for (const CrackResult& crack : results.cracks) {
+    strongest = std::max(strongest, greatest_intensity(crack));
+  }
+  for (std::size_t c = 0; c < results.cracks.size(); ++c) {
+    CrackResult& crack = results.cracks[c];
+    const double own = greatest_intensity(crack);
+    const double scale = std::max(own, least_share_of_intensity * strongest);
+    double greatest_change = 0;
+    for (int k = 0; FrontPoint & point : crack.front) {
+      double& local = quantity.local[facts.locator.closest(point.point).triangle];
+      for (int mode = 0; mode < 3; ++mode) {
+        const double change =
+            changes.error_of(change_near(changes.plain.results.cracks[c],
+                                         changes.corrected.results.cracks[c], k, mode),
+                             own);
+        point.error[mode] += change / own;
+        local = std::max(local, point.error[mode] * own / scale);
+        greatest_change = std::max(greatest_change, change / scale);
+        quantity.error = std::max(quantity.error, point.error[mode] * own / scale);
+      }
+      ++k;
+    }
+    add_crack_shares(changes, crack, greatest_change, quantity.remote);
+    results.estimate.intensity = quantity.error;
+  }
+  return quantity;
 }
 
 }  // namespace betti::engine

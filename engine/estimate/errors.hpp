@@ -1,60 +1,38 @@
 #pragma once
 
-#include "engine/estimate/indicators.hpp"
-#include "engine/estimate/singularities.hpp"
-#include "engine/results.hpp"
+#include "engine/estimate/changes.hpp"
+#include "engine/estimate/quantity.hpp"
 
+/// Each function fills in the errors of some figures of `results`, which are those of the shown
+/// Answer, and returns the worst of them with its shares.
 namespace betti::engine {
 
-/// The errors of one load case. Each has a local part, and a part that the whole mesh causes: the
-/// energy of the error over the strain energy.
-class Errors {
- public:
-  /// Fills in the peaks, hot spots and estimates of `results`, which has the stresses, cracks and
-  /// probes. `energy` is what `integrate_loads` returned.
-  Errors(const Solution& solution, const MeshFacts& facts, const SurfaceStress& stress,
-         double energy, Results& results);
-
-  /// The worst among the probes. One with little stress counts against a share of the regular
-  /// peak, and one on a singular edge not at all.
-  [[nodiscard]] double of_probes() const;
-
-  /// Whether von Mises stress is zero within three times its error, and small beside the pressure.
-  /// No mesh then gives it to a relative accuracy.
-  [[nodiscard]] bool lacks_shear() const { return lacks_shear_; }
-
-  /// Per triangle: the factor on its size that should bring the errors down to `accuracy`. With
-  /// `only_cracks`, just those of K.
-  [[nodiscard]] std::vector<double> size_factors(double accuracy, bool only_cracks) const;
-  [[nodiscard]] const SingularZones& zones() const { return zones_; }
-
- private:
-  struct Probe {
-    Vec3 point;
-    double reach;  ///< The triangles within it cause its local error.
-    double error;  ///< Relative to `scale`.
-    double scale;
-  };
-
-  void estimate_probes(Results& results);
-  void estimate_cracks(Results& results);
-  [[nodiscard]] double local_error_at(const Vec3& point, int triangle) const;
-  void shrink_for_energy(const std::vector<double>& shares, double allowed,
-                         std::vector<double>& factors) const;
-  void shrink_for_stress(double accuracy, double aim, std::vector<double>& factors) const;
-  void shrink_at_fronts(double accuracy, std::vector<double>& factors) const;
-
-  const Model& model_;
-  const MeshFacts& facts_;
-  const Results& results_;
-  Indicators indicators_;
-  SingularZones zones_;
-  double noise_ = 0;
-  bool lacks_shear_ = false;
-  std::vector<double> energy_shares_;  ///< Per triangle, of the strain energy.
-  std::vector<double> crack_shares_;   ///< The same of the energy that the nearest crack releases.
-  double pollution_ = 0;               ///< The relative error of stress that the whole mesh causes.
-  std::vector<Probe> probes_;
+/// What the errors of stress are measured with.
+struct StressErrors {
+  const Changes& changes;
+  const MeshFacts& facts;
+  const SingularZones& zones;
+  std::vector<double> of_points;  ///< Of von Mises stress, per point of the patches.
+  double negligible = 0;          ///< No error counts against a lower stress.
 };
+
+/// `results` has its regular peak, whose error is `error`. Below the peak, a triangle's error
+/// matters only as far as it could make up the difference, by more than `accuracy`.
+Quantity peak_error(const StressErrors& errors, double accuracy, const Results& results);
+
+/// A point with little stress counts against a share of the regular peak, and one on a singular
+/// edge or a crack not at all.
+Quantity probe_errors(const StressErrors& errors, Results& results);
+/// It returns the error of each of the Problem's grids as well, which is NaN for a plane.
+Quantity line_errors(const StressErrors& errors, const Results& results,
+                     std::vector<double>& of_grids);
+/// Of the peak below the surface, which has the value `plain` in the plain Answer.
+Quantity inside_error(const StressErrors& errors, const PointResult& plain,
+                      const PointResult& corrected, Results& results);
+
+Quantity displacement_error(const Changes& changes, const SingularZones& zones, Results& results);
+Quantity energy_error(const Changes& changes, Results& results);
+Quantity force_errors(const Changes& changes, const MeshFacts& facts, Results& results);
+Quantity intensity_errors(const Changes& changes, const MeshFacts& facts, Results& results);
 
 }  // namespace betti::engine

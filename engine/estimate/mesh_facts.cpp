@@ -17,6 +17,7 @@ MeshFacts::MeshFacts(const Model& model, std::span<const Loading> loadings)
       box.include(mesh.nodes[node]);
     }
   }
+  centre = box.centre();
   size = box.diagonal();
   tbb::parallel_for(0, mesh.triangle_count(), [&](int t) {
     const auto bounds = [&](int other) {

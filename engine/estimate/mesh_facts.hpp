@@ -15,7 +15,8 @@ struct MeshFacts {
 
   Patches patches;
   geometry::Locator locator;
-  double size = 0;  ///< The diagonal of the Problem's mesh.
+  Vec3 centre;      ///< Of the box round the Problem's mesh.
+  double size = 0;  ///< Its diagonal.
   /// Per triangle: how far the solid reaches behind it, up to a fifth of `size` or twice its own.
   std::vector<double> thickness;
 };

@@ -1,50 +1,219 @@
 #include "engine/estimate/peaks.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
-
-#include "engine/fields/stress_measures.hpp"
-#include "geometry/describe.hpp"
+#include "engine/estimate/local_peaks.hpp"
 
 namespace betti::engine {
 namespace {
 
+using geometry::Local;
+
+constexpr double least_prominence = 0.03;
+constexpr double least_share_of_peak = 0.3;
+// Within a zone, a peak this many elements from the edge has a cause of its own.
+constexpr double resolved_elements = 2.5;
+// Between its nodes a quadratic exceeds their greatest value by at most this share of their range.
+constexpr double greatest_overshoot = 1.0 / 3;
+
+// The place of a triangle where `value` is greatest: on a lattice, and then on ever finer ones
+// round the best place.
+template <class Value>
+std::pair<Local, double> highest_place(const Value& value) {
+  constexpr int reach = 3;
+  std::pair best{Local{0.5, 0.5}, -HUGE_VAL};
+  for (double step = 0.5 / reach; step > 2e-3; step /= reach) {
+    const Local centre = best.first;
+    for (int k = 0; k < (2 * reach + 1) * (2 * reach + 1); ++k) {
+      const int i = k / (2 * reach + 1) - reach;
+      const int j = k % (2 * reach + 1) - reach;
+      const Local at{centre.s + i * step, centre.t + j * step};
+      if (std::ranges::min(at.weights()) > -1e-9) {
+        best = std::max(best, {at, value(at)},
+                        [](const auto& a, const auto& b) { return a.second < b.second; });
+      }
+    }
+  }
+  return best;
+}
+
+class PeakSearch {
+ public:
+  PeakSearch(const Answer& answer, const MeshFacts& facts, const SingularZones& zones,
+             StressMeasure measure, const std::vector<double>& errors)
+      : model_(answer.solution.model),
+        mesh_(model_.surface.mesh),
+        patches_(facts.patches),
+        stress_(answer.stress),
+        zones_(zones),
+        measure_(measure),
+        errors_(errors),
+        values_(stress_.stress.size()) {
+    std::ranges::transform(stress_.stress, values_.begin(), measure);
+    for (int t = 0; t < model_.shown_triangles; ++t) {
+      if (!model_.on_crack(t)) {
+        triangles_.push_back(t);
+      }
+    }
+  }
+
+  // Per node, its point with the greatest value; -1 on cracks and on added ground.
+  [[nodiscard]] std::vector<int> points_of_nodes() const {
+    std::vector<int> points(mesh_.nodes.size(), -1);
+    for (const int t : triangles_) {
+      for (const int point : patches_.points_of_triangle[t]) {
+        int& best = points[patches_.node_of_point[point]];
+        best = best < 0 || values_[point] > values_[best] ? point : best;
+      }
+    }
+    return points;
+  }
+
+  [[nodiscard]] StressPeaks::Spot at_point(int point) const {
+    return {{values_[point], mesh_.nodes[patches_.node_of_point[point]]},
+            errors_[point],
+            patches_.triangles_of(point)[0]};
+  }
+
+  // The same, or a higher place between the nodes of its triangles.
+  [[nodiscard]] StressPeaks::Spot round_point(int point) const {
+    StressPeaks::Spot best = at_point(point);
+    for (const int t : patches_.triangles_of(point)) {
+      if (t < model_.shown_triangles && zones_.touches[t] == 0 && mesh_.order() == 2) {
+        raise(t, false, best);
+      }
+    }
+    return best;
+  }
+
+  [[nodiscard]] StressPeaks::Spot outside_zones() const {
+    StressPeaks::Spot best;
+    for_each_outer_point(
+        [&](int point) { best = values_[point] > best.peak.value ? at_point(point) : best; });
+    for (const int t : triangles_) {
+      const auto [low, high] = std::ranges::minmax(patches_.points_of_triangle[t], {},
+                                                   [&](int point) { return values_[point]; });
+      const double overshoot =
+          mesh_.order() == 1 ? 0 : greatest_overshoot * (values_[high] - values_[low]);
+      if (values_[high] + overshoot > best.peak.value &&
+          std::ranges::any_of(mesh_.nodes_of(t),
+                              [&](int node) { return zones_.radii[node] >= 1; })) {
+        raise(t, true, best);
+      }
+    }
+    return best;
+  }
+
+  // How far above `value` the errors let any point outside the zones be.
+  [[nodiscard]] double room_above(double value) const {
+    double room = 0;
+    for_each_outer_point(
+        [&](int point) { room = std::max(room, values_[point] + errors_[point] - value); });
+    return room;
+  }
+
+  [[nodiscard]] double value(int point) const { return values_[point]; }
+
+ private:
+  template <class Visit>
+  void for_each_outer_point(const Visit& visit) const {
+    for (const int t : triangles_) {
+      for (const int point : patches_.points_of_triangle[t]) {
+        if (zones_.radii[patches_.node_of_point[point]] >= 1) {
+          visit(point);
+        }
+      }
+    }
+  }
+
+  void raise(int t, bool outside, StressPeaks::Spot& best) const {
+    const geometry::CurvedTriangle shape = mesh_.shape(t);
+    const bool is_cut = outside && std::ranges::any_of(mesh_.nodes_of(t), [&](int node) {
+                          return zones_.radii[node] < 1.5;
+                        });
+    const auto [at, value] = highest_place([&](Local place) {
+      return is_cut && zones_.nearest(shape.point(place)).radii < 1
+                 ? -HUGE_VAL
+                 : measure_(interpolated_stress(patches_, stress_, t, place));
+    });
+    if (value > best.peak.value) {
+      double error = 0;
+      for (int place = 0; const int point : patches_.points_of_triangle[t]) {
+        error += elements::node_shapes(mesh_.order(), at)[place++] * errors_[point];
+      }
+      best = {{value, shape.point(at)}, std::abs(error), t};
+    }
+  }
+
+  const Model& model_;
+  const geometry::Mesh& mesh_;
+  const Patches& patches_;
+  const SurfaceStress& stress_;
+  const SingularZones& zones_;
+  StressMeasure measure_;
+  const std::vector<double>& errors_;
+  std::vector<double> values_;
+  std::vector<int> triangles_;
+};
+
+}  // namespace
+
+StressPeaks::StressPeaks(const Answer& answer, const MeshFacts& facts, const SingularZones& zones,
+                         StressMeasure measure, const std::vector<double>& errors) {
+  const PeakSearch search(answer, facts, zones, measure, errors);
+  const std::vector<int> points = search.points_of_nodes();
+  regular = search.outside_zones();
+  const double least =
+      regular.peak.value - (1 - least_share_of_peak) * std::abs(regular.peak.value);
+  std::vector<double> heights(points.size(), -HUGE_VAL);
+  std::vector<double> prominences(points.size());
+  for (std::size_t node = 0; node < points.size(); ++node) {
+    if (points[node] >= 0 && search.value(points[node]) >= least) {
+      heights[node] = search.value(points[node]);
+      // On the flank of a singular edge, the error itself makes small peaks.
+      prominences[node] = std::max(least_prominence * std::abs(heights[node]),
+                                   zones.radii[node] < 1 ? errors[points[node]] : 0);
+    }
+  }
+  for (const int node : local_peaks(answer.solution.model, heights, prominences)) {
+    const bool singular = zones.elements[node] < (zones.radii[node] < 1 ? resolved_elements : 0);
+    Spot spot = singular ? search.at_point(points[node]) : search.round_point(points[node]);
+    spot.singular = singular;
+    regular = !singular && spot.peak.value > regular.peak.value ? spot : regular;
+    local.push_back(spot);
+  }
+  std::ranges::stable_sort(local, std::greater(), [](const Spot& spot) { return spot.peak.value; });
+  highest =
+      local.empty() || regular.peak.value > local.front().peak.value ? regular : local.front();
+  regular = std::isfinite(regular.peak.value) ? regular : highest;
+  regular.error = std::max(regular.error, search.room_above(regular.peak.value));
+  if (!std::isfinite(highest.peak.value)) {
+    highest = regular = {{0, answer.solution.model.surface.mesh.nodes.front()}};
+  }
+}
+
 Peak displacement_peak(const Solution& solution) {
   const Model& model = solution.model;
+  const geometry::Mesh& mesh = model.surface.mesh;
   const bool cracks_only = std::ranges::all_of(
       model.surface.shells, [](const Shell& shell) { return shell.kind == ShellKind::crack; });
-  Peak peak{0, model.surface.mesh.nodes.front()};
+  Peak peak{0, mesh.nodes.front()};
+  int highest = 0;
   for (int t = 0; t < model.shown_triangles; ++t) {
-    for (const int node : model.surface.mesh.nodes_of(t)) {
+    for (const int node : mesh.nodes_of(t)) {
       const double size = norm(solution.total.displacement[node]);
       if (size > peak.value && (cracks_only || !model.on_crack(t))) {
-        peak = {size, model.surface.mesh.nodes[node]};
+        peak = {size, mesh.nodes[highest = node]};
       }
+    }
+  }
+  for (int t = 0; t < model.shown_triangles && solution.is_corrected(); ++t) {
+    if (std::ranges::count(mesh.nodes_of(t), highest) > 0) {
+      const auto [at, size] =
+          highest_place([&](Local place) { return norm(solution.displacement_at(t, place)); });
+      peak = size > peak.value ? Peak{size, mesh.shape(t).point(at)} : peak;
     }
   }
   return peak;
 }
-
-// What the place is, and what to do about it.
-std::array<const char*, 2> words_for(Singularity kind, int order) {
-  switch (kind) {
-    case Singularity::corner:
-      return {"a re-entrant corner",
-              order == 1 ? "model the fillet, in facets that turn by less than 40 degrees"
-                         : "model the fillet"};
-    case Singularity::interface:
-      return {"the edge of an interface", "model the joint in more detail"};
-    case Singularity::crack:
-      return {"the front of a crack", "go by the crack's K"};
-    case Singularity::load:
-      return {"the edge of a shearing load", "model the load in more detail"};
-    default:
-      return {"the edge of a clamp or other support", "model the support in more detail"};
-  }
-}
-
-}  // namespace
 
 double greatest_mean_stress(const Results& results) {
   double trace = 0;
@@ -54,45 +223,21 @@ double greatest_mean_stress(const Results& results) {
   return trace / 3;
 }
 
-double noise_stress(const Solution& solution, const Results& results) {
+double negligible_stress(const Solution& solution, const Results& results) {
   const Surface& surface = solution.model.surface;
-  const double mu = std::ranges::min(surface.materials, {}, &kernels::Material::mu).mu;
-  return 0.03 * greatest_mean_stress(results) +
-         1e-4 * mu * results.max_displacement.value / surface.mesh.bounds().diagonal();
-}
-
-void find_peaks(const Solution& solution, const Patches& patches, Results& results) {
-  const Model& model = solution.model;
-  results.max_displacement = displacement_peak(solution);
-
-  int highest = 0;
-  double greatest = 0;
-  double least = HUGE_VAL;
-  for (int point = 0; point < static_cast<int>(results.stress.size()); ++point) {
-    const double value = von_mises(results.stress[point]);
-    least = std::min(least, value);
-    if (value > greatest) {
-      greatest = value;
-      highest = point;
+  double motion = 0;
+  for (int t = 0; t < solution.model.shown_triangles; ++t) {
+    for (const int node : surface.mesh.nodes_of(t)) {
+      const Vec3& total = solution.total.displacement[node];
+      motion = std::max(
+          motion,
+          norm(surface.held[t] != 0 ? total : total - solution.remainder.displacement[node]));
     }
   }
-  results.max_von_mises = {greatest, model.surface.mesh.nodes[patches.node_of_point[highest]]};
-
-  // A uniform stress, or none in a rigid motion, has its peak wherever the solver's error puts it.
-  const double noise = noise_stress(solution, results);
-  if (greatest <= 1.1 * least + noise) {
-    return;
-  }
-  const Singularity kind = singularity_near(solution, patches, highest);
-  results.max_von_mises_is_singular = kind != Singularity::none;
-  if (results.max_von_mises_is_singular) {
-    const auto [place, remedy] = words_for(kind, model.surface.mesh.order());
-    results.warnings.push_back(
-        fmt::format("The peak von Mises stress, {:.4g} at {}, lies on {}, where stress is "
-                    "singular: it grows as "
-                    "the mesh is refined. Read the stress a few triangles away, or {}.",
-                    greatest, geometry::describe(results.max_von_mises.point), place, remedy));
-  }
+  const double mu = std::ranges::min(surface.materials, {}, &kernels::Material::mu).mu;
+  return std::max(
+      0.03 * greatest_mean_stress(results) + 1e-4 * mu * motion / surface.mesh.bounds().diagonal(),
+      std::numeric_limits<double>::min());
 }
 
 }  // namespace betti::engine

@@ -1,19 +1,45 @@
 #pragma once
 
-#include "engine/estimate/singularities.hpp"
-#include "engine/results.hpp"
+#include "engine/estimate/answer.hpp"
+#include "engine/estimate/singular_zones.hpp"
 
 namespace betti::engine {
+
+/// A number that stands for a stress, such as von Mises's.
+using StressMeasure = double (*)(const Symmetric&);
+
+/// The peaks of one measure of stress on the shown surface, without the cracks.
+struct StressPeaks {
+  /// `errors` are those of the measure, per point of the patches.
+  StressPeaks(const Answer& answer, const MeshFacts& facts, const SingularZones& zones,
+              StressMeasure measure, const std::vector<double>& errors);
+
+  /// A place on the surface.
+  struct Spot {
+    Peak peak{-HUGE_VAL, {}};
+    double error = 0;  ///< Not relative.
+    int triangle = 0;
+    bool singular = false;
+  };
+
+  Spot highest;
+  /// The greatest value outside the singular zones, on their borders, or at a local peak within one
+  /// that the mesh tells apart from the singular edge. Its error allows for the true peak lying
+  /// where the stress is lower now, but less certain.
+  Spot regular;
+  /// The peaks that stand 3% above the pass to any higher one, and reach 30% of the regular peak.
+  /// The highest comes first.
+  std::vector<Spot> local;
+};
+
+/// The jump across a crack counts only where there is no other surface.
+Peak displacement_peak(const Solution& solution);
 
 /// In magnitude, on the surface.
 double greatest_mean_stress(const Results& results);
 
-/// Finds the peaks of `results.stress` and of displacement, and warns if the first lies where the
-/// exact stress is infinite. The jump across a crack counts only where there is no other surface.
-void find_peaks(const Solution& solution, const Patches& patches, Results& results);
-
-/// A von Mises stress below this may be no more than error: in a rigid motion, or under even
-/// pressure.
-double noise_stress(const Solution& solution, const Results& results);
+/// A von Mises stress below this counts as none. It is small beside the pressure, or beside the
+/// stress that would undo the motion of the supports and the expansion.
+double negligible_stress(const Solution& solution, const Results& results);
 
 }  // namespace betti::engine

@@ -4,11 +4,11 @@
 
 namespace betti::engine {
 
-double SingularSegment::distance(const geometry::Vec3& point) const {
+std::array<double, 2> SingularSegment::reach_to(const geometry::Vec3& point) const {
   const geometry::Vec3 along = to - from;
   const double share =
       from == to ? 0 : std::clamp(dot(point - from, along) / dot(along, along), 0.0, 1.0);
-  return norm(from + share * along - point);
+  return {norm(from + share * along - point), std::lerp(radii[0], radii[1], share)};
 }
 
 SegmentTree::SegmentTree(std::vector<SingularSegment> segments) : segments_(std::move(segments)) {
@@ -21,9 +21,7 @@ void SegmentTree::add_node(int begin, int end) {
   for (int k = begin; k < end; ++k) {
     node.box.include(segments_[k].from);
     node.box.include(segments_[k].to);
-    node.radius = std::max(node.radius, segments_[k].radius);
-    node.element = std::max(node.element, segments_[k].element);
-    node.reach = std::max(node.reach, segments_[k].reach);
+    node.radius = std::max({node.radius, segments_[k].radii[0], segments_[k].radii[1]});
   }
   const std::size_t index = nodes_.size();
   nodes_.push_back(node);

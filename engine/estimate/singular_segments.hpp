@@ -4,27 +4,30 @@
 #include <array>
 #include <vector>
 
-#include "geometry/vec3.hpp"
+#include "engine/results.hpp"
 
 namespace betti::engine {
 
 /// A piece of a singular edge, or a point, with its zone.
 struct SingularSegment {
   geometry::Vec3 from, to;
-  double radius = 0, element = 0;
-  double reach = 0;  ///< Triangles within it of the middle learn their distance.
+  std::array<double, 2> radii{};  ///< At its ends.
+  double element = 0;             ///< The size of the triangles there.
+  Singularity cause = Singularity::none;
+  int line = 0;
 
-  [[nodiscard]] double distance(const geometry::Vec3& point) const;
+  /// The distance to a point, and the zone's radius where that is taken.
+  [[nodiscard]] std::array<double, 2> reach_to(const geometry::Vec3& point) const;
 };
 
 /// A tree of boxes over segments. Zones keep their size as the mesh gets finer, so each has many
 /// triangles, and each of those lies in many.
 class SegmentTree {
  public:
-  /// Some segments, with the greatest of their lengths when the tree was built.
+  /// Some segments, with their greatest radius.
   struct Node {
     geometry::Box box;
-    double radius = 0, element = 0, reach = 0;
+    double radius = 0;
     int begin = 0, end = 0;
     int second = 0;  ///< Zero for a leaf. The first child is the next node.
   };
@@ -33,7 +36,7 @@ class SegmentTree {
 
   /// Visits the segments whose nodes all pass `enter`, those near a point first.
   template <class Enter, class Visit>
-  void walk(const geometry::Vec3& point, const Enter& enter, const Visit& visit) {
+  void walk(const geometry::Vec3& point, const Enter& enter, const Visit& visit) const {
     std::array<int, 40> pending{};
     for (int count = segments_.empty() ? 0 : 1; count > 0;) {
       const int index = pending[--count];
@@ -50,8 +53,6 @@ class SegmentTree {
       pending[count++] = swap ? node.second : index + 1;
     }
   }
-
-  [[nodiscard]] const std::vector<SingularSegment>& segments() const { return segments_; }
 
  private:
   void add_node(int begin, int end);

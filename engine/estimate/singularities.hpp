@@ -1,35 +1,27 @@
 #pragma once
 
-#include <cstdint>
 #include <vector>
 
-#include "engine/estimate/mesh_facts.hpp"
-#include "engine/fields/solution.hpp"
+#include "engine/fields/surface_stress.hpp"
+#include "engine/results.hpp"
 
+/// Where the exact stress is infinite, by the mechanics of wedges and cones.
 namespace betti::engine {
 
-/// Why the exact stress is infinite along an edge, from the weakest cause to the strongest.
-enum class Singularity : std::uint8_t { none, load, interface, crack, support, corner };
-
-/// Of one side of a triangle.
-Singularity singularity_at(const Solution& solution, int triangle, int side);
-
-/// The strongest among the sides of the triangles that touch a stress point's own.
-Singularity singularity_near(const Solution& solution, const Patches& patches, int point);
-
-/// The surroundings of singular edges, in which stress has no greatest value. A zone's radius is
-/// half the thickness of the wall there, or a fifth of the edge's extent if that is less. At the
-/// end of a crack's mouth it is half the crack's extent. So zones do not shrink with the mesh.
-struct SingularZones {
-  SingularZones(const Solution& solution, const MeshFacts& facts);
-
-  /// Per node: its distance from a singular edge, in radii of the zone. Exact up to 1 and a little
-  /// beyond.
-  std::vector<double> radii;
-  /// Per node: the same distance, in sizes of its own elements or the edge's, whichever are larger.
-  std::vector<double> elements;
-  /// Per triangle: it has a corner on a singular edge.
-  std::vector<std::uint8_t> touches;
+struct SingularSide {
+  geometry::Side side;
+  Singularity cause = Singularity::none;
+  int line = 0;  ///< Sides that hang together share it.
 };
+
+/// Each such side once. An edge that could be singular is not, if all along it the stress lacks the
+/// components that would be: a clamped shaft in torsion, or a groove that is pulled along its
+/// length.
+std::vector<SingularSide> singular_sides(const Solution& solution, const Patches& patches,
+                                         const SurfaceStress& stress);
+
+/// The tips of hollow cones, each as the side that starts there. Only quadratic triangles show
+/// them.
+std::vector<geometry::Side> hollow_tips(const Model& model);
 
 }  // namespace betti::engine

@@ -117,6 +117,21 @@ double remainder_work(const Solution& solution, const std::vector<Vec3>& support
   return work;
 }
 
+// What a corrected solution's further functions add to that work.
+double excess_work(const Solution& solution) {
+  double work = 0;
+  for (int t = 0; t < std::ssize(solution.excess); ++t) {
+    const elements::ElementField whole = solution.remainder_on(t);
+    const elements::Cubic<Vec3>& added = solution.excess[t].displacement;
+    const elements::Cubic<Vec3> forces = elements::moments_of(whole.force);
+    const elements::Cubic<Vec3> loads = elements::moments_of(solution.load_excess[t]);
+    for (int p = 0; p < elements::cubic_count; ++p) {
+      work += dot(forces[p], added[p]) + dot(loads[p], whole.displacement[p] - added[p]);
+    }
+  }
+  return work;
+}
+
 }  // namespace
 
 double integrate_loads(const Solution& solution, Results& results) {
@@ -127,7 +142,8 @@ double integrate_loads(const Solution& solution, Results& results) {
   const bool interior = model.surface.domain == Domain::interior;
   double volume = 0;
   double energy =
-      0.5 * remainder_work(solution, supports, interior && solution.loading.has_field_loads());
+      0.5 * (remainder_work(solution, supports, interior && solution.loading.has_field_loads()) +
+             excess_work(solution));
   Imbalance worst;
   for (int body = 0; body < model.body_count(); ++body) {
     if (model.is_bounded(body)) {

@@ -19,52 +19,71 @@ constexpr double max_direct_pairs = 3e7;
 constexpr double items_per_box = 250;
 constexpr double leaf_side_in_radii = 11;
 
-// What one triangle adds to the identity, in the units of the grid and with mu = 1.
-struct ElementValues {
-  ElementValues(const Discretisation& grid, const BoundaryValues& values, int triangle)
-      : shape(grid.mesh().shape(triangle)) {
-    const geometry::TriangleNodes nodes = grid.mesh().nodes_of(triangle);
-    std::ranges::transform(nodes, displacements.begin(),
-                           [&](int node) { return values.displacement[node]; });
-    const double mu = grid.modulus * std::pow(grid.gain_of(nodes[0]), 2);
-    const int count = grid.surface.tractions_each();
-    for (int k = 0; k < count && grid.surface.kind_of(triangle) != ShellKind::crack; ++k) {
-      tractions[k] = grid.length / mu * values.traction[count * triangle + k];
-    }
-    for (int k = 0; k < 3; ++k) {
-      open[k] = grid.has_line_integrals() && grid.neighbours[triangle][k] < 0 &&
-                grid.roles[nodes[k]] == NodeRole::open_rim;
-    }
-  }
+constexpr int field_values = 12;
 
-  void add_to(std::vector<LayerSource>& sources) const {
-    const geometry::Corners& p = shape.corners;
-    const auto& u = displacements;
-    sources.emplace_back(kernels::triangle_cell(p), tractions[0], std::array{u[0], u[1], u[2]});
+// The displacement, and then its gradient, in which curls take the place of the dipoles.
+fmm::Mixing mixing_of_field() {
+  fmm::Mixing mixing(field_values, field_channels.count());
+  for (int i = 0; i < 3; ++i) {
+    const auto add_without_dipoles = [&](int value, int axis) {
+      mixing.weight(value, i, axis) += 1;
+      mixing.weight(value, curl_channel((i + 1) % 3, (i + 2) % 3), axis) += 1;
+      mixing.weight(value, curl_channel((i + 2) % 3, (i + 1) % 3), axis) -= 1;
+    };
+    add_without_dipoles(i, fmm::Mixing::no_axis);
+    mixing.weight(i, first_dipole_channel + i) -= 1;
     for (int k = 0; k < 3; ++k) {
-      for (int end = 0; end < 2 && open[k]; ++end) {
-        sources.emplace_back(kernels::edge_cell(p[k], p[(k + 1) % 3], end), Vec3{},
-                             std::array{u[(k + end) % 3], Vec3{}, Vec3{}});
-      }
+      const int slope = 3 + 3 * i + k;
+      add_without_dipoles(slope, k);
+      mixing.weight(slope, curl_channel((k + 2) % 3, i), (k + 1) % 3) -= 1;
+      mixing.weight(slope, curl_channel((k + 1) % 3, i), (k + 2) % 3) += 1;
     }
   }
-  void add_to(std::vector<kernels::CurvedSource>& sources) const {
-    const double area = geometry::area(shape);
-    for (int side = -1; side < 3; ++side) {
-      if (side < 0 || open[side]) {
-        sources.push_back({shape,
-                           side,
-                           displacements,
-                           {area * tractions[0], area * tractions[1], area * tractions[2]}});
-      }
-    }
-  }
+  return mixing;
+}
 
-  geometry::CurvedTriangle shape;
-  std::array<Vec3, elements::max_nodes> displacements;
-  std::array<Vec3, elements::max_tractions> tractions;
-  std::array<bool, 3> open{};  // Whether a side has line integrals.
-};
+// Whether a side of a triangle has line integrals.
+bool is_open(const Discretisation& grid, int triangle, int side) {
+  return grid.has_line_integrals() && grid.neighbours[triangle][side] < 0 &&
+         grid.roles[grid.mesh().triangles[triangle][side]] == NodeRole::open_rim;
+}
+
+// From a traction to that in the units of the grid, with mu = 1. A crack's tractions cancel.
+double traction_factor(const Discretisation& grid, int triangle) {
+  const double gain = grid.gain_of(grid.mesh().triangles[triangle][0]);
+  return grid.surface.kind_of(triangle) == ShellKind::crack
+             ? 0
+             : grid.length / (grid.modulus * gain * gain);
+}
+
+void add_sources(const Discretisation& grid, const Solution& solution, int triangle,
+                 std::vector<LayerSource>& sources) {
+  const geometry::Corners p = grid.mesh().corners(triangle);
+  std::array<Vec3, 3> u;
+  std::ranges::transform(grid.mesh().triangles[triangle], u.begin(),
+                         [&](int node) { return solution.remainder.displacement[node]; });
+  sources.emplace_back(kernels::triangle_cell(p),
+                       traction_factor(grid, triangle) * solution.remainder.traction[triangle], u);
+  for (int k = 0; k < 3; ++k) {
+    for (int end = 0; end < 2 && is_open(grid, triangle, k); ++end) {
+      sources.emplace_back(kernels::edge_cell(p[k], p[(k + 1) % 3], end), Vec3{},
+                           std::array{u[(k + end) % 3], Vec3{}, Vec3{}});
+    }
+  }
+}
+
+void add_sources(const Discretisation& grid, const Solution& solution, int triangle,
+                 std::vector<kernels::CurvedSource>& sources) {
+  elements::ElementField field = solution.remainder_on(triangle);
+  for (Vec3& force : field.force) {
+    force = traction_factor(grid, triangle) / (grid.length * grid.length) * force;
+  }
+  for (int side = -1; side < 3; ++side) {
+    if (side < 0 || is_open(grid, triangle, side)) {
+      sources.push_back({grid.mesh().shape(triangle), side, field});
+    }
+  }
+}
 
 // Sources and points in one tree.
 template <class Source>
@@ -129,14 +148,25 @@ class FieldSum {
     }
     fmm::Passes passes(tree_, precision_, material_, field_channels, std::move(has_points));
     passes.upward([&](int box, double* multipole) {
-      expand_sources<Source>(passes.basis(), tree_.boxes[box], boxes_[box].sources, multipole);
+      SourceExpansion expansion(passes.basis(), tree_.boxes[box], field_channels);
+      std::array<kernels::SourcePoint, kernels::fine_points> points;
+      for (const Source& source : boxes_[box].sources) {
+        for (int q = 0; q < kernels::fine_points; ++q) {
+          points[q] = source.point(q);
+        }
+        expansion.add(points);
+      }
+      expansion.add_to(multipole);
       return !boxes_[box].sources.empty();
     });
     passes.across(passes.all_targets());
     passes.downward(passes.all_targets(), [&](int box, const double* local) {
-      const LocalField field(passes.basis(), tree_.boxes[box], local);
+      static const fmm::Mixing mixing = mixing_of_field();
+      const LocalFields fields(passes.basis(), tree_.boxes[box], local, mixing, field_values);
       for (const int point : boxes_[box].points) {
-        fields_[point].add(field.at(points_[point]));
+        const auto f = fields.at(points_[point]);
+        fields_[point].add({{f[0], f[1], f[2]},
+                            {Vec3{f[3], f[4], f[5]}, {f[6], f[7], f[8]}, {f[9], f[10], f[11]}}});
       }
     });
   }
@@ -159,12 +189,12 @@ class FieldSum {
 };
 
 template <class Source>
-std::vector<LayerField> sum_fields(const Discretisation& grid, const BoundaryValues& values,
-                                   int region, std::vector<Vec3> points, const Control& control) {
+std::vector<LayerField> sum_fields(const Discretisation& grid, const Solution& solution, int region,
+                                   std::vector<Vec3> points, const Control& control) {
   std::vector<Source> sources;
   for (int triangle = 0; triangle < grid.mesh().triangle_count(); ++triangle) {
     if (grid.surface.shell_of(triangle).region == region) {
-      ElementValues(grid, values, triangle).add_to(sources);
+      add_sources(grid, solution, triangle, sources);
     }
   }
   const bool direct =
@@ -180,23 +210,24 @@ std::vector<LayerField> sum_fields(const Discretisation& grid, const BoundaryVal
 
 }  // namespace
 
-std::vector<FieldValue> interior_field(const Surface& surface, const BoundaryValues& values,
-                                       int region, std::span<const Vec3> points,
-                                       const Control& control) {
+std::vector<FieldValue> interior_field(const Solution& solution, int region,
+                                       std::span<const Vec3> points, const Control& control) {
   if (points.empty()) {
     return {};
   }
+  const Surface& surface = solution.model.surface;
   const Discretisation grid(surface);
   std::vector<Vec3> scaled;
   for (const Vec3& point : points) {
     scaled.push_back(grid.scaled(point));
   }
-  const auto sum =
-      surface.mesh.order() == 1 ? sum_fields<LayerSource> : sum_fields<kernels::CurvedSource>;
+  const auto sum = surface.mesh.order() == 1 && !solution.is_corrected()
+                       ? sum_fields<LayerSource>
+                       : sum_fields<kernels::CurvedSource>;
   const kernels::Material& material = surface.materials[region];
   const kernels::Material per_length{material.lambda / grid.length, material.mu / grid.length};
   std::vector<FieldValue> result;
-  for (const LayerField& field : sum(grid, values, region, std::move(scaled), control)) {
+  for (const LayerField& field : sum(grid, solution, region, std::move(scaled), control)) {
     result.push_back({field.displacement, per_length.stress(field.gradient)});
   }
   return result;

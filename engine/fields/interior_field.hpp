@@ -5,14 +5,13 @@
 
 #include "engine/control.hpp"
 #include "engine/field_value.hpp"
-#include "engine/surface.hpp"
+#include "engine/fields/solution.hpp"
 
 namespace betti::engine {
 
 /// Somigliana's identity at points inside one region, however close to the surface but not on it.
 /// Many points go through the FMM.
-std::vector<FieldValue> interior_field(const Surface& surface, const BoundaryValues& values,
-                                       int region, std::span<const Vec3> points,
-                                       const Control& control);
+std::vector<FieldValue> interior_field(const Solution& solution, int region,
+                                       std::span<const Vec3> points, const Control& control);
 
 }  // namespace betti::engine

@@ -17,7 +17,7 @@ using geometry::ClosestPoint;
 
 /// In sizes of the closest triangle: the depth from which the identity is smooth, and the distance
 /// up to which a point is on the triangle.
-constexpr std::array smooth_depths{0.5, 0.2};  ///< By the order.
+constexpr std::array smooth_depths{0.5, 0.2, 0.1};  ///< By the degree of the displacement.
 constexpr double touching = 1e-9;
 /// A point that misses the solid by this share of the mesh's size has rounded coordinates.
 constexpr double rounded_input = 2e-5;
@@ -110,7 +110,8 @@ class Placer {
     } else if (touches || (foot.distance < size && foot.distance <= faceting_error(foot))) {
       placement.weight = 0;
     } else {
-      move_inward(foot, smooth_depths[mesh_.order() - 1] * size, placement);
+      move_inward(foot, smooth_depths[mesh_.order() - (solution_.is_corrected() ? 0 : 1)] * size,
+                  placement);
     }
     if (placement.weight < 1) {
       accumulate(placement.from_surface, 1 - placement.weight, on_surface(foot));
@@ -158,8 +159,7 @@ class Placer {
     const auto held = [&](int t) { return std::popcount(model_.surface.held[t]); };
     const std::vector<int> triangles = meeting(foot);
     const int fewest = held(std::ranges::min(triangles, {}, held));
-    FieldValue value{interpolated(mesh_, solution_.total.displacement, foot.triangle, foot.place()),
-                     {}};
+    FieldValue value{solution_.displacement_at(foot.triangle, foot.place()), {}};
     for (int k = 0; k < nodes.count; ++k) {
       std::vector<int> points;
       for (const int t : triangles) {

@@ -42,8 +42,7 @@ std::vector<PointResult> follow(const Solution& solution, const std::vector<Vec3
   }
   std::vector<std::vector<FieldValue>> remainders;
   for (int region = 0; region < std::ssize(inner); ++region) {
-    remainders.push_back(
-        interior_field(surface, solution.remainder, region, inner[region], control));
+    remainders.push_back(interior_field(solution, region, inner[region], control));
   }
   std::vector<PointResult> values(points.size());
   std::vector<std::size_t> next(inner.size());
@@ -75,11 +74,17 @@ void warn_of_probes(std::span<const Placement> placements, Place place, const ch
 
 }  // namespace
 
+std::vector<PointResult> fields_at(const Solution& solution, const Patches& patches,
+                                   const SurfaceStress& stress, const geometry::Locator& locator,
+                                   const std::vector<Vec3>& points, const Control& control) {
+  return follow(solution, points, place_points(solution, patches, stress, locator, points, control),
+                control);
+}
+
 void evaluate_grids(const Solution& solution, const Patches& patches, const SurfaceStress& stress,
                     const geometry::Locator& locator, const Control& control, Results& results) {
-  const std::vector<Vec3> points = points_of_grids(solution.problem);
-  const std::vector<PointResult> values = follow(
-      solution, points, place_points(solution, patches, stress, locator, points, control), control);
+  const std::vector<PointResult> values =
+      fields_at(solution, patches, stress, locator, points_of_grids(solution.problem), control);
   for (auto next = values.begin(); const PointGrid& grid : solution.problem.grids) {
     const auto first = std::exchange(next, next + std::ptrdiff_t{grid.counts[0]} * grid.counts[1]);
     results.grids.push_back({grid, {first, next}});

@@ -19,6 +19,11 @@ void evaluate_probes(const Solution& solution, const Patches& patches, const Sur
                      const geometry::Locator& locator, const IntensityAt& on_front,
                      const Control& control, Results& results);
 
+/// The same at any points, without warnings.
+std::vector<PointResult> fields_at(const Solution& solution, const Patches& patches,
+                                   const SurfaceStress& stress, const geometry::Locator& locator,
+                                   const std::vector<Vec3>& points, const Control& control);
+
 /// The same for the lines and planes.
 void evaluate_grids(const Solution& solution, const Patches& patches, const SurfaceStress& stress,
                     const geometry::Locator& locator, const Control& control, Results& results);

@@ -5,13 +5,11 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 
-#include "elements/samples.hpp"
 #include "engine/fields/surface_stress.hpp"
 
 namespace betti::engine {
 namespace {
 
-using Terms = Eigen::Matrix<double, 6, 1>;
 using Components = Eigen::Matrix<double, 1, 9>;
 
 // Where a patch is too narrow to determine the highest terms, this drops them.
@@ -23,8 +21,17 @@ struct GradientSample {
   Components values;
 };
 
+template <int Degree>
+std::span<const quadrature::TrianglePoint> sample_rule() {
+  return quadrature::triangle_rule(2 * Degree);
+}
+
+template <int Degree>
 class CornerFit {
  public:
+  static constexpr int size = (Degree + 1) * (Degree + 2) / 2;
+  using Terms = Eigen::Matrix<double, size, 1>;
+
   CornerFit() = default;
   CornerFit(const Vec3& corner, const Vec3& normal, std::span<const GradientSample> all,
             std::span<const int> triangles)
@@ -32,7 +39,7 @@ class CornerFit {
     const auto for_each_sample = [&](const auto& visit) {
       for (const int t : triangles) {
         std::ranges::for_each(
-            all.subspan(std::size_t{elements::sample_count} * t, elements::sample_count), visit);
+            all.subspan(sample_rule<Degree>().size() * t, sample_rule<Degree>().size()), visit);
       }
     };
     // Axes in which the samples have unit spread every way, so that slivers fit as well as any.
@@ -47,14 +54,14 @@ class CornerFit {
       return to_eigen(a).dot(spread * to_eigen(b)) / total;
     };
     const Vec3 across =
-        cross(normal, all[std::size_t{elements::sample_count} * triangles[0]].point - origin_);
+        cross(normal, all[sample_rule<Degree>().size() * triangles[0]].point - origin_);
     axes_[0] = across / std::sqrt(product(across, across));
     axes_[1] = cross(normal, axes_[0]);
     axes_[1] -= product(axes_[0], axes_[1]) * axes_[0];
     axes_[1] = axes_[1] / std::sqrt(product(axes_[1], axes_[1]));
 
-    Eigen::Matrix<double, 6, 6> gram = Eigen::Matrix<double, 6, 6>::Zero();
-    gram.diagonal().tail<3>().fill(curvature_damping * total);
+    Eigen::Matrix<double, size, size> gram = Eigen::Matrix<double, size, size>::Zero();
+    gram.diagonal().tail(size - 3).fill(curvature_damping * total);
     coefficients_.setZero();
     for_each_sample([&](const GradientSample& sample) {
       const Terms terms = terms_at(sample.point);
@@ -72,25 +79,29 @@ class CornerFit {
   [[nodiscard]] Terms terms_at(const Vec3& point) const {
     const double a = dot(point - origin_, axes_[0]);
     const double b = dot(point - origin_, axes_[1]);
-    return {1, a, b, a * a, b * b, a * b};
+    const std::array<double, 10> terms{1,     a,         b,         a * a,     b * b,
+                                       a * b, a * a * a, b * b * b, a * a * b, a * b * b};
+    return Terms(terms.data());
   }
 
   Vec3 origin_;
   std::array<Vec3, 2> axes_;
-  Eigen::Matrix<double, 6, 9> coefficients_;
+  Eigen::Matrix<double, size, 9> coefficients_;
 };
 
+template <int Degree>
 std::vector<GradientSample> gradient_samples(const Solution& solution) {
   const geometry::Mesh& mesh = solution.model.surface.mesh;
-  std::vector<GradientSample> samples(elements::sample_count * mesh.triangles.size());
+  std::vector<GradientSample> samples(sample_rule<Degree>().size() * mesh.triangles.size());
   tbb::parallel_for(0, mesh.triangle_count(), [&](int t) {
     const geometry::CurvedTriangle shape = mesh.shape(t);
-    for (int p = 0; p < elements::sample_count; ++p) {
-      const geometry::Local at = elements::sample_place(p);
+    GradientSample* next = &samples[sample_rule<Degree>().size() * t];
+    for (const quadrature::TrianglePoint& point : sample_rule<Degree>()) {
+      const geometry::Local at{point.s, point.t};
       const kernels::Gradient g =
           solution.model.on_crack(t) ? kernels::Gradient() : element_gradient(solution, t, at);
-      samples[elements::sample_count * t + p] = {
-          shape.point(at), elements::sample_weight(p) * norm(shape.area_vector(at)),
+      *next++ = {
+          shape.point(at), point.weight * norm(shape.area_vector(at)),
           Components{g[0].x, g[0].y, g[0].z, g[1].x, g[1].y, g[1].z, g[2].x, g[2].y, g[2].z}};
     }
   });
@@ -102,8 +113,9 @@ std::vector<int> stencil_of(const Patches& patches, int point) {
   const std::span<const int> fan = patches.triangles_of(point);
   std::vector<int> triangles(fan.begin(), fan.end());
   for (const int t : fan.size() < 3 ? fan : fan.first(0)) {
-    for (int side = 0; side < 3; ++side) {
-      for (const int other : patches.triangles_of(patches.points_of_triangle[t][3 + side])) {
+    const geometry::TriangleNodes& points = patches.points_of_triangle[t];
+    for (const int next : std::span(points.end() - 3, 3)) {
+      for (const int other : patches.triangles_of(next)) {
         if (std::ranges::count(triangles, other) == 0) {
           triangles.push_back(other);
         }
@@ -113,11 +125,10 @@ std::vector<int> stencil_of(const Patches& patches, int point) {
   return triangles;
 }
 
-}  // namespace
-
-void recover_quadratic(const Solution& solution, const Patches& patches, SurfaceStress& result) {
+template <int Degree>
+void recover_by_fits(const Solution& solution, const Patches& patches, SurfaceStress& result) {
   const geometry::Mesh& mesh = solution.model.surface.mesh;
-  const std::vector<GradientSample> samples = gradient_samples(solution);
+  const std::vector<GradientSample> samples = gradient_samples<Degree>(solution);
   const auto place_of = [&](int point) {
     return patches.points_of_triangle[patches.triangles_of(point)[0]].place_of(point);
   };
@@ -126,7 +137,7 @@ void recover_quadratic(const Solution& solution, const Patches& patches, Surface
   for (int point = 0; point < patches.point_count(); ++point) {
     fit_of_point[point] = place_of(point) < 3 ? corners++ : -1;
   }
-  std::vector<CornerFit> fits(corners);
+  std::vector<CornerFit<Degree>> fits(corners);
   tbb::parallel_for(0, patches.point_count(), [&](int point) {
     Vec3 sum;
     for (const int t : patches.triangles_of(point)) {
@@ -148,6 +159,27 @@ void recover_quadratic(const Solution& solution, const Patches& patches, Surface
                fits[fit_of_point[points[place < 3 ? place : (place + 1) % 3]]].at(x));
     result.gradient[point] = {Vec3{g[0], g[1], g[2]}, {g[3], g[4], g[5]}, {g[6], g[7], g[8]}};
   });
+}
+
+}  // namespace
+
+void recover_quadratic(const Solution& solution, const Patches& patches, SurfaceStress& result) {
+  const bool is_cubic = solution.is_corrected() && solution.model.surface.mesh.order() == 2;
+  (is_cubic ? recover_by_fits<3> : recover_by_fits<2>)(solution, patches, result);
+  if (solution.is_corrected() && getenv("RAW")) {
+    const double raw = atof(getenv("RAW"));
+    for (int point = 0; point < patches.point_count(); ++point) {
+      kernels::Gradient sum{};
+      for (const int t : patches.triangles_of(point)) {
+        const auto at = geometry::node_places[patches.points_of_triangle[t].place_of(point)];
+        const auto g = element_gradient(
+            solution, t, {at.s + 1e-4 * (1 - 3 * at.s), at.t + 1e-4 * (1 - 3 * at.t)});
+        for (int i = 0; i < 3; ++i) sum[i] += g[i] / patches.triangles_of(point).size();
+      }
+      for (int i = 0; i < 3; ++i)
+        result.gradient[point][i] = raw * sum[i] + (1 - raw) * result.gradient[point][i];
+    }
+  }
 }
 
 }  // namespace betti::engine

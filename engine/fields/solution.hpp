@@ -1,5 +1,6 @@
 #pragma once
 
+#include "elements/cubics.hpp"
 #include "engine/loads/background.hpp"
 
 namespace betti::engine {
@@ -14,8 +15,20 @@ struct Solution {
   std::vector<Motion> load_resultants;  ///< Of those, per condition.
   BoundaryValues remainder;             ///< The total field without the background.
   BoundaryValues total;
-  double operator_error = 0;  ///< As in the SolveReport.
+  /// Per triangle of a corrected solution: what the remainder, and the loads on it, have beyond the
+  /// mesh's own functions. Otherwise empty.
+  std::vector<elements::ElementField> excess{};
+  std::vector<elements::Cubic<Vec3>> load_excess{};
+
+  [[nodiscard]] bool is_corrected() const { return !excess.empty(); }
+  [[nodiscard]] elements::ElementField remainder_on(int triangle) const;
+  /// The total one. On a crack: minus the jump.
+  [[nodiscard]] Vec3 displacement_at(int triangle, geometry::Local at) const;
 };
+
+/// A triangle's part of some nodal displacements and traction coefficients.
+elements::ElementField element_field(const geometry::Mesh& mesh, const BoundaryValues& values,
+                                     int triangle);
 
 /// The value of a nodal field at a place of a triangle.
 inline Vec3 interpolated(const geometry::Mesh& mesh, const std::vector<Vec3>& nodal, int triangle,

@@ -39,6 +39,19 @@ kernels::Gradient element_gradient(const Solution& solution, int triangle, geome
     jet.slopes[0] += slopes[0][place] * solution.remainder.displacement[node];
     jet.slopes[1] += slopes[1][place++] * solution.remainder.displacement[node];
   }
+  if (solution.is_corrected()) {
+    const elements::ElementField& excess = solution.excess[triangle];
+    const auto cubic_slopes = elements::cubic_slopes(at);
+    jet.slopes[0] += elements::combined(cubic_slopes[0], excess.displacement);
+    jet.slopes[1] += elements::combined(cubic_slopes[1], excess.displacement);
+    const Symmetric background =
+        solution.background.at(solution.model.body_of(triangle), jet.point).stress;
+    return completed_gradient(
+        solution, triangle, jet,
+        traction_at(mesh, solution.remainder.traction, triangle, at) +
+            elements::value_of(excess.force, at) / norm(shape.area_vector(at)) +
+            kernels::times(background, jet.normal()));
+  }
   Vec3 traction = traction_at(mesh, solution.total.traction, triangle, at);
   // The background has this pressure exactly, so it must not show what its coefficients miss.
   if (const double pressure = solution.loading.ambient_pressure; pressure != 0) {
@@ -49,12 +62,25 @@ kernels::Gradient element_gradient(const Solution& solution, int triangle, geome
   return completed_gradient(solution, triangle, jet, traction);
 }
 
+Symmetric interpolated_stress(const Patches& patches, const SurfaceStress& stress, int triangle,
+                              geometry::Local at) {
+  const geometry::TriangleNodes& points = patches.points_of_triangle[triangle];
+  const elements::NodeValues shapes = elements::node_shapes(points.count / 3, at);
+  FieldValue sum;
+  for (int a = 0; a < points.count; ++a) {
+    accumulate(sum, shapes[a], {{}, stress.stress[points[a]]});
+  }
+  return sum.stress;
+}
+
 SurfaceStress surface_stress(const Solution& solution, const Patches& patches) {
   const Model& model = solution.model;
   const std::size_t count = patches.point_count();
   SurfaceStress result{std::vector<kernels::Gradient>(count), std::vector<Vec3>(count),
                        std::vector<Symmetric>(count)};
-  (model.surface.mesh.order() == 1 ? recover_linear : recover_quadratic)(solution, patches, result);
+  (model.surface.mesh.order() == 1 && !solution.is_corrected()
+       ? recover_linear
+       : recover_quadratic)(solution, patches, result);
   tbb::parallel_for(0, patches.point_count(), [&](int point) {
     if (const int t = patches.triangles_of(point).front(); !model.on_crack(t)) {
       FieldValue field = solution.background.at(

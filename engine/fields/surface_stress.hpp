@@ -18,6 +18,10 @@ struct SurfaceStress {
 /// patch it is exact for linear stress, also at the edges.
 SurfaceStress surface_stress(const Solution& solution, const Patches& patches);
 
+/// Between the points of a triangle.
+Symmetric interpolated_stress(const Patches& patches, const SurfaceStress& stress, int triangle,
+                              geometry::Local at);
+
 /// The remainder's gradient as one element has it, without any fit.
 kernels::Gradient element_gradient(const Solution& solution, int triangle, geometry::Local at);
 
@@ -34,6 +38,7 @@ kernels::Gradient completed_gradient(const Solution& solution, int triangle, con
 
 /// Each fills in the gradients and normals. At order 1, displacement and shape are fitted by
 /// quadratics, and traction linearly. At order 2, the elements' gradients are fitted by quadratics.
+/// Those of a corrected solution are fitted likewise, with one degree more than its order.
 void recover_linear(const Solution& solution, const Patches& patches, SurfaceStress& result);
 void recover_quadratic(const Solution& solution, const Patches& patches, SurfaceStress& result);
 

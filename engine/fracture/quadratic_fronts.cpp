@@ -64,9 +64,7 @@ class JumpSampler {
       }
       inward = normalized(at.point - start);
       start = at.point;
-      jumps.push_back(
-          {depth, -interpolated(solution_.model.surface.mesh, solution_.total.displacement,
-                                triangles_[at.triangle], at.place())});
+      jumps.push_back({depth, -solution_.displacement_at(triangles_[at.triangle], at.place())});
     }
     return jumps;
   }

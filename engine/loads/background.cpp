@@ -231,6 +231,32 @@ Vec3 Background::elastic_displacement(int body, const Vec3& point) const {
          fields_[body].support_shift;
 }
 
+elements::ElementField Background::excess_on(int triangle) const {
+  if (!loading_->has_field_loads() || triangle >= model_->loaded_triangles) {
+    return {};
+  }
+  const geometry::Mesh& mesh = model_->surface.mesh;
+  const int body = model_->body_of(triangle);
+  const auto traction = [&](const Vec3& x, const Vec3& n) {
+    return kernels::times(at(body, x).stress, n);
+  };
+  const auto rule = quadrature::triangle_rule(4 + 2 * mesh.order());
+  elements::ElementField excess{{},
+                                excess_force(mesh, triangle, rule, traction,
+                                             project_traction(mesh, triangle, rule, traction))};
+  if (!model_->on_crack(triangle)) {
+    const geometry::CurvedTriangle shape = mesh.shape(triangle);
+    std::ranges::transform(
+        elements::cubic_places, excess.displacement.begin(),
+        [&](geometry::Local place) { return at(body, shape.point(place)).displacement; });
+    for (int place = 0; const int node : mesh.nodes_of(triangle)) {
+      elements::accumulate(excess.displacement, elements::hierarchy_of(mesh.order()).nodes[place++],
+                           -at(body, mesh.nodes[node]).displacement);
+    }
+  }
+  return excess;
+}
+
 BoundaryValues Background::on_surface() const {
   if (!loading_->has_field_loads() &&
       std::ranges::all_of(fields_, [](const Field& f) { return f.displacement == Vec3{}; })) {

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "elements/cubics.hpp"
 #include "engine/field_value.hpp"
 #include "engine/loads/loading.hpp"
 #include "engine/rigid_motion.hpp"
@@ -32,6 +33,9 @@ class Background {
   /// The field's displacement at the nodes, and its traction. It has no jump across a crack. Both
   /// are empty if there is no field.
   [[nodiscard]] BoundaryValues on_surface() const;
+
+  /// What those values lack of the field on one triangle.
+  [[nodiscard]] elements::ElementField excess_on(int triangle) const;
 
   /// Integrals over a bounded body, from its triangles.
   struct Bulk {

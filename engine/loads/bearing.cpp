@@ -10,8 +10,9 @@
 
 namespace betti::engine {
 
-void add_bearing(const geometry::Mesh& mesh, std::span<const int> triangles, const Vec3& force,
-                 const std::string& label, std::vector<Vec3>& coefficients) {
+TractionField add_bearing(const geometry::Mesh& mesh, std::span<const int> triangles,
+                          const Vec3& force, const std::string& label,
+                          std::vector<Vec3>& coefficients) {
   // A coarse mesh misses the direction by less than this.
   constexpr double largest_miss = 0.05;
   const Vec3 centre = area_centre(mesh, triangles);
@@ -24,7 +25,7 @@ void add_bearing(const geometry::Mesh& mesh, std::span<const int> triangles, con
                               geometry::describe(centre)));
   }
   if (force == Vec3{}) {
-    return;
+    return {};
   }
   const Vec3 direction = normalized(force);
   if (std::abs(dot(direction, cylinder->axis)) > 0.01) {
@@ -34,12 +35,12 @@ void add_bearing(const geometry::Mesh& mesh, std::span<const int> triangles, con
   }
   const int count = elements::traction_count(mesh.order());
   std::vector<Vec3> pressure(coefficients.size());
+  const auto cosine = [cylinder, direction](const Vec3& x, const Vec3& n) {
+    const Vec3 radial = cylinder->offset_of(x);
+    return std::min(0.0, dot(normalized(dot(radial, n) * radial), direction)) * n;
+  };
   for (const int t : triangles) {
-    const auto own =
-        project_traction(mesh, t, quadrature::triangle_rule(8), [&](const Vec3& x, const Vec3& n) {
-          const Vec3 radial = cylinder->offset_of(x);
-          return std::min(0.0, dot(normalized(dot(radial, n) * radial), direction)) * n;
-        });
+    const auto own = project_traction(mesh, t, quadrature::triangle_rule(8), cosine);
     std::copy_n(own.begin(), count, pressure.begin() + std::ptrdiff_t{count} * t);
   }
   const Motion found = resultant_on(mesh, pressure, triangles, cylinder->point);
@@ -59,6 +60,7 @@ void add_bearing(const geometry::Mesh& mesh, std::span<const int> triangles, con
   }
   add_resultant(mesh, triangles, resultant_of(force, height * cylinder->axis) - scale * found,
                 cylinder->point, coefficients);
+  return [cosine, scale](const Vec3& x, const Vec3& n) { return scale * cosine(x, n); };
 }
 
 }  // namespace betti::engine

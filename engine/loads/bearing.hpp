@@ -3,15 +3,16 @@
 #include <span>
 #include <string>
 
-#include "geometry/mesh.hpp"
+#include "engine/loads/tractions.hpp"
 
 namespace betti::engine {
 
 /// Adds the pressure of a pin on a cylinder, which follows the cosine over the half that `force`
-/// presses on, and has exactly that resultant. Throws InputError, with `label`, if the triangles
-/// are no cylinder or lack that half, or if the force has a part along the axis.
-void add_bearing(const geometry::Mesh& mesh, std::span<const int> triangles,
-                 const geometry::Vec3& force, const std::string& label,
-                 std::vector<geometry::Vec3>& coefficients);
+/// presses on, and has exactly that resultant. Returns that pressure. Throws InputError, with
+/// `label`, if the triangles are no cylinder or lack that half, or if the force has a part along
+/// the axis.
+TractionField add_bearing(const geometry::Mesh& mesh, std::span<const int> triangles,
+                          const geometry::Vec3& force, const std::string& label,
+                          std::vector<geometry::Vec3>& coefficients);
 
 }  // namespace betti::engine

@@ -48,7 +48,7 @@ class ValueSampler {
           label_of(problem_, conflict_.earlier), label_of(problem_, conflict_.later), conflict_.gap,
           geometry::describe(conflict_.point)));
     }
-    return {std::move(values_), std::move(resultants)};
+    return {std::move(values_), std::move(resultants), std::move(excess_)};
   }
 
  private:
@@ -99,6 +99,30 @@ class ValueSampler {
           }
         }
       }
+      for (int axis = 0; axis < 3; ++axis) {
+        if (model_.holds(t, axis)) {
+          sample_between_nodes(t, axis);
+        }
+      }
+    }
+  }
+
+  /// A displacement that has no value between the nodes is what they interpolate.
+  void sample_between_nodes(int t, int axis) {
+    const geometry::CurvedTriangle shape = mesh_.shape(t);
+    elements::Cubic<double> rest{};
+    for (int p = 0; p < elements::cubic_count; ++p) {
+      rest[p] = displacement_at({shape.point(elements::cubic_places[p]), t}, axis);
+    }
+    for (int place = 0; const int node : mesh_.nodes_of(t)) {
+      const double value = displacement_at({mesh_.nodes[node], t}, axis);
+      for (int p = 0; p < elements::cubic_count; ++p) {
+        rest[p] -= elements::hierarchy_of(mesh_.order()).nodes[place][p] * value;
+      }
+      ++place;
+    }
+    for (int p = 0; p < elements::cubic_count; ++p) {
+      excess_[t].displacement[p][axis] = std::isfinite(rest[p]) ? rest[p] : 0;
     }
   }
 
@@ -121,20 +145,40 @@ class ValueSampler {
     for (int k = 0; k < count_; ++k) {
       own_[count_ * t + k] += own[k];
     }
+    add_excess(t, excess_force(mesh_, t, rule, at, own));
+  }
+
+  void add_excess(int t, const elements::Cubic<Vec3>& force) {
+    for (int p = 0; p < elements::cubic_count; ++p) {
+      for (int axis = 0; axis < 3; ++axis) {
+        excess_[t].force[p][axis] += model_.holds(t, axis) ? 0 : force[p][axis];
+      }
+    }
+  }
+
+  /// Of a traction whose coefficients are there already.
+  void add_excess(const std::vector<int>& triangles, const TractionField& traction) {
+    for (const int t : traction ? std::span(triangles) : std::span<const int>()) {
+      add_excess(t, excess_force(mesh_, t, formula_rule_, traction,
+                                 project_traction(mesh_, t, formula_rule_, traction)));
+    }
   }
 
   void add_totals(const std::vector<int>& triangles) {
     const Condition& given = condition();
     if (given.bearing) {
-      add_bearing(mesh_, triangles, *given.bearing, loading_.label_of(index_), own_);
+      add_excess(triangles,
+                 add_bearing(mesh_, triangles, *given.bearing, loading_.label_of(index_), own_));
     }
     if (!given.force && !given.moment) {
       return;
     }
     Motion total;
     total << to_eigen(given.force.value_or(Vec3{})), to_eigen(given.moment.value_or(Vec3{}));
-    if (!add_resultant(mesh_, triangles, total, given.at.value_or(area_centre(mesh_, triangles)),
-                       own_)) {
+    const TractionField spread = add_resultant(
+        mesh_, triangles, total, given.at.value_or(area_centre(mesh_, triangles)), own_);
+    add_excess(triangles, spread);
+    if (!spread) {
       throw geometry::InputError(fmt::format(
           "{} has too few triangles to carry its moment. Refine the mesh, or set mesh.order to 2.",
           loading_.label_of(index_)));
@@ -207,13 +251,14 @@ class ValueSampler {
   const geometry::Mesh& mesh_;
   std::vector<std::string>& warnings_;
   std::span<const quadrature::TrianglePoint> formula_rule_ =
-      quadrature::triangle_rule(2 + 2 * mesh_.order());
+      quadrature::triangle_rule(4 + 2 * mesh_.order());
   ExactField exact_{problem_.materials[0].elastic, problem_.exact.value_or(KelvinField{})};
   BoundaryValues values_;
   int count_ = model_.surface.tractions_each();
   std::vector<Vec3> own_ = values_.traction;  ///< The loads of the condition at hand.
-  std::vector<std::array<int, 3>> giver_;     ///< Per node and axis: the condition that holds it.
-  int index_ = 0;                             ///< The condition at hand.
+  std::vector<elements::ElementField> excess_{mesh_.triangles.size()};
+  std::vector<std::array<int, 3>> giver_;  ///< Per node and axis: the condition that holds it.
+  int index_ = 0;                          ///< The condition at hand.
   double largest_displacement_ = 0;
   Conflict conflict_;
 };

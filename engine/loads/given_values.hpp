@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "elements/cubics.hpp"
 #include "engine/loads/loading.hpp"
 #include "engine/rigid_motion.hpp"
 
@@ -13,6 +14,8 @@ struct GivenValues {
   BoundaryValues values;  ///< With zero for the unknown ones.
   /// Per condition: the force of its loads, and their moment about the origin.
   std::vector<Motion> resultants;
+  /// Per triangle: what `values` lack of the given displacements and loads.
+  std::vector<elements::ElementField> excess;
 };
 
 /// Where conditions give a node different displacements, the later one holds. Throws InputError for

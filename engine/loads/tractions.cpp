@@ -42,6 +42,34 @@ Vec3 traction_at(const geometry::CurvedTriangle& shape, std::span<const Vec3> co
              : geometry::area(shape) / norm(shape.area_vector(at)) * sum;
 }
 
+elements::Cubic<Vec3> force_of(const geometry::CurvedTriangle& shape,
+                               std::span<const Vec3> coefficients) {
+  elements::Cubic<Vec3> force{};
+  if (std::ranges::any_of(coefficients, [](const Vec3& t) { return t != Vec3{}; })) {
+    const auto& shapes = elements::hierarchy_of(coefficients.size() == 1 ? 1 : 2).tractions;
+    const double area = geometry::area(shape);
+    for (std::size_t k = 0; k < coefficients.size(); ++k) {
+      elements::accumulate(force, shapes[k], area * coefficients[k]);
+    }
+  }
+  return force;
+}
+
+elements::Cubic<Vec3> excess_force(const geometry::Mesh& mesh, int triangle,
+                                   std::span<const quadrature::TrianglePoint> rule,
+                                   const TractionField& traction,
+                                   const TractionCoefficients& coefficients) {
+  const geometry::CurvedTriangle shape = mesh.shape(triangle);
+  const elements::Cubic<Vec3> own =
+      force_of(shape, std::span(coefficients).first(elements::traction_count(mesh.order())));
+  const auto rest = [&](geometry::Local at) {
+    const Vec3 area_vector = shape.area_vector(at);
+    return norm(area_vector) * traction(shape.point(at), normalized(area_vector)) -
+           elements::value_of(own, at);
+  };
+  return elements::best_fit(elements::moments_by(rule, rest), mesh.order() + 1);
+}
+
 Motion resultant_on(const geometry::Mesh& mesh, const std::vector<Vec3>& coefficients,
                     std::span<const int> triangles, const Vec3& point) {
   Motion sum = Motion::Zero();
@@ -51,8 +79,9 @@ Motion resultant_on(const geometry::Mesh& mesh, const std::vector<Vec3>& coeffic
   return sum;
 }
 
-bool add_resultant(const geometry::Mesh& mesh, std::span<const int> triangles,
-                   const Motion& resultant, const Vec3& point, std::vector<Vec3>& coefficients) {
+TractionField add_resultant(const geometry::Mesh& mesh, std::span<const int> triangles,
+                            const Motion& resultant, const Vec3& point,
+                            std::vector<Vec3>& coefficients) {
   const Vec3 centre = area_centre(mesh, triangles);
   const int count = elements::traction_count(mesh.order());
   // The coefficients of an even traction: they differ from one where a curved triangle is
@@ -81,7 +110,12 @@ bool add_resultant(const geometry::Mesh& mesh, std::span<const int> triangles,
   for_each_coefficient(mesh, triangles, [&](int number, double /*area*/, const Vec3& place) {
     coefficients[number] += *next++ * displacement_of(field, (place - centre) / size);
   });
-  return (gram * field - wanted).norm() <= 1e-8 * wanted.norm();
+  if (!((gram * field - wanted).norm() <= 1e-8 * wanted.norm())) {
+    return {};
+  }
+  return [=](const Vec3& x, const Vec3& /*normal*/) {
+    return displacement_of(field, (x - centre) / size);
+  };
 }
 
 }  // namespace betti::engine

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
-#include "elements/shapes.hpp"
+#include "elements/cubics.hpp"
 #include "engine/rigid_motion.hpp"
 #include "geometry/mesh.hpp"
 #include "quadrature/gauss.hpp"
@@ -40,6 +41,19 @@ TractionCoefficients project_traction(const geometry::Mesh& mesh, int triangle,
   return sums;
 }
 
+/// A triangle's coefficients as a force per reference area.
+elements::Cubic<Vec3> force_of(const geometry::CurvedTriangle& shape,
+                               std::span<const Vec3> coefficients);
+
+/// A traction, by the point and the normal.
+using TractionField = std::function<Vec3(const Vec3& point, const Vec3& normal)>;
+
+/// What `coefficients` lack of a traction, as far as the next order's displacements feel it.
+elements::Cubic<Vec3> excess_force(const geometry::Mesh& mesh, int triangle,
+                                   std::span<const quadrature::TrianglePoint> rule,
+                                   const TractionField& traction,
+                                   const TractionCoefficients& coefficients);
+
 /// The traction at a place of a triangle, from the coefficients of the whole mesh.
 Vec3 traction_at(const geometry::Mesh& mesh, const std::vector<Vec3>& coefficients, int triangle,
                  geometry::Local at);
@@ -52,8 +66,9 @@ Motion resultant_on(const geometry::Mesh& mesh, const std::vector<Vec3>& coeffic
                     std::span<const int> triangles, const Vec3& point);
 
 /// Adds the traction a + b x (x - c) that has exactly this force, and this moment about `point`.
-/// Returns false if the triangles are too few to carry the moment.
-bool add_resultant(const geometry::Mesh& mesh, std::span<const int> triangles,
-                   const Motion& resultant, const Vec3& point, std::vector<Vec3>& coefficients);
+/// Returns that traction, or none if the triangles are too few to carry the moment.
+TractionField add_resultant(const geometry::Mesh& mesh, std::span<const int> triangles,
+                            const Motion& resultant, const Vec3& point,
+                            std::vector<Vec3>& coefficients);
 
 }  // namespace betti::engine

@@ -127,6 +127,11 @@ void validate_combination(const Problem& problem) {
           "half_space.rim is \"none\", but the Galerkin system is singular without line integrals: "
           "constant displacements are in the kernel of D. Use \"extended\" or \"line_integrals\".");
   validate_method(problem);
+  require(
+      problem.solver.estimates || !(problem.accuracy || problem.growth),
+      "solver.estimate is false, but the meshes of \"{}\" follow the estimate. Drop that key{}.",
+      problem.growth ? "growth" : "accuracy",
+      problem.growth ? "" : ", or give mesh.size in place of an accuracy");
   validate_loads(problem, problem);
   for (const LoadCase& load_case : problem.cases) {
     validate_loads(problem, load_case);

@@ -120,7 +120,10 @@ class BoundarySystem::Parts {
       std::ranges::transform(rows, layout_.reacting, rows.begin(), std::bit_or());
     }
     for (const CaseState& load_case : cases) {
-      products.push_back(equations_->layers(rows, load_case.x, control));
+      const bool is_zero = load_case.is_correction() && count_of(support_of(load_case.x)) == 0;
+      products.push_back(is_zero ? layout_.zeros()
+                                 : equations_->layers(rows, load_case.x, control));
+      load_case.add_residual(products.back());
     }
     return products;
   }
@@ -156,6 +159,7 @@ class BoundarySystem::Parts {
     if (const ItemMask cavity_rows = free_modes_.cavity_rows(); !cavity_rows.empty()) {
       ItemVector residual = equations_->layers(cavity_rows, load_case.x, control);
       add_mass_on_tractions(layout_, 0.5, load_case.x, residual);
+      load_case.add_residual(residual);
       free_modes_.move_cavities(residual, load_case.x);
     }
   }

@@ -42,6 +42,12 @@ class BoundarySystem {
   /// An assembly takes what it can from `kept`, and leaves its own entries there if there is room.
   std::vector<SolveReport> solve(std::span<BoundaryValues> cases, const SolverOptions& options,
                                  const Control& control, KeptEntries* kept = nullptr);
+  /// After a `solve`: solves for corrections, with the same assembly.
+  void correct(std::span<BoundaryValues> cases, const SolverOptions& options,
+               const Control& control) {
+    solve_once(cases, options, control, nullptr);
+  }
+
   /// With the operator and the near field as the plan has chosen them.
   [[nodiscard]] AssemblyChoice assembly() const;
   /// Carries out a SolveRequest, within Team::together.

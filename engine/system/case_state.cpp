@@ -7,8 +7,13 @@ CaseState::CaseState(const Layout& layout, const UnknownMap& map, const Boundary
   const Discretisation& grid = layout.grid;
   const std::vector<Vec3> given = map.given_nodes(values);
   background_.resize(grid.surface.springs.empty() ? 0 : x.size());
+  residual_.resize(values.residual.empty() ? 0 : x.size());
   for (int item = 0; item < layout.size(); ++item) {
     const auto& [function, is_node] = layout.items[item];
+    if (is_correction()) {
+      const double unit = is_node ? traction_unit(item) : 1 / layout.gain_of(item);
+      add_at(residual_, item, values.residual[function] / (unit * grid.length * grid.length));
+    }
     if (is_node) {
       add_at(x, item, given[function]);
       if (!background_.empty() && !values.background.empty()) {
@@ -29,6 +34,10 @@ void CaseState::add_mass_terms(std::span<double> rows) const {
   add_mass_on_tractions(layout_, 0.5, x, rows);
   add_mass_on_nodes(layout_, 0.5, x, rows);
   add_mass_on_nodes(layout_, -1, loads_, rows);
+}
+
+void CaseState::add_residual(std::span<double> rows) const {
+  std::transform(residual_.begin(), residual_.end(), rows.begin(), rows.begin(), std::plus());
 }
 
 void CaseState::add_spring_forces(std::span<double> rows) const {

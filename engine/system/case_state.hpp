@@ -16,6 +16,9 @@ class CaseState {
   ///   -V t + (K + M / 2) u,     (K + M / 2)' t + D u - M' loads.
   /// On the nodes, that is the force that supports and joints must apply.
   void add_mass_terms(std::span<double> rows) const;
+  [[nodiscard]] bool is_correction() const { return !residual_.empty(); }
+  /// Adds a correction's residual.
+  void add_residual(std::span<double> rows) const;
   /// Adds S u, which the springs take of that force.
   void add_spring_forces(std::span<double> rows) const;
 
@@ -32,7 +35,7 @@ class CaseState {
   }
 
   const Layout& layout_;
-  ItemVector loads_, background_;
+  ItemVector loads_, background_, residual_;
 };
 
 }  // namespace betti::engine

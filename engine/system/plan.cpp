@@ -262,9 +262,11 @@ SystemPlan make_plan(const Layout& layout, const SolverOptions& options, std::si
   return plan;
 }
 
-bool has_room(const SystemPlan& plan, double bytes) {
-  return plan.memory_mb + bytes / megabyte <= memory_limit_mb(plan.used);
+double spare_bytes(const SystemPlan& plan) {
+  return (memory_limit_mb(plan.used) - plan.memory_mb) * megabyte;
 }
+
+bool has_room(const SystemPlan& plan, double bytes) { return bytes <= spare_bytes(plan); }
 
 void require_fit(const Layout& layout, const SystemPlan& plan, const SolverOptions& options,
                  const Team& team) {

@@ -18,7 +18,8 @@ KrylovKind choose_krylov(const SolverOptions& options);
 SystemPlan make_plan(const Layout& layout, const SolverOptions& options, std::size_t unknowns,
                      const Team& team = Team::of_one());
 
-/// Whether so many more bytes would fit.
+/// How many more bytes would fit, and whether so many would.
+double spare_bytes(const SystemPlan& plan);
 bool has_room(const SystemPlan& plan, double bytes);
 
 /// Throws InputError unless the plan fits.

@@ -108,6 +108,10 @@ struct Job::State {
     caveats.insert(loose.begin(), loose.end());
     problem.mesh = tagged.mesh;
     problem.face_of_triangle = tagged.face_of_triangle;
+    problem.has_smooth_faces =
+        !mesh.is_hosts() &&
+        source_kind(read_mesh_settings(Entry(document)).file).value_or(SourceKind::mesh) !=
+            SourceKind::mesh;
     problem.accuracy = accuracy();
     append_added(tagged, problem);
     if (!problem.accuracy && leaves_mesh_open()) {

@@ -44,7 +44,7 @@ void read_solver(const Entry& root, Settings& settings) {
     return;
   }
   solver->allow_keys({"method", "operator", "krylov", "tolerance", "max_iterations", "fmm",
-                      "traction_sampling", "near_field", "memory_limit_mb"});
+                      "traction_sampling", "near_field", "memory_limit_mb", "estimate"});
   engine::SolverOptions& options = settings.problem.solver;
   read_solver_choices(*solver, options);
   if (const auto entry = solver->find("tolerance")) {
@@ -58,6 +58,9 @@ void read_solver(const Entry& root, Settings& settings) {
   }
   if (const auto entry = solver->find("memory_limit_mb")) {
     options.memory_limit_mb = entry->positive();
+  }
+  if (const auto entry = solver->find("estimate")) {
+    options.estimates = entry->flag();
   }
   if (const auto fmm = solver->find("fmm")) {
     fmm->allow_keys({"order", "levels"});

@@ -3,7 +3,9 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/fields/stress_measures.hpp"
+#include "io/results/encoding.hpp"
 #include "io/results/figures.hpp"
+#include "io/results/grids.hpp"
 #include "io/results/summary_document.hpp"
 
 namespace betti::io {
@@ -24,29 +26,6 @@ Document entries(const std::vector<Item>& items, Document (*entry)(const Item&))
   return list;
 }
 
-/// The extreme principal stresses on the surface, without the cracks.
-std::array<engine::Peak, 2> principal_peaks(const engine::Results& results) {
-  std::vector<bool> counts(results.stress.size());
-  for (std::size_t t = 0; t < results.on_crack.size(); ++t) {
-    for (const int point : results.stress_points_of_triangle[t]) {
-      counts[point] = results.on_crack[t] == 0;
-    }
-  }
-  engine::Peak greatest{-HUGE_VAL, {}};
-  engine::Peak least{HUGE_VAL, {}};
-  for (std::size_t i = 0; i < counts.size(); ++i) {
-    const std::array<double, 3> principal = engine::principal_stresses(results.stress[i]);
-    const geometry::Vec3& point = results.mesh.nodes[results.node_of_stress_point[i]];
-    if (counts[i] && principal[0] > greatest.value) {
-      greatest = {principal[0], point};
-    }
-    if (counts[i] && principal[2] < least.value) {
-      least = {principal[2], point};
-    }
-  }
-  return {greatest, least};
-}
-
 Document max_entry(const engine::Results& results) {
   Document max;
   const auto add = [&](const std::string& key, const engine::Peak& peak, bool known) {
@@ -54,20 +33,24 @@ Document max_entry(const engine::Results& results) {
     max[key + "_at"] = known ? json_vector(peak.point) : Document();
   };
   const bool stressed = has_surface_stress(results);
-  const std::array<engine::Peak, 2> principal = principal_peaks(results);
   add("displacement", results.max_displacement, true);
   add("von_mises", results.max_von_mises, stressed);
   max["von_mises_is_singular"] = results.max_von_mises_is_singular;
   add("von_mises_regular", results.max_von_mises_regular, stressed);
-  add("greatest_principal", principal[0], stressed);
-  add("least_principal", principal[1], stressed);
+  add("von_mises_inside", results.max_von_mises_inside.value_or(engine::Peak{}),
+      results.max_von_mises_inside.has_value());
+  add("greatest_principal", results.greatest_principal, stressed);
+  add("greatest_principal_regular", results.greatest_principal_regular, stressed);
+  add("least_principal", results.least_principal, stressed);
+  add("least_principal_regular", results.least_principal_regular, stressed);
   return max;
 }
 
 Document condition_entry(const engine::ConditionResult& condition) {
   Document entry{{"area", condition.area},
                  {"force", json_vector(condition.force)},
-                 {"moment", json_vector(condition.moment)}};
+                 {"moment", json_vector(condition.moment)},
+                 {"error", condition.error}};
   if (condition.translation && condition.rotation) {
     entry["translation"] = json_vector(*condition.translation);
     entry["rotation"] = json_vector(*condition.rotation);
@@ -80,7 +63,8 @@ Document joint_entry(const Run& run, const engine::JointResult& joint) {
            sentences_of({run.material_name(joint.parts[0]), run.material_name(joint.parts[1])})},
           {"area", joint.area},
           {"force", json_vector(joint.force)},
-          {"moment", json_vector(joint.moment)}};
+          {"moment", json_vector(joint.moment)},
+          {"error", joint.error}};
 }
 
 Document hot_spot_entry(const engine::HotSpot& spot) {
@@ -91,10 +75,20 @@ Document hot_spot_entry(const engine::HotSpot& spot) {
           {"singular", spot.singular}};
 }
 
+Document singular_entry(const engine::SingularPlace& place) {
+  constexpr std::array causes{"", "load", "interface", "crack", "tip", "support", "corner"};
+  return {{"cause", causes[static_cast<std::size_t>(place.cause)]},
+          {"radius", place.radius},
+          {"von_mises", place.border.value},
+          {"at", json_vector(place.border.point)}};
+}
+
 Document estimate_entry(const engine::Estimate& estimate) {
   return {{"displacement", estimate.displacement},
           {"strain_energy", estimate.strain_energy},
           {"von_mises", estimate.von_mises},
+          {"greatest_principal", estimate.greatest_principal},
+          {"least_principal", estimate.least_principal},
           {"K", number_or_null(estimate.intensity)}};
 }
 
@@ -167,8 +161,16 @@ Document answers_document(const Run& run) {
   }
   answers["max"] = max_entry(results);
   answers["estimate"] = estimate_entry(results.estimate);
+  answers["estimate"]["von_mises_inside"] = results.von_mises_inside_error;
   answers["hot_spots"] = entries(results.hot_spots, hot_spot_entry);
+  answers["singular_zones"] = entries(results.singular_places, singular_entry);
   answers["probes"] = entries(results.probes, probe_entry);
+  answers["lines"] = Document::array();
+  for (const engine::GridResult& grid : results.grids) {
+    if (is_line(grid.grid)) {
+      answers["lines"].push_back({{"name", plain_text(grid.grid.name)}, {"error", grid.error}});
+    }
+  }
   answers["cracks"] = entries(results.cracks, crack_entry);
   if (results.error) {
     answers["error"] = {{"displacement", results.error->displacement},

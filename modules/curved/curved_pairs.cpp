@@ -30,14 +30,37 @@ CurvedTriangle shrunk(const CurvedTriangle& shape, const Vec3& origin, const Rad
   return result;
 }
 
-int former_sample(const std::array<int, 3>& order, int sample) {
-  return sample / 3 * 3 + order[sample % 3];
+// The number that one of the final shapes had before the corners were renumbered.
+template <int Degree>
+int former_shape(const std::array<int, 3>& order, int shape) {
+  if (Degree == 2 || shape < 3) {
+    return shape / 3 * 3 + order[shape % 3];
+  }
+  if (shape == 9) {
+    return shape;
+  }
+  const int side = (shape - 3) / 2;
+  const int near = order[(side + (shape - 3) % 2) % 3];
+  const int far = order[(side + 1 - (shape - 3) % 2) % 3];
+  return far == (near + 1) % 3 ? 3 + 2 * near : 4 + 2 * far;
+}
+
+template <int Degree>
+auto final_shapes(Local at) {
+  if constexpr (Degree == 2) {
+    return elements::sample_shapes(at);
+  } else {
+    return elements::cubic_shapes(at);
+  }
 }
 
 }  // namespace
 
+template <int Degree>
 class CurvedIntegrator::Pair {
  public:
+  using Result = Moments<Degree>;
+
   Pair(const CurvedIntegrator& integrator, const CurvedPart& test, const CurvedPart& source)
       : integrator_(integrator),
         touching_(test, source),
@@ -45,7 +68,7 @@ class CurvedIntegrator::Pair {
         // A triangle's regions against itself come in pairs that mirror one another.
         mirrored_(touching_.shared == 3 && touching_.facing[0] == touching_.facing[1]) {}
 
-  PairMoments integrate() {
+  Result integrate() {
     const double bend = touching_.shared == 0
                             ? 0
                             : std::max(bend_of(touching_.shapes[0]), bend_of(touching_.shapes[1]));
@@ -65,7 +88,7 @@ class CurvedIntegrator::Pair {
   // The error of a level is about its factor times the bend to its power; the tests measure it.
   [[nodiscard]] int radial_level(double bend) const {
     if (has_side() || bend == 0) {
-      return has_side() ? radial_levels - 1 : 0;
+      return has_side() ? radial_levels - 1 : Degree - 2;
     }
     constexpr std::array<std::array<double, 2>, 3> errors{{{2e-3, 1}, {1e-4, 2}, {1.2e-5, 3}}};
     int level = 1;
@@ -75,7 +98,7 @@ class CurvedIntegrator::Pair {
       }
       ++level;
     }
-    return level;
+    return std::min(level + Degree - 2, radial_levels - 1);
   }
 
   // That of a RadialFit which is good enough, or -1. Flat triangles keep their shape as they
@@ -105,8 +128,8 @@ class CurvedIntegrator::Pair {
     return weight;
   }
 
-  PairMoments at_each_point(int level, bool plan_anew) {
-    PairMoments sum;
+  Result at_each_point(int level, bool plan_anew) {
+    Result sum;
     for (const RadialPoint& point : radial_rule(touching_.shared, level)) {
       add_radial_moments(point, {weight_of(point), weight_of(point)}, moments_at(point, plan_anew),
                          sum);
@@ -115,26 +138,26 @@ class CurvedIntegrator::Pair {
   }
 
   // The dyad grows as 1 / rho, and the layers as its square, except on a triangle against itself.
-  PairMoments fitted(int degree) {
+  Result fitted(int degree) {
     const auto growth = [&](double rho) {
       return std::array{1 / rho, touching_.shared == 3 ? 1 / rho : 1 / (rho * rho)};
     };
-    const RadialFit& fit = radial_fit(touching_.shared, degree);
-    std::vector<PairMoments> known;
+    const RadialFit& fit = radial_fit(touching_.shared, degree, Degree);
+    std::vector<Result> known;
     known.reserve(fit.places.size());
     for (const RadialPoint& place : fit.places) {
       const auto [dyad, layer] = growth(place.rho);
       known.push_back(moments_at(place, degree == 0));
       known.back().scale(1 / dyad, 1 / layer);
     }
-    PairMoments sum;
+    Result sum;
     const float* weights = fit.weights.data();
     // A side's integrals have other powers of rho than the fit's own rule is made for.
     for (const RadialPoint& point :
          has_side() ? radial_rule(touching_.shared, radial_level(0)) : fit.rule) {
       const auto [dyad, layer] = growth(point.rho);
       add_radial_moments(point, {weight_of(point) * dyad, weight_of(point) * layer},
-                         degree == 0 ? known[0] : mixed(known, weights), sum);
+                         degree == 0 ? known[0] : mixed<Degree>(known, weights), sum);
       weights += degree == 0 ? 0 : known.size();
     }
     return sum;
@@ -157,18 +180,18 @@ class CurvedIntegrator::Pair {
     }
   }
 
-  PairMoments moments_at(const RadialPoint& point, bool plan_anew) {
+  Result moments_at(const RadialPoint& point, bool plan_anew) {
     const Vec3 origin = touching_.shapes[0].point(point.centre);
     const std::array shapes{shrunk(touching_.shapes[0], origin, point),
                             shrunk(touching_.shapes[1], origin, point)};
     if (plan_anew) {
       plan(shapes);
     }
-    PairMoments sum;
+    Result sum;
     for (std::size_t i = 0; const TouchingRegion& region : touching_regions(touching_)) {
       const auto face = [&](int side) {
         return MomentFace{shapes[side], touching_.facing[side] / (point.rho * point.rho),
-                          region.nodes[side]};
+                          region.nodes[Degree - 2][side]};
       };
       const int first = first_side(region);
       add_piece_moments(
@@ -177,20 +200,20 @@ class CurvedIntegrator::Pair {
     return sum;
   }
 
-  [[nodiscard]] PairMoments in_former_order(PairMoments sum) const {
+  [[nodiscard]] Result in_former_order(Result sum) const {
     if (mirrored_) {
-      const PairMoments mirror = sum.swapped();
+      const Result mirror = sum.swapped();
       std::ranges::transform(sum.values, mirror.values, sum.values.begin(), std::plus());
     }
     // The layers of a flat triangle on itself are zero, and rounding should not say otherwise.
     const bool level = touching_.shared == 3 && touching_.shapes[0].is_flat();
-    PairMoments result;
-    for (int p = 0; p < 6; ++p) {
-      for (int q = 0; q < 6; ++q) {
-        std::copy_n(&sum.values[PairMoments::index(p, q)],
+    Result result;
+    for (int p = 0; p < Result::count; ++p) {
+      for (int q = 0; q < Result::count; ++q) {
+        std::copy_n(&sum.values[Result::index(p, q)],
                     level ? source_layer_channel : moment_channels,
-                    &result.values[PairMoments::index(former_sample(touching_.orders[0], p),
-                                                      former_sample(touching_.orders[1], q))]);
+                    &result.values[Result::index(former_shape<Degree>(touching_.orders[0], p),
+                                                 former_shape<Degree>(touching_.orders[1], q))]);
       }
     }
     return result;
@@ -203,15 +226,19 @@ class CurvedIntegrator::Pair {
   std::array<std::vector<RulePair>, 6> rules_;  ///< Per region.
 };
 
-PairMoments CurvedIntegrator::integrate(const CurvedPart& test, const CurvedPart& source) const {
-  return Pair(*this, test, source).integrate();
+template <int Degree>
+Moments<Degree> CurvedIntegrator::integrate(const CurvedPart& test,
+                                            const CurvedPart& source) const {
+  return Pair<Degree>(*this, test, source).integrate();
 }
 
-std::array<double, PairMoments::size> plain_moments(const CurvedPart& test,
-                                                    const CurvedPart& source, int count) {
+template <int Degree>
+std::array<double, Moments<Degree>::size> plain_moments(const CurvedPart& test,
+                                                        const CurvedPart& source, int count) {
+  constexpr int shapes = Moments<Degree>::count;
   TouchingPair touching(test, source);
   const double core = take_core(touching);
-  std::array<double, PairMoments::size> sum{};
+  std::array<double, Moments<Degree>::size> sum{};
   const auto add = [&](Local x, Local y, double weight) {
     const Vec3 r = touching.shapes[1].point(y) - touching.shapes[0].point(x);
     const double cube = weight * std::pow(dot(r, r) + core * core, -1.5);
@@ -222,13 +249,14 @@ std::array<double, PairMoments::size> plain_moments(const CurvedPart& test,
     }
     kernels[source_layer_channel] = -touching.facing[1] * dot(r, touching.shapes[1].area_vector(y));
     kernels[test_layer_channel] = touching.facing[0] * dot(r, touching.shapes[0].area_vector(x));
-    const elements::SampleValues at_x = elements::sample_shapes(x);
-    const elements::SampleValues at_y = elements::sample_shapes(y);
-    for (int pair = 0; pair < 36; ++pair) {
-      const int first = PairMoments::index(former_sample(touching.orders[0], pair / 6),
-                                           former_sample(touching.orders[1], pair % 6));
+    const auto at_x = final_shapes<Degree>(x);
+    const auto at_y = final_shapes<Degree>(y);
+    for (int pair = 0; pair < shapes * shapes; ++pair) {
+      const int first =
+          Moments<Degree>::index(former_shape<Degree>(touching.orders[0], pair / shapes),
+                                 former_shape<Degree>(touching.orders[1], pair % shapes));
       for (int c = 0; c < moment_channels; ++c) {
-        sum[first + c] += cube * at_x[pair / 6] * at_y[pair % 6] * kernels[c];
+        sum[first + c] += cube * at_x[pair / shapes] * at_y[pair % shapes] * kernels[c];
       }
     }
   };
@@ -249,5 +277,12 @@ std::array<double, PairMoments::size> plain_moments(const CurvedPart& test,
   }
   return sum;
 }
+
+template Moments<2> CurvedIntegrator::integrate(const CurvedPart&, const CurvedPart&) const;
+template std::array<double, Moments<2>::size> plain_moments<2>(const CurvedPart&, const CurvedPart&,
+                                                               int);
+template Moments<3> CurvedIntegrator::integrate(const CurvedPart&, const CurvedPart&) const;
+template std::array<double, Moments<3>::size> plain_moments<3>(const CurvedPart&, const CurvedPart&,
+                                                               int);
 
 }  // namespace betti::kernels

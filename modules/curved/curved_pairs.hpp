@@ -15,9 +15,11 @@ class CurvedIntegrator {
       : tolerance_(tolerance), planner_(tolerance), side_planner_(0.01 * tolerance) {}
 
   /// Between two flat triangles, the moments are exact only for the densities that those have.
-  [[nodiscard]] PairMoments integrate(const CurvedPart& test, const CurvedPart& source) const;
+  template <int Degree = 2>
+  [[nodiscard]] Moments<Degree> integrate(const CurvedPart& test, const CurvedPart& source) const;
 
  private:
+  template <int Degree>
   class Pair;
 
   double tolerance_;
@@ -26,7 +28,8 @@ class CurvedIntegrator {
 
 /// Its plain twin, in double precision, with `count` Gauss points along every variable. That is
 /// enough only for well-shaped parts that touch, or are well apart.
-std::array<double, PairMoments::size> plain_moments(const CurvedPart& test,
-                                                    const CurvedPart& source, int count);
+template <int Degree = 2>
+std::array<double, Moments<Degree>::size> plain_moments(const CurvedPart& test,
+                                                        const CurvedPart& source, int count);
 
 }  // namespace betti::kernels

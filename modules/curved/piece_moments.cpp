@@ -36,9 +36,29 @@ struct FloatMap {
 
   std::array<float, 3> origin{}, along_s{}, along_t{}, ss{}, st{}, tt{};
   float normal_factor;
-  std::array<int, 6> nodes{};
+  elements::Cubic<int> nodes{};
   int node_count = 0;
 };
+
+// The weight times each node's shape, from the barycentric coordinates.
+template <int Degree>
+HWY_INLINE void fill_shapes(const Floats3& l, Floats w, float* to, ptrdiff_t stride) {
+  const auto [r, s, t] = l;
+  const Floats one = splat(1);
+  if constexpr (Degree == 2) {
+    const Floats four = splat(4) * w;
+    store3({w * r * (r + r - one), w * s * (s + s - one), w * t * (t + t - one)}, to, stride);
+    store3({four * r * s, four * s * t, four * t * r}, to + 3 * stride, stride);
+  } else {
+    const auto [a, b, c] = times_plus(splat(3), l, splat3({-1, -1, -1}));
+    store3(times(splat(0.5F) * w, {r * a * (a - one), s * b * (b - one), t * c * (c - one)}), to,
+           stride);
+    const auto [rs, st, tr] = times(splat(4.5F) * w, {r * s, s * t, t * r});
+    store3({rs * a, rs * b, st * b}, to + 3 * stride, stride);
+    store3({st * c, tr * c, tr * a}, to + 6 * stride, stride);
+    store(splat(6) * rs * t, to + 9 * stride);
+  }
+}
 
 // The points of a rule: their position, area vector, and weight times each node's shape.
 struct alignas(64) PiecePoints {
@@ -47,6 +67,7 @@ struct alignas(64) PiecePoints {
   // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): `fill` writes all that is read
   PiecePoints() {}  // NOLINT(modernize-use-equals-default): must not clear the rows
 
+  template <int Degree>
   void fill(const FloatMap& map, const PieceRule& rule) {
     auto& [s_row, t_row, weight_row] = normal;
     count = 0;
@@ -70,17 +91,12 @@ struct alignas(64) PiecePoints {
           times_plus(s, splat3(map.ss), by_s),
           times_plus(s, splat3(map.st), times_plus(t, splat3(map.tt), by_t)), splat3({0, 0, 0}));
       store3(times(splat(map.normal_factor), area), &normal[0][i], stride);
-      const Floats one = splat(1);
-      const Floats r = one - s - t;
-      const Floats four = splat(4) * w;
-      store3({w * r * (r + r - one), w * s * (s + s - one), w * t * (t + t - one)}, &shapes[0][i],
-             stride);
-      store3({four * r * s, four * s * t, four * t * r}, &shapes[3][i], stride);
+      fill_shapes<Degree>({splat(1) - s - t, s, t}, w, &shapes[0][i], stride);
     }
   }
 
   std::array<Row, 3> position, normal;
-  std::array<Row, 6> shapes;
+  elements::Cubic<Row> shapes;
   int count = 0;
 };
 
@@ -115,6 +131,8 @@ HWY_INLINE void evaluate_kernels(const PiecePoints& outer, const PiecePoints& in
 template <int OuterNodes>
 HWY_INLINE void add_rule_pair(const std::array<FloatMap, 2>& maps, const PiecePoints& outer,
                               const PiecePoints& inner, float core2, Channels* sums) {
+  // So many channels at a time fit the registers.
+  constexpr int together = OuterNodes > 6 ? 1 : 2;
   std::array<const float*, OuterNodes> shapes{};
   for (int p = 0; p < OuterNodes; ++p) {
     shapes[p] = outer.shapes[maps[0].nodes[p]].data();
@@ -123,28 +141,25 @@ HWY_INLINE void add_rule_pair(const std::array<FloatMap, 2>& maps, const PiecePo
   std::array<Channels, most_points> kernels;
   for (int first = 0; first < inner.count; first += float_lanes) {
     evaluate_kernels(outer, inner, first, core2, kernels.data());
-    for (int c = 0; c < moment_channels; c += 2) {
-      std::array<Floats, OuterNodes> even;
-      std::array<Floats, OuterNodes> odd;
-#pragma GCC unroll 6
-      for (int p = 0; p < OuterNodes; ++p) {
-        even[p] = odd[p] = splat(0);
+    for (int c = 0; c < moment_channels; c += together) {
+      std::array<std::array<Floats, together>, OuterNodes> halves;
+#pragma GCC unroll 12
+      for (int k = 0; k < together * OuterNodes; ++k) {
+        halves[k / together][k % together] = splat(0);
       }
       for (int i = 0; i < outer.count; ++i) {
-#pragma GCC unroll 6
-        for (int p = 0; p < OuterNodes; ++p) {
-          const Floats shape = splat(shapes[p][i]);
-          even[p] = hn::MulAdd(shape, kernels[i][c], even[p]);
-          odd[p] = hn::MulAdd(shape, kernels[i][c + 1], odd[p]);
+#pragma GCC unroll 12
+        for (int k = 0; k < together * OuterNodes; ++k) {
+          Floats& half = halves[k / together][k % together];
+          half = hn::MulAdd(splat(shapes[k / together][i]), kernels[i][c + k % together], half);
         }
       }
       for (int q = 0; q < inner_nodes; ++q) {
         const Floats shape = load(&inner.shapes[maps[1].nodes[q]][first]);
-#pragma GCC unroll 6
-        for (int p = 0; p < OuterNodes; ++p) {
-          Channels& sum = sums[q * OuterNodes + p];
-          sum[c] = hn::MulAdd(shape, even[p], sum[c]);
-          sum[c + 1] = hn::MulAdd(shape, odd[p], sum[c + 1]);
+#pragma GCC unroll 12
+        for (int k = 0; k < together * OuterNodes; ++k) {
+          Floats& sum = sums[q * OuterNodes + k / together][c + k % together];
+          sum = hn::MulAdd(shape, halves[k / together][k % together], sum);
         }
       }
     }
@@ -174,8 +189,9 @@ HWY_INLINE std::array<float, moment_channels> lane_sums(Channels v) {
   return {sums[0], sums[1], sums[2], sums[3], sums[4], sums[5], sums[6], sums[7]};
 }
 
-template <int OuterNodes>
-void add_moments_of(const MomentJob& job, const std::array<FloatMap, 2>& maps, PairMoments& sum) {
+template <int OuterNodes, int Degree>
+void add_moments_of(const MomentJob& job, const std::array<FloatMap, 2>& maps,
+                    Moments<Degree>& sum) {
   const int inner_nodes = maps[1].node_count;
   // Where bent slivers graze, two points may round to the same one. A core as small as the rounding
   // keeps the kernels finite, and changes nothing else.
@@ -183,7 +199,7 @@ void add_moments_of(const MomentJob& job, const std::array<FloatMap, 2>& maps, P
   const double core = std::max({job.core, 1e-7 * norm(corners[1] - corners[0]), 1e-12});
   const auto core2 = static_cast<float>(core * core);
   const auto factor = static_cast<float>(job.factor);
-  std::array<Channels, std::size_t{6} * OuterNodes> sums;
+  std::array<Channels, std::size_t{Moments<Degree>::count} * OuterNodes> sums;
   PiecePoints outer;
   PiecePoints inner;
   for (std::size_t first = 0; first < job.rules.size(); first += rules_per_sum) {
@@ -192,8 +208,8 @@ void add_moments_of(const MomentJob& job, const std::array<FloatMap, 2>& maps, P
     }
     for (const RulePair& rule :
          job.rules.subspan(first, std::min(rules_per_sum, job.rules.size() - first))) {
-      outer.fill(maps[0], rule[0]);
-      inner.fill(maps[1], rule[1]);
+      outer.fill<Degree>(maps[0], rule[0]);
+      inner.fill<Degree>(maps[1], rule[1]);
       add_rule_pair<OuterNodes>(maps, outer, inner, core2, sums.data());
     }
     for (int i = 0; i < inner_nodes * OuterNodes; ++i) {
@@ -203,7 +219,7 @@ void add_moments_of(const MomentJob& job, const std::array<FloatMap, 2>& maps, P
       if (job.swapped) {
         std::swap(values[source_layer_channel], values[test_layer_channel]);
       }
-      float* to = &sum.values[job.swapped ? PairMoments::index(q, p) : PairMoments::index(p, q)];
+      float* to = &sum.values[job.swapped ? sum.index(q, p) : sum.index(p, q)];
 #pragma omp simd
       for (int c = 0; c < moment_channels; ++c) {
         to[c] += factor * values[c];
@@ -212,20 +228,22 @@ void add_moments_of(const MomentJob& job, const std::array<FloatMap, 2>& maps, P
   }
 }
 
-void add_moments(const MomentJob& job, PairMoments& sum) {
+template <int Degree>
+void add_moments(const MomentJob& job, Moments<Degree>& sum) {
   const std::array maps{FloatMap(job.faces[0]), FloatMap(job.faces[1])};
   if (maps[0].node_count == 1) {
     add_moments_of<1>(job, maps, sum);
-  } else if (maps[0].node_count == 3) {
-    add_moments_of<3>(job, maps, sum);
+  } else if (maps[0].node_count == Degree + 1) {
+    add_moments_of<Degree + 1>(job, maps, sum);
   } else {
-    add_moments_of<6>(job, maps, sum);
+    add_moments_of<Moments<Degree>::count>(job, maps, sum);
   }
 }
 
-void mix(std::span<const PairMoments> parts, const float* weights, PairMoments& result) {
-  constexpr int vectors = 6;
-  for (int first = 0; first < PairMoments::size; first += vectors * float_lanes) {
+template <int Degree>
+void mix(std::span<const Moments<Degree>> parts, const float* weights, Moments<Degree>& result) {
+  constexpr int vectors = Degree == 2 ? 6 : 5;
+  for (int first = 0; first < Moments<Degree>::size; first += vectors * float_lanes) {
     std::array<Floats, vectors> sums;
     sums.fill(splat(0));
     for (std::size_t k = 0; k < parts.size(); ++k) {
@@ -242,38 +260,49 @@ void mix(std::span<const PairMoments> parts, const float* weights, PairMoments& 
   }
 }
 
-void add_radial(const RadialPoint& point, std::array<double, 2> factors, const PairMoments& shrunk,
-                PairMoments& sum) {
+template <int Degree>
+void add_radial(const RadialPoint& point, std::array<double, 2> factors,
+                const Moments<Degree>& shrunk, Moments<Degree>& sum) {
+  constexpr int count = Moments<Degree>::count;
+  const auto& shapes = point.shapes[Degree - 2];
   const hn::CappedTag<float, moment_channels> tag;
   std::array<float, moment_channels> scales{};
   for (int c = 0; c < moment_channels; ++c) {
     scales[c] = static_cast<float>(factors[c < source_layer_channel ? 0 : 1]);
   }
   for (int c = 0; c < moment_channels; c += static_cast<int>(hn::Lanes(tag))) {
-    for (int q = 0; q < 6; ++q) {
-      std::array<hn::Vec<decltype(tag)>, 6> half;
-#pragma GCC unroll 6
-      for (int a = 0; a < 6; ++a) {
+    for (int q = 0; q < count; ++q) {
+      std::array<hn::Vec<decltype(tag)>, count> half;
+#pragma GCC unroll 10
+      for (int a = 0; a < count; ++a) {
         auto total = hn::Zero(tag);
-#pragma GCC unroll 6
-        for (int b = 0; b < 6; ++b) {
-          total = hn::MulAdd(hn::Set(tag, point.shapes[b][q]),
-                             hn::LoadU(tag, &shrunk.values[PairMoments::index(a, b, c)]), total);
+#pragma GCC unroll 10
+        for (int b = 0; b < count; ++b) {
+          total = hn::MulAdd(hn::Set(tag, shapes[b][q]),
+                             hn::LoadU(tag, &shrunk.values[sum.index(a, b, c)]), total);
         }
         half[a] = total * hn::LoadU(tag, &scales[c]);
       }
-#pragma GCC unroll 6
-      for (int p = 0; p < 6; ++p) {
+#pragma GCC unroll 10
+      for (int p = 0; p < count; ++p) {
         auto total = hn::Zero(tag);
-#pragma GCC unroll 6
-        for (int a = 0; a < 6; ++a) {
-          total = hn::MulAdd(hn::Set(tag, point.shapes[a][p]), half[a], total);
+#pragma GCC unroll 10
+        for (int a = 0; a < count; ++a) {
+          total = hn::MulAdd(hn::Set(tag, shapes[a][p]), half[a], total);
         }
-        float* to = &sum.values[PairMoments::index(p, q, c)];
+        float* to = &sum.values[sum.index(p, q, c)];
         hn::StoreU(total + hn::LoadU(tag, to), tag, to);
       }
     }
   }
+}
+
+// Highway dispatches only plain functions.
+template <int Degree>
+constexpr MomentFunctions<Degree> functions_of{add_moments<Degree>, mix<Degree>,
+                                               add_radial<Degree>};
+std::pair<const MomentFunctions<2>*, const MomentFunctions<3>*> moment_functions() {
+  return {&functions_of<2>, &functions_of<3>};
 }
 
 }  // namespace betti::kernels::HWY_NAMESPACE
@@ -282,17 +311,22 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace betti::kernels {
 
-HWY_EXPORT(add_moments);
-HWY_EXPORT(add_radial);
-HWY_EXPORT(mix);
+HWY_EXPORT(moment_functions);
 
-PairMoments mixed(std::span<const PairMoments> parts, const float* weights) {
-  PairMoments result;
-  HWY_DYNAMIC_DISPATCH(mix)(parts, weights, result);
+template <int Degree>
+const MomentFunctions<Degree>& dispatched() {
+  return *std::get<Degree - 2>(HWY_DYNAMIC_DISPATCH(moment_functions)());
+}
+
+template <int Degree>
+Moments<Degree> mixed(std::span<const Moments<Degree>> parts, const float* weights) {
+  Moments<Degree> result;
+  dispatched<Degree>().mix(parts, weights, result);
   return result;
 }
 
-void PairMoments::scale(double dyad, double layers) {
+template <int Degree>
+void Moments<Degree>::scale(double dyad, double layers) {
   std::array<float, moment_channels> factors{};
   factors.fill(static_cast<float>(dyad));
   factors[source_layer_channel] = factors[test_layer_channel] = static_cast<float>(layers);
@@ -304,19 +338,22 @@ void PairMoments::scale(double dyad, double layers) {
   }
 }
 
-void add_piece_moments(const MomentJob& job, PairMoments& sum) {
-  HWY_DYNAMIC_DISPATCH(add_moments)(job, sum);
+template <int Degree>
+void add_piece_moments(const MomentJob& job, Moments<Degree>& sum) {
+  dispatched<Degree>().add_pieces(job, sum);
 }
 
+template <int Degree>
 void add_radial_moments(const RadialPoint& point, std::array<double, 2> factors,
-                        const PairMoments& shrunk, PairMoments& sum) {
-  HWY_DYNAMIC_DISPATCH(add_radial)(point, factors, shrunk, sum);
+                        const Moments<Degree>& shrunk, Moments<Degree>& sum) {
+  dispatched<Degree>().add_radial(point, factors, shrunk, sum);
 }
 
-PairMoments PairMoments::swapped() const {
-  PairMoments result;
-  for (int p = 0; p < 6; ++p) {
-    for (int q = 0; q < 6; ++q) {
+template <int Degree>
+Moments<Degree> Moments<Degree>::swapped() const {
+  Moments result;
+  for (int p = 0; p < count; ++p) {
+    for (int q = 0; q < count; ++q) {
       float* to = &result.values[index(q, p)];
       std::copy_n(&values[index(p, q)], moment_channels, to);
       std::swap(to[source_layer_channel], to[test_layer_channel]);
@@ -324,6 +361,17 @@ PairMoments PairMoments::swapped() const {
   }
   return result;
 }
+
+template struct Moments<2>;
+template Moments<2> mixed(std::span<const Moments<2>>, const float*);
+template void add_piece_moments(const MomentJob&, Moments<2>&);
+template void add_radial_moments(const RadialPoint&, std::array<double, 2>, const Moments<2>&,
+                                 Moments<2>&);
+template struct Moments<3>;
+template Moments<3> mixed(std::span<const Moments<3>>, const float*);
+template void add_piece_moments(const MomentJob&, Moments<3>&);
+template void add_radial_moments(const RadialPoint&, std::array<double, 2>, const Moments<3>&,
+                                 Moments<3>&);
 
 }  // namespace betti::kernels
 #endif

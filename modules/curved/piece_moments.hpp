@@ -13,22 +13,26 @@ inline constexpr int moment_channels = 8;
 inline constexpr int source_layer_channel = 6;
 inline constexpr int test_layer_channel = 7;
 
-/// Those kernels, integrated over two reference triangles against six quadratic polynomials of
-/// each. For a finished pair these are the sample shapes.
-struct alignas(64) PairMoments {
-  static constexpr int size = 6 * 6 * moment_channels;
+/// Those kernels, integrated over two reference triangles against the polynomials of a degree on
+/// each. For a finished pair these are the sample shapes, or the cubic ones.
+template <int Degree>
+struct alignas(64) Moments {
+  static constexpr int count = (Degree + 1) * (Degree + 2) / 2;
+  static constexpr int size = count * count * moment_channels;
   static constexpr int index(int test, int source, int channel = 0) {
-    return (6 * test + source) * moment_channels + channel;
+    return (count * test + source) * moment_channels + channel;
   }
 
   std::array<float, size> values{};
 
-  [[nodiscard]] PairMoments swapped() const;
+  [[nodiscard]] Moments swapped() const;
   void scale(double dyad, double layers);
 };
+using PairMoments = Moments<2>;
 
 /// Their sum, with one weight for each.
-PairMoments mixed(std::span<const PairMoments> parts, const float* weights);
+template <int Degree>
+Moments<Degree> mixed(std::span<const Moments<Degree>> parts, const float* weights);
 
 /// One of the two faces of a region.
 struct MomentFace {
@@ -47,12 +51,23 @@ struct MomentJob {
   double core = 0;
   bool swapped = false;
 };
-void add_piece_moments(const MomentJob& job, PairMoments& sum);
+template <int Degree>
+void add_piece_moments(const MomentJob& job, Moments<Degree>& sum);
 
 /// Turns moments against the nodes' shapes, of two triangles shrunk towards a radial point, into
-/// moments against the whole triangles' sample shapes, and adds them with a factor for the dyad and
+/// moments against the whole triangles' own shapes, and adds them with a factor for the dyad and
 /// one for the layers.
+template <int Degree>
 void add_radial_moments(const RadialPoint& point, std::array<double, 2> factors,
-                        const PairMoments& shrunk, PairMoments& sum);
+                        const Moments<Degree>& shrunk, Moments<Degree>& sum);
+
+/// The vector code of those three functions, for one instruction set.
+template <int Degree>
+struct MomentFunctions {
+  void (*add_pieces)(const MomentJob&, Moments<Degree>&);
+  void (*mix)(std::span<const Moments<Degree>>, const float*, Moments<Degree>&);
+  void (*add_radial)(const RadialPoint&, std::array<double, 2>, const Moments<Degree>&,
+                     Moments<Degree>&);
+};
 
 }  // namespace betti::kernels

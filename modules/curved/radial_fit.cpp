@@ -25,8 +25,10 @@ Eigen::MatrixXd monomials(const std::vector<RadialPoint>& points, int shared, in
 }
 
 // Pivoting picks places that keep the interpolation stable, where the integral has its weight.
-RadialFit make_fit(int shared, int degree) {
-  const std::vector<RadialPoint>& rule = radial_rule(shared, std::min(degree, 2));
+RadialFit make_fit(int shared, int degree, int density_degree) {
+  constexpr std::array<std::array<int, highest_radial_degree + 1>, 2> levels{
+      {{0, 1, 2, 2}, {1, 2, 2, 3}}};
+  const std::vector<RadialPoint>& rule = radial_rule(shared, levels[density_degree - 2][degree]);
   if (degree == 0) {
     return {rule, {RadialPoint()}, std::vector<float>(rule.size(), 1)};
   }
@@ -51,17 +53,17 @@ RadialFit make_fit(int shared, int degree) {
 
 }  // namespace
 
-const RadialFit& radial_fit(int shared, int degree) {
+const RadialFit& radial_fit(int shared, int degree, int density_degree) {
   static const auto table = [] {
-    std::array<RadialFit, std::size_t{4} * (highest_radial_degree + 1)> all;
+    std::array<std::array<RadialFit, 2>, std::size_t{4} * (highest_radial_degree + 1)> all;
     for (int i = 0; i < std::ssize(all); ++i) {
       if (i % 4 > 0 || i == 0) {
-        all[i] = make_fit(i % 4, i / 4);
+        all[i] = {make_fit(i % 4, i / 4, 2), make_fit(i % 4, i / 4, 3)};
       }
     }
     return all;
   }();
-  return table[4 * degree + shared];
+  return table[4 * degree + shared][density_degree - 2];
 }
 
 }  // namespace betti::kernels

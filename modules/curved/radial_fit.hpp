@@ -18,7 +18,7 @@ struct RadialFit {
 
 inline constexpr int highest_radial_degree = 3;
 
-/// Degree 0 has the one place rho = 1.
-const RadialFit& radial_fit(int shared, int degree);
+/// Degree 0 has the one place rho = 1. The rule suits densities of degree 2 or 3.
+const RadialFit& radial_fit(int shared, int degree, int density_degree);
 
 }  // namespace betti::kernels

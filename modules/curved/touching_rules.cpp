@@ -20,11 +20,11 @@ CurvedTriangle renumbered(const CurvedTriangle& shape, const std::array<int, 3>&
 
 constexpr double factorial(int n) { return n < 2 ? 1 : 2; }
 
-unsigned nodes_between(const std::vector<int>& corners) {
-  unsigned bits = 0;
+unsigned nodes_between(const std::vector<int>& corners, int degree) {
+  unsigned bits = degree == 3 && corners.size() == 3 ? 1U << 9 : 0;
   for (const int corner : corners) {
-    bits |= 1U << corner;
-    bits |= std::ranges::count(corners, (corner + 1) % 3) > 0 ? 8U << corner : 0;
+    const unsigned side = degree == 2 ? 8U << corner : 24U << 2 * corner;
+    bits |= 1U << corner | (std::ranges::count(corners, (corner + 1) % 3) > 0 ? side : 0);
   }
   return bits;
 }
@@ -48,7 +48,8 @@ std::vector<TouchingRegion> regions_for(const std::array<int, 2>& dimensions, in
     region.weight = 1 / factorial(shared - 1);
     for (int side = 0; side < 2; ++side) {
       region.faces[side] = Piece::between(corners[side]);
-      region.nodes[side] = nodes_between(corners[side]);
+      region.nodes[0][side] = nodes_between(corners[side], 2);
+      region.nodes[1][side] = nodes_between(corners[side], 3);
       region.weight *= factorial(dimensions[side]) / factorial(region.faces[side].dimension);
     }
   }
@@ -75,7 +76,11 @@ std::vector<RadialPoint> make_radial_rule(int shared, int level) {
   for (RadialPoint& point : rule) {
     for (int a = 0; a < elements::max_nodes; ++a) {
       std::ranges::copy(elements::sample_shapes(point.image(geometry::node_places[a])),
-                        point.shapes[a].begin());
+                        point.shapes[0][a].begin());
+    }
+    for (int a = 0; a < elements::cubic_count; ++a) {
+      std::ranges::copy(elements::cubic_shapes(point.image(elements::cubic_places[a])),
+                        point.shapes[1][a].begin());
     }
   }
   return rule;

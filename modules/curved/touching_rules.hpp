@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "curved/pieces.hpp"
+#include "elements/cubics.hpp"
 #include "elements/samples.hpp"
 
 /// The change of variables that takes the singularity out of two touching triangles or sides. With
@@ -37,8 +38,9 @@ struct TouchingPair {
 /// Two faces that do not meet, of the test and of the source.
 struct TouchingRegion {
   std::array<Piece, 2> faces;
-  /// Bit a says that node a lies on the face. The other nodes' shapes vanish there.
-  std::array<unsigned, 2> nodes{};
+  /// For quadratics and for cubics, per face: bit a says that node a lies on it. The other nodes'
+  /// shapes vanish there.
+  std::array<std::array<unsigned, 2>, 2> nodes{};
   double weight = 1;
 };
 
@@ -49,8 +51,8 @@ struct RadialPoint {
   Local centre;
   double rho = 1;
   double weight = 1;  ///< Still to be multiplied by rho to the two faces' dimensions.
-  /// Sample shape p at the image of node a, as [a][p].
-  std::array<std::array<float, elements::sample_count>, elements::max_nodes> shapes{};
+  /// For quadratics and for cubics: the triangle's shape p at the image of node a, as [a][p].
+  std::array<elements::Cubic<elements::Cubic<float>>, 2> shapes{};
 
   [[nodiscard]] Local image(Local at) const {
     return {centre.s + rho * (at.s - centre.s), centre.t + rho * (at.t - centre.t)};

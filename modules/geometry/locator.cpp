@@ -198,7 +198,8 @@ void Locator::walk(const Enter& enter, const Visit& visit) const {
   }
 }
 
-ClosestPoint Locator::closest(const Vec3& point, double reach) const {
+ClosestPoint Locator::closest(const Vec3& point, double reach,
+                              const std::function<bool(int)>& counts) const {
   ClosestPoint best{.triangle = -1, .weights = {}, .point = {}, .distance = reach};
   std::array<int, max_depth> pending{};
   for (int count = 1; count > 0;) {
@@ -215,6 +216,9 @@ ClosestPoint Locator::closest(const Vec3& point, double reach) const {
       continue;
     }
     for (int i = node.begin; i < node.end; ++i) {
+      if (counts && !counts(order_[i])) {
+        continue;
+      }
       const double d = distance_within(mesh_->shape(order_[i]), point, best.distance);
       if (d <= best.distance) {
         best.distance = d;

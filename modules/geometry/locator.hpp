@@ -25,8 +25,10 @@ class Locator {
   explicit Locator(const Mesh& mesh);
   explicit Locator(Mesh&&) = delete;
 
-  /// The closest point within `reach`; `triangle` is -1 if there is none.
-  [[nodiscard]] ClosestPoint closest(const Vec3& point, double reach = HUGE_VAL) const;
+  /// The closest point within `reach`, on a triangle that `counts` if that is given; `triangle` is
+  /// -1 if there is none.
+  [[nodiscard]] ClosestPoint closest(const Vec3& point, double reach = HUGE_VAL,
+                                     const std::function<bool(int)>& counts = nullptr) const;
 
   /// The triangles within `radius` of a point, ascending.
   [[nodiscard]] std::vector<int> within(const Vec3& point, double radius) const;

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "dense/lane_arrays.hpp"
-#include "elements/shapes.hpp"
+#include "elements/cubics.hpp"
 #include "flat/cell_rule.hpp"
 
 namespace betti::kernels {
@@ -21,6 +21,20 @@ struct SourcePoint {
   std::array<Vec3, 3> curls;  ///< Of each component of u: W_ki = curls[i][k].
   Vec3 guenter;               ///< m
   Vec3 force;                 ///< t - 2 m
+};
+
+/// A place of the reference triangle, with its weight and the cubic shapes there.
+struct CubicPlace {
+  CubicPlace(geometry::Local place, double of_weight)
+      : at(place),
+        weight(of_weight),
+        shapes(elements::cubic_shapes(at)),
+        slopes(elements::cubic_slopes(at)) {}
+
+  geometry::Local at;
+  double weight;
+  elements::Cubic<double> shapes;
+  std::array<elements::Cubic<double>, 2> slopes;
 };
 
 /// A flat cell's share of the identity. Its densities are even, but for the displacement.
@@ -47,17 +61,17 @@ struct LayerSource {
   }
 };
 
-/// The same for a quadratic element, or for the line integrals along one of its sides.
+/// The same for cubic fields on a curved triangle, or for the line integrals along one of its
+/// sides.
 struct CurvedSource {
   static constexpr int points_alike = 1;
 
   geometry::CurvedTriangle shape;
   int side = -1;
-  std::array<Vec3, elements::max_nodes> displacements;
-  std::array<Vec3, elements::max_tractions> forces;  ///< The coefficients times the area.
+  elements::ElementField field;
 
   [[nodiscard]] SourcePoint point(int index) const;
-  [[nodiscard]] SourcePoint point_at(geometry::Local at, double weight) const;
+  [[nodiscard]] SourcePoint point_at(const CubicPlace& place) const;
   [[nodiscard]] geometry::Box bounds() const { return shape.bounds(); }
   [[nodiscard]] Vec3 centre() const { return geometry::centroid(shape.corners); }
   [[nodiscard]] double radius() const {

@@ -76,26 +76,26 @@ SourcePoint LayerSource::point(int index) const {
 SourcePoint CurvedSource::point(int index) const {
   if (side < 0) {
     const auto& [s, t, weight] = cell_rule(CellKind::triangle)[coarse_points + index];
-    return point_at({s, t}, weight);
+    return point_at({{s, t}, weight});
   }
   static const std::vector<quadrature::LinePoint> rule = quadrature::gauss_legendre(fine_points);
   const auto [share, weight] = rule[index];
   const Local from = geometry::node_places[side];
   const Local to = geometry::node_places[(side + 1) % 3];
-  return point_at({from.s + share * (to.s - from.s), from.t + share * (to.t - from.t)}, weight);
+  return point_at({{from.s + share * (to.s - from.s), from.t + share * (to.t - from.t)}, weight});
 }
 
-SourcePoint CurvedSource::point_at(Local at, double weight) const {
-  SourcePoint point{
-      weight, shape.point(at), {}, side < 0 ? weight * shape.area_vector(at) : Vec3{}, {}, {}, {}};
-  const elements::NodeValues shapes = elements::node_shapes(2, at);
-  const std::array<elements::NodeValues, 2> slopes = elements::node_slopes(2, at);
-  std::array<Vec3, 2> changes;
-  for (int a = 0; a < elements::max_nodes; ++a) {
-    point.displacement += shapes[a] * displacements[a];
-    changes[0] += slopes[0][a] * displacements[a];
-    changes[1] += slopes[1][a] * displacements[a];
-  }
+SourcePoint CurvedSource::point_at(const CubicPlace& place) const {
+  const auto& [at, weight, shapes, slopes] = place;
+  SourcePoint point{weight,
+                    shape.point(at),
+                    elements::combined(shapes, field.displacement),
+                    side < 0 ? weight * shape.area_vector(at) : Vec3{},
+                    {},
+                    {},
+                    {}};
+  const std::array changes{elements::combined(slopes[0], field.displacement),
+                           elements::combined(slopes[1], field.displacement)};
   const auto [along_s, along_t] = shape.tangents(at);
   const Vec3 along_side = side == 0 ? along_s : (side == 1 ? along_t - along_s : -along_t);
   for (int i = 0; i < 3; ++i) {
@@ -103,10 +103,8 @@ SourcePoint CurvedSource::point_at(Local at, double weight) const {
                               : -weight * point.displacement[i] * along_side;
     point.guenter += cross(point.curls[i], geometry::unit_vector(i));
   }
-  point.force = -2 * point.guenter;
-  for (int k = 0; k < elements::max_tractions && side < 0; ++k) {
-    point.force += weight * elements::traction_shapes(2, at)[k] * forces[k];
-  }
+  point.force =
+      (side < 0 ? weight * elements::combined(shapes, field.force) : Vec3{}) - 2 * point.guenter;
   return point;
 }
 
@@ -138,7 +136,7 @@ LayerField exact_field(const Material& material, const CurvedSource& source, con
     for (const auto& [s, t, weight] : quadrature::triangle_rule(lengths < 2.2 ? 8 : 6)) {
       const Local at{a.s + s * (b.s - a.s) + t * (c.s - a.s),
                      a.t + s * (b.t - a.t) + t * (c.t - a.t)};
-      add_point_field(factors, source.point_at(at, share * weight), x, field);
+      add_point_field(factors, source.point_at({at, share * weight}), x, field);
     }
   }
   return field;

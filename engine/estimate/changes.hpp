@@ -1,0 +1,48 @@
+#pragma once
+
+#include "engine/estimate/peaks.hpp"
+#include "engine/residual/correction.hpp"
+
+namespace betti::engine {
+
+/// From the change of a figure under the correction, to its error.
+///
+/// The corrected figure is nearer to the truth than the plain one, so the change bounds its error.
+/// The plain figure is then within twice the change. To both is added what the correction cannot
+/// see: the operator's own error, and part of that at singular edges.
+class Changes {
+ public:
+  /// The results are those of `corrected`, or else those of `plain`.
+  Changes(const Answer& of_plain, const Answer& of_corrected, bool shows_corrected,
+          const Correction& correction, double operator_error, double negligible,
+          const MeshFacts& facts, const SingularZones& zones);
+
+  const Answer& plain;
+  const Answer& corrected;
+
+  [[nodiscard]] const Answer& shown() const { return shows_corrected_ ? corrected : plain; }
+  /// Of a figure of about this size. Neither is relative.
+  [[nodiscard]] double error_of(double change, double size) const {
+    return factor_ * std::abs(change) + unseen_ * std::abs(size);
+  }
+
+  /// Per point of the patches. A change can pass through zero, so each point takes the greatest one
+  /// on its triangles.
+  [[nodiscard]] std::vector<double> stress_errors(StressMeasure measure) const;
+
+  /// Per triangle: the energy of the error that arises there, over the strain energy.
+  [[nodiscard]] const std::vector<double>& energy_shares() const { return energy_shares_; }
+  /// Their sum, which is about the relative error that the whole mesh causes anywhere.
+  [[nodiscard]] double energy_error() const { return energy_error_; }
+  /// The same shares, scaled to another sum.
+  [[nodiscard]] std::vector<double> remote_shares(double sum) const;
+
+ private:
+  const MeshFacts& facts_;
+  const SingularZones& zones_;
+  bool shows_corrected_;
+  double factor_ = 1, unseen_ = 0, energy_error_ = 0;
+  std::vector<double> energy_shares_;
+};
+
+}  // namespace betti::engine

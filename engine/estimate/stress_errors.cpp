@@ -1,0 +1,186 @@
+// The part of errors.hpp on stress.
+
+#include "engine/estimate/errors.hpp"
+#include "engine/fields/stress_measures.hpp"
+
+namespace betti::engine {
+namespace {
+
+// A point's error counts against at least this share of the regular peak.
+constexpr double least_share_of_peak = 0.3;
+// Nearer than this to a singular edge, in radii of its zone, a point counts as lying on it.
+constexpr double least_radii = 0.05;
+
+// The errors of stress at any points, and the triangles that they come from.
+class PointErrors {
+ public:
+  PointErrors(const StressErrors& errors, Quantity::Kind kind, std::string name)
+      : errors_(errors),
+        model_(errors.changes.plain.solution.model),
+        mesh_(model_.surface.mesh),
+        quantity_{kind, std::move(name), 0, std::vector<double>(mesh_.triangles.size())} {}
+
+  // Not relative. Close to the surface it is at least the error there, which dies away within the
+  // size of the triangles.
+  [[nodiscard]] double error_at(const PointResult& plain, const PointResult& corrected) const {
+    const geometry::ClosestPoint foot = errors_.facts.locator.closest(plain.point);
+    const elements::NodeValues shapes = elements::node_shapes(mesh_.order(), foot.place());
+    double at_foot = 0;
+    for (int place = 0; const int point : errors_.facts.patches.points_of_triangle[foot.triangle]) {
+      at_foot += shapes[place++] * errors_.of_points[point];
+    }
+    FieldValue change = *corrected.field;
+    accumulate(change, -1, *plain.field);
+    const bool is_on_surface =
+        foot.distance < 0.01 * size_of(mesh_, foot.triangle) && !model_.on_crack(foot.triangle);
+    const double value = von_mises(corrected.field->stress);
+    return std::max(errors_.changes.error_of(is_on_surface ? value - von_mises(plain.field->stress)
+                                                           : von_mises(change.stress),
+                                             value),
+                    std::abs(at_foot) * decay(foot.distance, foot.triangle));
+  }
+
+  [[nodiscard]] bool counts(const Vec3& point) const {
+    const geometry::ClosestPoint foot = errors_.facts.locator.closest(point);
+    return errors_.zones.nearest(point).radii > least_radii &&
+           !(model_.on_crack(foot.triangle) && foot.distance < 0.1 * size_of(mesh_, foot.triangle));
+  }
+
+  // Divides a relative error among the triangles round a point, and the whole mesh. Each near
+  // triangle's weight is its own error of stress, as far as that reaches the point.
+  void attribute(const Vec3& point, double error, double stress) {
+    quantity_.error = std::max(quantity_.error, error);
+    const geometry::ClosestPoint foot = errors_.facts.locator.closest(point);
+    std::vector<std::pair<int, double>> weights;
+    double greatest = 0;
+    for (const int t : errors_.facts.locator.within(
+             point, 2 * foot.distance + 2 * size_of(mesh_, foot.triangle))) {
+      const geometry::CurvedTriangle shape = mesh_.shape(t);
+      const double distance = norm(shape.point(shape.closest(point)) - point);
+      greatest =
+          std::max(greatest, weights.emplace_back(t, own_error(t) * decay(distance, t)).second);
+    }
+    const double remote = errors_.changes.energy_error() * stress;
+    const double whole = std::max(greatest + remote, std::numeric_limits<double>::min());
+    for (const auto& [t, weight] : weights) {
+      quantity_.local[t] = std::max(quantity_.local[t], error * weight / whole);
+    }
+    remote_ = std::max(remote_, error * remote / whole);
+  }
+
+  [[nodiscard]] Quantity quantity() && {
+    quantity_.remote = errors_.changes.remote_shares(remote_);
+    return std::move(quantity_);
+  }
+
+ private:
+  [[nodiscard]] double decay(double distance, int t) const {
+    return std::pow(1 + 2 * distance / size_of(mesh_, t), -3);
+  }
+
+  // A crack has no stress of its own, so its energy stands in.
+  [[nodiscard]] double own_error(int t) const {
+    const Changes& changes = errors_.changes;
+    if (model_.on_crack(t)) {
+      return std::sqrt(model_.surface.material_of(t).mu * changes.energy_shares()[t] *
+                       std::abs(changes.plain.energy) / std::pow(size_of(mesh_, t), 3));
+    }
+    double greatest = 0;
+    for (const int point : errors_.facts.patches.points_of_triangle[t]) {
+      FieldValue change{{}, changes.corrected.stress.stress[point]};
+      accumulate(change, -1, {{}, changes.plain.stress.stress[point]});
+      greatest = std::max(greatest, von_mises(change.stress));
+    }
+    return greatest;
+  }
+
+  const StressErrors& errors_;
+  const Model& model_;
+  const geometry::Mesh& mesh_;
+  Quantity quantity_;
+  double remote_ = 0;
+};
+
+double least_scale(const StressErrors& errors, const Results& results) {
+  return std::max(least_share_of_peak * results.max_von_mises_regular.value, errors.negligible);
+}
+
+}  // namespace
+
+Quantity peak_error(const StressErrors& errors, double accuracy, const Results& results) {
+  const Model& model = errors.changes.plain.solution.model;
+  const Patches& patches = errors.facts.patches;
+  const double peak = std::max(results.max_von_mises_regular.value, errors.negligible);
+  PointErrors at_peak(errors, Quantity::Kind::peak, "the peak stress");
+  at_peak.attribute(results.max_von_mises_regular.point, results.estimate.von_mises, peak);
+  Quantity quantity = std::move(at_peak).quantity();
+  for (int t = 0; t < model.shown_triangles && accuracy > 0; ++t) {
+    for (const int point : patches.points_of_triangle[t]) {
+      const double error = errors.of_points[point] / peak;
+      const double slack = 1 - von_mises(results.stress[point]) / peak;
+      if (errors.zones.radii[patches.node_of_point[point]] >= 1 && 1.3 * error > slack) {
+        quantity.local[t] = std::max(quantity.local[t],
+                                     error / (1 + std::max(slack - 0.5 * error, 0.0) / accuracy));
+      }
+    }
+  }
+  return quantity;
+}
+
+Quantity probe_errors(const StressErrors& errors, Results& results) {
+  PointErrors points(errors, Quantity::Kind::probe, "the stress at a probe");
+  for (std::size_t k = 0; k < results.probes.size(); ++k) {
+    const PointResult& plain = errors.changes.plain.results.probes[k];
+    const PointResult& corrected = errors.changes.corrected.results.probes[k];
+    PointResult& probe = results.probes[k];
+    if (!plain.field || !corrected.field) {
+      continue;
+    }
+    const double value = von_mises(probe.field->stress);
+    const double error = points.error_at(plain, corrected);
+    probe.von_mises_error = error / std::max(value, errors.negligible);
+    if (!probe.intensity && points.counts(probe.point)) {
+      points.attribute(probe.point, error / std::max(value, least_scale(errors, results)), value);
+    }
+  }
+  return std::move(points).quantity();
+}
+
+Quantity line_errors(const StressErrors& errors, const Results& results,
+                     std::vector<double>& of_grids) {
+  PointErrors points(errors, Quantity::Kind::line, "the stress along a line");
+  const auto& lines = errors.changes.shown().line_samples;
+  of_grids.assign(lines.size(), NAN);
+  for (std::size_t line = 0; line < lines.size(); ++line) {
+    std::vector<std::pair<std::size_t, double>> found;
+    double greatest = errors.negligible;
+    for (std::size_t k = 0; k < lines[line].size(); ++k) {
+      const PointResult& plain = errors.changes.plain.line_samples[line][k];
+      const PointResult& corrected = errors.changes.corrected.line_samples[line][k];
+      if (plain.field && corrected.field && points.counts(plain.point)) {
+        found.emplace_back(k, points.error_at(plain, corrected));
+        greatest = std::max(greatest, von_mises(lines[line][k].field->stress));
+      }
+    }
+    for (const auto& [k, error] : found) {
+      of_grids[line] = std::fmax(of_grids[line], error / greatest);
+      points.attribute(lines[line][k].point,
+                       error / std::max(greatest, least_scale(errors, results)),
+                       von_mises(lines[line][k].field->stress));
+    }
+  }
+  return std::move(points).quantity();
+}
+
+Quantity inside_error(const StressErrors& errors, const PointResult& plain,
+                      const PointResult& corrected, Results& results) {
+  PointErrors points(errors, Quantity::Kind::peak, "the peak stress below the surface");
+  const double value = results.max_von_mises_inside->value;
+  const double error = points.error_at(plain, corrected);
+  results.von_mises_inside_error = error / value;
+  points.attribute(plain.point, error / std::max(value, results.max_von_mises_regular.value),
+                   value);
+  return std::move(points).quantity();
+}
+
+}  // namespace betti::engine

@@ -1,0 +1,397 @@
+#include "engine/residual/correction.hpp"
+
+#include <Eigen/Dense>
+
+#include "engine/loads/tractions.hpp"
+#include "engine/operators/accuracy.hpp"
+#include "engine/residual/added_space.hpp"
+
+namespace betti::engine {
+namespace {
+
+double knob(const char* name, double usual) { return getenv(name) ? atof(getenv(name)) : usual; }
+
+// The rounds end when the energy that is still missing is this share of that found so far.
+constexpr int most_rounds = 8;
+
+void add_scaled(double factor, const std::vector<Vec3>& from, std::vector<Vec3>& to) {
+  to.resize(from.size());
+  for (std::size_t k = 0; k < from.size(); ++k) {
+    to[k] += factor * from[k];
+  }
+}
+
+void add_scaled(double factor, const ElementFields& from, ElementFields& to) {
+  for (std::size_t t = 0; t < from.size(); ++t) {
+    elements::accumulate(to[t], factor, from[t]);
+  }
+}
+
+// What all load cases share.
+struct Equations {
+  Equations(const Model& of_model, const CorrectionSettings& settings, const Control& control)
+      : model(of_model),
+        mesh(model.surface.mesh),
+        grid(model.surface),
+        map(grid),
+        layers(grid, triangles_with_gaps(), rules_for(settings.options), settings.spare_bytes,
+               control),
+        space(model, map, layers) {}
+
+  // The first equation is tested where tractions are unknown, and gives a cavity its rigid motion.
+  [[nodiscard]] std::vector<std::uint8_t> triangles_with_gaps() const {
+    std::vector<std::uint8_t> needed = map.traction_axes();
+    for (int t = 0; t < mesh.triangle_count(); ++t) {
+      needed[t] |= model.surface.kind_of(t) == ShellKind::cavity ? 1 : 0;
+    }
+    return needed;
+  }
+
+  [[nodiscard]] ResidualRules rules_for(const SolverOptions& options) const {
+    SolverOptions plain;
+    plain.accuracy = options.accuracy;
+    const Accuracy accuracy(grid, plain);
+    const double tolerance = accuracy.curved_tolerance * knob("TOL", 1);
+    const int order = static_cast<int>(knob("ORD", std::min(accuracy.sufficient_order + 1, 8)));
+    return {tolerance,
+            knob("R0", std::clamp(std::pow(3e-3 / tolerance, 1.0 / 8) - 1, 0.3, 1.0)),
+            knob("R1", std::min(std::pow(2e-2 / tolerance, 0.25) - 1, 8.0)),
+            accuracy.precision(order),
+            accuracy.separation,
+            static_cast<int>(knob("DIR", mesh.order() == 1 ? 12000 : 6000))};
+  }
+
+  [[nodiscard]] ElementFields fields_of(const BoundaryValues& values) const {
+    ElementFields fields(mesh.triangles.size());
+    for (int t = 0; t < mesh.triangle_count(); ++t) {
+      fields[t] = element_field(mesh, values, t);
+    }
+    return fields;
+  }
+
+  // The rows that the springs add. `displacement(triangle, place)` stretches them.
+  template <class Displacement>
+  [[nodiscard]] ElementFields spring_rows(const Displacement& displacement) const {
+    ElementFields rows(model.surface.springs.empty() ? 0 : mesh.triangles.size());
+    for (const Spring& spring : model.surface.springs) {
+      rows[spring.triangle].displacement =
+          elements::moments_by(quadrature::triangle_rule(6), [&](geometry::Local at) {
+            return from_eigen(spring_density(spring, mesh, at) *
+                              to_eigen(displacement(spring.triangle, at)));
+          });
+    }
+    return rows;
+  }
+
+  [[nodiscard]] ElementFields spring_rows_of(const ElementFields& fields) const {
+    return spring_rows(
+        [&](int t, geometry::Local at) { return elements::value_of(fields[t].displacement, at); });
+  }
+
+  [[nodiscard]] ElementFields rows_of(const ElementFields& fields, const Control& control) {
+    ElementFields rows = layers.rows_of(fields, control);
+    add_scaled(1, spring_rows_of(fields), rows);
+    return rows;
+  }
+
+  // P' rows, as BoundaryValues::residual has it.
+  [[nodiscard]] std::vector<Vec3> own_rows(const ElementFields& rows) const {
+    const elements::Hierarchy& hierarchy = elements::hierarchy_of(mesh.order());
+    std::vector<Vec3> sums(grid.function_count());
+    for (int t = 0; t < mesh.triangle_count(); ++t) {
+      for (int place = 0; const int node : mesh.nodes_of(t)) {
+        sums[node] += elements::combined(hierarchy.nodes[place++], rows[t].displacement);
+      }
+      for (int k = 0; k < model.surface.tractions_each(); ++k) {
+        sums[grid.traction_function(t, k)] =
+            grid.triangle_areas[t] * grid.length * grid.length *
+            elements::combined(hierarchy.tractions[k], rows[t].force);
+      }
+    }
+    return sums;
+  }
+
+  // With the first equation's sign turned, the matrix is positive.
+  [[nodiscard]] double work(const AddedValues& values, const AddedValues& residual) const {
+    double sum = 0;
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      sum += (space.functions()[k].is_traction ? -1 : 1) * dot(values[k], residual[k]);
+    }
+    return sum;
+  }
+
+  const Model& model;
+  const geometry::Mesh& mesh;
+  Discretisation grid;
+  UnknownMap map;
+  CubicOperator layers;
+  AddedSpace space;
+};
+
+// Values y of the added functions, the response z of the mesh's own, and the rows of both on W.
+struct Step {
+  AddedValues added;
+  BoundaryValues own;
+  AddedValues rows;
+
+  void add(double factor, const Step& other) {
+    add_scaled(factor, other.added, added);
+    add_scaled(factor, other.own.displacement, own.displacement);
+    add_scaled(factor, other.own.traction, own.traction);
+    add_scaled(factor, other.own.reaction, own.reaction);
+    add_scaled(factor, other.rows, rows);
+  }
+};
+
+// One load case. A round relaxes each added function alone, and then solves for the response of the
+// mesh's own functions. Later rounds are combined by Galerkin's method.
+class Rounds {
+ public:
+  Rounds(Equations& equations, CorrectionInput input, std::span<const double> aspects)
+      : equations_(equations),
+        space_(equations.space),
+        input_(std::move(input)),
+        aspects_(aspects) {}
+
+  [[nodiscard]] bool is_settled() const { return unsettled_ <= knob("SETTLE", 0.15); }
+
+  // Returns the load of the solve for z.
+  BoundaryValues begin(const Control& control) {
+    ElementFields fields(equations_.mesh.triangles.size());
+    ElementFields rows = fields;
+    std::vector<Vec3> residual;
+    if (rounds_ == 0) {
+      residual = take_residual(control);
+      add_given_excess(fields, rows);
+    }
+    next_ = {space_.relaxed(rounds_ == 0 ? first_residual_ : sum_.rows), {}, {}};
+    space_.add_fields(next_.added, fields);
+    add_scaled(1, equations_.rows_of(fields, control), rows);
+    next_.rows = space_.tested(rows);
+    add_scaled(1, equations_.own_rows(rows), residual);
+    const BoundaryValues& like = input_.solution.remainder;
+    return {std::vector<Vec3>(like.displacement.size()),
+            std::vector<Vec3>(like.traction.size()),
+            {},
+            {},
+            std::move(residual)};
+  }
+
+  void finish(BoundaryValues response, const Control& control) {
+    add_scaled(1, space_.tested(equations_.rows_of(equations_.fields_of(response), control)),
+               next_.rows);
+    next_.own = std::move(response);
+    const double before = energy_of(sum_.added);
+    if (rounds_++ == 0) {
+      first_.add(1, next_);
+    } else {
+      steps_.push_back(std::move(next_));
+    }
+    combine();
+    const double found = std::max(energy_of(sum_.added), std::numeric_limits<double>::min());
+    const double bound = missing_energy() / found;
+    unsettled_ = rounds_ == 1 ? bound : std::min(bound, 2 * std::abs(1 - before / found));
+    if (getenv("DBG"))
+      fprintf(stderr, "  round %d: energy %.4g, bound %.3f, plain %.3f unsettled %.3f\n", rounds_,
+              found, bound, -equations_.work(space_.relaxed(sum_.rows), sum_.rows) / 2 / found,
+              unsettled_);
+  }
+
+  [[nodiscard]] Correction result() && {
+    const Solution& solution = input_.solution;
+    Correction correction{solution, std::vector<double>(aspects_.size()), unsettled_};
+    Solution& corrected = correction.corrected;
+    for (BoundaryValues* values : {&corrected.remainder, &corrected.total}) {
+      add_scaled(1, sum_.own.displacement, values->displacement);
+      add_scaled(1, sum_.own.traction, values->traction);
+    }
+    add_scaled(1, sum_.own.reaction, corrected.remainder.reaction);
+    corrected.excess.resize(aspects_.size());
+    space_.add_fields(space_.held_values(input_.given_excess), corrected.excess);
+    space_.add_fields(sum_.added, corrected.excess);
+    add_spring_forces(corrected);
+    add_scaled(knob("LAST", 0.7), space_.relaxed(sum_.rows), sum_.added);
+    corrected.excess.assign(aspects_.size(), {});
+    space_.add_fields(space_.held_values(input_.given_excess), corrected.excess);
+    space_.add_fields(sum_.added, corrected.excess);
+    for (std::size_t t = 0; t < aspects_.size(); ++t) {
+      corrected.load_excess.push_back(input_.given_excess[t].force);
+      elements::accumulate(corrected.excess[t].force, 1, corrected.load_excess[t]);
+    }
+    for (std::size_t k = 0; k < sum_.added.size(); ++k) {
+      const auto& parts = space_.functions()[k].parts;
+      for (const CubicOperator::Part& part : parts) {
+        correction.energy[part.triangle] += 0.5 * std::abs(dot(sum_.added[k], first_residual_[k])) /
+                                            static_cast<double>(parts.size());
+      }
+    }
+    return correction;
+  }
+
+ private:
+  // Tests the solution on W. Where no check on rigid motions measures the matrix's own error, it is
+  // tested on P as well, and that residual is returned.
+  std::vector<Vec3> take_residual(const Control& control) {
+    const Solution& solution = input_.solution;
+    const Model& model = solution.model;
+    ElementFields rows =
+        equations_.layers.rows_of(equations_.fields_of(solution.remainder), control);
+    std::vector<Vec3> loads = solution.applied;
+    add_scaled(1, solution.remainder.traction, loads);
+    add_scaled(-1, solution.total.traction, loads);
+    const std::size_t each = model.surface.tractions_each();
+    for (int t = 0; t < std::ssize(rows); ++t) {
+      elements::accumulate(
+          rows[t].displacement, -1,
+          elements::moments_of(
+              force_of(equations_.mesh.shape(t), std::span(loads).subspan(each * t, each))));
+    }
+    std::vector<Vec3> residual = equations_.own_rows(rows);
+    for (int function = 0; function < std::ssize(residual); ++function) {
+      residual[function] -=
+          equations_.grid.is_node(function) ? solution.remainder.reaction[function] : Vec3{};
+      if (model.surface.domain == Domain::interior || getenv("NOP")) {
+        residual[function] = {};
+      }
+    }
+    add_scaled(1, equations_.spring_rows([&](int t, geometry::Local at) {
+      return solution.displacement_at(t, at);
+    }),
+               rows);
+    // An added function does not quite follow a curved sliding face, whose pressure works on it.
+    for (const auto& slide : model.surface.slides) {
+      const int t = slide.triangle;
+      const geometry::CurvedTriangle shape = equations_.mesh.shape(t);
+      const auto pressure = [&](geometry::Local at) {
+        const Vec3 support = traction_at(equations_.mesh, solution.total.traction, t, at) -
+                             traction_at(equations_.mesh, solution.applied, t, at);
+        return dot(support, shape.normal(at)) * shape.area_vector(at);
+      };
+      elements::accumulate(rows[t].displacement, -1,
+                           elements::moments_by(quadrature::triangle_rule(6), pressure));
+    }
+    first_.rows = space_.tested(rows);
+    return residual;
+  }
+
+  // The first round also applies what the given values lacked. A load is a source too, of which the
+  // mass term takes back half, except on a crack.
+  void add_given_excess(ElementFields& fields, ElementFields& rows) {
+    space_.add_fields(space_.held_values(input_.given_excess), fields);
+    ElementFields local = rows;
+    for (int t = 0; t < std::ssize(fields); ++t) {
+      fields[t].force = input_.given_excess[t].force;
+      elements::accumulate(fields[t].force, 1, input_.sliver_forces[t]);
+      const elements::Cubic<Vec3> moments = elements::moments_of(fields[t].force);
+      elements::accumulate(rows[t].displacement, -1, moments);
+      elements::accumulate(local[t].displacement, equations_.model.on_crack(t) ? -1 : -0.5,
+                           moments);
+      elements::accumulate(local[t].force, 0.5, elements::moments_of(fields[t].displacement));
+    }
+    first_residual_ = first_.rows;
+    add_scaled(1, space_.tested(local), first_residual_);
+  }
+
+  void combine() {
+    const auto count = std::ssize(steps_);
+    Eigen::MatrixXd works(count, count);
+    Eigen::VectorXd loads(count);
+    for (int i = 0; i < count; ++i) {
+      loads[i] = -equations_.work(steps_[i].added, first_.rows);
+      for (int j = 0; j < count; ++j) {
+        works(i, j) = equations_.work(steps_[i].added, steps_[j].rows);
+      }
+    }
+    sum_ = first_;
+    if (count > 0) {
+      const Eigen::VectorXd factors = works.fullPivLu().solve(loads);
+      for (int i = 0; i < count; ++i) {
+        sum_.add(factors[i], steps_[i]);
+      }
+    }
+  }
+
+  [[nodiscard]] double energy_of(const AddedValues& values) const {
+    return 0.5 * std::abs(equations_.work(values, first_residual_));
+  }
+
+  // The two faces of a thin wall move together more easily than each alone, by up to the square of
+  // the triangles' size over the wall's thickness.
+  [[nodiscard]] double missing_energy() const {
+    AddedValues values = space_.relaxed(sum_.rows);
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      values[k] =
+          std::max(std::pow(aspects_[space_.functions()[k].parts[0].triangle], knob("ASP", 2)),
+                   1.0) *
+          values[k];
+    }
+    return -0.5 * equations_.work(values, sum_.rows);
+  }
+
+  // The nodal reactions hold only what the nodes' displacements stretch the springs by.
+  void add_spring_forces(Solution& corrected) const {
+    const ElementFields rows = equations_.spring_rows_of(corrected.excess);
+    for (const Spring& spring : corrected.model.surface.springs) {
+      const int t = spring.triangle;
+      for (int p = 0; p < elements::cubic_count; ++p) {
+        corrected.load_resultants[corrected.model.condition_of_triangle[t]] -= resultant_of(
+            rows[t].displacement[p], equations_.mesh.shape(t).point(elements::cubic_places[p]));
+      }
+    }
+  }
+
+  Equations& equations_;
+  const AddedSpace& space_;
+  CorrectionInput input_;
+  std::span<const double> aspects_;
+  AddedValues first_residual_;
+  Step first_, sum_, next_;  // The rows of the first two are what is left of the residual.
+  std::vector<Step> steps_;
+  int rounds_ = 0;
+  double unsettled_ = HUGE_VAL;
+};
+
+}  // namespace
+
+bool has_residual(const Problem& problem) {
+  return problem.solver.method == Method::galerkin &&
+         (problem.domain != Domain::half_space || problem.rim == Rim::extended);
+}
+
+std::vector<Correction> corrections_of(std::vector<CorrectionInput> inputs,
+                                       const CorrectionSettings& settings, const Control& control) {
+  Stopwatch watch;
+  Equations equations(inputs.front().solution.model, settings, control);
+  if (getenv("DBG")) fprintf(stderr, "  setup %.2f s\n", watch.seconds());
+  std::deque<Rounds> cases;
+  for (CorrectionInput& input : inputs) {
+    cases.emplace_back(equations, std::move(input), settings.aspects);
+  }
+  for (int round = 0; round < knob("ROUNDS", most_rounds); ++round) {
+    std::vector<Rounds*> open;
+    std::vector<BoundaryValues> loads;
+    for (Rounds& each : cases) {
+      if (!each.is_settled()) {
+        loads.push_back(open.emplace_back(&each)->begin(control));
+      }
+    }
+    if (open.empty()) {
+      break;
+    }
+    const double t0 = watch.seconds();
+    settings.solve(loads);
+    if (getenv("DBG")) fprintf(stderr, "  solve from %.2f to %.2f s\n", t0, watch.seconds());
+    for (std::size_t k = 0; k < open.size(); ++k) {
+      open[k]->finish(std::move(loads[k]), control);
+    }
+  }
+  if (getenv("DBG")) fprintf(stderr, "  correction %.2f s\n", watch.seconds());
+  std::vector<Correction> corrections;
+  corrections.reserve(cases.size());
+  for (Rounds& each : cases) {
+    corrections.push_back(std::move(each).result());
+  }
+  return corrections;
+}
+
+}  // namespace betti::engine
