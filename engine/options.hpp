@@ -2,9 +2,11 @@
 
 #include <cstdint>
 
+#include "geometry/domain.hpp"
+
 namespace betti::engine {
 
-enum class Domain : std::uint8_t { interior, exterior, half_space };
+using geometry::Domain;
 
 /// How the rim of a half-space mesh is treated. `line_integrals_gauss` is the paper's first try, a
 /// plain Gauss rule on singular edges; only the half-space study uses it.

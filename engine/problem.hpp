@@ -10,11 +10,13 @@
 #include "engine/options.hpp"
 #include "geometry/mesh.hpp"
 #include "kernels/material.hpp"
+#include "meshing/cracks/crack_outline.hpp"
 
 namespace betti::engine {
 
 using geometry::Vec3;
 using kernels::Symmetric;
+using meshing::CrackOutline;
 
 /// Where a boundary value is asked for. `node` is -1 for tractions and pressures.
 struct Site {
@@ -93,14 +95,6 @@ struct FieldLoads {
 struct LoadCase : FieldLoads {
   std::string name;
   std::vector<Condition> conditions;
-};
-
-/// A plane crack to put into the solid. What sticks out is cut off.
-struct CrackOutline {
-  Vec3 normal;
-  std::vector<Vec3> points;  ///< A closed loop, counter-clockwise about the normal.
-  bool smooth = true;        ///< Whether a smooth curve joins the points, or straight sides.
-  int condition = 0;         ///< The one that has the crack's triangles.
 };
 
 /// Fatigue by Paris's law: da/dN = coefficient (range of K)^exponent.

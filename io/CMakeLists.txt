@@ -3,9 +3,9 @@ find_package(muparser REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(ZLIB REQUIRED)
 
-betti_library(mesh_input FOLDERS mesh mesh/formats mesh/repair mesh/sizing mesh/remesh
-              LINKS betti_geometry pugixml::pugixml ZLIB::ZLIB)
-betti_library(job_input FOLDERS job cracks solids
+betti_library(mesh_input FOLDERS mesh mesh/formats mesh/repair
+              LINKS betti_meshing pugixml::pugixml ZLIB::ZLIB)
+betti_library(job_input FOLDERS job
               LINKS betti_mesh_input betti_engine nlohmann_json::nlohmann_json muparser::muparser)
 betti_library(io FOLDERS results report output study LINKS betti_job_input)
 

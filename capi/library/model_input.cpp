@@ -97,7 +97,7 @@ void Model::set_mesh(int order, std::span<const double> nodes,
       surface.middles.push_back({listed[i + 3], listed[i + 4], listed[i + 5]});
     }
   }
-  in_arena([&] { job_.set_mesh(io::mesh_from_arrays(std::move(surface), tags)); });
+  in_arena([&] { job_.set_mesh(meshing::mesh_from_arrays(std::move(surface), tags)); });
   mesh_ = nullptr;
   remove_conditions(0);
 }

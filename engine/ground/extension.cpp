@@ -8,11 +8,15 @@
 #include <utility>
 #include <vector>
 
-#include "engine/model/plane_mesh.hpp"
 #include "geometry/input_error.hpp"
+#include "meshing/plane_mesh.hpp"
 
 namespace betti::engine {
 namespace {
+
+using meshing::plane_limit;
+using meshing::PlaneMesh;
+using meshing::PlanePoint;
 
 using geometry::Mesh;
 using geometry::Vec3;

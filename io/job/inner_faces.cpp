@@ -1,9 +1,9 @@
 #include "io/job/inner_faces.hpp"
 
-#include "io/cracks/insert.hpp"
 #include "io/job/cracks.hpp"
 #include "io/job/local_sizes.hpp"
 #include "io/job/materials.hpp"
+#include "meshing/cracks/insert.hpp"
 
 namespace betti::io {
 
@@ -28,13 +28,15 @@ TaggedMesh with_inner_faces(const Entry& root, TaggedMesh mesh,
       local.size.fail(R"(there is no surface for "on" to select. Give a point "near" the crack.)");
     }
   }
-  CrackOptions options{read_surroundings(root), meshed_cracks(root, mesh), std::move(grading),
-                       settings.scale * settings.size.value_or(HUGE_VAL)};
+  meshing::CrackOptions options{read_surroundings(root), meshed_cracks(root, mesh),
+                                std::move(grading),
+                                settings.scale * settings.size.value_or(HUGE_VAL)};
+  const auto poll = [&] { control.check(); };
   if (outlines.empty()) {
-    return with_cracks(std::move(mesh), read_crack_outlines(root), options, control);
+    return meshing::with_cracks(std::move(mesh), read_crack_outlines(root), options, poll);
   }
   options.origins = read_crack_outlines(root);
-  return with_cracks(std::move(mesh), outlines, options, control);
+  return meshing::with_cracks(std::move(mesh), outlines, options, poll);
 }
 
 }  // namespace betti::io

@@ -43,7 +43,7 @@ MeshSurvey survey_of_outside(const TaggedMesh& tagged) {
   if (outer.empty()) {
     return {tagged.mesh, {}, {}, {}};
   }
-  MeshSurvey found = survey(part_of(tagged.mesh, outer));
+  MeshSurvey found = survey(meshing::part_of(tagged.mesh, outer));
   const geometry::Mesh oriented = std::exchange(found.mesh, tagged.mesh);
   for (std::size_t i = 0; i < outer.size(); ++i) {
     found.mesh.triangles[outer[i]] = oriented.triangles[i];

@@ -6,8 +6,8 @@
 #include "io/job/inner_faces.hpp"
 #include "io/job/local_sizes.hpp"
 #include "io/mesh/files.hpp"
-#include "io/mesh/remesh/remesh.hpp"
-#include "io/mesh/sizing/samples.hpp"
+#include "meshing/remesh/remesh.hpp"
+#include "meshing/sizing/samples.hpp"
 
 namespace betti::io {
 namespace {
@@ -19,12 +19,15 @@ constexpr ShapeRule by_hand{1, 8, HUGE_VAL};
 TaggedMesh remeshed_for(const Entry& root, TaggedMesh mesh, const MeshSource& source, double scale,
                         const engine::Control& control) {
   const std::size_t groups = mesh.groups.size();
-  const TaggedMesh scaled = scaled_and_refined(mesh, scale, 0);
+  const TaggedMesh scaled = meshing::scaled_and_refined(mesh, scale, 0);
   for (const Entry& condition : all_conditions(root)) {
     mesh.groups.emplace_back().triangles = Selector(condition.at("on")).triangles(scaled);
   }
-  mesh = remeshed(mesh, {source.size, source.order, source.grading, source.shape.value_or(by_hand)},
-                  control);
+  control.report("meshing", 0);
+  mesh = meshing::remeshed(
+      mesh, {source.size, source.order, source.grading, source.shape.value_or(by_hand)},
+      [&] { control.check(); });
+  control.report("meshing", 1);
   mesh.groups.resize(groups);
   return mesh;
 }
@@ -78,11 +81,11 @@ const TaggedMesh& JobMesh::graded(const Entry& root, MeshSource source, const Ta
       host_ ? SourceKind::mesh : source_kind(source.path).value_or(SourceKind::mesh);
   source.grading = {scaled_samples(grading_.samples, 1 / scale), grading_.gradation};
   source.grading.add(
-      samples_of(read_local_sizes(root), scaled_and_refined(first, scale, 0), scale));
+      samples_of(read_local_sizes(root), meshing::scaled_and_refined(first, scale, 0), scale));
   source.grading.add(first.needed_sizes);
   source.grading.add(sizes_round_cracks(root, first.mesh, scale));
   if (!shape_ && kind != SourceKind::cad) {
-    source.grading.add(sizes_of(first.mesh));
+    source.grading.add(meshing::sizes_of(first.mesh));
   }
   if (!graded_ || source != graded_by_) {
     graded_ = kind == SourceKind::mesh ? remeshed_for(root, first, source, scale, control)
@@ -139,9 +142,11 @@ const TaggedMesh& JobMesh::get(const Entry& root, const std::string& folder,
     if (!derived_ || inner_faces_fit_ != true) {
       TaggedMesh scaled = mesh.mesh.triangles.empty()
                               ? mesh
-                              : scaled_and_refined(with_order(mesh, base_order), settings.scale, 0);
+                              : meshing::scaled_and_refined(meshing::with_order(mesh, base_order),
+                                                            settings.scale, 0);
       scaled = with_inner_faces(root, std::move(scaled), cracks_, grading_, control);
-      derived_ = scaled_and_refined(with_order(std::move(scaled), order), 1, settings.refine);
+      derived_ = meshing::scaled_and_refined(meshing::with_order(std::move(scaled), order), 1,
+                                             settings.refine);
       inner_faces_fit_ = true;
     }
     return *derived_;
@@ -153,7 +158,8 @@ const TaggedMesh& JobMesh::get(const Entry& root, const std::string& folder,
     return mesh;
   }
   if (!derived_ || derived_by_ != settings) {
-    derived_ = scaled_and_refined(with_order(mesh, order), settings.scale, settings.refine);
+    derived_ = meshing::scaled_and_refined(meshing::with_order(mesh, order), settings.scale,
+                                           settings.refine);
     derived_by_ = settings;
   }
   return *derived_;

@@ -4,7 +4,7 @@
 
 #include "geometry/describe.hpp"
 #include "io/mesh/limits.hpp"
-#include "io/mesh/sizing/samples.hpp"
+#include "meshing/sizing/samples.hpp"
 
 namespace betti::io {
 namespace {
@@ -13,14 +13,14 @@ void add_selection(const Entry& entry, const std::vector<int>& triangles,
                    const geometry::Mesh& mesh, double size, std::vector<SizeSample>& samples) {
   double count = 0;
   for (const int t : triangles) {
-    count += triangles_in(area(mesh.corners(t)), size);
+    count += meshing::triangles_in(area(mesh.corners(t)), size);
   }
-  if (count > max_triangles) {
+  if (count > meshing::max_triangles) {
     entry.fail(fmt::format("this would make about {:.2g} triangles, past the limit of {}", count,
-                           max_triangles));
+                           meshing::max_triangles));
   }
   for (const int t : triangles) {
-    cover(mesh.shape(t), size, samples);
+    meshing::cover(mesh.shape(t), size, samples);
   }
 }
 
@@ -57,7 +57,7 @@ std::vector<LocalSize> read_local_sizes(const Entry& root) {
 
 std::vector<SizeSample> samples_of(const std::vector<LocalSize>& sizes, const TaggedMesh& scaled,
                                    double scale) {
-  const double least = least_relative_size * scaled.mesh.bounds().diagonal() / scale;
+  const double least = meshing::least_relative_size * scaled.mesh.bounds().diagonal() / scale;
   std::vector<SizeSample> samples;
   for (const LocalSize& local : sizes) {
     if (local.size.number() < least) {

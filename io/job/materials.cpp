@@ -8,9 +8,9 @@
 #include "geometry/describe.hpp"
 #include "geometry/disjoint_sets.hpp"
 #include "io/job/cracks.hpp"
+#include "io/job/parts.hpp"
 #include "io/job/suggest.hpp"
 #include "io/mesh/text.hpp"
-#include "io/solids/parts.hpp"
 
 namespace betti::io {
 namespace {
@@ -45,17 +45,18 @@ bool are_alike(const engine::Substance& a, const engine::Substance& b) {
          a.density == b.density && a.expansion == b.expansion;
 }
 
-/// Finds the cells that the value of an "in" key means.
+/// Finds the compartments that the value of an "in" key means.
 class RegionFinder {
  public:
-  RegionFinder(const TaggedMesh& mesh, const Cells& cells, const std::vector<int>& solid_of_cell)
-      : mesh_(mesh), cells_(cells), solid_of_cell_(solid_of_cell) {}
+  RegionFinder(const TaggedMesh& mesh, const meshing::Compartments& compartments,
+               const std::vector<int>& solid_of_compartment)
+      : mesh_(mesh), compartments_(compartments), solid_of_compartment_(solid_of_compartment) {}
 
-  [[nodiscard]] std::vector<int> cells_in(const Entry& region) const {
+  [[nodiscard]] std::vector<int> compartments_in(const Entry& region) const {
     std::vector<int> found;
     if (region.is_list()) {
       for (const Entry& item : region.items()) {
-        std::ranges::copy(cells_in(item), std::back_inserter(found));
+        std::ranges::copy(compartments_in(item), std::back_inserter(found));
       }
       return found;
     }
@@ -63,17 +64,17 @@ class RegionFinder {
     if (!region.is_object()) {
       solids = named(region);
     } else if (const auto point = region.find("point")) {
-      const int cell = cell_at(*point);
-      if (solid_of_cell_[cell] <= 0) {
-        return {cell};
+      const int compartment = compartment_at(*point);
+      if (solid_of_compartment_[compartment] <= 0) {
+        return {compartment};
       }
-      solids = {solid_of_cell_[cell]};
+      solids = {solid_of_compartment_[compartment]};
     } else {
       solids = numbered(region.at("solids"));
     }
-    for (int cell = 0; cell < cells_.count(); ++cell) {
-      if (solids.contains(solid_of_cell_[cell])) {
-        found.push_back(cell);
+    for (int compartment = 0; compartment < compartments_.count(); ++compartment) {
+      if (solids.contains(solid_of_compartment_[compartment])) {
+        found.push_back(compartment);
       }
     }
     if (found.empty()) {
@@ -83,29 +84,29 @@ class RegionFinder {
   }
 
  private:
-  [[nodiscard]] int cell_at(const Entry& point) const {
-    const Cells::Sighting seen = cells_.sight(point.vector());
+  [[nodiscard]] int compartment_at(const Entry& point) const {
+    const meshing::Compartments::Sighting seen = compartments_.sight(point.vector());
     const geometry::Box box = mesh_.mesh.bounds();
     if (seen.closest.triangle >= 0 && seen.closest.distance < 1e-9 * box.diagonal()) {
       point.fail(point.quoted() + " lies on a face. Give a point inside the solid.");
     }
-    if (seen.cell == Cells::infinite_solid) {
+    if (seen.compartment == meshing::Compartments::infinite_solid) {
       point.fail(point.quoted() +
                  R"( selects nothing: it lies in the infinite solid, which "material" fills.)");
     }
-    if (seen.cell == Cells::air) {
+    if (seen.compartment == meshing::Compartments::air) {
       point.fail(
           fmt::format("{} selects nothing: it lies outside every solid and cavity. The mesh "
                       "reaches from {} to {}.",
                       point.quoted(), describe(box.low), describe(box.high)));
     }
-    return seen.cell;
+    return seen.compartment;
   }
 
   [[nodiscard]] std::string solids_on_offer() const {
     std::vector<std::string> labels;
     for (const Solid& solid : mesh_.solids) {
-      labels.push_back(solid.label());
+      labels.push_back(label_of(solid));
     }
     return labels.empty()
                ? R"(The file has surfaces only: select by {"point": [x, y, z]}.)"
@@ -132,7 +133,7 @@ class RegionFinder {
     for (const Solid& solid : mesh_.solids) {
       for (const Group& group : solid.names) {
         known.push_back(group.name);
-        if (group.is_called(key)) {
+        if (is_called(group, key)) {
           numbers.insert(solid.number);
         }
       }
@@ -145,16 +146,16 @@ class RegionFinder {
   }
 
   const TaggedMesh& mesh_;
-  const Cells& cells_;
-  const std::vector<int>& solid_of_cell_;
+  const meshing::Compartments& compartments_;
+  const std::vector<int>& solid_of_compartment_;
 };
 
-std::string name_of_cell(const TaggedMesh& mesh, int cell, int number, int material) {
+std::string name_of_compartment(const TaggedMesh& mesh, int compartment, int number, int material) {
   const auto solid = std::ranges::find(mesh.solids, number, &Solid::number);
   if (solid != mesh.solids.end()) {
-    return solid->label();
+    return label_of(*solid);
   }
-  if (cell == Cells::infinite_solid) {
+  if (compartment == meshing::Compartments::infinite_solid) {
     return "the infinite solid";
   }
   return material > 0 ? fmt::format("the region of materials[{}]", material - 1) : "the rest";
@@ -198,30 +199,31 @@ void assign_materials(const Entry& root, TaggedMesh& mesh) {
       roles.push_back(mesh.role(t));
     }
   }
-  const Cells cells(mesh.mesh, walls, read_surroundings(root));
-  const std::vector<int> solids = cells.solids(roles);
+  const meshing::Compartments compartments(mesh.mesh, walls, read_surroundings(root));
+  const std::vector<int> solids = compartments.solids(roles);
   std::vector<int> materials;
-  for (const bool is_filled : cells.filled(solids)) {
+  for (const bool is_filled : compartments.filled(solids)) {
     materials.push_back(is_filled ? 0 : -1);
   }
   const std::vector<Entry> items = root.items_at("materials");
   for (int i = 0; i < std::ssize(items); ++i) {
-    for (const int cell : RegionFinder(mesh, cells, solids).cells_in(items[i].at("in"))) {
-      materials[cell] = i + 1;
+    for (const int compartment :
+         RegionFinder(mesh, compartments, solids).compartments_in(items[i].at("in"))) {
+      materials[compartment] = i + 1;
     }
   }
   const std::vector<int> kinds = kinds_of_materials(root);
   std::vector<Filling> fillings;
-  for (int cell = 0; cell < cells.count(); ++cell) {
-    const int material = materials[cell];
+  for (int compartment = 0; compartment < compartments.count(); ++compartment) {
+    const int material = materials[compartment];
     fillings.push_back({material, material < 0 ? -1 : kinds[material],
-                        name_of_cell(mesh, cell, solids[cell], material)});
+                        name_of_compartment(mesh, compartment, solids[compartment], material)});
   }
   if (const auto half_space = root.find("half_space");
       half_space && !half_space->items_at("layers").empty()) {
-    fillings[Cells::infinite_solid].kind = static_cast<int>(kinds.size());
+    fillings[meshing::Compartments::infinite_solid].kind = static_cast<int>(kinds.size());
   }
-  divide_into_parts(mesh, cells, walls, fillings, cracks);
+  divide_into_parts(mesh, compartments, walls, fillings, cracks);
 }
 
 void place_parts(const TaggedMesh& mesh, engine::Problem& problem) {
@@ -261,7 +263,7 @@ std::set<std::string> loose_solids(const TaggedMesh& mesh, const engine::Problem
     if (!held.empty() && node != node_of_solid.end() && !held.contains(bodies.find(node->second))) {
       warnings.insert(fmt::format(
           "Nothing holds {}, at {}: it has no support, and is bonded to no solid that has one.",
-          solid.label(), describe(solid.box.centre())));
+          label_of(solid), describe(solid.box.centre())));
     }
   }
   return warnings;

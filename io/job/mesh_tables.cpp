@@ -10,8 +10,8 @@
 #include "geometry/locator.hpp"
 #include "geometry/orientation.hpp"
 #include "io/job/suggest.hpp"
-#include "io/mesh/repair/faces.hpp"
 #include "io/mesh/text.hpp"
+#include "meshing/faces.hpp"
 
 namespace betti::io {
 namespace {
@@ -83,7 +83,7 @@ std::string text_table(const std::string& title, const TableRows& rows) {
 
 std::vector<std::string> extent_row(std::string label, const geometry::Mesh& mesh,
                                     const std::vector<int>& triangles) {
-  Extent extent;
+  meshing::Extent extent;
   Vec3 sum;
   for (const int t : triangles) {
     const geometry::CurvedTriangle shape = mesh.shape(t);
@@ -137,7 +137,7 @@ std::string solid_table(const TaggedMesh& tagged) {
   for (const Solid& solid : tagged.solids) {
     std::vector<std::string> names;
     for (const Group& name : solid.names) {
-      names.push_back(name.label());
+      names.push_back(label_of(name));
     }
     rows.push_back(
         {std::to_string(solid.number), names.empty() ? "-" : listed(names), span_text(solid.box)});
@@ -172,7 +172,7 @@ std::string group_table(const TaggedMesh& tagged, const geometry::Mesh& oriented
   for (const Group& group : tagged.groups) {
     if (group.triangles.empty()) {
       if (++other_count <= most_others) {
-        others += fmt::format("  {} {}.\n", group.label(), group.why_empty);
+        others += fmt::format("  {} {}.\n", label_of(group), group.why_empty);
       }
       continue;
     }
@@ -184,7 +184,7 @@ std::string group_table(const TaggedMesh& tagged, const geometry::Mesh& oriented
     for (const int face : faces) {
       numbers.push_back(std::to_string(face));
     }
-    rows.push_back(extent_row(group.label(), oriented, group.triangles));
+    rows.push_back(extent_row(label_of(group), oriented, group.triangles));
     rows.back().push_back(listed(numbers, 12));
   }
   if (other_count > most_others) {

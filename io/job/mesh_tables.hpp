@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "geometry/input_error.hpp"
-#include "io/mesh/tagged_mesh.hpp"
+#include "io/mesh/group_names.hpp"
 
 namespace betti::io {
 

@@ -41,7 +41,7 @@ std::string groups_on_offer(const TaggedMesh& mesh, std::string_view key) {
   std::vector<std::string_view> names;
   for (const Group& group : mesh.groups) {
     if (!group.triangles.empty()) {
-      labels.push_back(group.label());
+      labels.push_back(label_of(group));
       names.push_back(group.name);
     }
   }
@@ -62,7 +62,7 @@ std::vector<int> group_triangles(const Entry& entry, const std::string& key,
   std::vector<int> triangles;
   const Group* match = nullptr;
   for (const Group& group : mesh.groups) {
-    if (has_exact ? is_exactly(group) : group.is_called(key)) {
+    if (has_exact ? is_exactly(group) : is_called(group, key)) {
       match = &group;
       triangles.insert(triangles.end(), group.triangles.begin(), group.triangles.end());
     }
@@ -71,7 +71,7 @@ std::vector<int> group_triangles(const Entry& entry, const std::string& key,
     entry.fail(fmt::format("unknown group {}.{}", entry.quoted(), groups_on_offer(mesh, key)));
   }
   if (triangles.empty()) {
-    entry.fail(fmt::format("{} selects no triangle: it {}.{}", match->label(), match->why_empty,
+    entry.fail(fmt::format("{} selects no triangle: it {}.{}", label_of(*match), match->why_empty,
                            groups_on_offer(mesh, {})));
   }
   refuse_if_inner(entry, triangles, mesh);
@@ -230,7 +230,7 @@ std::vector<int> Selector::triangles(const TaggedMesh& mesh) const {
 std::set<std::string> Selector::caveats(const TaggedMesh& mesh) const {
   std::set<std::string> found;
   for (const Group& group : mesh.groups) {
-    const auto is_meant = [&](const std::string& key) { return group.is_called(key); };
+    const auto is_meant = [&](const std::string& key) { return is_called(group, key); };
     if (!group.caveat.empty() && std::ranges::any_of(groups_, is_meant)) {
       found.insert(group.caveat);
     }

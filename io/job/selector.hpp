@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "io/job/entry.hpp"
-#include "io/mesh/tagged_mesh.hpp"
+#include "io/mesh/group_names.hpp"
 
 namespace betti::io {
 

@@ -46,7 +46,7 @@ void read_domain(const Entry& root, Settings& settings) {
 
 }  // namespace
 
-Surroundings read_surroundings(const Entry& root) {
+meshing::Surroundings read_surroundings(const Entry& root) {
   Settings settings;
   read_domain(root, settings);
   return {settings.problem.domain, settings.problem.outward};

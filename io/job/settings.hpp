@@ -8,7 +8,7 @@
 
 #include "engine/problem.hpp"
 #include "io/job/selector.hpp"
-#include "io/solids/cells.hpp"
+#include "meshing/compartments.hpp"
 
 namespace betti::io {
 
@@ -24,7 +24,7 @@ struct MeshSettings {
 
 MeshSettings read_mesh_settings(const Entry& root);
 
-Surroundings read_surroundings(const Entry& root);
+meshing::Surroundings read_surroundings(const Entry& root);
 
 /// The groups that crack conditions mention.
 std::vector<std::string> read_crack_groups(const Entry& root);

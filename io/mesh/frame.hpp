@@ -1,15 +1,14 @@
 #pragma once
 
 #include <array>
-#include <numbers>
 
+#include "geometry/angles.hpp"
 #include "geometry/vec3.hpp"
 
 namespace betti::io {
 
+using geometry::radians;
 using geometry::Vec3;
-
-constexpr double radians(double degrees) { return degrees * std::numbers::pi / 180; }
 
 /// From the radius, the angle about z in degrees, and z.
 inline Vec3 from_cylindrical(const Vec3& p) {

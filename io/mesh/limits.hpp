@@ -2,6 +2,8 @@
 
 #include <cstddef>
 
+#include "meshing/limits.hpp"
+
 namespace betti::io {
 
 // The manual states each of these.
@@ -10,14 +12,10 @@ inline constexpr std::size_t max_job_depth = 32;
 inline constexpr std::size_t max_formula_length = 4096;
 inline constexpr int max_grid_points = 10'000'000;
 inline constexpr std::size_t max_mesh_bytes = std::size_t{2} << 30;
-inline constexpr int max_triangles = 20'000'000;
 inline constexpr int max_refine = 12;
 inline constexpr int max_polygon_corners = 2000;
 inline constexpr std::size_t max_label_values = 10'000;
 inline constexpr int max_includes = 1000;
 inline constexpr int max_include_depth = 16;
-/// Of a crack that Betti meshes.
-inline constexpr int max_front_sides = 5000;
-inline constexpr int max_crack_triangles = 200'000;
 
 }  // namespace betti::io

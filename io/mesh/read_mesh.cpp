@@ -10,7 +10,7 @@
 #include "io/mesh/repair/gaps.hpp"
 #include "io/mesh/repair/surface_of.hpp"
 #include "io/mesh/run_mesher.hpp"
-#include "io/mesh/sizing/walls.hpp"
+#include "meshing/sizing/walls.hpp"
 
 namespace betti::io {
 namespace {
@@ -93,7 +93,7 @@ TaggedMesh mesh_geometry(const MeshSource& source, std::string_view kind, const 
     with_file_name(source, [&] { refuse_small_gaps(mesh); });
     return mesh;
   };
-  TaggedMesh mesh = with_walls_resolved(
+  TaggedMesh mesh = meshing::with_walls_resolved(
       source.grading, source.shape ? source.shape->size_per_thickness : HUGE_VAL, make);
   with_file_name(source, [&] { refuse_nested_volumes(mesh, body_of_face); });
   return mesh;

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "engine/control.hpp"
-#include "io/mesh/tagged_mesh.hpp"
+#include "io/mesh/group_names.hpp"
 
 namespace betti::io {
 

@@ -5,7 +5,7 @@
 
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"
-#include "io/mesh/tagged_mesh.hpp"
+#include "io/mesh/group_names.hpp"
 #include "io/mesher/model.hpp"
 
 namespace betti::mesher {
@@ -129,7 +129,7 @@ class Imprinter {
         fmt::format("bodies overlap: {} and {} share a volume of {:.3g} round {}. Fuse them, or "
                     "subtract one "
                     "from the other; a solid inside another needs a hollow of its shape there.",
-                    first.label(), second.label(), volume, describe(centre)),
+                    io::label_of(first), io::label_of(second), volume, describe(centre)),
         {{centre}, {}, {}});
   }
 
@@ -204,7 +204,8 @@ void note_bonds(const Assembly& assembly, const FaceNumbers& numbers, Notes& not
     if (sides.size() == 2 && assembly.contains(sides[0]) && assembly.contains(sides[1])) {
       double area = 0;
       gmsh::model::occ::getMass(2, face, area);
-      areas[std::minmax({assembly.at(sides[0]).label(), assembly.at(sides[1]).label()})] += area;
+      areas[std::minmax(
+          {io::label_of(assembly.at(sides[0])), io::label_of(assembly.at(sides[1]))})] += area;
     }
   }
   for (const auto& [pair, area] : areas) {

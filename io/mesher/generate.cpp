@@ -8,9 +8,9 @@
 #include "geometry/disjoint_sets.hpp"
 #include "geometry/input_error.hpp"
 #include "io/mesh/limits.hpp"
-#include "io/mesh/sizing/samples.hpp"
 #include "io/mesher/confine.hpp"
 #include "io/mesher/model.hpp"
+#include "meshing/sizing/samples.hpp"
 
 namespace betti::mesher {
 namespace {
@@ -141,13 +141,13 @@ template <class SizeOf>
 void check_count(const std::map<int, double>& areas, const SizeOf& size_of) {
   double count = 0;
   for (const auto& [face, area] : areas) {
-    count += io::triangles_in(area, size_of(face));
+    count += meshing::triangles_in(area, size_of(face));
   }
-  if (count > io::max_triangles) {
+  if (count > meshing::max_triangles) {
     throw geometry::InputError(
         fmt::format("meshing would make about {:.2g} triangles, past the limit of {}. Give a "
                     "larger size; it is in the units of this file, before any scale.",
-                    count, io::max_triangles));
+                    count, meshing::max_triangles));
   }
 }
 
@@ -260,7 +260,7 @@ std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Note
   check_count(areas, [&](int /*face*/) { return largest; });
   limit_memory_growth(memory_for_curves);
   const io::Grading grading = mesh_curves(request);
-  limit_memory_growth(memory_per_triangle * io::max_triangles);
+  limit_memory_growth(memory_per_triangle * meshing::max_triangles);
   if (option("Mesh.MeshSizeExtendFromBoundary") != 0) {
     check_count(areas, longest_boundary_segment);
   }

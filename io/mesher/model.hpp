@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "io/mesh/tagged_mesh.hpp"
+#include "io/mesh/group_names.hpp"
 
 namespace betti::mesher {
 

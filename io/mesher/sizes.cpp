@@ -2,9 +2,9 @@
 #include <gmsh.h>
 
 #include "geometry/describe.hpp"
-#include "io/mesh/sizing/samples.hpp"
-#include "io/mesh/sizing/size_field.hpp"
 #include "io/mesher/model.hpp"
+#include "meshing/sizing/samples.hpp"
+#include "meshing/sizing/size_field.hpp"
 
 namespace betti::mesher {
 namespace {
@@ -44,14 +44,14 @@ void resolve_curvature(double elements_per_circle) {
 }
 
 /// The sizes that would hold otherwise are raised to `floor`, but those of the fields are not.
-void apply_fields(const std::vector<io::SizeField>& fields, double floor) {
+void apply_fields(const std::vector<meshing::SizeField>& fields, double floor) {
   const double factor = size_factor();
   // From Gmsh 4.9 on, a sixth argument brings the size that would hold otherwise.
   gmsh::model::mesh::setSizeCallback([fields, factor, floor](int /*dimension*/, int /*tag*/,
                                                              double x, double y, double z,
                                                              auto... usual) {
     double size = factor * std::max(std::min({1e22, usual...}), floor);
-    for (const io::SizeField& field : fields) {
+    for (const meshing::SizeField& field : fields) {
       size = field.at({x, y, z}, size);
     }
     return size / factor;
@@ -116,11 +116,11 @@ io::Grading mesh_curves(const Request& request) {
   gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-3);
   gmsh::model::mesh::generate(1);
   check_gmsh();
-  io::Grading of_curves{{}, io::shape_gradation};
-  const double negligible = io::least_relative_size * model_diagonal();
+  io::Grading of_curves{{}, meshing::shape_gradation};
+  const double negligible = meshing::least_relative_size * model_diagonal();
   for (const auto& [from, to] : mesh_edges(1, -1)) {
     if (norm(to - from) > negligible) {
-      io::SizeSample sample = io::sample_of_edge(0.5 * (from + to), norm(to - from));
+      io::SizeSample sample = meshing::sample_of_edge(0.5 * (from + to), norm(to - from));
       // Gmsh's triangles stay sound beside an edge that is far shorter than they are.
       sample.size = std::max(1.5 * sample.size, floor);
       of_curves.samples.push_back(sample);
@@ -133,7 +133,7 @@ io::Grading mesh_curves(const Request& request) {
   }
   gmsh::option::setNumber("Mesh.MeshSizeMin", least);
   gmsh::option::setNumber("Mesh.MeshSizeExtendFromBoundary", 0);
-  apply_fields({io::SizeField(grading), io::SizeField(of_curves)}, floor);
+  apply_fields({meshing::SizeField(grading), meshing::SizeField(of_curves)}, floor);
   gmsh::model::mesh::generate(1);
   check_gmsh();
   return grading;
@@ -143,7 +143,7 @@ void check_local_sizes(const io::Grading& grading, const std::vector<int>& faces
   if (grading.samples.empty()) {
     return;
   }
-  const io::SizeField field(grading);
+  const meshing::SizeField field(grading);
   for (const int face : faces) {
     for (const auto& [from, to] : mesh_edges(2, face)) {
       const Vec3 middle = 0.5 * (from + to);

@@ -7,11 +7,11 @@
 
 #include "engine/model/model.hpp"
 #include "engine/setup/build_model.hpp"
-#include "io/mesh/repair/faces.hpp"
 #include "io/report/face_shape.hpp"
 #include "io/report/preview.hpp"
 #include "io/report/scene.hpp"
 #include "io/results/summary_document.hpp"
+#include "meshing/faces.hpp"
 
 namespace betti::io {
 namespace {
@@ -35,7 +35,7 @@ geometry::Mesh facing_out(const Inspection& found) {
 }
 
 PageData face_entry(const Inspection& found, const std::vector<int>& triangles) {
-  Extent extent;
+  meshing::Extent extent;
   geometry::Box box;
   std::set<int> solids;
   for (const int t : triangles) {
@@ -76,7 +76,7 @@ PageData face_data(const Inspection& found) {
       touched.insert(face_of[t]);
     }
     for (const int face : touched) {
-      faces[face]["groups"].push_back(plain_text(group.label()));
+      faces[face]["groups"].push_back(plain_text(label_of(group)));
     }
   }
   PageData list = PageData::array();
@@ -89,7 +89,7 @@ PageData face_data(const Inspection& found) {
 PageData solid_entry(const Solid& solid) {
   PageData names = PageData::array();
   for (const Group& name : solid.names) {
-    names.push_back(plain_text(name.label()));
+    names.push_back(plain_text(label_of(name)));
   }
   return {{"number", solid.number},
           {"names", names},

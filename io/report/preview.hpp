@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/results.hpp"
-#include "io/mesh/tagged_mesh.hpp"
+#include "io/mesh/group_names.hpp"
 
 namespace betti::io {
 

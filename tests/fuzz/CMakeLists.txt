@@ -4,8 +4,8 @@ option(BETTI_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 file(GLOB_RECURSE parser_sources ${PROJECT_SOURCE_DIR}/modules/geometry/*.cpp
      ${PROJECT_SOURCE_DIR}/modules/quadrature/*.cpp
      ${PROJECT_SOURCE_DIR}/io/mesh/*.cpp ${PROJECT_SOURCE_DIR}/io/job/*.cpp
-     ${PROJECT_SOURCE_DIR}/io/cracks/*.cpp ${PROJECT_SOURCE_DIR}/io/solids/*.cpp)
-list(APPEND parser_sources ${PROJECT_SOURCE_DIR}/engine/ground/extension.cpp ${PROJECT_SOURCE_DIR}/engine/model/plane_mesh.cpp)
+     ${PROJECT_SOURCE_DIR}/modules/meshing/*.cpp)
+list(APPEND parser_sources ${PROJECT_SOURCE_DIR}/engine/ground/extension.cpp)
 list(FILTER parser_sources EXCLUDE REGEX "inspect|cluster_tree")
 
 if(BETTI_FUZZ)

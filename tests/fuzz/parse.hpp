@@ -13,7 +13,7 @@ namespace betti::fuzz {
 
 inline void parse_job(const std::string& bytes) {
   io::Job job = io::Job::from_text(bytes);
-  job.set_mesh(io::mesh_from_arrays(
+  job.set_mesh(meshing::mesh_from_arrays(
       {{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, {{0, 2, 1}, {0, 1, 3}, {0, 3, 2}, {1, 2, 3}}},
       std::array{1, 1, 2, 3}));
   // These may ask for millions of triangles, and are checked by now.

@@ -96,7 +96,7 @@ void AbaqusSets::make_groups(RawMesh& raw) {
       made.group.why_empty = entry.flaw;
     } else if (entry.is_surface && entry.nodes.is_defined) {
       made.group.caveat = "The deck has both a surface and a set of nodes called " +
-                          made.group.label() + ". The surface is taken.";
+                          label_of(made.group) + ". The surface is taken.";
     }
     raw.groups.push_back(std::move(made));
   }

@@ -51,8 +51,9 @@ RawMesh read_binary_stl(Scanner scanner) {
     scanner.fail(fmt::format("the file is {}: it announces {} triangles, but holds {}",
                              count > present ? "truncated" : "damaged", count, present));
   }
-  if (count > max_triangles) {
-    scanner.fail(fmt::format("{} triangles are past the limit of {}", count, max_triangles));
+  if (count > meshing::max_triangles) {
+    scanner.fail(
+        fmt::format("{} triangles are past the limit of {}", count, meshing::max_triangles));
   }
   RawMesh raw;
   raw.nodes.reserve(3 * count);

@@ -3,7 +3,7 @@
 #include "geometry/defects.hpp"
 #include "geometry/disjoint_sets.hpp"
 #include "io/mesh/repair/t_junctions.hpp"
-#include "io/mesh/repair/weld.hpp"
+#include "meshing/weld.hpp"
 
 namespace betti::io {
 namespace {
@@ -108,10 +108,10 @@ void mend_facets(TaggedMesh& surface) {
   int junctions = 0;
   const auto mend = [&](double height) {
     slivers += drop_slivers(surface, height);
-    welded += weld_open_edges(surface.mesh);
+    welded += meshing::weld_open_edges(surface.mesh);
     if (const int dropped = drop_repeats(surface); dropped > 0) {
       repeats += dropped;
-      welded += weld_open_edges(surface.mesh);
+      welded += meshing::weld_open_edges(surface.mesh);
     }
     junctions += close_t_junctions(surface);
   };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/mesh/tagged_mesh.hpp"
+#include "io/mesh/group_names.hpp"
 
 namespace betti::io {
 

@@ -48,7 +48,7 @@ void refuse_small_gaps(const TaggedMesh& tagged) {
         throw geometry::InputError(
             fmt::format("{} and {} have a gap of only {:.2g} between them at {}, and would not be "
                         "bonded. Let them touch, or move them clearly apart.",
-                        own->label(), other->label(), norm(across), describe(centre)),
+                        label_of(*own), label_of(*other), norm(across), describe(centre)),
             {{centre}, {}, {shape.corners, facing.corners}});
       }
     }

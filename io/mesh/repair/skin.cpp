@@ -39,8 +39,9 @@ class SkinFinder {
     is_wanted_.assign(facets_.size(), false);
     membership_.assign(raw.elements.size(), 0);
     for (std::size_t g = 0; g < raw.groups.size(); ++g) {
-      const bool wanted = std::ranges::any_of(
-          inner_groups, [&](const std::string& key) { return raw.groups[g].group.is_called(key); });
+      const bool wanted = std::ranges::any_of(inner_groups, [&](const std::string& key) {
+        return is_called(raw.groups[g].group, key);
+      });
       for (const Facet& facet : raw.groups[g].facets) {
         is_wanted_[index_of(facet)] = is_wanted_[index_of(facet)] || wanted;
         membership_[facet.element] = membership_[facet.element] * 1'000'003 + g + 1;

@@ -8,14 +8,14 @@
 #include "geometry/defects.hpp"
 #include "io/mesh/limits.hpp"
 #include "io/mesh/repair/bodies.hpp"
-#include "io/mesh/repair/faces.hpp"
 #include "io/mesh/repair/facets.hpp"
-#include "io/mesh/repair/folds.hpp"
 #include "io/mesh/repair/middles.hpp"
 #include "io/mesh/repair/polygon.hpp"
 #include "io/mesh/repair/skin.hpp"
-#include "io/mesh/repair/weld.hpp"
 #include "io/mesh/text.hpp"
+#include "meshing/faces.hpp"
+#include "meshing/folds.hpp"
+#include "meshing/weld.hpp"
 
 namespace betti::io {
 namespace {
@@ -61,9 +61,9 @@ std::vector<int> triangulate(const RawMesh& raw, const Skin& skin, const EdgeMid
     } else {
       add_flat_face(mesh, corners);
     }
-    if (mesh.triangle_count() > max_triangles) {
+    if (mesh.triangle_count() > meshing::max_triangles) {
       throw geometry::InputError(
-          fmt::format("the surface is past the limit of {} triangles", max_triangles));
+          fmt::format("the surface is past the limit of {} triangles", meshing::max_triangles));
     }
     first_triangle.push_back(mesh.triangle_count());
     surface.face_of_triangle.resize(mesh.triangles.size(), skin.face_of_polygon[p]);
@@ -93,7 +93,7 @@ void carry_groups(RawMesh& raw, const Skin& skin, const std::vector<int>& first_
                                                   "The group {} is the faces with all their "
                                                   "corners in that set of nodes. Its nodes on the "
                                                   "surface that complete no face are left out: {}.",
-                                                  group.label(), skin.stray_nodes[g]);
+                                                  label_of(group), skin.stray_nodes[g]);
     }
     if (!group.triangles.empty()) {
       group.why_empty.clear();
@@ -124,12 +124,12 @@ void number_faces_as_flat(const RawMesh& raw, const EdgeMiddles& edge_middles, S
   const std::vector<int> first =
       triangulate(raw, skin, edge_middles, flat_cut(raw, skin, edge_middles), flat);
   check_finite(flat.mesh);
-  weld_open_edges(flat.mesh);
+  meshing::weld_open_edges(flat.mesh);
   check_triangles(flat.mesh);
-  number_smooth_patches(flat.mesh, flat.face_of_triangle);
+  meshing::number_smooth_patches(flat.mesh, flat.face_of_triangle);
   for (std::size_t p = 0; p < skin.polygons.size(); ++p) {
-    skin.face_of_polygon[p] =
-        commonest(std::span(flat.face_of_triangle).subspan(first[p], first[p + 1] - first[p]));
+    skin.face_of_polygon[p] = meshing::commonest(
+        std::span(flat.face_of_triangle).subspan(first[p], first[p + 1] - first[p]));
   }
 }
 
@@ -198,15 +198,15 @@ TaggedMesh surface_of(RawMesh raw, const SurfaceOptions& options) {
   raw = {};
 
   check_finite(mesh);
-  const int unused = drop_unused_nodes(mesh);
+  const int unused = meshing::drop_unused_nodes(mesh);
   if (mesh.order() == 1 && !skin.has_solids) {
     mend_facets(surface);
   } else {
-    surface.note_repair(weld_open_edges(mesh), "Duplicate nodes welded");
+    surface.note_repair(meshing::weld_open_edges(mesh), "Duplicate nodes welded");
   }
   if (!skin.has_solids) {
     surface.note_repair(unused, "Unused nodes dropped");
-    surface.note_repair(count_misoriented_edges(mesh),
+    surface.note_repair(meshing::count_misoriented_edges(mesh),
                         "Edges between faces of opposite orientation mended");
   }
   if (options.is_generated) {
@@ -215,9 +215,9 @@ TaggedMesh surface_of(RawMesh raw, const SurfaceOptions& options) {
   if (mesh.order() == 2) {
     check_triangles(geometry::Mesh{mesh.nodes, mesh.triangles});
     share_middles(mesh);
-    mend_folds(surface);
+    meshing::mend_folds(surface);
   }
-  drop_unused_nodes(mesh);
+  meshing::drop_unused_nodes(mesh);
   check_triangles(mesh);
   if (skin.has_solids) {
     std::vector<int> body_of_triangle;
@@ -227,11 +227,11 @@ TaggedMesh surface_of(RawMesh raw, const SurfaceOptions& options) {
     refuse_nested_bodies(mesh, body_of_triangle);
     surface.solids = std::move(skin.solids);
   }
-  number_smooth_patches(mesh, surface.face_of_triangle);
+  meshing::number_smooth_patches(mesh, surface.face_of_triangle);
   if (skin.has_solids && options.keeps_joints) {
     label_joints(skin, first_triangle, surface);
   }
-  return with_order(std::move(surface), options.order);
+  return meshing::with_order(std::move(surface), options.order);
 }
 
 }  // namespace betti::io

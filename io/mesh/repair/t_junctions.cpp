@@ -3,7 +3,7 @@
 #include <map>
 
 #include "geometry/locator.hpp"
-#include "io/mesh/repair/weld.hpp"
+#include "meshing/weld.hpp"
 
 namespace betti::io {
 namespace {
@@ -12,7 +12,7 @@ namespace {
 using HangingNodes = std::map<std::array<int, 2>, std::vector<int>>;
 
 HangingNodes find_hanging_nodes(const geometry::Mesh& mesh) {
-  const std::vector<geometry::Side> open = open_sides(mesh);
+  const std::vector<geometry::Side> open = meshing::open_sides(mesh);
   if (open.empty()) {
     return {};
   }

@@ -15,7 +15,7 @@ inline io::TaggedMesh tagged_box() {
   for (const int t : support::triangles_in_plane(mesh, 0, 0)) {
     tags[t] = 1;
   }
-  io::TaggedMesh tagged = io::mesh_from_arrays(mesh, tags);
+  io::TaggedMesh tagged = meshing::mesh_from_arrays(mesh, tags);
   tagged.groups[0].name = "root";
   return tagged;
 }

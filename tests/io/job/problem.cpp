@@ -23,7 +23,7 @@ struct DecimalComma : std::numpunct<char> {
 TEST_CASE("every key reaches the problem") {
   io::Job job = io::Job::from_text(sample("every_key.json"));
   job.set("/mesh/sizes", "null");  // They would remesh it, and have tests of their own.
-  job.set_mesh(io::mesh_from_arrays(support::tetrahedron(), std::array{1, 1, 2, 3}));
+  job.set_mesh(meshing::mesh_from_arrays(support::tetrahedron(), std::array{1, 1, 2, 3}));
   const engine::Problem p = job.problem();
   CHECK(p.mesh.triangle_count() == 16);
   CHECK(p.mesh.nodes[1] == Vec3{2, 0, 0});
@@ -69,11 +69,11 @@ TEST_CASE("each selector takes its triangles, and one that takes none is refused
 
 TEST_CASE("a plane selects the same far from the origin, and on a thin wall") {
   io::Job job;
-  job.set_mesh(
-      io::mesh_from_arrays(support::moved(support::box({1e-3, 1, 1}, {1, 2, 2}), {4e6, 0, 0})));
+  job.set_mesh(meshing::mesh_from_arrays(
+      support::moved(support::box({1e-3, 1, 1}, {1, 2, 2}), {4e6, 0, 0})));
   CHECK(selected_area(job, R"({"plane": {"x": 4000000.001}})") == doctest::Approx(1));
-  job.set_mesh(
-      io::mesh_from_arrays(support::moved(support::box({1, 1, 1e-3}, {2, 2, 1}), {4e6, 0, 0})));
+  job.set_mesh(meshing::mesh_from_arrays(
+      support::moved(support::box({1, 1, 1e-3}, {2, 2, 1}), {4e6, 0, 0})));
   CHECK(selected_area(job, R"({"plane": {"z": 0}})") == doctest::Approx(1));
 }
 

@@ -1,8 +1,8 @@
 #include <numbers>
 #include <random>
 
-#include "io/mesh/repair/faces.hpp"
-#include "io/mesh/repair/folds.hpp"
+#include "meshing/faces.hpp"
+#include "meshing/folds.hpp"
 #include "tests/io/mesh/reading.hpp"
 
 namespace betti::testing {
@@ -17,8 +17,8 @@ io::TaggedMesh curved_from_script(const std::string& script, double size) {
   return read_path(Folder().write("a.geo", cad_kernel + script), size, 2);
 }
 
-std::map<int, io::Extent> face_extents(const io::TaggedMesh& tagged) {
-  std::map<int, io::Extent> extents;
+std::map<int, meshing::Extent> face_extents(const io::TaggedMesh& tagged) {
+  std::map<int, meshing::Extent> extents;
   for (int t = 0; t < tagged.mesh.triangle_count(); ++t) {
     extents[tagged.face_of_triangle[t]].include(tagged.mesh.shape(t));
   }
@@ -88,7 +88,7 @@ TEST_CASE("second-order files keep their curvature, and their faces' numbers at 
       const io::TaggedMesh curved = read_path(folder.path(name), {}, 2);
       CHECK(volume_of(curved) == doctest::Approx(3 * pi / 4).epsilon(2e-4));
       CHECK(curved.warnings.empty());
-      std::map<int, io::Extent> flat = face_extents(read_path(folder.path(name)));
+      std::map<int, meshing::Extent> flat = face_extents(read_path(folder.path(name)));
       CHECK(flat.size() == 6);
       for (const auto& [face, extent] : face_extents(curved)) {
         CHECK(norm(extent.centre - flat[face].centre) < 0.02);
@@ -148,8 +148,8 @@ TEST_CASE("no fold is left, wherever the middle nodes were") {
     };
     const geometry::Mesh mesh =
         read_bytes("a.msh", curved_square(near({0.5, 0.1, 0}), near({0.6, 0.4, 0})), 2).mesh;
-    CHECK(mesh.shape(0).least_jacobian() > io::least_sound_jacobian);
-    CHECK(mesh.shape(1).least_jacobian() > io::least_sound_jacobian);
+    CHECK(mesh.shape(0).least_jacobian() > meshing::least_sound_jacobian);
+    CHECK(mesh.shape(1).least_jacobian() > meshing::least_sound_jacobian);
   }
 }
 

@@ -7,8 +7,8 @@
 #include "io/mesh/files.hpp"
 #include "io/mesh/limits.hpp"
 #include "io/mesh/read_mesh.hpp"
-#include "io/mesh/sizing/samples.hpp"
-#include "io/mesh/sizing/size_field.hpp"
+#include "meshing/sizing/samples.hpp"
+#include "meshing/sizing/size_field.hpp"
 #include "tests/io/mesh/files.hpp"
 
 namespace betti::testing {
@@ -53,7 +53,7 @@ inline double volume_of(const io::TaggedMesh& tagged) {
 inline double area_of(const io::TaggedMesh& tagged, const std::string& key) {
   double sum = 0;
   for (const io::Group& group : tagged.groups) {
-    for (const int t : group.is_called(key) ? group.triangles : std::vector<int>()) {
+    for (const int t : io::is_called(group, key) ? group.triangles : std::vector<int>()) {
       sum += area(tagged.mesh.shape(t));
     }
   }
@@ -70,13 +70,13 @@ inline double longest_edge_of(const geometry::Mesh& mesh) {
 
 /// No triangle is twice as long as is asked at its centre, and on average they have that size.
 inline void check_sizes(const geometry::Mesh& mesh, const io::Grading& grading, double largest) {
-  const io::SizeField field(grading);
+  const meshing::SizeField field(grading);
   double worst = 0;
   double needed = 0;
   for (int t = 0; t < mesh.triangle_count(); ++t) {
     const double size = field.at(centroid(mesh.corners(t)), largest);
     worst = std::max(worst, longest_edge(mesh.corners(t)) / size);
-    needed += io::triangles_in(area(mesh.corners(t)), size);
+    needed += meshing::triangles_in(area(mesh.corners(t)), size);
   }
   CHECK(worst < 2);
   CHECK(mesh.triangle_count() > 0.7 * needed);

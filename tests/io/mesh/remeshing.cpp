@@ -1,8 +1,8 @@
 #include <map>
 #include <numbers>
 
-#include "io/mesh/remesh/remesh.hpp"
-#include "io/mesh/repair/faces.hpp"
+#include "meshing/faces.hpp"
+#include "meshing/remesh/remesh.hpp"
 #include "tests/io/mesh/reading.hpp"
 #include "tests/support/meshes.hpp"
 
@@ -25,7 +25,7 @@ io::TaggedMesh prism_over(const std::vector<Vec3>& outline, double height) {
       mesh.triangles.push_back({count, count + i, count + next});
     }
   }
-  return io::mesh_from_arrays(mesh);
+  return meshing::mesh_from_arrays(mesh);
 }
 
 Vec3 on_unit_circle(double turns) {
@@ -52,8 +52,8 @@ double least_angle_degrees(const geometry::Mesh& mesh) {
   return std::acos(cosine) * 180 / std::numbers::pi;
 }
 
-std::map<int, io::Extent> extents_by_face(const io::TaggedMesh& tagged) {
-  std::map<int, io::Extent> extents;
+std::map<int, meshing::Extent> extents_by_face(const io::TaggedMesh& tagged) {
+  std::map<int, meshing::Extent> extents;
   for (int t = 0; t < tagged.mesh.triangle_count(); ++t) {
     extents[tagged.face_of_triangle[t]].include(tagged.mesh.shape(t));
   }
@@ -66,7 +66,7 @@ TEST_CASE("the needles of a faceted rod become good triangles on the true cylind
   for (const int sides : {13, 32, 400}) {
     CAPTURE(sides);
     const io::TaggedMesh source = faceted_rod(sides, 20);
-    const io::TaggedMesh rod = io::remeshed(source, {.size = 0.5});
+    const io::TaggedMesh rod = meshing::remeshed(source, {.size = 0.5});
     CHECK(least_angle_degrees(rod.mesh) > 20);
     CHECK(volume_of(rod) == doctest::Approx(20 * std::numbers::pi).epsilon(1e-3));
     check_sizes(rod.mesh, {}, 0.5);
@@ -88,7 +88,7 @@ TEST_CASE("planes stay flat up to their fillets, which become round") {
       outline.push_back(centre + on_unit_circle(start + i / 16.0));
     }
   }
-  const io::TaggedMesh block = io::remeshed(prism_over(outline, 5), {});
+  const io::TaggedMesh block = meshing::remeshed(prism_over(outline, 5), {});
   double worst = 0;
   for (const Vec3& p : block.mesh.nodes) {
     const double radius =
@@ -101,8 +101,8 @@ TEST_CASE("planes stay flat up to their fillets, which become round") {
 }
 
 TEST_CASE("a shallow crease between two planes stays sharp") {
-  const io::TaggedMesh house =
-      io::remeshed(prism_over({{0, 0, 0}, {10, 0, 0}, {10, 3, 0}, {5, 4, 0}, {0, 3, 0}}, 6), {});
+  const io::TaggedMesh house = meshing::remeshed(
+      prism_over({{0, 0, 0}, {10, 0, 0}, {10, 3, 0}, {5, 4, 0}, {0, 3, 0}}, 6), {});
   CHECK(volume_of(house) == doctest::Approx(6 * 35).epsilon(1e-12));
 }
 
@@ -113,16 +113,16 @@ TEST_CASE("remeshing follows samples, keeps groups, and gives the same mesh each
     const Vec3 centre = centroid(box.corners(t));
     tags[t] = centre.z == 0 && centre.x < 1 ? 2 : 1;
   }
-  const io::TaggedMesh source = io::mesh_from_arrays(box, tags);
+  const io::TaggedMesh source = meshing::mesh_from_arrays(box, tags);
   for (const int order : {1, 2}) {
-    const io::RemeshOptions options{0.6, order, {{{{2.3, 0.7, 1}, 0.003}, {{1, 0, 0}, 0.02}}}};
-    const io::TaggedMesh graded = io::remeshed(source, options);
+    const meshing::RemeshOptions options{0.6, order, {{{{2.3, 0.7, 1}, 0.003}, {{1, 0, 0}, 0.02}}}};
+    const io::TaggedMesh graded = meshing::remeshed(source, options);
     CHECK(graded.mesh.order() == order);
     check_sizes(graded.mesh, options.grading, 0.6);
     CHECK(least_angle_degrees(graded.mesh) > 20);
     CHECK(area_of(graded, "2") == doctest::Approx(2).epsilon(1e-12));
     CHECK(volume_of(graded) == doctest::Approx(8).epsilon(1e-12));
-    CHECK(io::remeshed(source, options).mesh == graded.mesh);
+    CHECK(meshing::remeshed(source, options).mesh == graded.mesh);
   }
 }
 
@@ -137,7 +137,7 @@ TEST_CASE("a meshed ball and torus are remeshed on their true surfaces, from eit
     for (const int order : {1, 2}) {
       const io::TaggedMesh source = read_path(path, 0.3, order);
       for (const double size : {0.2, 0.45}) {
-        CHECK(volume_of(io::remeshed(source, {.size = size})) ==
+        CHECK(volume_of(meshing::remeshed(source, {.size = size})) ==
               doctest::Approx(volume).epsilon(1e-3));
       }
     }
@@ -165,21 +165,21 @@ TEST_CASE("slivers between three nodes in a row on a ball are not taken for crea
   ball.triangles[first] = {node(4, 0), node(4, 2), node(4, 1)};
   ball.triangles[first + 2] = {node(4, 0), node(5, 1), node(4, 2)};
   ball.triangles[first + 49] = {node(4, 0), node(5, 0), node(5, 1)};
-  const io::TaggedMesh source = io::mesh_from_arrays(ball);
+  const io::TaggedMesh source = meshing::mesh_from_arrays(ball);
   REQUIRE(extents_by_face(source).size() == 2);
-  const io::TaggedMesh smooth = io::remeshed(source, {.size = 0.2});
+  const io::TaggedMesh smooth = meshing::remeshed(source, {.size = 0.2});
   CHECK(extents_by_face(smooth).size() == 1);
   CHECK(std::ranges::all_of(smooth.mesh.nodes,
                             [](const Vec3& p) { return std::abs(norm(p) - 1) < 2e-3; }));
 }
 
 TEST_CASE("an open surface keeps its rim, and too small a size is refused") {
-  const io::TaggedMesh sheet = io::mesh_from_arrays(
+  const io::TaggedMesh sheet = meshing::mesh_from_arrays(
       {{{0, 0, 0}, {8, 0, 0}, {8, 1, 0}, {0, 1, 0}}, {{0, 1, 2}, {0, 2, 3}}}, std::array{1, 1});
-  const io::TaggedMesh fine = io::remeshed(sheet, {.size = 0.2});
+  const io::TaggedMesh fine = meshing::remeshed(sheet, {.size = 0.2});
   CHECK(area_of(fine, "1") == doctest::Approx(8).epsilon(1e-12));
   check_sizes(fine.mesh, {}, 0.2);
-  check_refusal([&] { io::remeshed(sheet, {.size = 1e-4}); }, {"past the limit"});
+  check_refusal([&] { meshing::remeshed(sheet, {.size = 1e-4}); }, {"past the limit"});
 }
 
 }  // namespace betti::testing

@@ -126,15 +126,15 @@ TEST_CASE("a polygon with dents and straight runs is covered once, wherever its 
 TEST_CASE("arrays keep their numbering, also through refinement") {
   Mesh mesh = support::tetrahedron();
   mesh.nodes.push_back({7, 7, 7});
-  const io::TaggedMesh tagged = io::mesh_from_arrays(mesh, std::array{0, 4, 4, -2});
+  const io::TaggedMesh tagged = meshing::mesh_from_arrays(mesh, std::array{0, 4, 4, -2});
   CHECK(tagged.mesh == mesh);
-  const io::TaggedMesh fine = io::scaled_and_refined(tagged, 2, 2);
+  const io::TaggedMesh fine = meshing::scaled_and_refined(tagged, 2, 2);
   CHECK(fine.mesh.nodes[4] == Vec3{14, 14, 14});
   CHECK(area_of(fine, "4") == 4);
   CHECK(fine.groups[2].triangles.front() == 16);
   CHECK(fine.face_of_triangle[63] == tagged.face_of_triangle[3]);
-  check_refusal([&] { io::scaled_and_refined(tagged, 1, 12); }, {"67108864", "limit"});
-  check_refusal([&] { io::mesh_from_arrays(mesh, std::array{1}); }, {"1 tags for 4"});
+  check_refusal([&] { meshing::scaled_and_refined(tagged, 1, 12); }, {"67108864", "limit"});
+  check_refusal([&] { meshing::mesh_from_arrays(mesh, std::array{1}); }, {"1 tags for 4"});
 }
 
 TEST_CASE("Gmsh opens the view of a defect") {

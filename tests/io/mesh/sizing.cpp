@@ -1,7 +1,7 @@
 #include <numbers>
 #include <random>
 
-#include "io/mesh/sizing/size_field.hpp"
+#include "meshing/sizing/size_field.hpp"
 #include "tests/io/mesh/reading.hpp"
 
 namespace betti::testing {
@@ -20,11 +20,11 @@ TEST_CASE("a size field is the least of the cones over its samples") {
   const auto number = [&] { return static_cast<double>(random()) / std::mt19937::max(); };
   const auto point = [&] { return geometry::Vec3{number(), number(), number()}; };
   io::Grading grading{{}, 0.4};
-  CHECK(io::SizeField(grading).at({}, 7) == 7);
+  CHECK(meshing::SizeField(grading).at({}, 7) == 7);
   for (int i = 0; i < 500; ++i) {
     grading.samples.push_back({point(), 0.2 * number(), 0.1 * number()});
   }
-  const io::SizeField field(grading);
+  const meshing::SizeField field(grading);
   for (int i = 0; i < 200; ++i) {
     const geometry::Vec3 x = 1.5 * point();
     double least = 0.3;

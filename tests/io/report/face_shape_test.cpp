@@ -2,7 +2,7 @@
 
 #include <doctest/doctest.h>
 
-#include "io/mesh/tagged_mesh.hpp"
+#include "io/mesh/group_names.hpp"
 #include "tests/support/meshes.hpp"
 
 namespace betti::io {
@@ -15,7 +15,8 @@ constexpr Vec3 turn{0.3, -0.5, 0.4};
 /// The image of the square [-1, 1]^2 under `map`, turned and moved far away.
 template <class Map>
 FaceShape shape_of_patch(int order, const Map& map) {
-  const geometry::Mesh flat = with_order(mesh_from_arrays(support::sheet(1, 8)), order).mesh;
+  const geometry::Mesh flat =
+      meshing::with_order(meshing::mesh_from_arrays(support::sheet(1, 8)), order).mesh;
   const geometry::Mesh mesh = support::mapped(flat, [&](const Vec3& p) {
     return support::turned(map(p.x, p.y), turn) + Vec3{900, -400, 70};
   });

@@ -1,0 +1,35 @@
+#include "meshing/sizing/walls.hpp"
+
+#include "geometry/input_error.hpp"
+#include "meshing/sizing/samples.hpp"
+
+namespace betti::meshing {
+
+TaggedMesh with_walls_resolved(Grading grading, double size_per_thickness,
+                               const std::function<TaggedMesh(const Grading&)>& make) {
+  constexpr int most_retries = 3;
+  const auto given = std::ssize(grading.samples);
+  TaggedMesh mesh = make(grading);
+  for (int retry = 0; retry < most_retries && mesh.mesh.order() == 2; ++retry) {
+    const std::size_t before = grading.samples.size();
+    grading.add(wall_sizes(mesh.mesh, size_per_thickness));
+    grading.add(crossing_sizes(mesh.mesh));
+    grading.add(mesh.needed_sizes);
+    if (grading.samples.size() == before) {
+      break;
+    }
+    try {
+      mesh = make(grading);
+    } catch (const geometry::InputError&) {
+      // On a wall's narrow end face, the chords of the two outlines may still cross.
+      for (SizeSample& sample : std::span(grading.samples).subspan(before)) {
+        sample.size /= 2;
+      }
+      mesh = make(grading);
+    }
+  }
+  mesh.needed_sizes.assign(grading.samples.begin() + given, grading.samples.end());
+  return mesh;
+}
+
+}  // namespace betti::meshing
