@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "engine/analysis/envelope.hpp"
 #include "io/report/report_charts.hpp"
 #include "io/report/scene.hpp"
+#include "io/results/encoding.hpp"
 #include "io/results/names.hpp"
 #include "io/results/summary_document.hpp"
 
@@ -40,6 +42,21 @@ PageData chart_data(const std::vector<Plot>& plots) {
   return list;
 }
 
+/// The case that governs each figure. It may be one that the picture leaves out.
+PageData governing_data(const Run& run) {
+  const std::vector<Run> cases = run.cases();
+  const auto entry = [&](std::optional<std::size_t> index) {
+    return index ? PageData{{"name", plain_text(cases[*index].results.name)},
+                            {"answers", shortened(answers_document(cases[*index]))}}
+                 : PageData();
+  };
+  const engine::GoverningCases governing = governing_cases(run.results);
+  return {{"leading", governing.leading()},
+          {"stress", entry(governing.von_mises_regular)},
+          {"displacement", entry(governing.displacement)},
+          {"K", entry(governing.intensity)}};
+}
+
 PageData report_data(const Run& run) {
   std::vector<std::string> regions;
   PageData materials;
@@ -66,6 +83,9 @@ PageData report_data(const Run& run) {
   }
   data["summary"] = shortened(run_document(run));
   data["case_count"] = run.results.cases.size();
+  if (run.results.cases.size() > 1) {
+    data["governing"] = governing_data(run);
+  }
   data["domain"] = name_of(run.problem.domain);
   data["materials"] = materials;
   data["charts"] = {{"passes", chart_data(pass_charts(run))},

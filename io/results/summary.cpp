@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "engine/analysis/envelope.hpp"
 #include "io/results/encoding.hpp"
 #include "io/results/figures.hpp"
 #include "io/results/names.hpp"
@@ -53,6 +54,24 @@ Document case_entry(const Run& run) {
                  {"residual", results.solve.residual}};
   entry.update(answers_document(run));
   return entry;
+}
+
+Document envelope_entry(const Run& run) {
+  const std::vector<Run> cases = run.cases();
+  const auto entry = [&](std::optional<std::size_t> index, engine::Peak engine::Results::*peak) {
+    if (!index) {
+      return Document();
+    }
+    const engine::Results& results = cases[*index].results;
+    return Document{
+        {"value", (results.*peak).value},
+        {"case", run.results.cases.empty() ? Document() : Document(plain_text(results.name))},
+        {"at", json_vector((results.*peak).point)}};
+  };
+  const engine::GoverningCases governing = governing_cases(run.results);
+  return {{"von_mises_regular",
+           entry(governing.von_mises_regular, &engine::Results::max_von_mises_regular)},
+          {"displacement", entry(governing.displacement, &engine::Results::max_displacement)}};
 }
 
 /// Indents like dump(2), but keeps a vector or a tensor on one line.
@@ -116,6 +135,7 @@ Document run_document(const Run& run) {
 
 std::string summary_json(const Run& run) {
   Document summary = run_document(run);
+  summary["envelope"] = envelope_entry(run);
   summary.update(answers_document(run));
   for (const Run& load_case : run.results.cases.empty() ? std::vector<Run>() : run.cases()) {
     summary["cases"].push_back(case_entry(load_case));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/analysis/envelope.hpp"
 #include "engine/fields/stress_measures.hpp"
 #include "io/results/encoding.hpp"
 #include "io/results/figures.hpp"
@@ -125,6 +126,26 @@ std::string case_row(const engine::Results& results) {
              stress + "displacement " + short_number(results.max_displacement.value));
 }
 
+/// The greatest of each figure, with the case that has it; then a row for each case.
+std::string envelope_rows(const engine::Results& results, const engine::GoverningCases& governing) {
+  std::string text;
+  const auto add = [&](std::string_view label, std::optional<std::size_t> index,
+                       const auto& text_of) {
+    if (index) {
+      const engine::Results& worst = results.cases[*index];
+      text += row(label, text_of(worst) + ", in the case " + plain_text(worst.name));
+    }
+  };
+  add("max von Mises", governing.von_mises_regular, regular_peak_text);
+  add("max displacement", governing.displacement, displacement_text);
+  add("max K1", governing.intensity, [](const engine::Results& worst) {
+    const engine::FrontPoint& at = *most_open_point(worst);
+    return peak_text(worst, {at.intensity[0], at.point}, give_or_take(at.error[0]));
+  });
+  return text +
+         rows(results.cases.size(), [&](std::size_t i) { return case_row(results.cases[i]); });
+}
+
 std::string probe_text(const engine::PointResult& probe) {
   if (const auto& k = probe.intensity) {
     return "K " + short_vector({(*k)[0], (*k)[1], (*k)[2]});
@@ -147,7 +168,7 @@ std::string growth_row(const engine::GrowthResult& growth) {
 }
 
 /// Forces are rounded beside the largest load, so that a pure torque shows none. Moments are shown
-/// if the job gives one.
+/// for supports, and for loads if the job gives one.
 std::string boundary_rows(const Run& run) {
   const std::vector<std::size_t> boundary = run.boundary();
   const geometry::Box box = run.results.mesh.bounds();
@@ -161,9 +182,12 @@ std::string boundary_rows(const Run& run) {
   }
   return rows(boundary.size(), [&](std::size_t i) {
     const engine::ConditionResult& result = run.results.conditions[boundary[i]];
+    const bool is_support = kind_of(run.condition(boundary[i])) == SurfaceKind::support;
     const std::string moment =
-        has_moment ? ", moment " + short_vector(rounded_beside(result.moment, largest * reach))
-                   : "";
+        has_moment || is_support
+            ? ", moment " + short_vector(rounded_beside(result.moment, largest * reach)) +
+                  " about the origin"
+            : "";
     return row(fmt::format("boundary {}", i),
                fmt::format("{}: {}{}", condition_words(run.condition(boundary[i])),
                            short_vector(rounded_beside(result.force, largest)), moment));
@@ -172,12 +196,7 @@ std::string boundary_rows(const Run& run) {
 
 std::string answer_rows(const Run& run) {
   const engine::Results& results = run.results;
-  std::string text =
-      rows(results.cases.size(), [&](std::size_t i) { return case_row(results.cases[i]); });
-  if (!results.cases.empty()) {
-    text += "In the case " + plain_text(results.name) + ":\n";
-  }
-  text += peak_rows(results);
+  std::string text = peak_rows(results);
   text += boundary_rows(run);
   if (results.imbalance) {
     text += row("imbalance",
@@ -211,7 +230,16 @@ std::string answer_rows(const Run& run) {
 }  // namespace
 
 std::string summary_text(const Run& run) {
-  return solve_rows(run) + (run.results.solve.converged ? answer_rows(run) : "");
+  if (!run.results.solve.converged) {
+    return solve_rows(run);
+  }
+  if (run.results.cases.empty()) {
+    return solve_rows(run) + answer_rows(run);
+  }
+  const engine::GoverningCases governing = governing_cases(run.results);
+  const Run leading = run.cases()[governing.leading()];
+  return solve_rows(run) + envelope_rows(run.results, governing) + "In the case " +
+         plain_text(leading.results.name) + ":\n" + answer_rows(leading);
 }
 
 }  // namespace betti::io

@@ -7,6 +7,7 @@ const ENVELOPE = -1;
 
 class Controls {
   // The page gives its first `field`, and may give:
+  //   case                              the first load case to show, or ENVELOPE
   //   describe(hit), click(hit, event)  as bindPointer takes them
   //   decorate(pen)                     as Viewer takes it
   //   showCase(index)                   after `shown.loadCase` has changed; ENVELOPE for all
@@ -36,7 +37,7 @@ class Controls {
     if (Object.hasOwn(FIELDS, address.get("field"))) asked.field = address.get("field");
     const known = [...element("case").options].some(({ value }) => Number(value) === asked.case);
     asked.opened = model.hasCracks && Boolean(asked.opened);
-    this.change({ ...asked, case: known ? asked.case : 0 });
+    this.change({ ...asked, case: known ? asked.case : (page.case ?? 0) });
     viewer.camera.turnTo(state.azimuth, state.elevation);
     bindPointer(viewer, page.describe, page.click);
     let size = "";

@@ -1,9 +1,24 @@
 // Puts the report together.
 
+// The error above which a job without `accuracy` is warned of its mesh.
+const POOR_ESTIMATE = 0.05;
+
+// Green says that the figures are good, not merely that the iteration has ended.
+function fillStatus() {
+  const { stress, displacement, K } = data.governing ?? {};
+  const errors = [...data.cases, stress, displacement, K].filter(Boolean).flatMap(
+    ({ answers: { estimate } }) => [estimate.von_mises, estimate.displacement, estimate.K]);
+  const worst = Math.max(...errors);
+  const [tone, words] = !summary.converged ? ["bad", "Not converged"]
+    : worst > (summary.accuracy ?? POOR_ESTIMATE) ? ["poor", `Error up to ${errorText(worst)}`]
+    : ["good", "Converged"];
+  element("status").append(words);
+  element("status").classList.add(tone);
+}
+
 function fillHeader() {
   element("title").append(document.title);
-  element("status").append(summary.converged ? "Converged" : "Not converged");
-  element("status").classList.toggle("bad", !summary.converged);
+  fillStatus();
   const size = `${count(summary.triangles)} triangles · ${count(summary.unknowns)} unknowns`;
   element("subtitle").append(`${size} · ${number(summary.seconds.total, 0, 2)} s`);
   element("footer").append(
@@ -36,9 +51,6 @@ function colourRange(field, full) {
   return { low, high };
 }
 
-// What tells the case that governs.
-const severity = ({ answers: { max } }) => max.von_mises_regular ?? max.displacement;
-
 // Of the shown vertices at a hot spot, the one with the highest stress.
 function vertexAt(point) {
   const { values } = fieldValues("von_mises");
@@ -61,9 +73,7 @@ function showHotSpot(index) {
 }
 
 function showCase() {
-  if (shown.envelope) {
-    shown.loadCase = data.cases.reduce((a, b) => (severity(b) > severity(a) ? b : a));
-  }
+  if (shown.envelope) shown.loadCase = data.cases[data.governing.leading] ?? data.cases[0];
   const { answers, charts: plots } = shown.loadCase;
   summary = { ...data.summary, ...answers, counts: { ...data.summary.counts, ...answers.counts } };
   shown.motion = shown.envelope ? null : fieldsOf(shown.loadCase).displacement;
@@ -98,6 +108,7 @@ function decorate(pen) {
 
 const controls = new Controls({
   field: HAS_STRESS ? "von_mises" : "displacement",
+  case: data.governing ? ENVELOPE : 0,
   range: colourRange,
   showCase,
   describe,

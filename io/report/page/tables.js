@@ -16,31 +16,38 @@ function charts(sources) {
 const withError = (value, share) =>
   make("span", "", number(value), make("small", "", ` ± ${errorText(share)}`));
 
+// In the envelope, each figure is that of the case that governs it.
 function fillCards() {
-  const { max, estimate, cracks, error, growth } = summary;
-  const ofCase = shown.envelope ? `, in ${shown.loadCase.name}` : "";
+  const { error, growth } = summary;
   const card = (name, value, detail) =>
-    element("cards").append(make("div", "card", name, make("strong", "", value), detail + ofCase));
+    element("cards").append(make("div", "card", name, make("strong", "", value), detail));
+  const cardsOf = (figure, add) => {
+    const { name, answers } = (shown.envelope && data.governing[figure]) || shown.loadCase;
+    const ofCase = data.case_count > 0 ? `, in ${name}` : "";
+    add(answers, (title, value, detail) => card(title, value, detail + ofCase));
+  };
   element("cards").replaceChildren();
-  if (max.von_mises_at) {
-    card("Peak von Mises, surface", withError(max.von_mises_regular, estimate.von_mises),
+  cardsOf("stress", ({ max, estimate }, add) => {
+    if (!max.von_mises_at) return;
+    add("Peak von Mises, surface", withError(max.von_mises_regular, estimate.von_mises),
       `at ${place(max.von_mises_regular_at)}`);
     if (max.von_mises_is_singular) {
-      card("Singular peak", number(max.von_mises),
-        `at ${place(max.von_mises_at)}; it grows with every finer mesh`);
-    } else {
+      add("Singular peak", number(max.von_mises),
+        `grows with every finer mesh; at ${place(max.von_mises_at)}`);
+    } else if (!shown.envelope) {
       const scale = Math.max(max.greatest_principal, -max.least_principal);
       const ends = numbers([max.least_principal, max.greatest_principal], scale);
-      card("Principal stresses", ends.join(" to "), "on the surface");
+      add("Principal stresses", ends.join(" to "), "on the surface");
     }
-  }
-  card(`Largest ${MOTION.toLowerCase()}`, withError(max.displacement, estimate.displacement),
-    `at ${place(max.displacement_at)}`);
-  if (cracks.length > 0 && cracks.length === summary.counts.cracks) {
+  });
+  cardsOf("displacement", ({ max, estimate }, add) =>
+    add(`Largest ${MOTION.toLowerCase()}`, withError(max.displacement, estimate.displacement),
+      `at ${place(max.displacement_at)}`));
+  cardsOf("K", ({ cracks, counts }, add) => {
+    if (cracks.length === 0 || cracks.length < counts.cracks) return;
     const worst = cracks.reduce((a, b) => (b.K1.max > a.K1.max ? b : a));
-    card("Largest K1", withError(worst.K1.max, worst.K1.error),
-      `on crack ${cracks.indexOf(worst)}`);
-  }
+    add("Largest K1", withError(worst.K1.max, worst.K1.error), `on crack ${cracks.indexOf(worst)}`);
+  });
   if (growth) {
     card("Cycles", number(growth.cycles),
       growth.stopped_by ? `stopped by ${growth.stopped_by}` : "so far");
@@ -62,9 +69,9 @@ function fillCases(choose) {
   fill("cases", data.case_count > 0,
     table(["Case", "Peak at", "Peak von Mises", "Largest displacement", "Strain energy"], rows, 2,
       choose),
-    note(shown.envelope ? `The case ${shown.loadCase.name} governs. The tables below are its own.`
+    note(shown.envelope ? `The tables below are those of the case ${shown.loadCase.name}.`
       : "A click on a row shows that case."),
-    ...(rest > 0 ? [note(`${count(rest)} more are in summary.json, and not in the envelope.`)]
+    ...(rest > 0 ? [note(`${count(rest)} more are in summary.json, and not in the picture.`)]
       : []));
 }
 

@@ -4,8 +4,13 @@
 function checkCases() {
   set("deformation", { value: 0 }, "input");
   view(1);
+  expect("the envelope shows first", element("case").value === "-1");
+  expect("each figure names its own case",
+    /52 ± 2%at[^L]*in pushLargest displacement9 .*in pull/.test(text("cards")));
+  expect("an error above the accuracy is not green", /^Error up to 2%/.test(text("status")));
+  set("case", { value: 0 });
   let [value, px, , pz] = read(200, -30);
-  expect("the first case shows first", near(value, 10 + 20 * px + pz, 0.03));
+  expect("a case can be chosen", near(value, 10 + 20 * px + pz, 0.03));
   set("field", { value: "error" });
   expect("the error is a field", near(read(200, -30)[0], px / 2, 0.01));
 

@@ -47,6 +47,8 @@ TEST_CASE("the report shows load cases, their envelope, regions, hot spots and p
   Sample sample(4);
   sample.add_passes();
   sample.add_region_and_cases();
+  sample.results.cases[0].max_displacement.value = 9;
+  sample.problem.accuracy = 0.01;
   CHECK(verdict_on(report_html(sample.run()), "cases_checks.js") == "all hold");
 }
 

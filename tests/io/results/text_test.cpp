@@ -84,6 +84,22 @@ TEST_CASE("the summary holds passes, growth and each load case") {
   CHECK(has(text, "12000 cycles, extension 0.125, at step 1; stopped by extension"));
 }
 
+TEST_CASE("each figure leads with the case that governs it") {
+  Sample sample;
+  CHECK(summary_of(sample)["envelope"]["von_mises_regular"] ==
+        json::parse(R"({"value": 51, "case": null, "at": [2, 1, 1]})"));
+  sample.add_region_and_cases();
+  sample.results.cases[0].max_displacement = {9, {2, 0, 1}};
+  CHECK(summary_of(sample)["envelope"] == json::parse(R"({
+      "von_mises_regular": {"value": 52, "case": "push", "at": [0, 0, 0]},
+      "displacement": {"value": 9, "case": "pull", "at": [2, 0, 1]}})"));
+  const std::string text = summary_text(sample.run());
+  CHECK(text.find("max von Mises") ==
+        text.find("max von Mises     52 +- 2% at (0, 0, 0), in the case push"));
+  CHECK(has(text, "at (2, 0, 1), in the case pull\n"));
+  CHECK(has(text, "In the case push:\nmax von Mises     52"));
+}
+
 TEST_CASE("a figure that does not exist is null, never zero") {
   Sample sample;
   sample.results.volume.reset();
@@ -103,12 +119,12 @@ TEST_CASE("the text summary gives answers only for a solve that converged") {
   Sample sample;
   const std::string text = summary_text(sample.run());
   CHECK(has(text, "max von Mises     51 +- 2% at (2, 1, 1) on the surface\n"));
-  CHECK(has(text, "held in x, y, z: (-1500, 0, 0)\n"));
+  CHECK(has(text, "held in x, y, z: (-1500, 0, 0), moment (0, -750, 750) about the origin\n"));
   CHECK(has(text, "outside the solid"));
   sample.problem.conditions[1].moment = Vec3{900, 0, 0};
   sample.results.conditions[0] = {1, {1e-5, 0, 0}, {-900, 1e-5, 0}, {}, {}};
   sample.results.conditions[1] = {1, {}, {900, 0, 0}, {}, {}};
-  CHECK(has(summary_text(sample.run()), "held in x, y, z: (0, 0, 0), moment (-900, 0, 0)\n"));
+  CHECK(has(summary_text(sample.run()), "held in x, y, z: (0, 0, 0), moment (-900, 0, 0) about"));
   sample.results.probes.resize(1000);
   CHECK(has(summary_text(sample.run()), "and 992 more"));
   sample.results.solve.converged = false;

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/results.hpp"
+
+namespace betti::engine {
+
+/// The load case in which each figure is greatest, as its place in `Results::cases`; of equal ones,
+/// the first. Without cases it is 0.
+struct GoverningCases {
+  std::optional<std::size_t> von_mises_regular;  ///< Empty if there are only cracks.
+  std::size_t displacement = 0;
+  std::optional<std::size_t> intensity;  ///< Of K1; empty without cracks.
+
+  /// The one that stands for the job: by stress, or else by K.
+  [[nodiscard]] std::size_t leading() const {
+    return von_mises_regular.value_or(intensity.value_or(displacement));
+  }
+};
+
+GoverningCases governing_cases(const Results& results);
+
+/// The point of any front with the greatest K1; null without cracks.
+const FrontPoint* most_open_point(const Results& results);
+
+}  // namespace betti::engine
