@@ -7,6 +7,8 @@ namespace betti::geometry {
 namespace {
 
 constexpr double cylinder_tolerance = 5e-3;
+/// Between cos(pi / 6) and cos(pi / 7): a hexagon is a prism, and a heptagon a coarse circle.
+constexpr double least_facet_cosine = 0.88;
 
 // The normals span the plane across the axis, and their lines meet on it.
 std::optional<Cylinder> cylinder_from_normals(const Mesh& mesh, std::span<const int> triangles) {
@@ -67,18 +69,33 @@ std::optional<Cylinder> fit_cylinder(const Mesh& mesh, std::span<const int> tria
   for (int step = 0; step < 10; ++step) {
     improve_cylinder(mesh, triangles, *cylinder);
   }
-  // The corners of a prism lie on a cylinder too, but its faces are far from it.
+  double lean = 1;  // The least cosine between a normal and the radius, seen along the axis.
+  double nearest = HUGE_VAL;
+  double farthest = 0;
   for (const int t : triangles) {
     const CurvedTriangle shape = mesh.shape(t);
-    for (int k = 0; k < 3; ++k) {
-      const Vec3 offset = cylinder->offset_of(shape.corners[k]);
-      if (!(std::abs(norm(offset) - cylinder->radius) < cylinder_tolerance * cylinder->radius &&
-            std::abs(dot(normalized(offset), shape.normal(node_places[k]))) > 0.85)) {
+    // Not at the corners, as the map degenerates in one that lies on a crack's front.
+    const Vec3 normal = shape.normal(centre_place);
+    for (const Vec3& corner : shape.corners) {
+      const Vec3 offset = cylinder->offset_of(corner);
+      const Vec3 radial = shape.is_flat() ? offset : cylinder->offset_of(shape.point(centre_place));
+      const double cosine = std::abs(dot(normalized(radial), normal));
+      if (!(cosine > 0.85)) {
         return {};
       }
+      lean = std::min(lean, cosine / norm(cross(normal, cylinder->axis)));
+      nearest = std::min(nearest, norm(offset));
+      farthest = std::max(farthest, norm(offset));
     }
   }
-  return cylinder;
+  const double tolerance = cylinder_tolerance * cylinder->radius;
+  if (farthest - cylinder->radius < tolerance && cylinder->radius - nearest < tolerance) {
+    return cylinder;
+  }
+  // Flat facets that were split have corners on their chords, down to `lean` times the radius.
+  cylinder->radius = farthest;
+  return lean > least_facet_cosine && nearest > lean * farthest - 2 * tolerance ? cylinder
+                                                                                : std::nullopt;
 }
 
 }  // namespace betti::geometry

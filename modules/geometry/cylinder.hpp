@@ -19,7 +19,8 @@ struct Cylinder {
 };
 
 /// The cylinder that these triangles lie on, as their corners do to half a per cent of its radius.
-/// Empty if there is none, or if they are flat.
+/// Corners may also lie on the flat facets of a coarser mesh of it. Empty if there is none, or if
+/// they are flat.
 std::optional<Cylinder> fit_cylinder(const Mesh& mesh, std::span<const int> triangles);
 
 }  // namespace betti::geometry
