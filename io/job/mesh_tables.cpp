@@ -7,10 +7,12 @@
 
 #include "geometry/defects.hpp"
 #include "geometry/describe.hpp"
+#include "geometry/face_shape.hpp"
 #include "geometry/locator.hpp"
 #include "geometry/orientation.hpp"
 #include "io/job/suggest.hpp"
 #include "io/mesh/text.hpp"
+#include "meshing/face_finder.hpp"
 #include "meshing/faces.hpp"
 
 namespace betti::io {
@@ -198,10 +200,18 @@ std::string face_table(const TaggedMesh& tagged, const geometry::Mesh& oriented)
   for (int t = 0; t < oriented.triangle_count(); ++t) {
     triangles_of_face[tagged.face_of_triangle[t]].push_back(t);
   }
-  TableRows rows{{"face", "triangles", "area", "centre", "normal", "reaches from"}};
+  TableRows rows{{"face", "triangles", "area", "centre", "normal", "kind", "radius", "face_at",
+                  "reaches from"}};
+  const meshing::FaceFinder finder(tagged);
   for (const auto& [face, triangles] : triangles_of_face) {
     rows.push_back(extent_row(std::to_string(face), oriented, triangles));
-    rows.back().push_back(span_text(box_of_triangles(oriented, triangles)));
+    const geometry::FaceShape shape = shape_of(oriented, triangles);
+    const std::optional<Vec3> point = finder.point_on(face);
+    rows.back().insert(
+        rows.back().end(),
+        {std::string(shape.kind), shape.radius ? fmt::format("{:.4g}", *shape.radius) : "-",
+         point ? fmt::format("[{:.14g}, {:.14g}, {:.14g}]", point->x, point->y, point->z) : "-",
+         span_text(box_of_triangles(oriented, triangles))});
   }
   return text_table("Faces", rows);
 }

@@ -4,10 +4,12 @@
 
 #include <limits>
 #include <set>
+#include <tuple>
 
 #include "geometry/describe.hpp"
 #include "io/job/suggest.hpp"
 #include "io/mesh/text.hpp"
+#include "meshing/face_finder.hpp"
 
 namespace betti::io {
 namespace {
@@ -46,7 +48,8 @@ std::string groups_on_offer(const TaggedMesh& mesh, std::string_view key) {
     }
   }
   if (labels.empty()) {
-    return " The mesh has no groups of faces: select by \"faces\", \"plane\" or \"box\", which "
+    return " The mesh has no groups of faces: select by \"face_at\", \"faces\", \"plane\" or "
+           "\"box\", which "
            "betti inspect helps to find.";
   }
   return fmt::format("{} The groups are {}.", suggestion(key, names), listed(labels));
@@ -97,6 +100,27 @@ std::vector<int> face_triangles(const Entry& list, const std::set<int>& faces,
       triangles_where(mesh, [&](int t) { return faces.contains(mesh.face_of_triangle[t]); });
   refuse_if_inner(list, triangles, mesh);
   return triangles;
+}
+
+std::vector<int> triangles_of_face_at(const Entry& entry, const TaggedMesh& mesh) {
+  const meshing::FaceFinder::Match found = meshing::FaceFinder(mesh).match(entry.vector());
+  if (found.face == 0) {
+    entry.fail("there is no surface to select from.");
+  }
+  if (!found.is_on_face) {
+    entry.fail(fmt::format(
+        "the point {} is on no face: the nearest is face {}, {:.3g} away. Has the part changed? "
+        "betti inspect lists a point on each face.",
+        describe(entry.vector()), found.face, found.closest.distance));
+  }
+  if (found.rival != 0) {
+    entry.fail(
+        fmt::format("the point {} is about as near to face {} as to face {}. Give one that is "
+                    "clear of the edges; "
+                    "betti inspect lists a point on each face.",
+                    describe(entry.vector()), found.rival, found.face));
+  }
+  return face_triangles(entry, {found.face}, mesh);
 }
 
 /// The triangles whose nodes all have `outside(node)` about 0 or less. The slack covers the
@@ -193,11 +217,15 @@ void Selector::add(const Entry& entry) {
 }
 
 void Selector::add_object(const Entry& entry) {
-  entry.allow_keys({"faces", "plane", "box"});
+  entry.allow_keys({"face_at", "faces", "plane", "box"});
   if (entry.size() != 1) {
-    entry.fail_expecting(R"(an object with just one of "faces", "plane" and "box")");
+    entry.fail_expecting(R"(an object with just one of "face_at", "faces", "plane" and "box")");
   }
-  if (const auto list = entry.find("faces")) {
+  if (const auto point = entry.find("face_at")) {
+    std::ignore = point->vector();
+    parts_.emplace_back(
+        [point](const TaggedMesh& mesh) { return triangles_of_face_at(*point, mesh); });
+  } else if (const auto list = entry.find("faces")) {
     parts_.emplace_back([list, faces = read_faces(*list)](const TaggedMesh& mesh) {
       return face_triangles(*list, faces, mesh);
     });

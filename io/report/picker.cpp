@@ -7,10 +7,11 @@
 
 #include "engine/model/model.hpp"
 #include "engine/setup/build_model.hpp"
-#include "io/report/face_shape.hpp"
+#include "geometry/face_shape.hpp"
 #include "io/report/preview.hpp"
 #include "io/report/scene.hpp"
 #include "io/results/summary_document.hpp"
+#include "meshing/face_finder.hpp"
 #include "meshing/faces.hpp"
 
 namespace betti::io {
@@ -47,7 +48,7 @@ PageData face_entry(const Inspection& found, const std::vector<int>& triangles) 
     solids.insert(role.solids.begin(), role.solids.end());
   }
   solids.erase(0);
-  const FaceShape shape = shape_of(found.oriented, triangles);
+  const geometry::FaceShape shape = shape_of(found.oriented, triangles);
   return {{"kind", shape.kind},
           {"radius", shape.radius ? PageData(*shape.radius) : PageData()},
           {"direction", shape.direction ? json_vector(*shape.direction) : PageData()},
@@ -66,9 +67,12 @@ PageData face_data(const Inspection& found) {
     triangles_of_face[face_of[t]].push_back(t);
   }
   std::map<int, PageData> faces;
+  const meshing::FaceFinder finder(found.mesh);
   for (const auto& [face, triangles] : triangles_of_face) {
     faces[face] = face_entry(found, triangles);
     faces[face]["number"] = face;
+    const auto point = finder.point_on(face);
+    faces[face]["point"] = point ? json_vector(*point) : PageData();
   }
   for (const Group& group : found.mesh.groups) {
     std::set<int> touched;

@@ -107,6 +107,7 @@ TaggedMesh scaled_and_refined(TaggedMesh mesh, double scale, int levels) {
     for (geometry::Vec3& node : mesh.mesh.nodes) {
       node = scale * node;
     }
+    mesh.rounding *= scale;
     check_triangles(mesh.mesh);
   }
   for (int level = 0; level < levels; ++level) {

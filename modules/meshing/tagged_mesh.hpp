@@ -53,6 +53,7 @@ struct TaggedMesh {
   std::vector<SizeSample> needed_sizes;
   std::vector<Role> roles;  ///< Per triangle; empty if all have the default.
   std::vector<Solid> solids;
+  double rounding = 0;  ///< How far remeshing has moved the surface off the file's facets.
   std::vector<int> material_of_part;  ///< Empty if there is one material.
 
   [[nodiscard]] Role role(int triangle) const { return roles.empty() ? Role() : roles[triangle]; }

@@ -35,12 +35,12 @@ function faceLines(face) {
 }
 
 // The selector stays in its box, ready for Ctrl-C, where the browser keeps the clipboard closed.
-function offer(lines, key, ids) {
+function offer(lines, selector) {
   const box = element("selector");
   element("picked").value = lines.join("\n");
-  box.value = ids.length > 0 ? `{"${key}": [${ids.join(", ")}]}` : "";
+  box.value = selector;
   element("copied").value = "";
-  if (ids.length === 0) return;
+  if (!selector) return;
   box.focus({ preventScroll: true });
   box.select();
   const tell = (copied) =>
@@ -49,13 +49,28 @@ function offer(lines, key, ids) {
   navigator.clipboard?.writeText(box.value).then(() => tell(true), () => {});
 }
 
-function pick(face, event) {
-  if (!(event.shiftKey || event.ctrlKey || event.metaKey)) picked.clear();
-  if (faces.has(face) && !picked.delete(face)) picked.add(face);
+const keyed = (key, values) => `{"${key}": [${values.join(", ")}]}`;
+
+// A point on a face survives a revision of the part, which its number may not.
+function selectorOf(ids) {
+  if (ids.length === 0) return "";
+  if (element("by-number").checked) return keyed("faces", ids);
+  const parts = ids.map((id) => faces.get(id)).map(({ number: id, point }) =>
+    (point ? keyed("face_at", point) : keyed("faces", [id])));
+  return parts.length === 1 ? parts[0] : `[${parts.join(", ")}]`;
+}
+
+function offerFaces() {
   const ids = [...picked].sort((a, b) => a - b);
   const area = ids.reduce((sum, id) => sum + faces.get(id).area, 0);
   const many = ids.length > 0 ? `${ids.length} faces, area ${number(area)}` : "Click a face.";
-  offer(ids.length === 1 ? faceLines(faces.get(ids[0])) : [many], "faces", ids);
+  offer(ids.length === 1 ? faceLines(faces.get(ids[0])) : [many], selectorOf(ids));
+}
+
+function pick(face, event) {
+  if (!(event.shiftKey || event.ctrlKey || event.metaKey)) picked.clear();
+  if (faces.has(face) && !picked.delete(face)) picked.add(face);
+  offerFaces();
   fieldCache.clear();
   controls.change({});
 }
@@ -90,7 +105,7 @@ function fillSolids() {
   const choose = (i) => {
     const { number: id } = data.solids[i];
     picked.clear();
-    offer([`solid ${id}, extent ${rows[i][2]}`], "solids", [id]);
+    offer([`solid ${id}, extent ${rows[i][2]}`], keyed("solids", [id]));
     fieldCache.clear();
     controls.change({ field: FIELDS.regions ? "regions" : "faces" });
   };
@@ -120,6 +135,7 @@ element("title").append(document.title);
 element("subtitle").append(`${count(faces.size)} faces`);
 if (data.defect) notice("bad", "A solve would be refused: ", data.defect);
 for (const warning of data.warnings) notice("", "Warning: ", warning);
+element("by-number").onchange = offerFaces;
 controls.start();
 pick(null, {});
 fillSolids();

@@ -112,6 +112,7 @@ void note_remeshing(const ReferenceSurface& surface, TaggedMesh& result) {
       }
     }
   }
+  result.rounding = farthest;
   result.warnings.push_back(
       "The surface was remeshed from its facets, which limit how well the shape is known; no "
       "estimate includes that error. " +

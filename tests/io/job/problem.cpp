@@ -54,8 +54,8 @@ TEST_CASE("every key reaches the problem") {
 TEST_CASE("each selector takes its triangles, and one that takes none is refused") {
   io::Job job = job_with(R"("mesh": {"refine": 1})");
   for (const char* root :
-       {R"("root")", "1", R"("1")", R"({"faces": [1]})", R"({"plane": {"x": 1e-7}})",
-        R"({"plane": {"point": [0, 5, 5], "normal": [-3, 0, 0]}})",
+       {R"("root")", "1", R"("1")", R"({"faces": [1]})", R"({"face_at": [0.001, 0.3, 0.9]})",
+        R"({"plane": {"x": 1e-7}})", R"({"plane": {"point": [0, 5, 5], "normal": [-3, 0, 0]}})",
         R"({"box": [[0.4, 1, 1], [0, 0, 0]]})", R"(["root", [1]])"}) {
     CHECK(selected_area(job, root) == doctest::Approx(1));
   }
@@ -64,6 +64,10 @@ TEST_CASE("each selector takes its triangles, and one that takes none is refused
   check_refusal([&] { job.select(R"([1, {"faces": [1, 7]}])"); }, {"on[1].faces", "no face 7"});
   check_refusal([&] { job.select(R"({"plane": {"x": 1}})"); }, {"nothing", "(2, 1, 1)"});
   check_refusal([&] { job.select(R"({"plane": {"x": 0, "y": 0}})"); }, {"one coordinate"});
+  check_refusal([&] { job.select(R"({"face_at": [0.1, 0.5, 0.5]})"); },
+                {"on.face_at", "face 1, 0.1 away"});
+  check_refusal([&] { job.select(R"({"face_at": [0, 0.5, 1]})"); },
+                {"as near to", "face 1", "face 4"});
   check_refusal([&] { job.select("[]"); }, {"on is []"});
 }
 

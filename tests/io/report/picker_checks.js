@@ -11,13 +11,17 @@ function checkPicking() {
   drag(0, 0);
   expect("a click tells the face",
     text("picked").includes("face 4: plane, normal (0, 0, 1)\narea 2"));
-  expect("copies its selector", copied.at(-1) === '{"faces": [4]}' && text("copied") === "Copied.");
+  const [x, y, z] = JSON.parse(copied.at(-1)).face_at;
+  expect("copies a point on it",
+    Math.abs(x - 1) < 1 && Math.abs(y - 0.5) < 0.5 && z === 1 && text("copied") === "Copied.");
   expect("and marks it", colour(0, 0).join() !== before);
   view(0);
   drag(0, 0, { shiftKey: true });
-  expect("Shift adds a face", element("selector").value === '{"faces": [4, 6]}');
+  expect("Shift adds a face", JSON.parse(copied.at(-1))[1].face_at[0] === 2);
+  set("by-number", { checked: true });
+  expect("or their numbers", element("selector").value === '{"faces": [4, 6]}');
   drag(30, 0);
-  expect("a drag picks nothing", copied.length === 2);
+  expect("a drag picks nothing", copied.length === 3);
   row("faces", 0).click();
   expect("a row picks its face", text("picked").includes('in group "root"'));
   expect("and turns the view to it", read(0, 0)[0] === 1);

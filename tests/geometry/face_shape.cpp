@@ -1,24 +1,22 @@
-#include "io/report/face_shape.hpp"
+#include "geometry/face_shape.hpp"
 
 #include <doctest/doctest.h>
 
-#include "io/mesh/group_names.hpp"
+#include "geometry/cylinder.hpp"
+#include "geometry/refine.hpp"
 #include "tests/support/meshes.hpp"
 
-namespace betti::io {
+namespace betti::geometry {
 namespace {
 
-using geometry::Vec3;
-
-constexpr Vec3 turn{0.3, -0.5, 0.4};
+constexpr Vec3 patch_turn{0.3, -0.5, 0.4};
 
 /// The image of the square [-1, 1]^2 under `map`, turned and moved far away.
 template <class Map>
 FaceShape shape_of_patch(int order, const Map& map) {
-  const geometry::Mesh flat =
-      meshing::with_order(meshing::mesh_from_arrays(support::sheet(1, 8)), order).mesh;
+  const Mesh flat = order == 2 ? with_straight_middles(support::sheet(1, 8)) : support::sheet(1, 8);
   const geometry::Mesh mesh = support::mapped(flat, [&](const Vec3& p) {
-    return support::turned(map(p.x, p.y), turn) + Vec3{900, -400, 70};
+    return support::turned(map(p.x, p.y), patch_turn) + Vec3{900, -400, 70};
   });
   return shape_of(mesh, support::all_triangles(mesh));
 }
@@ -32,8 +30,8 @@ auto revolved(double angle, const Radius& radius) {
 }
 
 bool is_along_z(const FaceShape& shape) {
-  return norm(cross(shape.direction.value_or(Vec3{1, 0, 0}), support::turned({0, 0, 1}, turn))) <
-         0.01;
+  return norm(cross(shape.direction.value_or(Vec3{1, 0, 0}),
+                    support::turned({0, 0, 1}, patch_turn))) < 0.01;
 }
 
 TEST_CASE("planes, cylinders, spheres and cones are told apart") {
@@ -59,5 +57,19 @@ TEST_CASE("planes, cylinders, spheres and cones are told apart") {
   }
 }
 
+TEST_CASE("split facets still make a cylinder, but those of a hexagon or an ellipse do not") {
+  const auto fit = [](int sides, double stretch) {
+    const Mesh mesh = refined(refined(support::mapped(support::sheet(1, sides), [&](const Vec3& p) {
+      return Vec3{stretch * 3 * std::cos(std::numbers::pi * p.x),
+                  3 * std::sin(std::numbers::pi * p.x), p.y};
+    })));
+    return fit_cylinder(mesh, support::all_triangles(mesh));
+  };
+  CHECK(fit(7, 1).value().radius == doctest::Approx(3));
+  CHECK(fit(16, 1).value().radius == doctest::Approx(3));
+  CHECK(!fit(6, 1));
+  CHECK(!fit(32, 1.05));
+}
+
 }  // namespace
-}  // namespace betti::io
+}  // namespace betti::geometry
