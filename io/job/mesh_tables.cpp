@@ -7,11 +7,13 @@
 
 #include "geometry/defects.hpp"
 #include "geometry/describe.hpp"
+#include "geometry/face_shape.hpp"
 #include "geometry/locator.hpp"
 #include "geometry/orientation.hpp"
 #include "io/job/suggest.hpp"
-#include "io/mesh/repair/faces.hpp"
 #include "io/mesh/text.hpp"
+#include "meshing/face_finder.hpp"
+#include "meshing/faces.hpp"
 
 namespace betti::io {
 namespace {
@@ -83,7 +85,7 @@ std::string text_table(const std::string& title, const TableRows& rows) {
 
 std::vector<std::string> extent_row(std::string label, const geometry::Mesh& mesh,
                                     const std::vector<int>& triangles) {
-  Extent extent;
+  meshing::Extent extent;
   Vec3 sum;
   for (const int t : triangles) {
     const geometry::CurvedTriangle shape = mesh.shape(t);
@@ -137,7 +139,7 @@ std::string solid_table(const TaggedMesh& tagged) {
   for (const Solid& solid : tagged.solids) {
     std::vector<std::string> names;
     for (const Group& name : solid.names) {
-      names.push_back(name.label());
+      names.push_back(label_of(name));
     }
     rows.push_back(
         {std::to_string(solid.number), names.empty() ? "-" : listed(names), span_text(solid.box)});
@@ -172,7 +174,7 @@ std::string group_table(const TaggedMesh& tagged, const geometry::Mesh& oriented
   for (const Group& group : tagged.groups) {
     if (group.triangles.empty()) {
       if (++other_count <= most_others) {
-        others += fmt::format("  {} {}.\n", group.label(), group.why_empty);
+        others += fmt::format("  {} {}.\n", label_of(group), group.why_empty);
       }
       continue;
     }
@@ -184,7 +186,7 @@ std::string group_table(const TaggedMesh& tagged, const geometry::Mesh& oriented
     for (const int face : faces) {
       numbers.push_back(std::to_string(face));
     }
-    rows.push_back(extent_row(group.label(), oriented, group.triangles));
+    rows.push_back(extent_row(label_of(group), oriented, group.triangles));
     rows.back().push_back(listed(numbers, 12));
   }
   if (other_count > most_others) {
@@ -198,10 +200,18 @@ std::string face_table(const TaggedMesh& tagged, const geometry::Mesh& oriented)
   for (int t = 0; t < oriented.triangle_count(); ++t) {
     triangles_of_face[tagged.face_of_triangle[t]].push_back(t);
   }
-  TableRows rows{{"face", "triangles", "area", "centre", "normal", "reaches from"}};
+  TableRows rows{{"face", "triangles", "area", "centre", "normal", "kind", "radius", "face_at",
+                  "reaches from"}};
+  const meshing::FaceFinder finder(tagged);
   for (const auto& [face, triangles] : triangles_of_face) {
     rows.push_back(extent_row(std::to_string(face), oriented, triangles));
-    rows.back().push_back(span_text(box_of_triangles(oriented, triangles)));
+    const geometry::FaceShape shape = shape_of(oriented, triangles);
+    const std::optional<Vec3> point = finder.point_on(face);
+    rows.back().insert(
+        rows.back().end(),
+        {std::string(shape.kind), shape.radius ? fmt::format("{:.4g}", *shape.radius) : "-",
+         point ? fmt::format("[{:.14g}, {:.14g}, {:.14g}]", point->x, point->y, point->z) : "-",
+         span_text(box_of_triangles(oriented, triangles))});
   }
   return text_table("Faces", rows);
 }

@@ -23,7 +23,7 @@ struct DecimalComma : std::numpunct<char> {
 TEST_CASE("every key reaches the problem") {
   io::Job job = io::Job::from_text(sample("every_key.json"));
   job.set("/mesh/sizes", "null");  // They would remesh it, and have tests of their own.
-  job.set_mesh(io::mesh_from_arrays(support::tetrahedron(), std::array{1, 1, 2, 3}));
+  job.set_mesh(meshing::mesh_from_arrays(support::tetrahedron(), std::array{1, 1, 2, 3}));
   const engine::Problem p = job.problem();
   CHECK(p.mesh.triangle_count() == 16);
   CHECK(p.mesh.nodes[1] == Vec3{2, 0, 0});
@@ -54,8 +54,8 @@ TEST_CASE("every key reaches the problem") {
 TEST_CASE("each selector takes its triangles, and one that takes none is refused") {
   io::Job job = job_with(R"("mesh": {"refine": 1})");
   for (const char* root :
-       {R"("root")", "1", R"("1")", R"({"faces": [1]})", R"({"plane": {"x": 1e-7}})",
-        R"({"plane": {"point": [0, 5, 5], "normal": [-3, 0, 0]}})",
+       {R"("root")", "1", R"("1")", R"({"faces": [1]})", R"({"face_at": [0.001, 0.3, 0.9]})",
+        R"({"plane": {"x": 1e-7}})", R"({"plane": {"point": [0, 5, 5], "normal": [-3, 0, 0]}})",
         R"({"box": [[0.4, 1, 1], [0, 0, 0]]})", R"(["root", [1]])"}) {
     CHECK(selected_area(job, root) == doctest::Approx(1));
   }
@@ -64,16 +64,20 @@ TEST_CASE("each selector takes its triangles, and one that takes none is refused
   check_refusal([&] { job.select(R"([1, {"faces": [1, 7]}])"); }, {"on[1].faces", "no face 7"});
   check_refusal([&] { job.select(R"({"plane": {"x": 1}})"); }, {"nothing", "(2, 1, 1)"});
   check_refusal([&] { job.select(R"({"plane": {"x": 0, "y": 0}})"); }, {"one coordinate"});
+  check_refusal([&] { job.select(R"({"face_at": [0.1, 0.5, 0.5]})"); },
+                {"on.face_at", "face 1, 0.1 away"});
+  check_refusal([&] { job.select(R"({"face_at": [0, 0.5, 1]})"); },
+                {"as near to", "face 1", "face 4"});
   check_refusal([&] { job.select("[]"); }, {"on is []"});
 }
 
 TEST_CASE("a plane selects the same far from the origin, and on a thin wall") {
   io::Job job;
-  job.set_mesh(
-      io::mesh_from_arrays(support::moved(support::box({1e-3, 1, 1}, {1, 2, 2}), {4e6, 0, 0})));
+  job.set_mesh(meshing::mesh_from_arrays(
+      support::moved(support::box({1e-3, 1, 1}, {1, 2, 2}), {4e6, 0, 0})));
   CHECK(selected_area(job, R"({"plane": {"x": 4000000.001}})") == doctest::Approx(1));
-  job.set_mesh(
-      io::mesh_from_arrays(support::moved(support::box({1, 1, 1e-3}, {2, 2, 1}), {4e6, 0, 0})));
+  job.set_mesh(meshing::mesh_from_arrays(
+      support::moved(support::box({1, 1, 1e-3}, {2, 2, 1}), {4e6, 0, 0})));
   CHECK(selected_area(job, R"({"plane": {"z": 0}})") == doctest::Approx(1));
 }
 
