@@ -110,9 +110,11 @@ struct GrowthStep {
 };
 
 struct GrowthResult {
-  /// `extension`, `cycles`, `toughness`, `threshold` or `breakthrough`; empty until it has stopped.
+  /// `extension`, `cycles`, `toughness`, `threshold`, `breakthrough` or `runaway`; empty until it
+  /// has stopped.
   std::string stopped_by;
   std::vector<GrowthStep> steps;  ///< The first is the crack as it was given.
+  double error = 0;               ///< Relative, of the last step's cycles.
 };
 
 /// Total fields, in the user's units.

@@ -34,6 +34,8 @@ inline Eigen::Matrix<double, 3, motion_count> motion_rows(const Vec3& point) {
 /// An orthonormal basis of the motions that a sum of R' H R does not feel.
 using MotionBasis = Eigen::Matrix<double, motion_count, Eigen::Dynamic>;
 MotionBasis unfelt_motions(const MotionMatrix& gram);
+/// From the resultant R' W u to the motion among `modes` that fits u best. `gram` is R' W R.
+MotionMatrix fit_within(const MotionBasis& modes, const MotionMatrix& gram);
 
 inline Eigen::Vector3d to_eigen(const Vec3& v) { return {v.x, v.y, v.z}; }
 inline Vec3 from_eigen(const Eigen::Vector3d& v) { return {v[0], v[1], v[2]}; }

@@ -26,19 +26,21 @@ struct Shell {
   bool operator==(const Shell&) const = default;
 };
 
-/// A triangle with the surface's normal at each of its nodes. Neighbours on a smooth face agree.
-struct Seat {
+/// A triangle that slides or rests on springs, with the smooth face's normal at each of its nodes.
+/// Neighbours on one face agree.
+struct SupportedTriangle {
   int triangle = 0;
   std::array<Vec3, elements::max_nodes> normals;
 
-  bool operator==(const Seat&) const = default;
+  bool operator==(const SupportedTriangle&) const = default;
 };
 
-/// The sine of 10 degrees. Supports whose directions differ by less hold a node only once.
+/// The sine of 10 degrees. Supports whose directions differ by less hold a node only once, unless
+/// they are the two sides of a narrow wedge.
 inline constexpr double least_slant = 0.17;
 
 /// Traction per unit of displacement, along the normal and across it.
-struct Spring : Seat {
+struct Spring : SupportedTriangle {
   double normal = 0, tangent = 0;
 
   bool operator==(const Spring&) const = default;
@@ -76,7 +78,7 @@ struct Surface {
   std::vector<Shell> shells;
   std::vector<int> shell_of_triangle;
   std::vector<std::uint8_t> held;  ///< Per triangle: bit c says that displacement c is given.
-  std::vector<Seat> slides{};
+  std::vector<SupportedTriangle> slides{};
   std::vector<Spring> springs{};
   std::vector<std::vector<int>> rigid_faces{};  ///< The triangles of each.
   std::vector<Joint> joints{};

@@ -6,10 +6,11 @@
 #include <algorithm>
 #include <map>
 
-#include "engine/constraints/seats.hpp"
+#include "engine/constraints/face_normals.hpp"
 #include "engine/model/conditions.hpp"
 #include "engine/model/measures.hpp"
 #include "engine/rigid_motion.hpp"
+#include "engine/spaces/node_holds.hpp"
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"
 
@@ -87,7 +88,8 @@ void refuse_touching_rigid_faces(const Problem& problem, const Model& model) {
 void refuse_lifted_slides(const Problem& problem, const Model& model,
                           const std::vector<Vec3>& given, double tolerance) {
   const NodeGivers givers(model);
-  for (const Seat& slide : model.surface.slides) {
+  const NodeHolds holds(model.surface);
+  for (const SupportedTriangle& slide : model.surface.slides) {
     for (int place = 0; const int node : model.surface.mesh.nodes_of(slide.triangle)) {
       Vec3 free_part = slide.normals[place];
       double lift = 0;
@@ -100,8 +102,8 @@ void refuse_lifted_slides(const Problem& problem, const Model& model,
         }
         ++axis;
       }
-      ++place;
-      if (norm(free_part) <= least_slant &&
+      const bool can_follow = holds.lift_along(node, slide.normals[place++]).has_value();
+      if (!can_follow && norm(free_part) <= least_slant &&
           std::abs(lift) > tolerance + norm(free_part) * tolerance / contradiction_share) {
         refuse_pair(problem, {model.condition_of_triangle[slide.triangle], other},
                     model.surface.mesh.nodes[node],
@@ -144,9 +146,9 @@ void refuse_bent_face(const Problem& problem, const Model& model, const std::vec
   });
 }
 
-// Each face has found its own axis. Faces that nearly agree, with each other and with the rollers,
-// would hold a motion only by their errors, and far too softly to be meant.
-void free_common_slips(int assembly, const std::vector<double>& doubts, Model& model) {
+// Frees the rigid motions that all supports of an assembly nearly allow. Each face's normals were
+// fitted alone, so two coaxial bores would otherwise resist turning by the errors of their axes.
+void free_common_slips(int assembly, const std::vector<double>& uncertainties, Model& model) {
   Surface& surface = model.surface;
   const geometry::Box bounds = surface.mesh.bounds();
   const auto arm = [&](int node) {
@@ -159,12 +161,14 @@ void free_common_slips(int assembly, const std::vector<double>& doubts, Model& m
       add_gram(held, 1, arm(node), belongs(t) ? axes : 0);
     }
   };
-  std::vector<DoubtfulNormal> normals;
-  const auto add = [&](Seat& seat) {
+  std::vector<UncertainNormal> normals;
+  const auto add = [&](SupportedTriangle& supported) {
     for (int place = 0;
-         belongs(seat.triangle) && place < elements::node_count(surface.mesh.order()); ++place) {
-      normals.push_back({arm(surface.mesh.nodes_of(seat.triangle)[place]), &seat.normals[place],
-                         doubts[model.condition_of_triangle[seat.triangle]]});
+         belongs(supported.triangle) && place < elements::node_count(surface.mesh.order());
+         ++place) {
+      normals.push_back({arm(surface.mesh.nodes_of(supported.triangle)[place]),
+                         &supported.normals[place],
+                         uncertainties[model.condition_of_triangle[supported.triangle]]});
     }
   };
   for (int t = 0; t < model.given_triangles; ++t) {
@@ -182,7 +186,7 @@ void free_common_slips(int assembly, const std::vector<double>& doubts, Model& m
 void add_supports(const Problem& problem, Model& model) {
   Surface& surface = model.surface;
   const auto kept = triangles_of_conditions(model.condition_of_triangle, problem.conditions.size());
-  std::vector<double> doubts(kept.size());
+  std::vector<double> uncertainties(kept.size());
   for (std::size_t c = 0; c < kept.size(); ++c) {
     const Condition& condition = problem.conditions[c];
     if (condition.rigid && !kept[c].empty()) {
@@ -191,21 +195,21 @@ void add_supports(const Problem& problem, Model& model) {
     if (!condition.sliding && !condition.spring) {
       continue;
     }
-    const Seats found = seats_of(model, kept[c]);
-    doubts[c] = found.doubt;
-    for (const Seat& seat : found.seats) {
+    const FaceNormals found = face_normals(model, kept[c]);
+    uncertainties[c] = found.uncertainty;
+    for (const SupportedTriangle& supported : found.triangles) {
       if (condition.sliding) {
-        surface.slides.push_back(seat);
+        surface.slides.push_back(supported);
       }
       if (condition.spring) {
-        surface.springs.push_back({seat, condition.spring->normal, condition.spring->tangent});
+        surface.springs.push_back({supported, condition.spring->normal, condition.spring->tangent});
       }
     }
   }
   for (int body = 0;
        body < model.body_count() && !(surface.slides.empty() && surface.springs.empty()); ++body) {
     if (model.bodies[body].assembly == body && model.is_bounded(body)) {
-      free_common_slips(body, doubts, model);
+      free_common_slips(body, uncertainties, model);
     }
   }
   if (!surface.rigid_faces.empty()) {

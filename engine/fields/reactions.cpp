@@ -87,7 +87,7 @@ class ForceSharer {
         });
       }
     }
-    for (const Seat& slide : model_.surface.slides) {
+    for (const SupportedTriangle& slide : model_.surface.slides) {
       add(slide.triangle, [&](int place) { return sprung_directions({slide, 1, 0}, place); });
     }
     for (const std::vector<int>& face : model_.surface.rigid_faces) {

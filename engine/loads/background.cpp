@@ -4,6 +4,7 @@
 
 #include "engine/loads/tractions.hpp"
 #include "engine/model/measures.hpp"
+#include "engine/spaces/sprung_motions.hpp"
 
 namespace betti::engine {
 namespace {
@@ -183,6 +184,48 @@ void Background::follow_supports(const BoundaryValues& given) {
       }
     }
   }
+  if (!model_->surface.springs.empty()) {
+    follow_springs(given);
+  }
+}
+
+void Background::follow_springs(const BoundaryValues& given) {
+  const Surface& surface = model_->surface;
+  const NodeHolds holds(surface);
+  std::vector<std::vector<int>> skins(fields_.size());
+  std::vector<int> body_of_node(surface.mesh.nodes.size());
+  for (int t = 0; t < model_->shown_triangles; ++t) {
+    if (const int body = model_->body_of(t); !model_->on_crack(t) && model_->is_bounded(body)) {
+      skins[model_->bodies[body].assembly].push_back(t);
+      for (const int node : surface.mesh.nodes_of(t)) {
+        body_of_node[node] = body;
+      }
+    }
+  }
+  // Per assembly. Its bodies share their origin.
+  std::vector<Motion> loads(fields_.size(), Motion::Zero());
+  std::vector<Motion> motions = loads;
+  for (int body = 0; body < model_->body_count(); ++body) {
+    loads[model_->bodies[body].assembly] +=
+        bulk(body).load + resultant_on(surface.mesh, given.traction, skins[body], origin(body));
+  }
+  const double size = surface.mesh.bounds().diagonal();
+  for (int first = 0; first < model_->body_count(); ++first) {
+    if (skins[first].empty()) {
+      continue;
+    }
+    for (SprungMotion& sprung : sprung_motions(surface, holds, skins[first], origin(first), size)) {
+      sprung.motion.tail<3>() /= size;
+      double amplitude = sprung.motion.dot(loads[first]) / sprung.stiffness;
+      for (const auto& [node, force] : sprung.forces) {
+        amplitude -= dot(force, at(body_of_node[node], surface.mesh.nodes[node]).displacement);
+      }
+      motions[first] += amplitude * sprung.motion;
+    }
+  }
+  for (int body = 0; body < model_->body_count(); ++body) {
+    fields_[body].on_springs = motions[model_->bodies[body].assembly];
+  }
 }
 
 // With the confined modulus m: u = -b s^2 / (2 m), where s is the distance along the weight b, and
@@ -214,14 +257,15 @@ FieldValue Background::elastic_part(int body, const Vec3& point) const {
 
 FieldValue Background::at(int body, const Vec3& point) const {
   const Field& field = fields_[body];
-  if (!loading_->has_field_loads()) {
-    return {field.displacement, {}};
-  }
   const Vec3 x = point - field.origin;
+  const Vec3 rigid = field.displacement + displacement_of(field.on_springs, x);
+  if (!loading_->has_field_loads()) {
+    return {rigid, {}};
+  }
   FieldValue value = elastic_part(body, point);
-  accumulate(value, 1,
-             {field.displacement + field.substance.expansion * loading_->temperature_change * x,
-              field.ground_stress});
+  accumulate(
+      value, 1,
+      {rigid + field.substance.expansion * loading_->temperature_change * x, field.ground_stress});
   accumulate(value, -dot(x, up_), {{}, field.ground_slope});
   return value;
 }
@@ -232,8 +276,9 @@ Vec3 Background::elastic_displacement(int body, const Vec3& point) const {
 }
 
 BoundaryValues Background::on_surface() const {
-  if (!loading_->has_field_loads() &&
-      std::ranges::all_of(fields_, [](const Field& f) { return f.displacement == Vec3{}; })) {
+  if (!loading_->has_field_loads() && std::ranges::all_of(fields_, [](const Field& f) {
+        return f.displacement == Vec3{} && f.on_springs.isZero(0);
+      })) {
     return {};
   }
   const geometry::Mesh& mesh = model_->surface.mesh;

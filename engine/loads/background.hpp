@@ -22,7 +22,8 @@ class Background {
 
   /// Moves each bounded assembly's field so that what remains of the `given` displacements is zero
   /// in the mean. A large shift of the supports then costs no accuracy. Along an axis that nothing
-  /// holds, the field's own mean becomes zero.
+  /// holds, the field's own mean becomes zero. The field also takes the rigid motion by which the
+  /// loads stretch the springs, which on weak ones dwarfs the strain.
   void follow_supports(const BoundaryValues& given);
 
   [[nodiscard]] FieldValue at(int body, const Vec3& point) const;
@@ -48,14 +49,16 @@ class Background {
     Substance substance;
     Vec3 origin;
     Vec3 support_shift;
-    Vec3 displacement;           ///< At the origin.
-    kernels::Gradient strain{};  ///< Even, and elastic.
-    Vec3 weight;                 ///< The force per volume that strains it.
+    Motion on_springs = Motion::Zero();  ///< About the origin.
+    Vec3 displacement;                   ///< At the origin.
+    kernels::Gradient strain{};          ///< Even, and elastic.
+    Vec3 weight;                         ///< The force per volume that strains it.
     /// The stress of undisturbed ground at the origin, and its change per depth.
     Symmetric ground_stress{}, ground_slope{};
   };
 
   void rest_in_ground(const Problem& problem, int body);
+  void follow_springs(const BoundaryValues& given);
   [[nodiscard]] Vec3 body_force(int body, const Vec3& point) const;
   [[nodiscard]] FieldValue elastic_part(int body, const Vec3& point) const;
   [[nodiscard]] Bulk integrate(int body, const std::vector<int>& triangles) const;

@@ -3,6 +3,7 @@
 #include <tbb/parallel_sort.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace betti::engine {
 namespace {
@@ -59,6 +60,37 @@ Unknowns::Unknowns(const Layout& layout, const UnknownMap& map)
   }
   matrix_.setFromTriplets(entries.begin(), entries.end());
   share_subdomains();
+  shared_.resize(wide_count());
+  std::iota(shared_.begin(), shared_.end(), 0);
+  add_ties();
+}
+
+void Unknowns::add_ties() {
+  std::vector<Eigen::Triplet<double>> entries;
+  for (const auto& [function, direction, source, weight] : map_.ties()) {
+    const int row = layout_.item_of_function[function];
+    const int column = layout_.item_of_function[source];
+    for (int k = 0; k < 9 && column >= 0; ++k) {
+      if (const double value = direction[k / 3] * weight[k % 3]; value != 0) {
+        entries.emplace_back(3 * row + k / 3, 3 * column + k % 3, value);
+      }
+    }
+  }
+  if (entries.empty()) {
+    return;
+  }
+  ties_ = item_matrix(layout_, entries) * matrix_;
+  const parallel::Shares of_values = layout_.value_shares();
+  const parallel::Shares of_unknowns = shares();
+  for (int row = 0; row < ties_.rows(); ++row) {
+    for (SparseMatrix::InnerIterator entry(ties_, row); entry; ++entry) {
+      if (of_unknowns.owner(entry.index()) != of_values.owner(row)) {
+        shared_.push_back(entry.index());
+      }
+    }
+  }
+  std::ranges::sort(shared_);
+  shared_.erase(std::unique(shared_.begin(), shared_.end()), shared_.end());
 }
 
 void Unknowns::share_subdomains() {
@@ -104,18 +136,25 @@ void Unknowns::sort_into_subdomains() {
 krylov::Vector Unknowns::gather(std::span<const double> rows) const {
   const parallel::Range values = layout_.own_values();
   const parallel::Range mine = own();
-  const int wide = wide_count();
   krylov::Vector result = krylov::Vector::Zero(mine.size());
-  std::vector<double> on_wide(wide);
-  for (int row = values.begin; row < values.end; ++row) {
-    for (SparseMatrix::InnerIterator entry(matrix_, row); entry; ++entry) {
-      const int unknown = entry.index();
-      (unknown < wide ? on_wide[unknown] : result[unknown - mine.begin]) +=
-          entry.value() * rows[row];
+  std::vector<double> for_others(shared_.size());
+  for (const SparseMatrix* part : {&matrix_, &ties_}) {
+    for (int row = values.begin; row < values.end && part->rows() > 0; ++row) {
+      for (SparseMatrix::InnerIterator entry(*part, row); entry; ++entry) {
+        const int unknown = entry.index();
+        (mine.contains(unknown)
+             ? result[unknown - mine.begin]
+             : for_others[std::ranges::lower_bound(shared_, unknown) - shared_.begin()]) +=
+            entry.value() * rows[row];
+      }
     }
   }
-  layout_.ranks().sum(on_wide);
-  std::copy_n(on_wide.begin(), layout_.ranks().rank() == 0 ? wide : 0, result.begin());
+  layout_.ranks().sum(for_others);
+  for (std::size_t k = 0; k < shared_.size(); ++k) {
+    if (mine.contains(shared_[k])) {
+      result[shared_[k] - mine.begin] += for_others[k];
+    }
+  }
   return result;
 }
 
@@ -123,13 +162,18 @@ void Unknowns::scatter(const krylov::Vector& from, parallel::Range rows,
                        std::span<double> values) const {
   krylov::Vector::Map(rows.of(values).data(), rows.size()).noalias() =
       matrix_.middleRows(rows.begin, rows.size()) * from;
+  if (ties_.rows() > 0) {
+    krylov::Vector::Map(rows.of(values).data(), rows.size()).noalias() +=
+        ties_.middleRows(rows.begin, rows.size()) * from;
+  }
 }
 
 SparseMatrix Unknowns::projected(const SparseMatrix& on_items) const {
   if (on_items.nonZeros() == 0) {
     return {size(), size()};
   }
-  SparseMatrix result = SparseMatrix(matrix_.transpose()) * on_items * matrix_;
+  const SparseMatrix whole = ties_.rows() > 0 ? SparseMatrix(matrix_ + ties_) : matrix_;
+  SparseMatrix result = SparseMatrix(whole.transpose()) * on_items * whole;
   result.prune(1, 1e-15);
   return result;
 }

@@ -41,8 +41,11 @@ class Unknowns {
   }
   [[nodiscard]] int box_of_subdomain(int subdomain) const { return boxes_[subdomain]; }
 
-  /// P, with a row for each value of an item.
+  /// P0, with a row for each value of an item. Its columns stay within their subdomains, so the
+  /// preconditioner takes it for P.
   [[nodiscard]] const SparseMatrix& matrix() const { return matrix_; }
+  /// T P0, the rest of P. It has no rows unless a curved face slides.
+  [[nodiscard]] const SparseMatrix& ties() const { return ties_; }
   [[nodiscard]] bool is_displacement(int unknown) const {
     return layout_.grid.is_node(map_.entries_of(numbers_[unknown])[0].function);
   }
@@ -64,13 +67,16 @@ class Unknowns {
  private:
   void sort_into_subdomains();
   void share_subdomains();
+  void add_ties();
 
   const Layout& layout_;
   const UnknownMap& map_;
   std::vector<int> numbers_;  ///< In the map.
   std::vector<double> scales_;
   krylov::Vector balance_;
-  SparseMatrix matrix_;
+  SparseMatrix matrix_, ties_;
+  /// Ascending: the wide unknowns, and those that a tie joins to the items of another rank.
+  std::vector<int> shared_;
   krylov::Partition subdomains_;
   parallel::Shares subdomain_shares_;
   int wide_subdomain_count_ = 0;

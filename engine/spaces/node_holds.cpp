@@ -1,9 +1,21 @@
 #include "engine/spaces/node_holds.hpp"
 
+#include <algorithm>
+
 #include "engine/rigid_motion.hpp"
 #include "geometry/disjoint_sets.hpp"
 
 namespace betti::engine {
+namespace {
+
+// The sine of a wedge's angle. Below it, rounded coordinates could turn its edge anywhere.
+constexpr double least_wedge = 1e-3;
+
+bool is_alike(const Vec3& a, const Vec3& b) {
+  return dot(a, b) > 0 && norm(cross(a, b)) <= least_slant;
+}
+
+}  // namespace
 
 NodeHolds::NodeHolds(const Surface& surface)
     : own_axes_(surface.mesh.nodes.size()), axes_(own_axes_.size()) {
@@ -23,11 +35,35 @@ NodeHolds::NodeHolds(const Surface& surface)
       axes_[leaders_[node]] |= surface.held[triangle];
     }
   }
-  for (const Seat& slide : surface.slides) {
+  if (!surface.slides.empty()) {
+    add_slants(surface);
+  }
+}
+
+// Normals that nearly agree stand for one smooth face, and hold once. Normals that are nearly
+// opposite are those of a narrow wedge, and both hold.
+void NodeHolds::add_slants(const Surface& surface) {
+  const geometry::Mesh& mesh = surface.mesh;
+  std::multimap<int, Vec3> faces;  // Per leader, the outward normals of the faces that hold it.
+  for (int triangle = 0; triangle < mesh.triangle_count(); ++triangle) {
+    if (surface.held[triangle] != 0) {
+      for (const int node : mesh.nodes_of(triangle)) {
+        faces.emplace(leaders_[node], geometry::normal(mesh.corners(triangle)));
+      }
+    }
+  }
+  const auto has_face = [&](int node, const Vec3& normal) {
+    const auto [begin, end] = faces.equal_range(leaders_[node]);
+    return std::any_of(begin, end, [&](const auto& face) { return is_alike(face.second, normal); });
+  };
+  for (const SupportedTriangle& slide : surface.slides) {
     for (int place = 0; const int node : mesh.nodes_of(slide.triangle)) {
       const Vec3& normal = slide.normals[place++];
-      if (const Vec3 fresh = free_part(node, normal); norm(fresh) > least_slant) {
+      const bool is_wedge = has_face(node, -normal) && !has_face(node, normal);
+      if (const Vec3 fresh = free_part(node, normal);
+          norm(fresh) > (is_wedge ? least_wedge : least_slant)) {
         slants_[leaders_[node]].push_back({normal, normalized(fresh)});
+        faces.emplace(leaders_[node], normal);
       }
     }
   }
@@ -66,6 +102,22 @@ std::vector<Vec3> NodeHolds::free_directions(int node) const {
     }
   }
   return directions;
+}
+
+std::optional<Vec3> NodeHolds::lift_along(int node, const Vec3& normal) const {
+  const auto found = slants_.find(leaders_[node]);
+  if (found == slants_.end()) {
+    return {};
+  }
+  std::optional<Vec3> lift;
+  for (const auto& [held, fresh] : found->second) {
+    if (lift) {
+      *lift -= dot(held, *lift) / dot(held, fresh) * fresh;
+    } else if (is_alike(held, normal)) {
+      lift = fresh / dot(held, fresh);
+    }
+  }
+  return lift;
 }
 
 std::vector<Vec3> NodeHolds::least_displacements(std::span<const Vec3> given) const {

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <map>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -23,6 +24,9 @@ class NodeHolds {
   }
   /// An orthonormal basis of the other directions: axes, unless the node slides.
   [[nodiscard]] std::vector<Vec3> free_directions(int node) const;
+  /// The displacement that leaves a node's sliding face with this normal by one unit, and obeys its
+  /// other holds. None if those already hold that direction.
+  [[nodiscard]] std::optional<Vec3> lift_along(int node, const Vec3& normal) const;
   /// Per leader, the least displacement that has the `given` components and leaves no sliding face.
   [[nodiscard]] std::vector<Vec3> least_displacements(std::span<const Vec3> given) const;
 
@@ -32,6 +36,7 @@ class NodeHolds {
     Vec3 normal, fresh;
   };
 
+  void add_slants(const Surface& surface);
   [[nodiscard]] Vec3 free_part(int node, Vec3 v) const;
 
   std::vector<int> leaders_;

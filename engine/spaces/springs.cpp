@@ -1,12 +1,15 @@
 #include "engine/spaces/springs.hpp"
 
 #include "engine/rigid_motion.hpp"
+#include "engine/spaces/tangential_flux.hpp"
 #include "quadrature/gauss.hpp"
 
 namespace betti::engine {
 
 SpringStiffness stiffness_of(const Spring& spring, const geometry::Mesh& mesh) {
   const geometry::CurvedTriangle shape = mesh.shape(spring.triangle);
+  const double area = geometry::area(shape);
+  const auto flux = tangential_flux(spring, mesh);
   SpringStiffness stiffness = SpringStiffness::Zero();
   for (const auto& [s, t, weight] : quadrature::triangle_rule(2 * mesh.order())) {
     const elements::NodeValues shapes = elements::node_shapes(mesh.order(), {s, t});
@@ -14,7 +17,7 @@ SpringStiffness stiffness_of(const Spring& spring, const geometry::Mesh& mesh) {
     Eigen::Matrix<double, 3, 3 * elements::max_nodes> across;
     for (Eigen::Index a = 0; a < elements::max_nodes; ++a) {
       const Eigen::Vector3d normal = to_eigen(spring.normals[a]);
-      along.segment<3>(3 * a) = shapes[a] * normal;
+      along.segment<3>(3 * a) = shapes[a] * normal + to_eigen(flux[a]) / area;
       across.middleCols<3>(3 * a) =
           shapes[a] * (Eigen::Matrix3d::Identity() - normal * normal.transpose());
     }

@@ -10,7 +10,8 @@ namespace betti::engine {
 using SpringStiffness = Eigen::Matrix<double, 3 * elements::max_nodes, 3 * elements::max_nodes>;
 
 /// The normal and tangential parts of the displacement are taken at the nodes and interpolated, so
-/// a motion along a curved face stretches no normal spring.
+/// a motion along a curved face stretches no normal spring. The normal part also takes the
+/// triangle's `tangential_flux`, spread evenly.
 SpringStiffness stiffness_of(const Spring& spring, const geometry::Mesh& mesh);
 
 /// The projection onto the directions in which a spring acts, at one node of its triangle.

@@ -38,6 +38,7 @@ UnknownMap::UnknownMap(const Discretisation& grid)
     }
   }
   add_tractions();
+  flux_ties_ = flux_ties(grid.surface, holds_, has_own_unknowns_);
 }
 
 void UnknownMap::find_ties() {
@@ -101,7 +102,7 @@ void UnknownMap::add_rigid_face(std::span<const int> triangles) {
 // Where a support is more than a clamp or roller, its whole traction is unknown.
 void UnknownMap::add_tractions() {
   const Surface& surface = grid_.surface;
-  for (const Seat& slide : surface.slides) {
+  for (const SupportedTriangle& slide : surface.slides) {
     traction_axes_[slide.triangle] = all_axes;
   }
   for (const Spring& spring : surface.springs) {
@@ -134,6 +135,18 @@ std::span<const UnknownMap::Entry> UnknownMap::entries_of(int unknown) const {
   return unknown + 1 < size()
              ? rest.first(unknowns_[unknown + 1].first_entry - unknowns_[unknown].first_entry)
              : rest;
+}
+
+std::vector<UnknownMap::Tie> UnknownMap::ties() const {
+  std::vector<Tie> ties;
+  for (const auto& [leader, direction, source, weight] : flux_ties_) {
+    const Vec3 per_value = weight / grid_.gain_of(source);
+    ties.push_back({leader, grid_.gain_of(leader) * direction, source, per_value});
+    for (auto [at, end] = followers_.equal_range(leader); at != end; ++at) {
+      ties.push_back({at->second.first, at->second.second * direction, source, per_value});
+    }
+  }
+  return ties;
 }
 
 Motion UnknownMap::rigid_values(int unknown) const {
@@ -176,27 +189,54 @@ FunctionUse UnknownMap::use() const {
   return result;
 }
 
-// A leader's value is zero in its free directions, so that a load case touches few functions.
+// Per leader, the background of the stiffest region that has the node.
+std::vector<Vec3> UnknownMap::stiffest_background(const BoundaryValues& values) const {
+  std::vector<Vec3> chosen(grid_.mesh().nodes.size());
+  std::vector<double> gains(chosen.size());
+  for (int node = 0; node < std::ssize(values.background); ++node) {
+    if (const int leader = holds_.leader_of(node); grid_.gain_of(node) > gains[leader]) {
+      gains[leader] = grid_.gain_of(node);
+      chosen[leader] = values.background[node];
+    }
+  }
+  return chosen;
+}
+
+// In its free directions a node starts from the background, so that a load case touches few
+// functions. At a joint that is the stiffer side's: forced into the softer side's shape, it would
+// carry a stress far above the solution's, and the solver's tolerance would refer to that.
 std::vector<Vec3> UnknownMap::given_nodes(const BoundaryValues& values) const {
   const auto background = [&](int node) {
     return values.background.empty() ? Vec3{} : values.background[node];
   };
+  const std::vector<Vec3> start = stiffest_background(values);
   std::vector<Vec3> totals = holds_.least_displacements(values.displacement);
   for (const RigidFace& face : rigid_faces_) {
     Motion pull = Motion::Zero();
     for (const int leader : face.leaders) {
       pull += resultant_of(totals[leader], arm(face, leader));
     }
-    const Motion motion = (face.held + face.motions * face.motions.transpose()).ldlt().solve(pull);
+    Motion motion = (face.held + face.motions * face.motions.transpose()).ldlt().solve(pull);
+    MotionMatrix gram = MotionMatrix::Zero();
+    Motion rest = Motion::Zero();
+    for (const int leader : face.leaders) {
+      const Vec3 at = arm(face, leader);
+      add_gram(gram, 1, at);
+      rest += resultant_of(start[leader] - displacement_of(motion, at), at);
+    }
+    motion += fit_within(face.motions, gram) * rest;
     for (const int leader : face.leaders) {
       totals[leader] = displacement_of(motion, arm(face, leader));
     }
   }
   for (int node = 0; node < grid_.mesh().node_count() && !values.background.empty(); ++node) {
     if (has_own_unknowns_[node] != 0) {
-      totals[node] +=
-          background(node) - from_eigen(holds_.held_at(node) * to_eigen(background(node)));
+      totals[node] += start[node] - from_eigen(holds_.held_at(node) * to_eigen(start[node]));
     }
+  }
+  const std::vector<Vec3> untied = flux_ties_.empty() ? std::vector<Vec3>() : totals;
+  for (const auto& [leader, direction, source, weight] : flux_ties_) {
+    totals[leader] += dot(weight, untied[holds_.leader_of(source)]) * direction;
   }
   std::vector<Vec3> given(totals.size());
   for (int node = 0; node < grid_.mesh().node_count(); ++node) {

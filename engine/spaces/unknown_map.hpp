@@ -5,6 +5,7 @@
 
 #include "engine/rigid_motion.hpp"
 #include "engine/spaces/discretisation.hpp"
+#include "engine/spaces/flux_ties.hpp"
 #include "engine/spaces/node_holds.hpp"
 
 namespace betti::engine {
@@ -27,11 +28,20 @@ struct FunctionUse {
 ///   a clamp or roller is a missing column,      a sliding node has its own frame,
 ///   a rigid face is six columns for many nodes, a joint is one unknown in two regions,
 ///   and a crack's mouth is the difference of two nodes.
+/// On curved sliding faces P = (I + T) P0, where P0 has the entries, and T the small ties between
+/// neighbouring nodes.
 class UnknownMap {
  public:
   /// An unknown adds `weight` times its value to a function's.
   struct Entry {
     int function;
+    Vec3 weight;
+  };
+  /// Adds `direction` times the product of `weight` and the value of `source` to a function's.
+  struct Tie {
+    int function;
+    Vec3 direction;
+    int source;
     Vec3 weight;
   };
   struct Unknown {
@@ -44,6 +54,7 @@ class UnknownMap {
 
   [[nodiscard]] int size() const { return static_cast<int>(unknowns_.size()); }
   [[nodiscard]] std::span<const Entry> entries_of(int unknown) const;
+  [[nodiscard]] std::vector<Tie> ties() const;
   [[nodiscard]] int rigid_face_of(int unknown) const { return unknowns_[unknown].rigid_face; }
   /// Its value in each of the six rigid fields about the origin, of displacement or of traction.
   [[nodiscard]] Motion rigid_values(int unknown) const;
@@ -71,6 +82,7 @@ class UnknownMap {
   void add_rigid_face(std::span<const int> triangles);
   void add_node_entries(int leader, const Vec3& displacement);
   void add_tractions();
+  [[nodiscard]] std::vector<Vec3> stiffest_background(const BoundaryValues& values) const;
   [[nodiscard]] Vec3 arm(const RigidFace& face, int node) const {
     return (grid_.mesh().nodes[node] - face.centre) / face.size;
   }
@@ -84,6 +96,7 @@ class UnknownMap {
   std::vector<RigidFace> rigid_faces_;
   std::vector<Unknown> unknowns_;
   std::vector<Entry> entries_;
+  std::vector<FluxTie> flux_ties_;
 };
 
 }  // namespace betti::engine

@@ -68,6 +68,9 @@ class BoundarySystem::Parts {
       if (equations_ && layout_.is_symmetric()) {
         reports[k].operator_error = equations_->error_energy(cases[k].x) / cases[k].work(rows[k]);
       }
+      if (free_modes_.has_soft_motions()) {
+        free_modes_.settle(cases[k].springs_less_loads(), cases[k].x);
+      }
       free_modes_.remove_mean_motions(cases[k].x);
       cases[k].write(rows[k], values[k]);
     }

@@ -39,6 +39,13 @@ void CaseState::add_spring_forces(std::span<double> rows) const {
   }
 }
 
+ItemVector CaseState::springs_less_loads() const {
+  ItemVector forces = layout_.zeros();
+  add_spring_forces(forces);
+  add_mass_on_nodes(layout_, -1, loads_, forces);
+  return forces;
+}
+
 double CaseState::work(std::span<const double> rows) const {
   ItemVector forces = layout_.zeros();
   add_mass_on_nodes(layout_, 1, loads_, forces);

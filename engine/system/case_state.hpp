@@ -19,6 +19,9 @@ class CaseState {
   /// Adds S u, which the springs take of that force.
   void add_spring_forces(std::span<double> rows) const;
 
+  /// S u - M' loads. Its resultant is zero in any rigid motion that only springs resist.
+  [[nodiscard]] ItemVector springs_less_loads() const;
+
   /// Twice the strain energy, from those equations; but no less than the solver's error leaves in
   /// a rigid motion.
   [[nodiscard]] double work(std::span<const double> rows) const;

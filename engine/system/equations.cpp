@@ -29,17 +29,22 @@ void add_vector(std::span<const double> from, std::span<double> to) {
   std::ranges::transform(to, from, to.begin(), std::plus());
 }
 
-// The wide unknowns, the own ones, and those that the own rows of a matrix meet.
-std::vector<parallel::Range> unknowns_met(const Unknowns& unknowns, const SparseMatrix& matrix) {
+// The wide unknowns, the own ones, and those that the own rows of the ties and of a matrix meet.
+std::vector<parallel::Range> unknowns_met(const Layout& layout, const Unknowns& unknowns,
+                                          const SparseMatrix& local) {
   const parallel::Range own = unknowns.own();
   std::vector<parallel::Range> ranges{{0, unknowns.wide_count()}, own};
-  for (int row = own.begin; row < own.end; ++row) {
-    for (SparseMatrix::InnerIterator entry(matrix, row); entry; ++entry) {
-      if (!own.contains(entry.index())) {
-        ranges.push_back({entry.index(), entry.index() + 1});
+  const auto add = [&](const SparseMatrix& matrix, parallel::Range rows) {
+    for (int row = rows.begin; row < rows.end && matrix.rows() > 0; ++row) {
+      for (SparseMatrix::InnerIterator entry(matrix, row); entry; ++entry) {
+        if (!own.contains(entry.index())) {
+          ranges.push_back({entry.index(), entry.index() + 1});
+        }
       }
     }
-  }
+  };
+  add(local, own);
+  add(unknowns.ties(), layout.own_values());
   return ranges;
 }
 
@@ -258,7 +263,7 @@ Equations::Equations(const Layout& layout, const UnknownMap& map,
       local_(unknowns_.projected(layout.method == Method::galerkin
                                      ? SparseMatrix(half_mass(layout) + spring_matrix(layout))
                                      : SparseMatrix())),
-      local_columns_(unknowns_.shares(), unknowns_met(unknowns_, local_)),
+      local_columns_(unknowns_.shares(), unknowns_met(layout, unknowns_, local_)),
       operator_(layout, options.fmm_order, options.near_field == NearField::stored),
       correction_(layout, shells),
       x_(layout.zeros()),

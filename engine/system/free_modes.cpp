@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/LU>
 #include <algorithm>
 #include <map>
 
@@ -17,9 +16,8 @@ namespace {
 constexpr double refused_imbalance = 0.02;
 constexpr double noted_imbalance = 1e-4;
 
-MotionMatrix fit_within(const Eigen::MatrixXd& modes, const MotionMatrix& gram) {
-  return modes * (modes.transpose() * gram * modes).inverse() * modes.transpose();
-}
+// A motion is soft if its springs have less than this share of the added ones' stiffness.
+constexpr double soft_share = 0.01;
 
 // `motion` is about `centre`, with lengths in units of `size`.
 std::string describe_motion(const Motion& motion, const Vec3& centre, double size) {
@@ -109,7 +107,16 @@ void FreeModes::add_entry(std::span<const int> moving_shells, bool is_cavity) {
   entry.centre = bounds.centre();
   entry.size = bounds.diagonal();
   entry.modes = unfelt_motions(felt_motions(entry));
-  if (entry.modes.cols() == 0) {
+  // Softer than the body's softest bending, or the diagonal springs would hide that.
+  const double slenderness = std::min(1.0, 4 * volume / (entry.area * entry.size));
+  const double softness = is_cavity ? slenderness : std::max(1e-9, std::pow(slenderness, 3));
+  const double mesh_size = std::sqrt(entry.area / static_cast<double>(entry.sprung_nodes.size()));
+  entry.stiffness = softness * least_gain * least_gain /
+                    (layout_.method == Method::galerkin ? entry.size : mesh_size);
+  if (!is_cavity && !layout_.grid.surface.springs.empty()) {
+    find_soft_motions(entry);
+  }
+  if (entry.modes.cols() == 0 && entry.soft.empty()) {
     return;
   }
   const auto fit_on = [&](const std::vector<int>& items) {
@@ -123,13 +130,28 @@ void FreeModes::add_entry(std::span<const int> moving_shells, bool is_cavity) {
                        [own = layout_.own_items()](int item) { return own.contains(item); });
   entry.node_fit = fit_on(entry.sprung_nodes);
   entry.traction_fit = fit_on(entry.tractions);
-  // Softer than the body's softest bending, or the diagonal springs would hide that.
-  const double slenderness = std::min(1.0, 4 * volume / (entry.area * entry.size));
-  const double softness = is_cavity ? slenderness : std::max(1e-9, std::pow(slenderness, 3));
-  const double mesh_size = std::sqrt(entry.area / static_cast<double>(entry.sprung_nodes.size()));
-  entry.stiffness = softness * least_gain * least_gain /
-                    (layout_.method == Method::galerkin ? entry.size : mesh_size);
   entries_.push_back(std::move(entry));
+}
+
+void FreeModes::find_soft_motions(Entry& entry) const {
+  std::vector<int> triangles;
+  for (const int item : entry.tractions) {
+    if (layout_.traction_item(layout_.triangle_of(item)) == item) {
+      triangles.push_back(layout_.triangle_of(item));
+    }
+  }
+  entry.soft =
+      sprung_motions(layout_.grid.surface, map_.holds(), triangles, entry.centre, entry.size);
+  std::erase_if(entry.soft, [&](const SprungMotion& sprung) {
+    return sprung.stiffness > soft_share * entry.stiffness;
+  });
+}
+
+template <class Visit>
+void FreeModes::for_each_force(const SprungMotion& soft, const Visit& visit) const {
+  for (const auto& [node, force] : soft.forces) {
+    visit(layout_.item_of_function[node], force / layout_.grid.gain_of(node));
+  }
 }
 
 double FreeModes::factor(Quantity quantity, int item) const {
@@ -220,6 +242,10 @@ void FreeModes::balance(std::span<double> load) const {
   for (const Entry& entry : entries_) {
     add_traction(entry, entry.sprung_nodes,
                  -entry.node_fit * resultant(entry, entry.nodes, load, Quantity::force), load);
+    for (const SprungMotion& soft : entry.soft) {
+      const double net = soft.motion.dot(resultant(entry, entry.nodes, load, Quantity::force));
+      for_each_force(soft, [&](int item, const Vec3& force) { add_at(load, item, -net * force); });
+    }
   }
 }
 
@@ -232,6 +258,29 @@ void FreeModes::add_springs(std::span<const double> x, std::span<double> y) cons
   for (std::size_t k = 0; const Entry& entry : entries_) {
     const Motion mean = entry.node_fit * sums[k++];
     add_traction(entry, entry.own_sprung_nodes, entry.stiffness * mean, y);
+  }
+  if (has_soft_motions()) {
+    stiffen_soft_motions(x, y);
+  }
+}
+
+// Adds k f f' x, where f is the true springs' force in a soft motion. Balanced loads leave f' x
+// zero, so the solution does not change.
+void FreeModes::stiffen_soft_motions(std::span<const double> x, std::span<double> y) const {
+  const parallel::Range own = layout_.own_items();
+  for (const Entry& entry : entries_) {
+    for (const SprungMotion& soft : entry.soft) {
+      double stretch = 0;
+      for_each_force(soft, [&](int item, const Vec3& force) {
+        stretch += own.contains(item) ? dot(force, value_at(x, item)) : 0;
+      });
+      const double pull = entry.stiffness * layout_.ranks().sum(stretch);
+      for_each_force(soft, [&](int item, const Vec3& force) {
+        if (own.contains(item)) {
+          add_at(y, item, pull * force);
+        }
+      });
+    }
   }
 }
 
@@ -282,6 +331,19 @@ int FreeModes::nesting_depth() const {
     }
   }
   return layout_.method == Method::galerkin ? static_cast<int>(depth) : 0;
+}
+
+bool FreeModes::has_soft_motions() const {
+  return std::ranges::any_of(entries_, [](const Entry& entry) { return !entry.soft.empty(); });
+}
+
+void FreeModes::settle(std::span<const double> forces, std::span<double> x) const {
+  for (const Entry& entry : entries_) {
+    for (const SprungMotion& soft : entry.soft) {
+      const double net = soft.motion.dot(resultant(entry, entry.nodes, forces, Quantity::force));
+      move(entry, -net / soft.stiffness * soft.motion, x);
+    }
+  }
 }
 
 void FreeModes::remove_mean_motions(std::span<double> x) const {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/operators/local_terms.hpp"
+#include "engine/spaces/sprung_motions.hpp"
 #include "engine/system/shell_table.hpp"
 
 namespace betti::engine {
@@ -12,6 +13,8 @@ namespace betti::engine {
 /// The rigid motions that the equations leave open: those of bonded bodies that their supports
 /// allow, and in Galerkin's method those of each cavity by itself. Soft springs that feel only
 /// these motions make the matrix regular, and the true motions are put in afterwards.
+///
+/// A motion that only very weak springs resist is treated alike, and statics gives its amplitude.
 class FreeModes {
  public:
   FreeModes(const Layout& layout, const UnknownMap& map, const std::vector<ShellFacts>& shells);
@@ -33,6 +36,9 @@ class FreeModes {
   /// A cavity's motion shifts the equations of whatever lies in it, which must then be solved
   /// again.
   [[nodiscard]] int nesting_depth() const;
+  [[nodiscard]] bool has_soft_motions() const;
+  /// Moves the bodies until their weak springs cancel the resultant of `forces`.
+  void settle(std::span<const double> forces, std::span<double> x) const;
   void remove_mean_motions(std::span<double> x) const;
 
  private:
@@ -47,6 +53,7 @@ class FreeModes {
     double area = 0;       ///< Of the sprung nodes.
     double stiffness = 0;  ///< Per area.
     MotionBasis modes;
+    std::vector<SprungMotion> soft;
     MotionMatrix node_fit, traction_fit;  ///< From a resultant to the free motion that has it.
   };
   /// What a sum takes of each item: of its value the first two, and of its equation the others.
@@ -58,6 +65,11 @@ class FreeModes {
   };
 
   void add_entry(std::span<const int> moving_shells, bool is_cavity);
+  void find_soft_motions(Entry& entry) const;
+  void stiffen_soft_motions(std::span<const double> x, std::span<double> y) const;
+  /// Calls visit(item, force) for the forces of the springs, as they enter the equations.
+  template <class Visit>
+  void for_each_force(const SprungMotion& soft, const Visit& visit) const;
   [[nodiscard]] MotionMatrix felt_motions(const Entry& entry) const;
   [[nodiscard]] Vec3 arm(const Entry& entry, int item) const {
     return (layout_.point_of(item) - entry.centre) / entry.size;

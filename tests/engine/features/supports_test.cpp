@@ -32,6 +32,97 @@ TEST_CASE("a curved wall on springs, or sliding, gives Lame's solution") {
                      bore_displacement(problem.materials[0].elastic, 1e9)) < 3e-3);
 }
 
+// The same ring with triangles of uneven width. Middles stay halfway between their corners.
+Problem uneven_pipe_problem() {
+  Problem problem = pipe_problem();
+  Mesh& mesh = problem.mesh;
+  const std::vector<Vec3> even = mesh.nodes;
+  const auto turn = [&](int node) {
+    const Vec3& p = even[node];
+    return 0.08 * std::sin(5 * std::atan2(p.y, p.x) + 9 * p.z);
+  };
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    for (int k = 0; k < 3; ++k) {
+      const int corner = mesh.triangles[t][k];
+      const int middle = mesh.middles[t][k];
+      const double mean = 0.5 * (turn(corner) + turn(mesh.triangles[t][(k + 1) % 3]));
+      mesh.nodes[corner] = turned(even[corner], {0, 0, turn(corner) + 1e-12});
+      mesh.nodes[middle] = turned(even[middle], {0, 0, mean + 1e-12});
+    }
+  }
+  return problem;
+}
+
+TEST_CASE("an even pressure on a curved support pushes no node sideways") {
+  Problem problem = uneven_pipe_problem();
+  std::swap(problem.conditions[0].triangles, problem.conditions[1].triangles);
+  SUBCASE("sliding") { problem.conditions[0].sliding = true; }
+  SUBCASE("stiff springs") { problem.conditions[0].spring = {1e4, 0}; }
+  const engine::Results results = solved(problem);
+  double sideways = 0;
+  for (const int t : problem.conditions[0].triangles) {
+    for (const int node : problem.mesh.nodes_of(t)) {
+      sideways = std::max(sideways,
+                          std::abs(cross(problem.mesh.nodes[node], results.displacement[node]).z));
+    }
+  }
+  // Lame's u = a (r - 1 / r), with the unit pressure at r = 2.
+  const kernels::Material& m = problem.materials[0].elastic;
+  const double greatest = 1.5 / (2 * (m.lambda + m.mu) + 0.5 * m.mu);
+  CHECK(relative_gap(results.max_displacement.value, greatest) < 3e-3);
+  CHECK(sideways < 1e-30 * greatest);
+}
+
+TEST_CASE("a ring turns far on its bore against weak springs, and is not strained by that") {
+  Problem problem = uneven_pipe_problem();
+  const double stiffness = 1e-7;
+  problem.conditions[0].spring = {0, stiffness};
+  problem.conditions[1].pressure = {};
+  problem.conditions[1].sliding = true;
+  // The springs take the load where it acts.
+  problem.conditions[0].traction = components([](const Vec3& p) { return cross({0, 0, 1}, p); });
+  const engine::Results results = solved(problem);
+  CHECK(relative_gap(at_probe(results, 0).displacement, {0, 1 / stiffness, 0}) < 1e-3);
+  CHECK(results.max_von_mises.value < 1e-30);
+}
+
+TEST_CASE("both sides of a narrow wedge hold its edge") {
+  const double slope = std::tan(std::numbers::pi / 36);
+  Problem problem = problem_on(Mesh{
+      {{0, 0, 0}, {1, 0, 0}, {1, slope, 0}, {0, 0, 0.3}, {1, 0, 0.3}, {1, slope, 0.3}},
+      {{0, 2, 1}, {3, 4, 5}, {0, 1, 4}, {0, 4, 3}, {0, 3, 5}, {0, 5, 2}, {1, 2, 5}, {1, 5, 4}}});
+  problem.mesh = geometry::with_straight_middles(problem.mesh);
+  problem.conditions = {free_on({2, 3}), free_on({4, 5}), roller_on({0, 1}, 2),
+                        pressure_on({6, 7}, 1)};
+  problem.conditions[1].sliding = true;
+  SUBCASE("two sliding faces") { problem.conditions[0].sliding = true; }
+  SUBCASE("a roller and a sliding face") { problem.conditions[0] = roller_on({2, 3}, 1); }
+  problem.probes = {{0, 0, 0.15}, {1, 0, 0.15}};
+  const engine::Results results = solved(problem);
+  // An even pressure in plane strain.
+  CHECK(norm(at_probe(results, 0).displacement) < 1e-4);
+  CHECK(relative_gap(at_probe(results, 1).displacement, {-1.3 * 0.4, 0, 0}) < 1e-3);
+}
+
+TEST_CASE("a rigid motion on very weak springs costs no accuracy") {
+  Problem problem = cantilever_on(quadratic_box({4, 1, 1}, {4, 1, 1}));
+  const double stiffness = 1e-10;
+  problem.conditions[0] = free_on(problem.conditions[0].triangles);
+  problem.conditions[0].spring = {stiffness, stiffness};
+  problem.conditions[1].force = Vec3{1, 0, 0};
+  problem.conditions[1].moment = Vec3{0, 1, 0};
+  SUBCASE("a loaded end") {}
+  SUBCASE("a rigid end") { problem.conditions[1].rigid = true; }
+  problem.probes = {{2, 0.5, 1}, {2, 0.5, 0.75}};
+  const engine::Results results = solved(problem);
+  // Tension and pure bending. The springs turn by the moment over k I.
+  CHECK(relative_gap(at_probe(results, 0).stress[0], 1 + 6) < 5e-3);
+  CHECK(relative_gap(at_probe(results, 1).stress[0], 1 + 3) < 5e-3);
+  CHECK(relative_gap(stiffness * at_probe(results, 0).displacement, {1 + 6, 0, -24}) < 1e-8);
+  CHECK(relative_gap(results.strain_energy.value_or(0), 0.5 * 4 * (1 + 12)) < 0.02);
+  CHECK(relative_gap(results.conditions[0].moment, -results.conditions[1].moment) < 1e-5);
+}
+
 TEST_CASE("a face that slides leaves its own motions free, and a load that drives one is refused") {
   Problem problem = pipe_problem();
   SUBCASE("a cylinder") {}

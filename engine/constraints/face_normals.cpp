@@ -1,4 +1,4 @@
-#include "engine/constraints/seats.hpp"
+#include "engine/constraints/face_normals.hpp"
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
@@ -48,7 +48,7 @@ Vec3 weighted_normal(const geometry::CurvedTriangle& shape, int place) {
 }
 
 NodeNormals normals_of_face(const geometry::Mesh& mesh, const std::vector<int>& face,
-                            double& doubt) {
+                            double& uncertainty) {
   NodeNormals normals;
   for (const int t : face) {
     for (int place = 0; const int node : mesh.nodes_of(t)) {
@@ -68,30 +68,31 @@ NodeNormals normals_of_face(const geometry::Mesh& mesh, const std::vector<int>& 
       squares += dot(miss, miss) / static_cast<double>(3 * face.size());
     }
   }
-  // Flat facets scatter far more than their means err.
+  // The scatter of the elements' normals about the nodal ones measures the error of those. The
+  // normals of flat facets scatter far more than their means err.
   const double scatter = (mesh.shape(face.front()).is_flat() ? 0.3 : 1.5) * std::sqrt(squares);
   if (!cylinder && scatter > 1e-9) {
     const Vec3 centre = area_centre(mesh, face);
-    std::vector<DoubtfulNormal> doubtful;
+    std::vector<UncertainNormal> uncertain;
     for (auto& [node, normal] : normals) {
-      doubtful.push_back({mesh.nodes[node] - centre, &normal, scatter});
+      uncertain.push_back({mesh.nodes[node] - centre, &normal, scatter});
     }
-    free_slip_motions(MotionMatrix::Identity(), doubtful);
-    doubt = std::max(doubt, scatter);
+    free_slip_motions(MotionMatrix::Identity(), uncertain);
+    uncertainty = std::max(uncertainty, scatter);
   }
   return normals;
 }
 
 }  // namespace
 
-void free_slip_motions(const MotionBasis& allowed, std::span<const DoubtfulNormal> normals) {
+void free_slip_motions(const MotionBasis& allowed, std::span<const UncertainNormal> normals) {
   if (allowed.cols() == 0 || normals.empty()) {
     return;
   }
   MotionMatrix across = MotionMatrix::Zero();
   MotionMatrix whole = MotionMatrix::Zero();
-  for (const auto& [point, normal, doubt] : normals) {
-    const Motion row = resultant_of(*normal / doubt, point);
+  for (const auto& [point, normal, uncertainty] : normals) {
+    const Motion row = resultant_of(*normal / uncertainty, point);
     across += row * row.transpose();
     add_gram(whole, 1, point);
   }
@@ -99,7 +100,7 @@ void free_slip_motions(const MotionBasis& allowed, std::span<const DoubtfulNorma
       allowed.transpose() * across * allowed, allowed.transpose() * whole * allowed);
   const auto count = std::min<Eigen::Index>((motions.eigenvalues().array() < 1).count(), 3);
   const MotionBasis slips = allowed * motions.eigenvectors().leftCols(count);
-  for (const auto& [point, normal, doubt] : count > 0 ? normals : normals.first(0)) {
+  for (const auto& [point, normal, uncertainty] : count > 0 ? normals : normals.first(0)) {
     const Eigen::Matrix3Xd velocities = motion_rows(point) * slips;
     const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> ways(velocities * velocities.transpose());
     for (int way = count == 1 ? 2 : 1; way < 3; ++way) {
@@ -112,15 +113,15 @@ void free_slip_motions(const MotionBasis& allowed, std::span<const DoubtfulNorma
   }
 }
 
-Seats seats_of(const Model& model, std::span<const int> triangles) {
+FaceNormals face_normals(const Model& model, std::span<const int> triangles) {
   const geometry::Mesh& mesh = model.surface.mesh;
-  // What rounded coordinates leave in a plane or a cylinder.
-  Seats found{{}, 1e-4};
+  // Rounded coordinates leave this uncertainty even in a plane or a cylinder.
+  FaceNormals found{{}, 1e-4};
   for (const std::vector<int>& face : smooth_faces(model, triangles)) {
-    const NodeNormals normals = normals_of_face(mesh, face, found.doubt);
+    const NodeNormals normals = normals_of_face(mesh, face, found.uncertainty);
     for (const int t : face) {
-      Seat& seat = found.seats.emplace_back(Seat{t, {}});
-      std::ranges::transform(mesh.nodes_of(t), seat.normals.begin(),
+      SupportedTriangle& supported = found.triangles.emplace_back(SupportedTriangle{t, {}});
+      std::ranges::transform(mesh.nodes_of(t), supported.normals.begin(),
                              [&](int node) { return normals.at(node); });
     }
   }
