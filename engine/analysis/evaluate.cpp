@@ -66,7 +66,7 @@ class Evaluator {
           control_);
     }
     if (changes_) {
-      measure({*changes_, facts_, zones_, std::move(errors), negligible_});
+      measure_errors({*changes_, facts_, zones_, std::move(errors), negligible_});
     } else {
       leave_errors_unknown();
     }
@@ -100,7 +100,7 @@ class Evaluator {
         least.regular.error / std::max(std::abs(least.regular.peak.value), negligible_);
   }
 
-  void measure(const StressErrors& errors) {
+  void measure_errors(const StressErrors& errors) {
     const double peak = results_.max_von_mises_regular.value;
     evaluation_.lacks_shear =
         3 * results_.estimate.von_mises * std::max(peak, negligible_) >= peak &&

@@ -7,7 +7,7 @@ namespace betti::engine {
 namespace {
 
 // A point's error counts against at least this share of the regular peak.
-constexpr double least_share_of_peak = 0.3;
+constexpr double least_scale_per_peak = 0.3;
 // Nearer than this to a singular edge, in radii of its zone, a point counts as lying on it.
 constexpr double least_radii = 0.05;
 
@@ -102,7 +102,7 @@ class PointErrors {
 };
 
 double least_scale(const StressErrors& errors, const Results& results) {
-  return std::max(least_share_of_peak * results.max_von_mises_regular.value, errors.negligible);
+  return std::max(least_scale_per_peak * results.max_von_mises_regular.value, errors.negligible);
 }
 
 }  // namespace
