@@ -66,7 +66,7 @@ class Evaluator {
           control_);
     }
     if (changes_) {
-      measure_errors({*changes_, facts_, zones_, std::move(errors), negligible_});
+      measure_errors({*changes_, facts_, zones_, std::move(errors), negligible_, goal_.accuracy});
     } else {
       leave_errors_unknown();
     }
@@ -107,7 +107,7 @@ class Evaluator {
         results_.max_von_mises.value < 0.2 * greatest_mean_stress(results_);
     std::vector<Quantity>& all = evaluation_.quantities;
     if (!evaluation_.lacks_shear && peak > 0) {
-      all.push_back(peak_error(errors, goal_.accuracy, results_));
+      all.push_back(peak_error(errors, results_));
     }
     if (const std::optional<Peak>& inside = results_.max_von_mises_inside) {
       const auto at_peak = [&](const Answer& answer) {
@@ -117,7 +117,7 @@ class Evaluator {
       all.push_back(
           inside_error(errors, at_peak(changes_->plain), at_peak(changes_->corrected), results_));
     }
-    all.push_back(displacement_error(*changes_, zones_, results_));
+    all.push_back(displacement_error(*changes_, facts_, zones_, results_));
     all.push_back(probe_errors(errors, results_));
     all.push_back(line_errors(errors, results_, evaluation_.line_errors));
     all.push_back(force_errors(*changes_, facts_, results_));

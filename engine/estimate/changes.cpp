@@ -1,6 +1,7 @@
 #include "engine/estimate/changes.hpp"
 
-#include <numeric>
+#include <tbb/parallel_for.h>
+
 #include "engine/fields/stress_measures.hpp"
 
 namespace betti::engine {
@@ -13,8 +14,11 @@ Changes::Changes(const Answer& of_plain, const Answer& of_corrected, bool shows_
       facts_(facts),
       zones_(zones),
       shows_corrected_(shows_corrected),
-      factor_((shows_corrected ? 1 : 2) * (1 + std::min(correction.unsettled, 1.0))),
+      widening_(1 + std::min(correction.unsettled, 1.0)),
       energy_shares_(correction.energy) {
+  Solution alike = plain.solution;
+  alike.excess.resize(energy_shares_.size());
+  uncorrected_ = surface_stress(alike, facts.patches).stress;
   const Surface& surface = plain.solution.model.surface;
   // At an edge with the exponent l, the energy of the error goes as the order to the power -4 l. No
   // edge has l below 1/2, so the next order finds at least this share of it.
@@ -41,31 +45,42 @@ Changes::Changes(const Answer& of_plain, const Answer& of_corrected, bool shows_
 
 std::vector<double> Changes::stress_errors(StressMeasure measure) const {
   const Patches& patches = facts_.patches;
-  std::vector<double> changes(patches.point_count());
-  const int mode = getenv("MODE") ? atoi(getenv("MODE")) : 0;
-  for (int point = 0; point < patches.point_count(); ++point) {
-    changes[point] =
-        std::abs(measure(corrected.stress.stress[point]) - measure(plain.stress.stress[point]));
-  }
-  std::vector<double> errors(changes.size());
-  for (int point = 0; point < patches.point_count(); ++point) {
-    double greatest = changes[point];
-    const bool is_singular = zones_.elements[patches.node_of_point[point]] < 1e-6;
-    double squares = 0, count = 0;
+  const SurfaceStress& best = corrected.stress;
+  std::vector<double> squares(patches.point_count());
+  std::vector<double> values(squares.size());
+  tbb::parallel_for(0, patches.point_count(), [&](int point) {
+    FieldValue other{{}, best.stress[point]};
+    accumulate(other, 1, {{}, best.scatter[point]});
+    values[point] = measure(best.stress[point]);
+    squares[point] = std::pow(widening_ * (values[point] - measure(uncorrected_[point])), 2) + std::pow(values[point] - measure(other.stress), 2);
+  });
+  const auto is_singular = [&](int point) { return zones_.elements[patches.node_of_point[point]] < 1e-6; };
+  std::vector<double> errors(squares.size());
+  tbb::parallel_for(0, patches.point_count(), [&](int point) {
+    double sum = 0;
+    double count = 0;
     for (const int t : patches.triangles_of(point)) {
       for (const int other : patches.points_of_triangle[t]) {
         // The change at a singular edge never falls, and says nothing of its neighbours.
-        if (is_singular || zones_.elements[patches.node_of_point[other]] >= 1e-6) {
-          greatest = std::max(greatest, changes[other]);
-          squares += changes[other] * changes[other];
-          ++count;
-        }
+        const bool counts = is_singular(point) || !is_singular(other);
+        sum += counts ? squares[other] : 0;
+        count += counts ? 1 : 0;
       }
     }
-    if (mode == 1) greatest = std::max(changes[point], std::sqrt(squares / count));
-    errors[point] = error_of(greatest, measure(shown().stress.stress[point]));
-  }
+    errors[point] = std::sqrt(std::max(squares[point], sum / count)) + unseen_ * std::abs(values[point]) +
+                    std::abs(measure(shown().stress.stress[point]) - values[point]);
+  });
   return errors;
+}
+
+double Changes::own_stress_error(int triangle) const {
+  double greatest = 0;
+  for (const int point : facts_.patches.points_of_triangle[triangle]) {
+    FieldValue change{{}, corrected.stress.stress[point]};
+    accumulate(change, -1, {{}, uncorrected_[point]});
+    greatest = std::max(greatest, std::hypot(von_mises(change.stress), von_mises(corrected.stress.scatter[point])));
+  }
+  return greatest;
 }
 
 std::vector<double> Changes::remote_shares(double sum) const {

@@ -23,12 +23,14 @@ class Changes {
   [[nodiscard]] const Answer& shown() const { return shows_corrected_ ? corrected : plain; }
   /// Of a figure of about this size. Neither is relative.
   [[nodiscard]] double error_of(double change, double size) const {
-    return factor_ * std::abs(change) + unseen_ * std::abs(size);
+    return (widening_ + (shows_corrected_ ? 0 : 1)) * std::abs(change) + unseen_ * std::abs(size);
   }
 
-  /// Per point of the patches. A change can pass through zero, so each point takes the greatest one
-  /// on its triangles.
+  /// Per point of the patches: from the change, and from the scatter of the recovery. Those can pass
+  /// through zero, so each point takes at least their root mean square on its triangles.
   [[nodiscard]] std::vector<double> stress_errors(StressMeasure measure) const;
+  /// The greatest of the two on a triangle's own points, as tensors.
+  [[nodiscard]] double own_stress_error(int triangle) const;
 
   /// Per triangle: the energy of the error that arises there, over the strain energy.
   [[nodiscard]] const std::vector<double>& energy_shares() const { return energy_shares_; }
@@ -41,7 +43,10 @@ class Changes {
   const MeshFacts& facts_;
   const SingularZones& zones_;
   bool shows_corrected_;
-  double factor_ = 1, unseen_ = 0, energy_error_ = 0;
+  /// The plain stress, recovered as the corrected one is.
+  std::vector<Symmetric> uncorrected_;
+  double widening_ = 1;  ///< For the rounds that were left undone.
+  double unseen_ = 0, energy_error_ = 0;
   std::vector<double> energy_shares_;
 };
 

@@ -58,38 +58,50 @@ void add_crack_shares(const Changes& changes, const CrackResult& crack, double e
 
 }  // namespace
 
-// Between the nodes, the added functions count too, except where they follow a singularity.
-Quantity displacement_error(const Changes& changes, const SingularZones& zones, Results& results) {
+// The change counts wherever the greatest displacement may lie, and at the probes and lines. It can
+// pass through zero, so the error is at least that of the energy.
+Quantity displacement_error(const Changes& changes, const MeshFacts& facts, const SingularZones& zones, Results& results) {
   const Solution& plain = changes.plain.solution;
   const Solution& corrected = changes.corrected.solution;
   const geometry::Mesh& mesh = plain.model.surface.mesh;
   const double greatest = std::max(results.max_displacement.value, tiny);
-  Quantity quantity{Quantity::Kind::displacement, "the displacement", 0,
-                    std::vector<double>(mesh.triangles.size())};
-  double at_nodes = 0;
-  double anywhere = 0;
+  Quantity quantity{Quantity::Kind::displacement, "the displacement", 0, std::vector<double>(mesh.triangles.size())};
+  double change = changes.energy_error() * greatest;
+  double remote = change;
+  // What the added functions make of a change is local, and the rest comes from afar.
+  const auto take = [&](int t, double own_change) {
+    const double added = norm(std::ranges::max(corrected.excess[t].displacement, {}, [](const Vec3& v) { return norm(v); }));
+    const double local = zones.touches[t] == 0 ? std::min(added, own_change) : 0;
+    quantity.local[t] = std::max(quantity.local[t], changes.error_of(local, 0) / greatest);
+    remote = std::max(remote, own_change - 0.5 * local);
+    change = std::max(change, own_change);
+  };
   for (int t = 0; t < plain.model.shown_triangles; ++t) {
-    for (const int node : mesh.nodes_of(t)) {
-      const double change =
-          norm(corrected.total.displacement[node] - plain.total.displacement[node]);
-      at_nodes = std::max(at_nodes, zones.touches[t] == 0 ? change : 0);
+    double own_change = 0;
+    double highest = 0;
+    for (const geometry::Local at : elements::cubic_places) {
+      const Vec3 displacement = corrected.displacement_at(t, at);
+      own_change += std::pow(norm(displacement - plain.displacement_at(t, at)), 2) / elements::cubic_count;
+      highest = std::max(highest, norm(displacement));
     }
-    for (int p = 0; p < elements::cubic_count && zones.touches[t] == 0; ++p) {
-      const geometry::Local at = elements::cubic_places[p];
-      anywhere =
-          std::max(anywhere, norm(corrected.displacement_at(t, at) - plain.displacement_at(t, at)));
-      quantity.local[t] =
-          std::max(quantity.local[t],
-                   changes.error_of(norm(corrected.excess[t].displacement[p]), 0) / greatest);
+    if (highest + 2 * std::sqrt(own_change) >= 0.9 * greatest && (!plain.model.on_crack(t) || has_only_cracks(plain.model))) {
+      take(t, std::sqrt(own_change));
     }
   }
-  // On a mesh so coarse that all of it touches singular edges, the energy remains.
-  const double change =
-      std::max({at_nodes, anywhere, at_nodes > 0 ? 0 : changes.energy_error() * greatest});
+  const auto take_points = [&](const std::vector<PointResult>& before, const std::vector<PointResult>& after) {
+    for (std::size_t k = 0; k < before.size(); ++k) {
+      if (before[k].field && after[k].field) {
+        take(facts.locator.closest(before[k].point).triangle, norm(after[k].field->displacement - before[k].field->displacement));
+      }
+    }
+  };
+  take_points(changes.plain.results.probes, changes.corrected.results.probes);
+  for (std::size_t line = 0; line < changes.plain.line_samples.size(); ++line) {
+    take_points(changes.plain.line_samples[line], changes.corrected.line_samples[line]);
+  }
   const double error = changes.error_of(change, greatest) + horizon_displacement(plain);
   results.estimate.displacement = quantity.error = error / std::max(greatest, 1e-6 * error);
-  quantity.remote =
-      changes.remote_shares(std::min(changes.error_of(at_nodes, greatest) / greatest, 1.0));
+  quantity.remote = changes.remote_shares(std::min(changes.error_of(remote, greatest) / greatest, 1.0));
   return quantity;
 }
 

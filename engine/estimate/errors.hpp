@@ -14,11 +14,12 @@ struct StressErrors {
   const SingularZones& zones;
   std::vector<double> of_points;  ///< Of von Mises stress, per point of the patches.
   double negligible = 0;          ///< No error counts against a lower stress.
+  double accuracy = 0;  ///< Without one, no shares are needed.
 };
 
-/// `results` has its regular peak, whose error is `error`. Below the peak, a triangle's error
-/// matters only as far as it could make up the difference, by more than `accuracy`.
-Quantity peak_error(const StressErrors& errors, double accuracy, const Results& results);
+/// `results` has its regular peak. Below the peak, a triangle's error
+/// matters only as far as it could make up the difference, by more than the accuracy.
+Quantity peak_error(const StressErrors& errors, const Results& results);
 
 /// A point with little stress counts against a share of the regular peak, and one on a singular
 /// edge or a crack not at all.
@@ -30,7 +31,7 @@ Quantity line_errors(const StressErrors& errors, const Results& results,
 Quantity inside_error(const StressErrors& errors, const PointResult& plain,
                       const PointResult& corrected, Results& results);
 
-Quantity displacement_error(const Changes& changes, const SingularZones& zones, Results& results);
+Quantity displacement_error(const Changes& changes, const MeshFacts& facts, const SingularZones& zones, Results& results);
 Quantity energy_error(const Changes& changes, Results& results);
 Quantity force_errors(const Changes& changes, const MeshFacts& facts, Results& results);
 Quantity intensity_errors(const Changes& changes, const MeshFacts& facts, Results& results);

@@ -190,11 +190,14 @@ StressPeaks::StressPeaks(const Answer& answer, const MeshFacts& facts, const Sin
   }
 }
 
+bool has_only_cracks(const Model& model) {
+  return std::ranges::all_of(model.surface.shells, [](const Shell& shell) { return shell.kind == ShellKind::crack; });
+}
+
 Peak displacement_peak(const Solution& solution) {
   const Model& model = solution.model;
   const geometry::Mesh& mesh = model.surface.mesh;
-  const bool cracks_only = std::ranges::all_of(
-      model.surface.shells, [](const Shell& shell) { return shell.kind == ShellKind::crack; });
+  const bool cracks_only = has_only_cracks(model);
   Peak peak{0, mesh.nodes.front()};
   int highest = 0;
   for (int t = 0; t < model.shown_triangles; ++t) {

@@ -34,6 +34,7 @@ struct StressPeaks {
 
 /// The jump across a crack counts only where there is no other surface.
 Peak displacement_peak(const Solution& solution);
+bool has_only_cracks(const Model& model);
 
 /// In magnitude, on the surface.
 double greatest_mean_stress(const Results& results);

@@ -12,7 +12,7 @@ namespace betti::engine {
 namespace {
 
 constexpr double share_of_way = 0.4;
-constexpr double share_of_extent = 0.2;
+constexpr double share_of_extent = 0.25;
 constexpr double share_of_crack = 0.5;
 
 // About the greatest distance between two of the points, whichever way the axes point.

@@ -8,7 +8,7 @@ namespace betti::engine {
 
 /// The surroundings of singular edges and points, in which stress has no greatest value. A zone
 /// belongs to the shape: it reaches 0.4 of the way to the nearest face that does not meet its edge,
-/// and at most a fifth of the edge's extent. So it covers no face, and does not shrink with the
+/// and at most a quarter of the edge's extent. So it covers no face, and does not shrink with the
 /// mesh. At the end of a crack's mouth it is half the crack's extent.
 class SingularZones {
  public:

@@ -18,7 +18,11 @@ class PointErrors {
       : errors_(errors),
         model_(errors.changes.plain.solution.model),
         mesh_(model_.surface.mesh),
-        quantity_{kind, std::move(name), 0, std::vector<double>(mesh_.triangles.size())} {}
+        quantity_{kind, std::move(name), 0, std::vector<double>(mesh_.triangles.size())} {
+    for (int t = 0; t < mesh_.triangle_count() && errors.accuracy > 0; ++t) {
+      own_errors_.push_back(own_error(t));
+    }
+  }
 
   // Not relative. Close to the surface it is at least the error there, which dies away within the
   // size of the triangles.
@@ -31,12 +35,9 @@ class PointErrors {
     }
     FieldValue change = *corrected.field;
     accumulate(change, -1, *plain.field);
-    const bool is_on_surface =
-        foot.distance < 0.01 * size_of(mesh_, foot.triangle) && !model_.on_crack(foot.triangle);
-    const double value = von_mises(corrected.field->stress);
-    return std::max(errors_.changes.error_of(is_on_surface ? value - von_mises(plain.field->stress)
-                                                           : von_mises(change.stress),
-                                             value),
+    // On the surface the error at the foot says it all. It is that of the better recovery.
+    const double depth = model_.on_crack(foot.triangle) ? 1 : foot.distance / size_of(mesh_, foot.triangle);
+    return std::max(errors_.changes.error_of(std::min(5 * depth, 1.0) * von_mises(change.stress), von_mises(corrected.field->stress)),
                     std::abs(at_foot) * decay(foot.distance, foot.triangle));
   }
 
@@ -50,20 +51,25 @@ class PointErrors {
   // triangle's weight is its own error of stress, as far as that reaches the point.
   void attribute(const Vec3& point, double error, double stress) {
     quantity_.error = std::max(quantity_.error, error);
+    if (errors_.accuracy == 0) {
+      return;
+    }
     const geometry::ClosestPoint foot = errors_.facts.locator.closest(point);
     std::vector<std::pair<int, double>> weights;
     double greatest = 0;
-    for (const int t : errors_.facts.locator.within(
-             point, 2 * foot.distance + 2 * size_of(mesh_, foot.triangle))) {
-      const geometry::CurvedTriangle shape = mesh_.shape(t);
-      const double distance = norm(shape.point(shape.closest(point)) - point);
-      greatest =
-          std::max(greatest, weights.emplace_back(t, own_error(t) * decay(distance, t)).second);
+    const double own_size = size_of(mesh_, foot.triangle);
+    for (const int t : errors_.facts.locator.within(point, 2 * foot.distance + 1.5 * own_size)) {
+      const auto distance_to = [&](int node) { return norm(mesh_.nodes[node] - point); };
+      const double distance = t == foot.triangle ? foot.distance : distance_to(std::ranges::min(mesh_.nodes_of(t), {}, distance_to));
+      greatest = std::max(greatest, weights.emplace_back(t, own_errors_[t] * decay(distance, t)).second);
     }
     const double remote = errors_.changes.energy_error() * stress;
     const double whole = std::max(greatest + remote, std::numeric_limits<double>::min());
     for (const auto& [t, weight] : weights) {
       quantity_.local[t] = std::max(quantity_.local[t], error * weight / whole);
+    }
+    if (foot.distance < 0.1 * own_size) {
+      quantity_.local[foot.triangle] = std::max(quantity_.local[foot.triangle], error * greatest / whole);
     }
     remote_ = std::max(remote_, error * remote / whole);
   }
@@ -85,19 +91,14 @@ class PointErrors {
       return std::sqrt(model_.surface.material_of(t).mu * changes.energy_shares()[t] *
                        std::abs(changes.plain.energy) / std::pow(size_of(mesh_, t), 3));
     }
-    double greatest = 0;
-    for (const int point : errors_.facts.patches.points_of_triangle[t]) {
-      FieldValue change{{}, changes.corrected.stress.stress[point]};
-      accumulate(change, -1, {{}, changes.plain.stress.stress[point]});
-      greatest = std::max(greatest, von_mises(change.stress));
-    }
-    return greatest;
+    return changes.own_stress_error(t);
   }
 
   const StressErrors& errors_;
   const Model& model_;
   const geometry::Mesh& mesh_;
   Quantity quantity_;
+  std::vector<double> own_errors_;
   double remote_ = 0;
 };
 
@@ -107,23 +108,23 @@ double least_scale(const StressErrors& errors, const Results& results) {
 
 }  // namespace
 
-Quantity peak_error(const StressErrors& errors, double accuracy, const Results& results) {
+Quantity peak_error(const StressErrors& errors, const Results& results) {
   const Model& model = errors.changes.plain.solution.model;
   const Patches& patches = errors.facts.patches;
   const double peak = std::max(results.max_von_mises_regular.value, errors.negligible);
-  PointErrors at_peak(errors, Quantity::Kind::peak, "the peak stress");
-  at_peak.attribute(results.max_von_mises_regular.point, results.estimate.von_mises, peak);
-  Quantity quantity = std::move(at_peak).quantity();
-  for (int t = 0; t < model.shown_triangles && accuracy > 0; ++t) {
-    for (const int point : patches.points_of_triangle[t]) {
-      const double error = errors.of_points[point] / peak;
-      const double slack = 1 - von_mises(results.stress[point]) / peak;
-      if (errors.zones.radii[patches.node_of_point[point]] >= 1 && 1.3 * error > slack) {
-        quantity.local[t] = std::max(quantity.local[t],
-                                     error / (1 + std::max(slack - 0.5 * error, 0.0) / accuracy));
-      }
+  PointErrors rivals(errors, Quantity::Kind::peak, "the peak stress");
+  rivals.attribute(results.max_von_mises_regular.point, results.estimate.von_mises, peak);
+  for (int point = 0; point < std::ssize(results.stress) && errors.accuracy > 0; ++point) {
+    const int node = patches.node_of_point[point];
+    const double error = errors.of_points[point] / peak;
+    const double slack = 1 - von_mises(results.stress[point]) / peak;
+    const double effect = error / (1 + std::max(slack - 0.5 * error, 0.0) / errors.accuracy);
+    if (errors.zones.radii[node] >= 1 && 1.3 * error > slack && effect > 0.3 * errors.accuracy) {
+      rivals.attribute(model.surface.mesh.nodes[node], effect, peak);
     }
   }
+  Quantity quantity = std::move(rivals).quantity();
+  quantity.error = results.estimate.von_mises;
   return quantity;
 }
 

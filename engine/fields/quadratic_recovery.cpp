@@ -161,24 +161,38 @@ void recover_by_fits(const Solution& solution, const Patches& patches, SurfaceSt
   });
 }
 
+// A fit smooths a peak, and the elements' own gradients overshoot beside a sudden change. The fit
+// reaches twice as far, and gets half the weight.
+void blend_with_own_gradients(const Solution& solution, const Patches& patches, SurfaceStress& result) {
+  const Model& model = solution.model;
+  result.scatter.resize(patches.point_count());
+  tbb::parallel_for(0, patches.point_count(), [&](int point) {
+    const std::span<const int> fan = patches.triangles_of(point);
+    if (model.on_crack(fan[0])) {
+      return;
+    }
+    kernels::Gradient& fitted = result.gradient[point];
+    kernels::Gradient half_way{};
+    for (const int t : fan) {
+      const kernels::Gradient own = element_gradient(solution, t, just_inside(patches.points_of_triangle[t].place_of(point)));
+      for (int i = 0; i < 3; ++i) {
+        half_way[i] += 0.5 / static_cast<double>(fan.size()) * (own[i] - fitted[i]);
+      }
+    }
+    result.scatter[point] = model.surface.material_of(fan[0]).stress(half_way);
+    for (int i = 0; i < 3; ++i) {
+      fitted[i] += 4.0 / 3 * half_way[i];
+    }
+  });
+}
+
 }  // namespace
 
 void recover_quadratic(const Solution& solution, const Patches& patches, SurfaceStress& result) {
   const bool is_cubic = solution.is_corrected() && solution.model.surface.mesh.order() == 2;
   (is_cubic ? recover_by_fits<3> : recover_by_fits<2>)(solution, patches, result);
-  if (solution.is_corrected() && getenv("RAW")) {
-    const double raw = atof(getenv("RAW"));
-    for (int point = 0; point < patches.point_count(); ++point) {
-      kernels::Gradient sum{};
-      for (const int t : patches.triangles_of(point)) {
-        const auto at = geometry::node_places[patches.points_of_triangle[t].place_of(point)];
-        const auto g = element_gradient(
-            solution, t, {at.s + 1e-4 * (1 - 3 * at.s), at.t + 1e-4 * (1 - 3 * at.t)});
-        for (int i = 0; i < 3; ++i) sum[i] += g[i] / patches.triangles_of(point).size();
-      }
-      for (int i = 0; i < 3; ++i)
-        result.gradient[point][i] = raw * sum[i] + (1 - raw) * result.gradient[point][i];
-    }
+  if (solution.is_corrected()) {
+    blend_with_own_gradients(solution, patches, result);
   }
 }
 

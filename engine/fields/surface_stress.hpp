@@ -12,11 +12,19 @@ struct SurfaceStress {
   std::vector<kernels::Gradient> gradient;  ///< Of the remainder's displacement; zero on cracks.
   std::vector<Vec3> normal;                 ///< Of the smooth surface that the triangles stand for.
   std::vector<Symmetric> stress;            ///< Total; zero on cracks.
+  /// Of a corrected solution: half of what its fits and its elements' own stresses differ by.
+  std::vector<Symmetric> scatter{};
 };
 
 /// Stress is recovered by a fit round each point, which stays within the point's patch. On a flat
 /// patch it is exact for linear stress, also at the edges.
 SurfaceStress surface_stress(const Solution& solution, const Patches& patches);
+
+/// A place next to a node. At the node itself, the map of a triangle on a crack's front degenerates.
+inline geometry::Local just_inside(int place) {
+  const geometry::Local at = geometry::node_places[place];
+  return {at.s + 1e-4 * (1 - 3 * at.s), at.t + 1e-4 * (1 - 3 * at.t)};
+}
 
 /// Between the points of a triangle.
 Symmetric interpolated_stress(const Patches& patches, const SurfaceStress& stress, int triangle,
@@ -38,7 +46,8 @@ kernels::Gradient completed_gradient(const Solution& solution, int triangle, con
 
 /// Each fills in the gradients and normals. At order 1, displacement and shape are fitted by
 /// quadratics, and traction linearly. At order 2, the elements' gradients are fitted by quadratics.
-/// Those of a corrected solution are fitted likewise, with one degree more than its order.
+/// Those of a corrected solution are fitted likewise, with one degree more than its order, and then
+/// blended with the elements' own.
 void recover_linear(const Solution& solution, const Patches& patches, SurfaceStress& result);
 void recover_quadratic(const Solution& solution, const Patches& patches, SurfaceStress& result);
 

@@ -89,7 +89,7 @@ struct Equations {
   }
 
   [[nodiscard]] ElementFields rows_of(const ElementFields& fields, const Control& control) {
-    ElementFields rows = layers.rows_of(fields, control);
+    ElementFields rows = layers.rows_of(fields, getenv("FULL") ? Effort::full : Effort::rough, control);
     add_scaled(1, spring_rows_of(fields), rows);
     return rows;
   }
@@ -235,7 +235,7 @@ class Rounds {
     const Solution& solution = input_.solution;
     const Model& model = solution.model;
     ElementFields rows =
-        equations_.layers.rows_of(equations_.fields_of(solution.remainder), control);
+        equations_.layers.rows_of(equations_.fields_of(solution.remainder), Effort::full, control);
     std::vector<Vec3> loads = solution.applied;
     add_scaled(1, solution.remainder.traction, loads);
     add_scaled(-1, solution.total.traction, loads);

@@ -107,7 +107,7 @@ void CubicOperator::add_close(const ElementFields& fields, ElementFields& rows,
   });
 }
 
-ElementFields CubicOperator::rows_of(ElementFields fields, const Control& control) {
+ElementFields CubicOperator::rows_of(ElementFields fields, Effort effort, const Control& control) {
   remove_rigid_motions(fields);
   // Single precision needs values near one.
   double unit = 0;
@@ -130,7 +130,7 @@ ElementFields CubicOperator::rows_of(ElementFields fields, const Control& contro
   }
   add_close(fields, rows, control);
   for (RegionSum& region : regions_) {
-    region.add_rows(fields, needs_gaps_, rows, control);
+    region.add_rows(fields, needs_gaps_, effort, rows, control);
   }
   tbb::parallel_for(0, grid_.mesh().triangle_count(), [&](int t) {
     elements::accumulate(

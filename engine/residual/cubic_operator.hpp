@@ -21,7 +21,7 @@ class CubicOperator {
   CubicOperator(const Discretisation& grid, std::vector<std::uint8_t> needs_gaps,
                 const ResidualRules& rules, double spare_bytes, const Control& control);
 
-  [[nodiscard]] ElementFields rows_of(ElementFields fields, const Control& control);
+  [[nodiscard]] ElementFields rows_of(ElementFields fields, Effort effort, const Control& control);
 
   /// A scalar function's part on one triangle.
   struct Part {

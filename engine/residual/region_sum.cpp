@@ -47,6 +47,7 @@ fmm::Mixing mixing_of_tractions() {
 // Per element, its points at middle range and then those at far range.
 struct RegionSum::Densities {
   std::vector<kernels::DensityPoint> points;
+  Effort effort = Effort::full;
   std::size_t each = 0;
   std::vector<std::uint8_t> has_traction;
 };
@@ -124,7 +125,7 @@ void RegionSum::find_neighbours(Batch& batch, const ResidualRules& rules,
 std::vector<kernels::DistantSource> RegionSum::sources_for(const Batch& batch, Range range,
                                                            const Densities& densities) const {
   const std::size_t first =
-      range == middle_range ? 0 : places_for(mesh_.order(), middle_range).size();
+      range == middle_range ? 0 : places_for(mesh_.order(), middle_range, densities.effort).size();
   std::vector<kernels::DistantSource> sources;
   const auto add = [&](int element, std::uint16_t lanes) {
     if (lanes != 0) {
@@ -152,7 +153,7 @@ std::vector<kernels::DistantSource> RegionSum::sources_for(const Batch& batch, R
 
 void RegionSum::add_direct(const Batch& batch, Range range, const Densities& densities, bool gaps,
                            std::span<elements::ElementField> rows) const {
-  const std::vector<kernels::CubicPlace>& places = places_for(mesh_.order(), range);
+  const std::vector<kernels::CubicPlace>& places = places_for(mesh_.order(), range, densities.effort);
   const int count = batch.end - batch.begin;
   std::vector<kernels::TestLanes> tests(places.size());
   for (int lane = 0; lane < count; ++lane) {
@@ -235,11 +236,11 @@ void RegionSum::add_far(std::span<const elements::ElementField> fields,
 }
 
 void RegionSum::add_rows(std::span<const elements::ElementField> fields,
-                         std::span<const std::uint8_t> needs_gaps,
-                         std::span<elements::ElementField> rows, const Control& control) {
+                         std::span<const std::uint8_t> needs_gaps, Effort effort, std::span<elements::ElementField> rows, const Control& control) {
   Densities densities;
+  densities.effort = effort;
   densities.each =
-      places_for(mesh_.order(), middle_range).size() + places_for(mesh_.order(), far_range).size();
+      places_for(mesh_.order(), middle_range, densities.effort).size() + places_for(mesh_.order(), far_range, densities.effort).size();
   densities.points.resize(densities.each * triangles_.size());
   densities.has_traction.resize(triangles_.size());
   tbb::parallel_for(std::size_t{0}, triangles_.size(), [&](std::size_t element) {
@@ -247,7 +248,7 @@ void RegionSum::add_rows(std::span<const elements::ElementField> fields,
                                        fields[triangles_[element]]};
     kernels::DensityPoint* to = &densities.points[element * densities.each];
     for (const Range range : {middle_range, far_range}) {
-      for (const kernels::CubicPlace& place : places_for(mesh_.order(), range)) {
+      for (const kernels::CubicPlace& place : places_for(mesh_.order(), range, densities.effort)) {
         *to++ = narrowed(source.point_at(place), balls_[element].centre);
       }
     }

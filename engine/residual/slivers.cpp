@@ -40,12 +40,6 @@ const Eigen::Matrix<double, 9, 12>& quartic_fit() {
   return fit;
 }
 
-// At a crack's front the map degenerates, so the normal is taken a little inside.
-Vec3 normal_at_node(const geometry::CurvedTriangle& shape, int place) {
-  const Local at = geometry::node_places[place];
-  return shape.normal({at.s + 1e-6 * (1 - 3 * at.s), at.t + 1e-6 * (1 - 3 * at.t)});
-}
-
 // Per point of the patches. A quadratic triangle's normal errs as the cube of the angle through
 // which it turns, and the errors of two neighbours along an arc have opposite signs.
 std::vector<Vec3> smooth_normals(const geometry::Mesh& mesh, const Patches& patches) {
@@ -54,10 +48,10 @@ std::vector<Vec3> smooth_normals(const geometry::Mesh& mesh, const Patches& patc
     const geometry::CurvedTriangle shape = mesh.shape(t);
     double turn = 1e-4;
     for (int k = 0; k < 3; ++k) {
-      turn = std::max(turn, norm(normal_at_node(shape, k) - normal_at_node(shape, (k + 1) % 3)));
+      turn = std::max(turn, norm(shape.normal(just_inside(k)) - shape.normal(just_inside((k + 1) % 3))));
     }
     for (int place = 0; const int point : patches.points_of_triangle[t]) {
-      normals[point] += normal_at_node(shape, place++) / std::pow(turn, 3);
+      normals[point] += shape.normal(just_inside(place++)) / std::pow(turn, 3);
     }
   }
   std::ranges::transform(normals, normals.begin(), geometry::normalized);

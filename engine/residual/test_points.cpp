@@ -8,17 +8,38 @@ namespace {
 
 using geometry::Vec3;
 
-std::vector<kernels::CubicPlace> make_places(int order, Range range) {
-  std::vector<kernels::CubicPlace> places;
-  if (range != close_range) {
-    for (const auto& [s, t, weight] :
-         quadrature::triangle_rule(2 * order + (range == middle_range ? 2 : 0))) {
-      places.push_back({{s, t}, weight});
+// The Gauss points of degree 2 and 4 are those of the traction shapes and the sample shapes, which
+// are orthogonal. So a function's best fit at point p is its mean times shape p, over the weight.
+kernels::CubicPlace fitted_place(int degree, int p) {
+  const quadrature::TrianglePoint& point = quadrature::triangle_rule(2 * degree)[p];
+  kernels::CubicPlace place({point.s, point.t}, point.weight);
+  place.shapes = place.slopes[0] = place.slopes[1] = {};
+  for (const auto& [s, t, weight] : quadrature::triangle_rule(6)) {
+    const kernels::CubicPlace there({s, t}, weight / point.weight * (degree == 1 ? elements::traction_shapes(2, {s, t})[p] : elements::sample_shapes({s, t})[p]));
+    for (int a = 0; a < elements::cubic_count; ++a) {
+      place.shapes[a] += there.weight * there.shapes[a];
+      place.slopes[0][a] += there.weight * there.slopes[0][a];
+      place.slopes[1][a] += there.weight * there.slopes[1][a];
     }
-    return places;
   }
-  for (int p = 0; p < (order == 1 ? elements::sample_count : elements::cubic_count); ++p) {
-    places.emplace_back(order == 1 ? elements::sample_place(p) : elements::cubic_places[p], 1);
+  return place;
+}
+
+// Those of the moments of degree 2 and 3, and then the Gauss points for the degrees 1 to 3.
+std::array<std::vector<kernels::CubicPlace>, 5> make_places() {
+  std::array<std::vector<kernels::CubicPlace>, 5> places;
+  for (int p = 0; p < elements::sample_count; ++p) {
+    places[0].emplace_back(elements::sample_place(p), 1);
+    places[3].push_back(fitted_place(2, p));
+  }
+  for (const geometry::Local at : elements::cubic_places) {
+    places[1].emplace_back(at, 1);
+  }
+  for (int p = 0; p < elements::max_tractions; ++p) {
+    places[2].push_back(fitted_place(1, p));
+  }
+  for (const auto& [s, t, weight] : quadrature::triangle_rule(6)) {
+    places[4].push_back({{s, t}, weight});
   }
   return places;
 }
@@ -29,15 +50,10 @@ Vec3 guenter_of(const std::array<Vec3, 3>& curls) {
 
 }  // namespace
 
-const std::vector<kernels::CubicPlace>& places_for(int order, Range range) {
-  static const auto table = [] {
-    std::array<std::vector<kernels::CubicPlace>, 6> all;
-    for (int i = 0; i < 6; ++i) {
-      all[i] = make_places(1 + i / 3, static_cast<Range>(i % 3));
-    }
-    return all;
-  }();
-  return table[3 * (order - 1) + range];
+const std::vector<kernels::CubicPlace>& places_for(int order, Range range, Effort effort) {
+  static const auto places = make_places();
+  const int degree = order + (range == middle_range ? 1 : 0) - (effort == Effort::rough && order == 2 ? 1 : 0);
+  return places[range == close_range ? order - 1 : degree + 1];
 }
 
 kernels::DensityPoint narrowed(const kernels::SourcePoint& point, const Vec3& centre) {

@@ -1,6 +1,7 @@
 #include "potentials/surface_potentials.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "curved/piece_moments.hpp"
 #include "kernels/material.hpp"
@@ -31,18 +32,22 @@ struct Reaches {
   HWY_INLINE void add(const Floats3& x, const DistantSource& source, int points, unsigned bits) {
     const auto acts = mask_of(bits);
     const Floats3 to_centre = minus(x, splat3(source.centre));
-    for (const DensityPoint& point : std::span(source.points, points)) {
-      const Floats3 r = minus(splat3(point.offset), to_centre);
-      const Floats inverse = hn::IfThenElseZero(acts, inverse_root(dot3(r, r)));
-      densities[count] = &point;
-      vectors[count] = r;
-      inverses[count++] = inverse;
+    // A copy, as each store of a vector might change `count` for all that the compiler knows.
+    const int first = std::exchange(count, count + points);
+    const DensityPoint* from = source.points;
+    for (int k = 0; k < points; ++k) {
+      const Floats3 r = minus(splat3(from[k].offset), to_centre);
+      densities[first + k] = from + k;
+      store3(r, vectors[first + k].data(), float_lanes);
+      store(hn::IfThenElseZero(acts, inverse_root(dot3(r, r))), &vectors[first + k][3 * float_lanes]);
     }
   }
 
+  [[nodiscard]] HWY_INLINE Floats3 vector(int k) const { return load3(vectors[k].data(), float_lanes); }
+  [[nodiscard]] HWY_INLINE Floats inverse(int k) const { return load(&vectors[k][3 * float_lanes]); }
+
   std::array<const DensityPoint*, most> densities;
-  std::array<Floats3, most> vectors;
-  std::array<Floats, most> inverses;
+  alignas(64) std::array<std::array<float, std::size_t{4} * float_lanes>, most> vectors;
   int count = 0;
 };
 
@@ -57,14 +62,14 @@ HWY_NOINLINE void add_curls_and_dyad(const Reaches& reaches, int lane, SumLanes&
   std::array<Floats3, 4> total{zero, zero, zero, zero};
   for (int k = 0; k < reaches.count; ++k) {
     const DensityPoint& point = *reaches.densities[k];
-    const Floats inverse = reaches.inverses[k];
+    const Floats inverse = reaches.inverse(k);
 #pragma GCC unroll 3
     for (std::size_t i = 0; i < 3; ++i) {
       const float* curl = &point.laplace[3 * i];
       total[i] = times_plus(inverse, splat3({curl[0], curl[1], curl[2]}), total[i]);
     }
-    const Floats along = dot3(reaches.vectors[k], splat3(point.force)) * inverse;
-    total[3] = times_plus(along * (inverse * inverse), reaches.vectors[k], total[3]);
+    const Floats along = dot3(reaches.vector(k), splat3(point.force)) * inverse;
+    total[3] = times_plus(along * (inverse * inverse), reaches.vector(k), total[3]);
   }
 #pragma GCC unroll 4
   for (int i = 0; i < 4; ++i) {
@@ -78,10 +83,10 @@ HWY_NOINLINE void add_tractions(const Reaches& reaches, const Floats3& area_vect
   Floats3 layer = single;
   for (int k = 0; k < reaches.count; ++k) {
     const float* t = &reaches.densities[k]->laplace[Sums::traction];
-    const Floats inverse = reaches.inverses[k];
+    const Floats inverse = reaches.inverse(k);
     const Floats3 traction = splat3({t[0], t[1], t[2]});
     single = times_plus(inverse, traction, single);
-    const Floats height = dot3(reaches.vectors[k], area_vector) * inverse;
+    const Floats height = dot3(reaches.vector(k), area_vector) * inverse;
     layer = times_plus(height * (inverse * inverse), traction, layer);
   }
   add3(single, Sums::traction, lane, sums);
@@ -92,8 +97,8 @@ HWY_NOINLINE void add_source_layers(const Reaches& reaches, int lane, SumLanes& 
   Floats3 layer = splat3({0, 0, 0});
   for (int k = 0; k < reaches.count; ++k) {
     const DensityPoint& point = *reaches.densities[k];
-    const Floats inverse = reaches.inverses[k];
-    const Floats height = dot3(reaches.vectors[k], splat3(point.area_vector)) * inverse;
+    const Floats inverse = reaches.inverse(k);
+    const Floats height = dot3(reaches.vector(k), splat3(point.area_vector)) * inverse;
     layer = times_plus(hn::Neg(height) * (inverse * inverse), splat3(point.displacement), layer);
   }
   add3(layer, Sums::source_layer, lane, sums);
