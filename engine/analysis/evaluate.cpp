@@ -128,9 +128,6 @@ class Evaluator {
       return goal_.only_cracks ? quantity.kind != Quantity::Kind::intensity
                                : quantity.kind == Quantity::Kind::energy && !results_.strain_energy;
     });
-    if (getenv("DBG"))
-      for (const Quantity& q : all)
-        if (q.error > 0) fprintf(stderr, "  %s %.3g%%\n", q.name.c_str(), 100 * q.error);
     if (goal_.accuracy > 0) {
       evaluation_.sizes = size_samples(shown_.solution.model, zones_,
                                        size_factors(all, zones_.touches, goal_.accuracy));

@@ -90,7 +90,7 @@ CorrectionSettings correction_settings(BoundarySystem& system, SolverOptions opt
     settings.aspects[t] = size_of(model.surface.mesh, t) / facts.thickness[t];
   }
   // A correction is needed to a few digits only.
-  options.tolerance = getenv("KTOL") ? atof(getenv("KTOL")) : 1e-3;
+  options.tolerance = 1e-3;
   settings.solve = [&system, options, quiet = Control{{}, {}, control.cancelled}](
                        std::span<BoundaryValues> cases) { system.correct(cases, options, quiet); };
   return settings;

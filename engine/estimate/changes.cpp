@@ -38,9 +38,6 @@ Changes::Changes(const Answer& of_plain, const Answer& of_corrected, bool shows_
     }
     energy_error_ += share;
   }
-  if (getenv("DBG"))
-    fprintf(stderr, "  energy error %.3g unseen %.3g operator %.3g\n", energy_error_, unseen_,
-            operator_error);
 }
 
 std::vector<double> Changes::stress_errors(StressMeasure measure) const {
@@ -52,9 +49,12 @@ std::vector<double> Changes::stress_errors(StressMeasure measure) const {
     FieldValue other{{}, best.stress[point]};
     accumulate(other, 1, {{}, best.scatter[point]});
     values[point] = measure(best.stress[point]);
-    squares[point] = std::pow(widening_ * (values[point] - measure(uncorrected_[point])), 2) + std::pow(values[point] - measure(other.stress), 2);
+    squares[point] = std::pow(widening_ * (values[point] - measure(uncorrected_[point])), 2) +
+                     std::pow(values[point] - measure(other.stress), 2);
   });
-  const auto is_singular = [&](int point) { return zones_.elements[patches.node_of_point[point]] < 1e-6; };
+  const auto is_singular = [&](int point) {
+    return zones_.elements[patches.node_of_point[point]] < 1e-6;
+  };
   std::vector<double> errors(squares.size());
   tbb::parallel_for(0, patches.point_count(), [&](int point) {
     double sum = 0;
@@ -67,7 +67,8 @@ std::vector<double> Changes::stress_errors(StressMeasure measure) const {
         count += counts ? 1 : 0;
       }
     }
-    errors[point] = std::sqrt(std::max(squares[point], sum / count)) + unseen_ * std::abs(values[point]) +
+    errors[point] = std::sqrt(std::max(squares[point], sum / count)) +
+                    unseen_ * std::abs(values[point]) +
                     std::abs(measure(shown().stress.stress[point]) - values[point]);
   });
   return errors;
@@ -78,7 +79,8 @@ double Changes::own_stress_error(int triangle) const {
   for (const int point : facts_.patches.points_of_triangle[triangle]) {
     FieldValue change{{}, corrected.stress.stress[point]};
     accumulate(change, -1, {{}, uncorrected_[point]});
-    greatest = std::max(greatest, std::hypot(von_mises(change.stress), von_mises(corrected.stress.scatter[point])));
+    greatest = std::max(
+        greatest, std::hypot(von_mises(change.stress), von_mises(corrected.stress.scatter[point])));
   }
   return greatest;
 }

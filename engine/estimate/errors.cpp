@@ -8,8 +8,9 @@ namespace {
 constexpr double tiny = std::numeric_limits<double>::min();
 // A crack that is hardly loaded counts against this share of the greatest K.
 constexpr double least_share_of_intensity = 0.3;
-// The change of K can pass through zero, so each point takes the greatest within so many others.
-constexpr int front_reach = 2;
+// The change of K can pass through zero, so each point takes its root mean square over so many each
+// way.
+constexpr int front_reach = 4;
 
 double greatest_intensity(const CrackResult& crack) {
   double greatest = tiny;
@@ -22,13 +23,13 @@ double greatest_intensity(const CrackResult& crack) {
 }
 
 double change_near(const CrackResult& plain, const CrackResult& corrected, int index, int mode) {
-  double greatest = 0;
+  double squares = 0;
+  int count = 0;
   for (int k = std::max(index - front_reach, 0);
-       k <= index + front_reach && k < std::ssize(plain.front); ++k) {
-    greatest = std::max(
-        greatest, std::abs(corrected.front[k].intensity[mode] - plain.front[k].intensity[mode]));
+       k <= index + front_reach && k < std::ssize(plain.front); ++k, ++count) {
+    squares += std::pow(corrected.front[k].intensity[mode] - plain.front[k].intensity[mode], 2);
   }
-  return greatest;
+  return std::sqrt(squares / count);
 }
 
 // A crack of radius a releases about J a^2. It feels the error of the triangles round it as a
@@ -60,17 +61,20 @@ void add_crack_shares(const Changes& changes, const CrackResult& crack, double e
 
 // The change counts wherever the greatest displacement may lie, and at the probes and lines. It can
 // pass through zero, so the error is at least that of the energy.
-Quantity displacement_error(const Changes& changes, const MeshFacts& facts, const SingularZones& zones, Results& results) {
+Quantity displacement_error(const Changes& changes, const MeshFacts& facts,
+                            const SingularZones& zones, Results& results) {
   const Solution& plain = changes.plain.solution;
   const Solution& corrected = changes.corrected.solution;
   const geometry::Mesh& mesh = plain.model.surface.mesh;
   const double greatest = std::max(results.max_displacement.value, tiny);
-  Quantity quantity{Quantity::Kind::displacement, "the displacement", 0, std::vector<double>(mesh.triangles.size())};
+  Quantity quantity{Quantity::Kind::displacement, "the displacement", 0,
+                    std::vector<double>(mesh.triangles.size())};
   double change = changes.energy_error() * greatest;
   double remote = change;
   // What the added functions make of a change is local, and the rest comes from afar.
   const auto take = [&](int t, double own_change) {
-    const double added = norm(std::ranges::max(corrected.excess[t].displacement, {}, [](const Vec3& v) { return norm(v); }));
+    const double added = norm(std::ranges::max(corrected.excess[t].displacement, {},
+                                               [](const Vec3& v) { return norm(v); }));
     const double local = zones.touches[t] == 0 ? std::min(added, own_change) : 0;
     quantity.local[t] = std::max(quantity.local[t], changes.error_of(local, 0) / greatest);
     remote = std::max(remote, own_change - 0.5 * local);
@@ -81,17 +85,21 @@ Quantity displacement_error(const Changes& changes, const MeshFacts& facts, cons
     double highest = 0;
     for (const geometry::Local at : elements::cubic_places) {
       const Vec3 displacement = corrected.displacement_at(t, at);
-      own_change += std::pow(norm(displacement - plain.displacement_at(t, at)), 2) / elements::cubic_count;
+      own_change +=
+          std::pow(norm(displacement - plain.displacement_at(t, at)), 2) / elements::cubic_count;
       highest = std::max(highest, norm(displacement));
     }
-    if (highest + 2 * std::sqrt(own_change) >= 0.9 * greatest && (!plain.model.on_crack(t) || has_only_cracks(plain.model))) {
+    if (highest + 2 * std::sqrt(own_change) >= 0.9 * greatest &&
+        (!plain.model.on_crack(t) || has_only_cracks(plain.model))) {
       take(t, std::sqrt(own_change));
     }
   }
-  const auto take_points = [&](const std::vector<PointResult>& before, const std::vector<PointResult>& after) {
+  const auto take_points = [&](const std::vector<PointResult>& before,
+                               const std::vector<PointResult>& after) {
     for (std::size_t k = 0; k < before.size(); ++k) {
       if (before[k].field && after[k].field) {
-        take(facts.locator.closest(before[k].point).triangle, norm(after[k].field->displacement - before[k].field->displacement));
+        take(facts.locator.closest(before[k].point).triangle,
+             norm(after[k].field->displacement - before[k].field->displacement));
       }
     }
   };
@@ -101,7 +109,8 @@ Quantity displacement_error(const Changes& changes, const MeshFacts& facts, cons
   }
   const double error = changes.error_of(change, greatest) + horizon_displacement(plain);
   results.estimate.displacement = quantity.error = error / std::max(greatest, 1e-6 * error);
-  quantity.remote = changes.remote_shares(std::min(changes.error_of(remote, greatest) / greatest, 1.0));
+  quantity.remote =
+      changes.remote_shares(std::min(changes.error_of(remote, greatest) / greatest, 1.0));
   return quantity;
 }
 
@@ -181,7 +190,7 @@ Quantity intensity_errors(const Changes& changes, const MeshFacts& facts, Result
             changes.error_of(change_near(changes.plain.results.cracks[c],
                                          changes.corrected.results.cracks[c], k, mode),
                              own);
-        point.error[mode] += change / own;
+        point.error[mode] = std::hypot(point.error[mode], change / own);
         local = std::max(local, point.error[mode] * own / scale);
         greatest_change = std::max(greatest_change, change / scale);
         quantity.error = std::max(quantity.error, point.error[mode] * own / scale);

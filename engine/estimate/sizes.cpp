@@ -7,19 +7,20 @@
 namespace betti::engine {
 namespace {
 
-double knob(const char* name, double usual) { return getenv(name) ? atof(getenv(name)) : usual; }
 // These decide how many passes a job takes, but not its stated errors.
 
 // In one pass. An estimate on a coarse mesh tells little about a far finer one.
 constexpr double least_factor = 0.17;
 constexpr double greatest_factor = 1.05;
 // The shares of the accuracy that the next mesh aims at. They leave room for a poor prediction.
-const double local_aim = knob("LA", 0.45);
-const double remote_aim = knob("RA", 0.4);
+// A lower aim spares a further pass, and is taken if it adds at most this share of triangles.
+constexpr std::array local_aims{0.5, 0.4, 0.3, 0.22, 0.15};
+constexpr double spare_share = 0.15;
+constexpr double remote_aim = 0.4;
 
 // The powers of the size with which errors fall: at an element itself, and in the energy over an
 // area or along a singular edge.
-const double local_power = knob("LP", 2);
+constexpr double local_power = 2;
 constexpr double smooth_power = 4;
 constexpr double singular_power = 1.5;
 
@@ -47,6 +48,19 @@ void stop_part_way(std::vector<double>& factors) {
     floor *= 1.03;
     std::ranges::for_each(factors, [floor](double& factor) { factor = std::max(factor, floor); });
   }
+}
+
+std::vector<double> local_factors(std::span<const Quantity> quantities, std::size_t count,
+                                  double allowed) {
+  std::vector<double> factors(count, greatest_factor);
+  for (const Quantity& quantity : quantities) {
+    for (std::size_t t = 0; t < quantity.local.size(); ++t) {
+      if (quantity.local[t] > 0) {
+        shrink_to(std::pow(allowed / quantity.local[t], 1 / local_power), factors[t]);
+      }
+    }
+  }
+  return factors;
 }
 
 // The fewest elements meet a bound on a sum if each new one has the same share. Bisection finds
@@ -85,12 +99,13 @@ void shrink_for_sum(const std::vector<double>& shares, std::span<const std::uint
 
 std::vector<double> size_factors(std::span<const Quantity> quantities,
                                  std::span<const std::uint8_t> singular, double accuracy) {
-  std::vector<double> factors(singular.size(), greatest_factor);
-  for (const Quantity& quantity : quantities) {
-    for (std::size_t t = 0; t < quantity.local.size(); ++t) {
-      if (quantity.local[t] > 0) {
-        shrink_to(std::pow(local_aim * accuracy / quantity.local[t], 1 / local_power), factors[t]);
-      }
+  std::vector<double> factors =
+      local_factors(quantities, singular.size(), local_aims[0] * accuracy);
+  const double affordable = (1 + spare_share) * expected_count(factors);
+  for (const double aim : std::span(local_aims).subspan(1)) {
+    if (std::vector<double> finer = local_factors(quantities, singular.size(), aim * accuracy);
+        expected_count(finer) <= affordable) {
+      factors = std::move(finer);
     }
   }
   stop_part_way(factors);

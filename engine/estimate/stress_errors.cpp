@@ -36,8 +36,10 @@ class PointErrors {
     FieldValue change = *corrected.field;
     accumulate(change, -1, *plain.field);
     // On the surface the error at the foot says it all. It is that of the better recovery.
-    const double depth = model_.on_crack(foot.triangle) ? 1 : foot.distance / size_of(mesh_, foot.triangle);
-    return std::max(errors_.changes.error_of(std::min(5 * depth, 1.0) * von_mises(change.stress), von_mises(corrected.field->stress)),
+    const double depth =
+        model_.on_crack(foot.triangle) ? 1 : foot.distance / size_of(mesh_, foot.triangle);
+    return std::max(errors_.changes.error_of(std::min(5 * depth, 1.0) * von_mises(change.stress),
+                                             von_mises(corrected.field->stress)),
                     std::abs(at_foot) * decay(foot.distance, foot.triangle));
   }
 
@@ -60,8 +62,11 @@ class PointErrors {
     const double own_size = size_of(mesh_, foot.triangle);
     for (const int t : errors_.facts.locator.within(point, 2 * foot.distance + 1.5 * own_size)) {
       const auto distance_to = [&](int node) { return norm(mesh_.nodes[node] - point); };
-      const double distance = t == foot.triangle ? foot.distance : distance_to(std::ranges::min(mesh_.nodes_of(t), {}, distance_to));
-      greatest = std::max(greatest, weights.emplace_back(t, own_errors_[t] * decay(distance, t)).second);
+      const double distance =
+          t == foot.triangle ? foot.distance
+                             : distance_to(std::ranges::min(mesh_.nodes_of(t), {}, distance_to));
+      greatest =
+          std::max(greatest, weights.emplace_back(t, own_errors_[t] * decay(distance, t)).second);
     }
     const double remote = errors_.changes.energy_error() * stress;
     const double whole = std::max(greatest + remote, std::numeric_limits<double>::min());
@@ -69,7 +74,8 @@ class PointErrors {
       quantity_.local[t] = std::max(quantity_.local[t], error * weight / whole);
     }
     if (foot.distance < 0.1 * own_size) {
-      quantity_.local[foot.triangle] = std::max(quantity_.local[foot.triangle], error * greatest / whole);
+      quantity_.local[foot.triangle] =
+          std::max(quantity_.local[foot.triangle], error * greatest / whole);
     }
     remote_ = std::max(remote_, error * remote / whole);
   }
@@ -114,12 +120,14 @@ Quantity peak_error(const StressErrors& errors, const Results& results) {
   const double peak = std::max(results.max_von_mises_regular.value, errors.negligible);
   PointErrors rivals(errors, Quantity::Kind::peak, "the peak stress");
   rivals.attribute(results.max_von_mises_regular.point, results.estimate.von_mises, peak);
+  // The peak itself may turn out lower.
+  const double margin = std::min(results.estimate.von_mises, 2 * errors.accuracy);
   for (int point = 0; point < std::ssize(results.stress) && errors.accuracy > 0; ++point) {
     const int node = patches.node_of_point[point];
     const double error = errors.of_points[point] / peak;
-    const double slack = 1 - von_mises(results.stress[point]) / peak;
+    const double slack = 1 - von_mises(results.stress[point]) / peak - margin;
     const double effect = error / (1 + std::max(slack - 0.5 * error, 0.0) / errors.accuracy);
-    if (errors.zones.radii[node] >= 1 && 1.3 * error > slack && effect > 0.3 * errors.accuracy) {
+    if (errors.zones.radii[node] >= 1 && 1.3 * error > slack && effect > 0.15 * errors.accuracy) {
       rivals.attribute(model.surface.mesh.nodes[node], effect, peak);
     }
   }

@@ -10,8 +10,8 @@ namespace {
 
 // The jump is fitted between these depths, in depths of the elements at the front. The slope in
 // those elements alone is a few per cent high.
-const double nearest_depth = getenv("KN") ? atof(getenv("KN")) : 0.45;
-const double farthest_depth = getenv("KF") ? atof(getenv("KF")) : 4.4;
+constexpr double nearest_depth = 0.45;
+constexpr double farthest_depth = 4.4;
 // The nearer of the samples give the value. All of them give a second opinion, which errs about
 // twice as much where the elements are too large.
 constexpr int depth_count = 24;
@@ -22,19 +22,26 @@ struct Jump {
   Vec3 value;
 };
 
-// The jump over the root of the depth is smooth, and a parabola takes it to the front.
+// |jump|^2 / depth is linear across an elliptical crack. The jump's direction gets a parabola.
 Vec3 limit_of(std::span<const Jump> jumps) {
+  LeastSquares<3> line;
   LeastSquares<3> parabola;
   for (const Jump& jump : jumps) {
     const double x = jump.depth / jumps.back().depth;
+    line.add({1, x, 0}, 1);
     parabola.add({1, x, x * x}, 1);
   }
+  line.damp(2, 1);
+  line.solve();
   parabola.solve();
-  Vec3 limit;
+  double square = 0;
+  Vec3 direction;
   for (std::size_t k = 0; k < jumps.size(); ++k) {
-    limit += parabola.shares(k).x / std::sqrt(jumps[k].depth) * jumps[k].value;
+    const auto& [depth, value] = jumps[k];
+    square += line.shares(k).x * dot(value, value) / depth;
+    direction += value == Vec3{} ? value : parabola.shares(k).x * normalized(value);
   }
-  return limit;
+  return square > 0 && direction != Vec3{} ? std::sqrt(square) * normalized(direction) : Vec3{};
 }
 
 class JumpSampler {
@@ -109,6 +116,12 @@ std::vector<FrontSample> sample_quadratic_front(const Solution& solution, const 
     if (jumps.size() == depth_count) {
       sample.limit = limit_of(std::span(jumps).first(nearer_count));
       sample.other_limit = limit_of(jumps);
+      // Where the jump grows too fast for a line, the nearest sample stands in, with an error of
+      // its whole size.
+      if (sample.limit == Vec3{}) {
+        sample.limit = jumps[0].value / std::sqrt(jumps[0].depth);
+        sample.other_limit = {};
+      }
     }
   }
   return samples;

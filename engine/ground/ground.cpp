@@ -58,8 +58,10 @@ void warn_of_uneven_rim(Model& model, const std::vector<int>& rim, const Vec3& o
 /// The new ground may cut an overhang or another shell.
 void extend_and_check(const Problem& problem, Model& model, const std::vector<int>& rim) {
   geometry::Mesh& mesh = model.surface.mesh;
+  Horizon plain;
+  plain.reach = std::max(plain.reach, 2 / problem.accuracy.value_or(1));
   extend_ground(mesh, rim, normalized(problem.outward),
-                problem.layers.empty() ? Horizon{} : horizon_of_layers(problem, model));
+                problem.layers.empty() ? plain : horizon_of_layers(problem, model));
   try {
     refuse_touching(welded_mesh(model));
     model.topology = geometry::topology_of(mesh);

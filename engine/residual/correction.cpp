@@ -9,10 +9,11 @@
 namespace betti::engine {
 namespace {
 
-double knob(const char* name, double usual) { return getenv(name) ? atof(getenv(name)) : usual; }
-
-// The rounds end when the energy that is still missing is this share of that found so far.
 constexpr int most_rounds = 8;
+// The rounds end when the energy that is still missing is this share of that found so far.
+constexpr double settled_share = 0.15;
+// The residual is a small difference of large integrals, so it takes finer rules than the matrix.
+constexpr double finer_than_matrix = 0.25;
 
 void add_scaled(double factor, const std::vector<Vec3>& from, std::vector<Vec3>& to) {
   to.resize(from.size());
@@ -51,14 +52,15 @@ struct Equations {
     SolverOptions plain;
     plain.accuracy = options.accuracy;
     const Accuracy accuracy(grid, plain);
-    const double tolerance = accuracy.curved_tolerance * knob("TOL", 1);
-    const int order = static_cast<int>(knob("ORD", std::min(accuracy.sufficient_order + 1, 8)));
+    const double tolerance = accuracy.curved_tolerance * finer_than_matrix;
+    const int order = std::min(accuracy.sufficient_order + 1, 8);
+    // A rule's error falls with the gap to the power of its degree plus one.
     return {tolerance,
-            knob("R0", std::clamp(std::pow(3e-3 / tolerance, 1.0 / 8) - 1, 0.3, 1.0)),
-            knob("R1", std::min(std::pow(2e-2 / tolerance, 0.25) - 1, 8.0)),
+            std::clamp(std::pow(3e-3 / tolerance, 1.0 / 8) - 1, 0.3, 1.0),
+            std::min(std::pow(2e-2 / tolerance, 0.25) - 1, 8.0),
             accuracy.precision(order),
             accuracy.separation,
-            static_cast<int>(knob("DIR", mesh.order() == 1 ? 12000 : 6000))};
+            mesh.order() == 1 ? 12000 : 6000};
   }
 
   [[nodiscard]] ElementFields fields_of(const BoundaryValues& values) const {
@@ -89,7 +91,7 @@ struct Equations {
   }
 
   [[nodiscard]] ElementFields rows_of(const ElementFields& fields, const Control& control) {
-    ElementFields rows = layers.rows_of(fields, getenv("FULL") ? Effort::full : Effort::rough, control);
+    ElementFields rows = layers.rows_of(fields, Effort::rough, control);
     add_scaled(1, spring_rows_of(fields), rows);
     return rows;
   }
@@ -153,7 +155,7 @@ class Rounds {
         input_(std::move(input)),
         aspects_(aspects) {}
 
-  [[nodiscard]] bool is_settled() const { return unsettled_ <= knob("SETTLE", 0.15); }
+  [[nodiscard]] bool is_settled() const { return unsettled_ <= settled_share; }
 
   // Returns the load of the solve for z.
   BoundaryValues begin(const Control& control) {
@@ -191,10 +193,6 @@ class Rounds {
     const double found = std::max(energy_of(sum_.added), std::numeric_limits<double>::min());
     const double bound = missing_energy() / found;
     unsettled_ = rounds_ == 1 ? bound : std::min(bound, 2 * std::abs(1 - before / found));
-    if (getenv("DBG"))
-      fprintf(stderr, "  round %d: energy %.4g, bound %.3f, plain %.3f unsettled %.3f\n", rounds_,
-              found, bound, -equations_.work(space_.relaxed(sum_.rows), sum_.rows) / 2 / found,
-              unsettled_);
   }
 
   [[nodiscard]] Correction result() && {
@@ -210,10 +208,7 @@ class Rounds {
     space_.add_fields(space_.held_values(input_.given_excess), corrected.excess);
     space_.add_fields(sum_.added, corrected.excess);
     add_spring_forces(corrected);
-    add_scaled(knob("LAST", 0.7), space_.relaxed(sum_.rows), sum_.added);
-    corrected.excess.assign(aspects_.size(), {});
-    space_.add_fields(space_.held_values(input_.given_excess), corrected.excess);
-    space_.add_fields(sum_.added, corrected.excess);
+    space_.add_fields(last_relaxation(), corrected.excess);
     for (std::size_t t = 0; t < aspects_.size(); ++t) {
       corrected.load_excess.push_back(input_.given_excess[t].force);
       elements::accumulate(corrected.excess[t].force, 1, corrected.load_excess[t]);
@@ -250,7 +245,7 @@ class Rounds {
     for (int function = 0; function < std::ssize(residual); ++function) {
       residual[function] -=
           equations_.grid.is_node(function) ? solution.remainder.reaction[function] : Vec3{};
-      if (model.surface.domain == Domain::interior || getenv("NOP")) {
+      if (model.surface.domain == Domain::interior) {
         residual[function] = {};
       }
     }
@@ -317,15 +312,26 @@ class Rounds {
 
   // The two faces of a thin wall move together more easily than each alone, by up to the square of
   // the triangles' size over the wall's thickness.
+  [[nodiscard]] double wall_factor(std::size_t function) const {
+    return std::max(std::pow(aspects_[space_.functions()[function].parts[0].triangle], 2), 1.0);
+  }
+
   [[nodiscard]] double missing_energy() const {
     AddedValues values = space_.relaxed(sum_.rows);
     for (std::size_t k = 0; k < values.size(); ++k) {
-      values[k] =
-          std::max(std::pow(aspects_[space_.functions()[k].parts[0].triangle], knob("ASP", 2)),
-                   1.0) *
-          values[k];
+      values[k] = wall_factor(k) * values[k];
     }
     return -0.5 * equations_.work(values, sum_.rows);
+  }
+
+  // A damped step without a solve sharpens local stresses. It would upset a thin wall's balance.
+  [[nodiscard]] AddedValues last_relaxation() const {
+    constexpr double damping = 2.0 / 3;
+    AddedValues values = space_.relaxed(sum_.rows);
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      values[k] = damping / std::pow(wall_factor(k), 2) * values[k];
+    }
+    return values;
   }
 
   // The nodal reactions hold only what the nodes' displacements stretch the springs by.
@@ -360,14 +366,12 @@ bool has_residual(const Problem& problem) {
 
 std::vector<Correction> corrections_of(std::vector<CorrectionInput> inputs,
                                        const CorrectionSettings& settings, const Control& control) {
-  Stopwatch watch;
   Equations equations(inputs.front().solution.model, settings, control);
-  if (getenv("DBG")) fprintf(stderr, "  setup %.2f s\n", watch.seconds());
   std::deque<Rounds> cases;
   for (CorrectionInput& input : inputs) {
     cases.emplace_back(equations, std::move(input), settings.aspects);
   }
-  for (int round = 0; round < knob("ROUNDS", most_rounds); ++round) {
+  for (int round = 0; round < most_rounds; ++round) {
     std::vector<Rounds*> open;
     std::vector<BoundaryValues> loads;
     for (Rounds& each : cases) {
@@ -378,14 +382,11 @@ std::vector<Correction> corrections_of(std::vector<CorrectionInput> inputs,
     if (open.empty()) {
       break;
     }
-    const double t0 = watch.seconds();
     settings.solve(loads);
-    if (getenv("DBG")) fprintf(stderr, "  solve from %.2f to %.2f s\n", t0, watch.seconds());
     for (std::size_t k = 0; k < open.size(); ++k) {
       open[k]->finish(std::move(loads[k]), control);
     }
   }
-  if (getenv("DBG")) fprintf(stderr, "  correction %.2f s\n", watch.seconds());
   std::vector<Correction> corrections;
   corrections.reserve(cases.size());
   for (Rounds& each : cases) {

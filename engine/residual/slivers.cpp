@@ -48,7 +48,8 @@ std::vector<Vec3> smooth_normals(const geometry::Mesh& mesh, const Patches& patc
     const geometry::CurvedTriangle shape = mesh.shape(t);
     double turn = 1e-4;
     for (int k = 0; k < 3; ++k) {
-      turn = std::max(turn, norm(shape.normal(just_inside(k)) - shape.normal(just_inside((k + 1) % 3))));
+      turn = std::max(turn,
+                      norm(shape.normal(just_inside(k)) - shape.normal(just_inside((k + 1) % 3))));
     }
     for (int place = 0; const int point : patches.points_of_triangle[t]) {
       normals[point] += shape.normal(just_inside(place++)) / std::pow(turn, 3);
@@ -166,7 +167,7 @@ std::vector<elements::Cubic<Vec3>> sliver_forces(const Solution& solution, const
       return;
     }
     const Deviation deviation(mesh, t, patches.points_of_triangle[t], normals);
-    if (deviation.is_zero() || getenv("NOSHAPE")) {
+    if (deviation.is_zero()) {
       return;
     }
     // A pressure acts on the true surface too, so only the rest of the stress counts.
