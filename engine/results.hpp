@@ -114,7 +114,12 @@ struct GrowthResult {
   /// has stopped.
   std::string stopped_by;
   std::vector<GrowthStep> steps;  ///< The first is the crack as it was given.
-  double error = 0;               ///< Relative, of the last step's cycles.
+  double cycles_beyond = 0;       ///< Of a runaway: from the last step until it is endless.
+  double error = 0;               ///< Relative, of the life.
+
+  [[nodiscard]] double life() const {
+    return steps.empty() ? 0 : steps.back().cycles + cycles_beyond;
+  }
 };
 
 /// Total fields, in the user's units.

@@ -6,6 +6,7 @@
 
 #include "engine/analysis/passes.hpp"
 #include "engine/fracture/growing_crack.hpp"
+#include "engine/fracture/load_cycle.hpp"
 #include "engine/operators/kept_entries.hpp"
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"
@@ -15,11 +16,16 @@ namespace betti::engine {
 namespace {
 
 constexpr double usual_accuracy = 0.02;
-constexpr int passes_per_step = 3;
+constexpr int passes_per_step = 6;
 constexpr std::size_t most_steps = 200;
+// Of the sizes near a crack, per step, so that a need that has passed is forgotten.
+constexpr double coarsening = 1.05;
 // A step's greatest advance, in sizes of its crack.
-constexpr double first_share = 0.15;
 constexpr double greatest_share = 0.35;
+// A limit is reached within this share of it.
+constexpr double limit_tolerance = 0.003;
+// A crack runs away only when it has grown this many times, far beyond what was near its start.
+constexpr double runaway_magnification = 1000;
 // A front this close to the surface breaks through within a few cycles. In sizes of its crack.
 constexpr double least_ligament = 0.04;
 constexpr double notable_kink_degrees = 5;
@@ -58,14 +64,26 @@ struct State {
   std::vector<GrowingCrack> cracks;
   Results results;
   double cycles = 0;
-  double lag = 0;  // Of the step that led here, over its advance.
+  std::vector<SizeSample> sizes{};  // Those that made its mesh.
+  LifeStep step{};                  // The one that led here.
+  // The greatest of each over all fronts. The error of K is relative, at the greatest range.
+  double range = 0, peak = 0, kink_degrees = 0, intensity_error = 0;
+  bool aims_at_threshold = false;
 
-  [[nodiscard]] double greatest(double (*of)(const FrontPoint&)) const {
-    double value = 0;
+  void take_cycles(double ratio) {
     for (const CrackResult& crack : results.cracks) {
-      value = std::max(value, of(std::ranges::max(crack.front, {}, of)));
+      const double greatest = greatest_intensity(crack);
+      for (const FrontPoint& point :
+           stays_closed(crack, ratio) ? std::span<const FrontPoint>() : crack.front) {
+        const LoadCycle cycle(point, ratio);
+        if (cycle.range > range) {
+          range = cycle.range;
+          intensity_error = cycle.range_error * greatest / range;
+        }
+        peak = std::max(peak, cycle.peak);
+        kink_degrees = std::max(kink_degrees, cycle.kink_degrees);
+      }
     }
-    return value;
   }
   [[nodiscard]] double extension() const {
     return std::ranges::max(cracks, {}, &GrowingCrack::extension).extension();
@@ -89,34 +107,39 @@ class Grower {
 
   Results run() {
     State state{{problem_.cracks.begin(), problem_.cracks.end()}, {}};
-    solve(problem_, {}, 2 * passes_per_step, state);
-    double share = first_share;
+    solve(problem_, {}, state);
+    // A step's own error goes as the square of its length, and may take half of the accuracy.
+    double share = std::min(std::sqrt(goal_.accuracy), greatest_share);
     while (record(state)) {
       std::optional<State> next = step_from(state, share);
       if (!next) {
         break;
       }
-      // The error in cycles goes as the square of the step, and so does the lag times the step.
-      const double error =
-          std::max(next->lag * share, std::pow(std::log(next->rate() / state.rate()), 2) / 8) / 3;
-      share = std::clamp(
-          share * std::clamp(std::sqrt(law_.exponent * goal_.accuracy / error / 2), 0.5, 1.5), 0.03,
-          greatest_share);
+      const double factor = std::sqrt(0.5 * goal_.accuracy / life_.own_error(next->step));
+      share = std::clamp(share * std::clamp(factor, 0.5, 1.5), least_share(), greatest_share);
+      life_.add(next->step);
       state = std::move(*next);
     }
+    measure_error(state);
     return finished(std::move(state.results));
   }
 
  private:
-  void solve(const Problem& problem, const std::vector<CrackOutline>& outlines, int passes,
-             State& state) {
+  // In shorter steps, the scatter of K would pass for their error.
+  [[nodiscard]] double least_share() const {
+    return std::min(0.2 * std::sqrt(goal_.accuracy), greatest_share);
+  }
+
+  void solve(const Problem& problem, const std::vector<CrackOutline>& outlines, State& state) {
     Control quiet = control_;
     quiet.log = history_.steps.empty() ? control_.log : nullptr;
-    Evaluation evaluation = solve_to_accuracy(problem, goal_, outlines, passes, solver_, quiet);
-    // What the part needs far from the cracks, it will need in the next step too.
-    far_sizes_ =
-        evaluation.results.passes.size() > 1 ? std::move(evaluation.sizes) : std::move(far_sizes_);
+    Evaluation evaluation =
+        solve_to_accuracy(problem, goal_, outlines, passes_per_step, solver_, quiet);
+    if (evaluation.results.passes.size() > 1) {
+      state.sizes = std::move(evaluation.sizes);
+    }
     state.results = std::move(evaluation.results);
+    state.take_cycles(law_.ratio);
     for (GrowingCrack& crack : state.cracks) {
       crack.take_rates(law_, state.results.cracks);
     }
@@ -124,20 +147,14 @@ class Grower {
 
   // Adds the state to the history, and returns whether growth goes on.
   bool record(const State& state) {
-    const double intensity = state.greatest(driving_intensity);
-    history_.steps.push_back({state.cycles, state.extension(), (1 - law_.ratio) * intensity,
-                              state.greatest(kink_degrees), state.results.cracks});
+    history_.steps.push_back(
+        {state.cycles, state.extension(), state.range, state.kink_degrees, state.results.cracks});
     control_.say(fmt::format("step {}: {:.5g} cycles, extension {:.4g}, K up to {:.4g}",
                              history_.steps.size() - 1, state.cycles, state.extension(),
-                             intensity));
+                             state.peak));
     ligament_ = least_ligament_of(state.results);
-    for (const auto& [name, share] : shares_of_limits(state)) {
-      history_.stopped_by = share > 0.997 ? name : history_.stopped_by;
-    }
-    if (history_.stopped_by.empty() &&
-        (state.rate() == 0 || ligament_ < least_ligament * state.size())) {
-      history_.stopped_by = state.rate() == 0 ? "threshold" : "breakthrough";
-    }
+    history_.stopped_by = reason_to_stop(state);
+    measure_error(state);
     const bool goes_on = history_.stopped_by.empty() && history_.steps.size() <= most_steps &&
                          state.results.solve.converged;
     if (goes_on && control_.checkpoint) {
@@ -146,11 +163,70 @@ class Grower {
     return goes_on;
   }
 
-  [[nodiscard]] std::array<std::pair<const char*, double>, 3> shares_of_limits(
+  // How much of each limit a state has reached.
+  [[nodiscard]] std::array<std::pair<const char*, double>, 4> shares_of_limits(
       const State& state) const {
-    return {{{"extension", state.extension() / law_.extension.value_or(HUGE_VAL)},
+    return {{{"threshold", state.range > 0 ? law_.threshold.value_or(0) / state.range : 0},
+             {"extension", state.extension() / law_.extension.value_or(HUGE_VAL)},
              {"cycles", state.cycles / law_.cycles.value_or(HUGE_VAL)},
-             {"toughness", state.greatest(driving_intensity) / law_.toughness.value_or(HUGE_VAL)}}};
+             {"toughness", state.peak / law_.toughness.value_or(HUGE_VAL)}}};
+  }
+
+  [[nodiscard]] std::string reason_to_stop(const State& state) const {
+    const auto shares = shares_of_limits(state);
+    for (std::size_t k = shares.size() - 1; k > 0; --k) {
+      if (shares[k].second > 1 - limit_tolerance) {
+        return shares[k].first;
+      }
+    }
+    // Within the error of K, it is chance which points of a slowing front still move.
+    const double tolerance =
+        std::max(limit_tolerance, state.aims_at_threshold ? state.intensity_error : 0);
+    if (state.rate() == 0 || (life_.acceleration() < 0 && shares[0].second > 1 - tolerance)) {
+      return "threshold";
+    }
+    if (ligament_ < least_ligament * state.size()) {
+      return "breakthrough";
+    }
+    return runs_away(state) ? "runaway" : "";
+  }
+
+  // Nothing lies ahead, no limit can be reached, and the end of the life no longer moves.
+  [[nodiscard]] bool runs_away(const State& state) const {
+    const std::optional<Life::Runaway> end = life_.runaway();
+    const GrowingCrack& fastest =
+        *std::ranges::max_element(state.cracks, {}, &GrowingCrack::greatest_rate);
+    return end && ligament_ == HUGE_VAL && !law_.extension && !law_.toughness &&
+           fastest.magnification() > runaway_magnification &&
+           end->drift < 0.5 * goal_.accuracy * (state.cycles + end->cycles) &&
+           state.cycles + end->cycles < law_.cycles.value_or(HUGE_VAL);
+  }
+
+  // The cycles by which the true end of growth may lie before or after the last state.
+  [[nodiscard]] double error_of_end(const State& state) const {
+    const std::string& reason = history_.stopped_by;
+    if (reason == "extension") {
+      return state.rate() > 0
+                 ? std::abs(state.extension() - law_.extension.value_or(0)) / state.rate()
+                 : 0;
+    }
+    if ((reason == "threshold" || reason == "toughness") && life_.acceleration() != 0) {
+      const double share = shares_of_limits(state)[reason == "threshold" ? 0 : 3].second;
+      return (std::abs(1 - share) + state.intensity_error) * law_.exponent /
+             std::abs(life_.acceleration());
+    }
+    return reason == "breakthrough" && state.rate() > 0
+               ? std::min(ligament_, last_try_) / state.rate()
+               : 0;
+  }
+
+  void measure_error(const State& state) {
+    double error = life_.error() + error_of_end(state);
+    if (const auto end = life_.runaway(); end && history_.stopped_by == "runaway") {
+      history_.cycles_beyond = end->cycles;
+      error += end->error;
+    }
+    history_.error = history_.life() > 0 ? error / history_.life() : 0;
   }
 
   [[nodiscard]] State advanced(const State& from, double cycles) const {
@@ -161,34 +237,58 @@ class Grower {
     return next;
   }
 
-  State solved(State next) {
-    MeshRequest request{far_sizes_, {}};
-    for (const GrowingCrack& crack : next.cracks) {
-      request.cracks.push_back(crack.outline());
+  State solved(const State& from, double cycles) {
+    State next = advanced(from, cycles);
+    // What the mesh needed in the last step, it will need in this one too.
+    MeshRequest request{from.sizes, {}};
+    for (std::size_t k = 0; k < next.cracks.size(); ++k) {
+      request.cracks.push_back(next.cracks[k].outline());
       geometry::Box box;
-      for (const Vec3& point : crack.outline().points) {
+      for (const Vec3& point : request.cracks.back().points) {
         box.include(point);
       }
-      std::erase_if(request.sizes, [&](const SizeSample& sample) {
-        return norm(sample.point - box.centre()) < 0.7 * box.diagonal();
-      });
+      for (SizeSample& sample : request.sizes) {
+        if (norm(sample.point - box.centre()) < 0.7 * box.diagonal()) {
+          sample = next.cracks[k].carried(sample, from.cracks[k]);
+          sample.size *= coarsening;
+        }
+      }
     }
-    solve(problem_.remesh(request, control_), request.cracks, passes_per_step, next);
+    next.sizes = request.sizes;
+    solve(problem_.remesh(request, control_), request.cracks, next);
     GrowingCrack::StepSums sums;
     for (const GrowingCrack& crack : next.cracks) {
-      sums.weight += crack.step_sums().weight;
-      sums.cycles += crack.step_sums().cycles;
+      crack.add_step(sums);
     }
-    next.cycles += sums.cycles / sums.weight;
+    // Points that had run ahead may wait for the whole step.
+    const double scale = sums.weight > 0 ? 1 / sums.weight : 0;
+    LifeStep& step = next.step;
+    step = {scale > 0 ? scale * sums.step.cycles : cycles, scale * sums.step.stretch,
+            scale * sums.step.growth, scale * sums.step.rate_error};
+    next.cycles += step.cycles;
+    // K goes as the root of the size. The lag grows from nothing over the step.
     for (GrowingCrack& crack : next.cracks) {
-      next.lag = std::max(next.lag, crack.settle(sums.cycles / sums.weight) *
-                                        crack.greatest_rate() / std::max(next.rate(), 1e-300));
+      step.shape_error += 0.25 * law_.exponent * scale * crack.settle(step.cycles);
     }
     return next;
   }
 
-  // A step that passes a limit is taken again, shorter. So is one that cannot be meshed.
-  std::optional<State> step_from(const State& from, double share) {
+  // How much of a step lies before the first limit that it passes. Also that limit.
+  [[nodiscard]] std::pair<double, std::string> part_within_limits(const State& from,
+                                                                  const State& next) const {
+    std::pair<double, std::string> part{1, ""};
+    for (std::size_t k = 0; const auto& [name, reached] : shares_of_limits(next)) {
+      const double before = shares_of_limits(from)[k++].second;
+      if (reached > 1 + limit_tolerance) {
+        part = std::min(part, {(1 - before) / (reached - before), name});
+      }
+    }
+    return part;
+  }
+
+  // A step that passes a limit is taken again, shorter. So is one whose own error is too large, or
+  // that cannot be meshed.
+  std::optional<State> step_from(const State& from, double& share) {
     double cycles = 0.5 * ligament_ / from.rate();
     for (const GrowingCrack& crack : from.cracks) {
       cycles = std::min(cycles, share * crack.size() / crack.greatest_rate());
@@ -200,22 +300,26 @@ class Grower {
                 (advanced(from, cycles).extension() - from.extension());
     }
     constexpr int attempts = 4;
+    bool aims_at_threshold = false;
     for (int attempt = 1; attempt <= attempts; ++attempt) {
+      last_try_ = cycles * from.rate();
       try {
-        State next = solved(advanced(from, cycles));
+        State next = solved(from, cycles);
+        next.aims_at_threshold = aims_at_threshold;
         if (fronts_in(next.results) != fronts_in(from.results)) {
           history_.stopped_by = "breakthrough";
           return {};
         }
-        double kept = 1;
-        for (std::size_t k = 0; const auto& [name, reached] : shares_of_limits(next)) {
-          const double before = shares_of_limits(from)[k++].second;
-          kept = reached > 1.003 ? std::min(kept, (1 - before) / (reached - before)) : kept;
-        }
-        if (kept == 1 || attempt == attempts) {
+        const auto [kept, limit] = part_within_limits(from, next);
+        const double excess = life_.own_error(next.step) / goal_.accuracy;
+        const double shorter =
+            excess > 1 ? std::max(std::sqrt(0.5 / excess), least_share() / share) : 1;
+        if ((kept == 1 && shorter == 1) || attempt == attempts) {
           return next;
         }
-        cycles *= kept;
+        aims_at_threshold = limit == "threshold" && kept <= shorter;
+        share *= kept > shorter ? shorter : 1;
+        cycles *= std::min(kept, shorter);
       } catch (const geometry::SeveredSolid& error) {
         obstacle_ = error.what();
         history_.stopped_by = attempt == attempts ? "breakthrough" : "";
@@ -255,8 +359,9 @@ class Grower {
   MeshSolver& solver_;
   const Control& control_;
   GrowthResult history_;
-  std::vector<SizeSample> far_sizes_;
+  Life life_;
   double ligament_ = HUGE_VAL;
+  double last_try_ = HUGE_VAL;  // The greatest advance of the step that was tried last.
   std::string obstacle_;
 };
 

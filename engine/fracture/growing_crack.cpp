@@ -4,6 +4,8 @@
 #include <map>
 #include <numbers>
 
+#include "engine/fracture/load_cycle.hpp"
+
 namespace betti::engine {
 namespace {
 
@@ -30,39 +32,33 @@ Vec3 tangent_at(const std::vector<Vec3>& points, std::ptrdiff_t k) {
   return normalized(dot(after, after) * before + dot(before, before) * after);
 }
 
-double length_at_closest(const std::vector<Vec3>& points, const std::vector<double>& lengths,
-                         const Vec3& target) {
-  double nearest = HUGE_VAL;
+struct Foot {
+  Vec3 point;
+  double length = 0;  // Along the line.
+};
+
+Foot closest_on(const std::vector<Vec3>& points, const Vec3& target) {
+  Foot foot{points.front()};
   double length = 0;
   for (std::ptrdiff_t k = 0; k < std::ssize(points); ++k) {
     const Vec3 side = cyclic(points, k + 1) - points[k];
     const double share = std::clamp(dot(target - points[k], side) / dot(side, side), 0.0, 1.0);
-    if (const double gap = norm(points[k] + share * side - target); gap < nearest) {
-      nearest = gap;
-      length = std::lerp(lengths[k], lengths[k + 1], share);
+    if (const Vec3 point = points[k] + share * side;
+        norm(point - target) < norm(foot.point - target)) {
+      foot = {point, length + share * norm(side)};
     }
+    length += norm(side);
   }
-  return length;
+  return foot;
 }
 
 }  // namespace
-
-double driving_intensity(const FrontPoint& point) {
-  return std::hypot(std::max(point.intensity[0], 0.0), point.intensity[1], point.intensity[2]);
-}
-
-double kink_degrees(const FrontPoint& point) {
-  const double opening = std::max(point.intensity[0], 0.0);
-  const double sliding = std::abs(point.intensity[1]);
-  return 2 *
-         std::atan2(2 * sliding, opening + std::sqrt(opening * opening + 8 * sliding * sliding)) *
-         180 / std::numbers::pi;
-}
 
 GrowingCrack::GrowingCrack(CrackOutline outline)
     : outline_(std::move(outline)), points_(outline_.points.size()) {
   outline_.normal = normalized(outline_.normal);
   resample();
+  first_size_ = size();
 }
 
 double GrowingCrack::size() const {
@@ -83,7 +79,8 @@ double GrowingCrack::extension() const {
 }
 
 double GrowingCrack::greatest_rate() const {
-  return std::ranges::max(points_, {}, &Point::rate).rate;
+  const double rate = std::ranges::max(points_, {}, &Point::rate).rate;
+  return moves_at(rate) ? rate : 0;
 }
 
 // Points go half by length and half by turn, so that the tips of a long crack get enough.
@@ -107,8 +104,8 @@ void GrowingCrack::resample() {
                      s * (norm(side) * tangent_at(old, k + 1) - side);
     places.push_back(old[k] + s * side + (outline_.smooth ? s * (1 - s) : 0) * bow);
     Point& point = points.emplace_back();
-    for (double Point::*value : {&Point::rate, &Point::former_rate, &Point::step, &Point::extension,
-                                 &Point::lag, &Point::in_solid}) {
+    for (double Point::*value : {&Point::former_rate, &Point::former_rate_error, &Point::moved,
+                                 &Point::step, &Point::extension, &Point::lag, &Point::in_solid}) {
       point.*value = std::lerp(points_[k].*value, cyclic(points_, k + 1).*value, s);
     }
   }
@@ -118,27 +115,33 @@ void GrowingCrack::resample() {
 
 void GrowingCrack::take_rates(const Growth& law, const std::vector<CrackResult>& cracks) {
   const std::vector<double> lengths = lengths_along(outline_.points);
-  // By the length along the outline: the range of K, and the length of the front's side there.
-  std::map<double, std::array<double, 2>> known;
+  // By the length along the outline: the range of K, the length of the front's side there, and the
+  // range's error.
+  std::map<double, std::array<double, 3>> known;
   for (const CrackResult& crack : cracks) {
+    const double greatest = greatest_intensity(crack);
+    const bool is_closed = stays_closed(crack, law.ratio);
     for (std::size_t k = 0; k < crack.front.size() && crack.condition == outline_.condition; ++k) {
       const FrontPoint& point = crack.front[k];
-      const double length = length_at_closest(outline_.points, lengths, point.point);
+      const double length = closest_on(outline_.points, point.point).length;
       const bool first = k == 0 || crack.front[k - 1].front != point.front;
       const double side =
           first ? 2 * point.arc_length : point.arc_length - crack.front[k - 1].arc_length;
+      const LoadCycle cycle(point, law.ratio);
       for (const double turn : {-lengths.back(), 0.0, lengths.back()}) {
-        known[length + turn] = {(1 - law.ratio) * driving_intensity(point), side};
+        known[length + turn] = {is_closed ? 0 : cycle.range, side, cycle.range_error * greatest};
       }
     }
   }
+  threshold_rate_ = law.coefficient * std::pow(law.threshold.value_or(0), law.exponent);
   for (std::size_t k = 0; k < points_.size() && !known.empty(); ++k) {
     const auto after = known.upper_bound(lengths[k]);
     const auto before = std::prev(after);
-    const double range = std::lerp(before->second[0], after->second[0],
-                                   (lengths[k] - before->first) / (after->first - before->first));
-    points_[k].rate =
-        range < law.threshold.value_or(0) ? 0 : law.coefficient * std::pow(range, law.exponent);
+    const double share = (lengths[k] - before->first) / (after->first - before->first);
+    const double range = std::lerp(before->second[0], after->second[0], share);
+    const double error = std::lerp(before->second[2], after->second[2], share);
+    points_[k].rate = law.coefficient * std::pow(range, law.exponent);
+    points_[k].rate_error = range > 0 ? law.exponent * error / std::max(range, error) : 0;
     points_[k].in_solid = lengths[k] - before->first < before->second[1] ||
                                   after->first - lengths[k] < after->second[1]
                               ? 1
@@ -151,7 +154,7 @@ void GrowingCrack::take_rates(const Growth& law, const std::vector<CrackResult>&
 void GrowingCrack::advance(double cycles, double exponent) {
   const std::vector<double> lengths = lengths_along(outline_.points);
   const auto wanted = [&](const Point& point) {
-    return std::max(cycles * point.rate + point.lag, 0.0);
+    return moves_at(point.rate) ? std::max(cycles * point.rate + point.lag, 0.0) : 0;
   };
   const std::vector<Vec3> old = outline_.points;
   for (std::ptrdiff_t k = 0; k < std::ssize(old); ++k) {
@@ -169,37 +172,74 @@ void GrowingCrack::advance(double cycles, double exponent) {
     outline_.points[k] += points_[k].step * cross(tangent_at(old, k), outline_.normal);
   }
   for (Point& point : points_) {
+    point.moved = moves_at(point.rate) ? 1 : 0;
     point.former_rate = point.rate;
+    point.former_rate_error = point.rate_error;
     point.extension += point.step;
   }
   outline_.smooth = true;
   resample();
 }
 
-double GrowingCrack::mean_rate(const Point& point) {
-  const double growth =
-      point.rate > 0 && point.former_rate > 0 ? std::log(point.rate / point.former_rate) : 0;
-  return std::abs(growth) > 1e-6 ? point.former_rate * growth / -std::expm1(-growth)
-                                 : 0.5 * (point.rate + point.former_rate);
+SizeSample GrowingCrack::carried(const SizeSample& sample, const GrowingCrack& before) const {
+  const Vec3 from = closest_on(before.outline_.points, sample.point).point;
+  const double share = std::max(1 - norm(sample.point - from) / before.size(), 0.0);
+  return {sample.point + share * (closest_on(outline_.points, from).point - from),
+          sample.size * size() / before.size()};
 }
 
-GrowingCrack::StepSums GrowingCrack::step_sums() const {
-  StepSums sums;
-  for (const Point& point : points_) {
-    sums.weight += point.in_solid * mean_rate(point) * point.step;
-    sums.cycles += point.in_solid * (point.step - point.lag) * point.step;
+double GrowingCrack::stretch_of(const Point& point) const {
+  return -std::log1p(-point.step / (first_size_ + point.extension));
+}
+
+// The rate is taken as a power of the first size plus the extension, as a self-similar crack's is.
+double GrowingCrack::mean_rate(const Point& point) const {
+  if (point.rate == 0 || point.former_rate == 0) {
+    return 0.5 * (point.rate + point.former_rate);
   }
-  return sums;
+  const auto mean_of_exp = [](double x) { return x == 0 ? 1 : std::expm1(x) / x; };
+  const double stretch = stretch_of(point);
+  return point.former_rate * mean_of_exp(stretch) /
+         mean_of_exp(stretch - std::log(point.rate / point.former_rate));
+}
+
+double GrowingCrack::weight_of(const Point& point) const {
+  return point.in_solid * point.moved * mean_rate(point) * point.step;
+}
+
+double GrowingCrack::share_above_threshold(const Point& point) const {
+  const auto [low, high] = std::minmax(point.rate, point.former_rate);
+  if (!moves_at(high) || low >= threshold_rate_) {
+    return moves_at(high) ? 1 : 0;
+  }
+  return std::log(high / threshold_rate_) / std::log(high / low);
+}
+
+void GrowingCrack::add_step(StepSums& sums) const {
+  for (const Point& point : points_) {
+    sums.step.cycles += point.in_solid * (point.step - point.lag) * point.step;
+    if (const double weight = weight_of(point); weight > 0) {
+      sums.weight += weight;
+      sums.step.stretch += weight * stretch_of(point);
+      // A rate that ends at zero has no logarithm. It counts as one that falls a thousandfold.
+      sums.step.growth += weight * std::log(std::max(point.rate / point.former_rate, 1e-3));
+      sums.step.rate_error += weight * 0.5 * (point.rate_error + point.former_rate_error);
+    }
+  }
 }
 
 double GrowingCrack::settle(double cycles) {
-  double lag = 0;
+  const double present_size = size();
+  double sum = 0;
   for (Point& point : points_) {
+    const double behind =
+        point.lag + share_above_threshold(point) * cycles * mean_rate(point) - point.step;
+    const double scatter = 0.5 * (point.rate_error + point.former_rate_error) * point.step;
+    sum += weight_of(point) * std::max(std::abs(behind) - scatter, 0.0) / present_size;
     // Making up half of it damps the front's own response.
-    point.lag = 0.5 * (point.lag + cycles * mean_rate(point) - point.step);
-    lag = std::max(lag, 2 * point.in_solid * std::abs(point.lag));
+    point.lag = 0.5 * behind;
   }
-  return lag / std::max(std::ranges::max(points_, {}, &Point::step).step, 1e-9 * size());
+  return sum;
 }
 
 }  // namespace betti::engine

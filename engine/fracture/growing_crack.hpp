@@ -2,14 +2,10 @@
 
 #include <vector>
 
+#include "engine/fracture/life.hpp"
 #include "engine/results.hpp"
 
 namespace betti::engine {
-
-/// The K that drives growth: all three modes together, but no closing.
-double driving_intensity(const FrontPoint& point);
-/// The angle by which K2 would turn the front, by the greatest hoop stress.
-double kink_degrees(const FrontPoint& point);
 
 /// A crack's outline while it grows in its plane. The part of it that sticks out of the solid
 /// follows the ends of the front, so those stay on the surface whatever its shape.
@@ -22,26 +18,37 @@ class GrowingCrack {
   [[nodiscard]] double size() const;
   /// The greatest advance of any point in the solid.
   [[nodiscard]] double extension() const;
+  /// Zero if all points are below the threshold.
   [[nodiscard]] double greatest_rate() const;
+  /// Its size over the first.
+  [[nodiscard]] double magnification() const { return size() / first_size_; }
 
   /// Takes the rates da/dN from a solve on the present outline.
   void take_rates(const Growth& law, const std::vector<CrackResult>& cracks);
   /// Moves each point by its rate times `cycles`, and by what the last step left it behind.
   void advance(double cycles, double exponent);
 
-  /// Once the rates after a step are known: sums over the points of their advance, and of that
-  /// times the cycles that it took.
+  /// A size that the mesh needed near the crack as it was `before` the advance, moved with the
+  /// front.
+  [[nodiscard]] SizeSample carried(const SizeSample& sample, const GrowingCrack& before) const;
+
+  /// Once the rates after a step are known: sums over the points that have moved, each weighted by
+  /// its advance times its rate. The shape's error needs the cycles, so `settle` adds it.
   struct StepSums {
-    double weight = 0, cycles = 0;
+    double weight = 0;
+    LifeStep step;
   };
-  [[nodiscard]] StepSums step_sums() const;
-  /// Notes how far each point is behind after these cycles, and returns the greatest lag over the
-  /// greatest advance.
+  void add_step(StepSums& sums) const;
+  /// Notes how far each point is behind after these cycles. Returns the sum, with the same weights,
+  /// of that distance over the crack's size, as far as the error of K does not explain it.
   double settle(double cycles);
 
  private:
   struct Point {
-    double rate = 0, former_rate = 0;
+    /// By the law without its threshold, and the relative error of that.
+    double rate = 0, rate_error = 0;
+    double former_rate = 0, former_rate_error = 0;
+    double moved = 0;      ///< One if the last step began above the threshold.
     double step = 0;       ///< The last advance.
     double extension = 0;  ///< All of them.
     double lag = 0;
@@ -49,11 +56,17 @@ class GrowingCrack {
   };
 
   void resample();
-  /// The mean rate over the last step, if it changes by a constant factor per distance.
-  [[nodiscard]] static double mean_rate(const Point& point);
+  [[nodiscard]] bool moves_at(double rate) const { return rate > 0 && rate >= threshold_rate_; }
+  /// Over the last step; see LifeStep.
+  [[nodiscard]] double stretch_of(const Point& point) const;
+  [[nodiscard]] double mean_rate(const Point& point) const;
+  [[nodiscard]] double weight_of(const Point& point) const;
+  [[nodiscard]] double share_above_threshold(const Point& point) const;
 
   CrackOutline outline_;
   std::vector<Point> points_;
+  double first_size_ = 0;
+  double threshold_rate_ = 0;
 };
 
 }  // namespace betti::engine

@@ -181,7 +181,8 @@ Document history_document(const engine::Results& results) {
   Document history{{"passes", entries(results.passes, pass_entry)}};
   if (const auto& growth = results.growth) {
     history["growth"] = {
-        {"cycles", growth->steps.empty() ? 0 : growth->steps.back().cycles},
+        {"cycles", growth->life()},
+        {"error", growth->error},
         {"stopped_by", growth->stopped_by.empty() ? Document() : Document(growth->stopped_by)},
         {"steps", entries(growth->steps, step_entry)}};
   }

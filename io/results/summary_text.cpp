@@ -141,8 +141,9 @@ std::string growth_row(const engine::GrowthResult& growth) {
   const engine::GrowthStep& last = growth.steps.back();
   return row(
       "growth",
-      fmt::format("{} cycles, extension {}, at step {}; {}", short_number(last.cycles),
-                  short_number(last.extension), growth.steps.size() - 1,
+      fmt::format("{}{} cycles, extension {}, at step {}; {}", short_number(growth.life()),
+                  growth.life() > 0 ? give_or_take(growth.error) : "", short_number(last.extension),
+                  growth.steps.size() - 1,
                   growth.stopped_by.empty() ? "unfinished" : "stopped by " + growth.stopped_by));
 }
 

@@ -42,7 +42,7 @@ function fillCards() {
       `on crack ${cracks.indexOf(worst)}`);
   }
   if (growth) {
-    card("Cycles", number(growth.cycles),
+    card("Cycles", withError(growth.cycles, growth.error),
       growth.stopped_by ? `stopped by ${growth.stopped_by}` : "so far");
   }
   if (error) {

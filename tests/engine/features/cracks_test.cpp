@@ -1,4 +1,4 @@
-#include "engine/fracture/growing_crack.hpp"
+#include "engine/fracture/load_cycle.hpp"
 #include "tests/engine/features/shapes.hpp"
 
 namespace betti::support {
@@ -65,16 +65,33 @@ engine::CrackOutline circle_of(double radius) {
   return outline;
 }
 
-TEST_CASE("a penny crack grows for the cycles of the closed form, up to each limit") {
-  Problem problem = penny_of(1);
+// `penny(radius)` gives the problem at each size.
+template <class Penny>
+Problem growing(const Penny& penny) {
+  Problem problem = penny(1.0);
   problem.cracks = {circle_of(1)};
-  problem.remesh = [](const engine::MeshRequest& request, const engine::Control&) {
+  problem.remesh = [penny](const engine::MeshRequest& request, const engine::Control&) {
     double radius = 0;
     for (const Vec3& point : request.cracks.at(0).points) {
       radius += norm(point) / static_cast<double>(request.cracks[0].points.size());
     }
-    return penny_of(radius);
+    return penny(radius);
   };
+  return problem;
+}
+
+engine::GrowthResult growth_of(const Problem& problem) {
+  return solved(problem, 2).growth.value_or(engine::GrowthResult());
+}
+
+// The stated error must cover the true one, and be small.
+void check_life(const engine::GrowthResult& history, double cycles, double most_error) {
+  CHECK(relative_gap(history.life(), cycles) <= history.error);
+  CHECK(history.error < most_error);
+}
+
+TEST_CASE("a penny crack grows for the cycles of the closed form, up to each limit") {
+  Problem problem = growing(penny_of);
   engine::Growth& growth = problem.growth.emplace(engine::Growth{1e-3, 3, 0.5, {}, {}, {}, {}});
   // With the range sqrt(a / pi), the radius 2 is reached after these cycles.
   const double cycles = 2e3 * std::pow(pi, 1.5) * (1 - std::sqrt(0.5));
@@ -89,18 +106,56 @@ TEST_CASE("a penny crack grows for the cycles of the closed form, up to each lim
     growth.toughness = 2 * std::sqrt(2 / pi);
     limit = "toughness";
   }
-  const engine::GrowthResult history = solved(problem, 2).growth.value_or(engine::GrowthResult());
+  const engine::GrowthResult history = growth_of(problem);
   REQUIRE(history.stopped_by == limit);
   CHECK(relative_gap(history.steps.back().cycles, cycles) < 0.02);
+  check_life(history, cycles, 0.04);
   CHECK(relative_gap(history.steps.back().extension, 1) < 0.03);
   growth.threshold = 0.6;
-  CHECK(solved(problem, 2).growth.value_or(engine::GrowthResult()).stopped_by == "threshold");
+  CHECK(growth_of(problem).stopped_by == "threshold");
+}
+
+TEST_CASE("a crack grows if the bottom of the cycle opens it, and not if nothing does") {
+  Problem problem = growing([](double radius) {
+    Problem pressed = penny_of(radius);
+    pressed.remote_stress = {0, 0, -0.25, 0, 0, 0};
+    return pressed;
+  });
+  engine::Growth& growth = problem.growth.emplace(engine::Growth{1e-3, 3, -1, {}, {}, {}, {}});
+  // The range is sqrt(a / pi) again, and K is half of that at the bottom.
+  growth.toughness = 0.5 * std::sqrt(2 / pi);
+  check_life(growth_of(problem), 2e3 * std::pow(pi, 1.5) * (1 - std::sqrt(0.5)), 0.04);
+  growth.ratio = 0.5;
+  const engine::GrowthResult closed = growth_of(problem);
+  CHECK((closed.stopped_by == "threshold" && closed.life() == 0));
+}
+
+TEST_CASE("a crack that nothing stops runs away, after the cycles of the closed form") {
+  Problem problem = growing(penny_of);
+  problem.growth = {1e-3, 3, 0.5, {}, {}, {}, 1e9};
+  const engine::GrowthResult history = growth_of(problem);
+  CHECK(history.stopped_by == "runaway");
+  check_life(history, 2e3 * std::pow(pi, 1.5), 0.02);
+}
+
+TEST_CASE("a crack under a fading load stops where K meets the threshold") {
+  // K = exp(1 - a), which is no power of the size.
+  Problem problem = growing([](double radius) {
+    Problem fading = penny_of(radius);
+    fading.remote_stress = {0, 0, 0.5 * std::sqrt(pi / radius) * std::exp(1 - radius), 0, 0, 0};
+    return fading;
+  });
+  problem.growth = {1, 3, 0, std::exp(-1.0), {}, 5, {}};
+  const engine::GrowthResult history = growth_of(problem);
+  CHECK(history.stopped_by == "threshold");
+  CHECK(relative_gap(history.steps.back().extension, 1) < 0.01);
+  check_life(history, std::expm1(3.0) / 3, 0.06);
 }
 
 TEST_CASE("pure sliding would turn a front by 70.5 degrees") {
   engine::FrontPoint point;
   point.intensity = {0, -2, 0};
-  CHECK(engine::kink_degrees(point) == doctest::Approx(std::acos(1.0 / 3) * 180 / pi));
+  CHECK(engine::LoadCycle(point, 0).kink_degrees == doctest::Approx(std::acos(1.0 / 3) * 180 / pi));
 }
 
 }  // namespace

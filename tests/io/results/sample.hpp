@@ -104,7 +104,8 @@ struct Sample {
 
   /// Circles round (1, 0.5, 0.5), whose radius and K1 double in one step.
   void add_growth() {
-    engine::GrowthResult& growth = results.growth.emplace(engine::GrowthResult{"extension", {}});
+    engine::GrowthResult& growth =
+        results.growth.emplace(engine::GrowthResult{"extension", {}, 0, 0.04});
     for (const double size : {1.0, 2.0}) {
       results.cracks = {{1, 0.5, {}, {true}}};
       for (int k = 0; k < 32; ++k) {

@@ -72,6 +72,7 @@ TEST_CASE("the summary holds passes, growth and each load case") {
   CHECK(summary["passes"][1]["unknowns"] == 3000);
   CHECK(summary["passes"][1]["estimate"]["von_mises"] == 0.1);
   CHECK(summary["growth"]["cycles"] == 12000);
+  CHECK(summary["growth"]["error"] == 0.04);
   CHECK(summary["growth"]["stopped_by"] == "extension");
   CHECK(summary["growth"]["steps"][1]["extension"] == 0.125);
   CHECK(summary["cracks"][0]["J"]["max"] == 4);
@@ -81,7 +82,7 @@ TEST_CASE("the summary holds passes, growth and each load case") {
   CHECK(summary["cases"][1]["boundary"][2]["force"][2] == -2);
   const std::string text = summary_text(sample.run());
   CHECK(has(text, "case push         von Mises 52 +- 2% at (0, 0, 0)"));
-  CHECK(has(text, "12000 cycles, extension 0.125, at step 1; stopped by extension"));
+  CHECK(has(text, "12000 +- 4% cycles, extension 0.125, at step 1; stopped by extension"));
 }
 
 TEST_CASE("a figure that does not exist is null, never zero") {
