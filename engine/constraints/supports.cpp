@@ -175,6 +175,10 @@ void free_common_slips(int assembly, const std::vector<double>& uncertainties, M
     hold(t, surface.held[t]);
   }
   std::ranges::for_each(surface.slides, add);
+  // However weak the springs are, the sliding faces must leave such a motion to them.
+  if (!surface.springs.empty()) {
+    free_slip_motions(unfelt_motions(held), normals);
+  }
   for (Spring& spring : surface.springs) {
     spring.tangent > 0 ? hold(spring.triangle, 7) : add(spring);
   }

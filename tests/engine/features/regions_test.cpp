@@ -86,6 +86,17 @@ TEST_CASE("an inclusion has Eshelby's even stress, under pressure and under heat
   CHECK(relative_gap(at_probe(solved(heated), 0).stress[0], -2 / 2.1) < 3e-3);
 }
 
+TEST_CASE("a nearly rigid inclusion has the stress of a rigid one") {
+  // Eshelby, for a Poisson's ratio of 0.3: 3 (1 - nu) / (1 + nu) of the mean stress, and
+  // 15 (1 - nu) / (2 (4 - 5 nu)) of the deviator.
+  const double mean = 2.1 / 1.3 / 3;
+  const double shear = 2.1 / 3;
+  Problem problem = inclusion_of(1e8);
+  problem.remote_stress = {0, 0, 1, 0, 0, 0};
+  CHECK(relative_gap(at_probe(solved(problem), 0).stress,
+                     {mean - shear, mean - shear, mean + 2 * shear, 0, 0, 0}) < 1e-3);
+}
+
 TEST_CASE("a layer like its base changes nothing, and gravity follows the layers") {
   Problem problem = ground_with_pad(0.3);
   problem.layers = {{1.5, add_material(problem, 1, 0.3)}};
