@@ -28,6 +28,7 @@ Unknowns::Unknowns(const Layout& layout, const UnknownMap& map)
       map_(map),
       numbers_(map.size()),
       balance_(map.size()),
+      to_stress_(map.size()),
       matrix_(Eigen::Index{3} * layout.size(), map.size()),
       subdomain_of_cluster_(layout.groups.size(), -1) {
   sort_into_subdomains();
@@ -36,8 +37,10 @@ Unknowns::Unknowns(const Layout& layout, const UnknownMap& map)
   for (const int number : numbers_) {
     double diagonal = 0;
     double square = 0;
+    double whole_area = 0;
     for (const auto& [function, weight] : map.entries_of(number)) {
       const double area = layout.grid.patch_of(function);
+      whole_area += area;
       diagonal += dot(weight, weight) * area *
                   diagonal_per_area(layout.grid.is_node(function), std::sqrt(area));
       square += dot(weight, weight) * area * diagonal_per_area(layout.grid.is_node(function), side);
@@ -47,6 +50,7 @@ Unknowns::Unknowns(const Layout& layout, const UnknownMap& map)
       diagonal /= std::sqrt(map.entries_of(number).size());
     }
     const double scale = 1 / std::sqrt(square);
+    to_stress_[size()] = std::pow(whole_area, -0.75);
     balance_[size()] = std::sqrt(square / diagonal);
     for (const auto& [function, weight] : map.entries_of(number)) {
       for (int c = 0; c < 3; ++c) {

@@ -57,6 +57,9 @@ class Unknowns {
   /// measured with it.
   [[nodiscard]] const krylov::Vector& balance() const { return balance_; }
 
+  /// Per unknown, the factor from its balanced equation to about a stress.
+  [[nodiscard]] const krylov::Vector& to_stress() const { return to_stress_; }
+
   /// P' rows on the own unknowns, from the rows of the own items. All ranks must call it.
   [[nodiscard]] krylov::Vector gather(std::span<const double> rows) const;
   /// values = P from, in some `rows`. `from` has room for all unknowns.
@@ -73,7 +76,7 @@ class Unknowns {
   const UnknownMap& map_;
   std::vector<int> numbers_;  ///< In the map.
   std::vector<double> scales_;
-  krylov::Vector balance_;
+  krylov::Vector balance_, to_stress_;
   SparseMatrix matrix_, ties_;
   /// Ascending: the wide unknowns, and those that a tie joins to the items of another rank.
   std::vector<int> shared_;

@@ -50,6 +50,10 @@ class Equations {
   [[nodiscard]] krylov::Vector load_of(std::span<const double> residual) const;
   /// The values of the items, for its solution.
   [[nodiscard]] ItemVector values_of(std::span<const double> solution) const;
+  /// Per own equation, the factor to about a stress.
+  [[nodiscard]] krylov::Vector to_stress() const {
+    return unknowns_.to_stress().segment(unknowns_.own().begin, own_size());
+  }
   [[nodiscard]] double error_energy(std::span<const double> x) const {
     return correction_.error_energy(x);
   }

@@ -23,9 +23,9 @@ int patience_of(const Equations& equations, const SystemPlan& plan) {
              : 0;
 }
 
-// `load` is `scale` times as large as the case's whole load.
+// `load` is `scale` times as large as the case's whole load, to which `tolerance` refers.
 krylov::Vector iterate(Equations& equations, const krylov::Vector& load, double scale,
-                       SolveReport& report, const Control& control) {
+                       double tolerance, SolveReport& report, const Control& control) {
   const SolverOptions& used = report.plan.used;
   krylov::LinearSystem system = equations.system(control);
   double product_seconds = 0;
@@ -44,7 +44,7 @@ krylov::Vector iterate(Equations& equations, const krylov::Vector& load, double 
     const krylov::Outcome outcome =
         (used.krylov == KrylovKind::gmres ? krylov::gmres : krylov::bicgstab)(
             system, {load.data(), size}, {step.data(), size},
-            {used.tolerance / scale, iterations, true, progress_of(report, scale, control)});
+            {tolerance / scale, iterations, true, progress_of(report, scale, control)});
     report.converged = outcome.converged;
     report.iterations += outcome.iterations;
     report.residual = scale * outcome.residual;
@@ -56,6 +56,51 @@ krylov::Vector iterate(Equations& equations, const krylov::Vector& load, double 
     run(used.max_iterations - patience);
   }
   return step;
+}
+
+double greatest_of(const krylov::Vector& values, const parallel::Communicator& ranks) {
+  std::vector<double> of_ranks(ranks.size());
+  of_ranks[ranks.rank()] = values.size() > 0 ? values.cwiseAbs().maxCoeff() : 0;
+  ranks.sum(of_ranks);
+  return std::ranges::max(of_ranks);
+}
+
+// The residual's norm is one of energy, in which tiny elements hardly count. So this iterates on
+// until the residual of each equation, as a stress, is small beside the stress of the loads.
+void refine_on_tiny_elements(Equations& equations, const krylov::Vector& load,
+                             krylov::Vector& solution, SolveReport& report,
+                             const Control& control) {
+  constexpr double stress_over_tolerance = 1000;
+  constexpr double rounding = 1e-13;
+  constexpr int most_rounds = 3;
+  const parallel::Communicator& ranks = equations.ranks();
+  const krylov::Vector to_stress = equations.to_stress();
+  const double size = krylov::length_of(load, ranks);
+  // The geometric mean, with the weights that the loads have in the norm.
+  const Eigen::ArrayXd logarithms = (load.cwiseProduct(to_stress).array().abs() + 1e-300).log();
+  const double stress = std::exp(ranks.sum(((load / size).array().square() * logarithms).sum()));
+  const double allowed = stress_over_tolerance * report.plan.used.tolerance * stress;
+  const double greatest_factor = greatest_of(to_stress, ranks);
+  for (int round = 0; round < most_rounds && report.residual > 10 * rounding &&
+                      report.residual * size * greatest_factor > allowed;
+       ++round) {
+    krylov::Vector rest(load.size());
+    equations.system(control).matrix(krylov::column_of(solution, 0), krylov::column_of(rest, 0));
+    rest = load - rest;
+    const double excess = greatest_of(rest.cwiseProduct(to_stress), ranks) / allowed;
+    if (excess <= 1) {
+      return;
+    }
+    const double left = krylov::length_of(rest, ranks) / size;
+    SolveReport further = report;
+    const krylov::Vector step =
+        iterate(equations, rest, left, std::max(0.2 * left / excess, rounding), further, control);
+    if (!further.converged) {
+      return;
+    }
+    solution += step;
+    report = std::move(further);
+  }
 }
 
 }  // namespace
@@ -94,7 +139,13 @@ krylov::Matrix solve_cases(Equations& equations, const krylov::Matrix& loads, do
     if (!std::isfinite(left)) {
       reports[k].converged = false;
     } else if (left > plan.used.tolerance) {
-      shared.solutions.col(k) += iterate(equations, rests.col(k), left, reports[k], control);
+      shared.solutions.col(k) +=
+          iterate(equations, rests.col(k), left, plan.used.tolerance, reports[k], control);
+    }
+    if (reports[k].converged && size != 0) {
+      krylov::Vector solution = shared.solutions.col(k);
+      refine_on_tiny_elements(equations, loads.col(k), solution, reports[k], control);
+      shared.solutions.col(k) = solution;
     }
   }
   return shared.solutions;

@@ -5,12 +5,15 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <map>
+#include <numeric>
 
 namespace betti::engine {
 namespace {
 
 constexpr int nodes_per_patch = 32;
 constexpr int children_per_patch = 4;
+// The error that a patch leaves on a function grows with its extent over the function's width.
+constexpr double most_widths_in_zone = 1000;
 
 // Nodes along a line do not fix the rotation about it.
 bool fixes_rotations(const MotionMatrix& gram) {
@@ -46,20 +49,22 @@ RigidCorrection::RigidCorrection(const Layout& layout, const std::vector<ShellFa
   }
   // A bounded body moves as one; in an infinite one, each cavity does.
   std::vector<std::vector<Member>> sets(shells.size());
+  double width = 0;
   for (int item = 0; item < layout.size(); ++item) {
     const auto& [function, is_node] = layout.items[item];
+    width = layout.starts_site[item] != 0 ? std::sqrt(layout.grid.patch_of(function)) : width;
     const auto mouth = shell_at_mouth.find(function);
     const int shell = mouth != shell_at_mouth.end() ? mouth->second : layout.shell_of(item);
     const ShellFacts& facts = shells[shell];
     if ((facts.outer >= 0 || facts.is_closed()) && (is_node || layout.active[item] != 0)) {
       const bool fitted = is_node && is_fitted(shells[layout.shell_of(item)], layout.method);
       sets[facts.outer >= 0 ? facts.outer : shell].push_back(
-          {item, layout.point_of(item), fitted ? layout.grid.patch_of(function) : 0});
+          {item, layout.point_of(item), fitted ? layout.grid.patch_of(function) : 0, width});
     }
   }
-  for (const std::vector<Member>& members : sets) {
+  for (std::vector<Member>& members : sets) {
     if (!members.empty()) {
-      add_patches(members);
+      add_zones(std::move(members));
     }
   }
   for (Patch& patch : patches_) {
@@ -106,9 +111,81 @@ void RigidCorrection::sum_shared(std::vector<Motion>& sums) const {
   }
 }
 
-// Items are in the order of the tree, so runs of them are compact.
-void RigidCorrection::add_patches(const std::vector<Member>& members) {
-  std::size_t first = patches_.size();
+// Functions that are tiny beside the extent of the members go into zones of their own, so that
+// patches and their parents grow by moderate steps. Members that are too few for a fit pass to the
+// enclosing zone.
+void RigidCorrection::add_zones(std::vector<Member> all) {
+  struct Zone {
+    std::vector<Member> members;
+    int enclosing = -1;
+    std::vector<int> roots{};
+  };
+  std::vector<Zone> zones{{std::move(all)}};
+  for (int index = 0; index < std::ssize(zones); ++index) {
+    for (std::vector<Member>& inner : take_tiny(zones[index].members, index == 0)) {
+      if (!inner.empty()) {
+        zones.push_back({std::move(inner), index});
+      }
+    }
+  }
+  for (std::size_t index = zones.size(); index-- > 0;) {
+    auto& [members, enclosing, roots] = zones[index];
+    if (enclosing < 0 || can_fit(members)) {
+      std::ranges::sort(members, {}, &Member::item);
+      roots.push_back(add_patches(std::exchange(members, {})));
+    }
+    const int root = roots.empty() ? -1 : add_parents(roots);
+    if (enclosing >= 0) {
+      std::ranges::copy(members, std::back_inserter(zones[enclosing].members));
+      zones[enclosing].roots.resize(zones[enclosing].roots.size() + (root < 0 ? 0 : 1), root);
+    }
+  }
+}
+
+bool RigidCorrection::can_fit(std::span<const Member> members) {
+  MotionMatrix gram = MotionMatrix::Zero();
+  int fitted = 0;
+  for (const Member& member : members) {
+    add_gram(gram, member.weight, member.point - members.front().point);
+    fitted += member.weight > 0 ? 1 : 0;
+  }
+  return fitted >= nodes_per_patch && fixes_rotations(gram);
+}
+
+// If they spread over more than half of the members' extent, they come in two halves.
+std::array<std::vector<RigidCorrection::Member>, 2> RigidCorrection::take_tiny(
+    std::vector<Member>& members, bool must_fit) {
+  geometry::Box bounds;
+  for (const Member& member : members) {
+    bounds.include(member.point);
+  }
+  const auto is_tiny = [&](const Member& member) {
+    return most_widths_in_zone * member.width < bounds.diagonal();
+  };
+  geometry::Box inner;
+  std::vector<Member> rest;
+  for (const Member& member : members) {
+    is_tiny(member) ? inner.include(member.point) : rest.push_back(member);
+  }
+  std::array<std::vector<Member>, 2> halves;
+  if (rest.size() == members.size() || (must_fit && !can_fit(rest))) {
+    return halves;
+  }
+  const Vec3 size = inner.high - inner.low;
+  const int axis = size.x >= std::max(size.y, size.z) ? 0 : (size.y >= size.z ? 1 : 2);
+  const double cut = 2 * inner.diagonal() > bounds.diagonal() ? inner.centre()[axis] : HUGE_VAL;
+  for (const Member& member : members) {
+    if (is_tiny(member)) {
+      halves[member.point[axis] < cut ? 0 : 1].push_back(member);
+    }
+  }
+  members = std::move(rest);
+  return halves;
+}
+
+// Items are in the order of the tree, so runs of them are compact. Returns their root.
+int RigidCorrection::add_patches(const std::vector<Member>& members) {
+  const std::size_t first = patches_.size();
   Patch open;
   int fitted = 0;
   for (const Member& member : members) {
@@ -129,17 +206,26 @@ void RigidCorrection::add_patches(const std::vector<Member>& members) {
   Patch& last = patches_.back();
   last.members.insert(last.members.end(), open.members.begin(), open.members.end());
   last.gram += open.gram;
-  while (patches_.size() - first > 1) {
-    const std::size_t end = patches_.size();
-    for (std::size_t child = first; child < end; ++child) {
-      if ((child - first) % children_per_patch == 0) {
+  std::vector<int> smallest(patches_.size() - first);
+  std::iota(smallest.begin(), smallest.end(), static_cast<int>(first));
+  return add_parents(std::move(smallest));
+}
+
+// Returns their root.
+int RigidCorrection::add_parents(std::vector<int> children) {
+  while (children.size() > 1) {
+    std::vector<int> parents;
+    for (std::size_t k = 0; k < children.size(); ++k) {
+      if (k % children_per_patch == 0) {
+        parents.push_back(static_cast<int>(patches_.size()));
         patches_.emplace_back();
       }
-      patches_[child].parent = static_cast<int>(patches_.size()) - 1;
-      patches_.back().gram += patches_[child].gram;
+      patches_[children[k]].parent = parents.back();
+      patches_.back().gram += patches_[children[k]].gram;
     }
-    first = end;
+    children = std::move(parents);
   }
+  return children.front();
 }
 
 ItemVector RigidCorrection::motion(int index) const {

@@ -44,6 +44,7 @@ class RigidCorrection {
     int item;
     Vec3 point;
     double weight;  ///< In the fit; zero for rows that only follow it.
+    double width;   ///< Of its site's functions.
   };
   struct Patch {
     int parent = -1;
@@ -61,7 +62,11 @@ class RigidCorrection {
     }
   };
 
-  void add_patches(const std::vector<Member>& members);
+  void add_zones(std::vector<Member> all);
+  static std::array<std::vector<Member>, 2> take_tiny(std::vector<Member>& members, bool must_fit);
+  static bool can_fit(std::span<const Member> members);
+  int add_patches(const std::vector<Member>& members);
+  int add_parents(std::vector<int> children);
   void share_patches();
   void sum_shared(std::vector<Motion>& sums) const;
   [[nodiscard]] Motion work_within(const Patch& patch, const Motion& fit,

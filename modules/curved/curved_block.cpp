@@ -87,6 +87,8 @@ CurvedElement::CurvedElement(const CurvedPart& of_part)
     : part(of_part), ball(part.shape), is_flat(part.side < 0 && part.shape.is_flat()) {
   const CurvedTriangle& shape = part.shape;
   const int side = part.side;
+  centre[0] = narrowed(ball.centre);
+  centre[1] = narrowed(ball.centre - Vec3{centre[0][0], centre[0][1], centre[0][2]});
   const auto put_curls = [&](Local at, int place, auto& table) {
     const auto values = elements::node_curls(shape, 2, at);
     for (int a = 0; a < elements::max_nodes; ++a) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <span>
 #include <vector>
@@ -36,6 +37,8 @@ struct CurvedElement {
 
   CurvedPart part;
   Ball ball;
+  /// The ball's centre, rounded, and what that has left. Tiny neighbours need both parts.
+  std::array<Vector, 2> centre{};
   double area = 0;      ///< Zero for a side.
   AtSamples offsets{};  ///< From the centre of the ball.
   AtSamples area_vectors{};
@@ -45,6 +48,15 @@ struct CurvedElement {
   bool is_flat = false;
   std::array<std::array<Vector, 3>, elements::max_nodes> corner_curls{};
 };
+
+/// Two triangles are unequal if the ratio of their radii exceeds this. Single precision then leaves
+/// about 0.1% in the small one's stress, so unequal_pairs.hpp takes over.
+inline constexpr double unequal_ratio = 1000;
+
+inline bool are_unequal(const CurvedElement& a, const CurvedElement& b) {
+  const auto [small, large] = std::minmax(a.ball.radius, b.ball.radius);
+  return a.part.side < 0 && b.part.side < 0 && large > unequal_ratio * small;
+}
 
 struct CurvedCell : Carrier {
   const CurvedElement* element = nullptr;

@@ -8,6 +8,7 @@
 #include <algorithm>
 
 #include "curved/curved_block.hpp"
+#include "curved/unequal_pairs.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "curved/curved_block_lanes.cpp"
@@ -361,6 +362,7 @@ HWY_EXPORT(assemble_curved);
 void assemble(const CurvedBlock& block, const Material& material, float* values) {
   if (!block.tests.empty()) {
     HWY_DYNAMIC_DISPATCH(assemble_curved)(block, material, values);
+    add_unequal_pairs(block, material, values);
   }
 }
 

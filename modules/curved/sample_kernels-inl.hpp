@@ -35,10 +35,7 @@ class SampleKernels {
   using Channels = Record<9>;
 
   SampleKernels(const CurvedBlock& block, const BlockEntries& entries)
-      : block_(block),
-        origin_(block.tests[0].element->ball.centre),
-        iso_(entries.iso()),
-        dyad_(entries.dyad()) {
+      : block_(block), iso_(entries.iso()), dyad_(entries.dyad()) {
     for (int p = 0; p < samples; ++p) {
       weights_[p] = static_cast<float>(elements::sample_weight(p));
     }
@@ -56,9 +53,9 @@ class SampleKernels {
     batch_ = &batch;
     for (std::size_t lane = 0; lane < lanes; ++lane) {
       const CurvedElement& source = *batch.cells[std::min(lane, batch.size - 1)]->element;
-      const CurvedElement::Vector centre = place_of(source);
       for (int c = 0; c < 3; ++c) {
-        balls_.at(c)[lane] = centre[c];
+        balls_.at(c)[lane] = source.centre[0][c];
+        balls_.at(4 + c)[lane] = source.centre[1][c];
         for (int q = 0; q < samples; ++q) {
           sources_[q].at(c)[lane] = source.offsets[q][c];
           sources_[q].at(3 + c)[lane] = -source.area_vectors[q][c];
@@ -71,7 +68,8 @@ class SampleKernels {
   template <bool Layers>
   HWY_NOINLINE void take(const CurvedCell& cell) {
     const CurvedElement& test = *cell.element;
-    const Floats3 between = minus(load3(balls_.at(0), lanes), splat3(place_of(test)));
+    const Floats3 between = minus(minus(load3(balls_.at(0), lanes), splat3(test.centre[0])),
+                                  minus(splat3(test.centre[1]), load3(balls_.at(4), lanes)));
     const Floats to_iso = splat(iso_ / dyad_);
     const Floats to_half = splat(static_cast<float>(0.5 * inverse_4pi) / dyad_);
     const Floats to_layer = splat(1 / dyad_);
@@ -113,27 +111,29 @@ class SampleKernels {
   }
 
  private:
-  // Relative to the first test, so that single precision resolves it.
-  [[nodiscard]] CurvedElement::Vector place_of(const CurvedElement& element) const {
-    return narrowed(element.ball.centre - origin_);
-  }
-
   // A side counts as close to everything.
   static float radius_of(const CurvedElement& element) {
     return element.part.side < 0 ? static_cast<float>(element.ball.radius) : 1e6F;
   }
 
-  // A generous test in all lanes leaves few for the exact one.
+  // A generous test in all lanes leaves few for the exact one. Unequal pairs are added later.
   HWY_INLINE void take_close_moments(const CurvedCell& test, Floats squared_distance) {
     const Floats own = splat(radius_of(*test.element));
     const Floats other = load(balls_.at(3));
-    const Floats reach = hn::MulAdd(splat(static_cast<float>(block_.close_radii) + 0.1F),
-                                    hn::Max(own, other), own + other);
-    for (unsigned bits = mask_bits(squared_distance < reach * reach) & ((1U << batch_->size) - 1);
-         bits != 0; bits &= bits - 1) {
+    const Floats larger = hn::Max(own, other);
+    const Floats reach =
+        hn::MulAdd(splat(static_cast<float>(block_.close_radii) + 0.1F), larger, own + other);
+    const auto suspects = hn::Or(
+        squared_distance<reach * reach, larger> splat(static_cast<float>(0.99 * unequal_ratio)) *
+        hn::Min(own, other));
+    for (unsigned bits = mask_bits(suspects) & ((1U << batch_->size) - 1); bits != 0;
+         bits &= bits - 1) {
       const int lane = std::countr_zero(bits);
-      if (block_.is_close(test, *batch_->cells[lane])) {
-        put_moments(block_.close_moments(test, *batch_->cells[lane]), lane);
+      const CurvedCell& source = *batch_->cells[lane];
+      if (are_unequal(*test.element, *source.element)) {
+        put_moments({}, lane);
+      } else if (block_.is_close(test, source)) {
+        put_moments(block_.close_moments(test, source), lane);
       }
     }
   }
@@ -173,10 +173,9 @@ class SampleKernels {
 
   std::array<Channels, std::size_t{samples} * samples> kernels_{};
   std::array<Record<6>, samples> sources_{};  // The offset, and minus the area vector.
-  Record<4> balls_{};
+  Record<7> balls_{};                         // The centre, the radius, and the rest of the centre.
   const CurvedBlock& block_;
   const SourceBatch* batch_ = nullptr;
-  Vec3 origin_;
   float iso_, dyad_;
   std::array<float, samples> weights_{};
   // Per orbit of samples: its weight in each corner, and what a sample adds to that in its own.

@@ -3,6 +3,7 @@
 
 #include "curved/curved_block.hpp"
 #include "curved/curved_pairs.hpp"
+#include "curved/unequal_pairs.hpp"
 #include "flat/pair_integrals.hpp"
 #include "tests/support/cells.hpp"
 #include "tests/support/meshes.hpp"
@@ -194,6 +195,56 @@ TEST_CASE("the vector code of curved blocks matches its plain twin") {
     }
     CHECK(error < 2e-6 * std::ranges::max(plain));
   });
+}
+
+TEST_CASE("so are the entries between tiny and large triangles, either way round") {
+  const Mesh large = support::curved_sphere(1, 1);
+  const Mesh mesh =
+      support::joined(large, support::moved(support::curved_sphere(4e-4, 1), {3, 2, 1}));
+  const WholeBlock whole(mesh, 0.5, 1e-4);
+  const BlockShape& shape = whole.block.shape;
+  const Material material{1.3, 0.7};
+  const std::vector<double> plain = plain_block(whole.block, material);
+  std::vector<float> values(plain.size());
+  assemble(whole.block, material, values.data());
+  // Large and tiny nodes, and then their tractions. Each kind of entry has its own size.
+  const auto kind_of = [&](int function, int first_traction) {
+    return function < first_traction
+               ? (function < large.node_count() ? 0 : 1)
+               : (function < first_traction + 3 * large.triangle_count() ? 2 : 3);
+  };
+  std::array<double, 16> errors{};
+  std::array<double, 16> sizes{};
+  for (int row = 0; row < shape.height(); ++row) {
+    for (int k = 0; k < 9 * shape.columns; ++k) {
+      const int kind =
+          4 * kind_of(row, shape.first_traction_row()) + kind_of(k / 9, mesh.node_count());
+      const std::size_t index = shape.index(row, k % 3, k / 9, k / 3 % 3);
+      errors[kind] = std::max(errors[kind], std::abs(values[index] - plain[index]));
+      sizes[kind] = std::max(sizes[kind], std::abs(plain[index]));
+    }
+  }
+  // The plain twin has its curls in single precision, which the ratio of the sizes magnifies.
+  for (int kind = 0; kind < 16; ++kind) {
+    CAPTURE(kind);
+    CHECK(errors[kind] < 2e-3 * sizes[kind]);
+  }
+}
+
+TEST_CASE("a tiny triangle just above a large one has the moments of the general rule") {
+  const Mesh sphere = support::curved_sphere(1, 2);
+  const CurvedElement large({sphere.shape(0)});
+  const Vec3 above = 1.03 * large.part.shape.point({0.1, 0.3});
+  const CurvedElement tiny({support::moved(support::curved_sphere(2e-3, 2), above).shape(5)});
+  const PairMoments exact = CurvedIntegrator(1e-6).integrate(tiny.part, large.part);
+  const UnequalMoments moments =
+      unequal_moments(tiny, large, 1.5).value_or(UnequalMoments::widened({}));
+  std::array<double, PairMoments::size> found{};
+  for (int i = 0; i < PairMoments::size; ++i) {
+    const int pair = i / moment_channels;
+    found[i] = moments.values[pair / 6][i % moment_channels][pair % 6];
+  }
+  CHECK(moment_error(exact, found, 1) < 1e-4);
 }
 
 TEST_CASE("on a closed curved surface, a rigid motion has no traction") {
