@@ -2,9 +2,11 @@
 
 #include <cstdint>
 
+#include "geometry/domain.hpp"
+
 namespace betti::engine {
 
-enum class Domain : std::uint8_t { interior, exterior, half_space };
+using geometry::Domain;
 
 /// How the rim of a half-space mesh is treated. `line_integrals_gauss` is the paper's first try, a
 /// plain Gauss rule on singular edges; only the half-space study uses it.
@@ -31,6 +33,7 @@ struct SolverOptions {
   int fmm_order = 0;           ///< Chebyshev points per axis; 0 chooses.
   int fmm_levels = 0;          ///< Greatest depth of the tree; 0 chooses.
   double memory_limit_mb = 0;  ///< 0 means what the machine has free.
+  bool estimates = true;       ///< Whether errors are measured.
   double accuracy = 0;         ///< What the job asks of its results; 0 if it does not say.
 
   bool operator==(const SolverOptions&) const = default;

@@ -10,13 +10,16 @@
 #include "engine/options.hpp"
 #include "geometry/mesh.hpp"
 #include "kernels/material.hpp"
+#include "meshing/cracks/crack_outline.hpp"
 
 namespace betti::engine {
 
 using geometry::Vec3;
 using kernels::Symmetric;
+using meshing::CrackOutline;
 
-/// Where a boundary value is asked for. `node` is -1 for tractions and pressures.
+/// Where a boundary value is asked for. `node` is -1 for tractions and pressures, and between
+/// the nodes, where a displacement that is known only at nodes is NaN.
 struct Site {
   Vec3 point;
   int triangle = -1;
@@ -95,14 +98,6 @@ struct LoadCase : FieldLoads {
   std::vector<Condition> conditions;
 };
 
-/// A plane crack to put into the solid. What sticks out is cut off.
-struct CrackOutline {
-  Vec3 normal;
-  std::vector<Vec3> points;  ///< A closed loop, counter-clockwise about the normal.
-  bool smooth = true;        ///< Whether a smooth curve joins the points, or straight sides.
-  int condition = 0;         ///< The one that has the crack's triangles.
-};
-
 /// Fatigue by Paris's law: da/dN = coefficient (range of K)^exponent.
 struct Growth {
   double coefficient = 0, exponent = 0;
@@ -126,6 +121,7 @@ struct MeshRequest {
 struct Problem : FieldLoads {
   geometry::Mesh mesh;  ///< Refined, in any orientation. Nodes without a triangle are allowed.
   std::vector<int> face_of_triangle;  ///< The user's face numbers; may be empty.
+  bool has_smooth_faces = false;      ///< They are those of CAD, so facets within one make no edge.
 
   /// The first fills whatever has no other.
   std::vector<Substance> materials{1};
