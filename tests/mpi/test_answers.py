@@ -14,6 +14,12 @@ SPHERE = """
 SetFactory("OpenCASCADE");
 Sphere(1) = {0, 0, 0, 1};
 """
+TUBE = """
+SetFactory("OpenCASCADE");
+Cylinder(1) = {0, 0, 0, 6, 0, 0, 1};
+Cylinder(2) = {0, 0, 0, 6, 0, 0, 0.6};
+BooleanDifference(3) = {Volume{1}; Delete;}{Volume{2}; Delete;};
+"""
 HOLLOW_BAR = """
 SetFactory("OpenCASCADE");
 Box(1) = {0, 0, 0, 3, 1, 1};
@@ -95,6 +101,15 @@ class Answers(RanksTest):
             for name in "yz"
         ]
         self.check_agreement(job, 3)
+
+    def test_a_tube_that_slides_on_its_bore_against_weak_springs(self):
+        boundary = [
+            {"on": {"faces": [4]}, "sliding": True},
+            {"on": plane(0), "spring": {"normal": 1e-6, "tangent": 1e-6}},
+            {"on": {"faces": [1]}, "pressure": "1 + y"},
+        ]
+        job = jobs.job_on(self.folder, "tube.geo", TUBE, boundary, size=0.6, order=2)
+        self.check_agreement(job | solver(), 2)
 
     def test_a_free_body_with_a_cavity(self):
         boundary = [{"on": [plane(0), plane(3)], "pressure": 1}]
