@@ -155,6 +155,10 @@ class Grower {
     ligament_ = least_ligament_of(state.results);
     history_.stopped_by = reason_to_stop(state);
     measure_error(state);
+    const double margin = std::abs(state.range - law_.threshold.value_or(0));
+    if (law_.threshold && !near_threshold_ && margin < state.intensity_error * state.range) {
+      near_threshold_ = state.cycles;
+    }
     const bool goes_on = history_.stopped_by.empty() && history_.steps.size() <= most_steps &&
                          state.results.solve.converged;
     if (goes_on && control_.checkpoint) {
@@ -342,6 +346,13 @@ class Grower {
                                 "plane, so the life is only a guide.",
                                 turning.kink_degrees, turning.cycles));
     }
+    if (near_threshold_ && (history_.stopped_by != "threshold" || *near_threshold_ == 0)) {
+      warn(results,
+           fmt::format("After {:.4g} cycles the greatest range of K is within its error of "
+                       "the threshold, so it is not certain whether the crack grows on "
+                       "from there. A smaller \"accuracy\" may decide it.",
+                       *near_threshold_));
+    }
     if (history_.stopped_by.empty()) {
       warn(results,
            fmt::format("Growth has reached none of its limits after {} steps, so the life is "
@@ -361,7 +372,8 @@ class Grower {
   GrowthResult history_;
   Life life_;
   double ligament_ = HUGE_VAL;
-  double last_try_ = HUGE_VAL;  // The greatest advance of the step that was tried last.
+  double last_try_ = HUGE_VAL;            // The greatest advance of the step that was tried last.
+  std::optional<double> near_threshold_;  // The cycles at which K first came that close.
   std::string obstacle_;
 };
 

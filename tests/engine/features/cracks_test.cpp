@@ -130,6 +130,13 @@ TEST_CASE("a crack grows if the bottom of the cycle opens it, and not if nothing
   CHECK((closed.stopped_by == "threshold" && closed.life() == 0));
 }
 
+TEST_CASE("a range within its error of the threshold gets a warning") {
+  Problem problem = growing(penny_of);
+  const double range = 0.5 * engine::greatest_intensity(solved(problem).cracks.at(0));
+  problem.growth = {1e-3, 3, 0.5, 1.0001 * range, {}, 1, {}};
+  CHECK(mentions(solved(problem).warnings, "within its error of the threshold"));
+}
+
 TEST_CASE("a crack that nothing stops runs away, after the cycles of the closed form") {
   Problem problem = growing(penny_of);
   problem.growth = {1e-3, 3, 0.5, {}, {}, {}, 1e9};
