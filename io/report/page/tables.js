@@ -49,7 +49,7 @@ function fillCards() {
     add("Largest K1", withError(worst.K1.max, worst.K1.error), `on crack ${cracks.indexOf(worst)}`);
   });
   if (growth) {
-    card("Cycles", number(growth.cycles),
+    card("Cycles", withError(growth.cycles, growth.error),
       growth.stopped_by ? `stopped by ${growth.stopped_by}` : "so far");
   }
   if (error) {
