@@ -49,6 +49,7 @@ struct Condition {
   bool exact_displacement = false;
   bool exact_traction = false;
   bool crack = false;
+  bool has_formula = false;  ///< Its traction or pressure may vary at will within a triangle.
 };
 
 struct KelvinField {
@@ -69,7 +70,8 @@ struct Substance {
   std::string label = "material";  ///< Its place in the job, for messages.
   kernels::Material elastic;
   std::optional<double> density;
-  double expansion = 0;  ///< Strain per degree.
+  double expansion = 0;          ///< Strain per degree.
+  bool omits_expansion = false;  ///< The job does not give it, not even as 0.
 };
 
 /// A level layer of a half-space.

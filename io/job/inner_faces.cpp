@@ -1,5 +1,6 @@
 #include "io/job/inner_faces.hpp"
 
+#include "io/job/boxes.hpp"
 #include "io/job/cracks.hpp"
 #include "io/job/local_sizes.hpp"
 #include "io/job/materials.hpp"
@@ -12,11 +13,13 @@ bool has_inner_faces(const Entry& root) {
 }
 
 TaggedMesh with_inner_faces(const Entry& root, TaggedMesh mesh,
+                            const std::vector<meshing::BoxSelector>& boxes,
                             const std::vector<engine::CrackOutline>& outlines, Grading grading,
                             const engine::Control& control) {
   if (!root.items_at("materials").empty()) {
     assign_materials(root, mesh);
   }
+  cut_boxes(boxes, mesh, control);
   if (root.items_at("cracks").empty()) {
     return mesh;
   }

@@ -9,9 +9,11 @@ namespace betti::io {
 /// Whether the job has "cracks" or "materials".
 bool has_inner_faces(const Entry& root);
 
-/// Gives a scaled mesh the job's interfaces and cracks. `outlines` replace those of the job, unless
-/// empty. With cracks the mesh must be quadratic; they meet `grading` and the job's sizes.
+/// Gives a scaled mesh the job's interfaces, `boxes` and cracks. `outlines` replace those of the
+/// job, unless empty. With cracks the mesh must be quadratic; they meet `grading` and the job's
+/// sizes.
 TaggedMesh with_inner_faces(const Entry& root, TaggedMesh mesh,
+                            const std::vector<meshing::BoxSelector>& boxes,
                             const std::vector<engine::CrackOutline>& outlines, Grading grading,
                             const engine::Control& control);
 

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "io/job/boxes.hpp"
 #include "io/job/cracks.hpp"
 #include "io/job/inner_faces.hpp"
 #include "io/job/local_sizes.hpp"
@@ -80,8 +81,14 @@ const TaggedMesh& JobMesh::graded(const Entry& root, MeshSource source, const Ta
   const SourceKind kind =
       host_ ? SourceKind::mesh : source_kind(source.path).value_or(SourceKind::mesh);
   source.grading = {scaled_samples(grading_.samples, 1 / scale), grading_.gradation};
-  source.grading.add(
-      samples_of(read_local_sizes(root), meshing::scaled_and_refined(first, scale, 0), scale));
+  const std::vector<LocalSize> local_sizes = read_local_sizes(root);
+  TaggedMesh scaled = meshing::scaled_and_refined(first, scale, 0);
+  for (const LocalSize& local : local_sizes) {
+    if (local.on && kind != SourceKind::mesh) {
+      cut_boxes(local.on->boxes(), scaled, control);
+    }
+  }
+  source.grading.add(samples_of(local_sizes, scaled, scale));
   source.grading.add(first.needed_sizes);
   source.grading.add(sizes_round_cracks(root, first.mesh, scale));
   if (!shape_ && kind != SourceKind::cad) {
@@ -138,13 +145,16 @@ const TaggedMesh& JobMesh::get(const Entry& root, const std::string& folder,
       settings.order.value_or(shape_ || has_cracks ? 2 : (host_ ? host_->mesh.order() : 1));
   const int base_order = has_cracks ? 2 : order;
   const TaggedMesh& mesh = unscaled(root, folder, base_order, control);
-  if (has_inner_faces(root)) {
+  const bool is_given =
+      host_ || source_kind(settings.file).value_or(SourceKind::mesh) == SourceKind::mesh;
+  const auto boxes = is_given ? std::vector<meshing::BoxSelector>() : boxes_of_conditions(root);
+  if (has_inner_faces(root) || !boxes.empty()) {
     if (!derived_ || inner_faces_fit_ != true) {
       TaggedMesh scaled = mesh.mesh.triangles.empty()
                               ? mesh
                               : meshing::scaled_and_refined(meshing::with_order(mesh, base_order),
                                                             settings.scale, 0);
-      scaled = with_inner_faces(root, std::move(scaled), cracks_, grading_, control);
+      scaled = with_inner_faces(root, std::move(scaled), boxes, cracks_, grading_, control);
       derived_ = meshing::scaled_and_refined(meshing::with_order(std::move(scaled), order), 1,
                                              settings.refine);
       inner_faces_fit_ = true;

@@ -9,8 +9,8 @@
 namespace betti::io {
 
 /// Makes the mesh of a job in three stages, and keeps each until what it depends on changes: as the
-/// file or the host gives it, meshed again to local sizes, and scaled, given its interfaces
-/// and cracks, and refined.
+/// file or the host gives it, meshed again to local sizes, and scaled, given its interfaces,
+/// boxes and cracks, and refined.
 class JobMesh {
  public:
   void set_host_mesh(TaggedMesh mesh);
@@ -45,7 +45,7 @@ class JobMesh {
   std::optional<TaggedMesh> host_, first_, graded_, derived_;
   MeshSource first_by_, graded_by_;
   MeshSettings derived_by_;
-  /// Whether `derived_` has the inner faces of the job as it is; empty if it has none.
+  /// Whether `derived_` has the inner faces and boxes of the job as it is; empty if it has none.
   std::optional<bool> inner_faces_fit_;
 };
 

@@ -235,7 +235,12 @@ void Selector::add_object(const Entry& entry) {
           entry, mesh, [&](const Vec3& p) { return std::abs(dot(p - plane.point, plane.normal)); });
     });
   } else {
-    parts_.emplace_back([entry, box = read_box(entry.at("box"))](const TaggedMesh& mesh) {
+    boxes_.push_back({entry.path(), read_box(entry.at("box"))});
+    parts_.emplace_back([entry, box = boxes_.back().box](const TaggedMesh& mesh) {
+      const auto cut = std::ranges::find(mesh.selections, entry.path(), &Group::name);
+      if (cut != mesh.selections.end() && !cut->triangles.empty()) {
+        return cut->triangles;
+      }
       return region_triangles(entry, mesh, [&](const Vec3& p) {
         const Vec3 below = box.low - p;
         const Vec3 above = p - box.high;

@@ -7,6 +7,7 @@
 
 #include "io/job/entry.hpp"
 #include "io/mesh/group_names.hpp"
+#include "meshing/boxes/cut_box.hpp"
 
 namespace betti::io {
 
@@ -24,6 +25,9 @@ class Selector {
 
   /// The names and numbers of the groups that it mentions.
   [[nodiscard]] const std::vector<std::string>& groups() const { return groups_; }
+  /// Its boxes, named by their place in the job. One that was cut into a mesh selects what that has
+  /// under its name, and any other the triangles that lie wholly in it.
+  [[nodiscard]] const std::vector<meshing::BoxSelector>& boxes() const { return boxes_; }
 
  private:
   using Part = std::function<std::vector<int>(const TaggedMesh&)>;
@@ -33,6 +37,7 @@ class Selector {
 
   std::vector<Part> parts_;
   std::vector<std::string> groups_;
+  std::vector<meshing::BoxSelector> boxes_;
 };
 
 }  // namespace betti::io

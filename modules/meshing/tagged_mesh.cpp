@@ -57,10 +57,12 @@ void TaggedMesh::inherit(std::span<const int> parents) {
   }
   face_of_triangle = std::move(faces);
   std::partial_sum(first_child.begin(), first_child.end(), first_child.begin());
-  for (Group& group : groups) {
-    for (const int parent : std::exchange(group.triangles, {})) {
-      for (int child = first_child[parent]; child < first_child[parent + 1]; ++child) {
-        group.triangles.push_back(child);
+  for (std::vector<Group>* list : {&groups, &selections}) {
+    for (Group& group : *list) {
+      for (const int parent : std::exchange(group.triangles, {})) {
+        for (int child = first_child[parent]; child < first_child[parent + 1]; ++child) {
+          group.triangles.push_back(child);
+        }
       }
     }
   }

@@ -46,6 +46,7 @@ struct Solid {
 struct TaggedMesh {
   geometry::Mesh mesh;
   std::vector<Group> groups;
+  std::vector<Group> selections;      ///< What the boxes that were cut in hold, by their names.
   std::vector<int> face_of_triangle;  ///< The file's geometric faces, else the smooth patches.
   std::vector<std::string> repairs;   ///< What was changed on reading, a sentence each.
   std::vector<std::string> warnings;
@@ -59,8 +60,8 @@ struct TaggedMesh {
   [[nodiscard]] Role role(int triangle) const { return roles.empty() ? Role() : roles[triangle]; }
   /// Lists "`what`: `count`." among the repairs, unless the count is 0.
   void note_repair(std::ptrdiff_t count, std::string_view what);
-  /// After the triangles were replaced: each new one gets the face, role and groups of its parent
-  /// among the old. `parents` is ascending.
+  /// After the triangles were replaced: each new one gets the face, role, groups and selections of
+  /// its parent among the old. `parents` is ascending.
   void inherit(std::span<const int> parents);
 };
 

@@ -3,8 +3,8 @@
 #include <map>
 #include <set>
 
-#include "geometry/orientation.hpp"
 #include "meshing/cracks/mouth.hpp"
+#include "meshing/remesh/local_remesher.hpp"
 #include "meshing/remesh/remesh.hpp"
 #include "meshing/sizing/samples.hpp"
 
@@ -27,21 +27,6 @@ std::vector<int> triangles_to_change(const geometry::Mesh& mesh, std::span<const
     }
   }
   return found;
-}
-
-void freeze_all_but(const std::vector<int>& triangles, const geometry::Mesh& mesh,
-                    WorkingMesh& working) {
-  std::vector<bool> is_free(mesh.nodes.size());
-  for (const int t : triangles) {
-    for (const int node : mesh.triangles[t]) {
-      is_free[node] = true;
-    }
-  }
-  for (int node = 0; node < mesh.node_count(); ++node) {
-    WorkingMesh::Vertex& vertex = working.vertices[node];
-    vertex.is_frozen = !is_free[node];
-    vertex.is_corner = vertex.is_corner || vertex.is_frozen;
-  }
 }
 
 /// A curve of the remesher along a crack's mouth.
@@ -175,12 +160,8 @@ void open_surface(TaggedMesh& surface, std::span<Insertion> cracks, const SolidV
   if (changing.empty()) {
     return;
   }
-  const SizeField as_before({sizes_of(surface.mesh), shape_gradation});
-  geometry::Topology topology = topology_between_junctions(surface.mesh);
-  orient_consistently(surface.mesh, topology);
-  const ReferenceSurface reference(surface, Facets::kept);
-  Remesher remesher(reference, [&](const Vec3& p) { return as_before.at(p, asked.at(p)); });
-  freeze_all_but(changing, surface.mesh, remesher.mesh());
+  LocalRemesher local(surface, changing, [&](const Vec3& p) { return asked.at(p); });
+  Remesher& remesher = local.remesher();
   sweep_until_settled(remesher, poll);
   const SizeField on_cracks = field_of(cracks, crack_gradation);
   std::vector<Mouth> mouths;
@@ -195,7 +176,7 @@ void open_surface(TaggedMesh& surface, std::span<Insertion> cracks, const SolidV
   asked = field_of(cracks, surface_gradation);
   sweep_until_settled(remesher, poll);
   part_ends(mouths, remesher);
-  surface = result_of(remesher, reference, surface, 2);
+  surface = local.result();
   fill_rims(mouths, remesher.mesh(), surface.mesh);
   // A crack is no coarser than its mouth.
   for (Insertion& crack : cracks) {

@@ -10,16 +10,18 @@ namespace {
 
 using geometry::Vec3;
 
-/// Per triangle, a number that it shares with those of the same face and the same groups.
+/// Per triangle, a number that it shares with those of the same face, groups and selections.
 std::vector<int> labels_of(const TaggedMesh& source) {
   std::vector<int> labels = source.face_of_triangle;
   int unused = 0;  // Faces are positive.
-  for (const Group& group : source.groups) {
-    std::map<int, int> inside;
-    for (const int t : group.triangles) {
-      const auto [entry, is_new] = inside.try_emplace(labels[t], unused - 1);
-      unused -= is_new ? 1 : 0;
-      labels[t] = entry->second;
+  for (const std::vector<Group>* list : {&source.groups, &source.selections}) {
+    for (const Group& group : *list) {
+      std::map<int, int> inside;
+      for (const int t : group.triangles) {
+        const auto [entry, is_new] = inside.try_emplace(labels[t], unused - 1);
+        unused -= is_new ? 1 : 0;
+        labels[t] = entry->second;
+      }
     }
   }
   return labels;

@@ -33,6 +33,7 @@ class Remesher {
 
   /// Makes a chain of edges a curve, in place of any that they were on, and returns its number.
   int add_curve(const Curve& curve);
+  [[nodiscard]] int curve_count() const { return static_cast<int>(curves_.size()); }
   /// Moves a vertex to the point and place of `target`, unless that harms its triangles.
   bool try_move(int index, const WorkingMesh::Vertex& target, double enough_quality);
 

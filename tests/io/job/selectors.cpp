@@ -61,4 +61,46 @@ TEST_CASE("a bearing presses on a bore that has a crack, or whose facets were sp
   }
 }
 
+TEST_CASE("a box cuts the faces that it crosses, and leaves out those that it only grazes") {
+  const Folder folder;
+  const auto check = [&](const std::string& script, const std::string& keys, const std::string& box,
+                         double wanted, double tolerance) {
+    CAPTURE(box);
+    io::Job job =
+        job_on_script(folder, script, keys + R"(, "boundary": [{"on": {"box": )" + box + "}}]");
+    const engine::Problem problem = job.problem();
+    CHECK(area_of(problem.mesh, problem.conditions[0].triangles) ==
+          doctest::Approx(wanted).epsilon(tolerance));
+    return job;
+  };
+  const double pi = std::numbers::pi;
+  const std::string adaptive = R"("accuracy": 0.02)";
+  io::Job job = check(bored_plate, adaptive, "[[23, -1, 3.9], [41, 21, 4.1]]", 17 * 20, 1e-9);
+  CHECK(job.repairs().back().find("boundary[0].on only grazes") != std::string::npos);
+  CHECK(area_of(job.mesh().mesh, job.select(R"({"face_at": [30, 10, 4]})")) ==
+        doctest::Approx(800 - 25 * pi).epsilon(1e-3));
+  check(bored_plate, adaptive, "[[30.2, 9, 4], [30.3, 9.1, 4]]", 0.01, 1e-6);
+  check(bored_plate, R"("mesh": {"size": 7, "scale": 2})", "[[70, -1, -1], [99, 41, 9]]",
+        10 * 96 + 320, 1e-9);
+  check(bored_plate, adaptive, "[[4, 4, 1], [16, 16, 2.5]]", 15 * pi, 1e-3);
+  // Archimedes: a zone of a sphere has the area 2 pi r h.
+  check("Sphere(1) = {0, 0, 0, 10};", adaptive, "[[9, -20, -20], [20, 20, 20]]", 20 * pi, 5e-3);
+}
+
+TEST_CASE("a box's outline stays when a crack is cut in across it") {
+  const Folder folder;
+  io::Job job = job_on_script(folder, bored_plate, R"(
+      "cracks": [{"ellipse": {"centre": [30, 10, 4], "normal": [1, 0, 0], "radii": [1, 1]}}],
+      "boundary": [{"on": {"box": [[27, 10.3, 3], [33, 15, 5]]}}])");
+  const engine::Problem problem = job.problem();
+  CHECK(area_of(problem.mesh, problem.conditions[0].triangles) == doctest::Approx(6 * 4.7));
+}
+
+TEST_CASE("a bearing takes the bore alone from a box round it") {
+  const Folder folder;
+  io::Job job = job_on_script(folder, bored_plate, R"("accuracy": 0.01,
+      "boundary": [{"on": {"box": [[4, 4, -1], [16, 16, 5]]}, "bearing": [1, 0, 0]}])");
+  CHECK(job.problem().conditions[0].triangles == job.select(R"({"face_at": [5, 10, 2]})"));
+}
+
 }  // namespace betti::testing

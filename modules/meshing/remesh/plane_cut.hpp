@@ -1,0 +1,66 @@
+#pragma once
+
+#include <functional>
+#include <set>
+#include <vector>
+
+#include "meshing/remesh/remesher.hpp"
+
+namespace betti::meshing {
+
+/// The share of the way from 0 to 1 at which `is_past` begins to hold.
+template <class Test>
+double bisect(const Test& is_past) {
+  double low = 0;
+  double high = 1;
+  for (int step = 0; step < 44; ++step) {
+    const double middle = 0.5 * (low + high);
+    (is_past(middle) ? high : low) = middle;
+  }
+  return high;
+}
+
+/// Makes edges of a remesher's mesh run along its section by a plane.
+class PlaneCut {
+ public:
+  using Vertex = WorkingMesh::Vertex;
+  using EdgeTest = std::function<bool(const EdgeKey&)>;
+
+  /// Only edges that pass `is_near`, and are not frozen, take part.
+  PlaneCut(Remesher& remesher, const geometry::Vec3& origin, const geometry::Vec3& normal,
+           EdgeTest is_near);
+
+  /// Moves an end of each crossing edge into the plane, or else splits it. A vertex on a curve of
+  /// the surface counts as in the plane if it is closer than its `greatest_miss`.
+  void cut(const std::function<double(const Vertex&)>& greatest_miss);
+
+  [[nodiscard]] double height(const geometry::Vec3& point) const {
+    return dot(point - origin_, normal_);
+  }
+  /// -1, 0 or 1: under, in or over the plane.
+  [[nodiscard]] int level(int vertex) const;
+  [[nodiscard]] std::vector<EdgeKey> edges_in_plane() const;
+  /// Along an edge in the plane, the point that is on both the plane and the surface.
+  [[nodiscard]] Vertex on_section(const EdgeKey& edge, double share) const;
+
+  /// Puts a vertex of the section into an edge, and returns its number.
+  int split(const EdgeKey& edge, Vertex vertex);
+  /// Brings the nearer end of an edge to `target`, a vertex of the section on that edge.
+  bool try_move(const EdgeKey& edge, double share, const Vertex& target);
+
+ private:
+  [[nodiscard]] const geometry::Vec3& point(int vertex) const {
+    return mesh_.vertices[vertex].point;
+  }
+  [[nodiscard]] bool crosses(const EdgeKey& edge) const;
+  [[nodiscard]] std::vector<EdgeKey> near_edges(const EdgeTest& test) const;
+  [[nodiscard]] double crossing_share(const EdgeKey& edge) const;
+
+  Remesher& remesher_;
+  WorkingMesh& mesh_;
+  geometry::Vec3 origin_, normal_;
+  EdgeTest is_near_;
+  std::set<int> in_plane_;  ///< Vertices that count as in the plane, whatever their height.
+};
+
+}  // namespace betti::meshing
