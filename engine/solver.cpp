@@ -7,6 +7,7 @@
 
 #include "engine/analysis/growth.hpp"
 #include "engine/analysis/passes.hpp"
+#include "engine/analysis/slips.hpp"
 #include "engine/loads/given_values.hpp"
 #include "engine/setup/build_model.hpp"
 #include "engine/setup/validation.hpp"
@@ -151,7 +152,9 @@ Solver::Solver(int threads) : parts_(std::make_unique<Parts>(threads)) {}
 Solver::~Solver() = default;
 
 Results Solver::solve(const Problem& problem, const Control& control) {
-  return parts_->in_arena([&] { return parts_->solve(problem, control); });
+  Results results = parts_->in_arena([&] { return parts_->solve(problem, control); });
+  warn_of_wrong_units(problem, results);
+  return results;
 }
 
 void Solver::share(parallel::Transport& transport, const std::function<void()>& job,

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "engine/analysis/slips.hpp"
 #include "engine/loads/given_values.hpp"
 #include "engine/residual/slivers.hpp"
 #include "engine/setup/build_model.hpp"
@@ -35,6 +36,7 @@ struct CaseRun {
     if (is_unloaded(given.values) && !loading.has_field_loads()) {
       warnings.emplace_back("Nothing loads or moves the solid, so all results are zero.");
     }
+    warn_of_slips(problem, model, loading, warnings);
     background.follow_supports(given.values);
     on_surface = background.on_surface();
   }

@@ -31,6 +31,7 @@ engine::Substance read_substance(const Entry& entry, Keys other_keys) {
   if (const auto density = entry.find("density")) {
     substance.density = density->positive();
   }
+  substance.omits_expansion = !entry.find("expansion");
   if (const auto expansion = entry.find("expansion")) {
     substance.expansion = expansion->number();
   }
