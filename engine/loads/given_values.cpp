@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "engine/constraints/supports.hpp"
+#include "engine/loads/adapted_rules.hpp"
 #include "engine/loads/bearing.hpp"
 #include "engine/loads/exact_field.hpp"
 #include "engine/loads/tractions.hpp"
@@ -164,6 +165,41 @@ class ValueSampler {
     }
   }
 
+  /// For the formulas of the condition at hand: to a tenth of the accuracy, and 0.1% at most.
+  [[nodiscard]] AdaptedRules rules_for(const std::vector<int>& triangles,
+                                       const std::function<Vec3(const Site&)>& formula) const {
+    if (!condition().has_formula ||
+        problem_.solver.traction_sampling == TractionSampling::centroid) {
+      return AdaptedRules(formula_rule_);
+    }
+    return {mesh_, triangles, formula_rule_, formula,
+            std::min(problem_.accuracy.value_or(1), 0.01) / 10};
+  }
+
+  void add_typed_traction(const std::vector<int>& triangles) {
+    const AdaptedRules rules =
+        rules_for(triangles, [&](const Site& site) { return typed_traction(site); });
+    for (const int t : triangles) {
+      add_sampled(t, rules.of(t), [&](const Vec3& x, const Vec3& /*normal*/) {
+        return typed_traction({x, t});
+      });
+    }
+  }
+
+  void add_pressure(const std::vector<int>& triangles) {
+    const auto pressure = [&](const Site& site) {
+      return finite(condition().pressure(site), "pressure", site.point);
+    };
+    const AdaptedRules rules = rules_for(triangles, [&](const Site& site) {
+      return Vec3{pressure(site), 0, 0};
+    });
+    for (const int t : triangles) {
+      add_sampled(t, rules.of(t), [&](const Vec3& x, const Vec3& n) {
+        return -pressure({x, t}) * n;
+      });
+    }
+  }
+
   void add_totals(const std::vector<int>& triangles) {
     const Condition& given = condition();
     if (given.bearing) {
@@ -207,20 +243,14 @@ class ValueSampler {
       return Motion::Zero();
     }
     add_totals(triangles);
-    for (const int t : triangles) {
-      if (given.traction[0] || given.traction[1] || given.traction[2]) {
-        add_sampled(t, formula_rule_, [&](const Vec3& x, const Vec3& /*normal*/) {
-          return typed_traction({x, t});
-        });
-      }
+    if (given.traction[0] || given.traction[1] || given.traction[2]) {
+      add_typed_traction(triangles);
     }
     const bool ignored = clear_held(triangles);
+    if (given.pressure) {
+      add_pressure(triangles);
+    }
     for (const int t : triangles) {
-      if (given.pressure) {
-        add_sampled(t, formula_rule_, [&](const Vec3& x, const Vec3& n) {
-          return -finite(given.pressure({x, t}), "pressure", x) * n;
-        });
-      }
       if (given.exact_traction) {
         add_sampled(t, exact_.rule_for(mesh_.corners(t), mesh_.order()),
                     [&](const Vec3& x, const Vec3& n) { return exact_.traction(x, n); });

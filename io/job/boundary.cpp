@@ -78,6 +78,11 @@ engine::Condition read_condition(const Entry& root, const Entry& entry) {
   condition.label = entry.path();
   if (const auto pressure = entry.find("pressure")) {
     condition.pressure = boundary_value(*pressure);
+    condition.has_formula = pressure->is_text();
+  }
+  if (const auto traction = entry.find("traction"); traction && traction->is_list()) {
+    condition.has_formula =
+        condition.has_formula || std::ranges::any_of(traction->items(), &Entry::is_text);
   }
   if (const auto spring = entry.find("spring")) {
     condition.spring = read_spring(*spring);

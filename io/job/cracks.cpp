@@ -131,6 +131,7 @@ void read_cracks(const Entry& root, Settings& settings) {
     condition.crack = true;
     if (const auto pressure = item.find("pressure")) {
       condition.pressure = boundary_value(*pressure);
+      condition.has_formula = pressure->is_text();
     }
   }
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "engine/loads/given_values.hpp"
+#include "engine/setup/build_model.hpp"
 #include "io/job/job.hpp"
 #include "tests/io/mesh/reading.hpp"
 #include "tests/support/meshes.hpp"
@@ -33,6 +35,14 @@ inline double selected_area(io::Job& job, const std::string& selector) {
     sum += area(job.mesh().mesh.corners(t));
   }
   return sum;
+}
+
+/// The force and moment that a condition applies, without a solve.
+inline engine::Motion resultant_of_load(io::Job& job, int condition) {
+  const engine::Problem problem = job.problem();
+  engine::Model model = engine::build_model(problem);
+  const engine::Loading loading = loadings_of(problem, model, model.warnings).front();
+  return given_values(problem, model, loading, model.warnings).resultants.at(condition);
 }
 
 inline void check_job_refusal(const std::string& keys, std::initializer_list<std::string> words) {

@@ -1,3 +1,5 @@
+#include <numbers>
+
 // The keys of supports, loads and load cases, and those that make new meshes.
 
 #include "tests/io/job/jobs.hpp"
@@ -84,6 +86,30 @@ TEST_CASE("a problem is meshed again without its job, and keeps its conditions")
     CHECK(sum == doctest::Approx(1));
   }
   CHECK(finer.remesh({}, {}).mesh == first.mesh);
+}
+
+TEST_CASE("a formula arrives whole, however little of a triangle it loads") {
+  const double pi = std::numbers::pi;
+  const auto load_of = [](const std::string& keys) {
+    io::Job job = job_with(R"("mesh": {"order": 2}, "boundary": [{"on": {"plane": {"z": 1}}, )" +
+                           keys + "}]");
+    return resultant_of_load(job, 0);
+  };
+  const auto check = [&](const std::string& formula, double force, double x) {
+    CAPTURE(formula);
+    const engine::Motion load = load_of(R"("pressure": ")" + formula + '"');
+    CHECK(-load[2] / force == doctest::Approx(1).epsilon(5e-4));
+    CHECK(load[4] / force == doctest::Approx(x).epsilon(5e-4));
+  };
+  check("x > 1.31 && x < 1.32", 0.01, 1.315);
+  check("(x - 0.7)^2 + (y - 0.4)^2 < 0.0025^2", pi * 0.0025 * 0.0025, 0.7);
+  check("exp(-((x - 1)^2 + (y - 0.5)^2) / 1e-4)", pi * 1e-4, 1);
+  // Hertz's pressure.
+  check("sqrt(max(0, 1 - ((x - 1.5)^2 + (y - 0.2)^2) / 0.01))", 2 * pi / 3 * 0.01, 1.5);
+  CHECK(load_of(R"("traction": [0, "abs(x - y - 0.5) < 0.01 ? 50 : 0", 0])")[1] ==
+        doctest::Approx(1).epsilon(5e-4));
+  // It is infinite on an edge.
+  CHECK(load_of(R"json("pressure": "1 / sqrt(y)")json")[2] == doctest::Approx(-4).epsilon(5e-3));
 }
 
 }  // namespace betti::testing

@@ -1,8 +1,6 @@
 #include <numbers>
 #include <set>
 
-#include "engine/loads/given_values.hpp"
-#include "engine/setup/build_model.hpp"
 #include "io/job/inspect.hpp"
 #include "meshing/face_finder.hpp"
 #include "tests/io/job/scripted.hpp"
@@ -13,14 +11,6 @@ namespace {
 /// A plate 40 x 20 x 4, with a bore of radius 5 round (10, 10).
 const std::string bored_plate = R"(Box(1) = {0, 0, 0, 40, 20, 4};
     Cylinder(2) = {10, 10, 0, 0, 0, 4, 5}; BooleanDifference{Volume{1}; Delete;}{Volume{2}; Delete;})";
-
-/// The force and moment that a condition applies, without a solve.
-engine::Motion resultant_of_load(io::Job& job, int condition) {
-  const engine::Problem problem = job.problem();
-  engine::Model model = engine::build_model(problem);
-  const engine::Loading loading = loadings_of(problem, model, model.warnings).front();
-  return given_values(problem, model, loading, model.warnings).resultants.at(condition);
-}
 
 }  // namespace
 
