@@ -9,6 +9,7 @@
 #include "engine/analysis/passes.hpp"
 #include "engine/analysis/slips.hpp"
 #include "engine/loads/given_values.hpp"
+#include "engine/loads/load_sizes.hpp"
 #include "engine/setup/build_model.hpp"
 #include "engine/setup/validation.hpp"
 #include "engine/system/assistant.hpp"
@@ -47,7 +48,8 @@ class Solver::Parts {
       return grow_cracks(problem, mesh_solver_, control);
     }
     if (problem.accuracy) {
-      return solve_to_accuracy(problem, {*problem.accuracy}, {}, most_passes, mesh_solver_, control)
+      return solve_to_accuracy(with_loads_resolved(problem, control), {*problem.accuracy}, {},
+                               most_passes, mesh_solver_, control)
           .results;
     }
     Evaluation evaluation = mesh_solver_.solve(problem, {}, control);

@@ -12,6 +12,8 @@ namespace {
 using geometry::Local;
 using Weights = std::array<double, 3>;
 
+/// Of the diagonal of a formula's triangles. The manual states it.
+constexpr double narrowest_feature = 1.0 / 500;
 /// It ends the work on a formula that is unbounded, or has very many steps.
 constexpr int most_bisections = 50'000;
 
@@ -171,9 +173,9 @@ double diagonal_of(const geometry::Mesh& mesh, std::span<const int> triangles) {
 
 AdaptedRules::AdaptedRules(const geometry::Mesh& mesh, std::span<const int> triangles, Rule plain,
                            const std::function<Vec3(const Site&)>& formula, double tolerance)
-    : plain_(plain) {
+    : plain_(plain), narrowest_(narrowest_feature * diagonal_of(mesh, triangles)) {
   const FormulaSampler sampler(mesh, plain, formula);
-  const double spacing = narrowest_feature * diagonal_of(mesh, triangles) / std::numbers::sqrt2;
+  const double spacing = narrowest_ / std::numbers::sqrt2;
   std::vector<FormulaCell> heap;  // The worst cell is on top.
   double size = 0;
   double misfit = 0;

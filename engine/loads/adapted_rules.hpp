@@ -10,10 +10,6 @@
 
 namespace betti::engine {
 
-/// No feature of a formula is missed that is wider than this share of the diagonal of its
-/// triangles.
-inline constexpr double narrowest_feature = 1.0 / 500;
-
 /// Quadrature rules that integrate a formula over some triangles, however it varies within them.
 class AdaptedRules {
  public:
@@ -31,9 +27,12 @@ class AdaptedRules {
     const auto found = composite_.find(triangle);
     return found == composite_.end() ? plain_ : found->second;
   }
+  /// No feature of the formula that is wider than this has been missed.
+  [[nodiscard]] double narrowest() const { return narrowest_; }
 
  private:
   Rule plain_;
+  double narrowest_ = 0;
   std::map<int, std::vector<quadrature::TrianglePoint>> composite_;
 };
 

@@ -2,6 +2,8 @@
 
 // The keys of supports, loads and load cases, and those that make new meshes.
 
+#include "engine/loads/load_sizes.hpp"
+#include "geometry/locator.hpp"
 #include "tests/io/job/jobs.hpp"
 
 namespace betti::testing {
@@ -110,6 +112,20 @@ TEST_CASE("a formula arrives whole, however little of a triangle it loads") {
         doctest::Approx(1).epsilon(5e-4));
   // It is infinite on an edge.
   CHECK(load_of(R"json("pressure": "1 / sqrt(y)")json")[2] == doctest::Approx(-4).epsilon(5e-3));
+}
+
+TEST_CASE("the mesh follows a spot of load, but not a mere step or slope") {
+  const auto resolved = [](const std::string& formula) {
+    io::Job job =
+        job_with(R"("accuracy": 0.02, "boundary": [{"on": {"plane": {"z": 1}}, "pressure": ")" +
+                 formula + R"("}])");
+    return with_loads_resolved(job.problem(), {});
+  };
+  const engine::Problem spot = resolved("abs(x - 1.3) < 0.01 && abs(y - 0.4) < 0.01 ? 9 : 0.1");
+  const int under = geometry::Locator(spot.mesh).closest({1.3, 0.4, 1}).triangle;
+  CHECK(longest_edge(spot.mesh.corners(under)) < 0.02);
+  CHECK(resolved("x > 1.3 && y > 0.4").sizes.empty());
+  CHECK(resolved("x * y").sizes.empty());
 }
 
 }  // namespace betti::testing
