@@ -1,12 +1,18 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gmsh.h>
 
 #include <set>
 
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"
+#include "io/mesh/files.hpp"
 #include "io/mesh/group_names.hpp"
+#include "io/mesh/limits.hpp"
+#include "io/mesh/scanner.hpp"
+#include "io/mesh/text.hpp"
 #include "io/mesher/model.hpp"
+#include "io/mesher/script_files.hpp"
 
 namespace betti::mesher {
 namespace {
@@ -26,19 +32,31 @@ std::set<Entity> outline_of(const Entity& entity, bool down_to_points) {
   return {entities.begin(), entities.end()};
 }
 
+bool share_any(const std::set<Entity>& a, const std::set<Entity>& b) {
+  return std::ranges::find_first_of(a, b) != a.end();
+}
+
 /// Whether a volume is close to another entity, and not yet joined to it. Volumes come last.
 bool may_touch(const std::set<Entity>& entities) {
   const double margin = 1e-6 * model_diagonal();
   std::vector<geometry::Box> boxes;
   std::vector<std::set<Entity>> points;
+  std::vector<std::set<Entity>> faces;  // None for a sheet.
   for (const Entity& entity : entities) {
     boxes.push_back(box_of(entity));
     points.push_back(outline_of(entity, true));
+    faces.push_back(entity.first == 3 ? outline_of(entity, false) : std::set<Entity>());
     for (std::size_t i = 0; i + 1 < boxes.size() && entity.first == 3; ++i) {
       const geometry::Vec3 above = boxes[i].low - boxes.back().high;
       const geometry::Vec3 below = boxes.back().low - boxes[i].high;
-      if (std::max({above.x, above.y, above.z, below.x, below.y, below.z}) < margin &&
-          std::ranges::find_first_of(points[i], points.back()) == points[i].end()) {
+      std::array gaps{std::max(above.x, below.x), std::max(above.y, below.y),
+                      std::max(above.z, below.z)};
+      std::ranges::sort(gaps);
+      // Volumes that were extruded apart share the edges of their base, but not the wall between
+      // them.
+      const bool may_share_wall =
+          !faces[i].empty() && gaps[1] < -margin && !share_any(faces[i], faces.back());
+      if (gaps[2] < margin && (may_share_wall || !share_any(points[i], points.back()))) {
         return true;
       }
     }
@@ -52,8 +70,48 @@ std::vector<int> members_of(int dimension, int group) {
   return tags;
 }
 
+/// The names of a STEP file's products that look like steps of a path: digits, or with a slash.
+std::set<std::string> odd_product_names(const Request& request) {
+  const std::string text =
+      request.kind == "step" ? mended_text(io::read_file(request.path, io::max_mesh_bytes)) : "";
+  std::set<std::string> names;
+  for (io::Scanner scanner({}, text); scanner.skip_past("PRODUCT");) {
+    // PRODUCT('id', 'name', ...
+    const std::string_view rest = scanner.rest();
+    if (!io::trimmed(rest.substr(0, 4)).starts_with('(')) {
+      continue;
+    }
+    for (int field = 0; field < 2 && scanner.skip_past("'"); ++field) {
+      const std::string_view name = scanner.rest().substr(0, scanner.rest().find('\''));
+      if (!name.empty() &&
+          (name.find('/') != std::string::npos || std::ranges::all_of(name, io::is_digit))) {
+        names.emplace(name);
+      }
+      scanner.skip_past("'");
+    }
+  }
+  return names;
+}
+
+/// Gmsh gives no name to the bodies of a part that has several.
+void warn_of_nameless_solids(const Assembly& assembly, Notes& notes) {
+  std::vector<int> nameless;
+  for (const auto& [volume, solid] : assembly) {
+    if (solid.names.empty()) {
+      nameless.push_back(solid.number);
+    }
+  }
+  if (!nameless.empty() && nameless.size() < assembly.size()) {
+    notes.push_back(fmt::format(
+        "warning: The solids {} have no name, as happens in a part of several bodies, so the name "
+        "of their "
+        "part or assembly does not select them. Select them by \"solids\" or \"point\".",
+        fmt::join(nameless, ", ")));
+  }
+}
+
 /// What the file says of a volume.
-io::Solid solid_of(int volume) {
+io::Solid solid_of(int volume, const std::set<std::string>& products) {
   io::Solid solid{volume, {}, box_of({3, volume})};
   std::vector<int> groups = groups_of(3, volume);
   std::ranges::stable_sort(groups, {}, [](int group) { return members_of(3, group).size(); });
@@ -65,9 +123,15 @@ io::Solid solid_of(int volume) {
   std::string path;
   gmsh::model::getEntityName(3, volume, path);
   for (std::size_t slash = 0; (slash = path.rfind('/')) != std::string::npos; path.resize(slash)) {
+    // A product's name may have slashes of its own.
+    for (const std::string& product : products) {
+      slash =
+          path.ends_with('/' + product) ? std::min(slash, path.size() - product.size() - 1) : slash;
+    }
     const std::string name = path.substr(slash + 1);
-    if (name.find_first_not_of("0123456789") != std::string::npos && name != "SOLID" &&
-        name != "COMPOUND" && !name.starts_with("Open CASCADE") && !name.starts_with("=>")) {
+    if ((name.find_first_not_of("0123456789") != std::string::npos || products.contains(name)) &&
+        name != "SOLID" && name != "COMPOUND" && !name.starts_with("Open CASCADE") &&
+        !name.starts_with("=>")) {
       solid.names.emplace_back().name = name;
     }
   }
@@ -81,6 +145,10 @@ class Imprinter {
     for (const Entity& entity : whole_) {
       if (entity.first == 3) {
         entities.merge(outline_of(entity, false));
+        gmsh::vectorpair embedded;
+        gmsh::model::mesh::getEmbedded(3, entity.second, embedded);
+        std::ranges::copy_if(embedded, std::inserter(entities, entities.end()),
+                             [](const Entity& e) { return e.first == 2; });
       }
     }
     given_.assign(entities.begin(), entities.end());
@@ -89,6 +157,7 @@ class Imprinter {
   /// Returns whether anything has changed.
   bool imprint(Assembly& assembly, FaceNumbers& numbers) {
     gmsh::vectorpair all;
+    gmsh::option::setNumber("Geometry.OCCBooleanPreserveNumbering", 1);
     gmsh::model::occ::fragment({given_[0]}, {given_.begin() + 1, given_.end()}, all, pieces_);
     check_gmsh();
     if (std::ranges::equal(given_, pieces_,
@@ -219,11 +288,16 @@ Assembly assemble(const std::vector<int>& volumes, const std::vector<int>& sheet
                   const Request& request, FaceNumbers& numbers, Notes& notes) {
   Assembly assembly;
   std::set<Entity> entities;
+  const std::set<std::string> products =
+      volumes.size() > 1 ? odd_product_names(request) : std::set<std::string>();
   for (const int volume : volumes) {
-    assembly[volume] = solid_of(volume);
+    assembly[volume] = solid_of(volume, products);
     entities.emplace(3, volume);
   }
   note_solids(assembly, notes);
+  if (request.kind == "step" && request.keeps_joints) {
+    warn_of_nameless_solids(assembly, notes);
+  }
   for (const int sheet : sheets) {
     entities.emplace(2, sheet);
   }

@@ -91,6 +91,14 @@ void choose_sizes(const Request& request, Notes& notes) {
   } else if (is_cad) {
     choose_default_size(notes);
   }
+  if (request.shape) {
+    // Subdividing would halve every size that the passes ask for.
+    gmsh::option::setNumber("Mesh.SubdivisionAlgorithm", 0);
+  }
+  if (option("Mesh.ElementOrder") > 2) {
+    // Only the corners of such elements count, and their edges could not be measured.
+    gmsh::option::setNumber("Mesh.ElementOrder", 1);
+  }
   if (request.order == 2 || request.shape) {
     resolve_curvature(request.shape ? request.shape->elements_per_circle
                                     : least_elements_per_circle);
@@ -128,7 +136,10 @@ io::Grading mesh_curves(const Request& request) {
   }
   io::Grading grading = request.await_grading();
   double least = floor;
-  for (const io::SizeSample& sample : grading.samples) {
+  // The samples belong to the mesh as it is written, after a script's factor.
+  const double scale = option("Mesh.ScalingFactor");
+  for (io::SizeSample& sample : grading.samples) {
+    sample = {sample.point / scale, sample.size / scale, sample.radius / scale};
     least = std::min(least, sample.size / size_factor());
   }
   gmsh::option::setNumber("Mesh.MeshSizeMin", least);
