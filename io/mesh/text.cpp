@@ -22,21 +22,6 @@ constexpr std::array<WideEncoding, 4> wide_encodings{{{4, false, "\xFF\xFE\0\0"s
                                                       {2, false, "\xFF\xFE"},
                                                       {2, true, "\xFE\xFF"}}};
 
-void append_utf8(std::string& text, char32_t code) {
-  if (code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) {
-    code = replacement_character;
-  }
-  if (code < 0x80) {
-    text += static_cast<char>(code);
-    return;
-  }
-  const int following = code < 0x800 ? 1 : (code < 0x10000 ? 2 : 3);
-  text += static_cast<char>((0xFF80 >> following) | (code >> (6 * following)));
-  for (int k = following - 1; k >= 0; --k) {
-    text += static_cast<char>(0x80 | ((code >> (6 * k)) & 0x3F));
-  }
-}
-
 char32_t unit_at(std::string_view bytes, std::size_t at, const WideEncoding& encoding) {
   char32_t unit = 0;
   for (std::size_t k = 0; k < encoding.width; ++k) {
@@ -91,6 +76,21 @@ std::optional<std::size_t> character_length(std::string_view text) {
 }
 
 }  // namespace
+
+void append_utf8(std::string& text, char32_t code) {
+  if (code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) {
+    code = replacement_character;
+  }
+  if (code < 0x80) {
+    text += static_cast<char>(code);
+    return;
+  }
+  const int following = code < 0x800 ? 1 : (code < 0x10000 ? 2 : 3);
+  text += static_cast<char>((0xFF80 >> following) | (code >> (6 * following)));
+  for (int k = following - 1; k >= 0; --k) {
+    text += static_cast<char>(0x80 | ((code >> (6 * k)) & 0x3F));
+  }
+}
 
 std::string decode_unicode(std::string bytes) {
   for (const WideEncoding& encoding : wide_encodings) {

@@ -11,6 +11,8 @@ std::string decode_unicode(std::string bytes);
 /// Turns CR LF and CR into LF.
 std::string with_line_feeds(std::string_view text);
 
+void append_utf8(std::string& text, char32_t code);
+
 bool is_utf8(std::string_view text);
 
 /// The text itself if it is UTF-8; otherwise it is taken for Windows-1252.

@@ -29,6 +29,14 @@ bool add_sides(const RawMesh& raw, int element, int side, std::vector<Facet>& fa
   return side < std::max(count, 2);
 }
 
+/// Abaqus/CAE lists the elements whose side S2 is in the surface "End" as "_End_S2". Such a set
+/// marks no piece of the solid.
+bool lists_sides_of_surface(std::string_view name) {
+  name.remove_prefix(name.rfind('.') + 1);
+  return name.size() > 4 && name.starts_with('_') && name[name.size() - 3] == '_' &&
+         abaqus_side(upper_case(name.substr(name.size() - 2)));
+}
+
 }  // namespace
 
 void AbaqusSets::read_surface(const AbaqusBlock& block) {
@@ -87,6 +95,9 @@ void AbaqusSets::make_groups(RawMesh& raw) {
       if (const auto found = index.find(element); found != index.end() && !entry.is_surface) {
         made.add(raw, found->second);
       }
+    }
+    if (lists_sides_of_surface(entry.name)) {
+      made.solids.clear();
     }
     if (entry.is_surface || made.facets.empty()) {
       made.nodes = entry.is_surface ? entry.surface_nodes : entry.nodes.ids;

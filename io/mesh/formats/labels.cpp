@@ -21,13 +21,16 @@ bool marks_groups(const Labels& labels) {
   });
 }
 
-const Labels* source_of_numbers(const std::vector<const Labels*>& usable) {
+const Labels* source_of_numbers(std::vector<const Labels*> usable) {
   for (const char* usual : {"gmsh:physical", "CellEntityIds", "medit:ref", "cell_tags"}) {
     for (const Labels* labels : usable) {
       if (labels->name == usual) {
         return labels;
       }
     }
+  }
+  if (usable.size() > 1) {
+    std::erase_if(usable, [](const Labels* labels) { return labels->may_be_colour; });
   }
   return usable.size() == 1 ? usable[0] : nullptr;
 }

@@ -11,6 +11,7 @@ namespace betti::io {
 struct Labels {
   std::string name;
   std::vector<double> values;
+  bool may_be_colour = false;  ///< Then it gives group numbers only if no other labels could.
 };
 
 /// Makes a group "name=value" of the elements with each value, for the labels that are whole

@@ -129,6 +129,12 @@ class NastranReader {
     if (property < 0 || property > std::numeric_limits<int>::max()) {
       card.at.fail(fmt::format("the property {} is out of range", property));
     }
+    if (kind.shape == Shape::prism && !kind.middles.empty() &&
+        !card.is_blank(2 + kind.node_count())) {
+      card.at.fail(
+          "a CPENTA has 15 nodes at most, and the order of more is not defined. In Gmsh, set "
+          "Mesh.SecondOrderIncomplete, or save as .msh.");
+    }
     std::vector<Id> nodes(kind.node_count());
     for (int k = 0; k < std::ssize(nodes); ++k) {
       nodes[k] = k < kind.corners ? card.integer(2 + k) : card.integer_or(2 + k, 0);

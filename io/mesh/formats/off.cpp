@@ -30,21 +30,40 @@ std::string_view off_counts(Scanner& scanner) {
   return rest.empty() ? next_off_line(scanner, "the counts") : rest;
 }
 
+Id count_off_lines(Scanner scanner) {
+  Id count = 0;
+  while (!scanner.done()) {
+    const std::string_view line = trimmed(scanner.line());
+    count += line.empty() || line.starts_with('#') ? 0 : 1;
+  }
+  return count;
+}
+
 }  // namespace
 
 RawMesh read_off(Deck& deck) {
   Scanner scanner = deck.open();
-  Scanner counts({}, off_counts(scanner));
-  const Id vertices = checked_count(scanner.integer(counts.word()), scanner);
-  const Id faces = checked_count(scanner.integer(counts.word()), scanner);
+  const Scanner whole = scanner;
+  Scanner words({}, off_counts(scanner));
+  const Id vertices = checked_count(scanner.integer(words.word()), whole);
+  const Id faces = checked_count(scanner.integer(words.word()), whole);
+  words.word();  // The count of edges.
+  // A colour may follow a vertex or a face on its line, unless the lines are too few for one each.
+  Id lines_left = count_off_lines(scanner);
+  const auto start_item = [&](Id items_left, std::string_view wanted) {
+    if (lines_left >= items_left || trimmed(words.rest()).empty()) {
+      words = Scanner({}, next_off_line(scanner, wanted));
+      --lines_left;
+    }
+  };
   RawMesh raw;
   int commas = 0;
   for (Id v = 0; v < vertices; ++v) {
-    Scanner words({}, next_off_line(scanner, "a vertex"));
+    start_item(vertices - v + faces, "a vertex");
     raw.nodes.push_back(read_point(words, scanner, commas));
   }
   for (Id f = 0; f < faces; ++f) {
-    Scanner words({}, next_off_line(scanner, "a face"));
+    start_item(faces - f, "a face");
     std::vector<Id> corners;
     for (Id count = scanner.integer(words.word()); count > 0; --count) {
       corners.push_back(scanner.integer(words.word()));

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <limits>
+#include <set>
 #include <unordered_map>
 
 #include "io/mesh/formats/formats.hpp"
@@ -78,11 +79,35 @@ class UnvReader {
     }
   }
 
+  Vec3 point() {
+    const auto real = [&] { return fortran_real(scanner_.word(), scanner_); };
+    return {real(), real(), real()};
+  }
+
+  /// Each has an origin, a point on its x axis and one in its xz plane.
+  void read_systems() {
+    for (Id label = integer(); label != -1; label = integer()) {
+      const bool is_cartesian = integer() == 0;
+      const Id reference = integer();
+      scanner_.line();
+      scanner_.line();
+      const std::array points{point(), point(), point()};
+      if (!is_cartesian || local_systems_.contains(reference) || points[0] != Vec3{} ||
+          normalized(points[1]) != Vec3{1, 0, 0} || points[2].y != 0 || points[2].z <= 0) {
+        local_systems_.insert(label);
+      }
+    }
+  }
+
   void read_dataset(Id number) {
     if (is_among(number, {71, 780, 752})) {
       scanner_.fail(fmt::format(
           "the dataset {} is not supported. Export elements as 2412, and groups as 2467 or 2477.",
           number));
+    }
+    if (number == 18) {
+      read_systems();
+      return;
     }
     if (!is_among(number, {15, 781, 2411, 2412, 2417, 2429, 2430, 2432, 2435, 2452, 2467, 2477})) {
       skip_dataset();
@@ -92,10 +117,16 @@ class UnvReader {
       if (number == 2412) {
         read_element(label);
       } else if (number <= 2411) {
-        skip_integers(3);
+        // The nodes of 2411 are in the part's system, whichever they name.
+        if (const Id system = integer(); number != 2411 && local_systems_.contains(system)) {
+          scanner_.fail(
+              fmt::format("node {} is given in the local coordinate system {}, which is not "
+                          "supported. Export the nodes in the global one.",
+                          label, system));
+        }
+        skip_integers(2);
         raw_.node_ids.push_back(label);
-        const auto real = [&] { return fortran_real(scanner_.word(), scanner_); };
-        raw_.nodes.push_back({real(), real(), real()});
+        raw_.nodes.push_back(point());
       } else {
         read_group(label, number >= 2435 ? 4 : 2);
       }
@@ -165,6 +196,7 @@ class UnvReader {
 
   /// From its faces, or else its nodes.
   void fill_groups() {
+    std::set<std::optional<int>> numbers_of_faces;
     for (std::size_t g = 0; g < raw_.groups.size(); ++g) {
       RawGroup& group = raw_.groups[g];
       for (const Id label : elements_of_group_[g]) {
@@ -174,6 +206,18 @@ class UnvReader {
       }
       if (!group.facets.empty()) {
         group.nodes.clear();
+        numbers_of_faces.insert(group.group.number);
+      }
+    }
+    // Gmsh numbers the groups of each dimension apart. A number then means the faces.
+    for (RawGroup& group : raw_.groups) {
+      if (group.facets.empty() && group.group.number &&
+          numbers_of_faces.contains(group.group.number)) {
+        if (group.solids.empty()) {
+          group.group.number.reset();
+        } else {
+          group.nodes.clear();
+        }
       }
     }
   }
@@ -181,6 +225,7 @@ class UnvReader {
   Scanner scanner_;
   std::unordered_map<Id, int> index_of_element_;
   std::vector<std::vector<Id>> elements_of_group_;
+  std::set<Id> local_systems_;
   RawMesh raw_;
 };
 

@@ -1,3 +1,4 @@
+#include <charconv>
 #include <map>
 
 #include "io/mesh/formats/formats.hpp"
@@ -8,11 +9,15 @@
 namespace betti::io {
 namespace {
 
-/// A legacy file has "%20" for a space in a name.
+/// A legacy file escapes the bytes of a name as URLs do: "%20" is a space.
 std::string vtk_name(std::string_view word) {
-  std::string name(word);
-  for (std::size_t at = 0; (at = name.find("%20", at)) != std::string::npos;) {
-    name.replace(at, 3, " ");
+  std::string name;
+  for (const char *at = word.data(), *end = at + word.size(); at < end; ++at) {
+    unsigned char byte = 0;
+    const bool is_escape =
+        *at == '%' && end - at > 2 && std::from_chars(at + 1, at + 3, byte, 16).ptr == at + 3;
+    name += is_escape ? static_cast<char>(byte) : *at;
+    at += is_escape ? 2 : 0;
   }
   return name;
 }
@@ -49,8 +54,38 @@ class LegacyVtkReader {
     grid_.blocks.resize(poly_data_types.size());
   }
 
-  /// They start on the next line.
+  /// In text, each is a line. In binary, its length comes first, in 8, 4, 2 or 1 bytes as the two
+  /// highest bits say.
+  void skip_strings(Id count, bool as_text) {
+    scanner_.line();
+    for (count = checked_count(count, scanner_); count > 0; --count) {
+      if (as_text) {
+        scanner_.line();
+        continue;
+      }
+      const auto first = static_cast<unsigned char>(scanner_.bytes(1)[0]);
+      std::size_t length = first & 0x3F;
+      for (const char byte : scanner_.bytes((8U >> (first >> 6)) - 1)) {
+        length = length << 8 | static_cast<unsigned char>(byte);
+      }
+      scanner_.bytes(length);
+    }
+  }
+
+  /// They start on the next line. Strings and bits are passed over.
   std::vector<double> values(std::string_view type, Id tuples, Id components = 1) {
+    const std::string kind = upper_case(type);
+    if (kind == "STRING" || kind == "UTF8_STRING" || kind == "VARIANT") {
+      skip_strings(checked_count(tuples, scanner_) * checked_count(components, scanner_),
+                   !encoding_ || kind == "VARIANT");
+      return {};
+    }
+    if (kind == "BIT") {
+      const Id bits =
+          as_index(static_cast<double>(tuples) * static_cast<double>(components), scanner_);
+      values("unsigned_char", encoding_ ? (bits + 7) / 8 : bits);
+      return {};
+    }
     const NumberType number = NumberType::named(type, scanner_);
     if (encoding_) {
       scanner_.line();
@@ -121,9 +156,10 @@ class LegacyVtkReader {
     }
   }
 
-  void keep(std::string_view name, Id components, std::vector<double> data) {
-    if (in_cell_data_ && components == 1) {
-      grid_.cell_data.push_back({vtk_name(name), std::move(data)});
+  void keep(std::string_view name, Id components, std::vector<double> data,
+            bool may_be_colour = false) {
+    if (in_cell_data_ && components == 1 && !data.empty()) {
+      grid_.cell_data.push_back({vtk_name(name), std::move(data), may_be_colour});
     }
   }
 
@@ -135,6 +171,9 @@ class LegacyVtkReader {
         skip_metadata();
       }
       const std::string_view name = scanner_.word();
+      if (name == "NULL_ARRAY") {
+        continue;
+      }
       const Id components = read_count(scanner_);
       const Id tuples = read_count(scanner_);
       keep(name, components, values(scanner_.word(), tuples, components));
@@ -156,7 +195,13 @@ class LegacyVtkReader {
       scanner_.word();
       keep(name, components, values(type, tuples_, components));
     } else if (kind == "COLOR_SCALARS") {
-      values(colour, tuples_, read_count(scanner_));
+      // VTK writes any scalars of one byte so, in text as shares of 255.
+      const Id components = read_count(scanner_);
+      std::vector<double> bytes = values(colour, tuples_, components);
+      for (double& byte : bytes) {
+        byte = encoding_ ? byte : std::round(255 * byte);
+      }
+      keep(name, components, std::move(bytes), true);
     } else if (kind == "LOOKUP_TABLE") {
       values(colour, read_count(scanner_), 4);
     } else if (kind == "TEXTURE_COORDINATES") {

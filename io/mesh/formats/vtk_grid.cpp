@@ -74,6 +74,13 @@ RawMesh mesh_of(const VtkGrid& grid, const Scanner& at) {
   for (std::size_t i = 0; i + 2 < grid.points.size(); i += 3) {
     raw.nodes.push_back({grid.points[i], grid.points[i + 1], grid.points[i + 2]});
   }
+  const auto ghosts = std::ranges::find(grid.cell_data, "vtkGhostType", &Labels::name);
+  const auto is_hidden = [&](Id index) {
+    constexpr Id refined_or_hidden = 8 | 32;
+    return ghosts != grid.cell_data.end() && index < std::ssize(ghosts->values) &&
+           (as_index(ghosts->values[index], at) & refined_or_hidden) != 0;
+  };
+  Id hidden = 0;
   Id cell = 0;
   std::vector<Id> nodes;
   for (const VtkCells& block : grid.blocks) {
@@ -90,8 +97,15 @@ RawMesh mesh_of(const VtkGrid& grid, const Scanner& at) {
       for (nodes.clear(); next < end; ++next) {
         nodes.push_back(as_index(block.connectivity[next], at));
       }
-      add_cell(as_index(block.types[i], at), cell, nodes, raw, at);
+      if (is_hidden(cell)) {
+        ++hidden;
+      } else {
+        add_cell(as_index(block.types[i], at), cell, nodes, raw, at);
+      }
     }
+  }
+  if (hidden > 0) {
+    raw.repairs.push_back(fmt::format("Cells that vtkGhostType hides left out: {}.", hidden));
   }
   std::vector<Labels> of_elements;
   for (const Labels& data : grid.cell_data) {
@@ -99,7 +113,7 @@ RawMesh mesh_of(const VtkGrid& grid, const Scanner& at) {
       at.fail(fmt::format("the file is damaged: it has {} cells, but cell data for {}", cell,
                           data.values.size()));
     }
-    Labels& labels = of_elements.emplace_back(Labels{data.name, {}});
+    Labels& labels = of_elements.emplace_back(Labels{data.name, {}, data.may_be_colour});
     for (const Element& element : raw.elements) {
       labels.values.push_back(data.values[element.id]);
     }

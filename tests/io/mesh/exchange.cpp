@@ -74,4 +74,57 @@ TEST_CASE("what could change the mesh and is not understood is refused by name")
   check_file_refusal("a.msh", "(0 \"grid\")\n(2 3)\n", {"Fluent"});
 }
 
+TEST_CASE("OFF may have several vertices or faces on a line") {
+  for (const char* text :
+       {"OFF\n4 4 6\n0 0 0 1 0 0 0 2 0 0 0 3\n3 0 2 1 255 0 0\n3 0 1 3\n3 1 2 3\n3 0 3 2\n",
+        "OFF 4 4 6 0 0 0 1 0 0 0 2 0 0 0 3 3 0 2 1 3 0 1 3 3 1 2 3 3 0 3 2\n"}) {
+    CHECK(volume_of(read_bytes("a.off", text)) == doctest::Approx(1));
+  }
+}
+
+TEST_CASE("VTK's strings, bits, escapes, bytes and hidden cells are understood") {
+  const auto with = [](const std::string& more) {
+    return read_bytes("a.vtk", sample("wedge.vtk") + more);
+  };
+  const io::TaggedMesh named = with(
+      "FIELD f 3\nnote 1 3 string\na%20b\n\nc\nflag 1 3 bit\n0 1 1\nFl%C3%A4che%25 1 3 int\n0 0 "
+      "4\n");
+  CHECK(area_of(named, "Fläche%=4") == 1);
+  const io::TaggedMesh bytes = with("COLOR_SCALARS id 1\n0 0 0.0117647\n");
+  CHECK(area_of(bytes, "id=3") == 1);
+  CHECK(area_of(bytes, "7") == 1);
+  const io::TaggedMesh hidden = with("FIELD f 1\nvtkGhostType 1 3 unsigned_char\n0 0 32\n");
+  CHECK(area_of(hidden, "part=7") == 0);
+  CHECK(mentions(hidden.repairs, "vtkGhostType"));
+}
+
+TEST_CASE("DXF's escapes are read, hidden layers named, and only blocks with faces refused") {
+  const std::string wedge = sample("wedge.dxf");
+  CHECK(area_of(read_bytes("a.dxf", replaced(wedge, "8\n7\n", "8\n\\U+041eb\n")), "Оb") == 1);
+  const std::string table = "0\nSECTION\n2\nTABLES\n0\nLAYER\n2\n7\n70\n1\n0\nENDSEC\n";
+  CHECK(mentions(read_bytes("a.dxf", table + wedge).warnings, "\"7\" is frozen"));
+  const auto inserting = [&](const std::string& block) {
+    return "0\nSECTION\n2\nBLOCKS\n0\nBLOCK\n2\nouter\n0\nINSERT\n2\nfaces\n0\nBLOCK\n2\nlines\n0\n"
+           "LINE\n"
+           "0\nBLOCK\n2\nfaces\n0\n3DFACE\n0\nENDSEC\n" +
+           replaced(wedge, "LINE", "INSERT\n2\n" + block);
+  };
+  CHECK(volume_of(read_bytes("a.dxf", inserting("lines"))) == doctest::Approx(3));
+  check_file_refusal("a.dxf", inserting("outer"), {"INSERT"});
+}
+
+TEST_CASE("in UNV a number means its faces, and a node in a local system is refused") {
+  const std::string wedge = sample("wedge.unv");
+  const io::TaggedMesh clash =
+      read_bytes("a.unv", replaced(wedge, "\n         8         0 ", "\n         7         0 "));
+  CHECK(area_of(clash, "7") == 1);
+  CHECK(area_of(clash, "top") == 1);
+  const auto in_system = [&](const std::string& points) {
+    return "    -1\n    18\n1 0 0 8 1\nCS\n" + points + "\n    -1\n" +
+           replaced(wedge, "2411", " 781");
+  };
+  CHECK(volume_of(read_bytes("a.unv", in_system("0 0 0 1 0 0 1 0 1"))) == doctest::Approx(3));
+  check_file_refusal("a.unv", in_system("0 0 4 1 0 4 1 0 5"), {"node 1", "system 1"});
+}
+
 }  // namespace betti::testing
