@@ -9,10 +9,10 @@
 #include "io/mesh/files.hpp"
 #include "io/mesh/group_names.hpp"
 #include "io/mesh/limits.hpp"
-#include "io/mesh/scanner.hpp"
 #include "io/mesh/text.hpp"
 #include "io/mesher/model.hpp"
 #include "io/mesher/script_files.hpp"
+#include "io/mesher/step_text.hpp"
 
 namespace betti::mesher {
 namespace {
@@ -75,19 +75,10 @@ std::set<std::string> odd_product_names(const Request& request) {
   const std::string text =
       request.kind == "step" ? mended_text(io::read_file(request.path, io::max_mesh_bytes)) : "";
   std::set<std::string> names;
-  for (io::Scanner scanner({}, text); scanner.skip_past("PRODUCT");) {
-    // PRODUCT('id', 'name', ...
-    const std::string_view rest = scanner.rest();
-    if (!io::trimmed(rest.substr(0, 4)).starts_with('(')) {
-      continue;
-    }
-    for (int field = 0; field < 2 && scanner.skip_past("'"); ++field) {
-      const std::string_view name = scanner.rest().substr(0, scanner.rest().find('\''));
-      if (!name.empty() &&
-          (name.find('/') != std::string::npos || std::ranges::all_of(name, io::is_digit))) {
-        names.emplace(name);
-      }
-      scanner.skip_past("'");
+  for (const std::string_view name : step_strings(text, "PRODUCT", 2)) {
+    if (!name.empty() &&
+        (name.find('/') != std::string::npos || std::ranges::all_of(name, io::is_digit))) {
+      names.emplace(name);
     }
   }
   return names;

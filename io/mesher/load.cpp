@@ -7,6 +7,7 @@
 #include "io/mesher/confine.hpp"
 #include "io/mesher/model.hpp"
 #include "io/mesher/script_files.hpp"
+#include "io/mesher/step_text.hpp"
 
 namespace betti::mesher {
 namespace {
@@ -69,13 +70,24 @@ void refuse_truncated(const std::string& kind, std::string_view text) {
   }
 }
 
+/// Gmsh would leave them out without a word.
+void refuse_external_parts(std::string_view step) {
+  for (const std::string_view file : step_strings(step, "DOCUMENT_FILE", 1)) {
+    if (const std::string name = io::upper_case(file);
+        name.ends_with(".STP") || name.ends_with(".STEP")) {
+      throw geometry::InputError("the assembly has a part in another file, " + io::in_quotes(file) +
+                                 ", which is not supported. Export it as one STEP file.");
+    }
+  }
+}
+
 FaceNumbers import_cad(const Request& request, Notes& notes) {
   const std::string bytes = io::read_file(request.path, io::max_mesh_bytes);
   const std::string text = mended_text(bytes);
   refuse_truncated(request.kind, text);
+  refuse_external_parts(text);
   const io::MemoryFile copy;
   copy.fill(text);
-  // An assembly finds its other files only from the original.
   const std::string path = text == bytes ? request.path : copy.path();
   import_shapes(path, request.kind);
   check_gmsh();

@@ -42,7 +42,7 @@ TEST_CASE("the sizes of a pass hold despite a script's scaling, subdivision and 
   CHECK(graded("Mesh.SubdivisionAlgorithm = 1; Mesh.ElementOrder = 3;", 1) == plain);
 }
 
-TEST_CASE("a STEP part's name may have a slash, or only digits") {
+TEST_CASE("a STEP part's name may have a slash, or only digits, but it must be in the file") {
   const Folder folder;
   job_on_script(folder,
                 R"(Box(1) = {0, 0, 0, 1, 1, 1}; Box(2) = {1, 0, 0, 1, 1, 1}; Save "a.step";)",
@@ -54,6 +54,9 @@ TEST_CASE("a STEP part's name may have a slash, or only digits") {
       folder.write("b.step", replaced(replaced(named, "<1>", "100234"), "<2>", "pin 3/8")), 1);
   CHECK(parts.solids.at(0).names.at(0).name == "100234");
   CHECK(parts.solids.at(1).names.at(0).name == "pin 3/8");
+  check_file_refusal(
+      "c.step", replaced(named, "DATA;", "DATA;\n#9999 = DOCUMENT_FILE('lid.stp','',$,#1,'',$);"),
+      {"another file", "lid.stp"});
 }
 
 }  // namespace betti::testing
