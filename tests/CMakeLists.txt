@@ -24,7 +24,7 @@ endforeach()
 betti_test(kernels betti_potentials)
 
 # Each of these folders has tests of its own shape.
-foreach(folder engine io capi mpi fuzz benchmarks)
+foreach(folder engine io capi corpus mpi fuzz benchmarks)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()

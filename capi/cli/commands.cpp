@@ -103,7 +103,7 @@ class Session {
       display_.print_line("betti: error: " + error_);
     }
     if (!kept.empty()) {
-      display_.print_line("betti: the results up to the last whole step are in " + kept);
+      display_.print_line("betti: the results up to the last whole step or pass are in " + kept);
     }
     return exit_status(status_);
   }

@@ -65,7 +65,7 @@ class Model {
   void with_inspection(const char* path, bool curved,
                        const std::function<void(io::Inspection&)>& describe);
   void solve_and_write();
-  void keep_and_write(Solution next);
+  void keep_and_write(Solution next, const engine::Control& control);
 
   HostLink host_;
   int threads_ = 0;

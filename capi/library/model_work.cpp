@@ -133,17 +133,20 @@ void Model::solve_and_write() {
                 job_.warnings(), thread_count(), watch.seconds()};
   control.say(fmt::format("The mesh has {} triangles and {} nodes.",
                           next.problem.mesh.triangle_count(), next.problem.mesh.node_count()));
-  const auto keep = [&](Solution solved, engine::Results results) {
+  const auto keep = [&](Solution solved, engine::Results results, const engine::Control& writing) {
     solved.results = std::move(results);
     solved.facts.total_seconds = watch.seconds();
-    keep_and_write(std::move(solved));
+    keep_and_write(std::move(solved), writing);
   };
-  control.checkpoint = [&](const engine::Results& so_far) { keep(next, so_far); };
+  // A checkpoint is written whole, as it is what an interrupted run leaves.
+  engine::Control uncancelled = control;
+  uncancelled.cancelled = {};
+  control.checkpoint = [&](const engine::Results& so_far) { keep(next, so_far, uncancelled); };
   engine::Results results = solver().solve(next.problem, control);
-  keep(std::move(next), std::move(results));
+  keep(std::move(next), std::move(results), control);
 }
 
-void Model::keep_and_write(Solution next) {
+void Model::keep_and_write(Solution next, const engine::Control& control) {
   // The results can be read even if their files cannot be written. Those of the last step remain.
   next.folder = solution_ ? solution_->folder : "";
   Solution& solved = solution_.emplace(std::move(next));
@@ -151,8 +154,7 @@ void Model::keep_and_write(Solution next) {
     return;
   }
   in_arena([&] {
-    const io::WrittenResults written =
-        io::write_results(output_folder_, solved.run(), host_.control());
+    const io::WrittenResults written = io::write_results(output_folder_, solved.run(), control);
     solved.folder = written.folder;
     solved.facts.writing_seconds = written.seconds;
   });

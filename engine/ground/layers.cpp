@@ -80,7 +80,8 @@ class Drums {
     std::vector<int> base_rim(top.size());
     std::ranges::transform(top, base_rim.begin(),
                            [&](const Vec3& p) { return node_of(count_, p); });
-    extend_ground(mesh_, base_rim, up_, {base_reach});
+    extend_ground(mesh_, base_rim, up_,
+                  {std::max(base_reach, 0.4 / problem_.accuracy.value_or(1))});
     name_shells();
   }
 

@@ -43,8 +43,11 @@ std::string place(const geometry::Vec3& point, const geometry::Box& model) {
   return fmt::format("({:.14g}, {:.14g}, {:.14g})", p.x, p.y, p.z);
 }
 
-/// " +- 0.42%"
+/// " +- 0.42%", or nothing without an estimate.
 std::string give_or_take(double relative_error) {
+  if (std::isnan(relative_error)) {
+    return "";
+  }
   const double percent = 100 * relative_error;
   return percent < 10 ? fmt::format(" +- {:.2g}%", std::max(percent, 0.001))
                       : fmt::format(" +- {:.0f}%", percent);
@@ -111,6 +114,12 @@ std::string peak_rows(const engine::Results& results) {
   std::string text;
   if (has_surface_stress(results)) {
     text += row("max von Mises", regular_peak_text(results) + " on the surface");
+  }
+  if (const auto& inside = results.max_von_mises_inside) {
+    const std::string line = row(
+        "max von Mises", peak_text(results, *inside, give_or_take(results.von_mises_inside_error)) +
+                             " below the surface");
+    text = inside->value > results.max_von_mises_regular.value ? line + text : text + line;
   }
   if (results.max_von_mises_is_singular) {
     text += row("singular peak", peak_text(results, results.max_von_mises, "") +
@@ -190,8 +199,9 @@ std::string boundary_rows(const Run& run) {
                   " about the origin"
             : "";
     return row(fmt::format("boundary {}", i),
-               fmt::format("{}: {}{}", condition_words(run.condition(boundary[i])),
-                           short_vector(rounded_beside(result.force, largest)), moment));
+               fmt::format("{}: {}{}{}", condition_words(run.condition(boundary[i])),
+                           short_vector(rounded_beside(result.force, largest)), moment,
+                           is_support ? give_or_take(result.error) : ""));
   });
 }
 
@@ -210,12 +220,20 @@ std::string answer_rows(const Run& run) {
   text += rows(results.joints.size(), [&](std::size_t i) {
     const engine::JointResult& joint = results.joints[i];
     return row(fmt::format("joint {}", i),
-               fmt::format("on {}, from {}: {}", run.material_name(joint.parts[0]),
-                           run.material_name(joint.parts[1]), short_vector(joint.force)));
+               fmt::format("on {}, from {}: {}{}", run.material_name(joint.parts[0]),
+                           run.material_name(joint.parts[1]), short_vector(joint.force),
+                           give_or_take(joint.error)));
   });
+  for (const engine::GridResult& grid : results.grids) {
+    if (!std::isnan(grid.error)) {
+      text += row("line " + plain_text(grid.grid.name), "von Mises" + give_or_take(grid.error));
+    }
+  }
   text +=
       rows(results.cracks.size(), [&](std::size_t i) { return crack_row(results.cracks[i], i); });
-  if (results.estimate.intensity) {
+  if (std::isnan(results.estimate.displacement)) {
+    text += row("errors", "not estimated");
+  } else if (results.estimate.intensity) {
     text += row("error of K", give_or_take(*results.estimate.intensity).substr(1));
   }
   if (results.growth && !results.growth->steps.empty()) {

@@ -78,6 +78,7 @@ void add_variant(Table& table, const ConvergenceStudy& study, const StudyBench& 
     mesh = level == 0 ? mesh : geometry::refined(mesh);
     engine::Problem problem = kelvin_problem(study, mesh);
     problem.solver.operator_kind = kind;
+    problem.solver.estimates = false;
     const engine::Results results =
         bench.solve(problem, fmt::format("{} level {}, {}", study.name, level, name));
     const engine::SolveReport& solve = results.solve;

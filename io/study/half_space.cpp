@@ -74,6 +74,7 @@ Table profile_table(const geometry::Mesh& mesh, char mesh_name, const StudyBench
   for (const Treatment& treatment : treatments) {
     engine::Problem problem = ground_problem(mesh, treatment.method, treatment.rim);
     problem.conditions = {square_load(mesh)};
+    problem.solver.estimates = false;
     const engine::Results results =
         bench.solve(problem, fmt::format("mesh {}, {}", mesh_name, treatment.name));
     for (const int node : line) {

@@ -1,96 +1,52 @@
-"""The asked accuracy, the estimate and the true error, on closed forms and on parts.
-
-A part's true stress is NGSolve's, with curved elements of order 4; `race` finds it anew.
-"""
+"""Stated errors beside true ones on the corpus, and the time to 1% beside finite elements."""
 
 import json
-import math
 import statistics
 import subprocess
 from pathlib import Path
 
-import jobs
+from corpus import CASES, PARTS, part
 from runs import BUILD, FOLDER, show, solve
 
 PEER = [BUILD / "benchmark-tools/bin/python", Path(__file__).with_name("ngsolve_peer.py")]
-# Per part: its script, the planes that are clamped and loaded, the force, and the hot spot.
-PARTS = {
-    "notched bar": (
-        """Box(1) = {0, 0, 0, 100, 24, 10};
-        Cylinder(2) = {50, 0, 0, 0, 0, 10, 5}; Cylinder(3) = {50, 24, 0, 0, 0, 10, 5};
-        BooleanDifference{Volume{1}; Delete;}{Volume{2, 3}; Delete;}""",
-        100,
-        [10000, 0, 0],
-        [50, 5, 5],
-    ),
-    "drilled shaft": (
-        """Cylinder(1) = {0, 0, 0, 100, 0, 0, 12}; Cylinder(2) = {50, 0, -20, 0, 0, 40, 4};
-        BooleanDifference{Volume{1}; Delete;}{Volume{2}; Delete;}""",
-        100,
-        [20000, 0, 0],
-        [50, 4, 0],
-    ),
-    "ring link": (
-        """Cylinder(1) = {40, 0, 0, 0, 0, 8, 25}; Box(2) = {0, -8, 0, 80, 16, 8};
-        Cylinder(3) = {40, 0, 0, 0, 0, 8, 15};
-        BooleanUnion(4) = {Volume{1}; Delete;}{Volume{2}; Delete;};
-        BooleanDifference{Volume{4}; Delete;}{Volume{3}; Delete;}""",
-        80,
-        [4000, 0, 0],
-        [40, 15, 4],
-    ),
+WAYS = {
+    "coarse, order 1": {"order": 1},
+    "coarse, order 2": {"order": 2},
+    "to 2%": {"accuracy": 0.02},
+    "to 0.5%": {"accuracy": 0.005},
+    "to 0.2%": {"accuracy": 0.002},
 }
-TRUE_STRESS = {"notched bar": 130.21, "drilled shaft": 156.87, "ring link": 144.85}
-
-
-def part_job(name):
-    script, length, force, spot = PARTS[name]
-    boundary = [
-        {"on": jobs.plane(0), "displacement": [0, 0, 0]},
-        {"on": jobs.plane(length), "force": force},
-    ]
-    job = jobs.job_on(FOLDER, "part.geo", f'SetFactory("OpenCASCADE");\n{script}\n', boundary)
-    return job | {"material": {"young": 210000, "poisson": 0.3}, "probes": [spot], "solver": {}}
-
-
-def closed_forms():
-    """Each with its von Mises stress at the first probe."""
-    hoop = -15 - 15 * (15 * 0.25 - 3) / 11.5
-    vertical = -15 - 15 * (27 - 15 * 0.25) / 11.5
-    plain = {"lines": [], "planes": []}
-    yield (
-        "cavern",
-        jobs.example("cavern") | plain,
-        math.sqrt(hoop**2 + vertical**2 - hoop * vertical),
-    )
-    slant = math.sqrt(0.5)
-    under = 200 * abs(slant**3 - 1 + (1.6 - 2.6 * slant + slant**3) / 2)
-    yield "footing", jobs.example("footing") | plain | {"probes": [[0, 0, -1.5]]}, under
 
 
 def accuracy():
-    parts = ((name, part_job(name), stress) for name, stress in TRUE_STRESS.items())
-    for source in (closed_forms(), parts):
-        for name, job, stress in source:
-            for asked in (0.02, 0.005):
-                run = solve(job | {"accuracy": asked})
-                probe, seconds = run["probes"][0], [each["seconds"] for each in run["passes"]]
-                print(
-                    f"  {name}: asked {asked:.1%}, estimate {probe['von_mises_error']:.2%}, "
-                    f"true error {abs(probe['von_mises'] / stress - 1):.2%}, "
-                    f"{run['unknowns']} unknowns, {run['total']:.1f} s, "
-                    f"all passes {sum(seconds) / seconds[-1]:.1f} times the last",
-                    flush=True,
-                )
+    """Each ratio is a true error over the stated one."""
+    everything = []
+    for label, way in WAYS.items():
+        ratios = []
+        for case in CASES:
+            run = solve(case.job_in(FOLDER, **way), 2)
+            figures = case.figures(run, FOLDER / "out")
+            ratios += [each.true_error / each.stated_error for each in figures]
+            text = "; ".join(f"{f.name} {f.true_error:.3%} of {f.stated_error:.3%}" for f in figures)
+            print(f"  {case.name}, {label}: {run['total']:.1f} s; {text}", flush=True)
+        print(
+            f"  {label}: {sum(ratio <= 1 for ratio in ratios)} of {len(ratios)} within, "
+            f"greatest ratio {max(ratios):.2f}, median {statistics.median(ratios):.2f}"
+        )
+        everything += ratios
+    within = statistics.mean(ratio <= 1 for ratio in everything)
+    show("share of figures within their stated errors", within, least=0.95)
+    show("true over stated error, greatest", max(everything), 2)
+    show("stated over true error, median", 1 / statistics.median(everything), 5)
 
 
 def peer_run(name, order, size):
-    part_job(name)
+    part(name).job_in(FOLDER)
     subprocess.run(
         [
             "/usr/bin/python3",
             "-c",
-            "import gmsh; gmsh.initialize(); gmsh.open('part.geo'); gmsh.write('part.step')",
+            "import gmsh; gmsh.initialize(); gmsh.open('shape.geo'); gmsh.write('part.step')",
         ],
         cwd=FOLDER,
         check=True,
@@ -109,7 +65,7 @@ def race():
             theirs = peer_run(name, 3, size)
             if abs(theirs["von_mises"] / stress - 1) < 0.01:
                 break
-        ours = solve(part_job(name) | {"accuracy": 0.01})
+        ours = solve(part(name).job_in(FOLDER, 0.01))
         ratios.append(ours["processor"] / theirs["seconds"])
         print(
             f"  {name}: true stress {stress:.2f}; Betti {ours['processor']:.2f} s, off by "

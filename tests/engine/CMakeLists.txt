@@ -1,3 +1,3 @@
-foreach(folder model operators system fields solver features)
+foreach(folder model operators system residual fields solver features)
   betti_test(engine/${folder} betti_engine)
 endforeach()

@@ -14,11 +14,11 @@ namespace {
 using geometry::Mesh;
 
 // The largest difference, relative to the integral of 1 / r. `length` gives the layers that unit.
-template <class Values>
-double moment_error(const PairMoments& moments, const Values& exact, double length) {
+template <int Degree, class Values>
+double moment_error(const Moments<Degree>& moments, const Values& exact, double length) {
   double trace = 0;
   double error = 0;
-  for (int i = 0; i < PairMoments::size; ++i) {
+  for (int i = 0; i < Moments<Degree>::size; ++i) {
     const int channel = i % moment_channels;
     trace += channel < 3 ? exact[i] : 0;
     error =
@@ -90,6 +90,17 @@ TEST_CASE("curved pairs reach their tolerance, whatever they share") {
                            2 * Ball(test.shape).radius) < tolerance);
       }
     }
+  }
+}
+
+TEST_CASE("their cubic moments reach it too") {
+  const Mesh mesh = support::curved_sphere(1, 3);
+  for (int other = 0; other < 12; ++other) {
+    const CurvedPart test{mesh.shape(0)};
+    const CurvedPart source{mesh.shape(other)};
+    CAPTURE(other);
+    CHECK(moment_error(CurvedIntegrator(1e-5).integrate<3>(test, source),
+                       plain_moments<3>(test, source, 12), 2 * Ball(test.shape).radius) < 1e-5);
   }
 }
 

@@ -10,6 +10,7 @@ function fillStatus() {
     ({ answers: { estimate } }) => [estimate.von_mises, estimate.displacement, estimate.K]);
   const worst = Math.max(...errors);
   const [tone, words] = !summary.converged ? ["bad", "Not converged"]
+    : summary.estimate.displacement === null ? ["poor", "Errors not estimated"]
     : worst > (summary.accuracy ?? POOR_ESTIMATE) ? ["poor", `Error up to ${errorText(worst)}`]
     : ["good", "Converged"];
   element("status").append(words);

@@ -13,8 +13,8 @@ function charts(sources) {
   return make("div", "charts", ...sources.map(parse));
 }
 
-const withError = (value, share) =>
-  make("span", "", number(value), make("small", "", ` ± ${errorText(share)}`));
+const withError = (value, share) => make("span", "", number(value),
+  make("small", "", share === null ? "" : ` ± ${errorText(share)}`));
 
 // In the envelope, each figure is that of the case that governs it.
 function fillCards() {
@@ -31,6 +31,10 @@ function fillCards() {
     if (!max.von_mises_at) return;
     add("Peak von Mises, surface", withError(max.von_mises_regular, estimate.von_mises),
       `at ${place(max.von_mises_regular_at)}`);
+    if (max.von_mises_inside) {
+      add("Peak von Mises, inside", withError(max.von_mises_inside, estimate.von_mises_inside),
+        `at ${place(max.von_mises_inside_at)}`);
+    }
     if (max.von_mises_is_singular) {
       add("Singular peak", number(max.von_mises),
         `grows with every finer mesh; at ${place(max.von_mises_at)}`);
@@ -92,34 +96,36 @@ function fillBoundary() {
   const forceScale = Math.max(largest("force"), largest("moment") / reach);
   const momentScale = Math.max(largest("moment"), forceScale * data.mesh.radius);
   const loads = (force, moment) => [...numbers(force, forceScale), ...numbers(moment, momentScale)];
-  const rows = boundary.map(({ area, force, moment }, i) => {
+  const rows = boundary.map(({ area, force, moment, error }, i) => {
     const { label: name = `boundary ${i}`, kind = FREE, description = "" } =
       shown.loadCase.conditions[shown.loadCase.boundary[i]] ?? {};
     const { translation, rotation } = boundary[i];
     const motion =
       translation ? `; moves by ${vector(translation)}, turns by ${vector(rotation)}` : "";
     return [withSwatch(KIND_COLOURS[kind], name), description + motion, number(area),
-      ...loads(force, moment)];
+      ...loads(force, moment), errorText(error)];
   });
   if (boundary.length > 1 && boundary.length === summary.counts.boundary) {
     const sum = (key) => boundary.map((entry) => entry[key]).reduce(plus);
-    rows.push([make("b", "", "Sum"), "", "", ...loads(sum("force"), sum("moment"))]);
+    rows.push([make("b", "", "Sum"), "", "", ...loads(sum("force"), sum("moment")), ""]);
   }
   const balance = imbalance
     ? ` With any weight, the net force is ${percent(imbalance.force)} of the loads and the net ` +
       `moment ${percent(imbalance.moment)}.`
     : "";
   fill("boundary", rows.length > 0,
-    table(["Condition", "Kind", "Area", "Fx", "Fy", "Fz", "Mx", "My", "Mz"], rows, 2),
+    table(["Condition", "Kind", "Area", "Fx", "Fy", "Fz", "Mx", "My", "Mz", "Error"], rows, 2),
     ...leftOut("boundary"),
     note(`Forces act on the solid, and moments are about the origin.${balance}`));
 }
 
 function fillJoints() {
-  const rows = summary.joints.map(({ materials, area, force, moment }) =>
-    [materials.join(" and "), number(area), ...numbers(force), ...numbers(moment)]);
+  const rows = summary.joints.map(({ materials, area, force, moment, error }) =>
+    [materials.join(" and "), number(area), ...numbers(force), ...numbers(moment),
+      errorText(error)]);
   fill("joints", rows.length > 0,
-    table(["Between", "Area", "Fx", "Fy", "Fz", "Mx", "My", "Mz"], rows, 1), ...leftOut("joints"),
+    table(["Between", "Area", "Fx", "Fy", "Fz", "Mx", "My", "Mz", "Error"], rows, 1),
+    ...leftOut("joints"),
     note("Each force acts on the first of the two, and moments are about the origin."));
 }
 
@@ -148,7 +154,7 @@ function fillCracks() {
     const ends = modes.flatMap((mode) => [crack[mode].min, crack[mode].max]);
     return [`${i}`, shown.loadCase.conditions[crack.condition]?.label ?? "",
       number(crack.max_opening), ...numbers(ends),
-      errorText(Math.max(...modes.map((mode) => crack[mode].error))), number(crack.J.max)];
+      errorText(Math.max(...modes.map((mode) => crack[mode].error)) || null), number(crack.J.max)];
   });
   const heads = modes.flatMap((mode) => [`${mode} min`, `${mode} max`]);
   fill("cracks", rows.length > 0,

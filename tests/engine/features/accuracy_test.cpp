@@ -7,11 +7,11 @@ TEST_CASE("the estimate sees a locked wall, and says to set accuracy") {
   Problem problem = cantilever_on(box({30, 6, 0.5}, {30, 6, 1}), 0);
   problem.probes = {{15, 3, 0.5}};
   const engine::Results results = solved(problem);
-  const double error = relative_gap(results.max_displacement.value, 4 * std::pow(60, 3) / 6);
+  const double error = relative_gap(4 * std::pow(60, 3) / 6, results.max_displacement.value);
   CHECK(error > 0.1);
-  CHECK(error < 3 * results.estimate.displacement);
-  CHECK(relative_gap(at_probe(results, 0).stress[0], -60) <
-        3 * results.probes[0].von_mises_error.value_or(0));
+  CHECK(error < results.estimate.displacement);
+  CHECK(relative_gap(-60, at_probe(results, 0).stress[0]) <
+        results.probes[0].von_mises_error.value_or(0));
   CHECK(mentions(results.warnings, "accuracy"));
 }
 
@@ -70,7 +70,7 @@ TEST_CASE("passes go on until the estimates meet the accuracy, or keep the best 
   CHECK(!met.hot_spots.at(0).singular);
   // On the equator, the hoop stress is 1.5 / 11 and the axial one 22.5 / 11.
   const double peak = std::sqrt(22.5 * 22.5 + 1.5 * 1.5 - 22.5 * 1.5) / 11;
-  CHECK(relative_gap(met.max_von_mises_regular.value, peak) < 3 * met.estimate.von_mises);
+  CHECK(relative_gap(met.max_von_mises_regular.value, peak) < met.estimate.von_mises);
   const engine::Results stopped = solved(cavity_for(1e-4, std::make_shared<int>(4)), 2);
   CHECK(mentions(stopped.warnings, "was not reached"));
   CHECK(stopped.solve.plan.unknowns == stopped.passes.back().unknowns);
@@ -78,6 +78,45 @@ TEST_CASE("passes go on until the estimates meet the accuracy, or keep the best 
     CHECK(relative_gap(results->grids.at(0).points.at(0).field->stress[2],
                        1 + 2.5 / 11 / std::pow(1.5, 3) + 9.0 / 11 / std::pow(1.5, 5)) < 2e-3);
   }
+}
+
+// A cavity whose second mesh is whatever `next` returns.
+Problem cavity_then(const std::function<Problem()>& next) {
+  Problem problem = cavity_for(1e-3, std::make_shared<int>(2));
+  problem.remesh = [=](const engine::MeshRequest&, const engine::Control&) { return next(); };
+  return problem;
+}
+
+TEST_CASE("passes that gain nothing or fail end with the best answer, and say why") {
+  const auto check = [](const std::function<Problem()>& next, const std::string& reason) {
+    const engine::Results results = solved(cavity_then(next));
+    CHECK(mentions(results.warnings, reason));
+    CHECK(results.passes.size() <= 3);
+    CHECK(results.estimate.von_mises == results.passes[0].estimate.von_mises);
+    CHECK(results.grids.at(0).points.size() == 2);
+  };
+  check([] { return cavity_for(1e-3, std::make_shared<int>(2)); }, "gained nothing");
+  check([]() -> Problem { throw std::bad_alloc(); }, "memory ran out");
+  check([]() -> Problem { throw std::runtime_error("the mesher died"); }, "the mesher died");
+}
+
+TEST_CASE("an interrupted run hands over its best pass") {
+  std::vector<std::string> warnings;
+  engine::Control control;
+  control.checkpoint = [&](const engine::Results& results) { warnings = results.warnings; };
+  const Problem problem = cavity_then([]() -> Problem { throw engine::Cancelled(); });
+  CHECK_THROWS_AS(std::ignore = engine::Solver(1).solve(problem, control), engine::Cancelled);
+  CHECK(mentions(warnings, "interrupted"));
+}
+
+TEST_CASE("a solve without an estimate states no error") {
+  Problem problem = cantilever_on(box({2, 1, 1}, {4, 2, 2}));
+  SUBCASE("by choice") { problem.solver.estimates = false; }
+  SUBCASE("by collocation") { problem.solver.method = engine::Method::collocation; }
+  const engine::Results results = solved(problem);
+  CHECK(std::isnan(results.estimate.displacement));
+  CHECK(std::isnan(results.estimate.von_mises));
+  CHECK(std::isnan(results.conditions[0].error));
 }
 
 // A thin ring under an even pressure, which must not ask for another mesh.

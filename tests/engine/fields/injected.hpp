@@ -1,6 +1,5 @@
 #pragma once
 
-#include "engine/estimate/peaks.hpp"
 #include "engine/fields/surface_stress.hpp"
 #include "engine/loads/tractions.hpp"
 #include "engine/setup/build_model.hpp"

@@ -1,5 +1,6 @@
 #include <doctest/doctest.h>
 
+#include "engine/estimate/singular_zones.hpp"
 #include "engine/fields/stress_measures.hpp"
 #include "engine/setup/build_model.hpp"
 #include "kernels/kelvin.hpp"
@@ -121,29 +122,27 @@ TEST_CASE("patches end at sharp edges and changes of condition, but not at facet
   CHECK(points(problem_on(mapped(box({4, 2, 2}, {4, 2, 2}), gable))) == 4 * 15 + 2 * 9 + 3);
 }
 
-/// The warnings for a stress that peaks at `place`.
-std::vector<std::string> warnings_for_peak(const Problem& problem, const Vec3& place) {
+/// Why a stress with all its components is singular at `place`.
+engine::Singularity cause_at(const Problem& problem, const Vec3& place) {
   const Injected injected(problem, [](const Vec3&) { return FieldValue{}; });
-  engine::Results results;
-  for (const int node : injected.patches.node_of_point) {
-    results.stress.push_back({1 / (1 + norm(injected.model.surface.mesh.nodes[node] - place))});
-  }
-  engine::find_peaks(injected.solution, injected.patches, results);
-  CHECK(results.max_von_mises.point == place);
-  CHECK(results.max_von_mises_is_singular == !results.warnings.empty());
-  return results.warnings;
+  const engine::MeshFacts facts(injected.model, injected.loadings);
+  engine::SurfaceStress stress = engine::surface_stress(injected.solution, facts.patches);
+  std::ranges::fill(stress.stress, Symmetric{1, 2, 3, 1, 1, 1});
+  const auto zone = engine::SingularZones(injected.solution, facts, stress).nearest(place);
+  return zone.radii < 1 ? zone.cause : engine::Singularity::none;
 }
 
-TEST_CASE("a peak is singular on a re-entrant corner or a clamp's edge, and not elsewhere") {
+TEST_CASE("stress is singular on a re-entrant corner or a clamp's edge, and not elsewhere") {
+  using enum engine::Singularity;
   Problem angle =
       problem_on(voxels({12, 12, 4}, [](const Cell& c) { return c[0] < 6 || c[1] < 6; }));
   angle.conditions = {clamp_on(triangles_in_plane(angle.mesh, 0, 12)),
                       roller_on(triangles_in_plane(angle.mesh, 1, 12), 1)};
-  CHECK(mentions(warnings_for_peak(angle, {6, 6, 2}), "re-entrant"));
-  CHECK(mentions(warnings_for_peak(angle, {12, 3, 4}), "clamp"));
-  CHECK(warnings_for_peak(angle, {3, 12, 4}).empty());
-  CHECK(warnings_for_peak(angle, {0, 0, 0}).empty());
-  CHECK(warnings_for_peak(problem_on(sphere(1, 4), engine::Domain::exterior), {1, 0, 0}).empty());
+  CHECK(cause_at(angle, {6, 6, 2}) == corner);
+  CHECK(cause_at(angle, {12, 3, 4}) == support);
+  CHECK(cause_at(angle, {3, 12, 4}) == none);
+  CHECK(cause_at(angle, {0, 0, 0}) == none);
+  CHECK(cause_at(problem_on(sphere(1, 4), engine::Domain::exterior), {1, 0, 0}) == none);
 }
 
 }  // namespace

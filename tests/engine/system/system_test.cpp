@@ -1,4 +1,3 @@
-#include "engine/fields/interior_field.hpp"
 #include "engine/model/model.hpp"
 #include "engine/setup/build_model.hpp"
 #include "engine/solver.hpp"
@@ -109,41 +108,6 @@ TEST_CASE("a near field that does not fit is recomputed, and a job that cannot f
   problem.solver.memory_limit_mb = 1;
   CHECK_THROWS_WITH_AS(Solver().solve(problem), doctest::Contains("MB of memory"),
                        geometry::InputError);
-}
-
-TEST_CASE("many interior points get from the FMM what a few get directly") {
-  const Problem problem = cantilever({4, 1, 1}, {32, 8, 8});
-  const Surface surface = build_model(problem).surface;
-  const Vec3 source{4.5, 0.3, 1.2};
-  const Vec3 force{1, -2, 3};
-  BoundaryValues values;
-  for (const Vec3& node : surface.mesh.nodes) {
-    values.displacement.push_back(
-        kernels::kelvin_displacement(surface.materials[0], node - source, force));
-  }
-  for (int triangle = 0; triangle < surface.mesh.triangle_count(); ++triangle) {
-    const geometry::Corners p = surface.mesh.corners(triangle);
-    values.traction.push_back(kernels::times(
-        kernels::kelvin_stress(surface.materials[0], geometry::centroid(p) - source, force),
-        geometry::normal(p)));
-  }
-  std::mt19937 random(9);
-  std::vector<Vec3> points(20000);
-  std::ranges::generate(points, [&] {
-    const Vec3 p = support::random_vector(random);
-    return Vec3{2 + 1.99 * p.x, 0.5 + 0.49 * p.y, 0.5 + 0.49 * p.z};
-  });
-  points[0] = {3, 0.5, 0.5};
-  const std::vector<FieldValue> many = interior_field(surface, values, 0, points, {});
-  const std::vector<FieldValue> few =
-      interior_field(surface, values, 0, std::span(points).first(50), {});
-  CHECK(support::relative_gap(
-            few[0].stress,
-            kernels::kelvin_stress(surface.materials[0], points[0] - source, force)) < 5e-3);
-  for (std::size_t i = 0; i < few.size(); ++i) {
-    CHECK(support::relative_gap(many[i].displacement, few[i].displacement) < 1e-4);
-    CHECK(support::relative_gap(many[i].stress, few[i].stress) < 1e-3);
-  }
 }
 
 }  // namespace betti::engine

@@ -39,7 +39,7 @@ TEST_CASE("the summary has its published keys") {
     "/solver/fmm/order": 5, "/solver/traction_sampling": "mean", "/solver/threads": 2,
     "/seconds": {"total": 1.625, "mesh": 0.25, "assembly": 0.5, "solve": 0.25, "results": 0.625,
                  "matvec": 0.125},
-    "/boundary/1": {"area": 1, "force": [1500, 0, 0], "moment": [0, 750, -750]},
+    "/boundary/1": {"area": 1, "force": [1500, 0, 0], "moment": [0, 750, -750], "error": null},
     "/imbalance": {"force": 0.001, "moment": 0.002},
     "/max/von_mises": 51, "/max/von_mises_at": [2, 1, 1], "/max/displacement_at": [2, 1, 1],
     "/max/von_mises_is_singular": false, "/max/greatest_principal_at": [2, 0, 1],
@@ -49,7 +49,8 @@ TEST_CASE("the summary has its published keys") {
                   "von_mises": null, "von_mises_error": null, "principal_stress": null},
     "/error": {"displacement": 0.125, "traction": 0.25},
     "/max/von_mises_regular": 51, "/max/von_mises_regular_at": [2, 1, 1],
-    "/estimate": {"displacement": 0.003, "strain_energy": 0.001, "von_mises": 0.02, "K": null},
+    "/estimate/displacement": 0.003, "/estimate/strain_energy": 0.001, "/estimate/von_mises": 0.02,
+    "/estimate/K": null, "/estimate/von_mises_inside": null, "/singular_zones": [],
     "/hot_spots/1": {"at": [0, 0, 0.5], "face": 3, "von_mises": 10.5, "error": 0.3, "singular": true},
     "/order": 1, "/accuracy": null, "/passes": [], "/joints": [], "/materials": ["material"],
     "/cracks": [{"condition": 1, "max_opening": 0.5, "K1": {"min": 1.5, "max": 2, "error": 0},
@@ -126,6 +127,13 @@ TEST_CASE("the text summary gives answers only for a solve that converged") {
   sample.results.conditions[0] = {1, {1e-5, 0, 0}, {-900, 1e-5, 0}, {}, {}};
   sample.results.conditions[1] = {1, {}, {900, 0, 0}, {}, {}};
   CHECK(has(summary_text(sample.run()), "held in x, y, z: (0, 0, 0), moment (-900, 0, 0) about"));
+  sample.results.conditions[0].error = 0.004;
+  sample.results.max_von_mises_inside = engine::Peak{60, {1, 0.5, 0.5}};
+  sample.results.estimate.displacement = NAN;
+  for (const char* part : {"about the origin +- 0.4%",
+                           "60 at (1, 0.5, 0.5) below the surface\nmax von", "not estimated"}) {
+    CHECK_MESSAGE(has(summary_text(sample.run()), part), part);
+  }
   sample.results.probes.resize(1000);
   CHECK(has(summary_text(sample.run()), "and 992 more"));
   sample.results.solve.converged = false;

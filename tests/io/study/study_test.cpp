@@ -141,8 +141,8 @@ TEST_CASE("quadratic elements beat linear ones on the same nodes, and the estima
   const auto figure = [&](int row, const std::string& key) { return std::stod(rows[row].at(key)); };
   for (int row = 0; row < 8; ++row) {
     CAPTURE(row);
-    CHECK(figure(row, "displacement_error") < 3 * figure(row, "displacement_estimate"));
-    CHECK(figure(row, "stress_error") < 3 * figure(row, "stress_estimate"));
+    CHECK(figure(row, "displacement_error") < figure(row, "displacement_estimate"));
+    CHECK(figure(row, "stress_error") < figure(row, "stress_estimate"));
   }
   CHECK(figure(3, "displacement_error") < figure(1, "displacement_error") / 5);
   CHECK(figure(7, "displacement_error") < figure(5, "displacement_error") / 20);
