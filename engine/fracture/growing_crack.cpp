@@ -235,7 +235,8 @@ double GrowingCrack::settle(double cycles) {
     const double behind =
         point.lag + share_above_threshold(point) * cycles * mean_rate(point) - point.step;
     const double scatter = 0.5 * (point.rate_error + point.former_rate_error) * point.step;
-    sum += weight_of(point) * std::max(std::abs(behind) - scatter, 0.0) / present_size;
+    const double explained = std::isnan(scatter) ? 0 : scatter;  // The error of K may be unknown.
+    sum += weight_of(point) * std::max(std::abs(behind) - explained, 0.0) / present_size;
     // Making up half of it damps the front's own response.
     point.lag = 0.5 * behind;
   }

@@ -132,8 +132,11 @@ TEST_CASE("a crack grows if the bottom of the cycle opens it, and not if nothing
 
 TEST_CASE("a range within its error of the threshold gets a warning") {
   Problem problem = growing(penny_of);
-  const double range = 0.5 * engine::greatest_intensity(solved(problem).cracks.at(0));
-  problem.growth = {1e-3, 3, 0.5, 1.0001 * range, {}, 1, {}};
+  engine::Growth& growth = problem.growth.emplace(engine::Growth{1e-3, 3, 0.5, 1, {}, 1, {}});
+  const engine::Results far_below = solved(problem);
+  CHECK(!mentions(far_below.warnings, "threshold"));
+  growth.threshold =
+      1.00001 * far_below.growth.value_or(engine::GrowthResult()).steps.at(0).max_range;
   CHECK(mentions(solved(problem).warnings, "within its error of the threshold"));
 }
 
