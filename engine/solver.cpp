@@ -7,7 +7,9 @@
 
 #include "engine/analysis/growth.hpp"
 #include "engine/analysis/passes.hpp"
+#include "engine/analysis/slips.hpp"
 #include "engine/loads/given_values.hpp"
+#include "engine/loads/load_sizes.hpp"
 #include "engine/setup/build_model.hpp"
 #include "engine/setup/validation.hpp"
 #include "engine/system/assistant.hpp"
@@ -46,7 +48,8 @@ class Solver::Parts {
       return grow_cracks(problem, mesh_solver_, control);
     }
     if (problem.accuracy) {
-      return solve_to_accuracy(problem, {*problem.accuracy}, {}, most_passes, mesh_solver_, control)
+      return solve_to_accuracy(with_loads_resolved(problem, control), {*problem.accuracy}, {},
+                               most_passes, mesh_solver_, control)
           .results;
     }
     Evaluation evaluation = mesh_solver_.solve(problem, {}, control);
@@ -151,7 +154,9 @@ Solver::Solver(int threads) : parts_(std::make_unique<Parts>(threads)) {}
 Solver::~Solver() = default;
 
 Results Solver::solve(const Problem& problem, const Control& control) {
-  return parts_->in_arena([&] { return parts_->solve(problem, control); });
+  Results results = parts_->in_arena([&] { return parts_->solve(problem, control); });
+  warn_of_wrong_units(problem, results);
+  return results;
 }
 
 void Solver::share(parallel::Transport& transport, const std::function<void()>& job,

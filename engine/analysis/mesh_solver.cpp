@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "engine/analysis/slips.hpp"
 #include "engine/loads/given_values.hpp"
 #include "engine/residual/slivers.hpp"
 #include "engine/setup/build_model.hpp"
@@ -35,6 +36,7 @@ struct CaseRun {
     if (is_unloaded(given.values) && !loading.has_field_loads()) {
       warnings.emplace_back("Nothing loads or moves the solid, so all results are zero.");
     }
+    warn_of_slips(problem, model, loading, warnings);
     background.follow_supports(given.values);
     on_surface = background.on_surface();
   }
@@ -90,7 +92,7 @@ CorrectionSettings correction_settings(BoundarySystem& system, SolverOptions opt
     settings.aspects[t] = size_of(model.surface.mesh, t) / facts.thickness[t];
   }
   // A correction is needed to a few digits only.
-  options.tolerance = getenv("KTOL") ? atof(getenv("KTOL")) : 1e-3;
+  options.tolerance = 1e-3;
   settings.solve = [&system, options, quiet = Control{{}, {}, control.cancelled}](
                        std::span<BoundaryValues> cases) { system.correct(cases, options, quiet); };
   return settings;

@@ -116,6 +116,12 @@ std::vector<FrontSample> sample_quadratic_front(const Solution& solution, const 
     if (jumps.size() == depth_count) {
       sample.limit = limit_of(std::span(jumps).first(nearer_count));
       sample.other_limit = limit_of(jumps);
+      // Where the jump grows too fast for a line, the nearest sample stands in, with an error of
+      // its whole size.
+      if (sample.limit == Vec3{}) {
+        sample.limit = jumps[0].value / std::sqrt(jumps[0].depth);
+        sample.other_limit = {};
+      }
     }
   }
   return samples;
