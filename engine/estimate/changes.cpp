@@ -5,6 +5,12 @@
 #include "engine/fields/stress_measures.hpp"
 
 namespace betti::engine {
+namespace {
+
+// What the rounding of the matrix's entries may leave in any figure.
+constexpr double single_precision = 1e-5;
+
+}  // namespace
 
 Changes::Changes(const Answer& of_plain, const Answer& of_corrected, bool shows_corrected,
                  const Correction& correction, double operator_error, double negligible,
@@ -25,10 +31,12 @@ Changes::Changes(const Answer& of_plain, const Answer& of_corrected, bool shows_
   const double order = surface.mesh.order();
   const double found = 1 - std::pow(order / (order + 1), 2);
   const double mu = std::ranges::max(surface.materials, {}, &kernels::Material::mu).mu;
-  const double energy =
-      std::max({std::abs(plain.energy), std::numeric_limits<double>::min(),
-                negligible * negligible / mu * shown().results.volume.value_or(0) * 1e-3});
-  unseen_ = operator_error;
+  negligible_energy_ =
+      std::max(std::numeric_limits<double>::min(),
+               1e-3 * negligible * negligible / mu * shown().results.volume.value_or(0));
+  negligible_displacement_ = shown().results.volume ? 1e-2 * negligible / mu * facts.size : 0;
+  const double energy = std::max(std::abs(plain.energy), negligible_energy_);
+  unseen_ = operator_error + single_precision;
   for (std::size_t t = 0; t < energy_shares_.size(); ++t) {
     double& share = energy_shares_[t];
     share = std::min(share / energy, 1.0);

@@ -26,11 +26,15 @@ class Changes {
     return (widening_ + (shows_corrected_ ? 0 : 1)) * std::abs(change) + unseen_ * std::abs(size);
   }
 
-  /// Per point of the patches: from the change, and from the scatter of the recovery. Those can pass
-  /// through zero, so each point takes at least their root mean square on its triangles.
+  /// Per point of the patches: from the change, and from the scatter of the recovery. Those can
+  /// pass through zero, so each point takes at least their root mean square on its triangles.
   [[nodiscard]] std::vector<double> stress_errors(StressMeasure measure) const;
   /// The greatest of the two on a triangle's own points, as tensors.
   [[nodiscard]] double own_stress_error(int triangle) const;
+
+  /// Smaller ones count as none, as where the supports take the whole load.
+  [[nodiscard]] double negligible_displacement() const { return negligible_displacement_; }
+  [[nodiscard]] double negligible_energy() const { return negligible_energy_; }
 
   /// Per triangle: the energy of the error that arises there, over the strain energy.
   [[nodiscard]] const std::vector<double>& energy_shares() const { return energy_shares_; }
@@ -46,6 +50,7 @@ class Changes {
   /// The plain stress, recovered as the corrected one is.
   std::vector<Symmetric> uncorrected_;
   double widening_ = 1;  ///< For the rounds that were left undone.
+  double negligible_displacement_ = 0, negligible_energy_ = 0;
   double unseen_ = 0, energy_error_ = 0;
   std::vector<double> energy_shares_;
 };

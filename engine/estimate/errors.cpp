@@ -1,5 +1,6 @@
 #include "engine/estimate/errors.hpp"
 
+#include "engine/fracture/load_cycle.hpp"
 #include "engine/residual/slivers.hpp"
 
 namespace betti::engine {
@@ -11,16 +12,6 @@ constexpr double least_share_of_intensity = 0.3;
 // The change of K can pass through zero, so each point takes its root mean square over so many each
 // way.
 constexpr int front_reach = 4;
-
-double greatest_intensity(const CrackResult& crack) {
-  double greatest = tiny;
-  for (const FrontPoint& point : crack.front) {
-    for (const double k : point.intensity) {
-      greatest = std::max(greatest, std::abs(k));
-    }
-  }
-  return greatest;
-}
 
 double change_near(const CrackResult& plain, const CrackResult& corrected, int index, int mode) {
   double squares = 0;
@@ -66,7 +57,8 @@ Quantity displacement_error(const Changes& changes, const MeshFacts& facts,
   const Solution& plain = changes.plain.solution;
   const Solution& corrected = changes.corrected.solution;
   const geometry::Mesh& mesh = plain.model.surface.mesh;
-  const double greatest = std::max(results.max_displacement.value, tiny);
+  const double greatest =
+      std::max({results.max_displacement.value, changes.negligible_displacement(), tiny});
   Quantity quantity{Quantity::Kind::displacement, "the displacement", 0,
                     std::vector<double>(mesh.triangles.size())};
   double change = changes.energy_error() * greatest;
@@ -116,7 +108,7 @@ Quantity displacement_error(const Changes& changes, const MeshFacts& facts,
 
 // Errors of displacement and of traction change the energy with opposite signs, so both are summed.
 Quantity energy_error(const Changes& changes, Results& results) {
-  const double energy = std::max(std::abs(changes.corrected.energy), tiny);
+  const double energy = std::max(std::abs(changes.corrected.energy), changes.negligible_energy());
   const double change =
       std::min(std::abs(changes.corrected.energy - changes.plain.energy) / energy, 1.0);
   results.estimate.strain_energy = changes.error_of(
@@ -180,7 +172,7 @@ Quantity intensity_errors(const Changes& changes, const MeshFacts& facts, Result
   }
   for (std::size_t c = 0; c < results.cracks.size(); ++c) {
     CrackResult& crack = results.cracks[c];
-    const double own = greatest_intensity(crack);
+    const double own = std::max(greatest_intensity(crack), tiny);
     const double scale = std::max(own, least_share_of_intensity * strongest);
     double greatest_change = 0;
     for (int k = 0; FrontPoint & point : crack.front) {

@@ -23,8 +23,10 @@ MeshFacts::MeshFacts(const Model& model, std::span<const Loading> loadings)
     const auto bounds = [&](int other) {
       return model.body_of(other) == model.body_of(t) && !model.on_crack(other);
     };
-    thickness[t] =
-        thickness_behind(mesh, locator, t, std::max(0.2 * size, 2 * size_of(mesh, t)), bounds);
+    // Where facets fold, the ray meets a neighbour at once.
+    thickness[t] = std::max(
+        1e-3 * size_of(mesh, t),
+        thickness_behind(mesh, locator, t, std::max(0.2 * size, 2 * size_of(mesh, t)), bounds));
   });
 }
 

@@ -191,7 +191,8 @@ StressPeaks::StressPeaks(const Answer& answer, const MeshFacts& facts, const Sin
 }
 
 bool has_only_cracks(const Model& model) {
-  return std::ranges::all_of(model.surface.shells, [](const Shell& shell) { return shell.kind == ShellKind::crack; });
+  return std::ranges::all_of(model.surface.shells,
+                             [](const Shell& shell) { return shell.kind == ShellKind::crack; });
 }
 
 Peak displacement_peak(const Solution& solution) {
@@ -237,10 +238,14 @@ double negligible_stress(const Solution& solution, const Results& results) {
           norm(surface.held[t] != 0 ? total : total - solution.remainder.displacement[node]));
     }
   }
+  double load = 0;
+  for (const Vec3& traction : solution.applied) {
+    load = std::max(load, norm(traction));
+  }
   const double mu = std::ranges::min(surface.materials, {}, &kernels::Material::mu).mu;
-  return std::max(
-      0.03 * greatest_mean_stress(results) + 1e-4 * mu * motion / surface.mesh.bounds().diagonal(),
-      std::numeric_limits<double>::min());
+  return std::max(0.03 * std::max(greatest_mean_stress(results), load) +
+                      1e-4 * mu * motion / surface.mesh.bounds().diagonal(),
+                  std::numeric_limits<double>::min());
 }
 
 }  // namespace betti::engine

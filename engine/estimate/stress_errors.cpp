@@ -29,8 +29,9 @@ class PointErrors {
   [[nodiscard]] double error_at(const PointResult& plain, const PointResult& corrected) const {
     const geometry::ClosestPoint foot = errors_.facts.locator.closest(plain.point);
     const elements::NodeValues shapes = elements::node_shapes(mesh_.order(), foot.place());
+    const geometry::TriangleNodes& points = errors_.facts.patches.points_of_triangle[foot.triangle];
     double at_foot = 0;
-    for (int place = 0; const int point : errors_.facts.patches.points_of_triangle[foot.triangle]) {
+    for (int place = 0; const int point : points) {
       at_foot += shapes[place++] * errors_.of_points[point];
     }
     FieldValue change = *corrected.field;
@@ -38,9 +39,12 @@ class PointErrors {
     // On the surface the error at the foot says it all. It is that of the better recovery.
     const double depth =
         model_.on_crack(foot.triangle) ? 1 : foot.distance / size_of(mesh_, foot.triangle);
-    return std::max(errors_.changes.error_of(std::min(5 * depth, 1.0) * von_mises(change.stress),
-                                             von_mises(corrected.field->stress)),
-                    std::abs(at_foot) * decay(foot.distance, foot.triangle));
+    const double value = von_mises(corrected.field->stress);
+    // The change can pass through zero, so it counts as at least that of the energy.
+    const double inside =
+        std::max(von_mises(change.stress), errors_.changes.energy_error() * value);
+    return std::hypot(errors_.changes.error_of(std::min(5 * depth, 1.0) * inside, value),
+                      at_foot * decay(foot.distance, foot.triangle));
   }
 
   [[nodiscard]] bool counts(const Vec3& point) const {

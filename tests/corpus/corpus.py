@@ -165,7 +165,7 @@ def inclusion():
 
 
 def crack():
-    ellipse = {"centre": [0, 0, 0], "normal": [0, 0, 1], "radii": [2, 1]}
+    ellipse = {"centre": [0, 0, 0], "normal": [0, 0, 1], "radii": [2, 1], "along": [1, 0, 0]}
     job = {"material": STEEL, "domain": "exterior", "cracks": [{"ellipse": ellipse, "pressure": 1}]}
     greatest = math.sqrt(math.pi) / 1.2110560276  # The complete elliptic integral E(k² = 3/4).
 
