@@ -84,17 +84,42 @@ struct CaseRun {
   BoundaryValues on_surface;
 };
 
+// What the correction needs beside the integrals that it can do without.
+double correction_bytes(const Model& model, std::size_t cases) {
+  const double each = model.surface.mesh.order() == 1 ? 6e3 : 12e3;
+  return (each + 3e3 * static_cast<double>(cases)) * model.surface.mesh.triangle_count();
+}
+
+bool can_estimate(const Problem& problem, const Model& model, std::span<SolveReport> reports) {
+  if (!problem.solver.estimates || !has_residual(problem) ||
+      !std::ranges::all_of(reports, &SolveReport::converged)) {
+    return false;
+  }
+  const double bytes = correction_bytes(model, reports.size());
+  if (has_room(reports[0].plan, bytes)) {
+    return true;
+  }
+  for (SolveReport& report : reports) {
+    report.warnings.push_back(fmt::format(
+        "The errors are not estimated, as that needs {:.0f} MB beside the solve's memory.",
+        std::ceil(bytes / 1e6)));
+  }
+  return false;
+}
+
 CorrectionSettings correction_settings(BoundarySystem& system, SolverOptions options,
                                        const SystemPlan& plan, const Model& model,
-                                       const MeshFacts& facts, const Control& control) {
-  CorrectionSettings settings{options, spare_bytes(plan), facts.thickness, {}};
+                                       std::size_t cases, const MeshFacts& facts,
+                                       const Control& control) {
+  CorrectionSettings settings{
+      options, spare_bytes(plan) - correction_bytes(model, cases), facts.thickness, {}};
   for (int t = 0; t < std::ssize(settings.aspects); ++t) {
     settings.aspects[t] = size_of(model.surface.mesh, t) / facts.thickness[t];
   }
   // A correction is needed to a few digits only.
   options.tolerance = 1e-3;
   settings.solve = [&system, options, quiet = Control{{}, {}, control.cancelled}](
-                       std::span<BoundaryValues> cases) { system.correct(cases, options, quiet); };
+                       std::span<BoundaryValues> loads) { system.correct(loads, options, quiet); };
   return settings;
 }
 
@@ -174,17 +199,16 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
   });
 
   std::vector<Correction> corrections;
-  if (options.estimates && has_residual(problem) &&
-      std::ranges::all_of(reports, &SolveReport::converged)) {
+  if (can_estimate(problem, model, reports)) {
     std::vector<CorrectionInput> inputs;
     for (std::size_t k = 0; k < runs.size(); ++k) {
       inputs.push_back({solutions[k], runs[k].remainder_excess(),
                         sliver_forces(solutions[k], facts.patches, answers[k]->stress)});
     }
-    corrections = corrections_of(
-        std::move(inputs),
-        correction_settings(system_->assembly, options, reports[0].plan, model, facts, control),
-        control);
+    corrections = corrections_of(std::move(inputs),
+                                 correction_settings(system_->assembly, options, reports[0].plan,
+                                                     model, runs.size(), facts, control),
+                                 control);
   }
 
   std::vector<Evaluation> cases(runs.size());

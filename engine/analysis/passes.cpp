@@ -103,6 +103,9 @@ class Passes {
     if (!converged) {
       return "the solver did not converge on the last mesh";
     }
+    if (std::isnan(worst.error)) {
+      return "the errors on the last mesh could not be estimated";
+    }
     if (worst.error <= goal_.accuracy) {
       return "";
     }

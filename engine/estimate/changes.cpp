@@ -10,6 +10,28 @@ namespace {
 // What the rounding of the matrix's entries may leave in any figure.
 constexpr double single_precision = 1e-5;
 
+// The square of the angle between a flat triangle and the smooth surface at one of its corners. The
+// correction follows the shape only to the first order in that angle.
+double squared_tilt(const Patches& patches, const SurfaceStress& stress, int triangle, int point) {
+  return std::pow(norm(patches.normals[triangle] - stress.normal[point]), 2);
+}
+
+// The correction leaves an interface where it is. Its facets miss about this share of its volume.
+double facet_error_of_interfaces(const Model& model, const Patches& patches,
+                                 const SurfaceStress& stress) {
+  const geometry::Mesh& mesh = model.surface.mesh;
+  double sum = 0;
+  double area = std::numeric_limits<double>::min();
+  for (int t = 0; t < model.shown_triangles && mesh.order() == 1; ++t) {
+    for (const int point : patches.points_of_triangle[t]) {
+      const double weight = model.twin_of(t) < 0 ? 0 : geometry::area(mesh.corners(t));
+      sum += weight * squared_tilt(patches, stress, t, point);
+      area += weight;
+    }
+  }
+  return sum / area;
+}
+
 }  // namespace
 
 Changes::Changes(const Answer& of_plain, const Answer& of_corrected, bool shows_corrected,
@@ -31,12 +53,18 @@ Changes::Changes(const Answer& of_plain, const Answer& of_corrected, bool shows_
   const double order = surface.mesh.order();
   const double found = 1 - std::pow(order / (order + 1), 2);
   const double mu = std::ranges::max(surface.materials, {}, &kernels::Material::mu).mu;
-  negligible_energy_ =
-      std::max(std::numeric_limits<double>::min(),
-               1e-3 * negligible * negligible / mu * shown().results.volume.value_or(0));
-  negligible_displacement_ = shown().results.volume ? 1e-2 * negligible / mu * facts.size : 0;
+  const bool is_unstressed =
+      std::ranges::all_of(shown().stress.stress, [&](const Symmetric& stress) {
+        return std::ranges::all_of(stress,
+                                   [&](double part) { return std::abs(part) < negligible; });
+      });
+  const double strain = is_unstressed && shown().results.volume ? negligible / mu : 0;
+  negligible_displacement_ = strain * facts.size;
+  negligible_energy_ = std::max(std::numeric_limits<double>::min(),
+                                mu * strain * strain * shown().results.volume.value_or(0));
   const double energy = std::max(std::abs(plain.energy), negligible_energy_);
-  unseen_ = operator_error + single_precision;
+  unseen_ = operator_error + correction.quadrature_error + single_precision +
+            facet_error_of_interfaces(plain.solution.model, facts.patches, plain.stress);
   for (std::size_t t = 0; t < energy_shares_.size(); ++t) {
     double& share = energy_shares_[t];
     share = std::min(share / energy, 1.0);
@@ -59,6 +87,13 @@ std::vector<double> Changes::stress_errors(StressMeasure measure) const {
     values[point] = measure(best.stress[point]);
     squares[point] = std::pow(widening_ * (values[point] - measure(uncorrected_[point])), 2) +
                      std::pow(values[point] - measure(other.stress), 2);
+    if (plain.solution.model.surface.mesh.order() == 1) {
+      double tilt = 0;
+      for (const int t : patches.triangles_of(point)) {
+        tilt = std::max(tilt, squared_tilt(patches, plain.stress, t, point));
+      }
+      squares[point] += std::pow(tilt * values[point], 2);
+    }
   });
   const auto is_singular = [&](int point) {
     return zones_.elements[patches.node_of_point[point]] < 1e-6;

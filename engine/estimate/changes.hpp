@@ -32,7 +32,7 @@ class Changes {
   /// The greatest of the two on a triangle's own points, as tensors.
   [[nodiscard]] double own_stress_error(int triangle) const;
 
-  /// Smaller ones count as none, as where the supports take the whole load.
+  /// What errors count against if there is no stress, as when the supports take the whole load.
   [[nodiscard]] double negligible_displacement() const { return negligible_displacement_; }
   [[nodiscard]] double negligible_energy() const { return negligible_energy_; }
 

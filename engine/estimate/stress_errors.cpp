@@ -31,8 +31,14 @@ class PointErrors {
     const elements::NodeValues shapes = elements::node_shapes(mesh_.order(), foot.place());
     const geometry::TriangleNodes& points = errors_.facts.patches.points_of_triangle[foot.triangle];
     double at_foot = 0;
+    double squares = 0;
     for (int place = 0; const int point : points) {
       at_foot += shapes[place++] * errors_.of_points[point];
+      squares += std::pow(errors_.of_points[point], 2) / points.count;
+    }
+    // Between the nodes, stress is no better than on the triangle as a whole.
+    if (errors_.zones.touches[foot.triangle] == 0) {
+      at_foot = std::max(at_foot, std::sqrt(squares));
     }
     FieldValue change = *corrected.field;
     accumulate(change, -1, *plain.field);

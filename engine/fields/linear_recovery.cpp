@@ -41,6 +41,11 @@ class Recovery {
                          derivatives(solution_.remainder.displacement)};
     normal = jet.normal();
     gradient = completed_gradient(solution_, first, jet, traction(normal));
+    // A fan that folds onto a line has no tangent plane, so one of its triangles stands in.
+    if (!std::isfinite(norm(normal))) {
+      normal = patches_.normals[first];
+      gradient = element_gradient(solution_, first, geometry::centre_place);
+    }
   }
 
  private:

@@ -129,8 +129,8 @@ void Accuracy::choose_quadrature(const SolverOptions& options, double thin, doub
   // A wall magnifies the error of quadrature by the square of its elements' size over its
   // thickness. A slender part does so too, however fine its mesh is.
   const double magnified = 8 * std::max({1.0, aspect * aspect, thin * thin / 8});
-  curved_tolerance =
-      std::clamp(std::max(wanted, largest_error / 4) / (strictness * magnified), 1e-7, 1e-3);
+  curved_tolerance = std::clamp(
+      std::clamp(wanted, largest_error / 4, 1e-3) / (strictness * magnified), 1e-7, 1e-3);
   // The samples alone err by about 0.003 / (1 + radii)^6.
   close_radii = std::pow(3e-3 / curved_tolerance, 1.0 / 6) - 1;
 }

@@ -12,7 +12,7 @@ namespace {
 constexpr int most_rounds = 8;
 // The rounds end when the energy that is still missing is this share of that found so far.
 constexpr double settled_share = 0.15;
-// The residual is a small difference of large integrals, so it takes finer rules than the matrix.
+// The tolerance of the quadratic residual's rules, over that of the matrix's.
 constexpr double finer_than_matrix = 0.25;
 
 void add_scaled(double factor, const std::vector<Vec3>& from, std::vector<Vec3>& to) {
@@ -35,8 +35,8 @@ struct Equations {
         mesh(model.surface.mesh),
         grid(model.surface),
         map(grid),
-        layers(grid, triangles_with_gaps(), rules_for(settings.options), settings.spare_bytes,
-               control),
+        rules(rules_for(settings.options)),
+        layers(grid, triangles_with_gaps(), rules, settings.spare_bytes, control),
         space(model, map, layers) {}
 
   // The first equation is tested where tractions are unknown, and gives a cavity its rigid motion.
@@ -52,15 +52,17 @@ struct Equations {
     SolverOptions plain;
     plain.accuracy = options.accuracy;
     const Accuracy accuracy(grid, plain);
-    const double tolerance = accuracy.curved_tolerance * finer_than_matrix;
-    const int order = std::min(accuracy.sufficient_order + 1, 8);
+    // The residual is a small difference of large integrals. That of linear elements is far larger.
+    const bool linear = mesh.order() == 1;
+    const double tolerance = accuracy.curved_tolerance * (linear ? 20 : finer_than_matrix);
+    const int order = linear && !accuracy.is_thin ? 6 : std::min(accuracy.sufficient_order + 1, 8);
     // A rule's error falls with the gap to the power of its degree plus one.
     return {tolerance,
             std::clamp(std::pow(3e-3 / tolerance, 1.0 / 8) - 1, 0.3, 1.0),
             std::min(std::pow(2e-2 / tolerance, 0.25) - 1, 8.0),
             accuracy.precision(order),
             accuracy.separation,
-            mesh.order() == 1 ? 12000 : 6000};
+            6000};
   }
 
   [[nodiscard]] ElementFields fields_of(const BoundaryValues& values) const {
@@ -126,6 +128,7 @@ struct Equations {
   const geometry::Mesh& mesh;
   Discretisation grid;
   UnknownMap map;
+  ResidualRules rules;
   CubicOperator layers;
   AddedSpace space;
 };
@@ -197,7 +200,9 @@ class Rounds {
 
   [[nodiscard]] Correction result() && {
     const Solution& solution = input_.solution;
-    Correction correction{solution, std::vector<double>(aspects_.size()), unsettled_};
+    Correction correction{
+        solution, std::vector<double>(aspects_.size()), unsettled_,
+        equations_.mesh.order() == 1 ? 0 : 2 * equations_.rules.tolerance / finer_than_matrix};
     Solution& corrected = correction.corrected;
     for (BoundaryValues* values : {&corrected.remainder, &corrected.total}) {
       add_scaled(1, sum_.own.displacement, values->displacement);

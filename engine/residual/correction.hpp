@@ -23,6 +23,8 @@ struct Correction {
   std::vector<double> energy;
   /// The energy that further rounds might still add, over the sum of those.
   double unsettled = 0;
+  /// Relative: what the rules of the matrix and of the residual may both have missed.
+  double quadrature_error = 0;
 };
 
 /// Whether a solve has a residual to measure: it takes Galerkin's method, and no open rim.

@@ -137,6 +137,6 @@ class Features(FolderTest):
         model = betti.Model(job, log=log)
         self.assertRaises(betti.CancelledError, model.solve, self.folder)
         growth = json.loads((self.folder / "summary.json").read_text())["growth"]
-        self.assertEqual((len(growth["steps"]), growth["stopped_by"]), (2, None))
+        self.assertEqual((len(growth["steps"]), growth["stopped_by"]), (3, None))
         radii = np.linalg.norm(model.get("growth.steps.1.fronts.0.point").reshape(-1, 3), axis=1)
         assert_allclose(radii, 1 + growth["steps"][1]["extension"], rtol=0.01)

@@ -73,7 +73,8 @@ class Answers(RanksTest):
         """Level 6 saves memory, and its loads need their higher order: without it, 3.4 results."""
         errors = []
         for level in (5, 6):
-            self.write(jobs.cuboid(self.folder, level))
+            job = jobs.cuboid(self.folder, level)
+            self.write(job | {"solver": job.get("solver", {}) | {"estimate": False}})
             run = self.solve(2)
             errors.append(run["error"]["displacement"])
             load, reaction = (each["force"] for each in run["boundary"])

@@ -56,7 +56,8 @@ double worst_gap(const ElementFields& rows, const ElementFields& exact) {
 }
 
 TEST_CASE("the cubic operator gives an exact field's boundary values back") {
-  for (const Mesh& mesh : {curved_sphere(1, 3), box({1, 1, 1}, {3, 3, 3})}) {
+  for (const Mesh& mesh :
+       {curved_sphere(1, 3), geometry::with_straight_middles(box({1, 1, 1}, {3, 3, 3}))}) {
     const engine::Surface surface = engine::build_model(problem_on(mesh)).surface;
     const ElementFields fields = kelvin_fields(surface);
     const ElementFields rows = rows_of(surface, fields, 10000);

@@ -69,7 +69,7 @@ TEST_CASE("an uneven ground under a uniform pressure gives way nearly as a level
   problem.conditions = {pressure_on(all_triangles(problem.mesh), 1)};
   const engine::Results results = solved(problem);
   CHECK(relative_gap(-results.displacement[0].z, 2 * 0.91) < 0.015);
-  CHECK(results.warnings.empty());
+  CHECK(!mentions(results.warnings, "ground"));
 }
 
 Problem ground_over(const Mesh& buried, double depth) {

@@ -1,7 +1,7 @@
 // The sample with a disc inside, whose fronts have the radii 0.125 and 0.25.
 
 function checkTables() {
-  expect("the life has its card", text("cards").includes("Cycles12000stopped by extension"));
+  expect("the life has its card", text("cards").includes("Cycles12000 ± 4%stopped by extension"));
   expect("size against cycles is drawn", text("growth").includes("Size against cycles"));
   expect("K is drawn along the front", document.querySelector("#cracks svg") !== null);
 }

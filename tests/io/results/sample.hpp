@@ -78,6 +78,7 @@ struct Sample {
     results.imbalance = engine::Imbalance{0.001, 0.002};
     results.max_displacement = {norm(sample_displacement({2, 1, 1})), {2, 1, 1}};
     results.max_von_mises = results.max_von_mises_regular = {51, {2, 1, 1}};
+    results.greatest_principal = results.greatest_principal_regular = {51, {2, 0, 1}};
     results.estimate = {0.003, 0.001, 0.02, {}};
     results.hot_spots = {{{2, 1, 1}, 6, 51, 0.02, false}, {{0, 0, 0.5}, 3, 10.5, 0.3, true}};
     results.element_count = mesh.triangle_count();
