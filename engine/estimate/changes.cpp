@@ -114,7 +114,33 @@ std::vector<double> Changes::stress_errors(StressMeasure measure) const {
                     unseen_ * std::abs(values[point]) +
                     std::abs(measure(shown().stress.stress[point]) - values[point]);
   });
+  compare_across_edges(measure, errors);
   return errors;
+}
+
+// Stress is continuous across an edge that is not singular. So the value on one face errs by no
+// more than that on the other does, plus their difference. That difference is also a
+// scatter of the surer value.
+void Changes::compare_across_edges(StressMeasure measure, std::vector<double>& errors) const {
+  constexpr double greatest_cosine = 0.5;
+  const Patches& patches = facts_.patches;
+  const SurfaceStress& stress = shown().stress;
+  std::vector<int> surest(zones_.elements.size(), -1);
+  for (int point = 0; point < patches.point_count(); ++point) {
+    int& best = surest[patches.node_of_point[point]];
+    best = best < 0 || errors[point] < errors[best] ? point : best;
+  }
+  const std::vector<double> own = errors;
+  for (int point = 0; point < patches.point_count(); ++point) {
+    const int node = patches.node_of_point[point];
+    const int best = surest[node];
+    if (zones_.elements[node] > 1 &&
+        dot(stress.normal[point], stress.normal[best]) < greatest_cosine) {
+      const double gap = std::abs(measure(stress.stress[point]) - measure(stress.stress[best]));
+      errors[point] = std::min(own[point], own[best] + gap);
+      errors[best] = std::max(errors[best], std::hypot(own[best], 0.5 * std::min(gap, own[point])));
+    }
+  }
 }
 
 double Changes::own_stress_error(int triangle) const {

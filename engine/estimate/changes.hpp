@@ -44,6 +44,8 @@ class Changes {
   [[nodiscard]] std::vector<double> remote_shares(double sum) const;
 
  private:
+  void compare_across_edges(StressMeasure measure, std::vector<double>& errors) const;
+
   const MeshFacts& facts_;
   const SingularZones& zones_;
   bool shows_corrected_;
