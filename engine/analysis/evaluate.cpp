@@ -121,7 +121,7 @@ class Evaluator {
     all.push_back(probe_errors(errors, results_));
     all.push_back(line_errors(errors, results_, evaluation_.line_errors));
     all.push_back(force_errors(*changes_, facts_, results_));
-    all.push_back(intensity_errors(*changes_, facts_, results_));
+    all.push_back(intensity_errors(*changes_, facts_, goal_.accuracy, results_));
     all.push_back(energy_error(*changes_, results_));
     // An infinite solid has no strain energy to report.
     std::erase_if(all, [&](const Quantity& quantity) {

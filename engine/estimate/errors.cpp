@@ -13,6 +13,23 @@ constexpr double least_share_of_intensity = 0.3;
 // way.
 constexpr int front_reach = 4;
 
+// Where a front meets the surface, the singularity is no square root, and K does not converge. An
+// accuracy asks no more than `least_error` of such a boundary layer.
+double weight_in_goal(const CrackResult& crack, const FrontPoint& point, double accuracy) {
+  constexpr double layer_share = 0.03;
+  constexpr double least_error = 0.01;
+  if (accuracy == 0 || crack.closed[point.front]) {
+    return 1;
+  }
+  double length = 0;
+  for (const FrontPoint& other : crack.front) {
+    length = std::max(length, other.front == point.front ? other.arc_length : 0);
+  }
+  const bool in_layer =
+      std::min(point.arc_length, length - point.arc_length) < layer_share * length;
+  return in_layer ? std::min(accuracy / least_error, 1.0) : 1;
+}
+
 double change_near(const CrackResult& plain, const CrackResult& corrected, int index, int mode) {
   double squares = 0;
   int count = 0;
@@ -162,7 +179,8 @@ Quantity force_errors(const Changes& changes, const MeshFacts& facts, Results& r
 }
 
 // The fit behind the front has an error of its own, which only smaller triangles there reduce.
-Quantity intensity_errors(const Changes& changes, const MeshFacts& facts, Results& results) {
+Quantity intensity_errors(const Changes& changes, const MeshFacts& facts, double accuracy,
+                          Results& results) {
   const std::size_t count = changes.energy_shares().size();
   Quantity quantity{Quantity::Kind::intensity, "K", 0, std::vector<double>(count),
                     std::vector<double>(count)};
@@ -177,20 +195,23 @@ Quantity intensity_errors(const Changes& changes, const MeshFacts& facts, Result
     double greatest_change = 0;
     for (int k = 0; FrontPoint & point : crack.front) {
       double& local = quantity.local[facts.locator.closest(point.point).triangle];
+      const double weight = weight_in_goal(crack, point, accuracy) / scale;
       for (int mode = 0; mode < 3; ++mode) {
         const double change =
             changes.error_of(change_near(changes.plain.results.cracks[c],
                                          changes.corrected.results.cracks[c], k, mode),
                              own);
         point.error[mode] = std::hypot(point.error[mode], change / own);
-        local = std::max(local, point.error[mode] * own / scale);
-        greatest_change = std::max(greatest_change, change / scale);
-        quantity.error = std::max(quantity.error, point.error[mode] * own / scale);
+        local = std::max(local, weight * point.error[mode] * own);
+        greatest_change = std::max(greatest_change, weight * change);
+        quantity.error = std::max(quantity.error, weight * point.error[mode] * own);
+        results.estimate.intensity =
+            std::max(results.estimate.intensity.value_or(0), point.error[mode] * own / scale);
       }
       ++k;
     }
     add_crack_shares(changes, crack, greatest_change, quantity.remote);
-    results.estimate.intensity = quantity.error;
+    results.estimate.intensity = results.estimate.intensity.value_or(0);
   }
   return quantity;
 }

@@ -14,7 +14,7 @@ struct StressErrors {
   const SingularZones& zones;
   std::vector<double> of_points;  ///< Of von Mises stress, per point of the patches.
   double negligible = 0;          ///< No error counts against a lower stress.
-  double accuracy = 0;  ///< Without one, no shares are needed.
+  double accuracy = 0;            ///< Without one, no shares are needed.
 };
 
 /// `results` has its regular peak. Below the peak, a triangle's error
@@ -31,9 +31,11 @@ Quantity line_errors(const StressErrors& errors, const Results& results,
 Quantity inside_error(const StressErrors& errors, const PointResult& plain,
                       const PointResult& corrected, Results& results);
 
-Quantity displacement_error(const Changes& changes, const MeshFacts& facts, const SingularZones& zones, Results& results);
+Quantity displacement_error(const Changes& changes, const MeshFacts& facts,
+                            const SingularZones& zones, Results& results);
 Quantity energy_error(const Changes& changes, Results& results);
 Quantity force_errors(const Changes& changes, const MeshFacts& facts, Results& results);
-Quantity intensity_errors(const Changes& changes, const MeshFacts& facts, Results& results);
+Quantity intensity_errors(const Changes& changes, const MeshFacts& facts, double accuracy,
+                          Results& results);
 
 }  // namespace betti::engine

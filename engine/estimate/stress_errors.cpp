@@ -143,6 +143,14 @@ Quantity peak_error(const StressErrors& errors, const Results& results) {
   }
   Quantity quantity = std::move(rivals).quantity();
   quantity.error = results.estimate.von_mises;
+  // A far higher peak below the surface is the answer, so errors count against that one.
+  if (const auto& inside = results.max_von_mises_inside;
+      inside && peak < least_scale_per_peak * inside->value) {
+    const auto rescale = [factor = peak / inside->value](double& error) { error *= factor; };
+    rescale(quantity.error);
+    std::ranges::for_each(quantity.local, rescale);
+    std::ranges::for_each(quantity.remote, rescale);
+  }
   return quantity;
 }
 
