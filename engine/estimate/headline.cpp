@@ -28,7 +28,8 @@ std::array<const char*, 2> words_for(Singularity cause, int order) {
     case Singularity::crack:
       return {"the front of a crack", "go by the crack's K"};
     case Singularity::load:
-      return {"the edge of a shearing load", "model the load in more detail"};
+      return {"the edge of a shearing load, or a corner of a pressure",
+              "model the load in more detail"};
     default:
       return {"the edge of a clamp or other support", "model the support in more detail"};
   }

@@ -135,12 +135,26 @@ class PeakSearch {
                  : measure_(interpolated_stress(patches_, stress_, t, place));
     });
     if (value > best.peak.value) {
-      double error = 0;
+      double error = interpolation_error(t);
       for (int place = 0; const int point : patches_.points_of_triangle[t]) {
-        error += elements::node_shapes(mesh_.order(), at)[place++] * errors_[point];
+        error += std::abs(elements::node_shapes(mesh_.order(), at)[place++]) * errors_[point];
       }
-      best = {{value, shape.point(at)}, std::abs(error), t};
+      best = {{value, shape.point(at)}, error, t};
     }
+  }
+
+  // Near a singular edge, each term of the stress's series is about the last one times the
+  // triangle's size over its distance. The cubic one is what the nodes cannot show.
+  [[nodiscard]] double interpolation_error(int t) const {
+    const geometry::TriangleNodes& points = patches_.points_of_triangle[t];
+    double error = 0;
+    for (int k = 0; k + 3 < points.count; ++k) {
+      const double bulge =
+          values_[points[k + 3]] - 0.5 * (values_[points[k]] + values_[points[(k + 1) % 3]]);
+      error = std::max(error,
+                       0.5 * std::abs(bulge) / std::max(zones_.elements[mesh_.middles[t][k]], 1.0));
+    }
+    return error;
   }
 
   const Model& model_;

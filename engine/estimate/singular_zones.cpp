@@ -13,6 +13,7 @@ namespace {
 
 constexpr double share_of_way = 0.4;
 constexpr double share_of_extent = 0.25;
+constexpr double share_of_load = 0.1;
 constexpr double share_of_crack = 0.5;
 
 // About the greatest distance between two of the points, whichever way the axes point.
@@ -62,25 +63,21 @@ class ZoneMaker {
     }
   }
 
-  void add_tips() {
-    for (const geometry::Side& side : hollow_tips(model_)) {
+  // Each point starts a side, and its zone reaches over `share` of that side's face at most.
+  void add_points(const std::vector<geometry::Side>& sides, Singularity cause, double share) {
+    for (const geometry::Side& side : sides) {
       const Vec3& tip = mesh_.nodes[side.from(mesh_)];
-      std::vector<int> cone;
+      std::vector<int> face;
       for (int t = 0; t < model_.shown_triangles; ++t) {
         if (faces_[t] == faces_[side.triangle]) {
-          cone.push_back(t);
+          face.push_back(t);
         }
       }
       std::set<int> meeting;
       add_faces_at(side, meeting);
-      const double radius =
-          radius_at(tip, share_of_extent * extent_of(corners_of(mesh_, cone)), meeting);
-      segments.push_back({tip,
-                          tip,
-                          {radius, radius},
-                          size_of(mesh_, side.triangle),
-                          Singularity::tip,
-                          side.from(mesh_)});
+      const double radius = radius_at(tip, share * extent_of(corners_of(mesh_, face)), meeting);
+      segments.push_back(
+          {tip, tip, {radius, radius}, size_of(mesh_, side.triangle), cause, side.from(mesh_)});
     }
   }
 
@@ -193,7 +190,8 @@ std::vector<SingularSegment> segments_of(const Solution& solution, const MeshFac
                                          const SurfaceStress& stress) {
   ZoneMaker maker(solution, facts);
   maker.add_edges(singular_sides(solution, facts.patches, stress));
-  maker.add_tips();
+  maker.add_points(hollow_tips(solution.model), Singularity::tip, share_of_extent);
+  maker.add_points(load_corners(solution, facts.patches, stress), Singularity::load, share_of_load);
   maker.add_mouth_ends();
   return std::move(maker.segments);
 }

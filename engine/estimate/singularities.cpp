@@ -190,6 +190,47 @@ std::vector<SingularSide> singular_sides(const Solution& solution, const Patches
   return sides;
 }
 
+// So weak a singularity shows only where the step is a good part of the stress.
+std::vector<geometry::Side> load_corners(const Solution& solution, const Patches& patches,
+                                         const SurfaceStress& stress) {
+  constexpr double least_step = 0.3;
+  constexpr double least_turn = 40 * degree;
+  const Model& model = solution.model;
+  const geometry::Mesh& mesh = model.surface.mesh;
+  const auto pressure = [&](int t) {
+    return std::abs(
+        dot(traction_at(mesh, solution.applied, t, geometry::centre_place), patches.normals[t]));
+  };
+  std::map<int, Vec3> arriving;
+  std::vector<std::pair<geometry::Side, Vec3>> leaving;
+  for (int k = 0; k < 3 * model.shown_triangles; ++k) {
+    const geometry::Side side{k / 3, k % 3};
+    const int t = side.triangle;
+    const int other = model.topology.neighbours[t][side.k];
+    if (other < 0 || other >= model.shown_triangles || model.on_crack(t) ||
+        model.is_sharp(t, side.k) ||
+        model.condition_of_triangle[t] == model.condition_of_triangle[other] ||
+        pressure(t) - pressure(other) <=
+            least_step *
+                std::max(pressure(t),
+                         von_mises(stress.stress[patches.points_of_triangle[t][side.k]]))) {
+      continue;
+    }
+    const Vec3 chord = mesh.nodes[side.to(mesh)] - mesh.nodes[side.from(mesh)];
+    const Vec3 bulge = mesh.shape(t).bulges[side.k];
+    leaving.emplace_back(side, normalized(chord + 3.99 * bulge));
+    arriving[side.to(mesh)] = normalized(chord - 3.99 * bulge);
+  }
+  std::vector<geometry::Side> corners;
+  for (const auto& [side, way] : leaving) {
+    const auto before = arriving.find(side.from(mesh));
+    if (before != arriving.end() && dot(before->second, way) < std::cos(least_turn)) {
+      corners.push_back(side);
+    }
+  }
+  return corners;
+}
+
 // From a hollow tip all sides rise out of the mean plane. On a smooth face they are tangent to it.
 std::vector<geometry::Side> hollow_tips(const Model& model) {
   constexpr double least_lean = 10 * degree;

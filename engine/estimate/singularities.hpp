@@ -20,6 +20,11 @@ struct SingularSide {
 std::vector<SingularSide> singular_sides(const Solution& solution, const Patches& patches,
                                          const SurfaceStress& stress);
 
+/// The corners of a step in pressure on a smooth face, each as the side that starts there. By Love,
+/// the shear in the face grows as a logarithm towards them.
+std::vector<geometry::Side> load_corners(const Solution& solution, const Patches& patches,
+                                         const SurfaceStress& stress);
+
 /// The tips of hollow cones, each as the side that starts there. Only quadratic triangles show
 /// them.
 std::vector<geometry::Side> hollow_tips(const Model& model);
