@@ -69,11 +69,23 @@ Changes::Changes(const Answer& of_plain, const Answer& of_corrected, bool shows_
     double& share = energy_shares_[t];
     share = std::min(share / energy, 1.0);
     if (zones.touches[t] != 0) {
-      unseen_ += share * (1 / found - 1);
+      found_at_edges_ += share;
+      missed_at_edges_ += share * (1 / found - 1);
       share /= found;
     }
     energy_error_ += share;
   }
+  unseen_ += missed_at_edges_;
+}
+
+// What the correction found at singular edges is no longer an error of its own solution. What it
+// missed there is known from their exponent, and gets a margin of a half.
+double Changes::overall_error(double change) const {
+  if (!shows_corrected_) {
+    return error_of(std::max(change, energy_error_), 1);
+  }
+  const double elsewhere = std::max(change, energy_error_ - missed_at_edges_) - found_at_edges_;
+  return error_of(std::max(elsewhere, 0.0), 1) + 0.5 * missed_at_edges_;
 }
 
 std::vector<double> Changes::stress_errors(StressMeasure measure) const {

@@ -26,6 +26,10 @@ class Changes {
     return (widening_ + (shows_corrected_ ? 0 : 1)) * std::abs(change) + unseen_ * std::abs(size);
   }
 
+  /// The relative error of a figure that the whole solid decides, such as its displacement. Its
+  /// relative change can pass through zero, so it counts as at least that of the energy.
+  [[nodiscard]] double overall_error(double change) const;
+
   /// Per point of the patches: from the change, and from the scatter of the recovery. Those can
   /// pass through zero, so each point takes at least their root mean square on its triangles.
   [[nodiscard]] std::vector<double> stress_errors(StressMeasure measure) const;
@@ -51,7 +55,8 @@ class Changes {
   bool shows_corrected_;
   /// The plain stress, recovered as the corrected one is.
   std::vector<Symmetric> uncorrected_;
-  double widening_ = 1;  ///< For the rounds that were left undone.
+  double widening_ = 1;                              ///< For the rounds that were left undone.
+  double found_at_edges_ = 0, missed_at_edges_ = 0;  ///< Of the energy, at singular edges.
   double negligible_displacement_ = 0, negligible_energy_ = 0;
   double unseen_ = 0, energy_error_ = 0;
   std::vector<double> energy_shares_;

@@ -67,8 +67,7 @@ void add_crack_shares(const Changes& changes, const CrackResult& crack, double e
 
 }  // namespace
 
-// The change counts wherever the greatest displacement may lie, and at the probes and lines. It can
-// pass through zero, so the error is at least that of the energy.
+// The change counts wherever the greatest displacement may lie, and at the probes and lines.
 Quantity displacement_error(const Changes& changes, const MeshFacts& facts,
                             const SingularZones& zones, Results& results) {
   const Solution& plain = changes.plain.solution;
@@ -78,8 +77,8 @@ Quantity displacement_error(const Changes& changes, const MeshFacts& facts,
       std::max({results.max_displacement.value, changes.negligible_displacement(), tiny});
   Quantity quantity{Quantity::Kind::displacement, "the displacement", 0,
                     std::vector<double>(mesh.triangles.size())};
-  double change = changes.energy_error() * greatest;
-  double remote = change;
+  double change = 0;
+  double remote = 0;
   // What the added functions make of a change is local, and the rest comes from afar.
   const auto take = [&](int t, double own_change) {
     const double added = norm(std::ranges::max(corrected.excess[t].displacement, {},
@@ -90,17 +89,19 @@ Quantity displacement_error(const Changes& changes, const MeshFacts& facts,
     change = std::max(change, own_change);
   };
   for (int t = 0; t < plain.model.shown_triangles; ++t) {
-    double own_change = 0;
-    double highest = 0;
+    double squares = 0;
+    std::pair highest{0.0, 0.0};
     for (const geometry::Local at : elements::cubic_places) {
       const Vec3 displacement = corrected.displacement_at(t, at);
-      own_change +=
-          std::pow(norm(displacement - plain.displacement_at(t, at)), 2) / elements::cubic_count;
-      highest = std::max(highest, norm(displacement));
+      const double gap = norm(displacement - plain.displacement_at(t, at));
+      squares += gap * gap / elements::cubic_count;
+      highest = std::max(highest, {norm(displacement), gap});
     }
-    if (highest + 2 * std::sqrt(own_change) >= 0.9 * greatest &&
+    // Beside a singular edge the shape is never right, but that does not move its greatest value.
+    const double own_change = zones.touches[t] == 0 ? std::sqrt(squares) : highest.second;
+    if (highest.first + 2 * own_change >= 0.9 * greatest &&
         (!plain.model.on_crack(t) || has_only_cracks(plain.model))) {
-      take(t, std::sqrt(own_change));
+      take(t, own_change);
     }
   }
   const auto take_points = [&](const std::vector<PointResult>& before,
@@ -116,10 +117,10 @@ Quantity displacement_error(const Changes& changes, const MeshFacts& facts,
   for (std::size_t line = 0; line < changes.plain.line_samples.size(); ++line) {
     take_points(changes.plain.line_samples[line], changes.corrected.line_samples[line]);
   }
-  const double error = changes.error_of(change, greatest) + horizon_displacement(plain);
+  const double error =
+      changes.overall_error(change / greatest) * greatest + horizon_displacement(plain);
   results.estimate.displacement = quantity.error = error / std::max(greatest, 1e-6 * error);
-  quantity.remote =
-      changes.remote_shares(std::min(changes.error_of(remote, greatest) / greatest, 1.0));
+  quantity.remote = changes.remote_shares(std::min(changes.overall_error(remote / greatest), 1.0));
   return quantity;
 }
 
@@ -128,8 +129,7 @@ Quantity energy_error(const Changes& changes, Results& results) {
   const double energy = std::max(std::abs(changes.corrected.energy), changes.negligible_energy());
   const double change =
       std::min(std::abs(changes.corrected.energy - changes.plain.energy) / energy, 1.0);
-  results.estimate.strain_energy = changes.error_of(
-      std::max(changes.energy_error() > 0 ? change : 0, changes.energy_error()), 1);
+  results.estimate.strain_energy = changes.overall_error(changes.energy_error() > 0 ? change : 0);
   return {Quantity::Kind::energy,
           "the strain energy",
           results.estimate.strain_energy,

@@ -163,7 +163,8 @@ void recover_by_fits(const Solution& solution, const Patches& patches, SurfaceSt
 
 // A fit smooths a peak, and the elements' own gradients overshoot beside a sudden change. The fit
 // reaches twice as far, and gets half the weight.
-void blend_with_own_gradients(const Solution& solution, const Patches& patches, SurfaceStress& result) {
+void blend_with_own_gradients(const Solution& solution, const Patches& patches,
+                              SurfaceStress& result) {
   const Model& model = solution.model;
   result.scatter.resize(patches.point_count());
   tbb::parallel_for(0, patches.point_count(), [&](int point) {
@@ -174,7 +175,8 @@ void blend_with_own_gradients(const Solution& solution, const Patches& patches, 
     kernels::Gradient& fitted = result.gradient[point];
     kernels::Gradient half_way{};
     for (const int t : fan) {
-      const kernels::Gradient own = element_gradient(solution, t, just_inside(patches.points_of_triangle[t].place_of(point)));
+      const kernels::Gradient own =
+          element_gradient(solution, t, just_inside(patches.points_of_triangle[t].place_of(point)));
       for (int i = 0; i < 3; ++i) {
         half_way[i] += 0.5 / static_cast<double>(fan.size()) * (own[i] - fitted[i]);
       }

@@ -153,7 +153,8 @@ std::vector<kernels::DistantSource> RegionSum::sources_for(const Batch& batch, R
 
 void RegionSum::add_direct(const Batch& batch, Range range, const Densities& densities, bool gaps,
                            std::span<elements::ElementField> rows) const {
-  const std::vector<kernels::CubicPlace>& places = places_for(mesh_.order(), range, densities.effort);
+  const std::vector<kernels::CubicPlace>& places =
+      places_for(mesh_.order(), range, densities.effort);
   const int count = batch.end - batch.begin;
   std::vector<kernels::TestLanes> tests(places.size());
   for (int lane = 0; lane < count; ++lane) {
@@ -236,11 +237,12 @@ void RegionSum::add_far(std::span<const elements::ElementField> fields,
 }
 
 void RegionSum::add_rows(std::span<const elements::ElementField> fields,
-                         std::span<const std::uint8_t> needs_gaps, Effort effort, std::span<elements::ElementField> rows, const Control& control) {
+                         std::span<const std::uint8_t> needs_gaps, Effort effort,
+                         std::span<elements::ElementField> rows, const Control& control) {
   Densities densities;
   densities.effort = effort;
-  densities.each =
-      places_for(mesh_.order(), middle_range, densities.effort).size() + places_for(mesh_.order(), far_range, densities.effort).size();
+  densities.each = places_for(mesh_.order(), middle_range, densities.effort).size() +
+                   places_for(mesh_.order(), far_range, densities.effort).size();
   densities.points.resize(densities.each * triangles_.size());
   densities.has_traction.resize(triangles_.size());
   tbb::parallel_for(std::size_t{0}, triangles_.size(), [&](std::size_t element) {

@@ -31,8 +31,8 @@ class RegionSum {
 
   /// All of these are per triangle of the mesh. Force rows are right only where `needs_gaps`.
   void add_rows(std::span<const elements::ElementField> fields,
-                std::span<const std::uint8_t> needs_gaps, Effort effort, std::span<elements::ElementField> rows,
-                const Control& control);
+                std::span<const std::uint8_t> needs_gaps, Effort effort,
+                std::span<elements::ElementField> rows, const Control& control);
 
  private:
   /// A source that is not at far range from all of a batch, with a bit for each lane.

@@ -15,7 +15,10 @@ kernels::CubicPlace fitted_place(int degree, int p) {
   kernels::CubicPlace place({point.s, point.t}, point.weight);
   place.shapes = place.slopes[0] = place.slopes[1] = {};
   for (const auto& [s, t, weight] : quadrature::triangle_rule(6)) {
-    const kernels::CubicPlace there({s, t}, weight / point.weight * (degree == 1 ? elements::traction_shapes(2, {s, t})[p] : elements::sample_shapes({s, t})[p]));
+    const kernels::CubicPlace there({s, t},
+                                    weight / point.weight *
+                                        (degree == 1 ? elements::traction_shapes(2, {s, t})[p]
+                                                     : elements::sample_shapes({s, t})[p]));
     for (int a = 0; a < elements::cubic_count; ++a) {
       place.shapes[a] += there.weight * there.shapes[a];
       place.slopes[0][a] += there.weight * there.slopes[0][a];
@@ -52,7 +55,8 @@ Vec3 guenter_of(const std::array<Vec3, 3>& curls) {
 
 const std::vector<kernels::CubicPlace>& places_for(int order, Range range, Effort effort) {
   static const auto places = make_places();
-  const int degree = order + (range == middle_range ? 1 : 0) - (effort == Effort::rough && order == 2 ? 1 : 0);
+  const int degree =
+      order + (range == middle_range ? 1 : 0) - (effort == Effort::rough && order == 2 ? 1 : 0);
   return places[range == close_range ? order - 1 : degree + 1];
 }
 

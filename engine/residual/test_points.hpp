@@ -18,7 +18,8 @@ enum class Effort : std::uint8_t { full, rough };
 /// Where the elements of an order have their densities. At close range these are the places of the
 /// moments' shapes, with a weight of one. Otherwise they are Gauss points; if those are too few to
 /// tell cubics apart, they have the shapes' and slopes' best fits of a lower degree.
-const std::vector<kernels::CubicPlace>& places_for(int order, Range range, Effort effort = Effort::full);
+const std::vector<kernels::CubicPlace>& places_for(int order, Range range,
+                                                   Effort effort = Effort::full);
 
 kernels::DensityPoint narrowed(const kernels::SourcePoint& point, const geometry::Vec3& centre);
 

@@ -39,12 +39,17 @@ struct Reaches {
       const Floats3 r = minus(splat3(from[k].offset), to_centre);
       densities[first + k] = from + k;
       store3(r, vectors[first + k].data(), float_lanes);
-      store(hn::IfThenElseZero(acts, inverse_root(dot3(r, r))), &vectors[first + k][3 * float_lanes]);
+      store(hn::IfThenElseZero(acts, inverse_root(dot3(r, r))),
+            &vectors[first + k][3 * float_lanes]);
     }
   }
 
-  [[nodiscard]] HWY_INLINE Floats3 vector(int k) const { return load3(vectors[k].data(), float_lanes); }
-  [[nodiscard]] HWY_INLINE Floats inverse(int k) const { return load(&vectors[k][3 * float_lanes]); }
+  [[nodiscard]] HWY_INLINE Floats3 vector(int k) const {
+    return load3(vectors[k].data(), float_lanes);
+  }
+  [[nodiscard]] HWY_INLINE Floats inverse(int k) const {
+    return load(&vectors[k][3 * float_lanes]);
+  }
 
   std::array<const DensityPoint*, most> densities;
   alignas(64) std::array<std::array<float, std::size_t{4} * float_lanes>, most> vectors;

@@ -27,7 +27,9 @@ def accuracy():
             run = solve(case.job_in(FOLDER, **way), 2)
             figures = case.figures(run, FOLDER / "out")
             ratios += [each.true_error / each.stated_error for each in figures]
-            text = "; ".join(f"{f.name} {f.true_error:.3%} of {f.stated_error:.3%}" for f in figures)
+            text = "; ".join(
+                f"{f.name} {f.true_error:.3%} of {f.stated_error:.3%}" for f in figures
+            )
             print(f"  {case.name}, {label}: {run['total']:.1f} s; {text}", flush=True)
         print(
             f"  {label}: {sum(ratio <= 1 for ratio in ratios)} of {len(ratios)} within, "
