@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(betti VERSION 0.2.0 LANGUAGES C CXX
+project(betti VERSION 0.3.0 LANGUAGES C CXX
         DESCRIPTION "Boundary element engine for 3D linear elastostatics")
 
 option(BETTI_TESTS "Build the tests and benchmarks" ON)
