@@ -3,6 +3,9 @@
 #include <betti.h>
 
 #include <CLI/CLI.hpp>
+#include <array>
+#include <charconv>
+#include <cmath>
 #include <cstdio>
 #include <exception>
 #include <string>
@@ -32,6 +35,19 @@ CLI::App* add_command(CLI::App& app, Request& request, Command command, const ch
   return parser;
 }
 
+/// NAME=VALUE, with the value as JSON writes it: .5 is a number here, but not there.
+std::string as_parameter(const std::string& setting) {
+  const std::size_t sign = setting.find('=');
+  double value = 0;
+  if (sign == std::string::npos || sign == 0 || setting.find_first_of("./~[") < sign ||
+      !CLI::detail::lexical_cast(setting.substr(sign + 1), value) || !std::isfinite(value)) {
+    throw CLI::ValidationError(setting + " is not a name and a number, such as radius=2.5");
+  }
+  std::array<char, 32> digits{};
+  return setting.substr(0, sign + 1) +
+         std::string(digits.data(), std::to_chars(digits.begin(), digits.end(), value).ptr);
+}
+
 int parse_and_run(int count, char** words, const Program& program) {
   Request request;
   CLI::App app("Boundary elements for 3D linear elastostatics.", program.name);
@@ -39,9 +55,13 @@ int parse_and_run(int count, char** words, const Program& program) {
   app.footer("Exit status: 0 done, 2 the input is refused, 3 not converged, 1 anything else.");
   app.require_subcommand(0, 1);
 
-  add_command(app, request, Command::solve, "solve", "Solve a job and write its results")
-      ->add_option("JOB", request.subject, "A job file")
-      ->required();
+  CLI::App* solve =
+      add_command(app, request, Command::solve, "solve", "Solve a job and write its results");
+  solve->add_option("JOB", request.subject, "A job file")->required();
+  solve->add_option("--parameter", request.parameters, "Set a constant of the job's .geo script")
+      ->option_text("NAME=VALUE")
+      ->allow_extra_args(false)
+      ->transform(as_parameter);
   CLI::App* inspect = add_command(app, request, Command::inspect, "inspect",
                                   "List groups, faces, solids, shells and defects");
   inspect->add_option("MESH_OR_JOB", request.subject, "A mesh, geometry or job file")->required();

@@ -3,6 +3,7 @@
 #include <betti.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cerrno>
 #include <csignal>
@@ -139,7 +140,7 @@ class Session {
   bool carry_out() {
     const char* subject = request_.subject.c_str();
     if (request_.command == Command::solve) {
-      return succeeds(betti_load_job(model_, subject)) && solve();
+      return succeeds(betti_load_job(model_, subject)) && set_parameters() && solve();
     }
     const char* text = "";
     const bool done = succeeds(request_.command == Command::inspect
@@ -149,6 +150,14 @@ class Session {
     std::fputs(text, stdout);
     // A job that would be refused still gets its page, which helps to mend it.
     return (!request_.html || *text == '\0' || write_picker()) && done;
+  }
+
+  bool set_parameters() {
+    return std::ranges::all_of(request_.parameters, [&](const std::string& setting) {
+      const std::size_t sign = setting.find('=');
+      return succeeds(betti_set(model_, ("mesh.parameters." + setting.substr(0, sign)).c_str(),
+                                setting.substr(sign + 1).c_str()));
+    });
   }
 
   bool write_picker() {

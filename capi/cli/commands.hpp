@@ -3,6 +3,7 @@
 #include <betti.h>
 
 #include <string>
+#include <vector>
 
 namespace betti::cli {
 
@@ -14,8 +15,9 @@ enum class Command { solve, inspect, study };
 
 struct Request {
   Command command = Command::solve;
-  std::string subject;  ///< A path, or the name of a study.
-  std::string folder;   ///< Empty for the default.
+  std::string subject;                  ///< A path, or the name of a study.
+  std::string folder;                   ///< Empty for the default.
+  std::vector<std::string> parameters;  ///< Each is NAME=VALUE.
   int threads = 0;
   int max_level = -1;
   bool quiet = false;

@@ -93,6 +93,17 @@ std::vector<Entry> Entry::items() const {
   return entries;
 }
 
+std::vector<std::pair<std::string, Entry>> Entry::members() const {
+  if (!is_object()) {
+    fail_expecting("an object in braces");
+  }
+  std::vector<std::pair<std::string, Entry>> entries;
+  for (auto member = value_->begin(); member != value_->end(); ++member) {
+    entries.emplace_back(member.key(), child(*member, member_path(path_, member.key())));
+  }
+  return entries;
+}
+
 std::vector<Entry> Entry::items_at(const std::string& key) const {
   const auto list = find(key);
   return list ? list->items() : std::vector<Entry>();

@@ -55,6 +55,7 @@ class Entry {
   /// Throws Unfinished if the key is missing.
   [[nodiscard]] Entry at(const std::string& key) const;
   [[nodiscard]] std::vector<Entry> items() const;
+  [[nodiscard]] std::vector<std::pair<std::string, Entry>> members() const;
   /// Those of the list under a key; none if the key is missing.
   [[nodiscard]] std::vector<Entry> items_at(const std::string& key) const;
   /// `what` describes the list: "three numbers".

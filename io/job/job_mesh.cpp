@@ -106,6 +106,9 @@ const TaggedMesh& JobMesh::graded(const Entry& root, MeshSource source, const Ta
 const TaggedMesh& JobMesh::unscaled(const Entry& root, const std::string& folder, int order,
                                     const engine::Control& control) {
   const MeshSettings settings = read_mesh_settings(root);
+  if (!settings.parameters.empty() && (host_ || source_kind(settings.file) != SourceKind::script)) {
+    root.at("mesh").at("parameters").fail("only a .geo script has constants to set");
+  }
   if (!host_ && settings.file.empty()) {
     if (!root.items_at("cracks").empty() &&
         read_surroundings(root).domain == engine::Domain::exterior) {
@@ -120,7 +123,8 @@ const TaggedMesh& JobMesh::unscaled(const Entry& root, const std::string& folder
                           order,
                           {},
                           shape_,
-                          !root.items_at("materials").empty()};
+                          !root.items_at("materials").empty(),
+                          settings.parameters};
   const bool is_mesh = host_ || source_kind(source.path) == SourceKind::mesh;
   const bool is_graded =
       !read_local_sizes(root).empty() || !grading_.samples.empty() || (shape_ && is_mesh);

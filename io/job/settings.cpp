@@ -59,7 +59,7 @@ MeshSettings read_mesh_settings(const Entry& root) {
     return settings;
   }
   if (!mesh->is_text()) {
-    mesh->allow_keys({"file", "size", "sizes", "order", "refine", "scale"});
+    mesh->allow_keys({"file", "size", "sizes", "order", "refine", "scale", "parameters"});
   }
   if (const auto file = mesh->is_text() ? mesh : mesh->find("file")) {
     settings.file = file->text();
@@ -78,6 +78,14 @@ MeshSettings read_mesh_settings(const Entry& root) {
   }
   if (const auto scale = mesh->find("scale")) {
     settings.scale = scale->positive();
+  }
+  if (const auto parameters = mesh->find("parameters")) {
+    for (const auto& [name, value] : parameters->members()) {
+      if (!is_parameter_name(name)) {
+        value.fail("the name of a constant has ASCII letters, _ and, but for its start, digits");
+      }
+      settings.parameters[name] = value.number();
+    }
   }
   return settings;
 }

@@ -8,6 +8,7 @@
 
 #include "engine/problem.hpp"
 #include "io/job/selector.hpp"
+#include "io/mesh/read_mesh.hpp"
 #include "meshing/compartments.hpp"
 
 namespace betti::io {
@@ -18,6 +19,7 @@ struct MeshSettings {
   std::optional<int> order;  ///< Without it a file gives order 1, and a host's mesh its own.
   int refine = 0;
   double scale = 1;
+  Parameters parameters;
 
   bool operator==(const MeshSettings&) const = default;
 };

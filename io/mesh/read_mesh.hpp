@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -21,6 +22,16 @@ struct Mesher {
   std::weak_ptr<MesherProcess> kept{};
 };
 
+/// Numbers for the constants of a script.
+using Parameters = std::map<std::string, double>;
+
+inline constexpr std::string_view name_characters =
+    "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
+inline bool is_parameter_name(std::string_view word) {
+  return !word.empty() && word.front() > '9' &&
+         word.find_first_not_of(name_characters) == std::string::npos;
+}
+
 struct MeshSource {
   std::string path;
   std::optional<double> size;  ///< The largest element when geometry is meshed, in its units.
@@ -31,6 +42,7 @@ struct MeshSource {
   Grading grading{};
   std::optional<ShapeRule> shape{};
   bool keeps_joints = false;  ///< Whether the faces between two solids are kept.
+  Parameters parameters{};
 
   bool operator==(const MeshSource&) const = default;
 };

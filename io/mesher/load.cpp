@@ -6,6 +6,7 @@
 #include "io/mesh/text.hpp"
 #include "io/mesher/confine.hpp"
 #include "io/mesher/model.hpp"
+#include "io/mesher/parameters.hpp"
 #include "io/mesher/script_files.hpp"
 #include "io/mesher/step_text.hpp"
 
@@ -17,9 +18,18 @@ void run_script(const Request& request) {
   if (!request.allow_programs) {
     forbid_programs();
   }
-  filter_opened_files(true, request.keeps_compounds);
+  ScriptParameters parameters(request.parameters);
+  filter_opened_files(
+      [&](const std::string& path, const std::string& text) {
+        const bool is_script =
+            io::source_kind(path).value_or(io::SourceKind::script) == io::SourceKind::script;
+        return is_script ? parameters.applied(text, path == request.path) : text;
+      },
+      request.keeps_compounds);
   gmsh::merge(request.path);
-  filter_opened_files(false, true);
+  filter_opened_files(nullptr, true);
+  check_gmsh();
+  parameters.check();
 }
 
 /// A script's Print or Draw needs a window, and has no bearing on the mesh.

@@ -106,6 +106,15 @@ betti::io::Grading await_request() {
   return read_grading();
 }
 
+betti::io::Parameters parameters_of(const std::string& names_and_values) {
+  betti::io::Parameters parameters;
+  betti::io::Scanner scanner({}, names_and_values);
+  for (std::string name; !(name = scanner.word()).empty();) {
+    parameters[name] = betti::io::parse_real(scanner.word()).value_or(0);
+  }
+  return parameters;
+}
+
 betti::mesher::Request request_of(const std::vector<std::string>& words) {
   using namespace betti::io;
   const auto number = [&](int index) { return parse_real(words[index]).value_or(0); };
@@ -120,8 +129,9 @@ betti::mesher::Request request_of(const std::vector<std::string>& words) {
           .shape = number(6) > 0
                        ? std::optional(ShapeRule{number(6), number(7), number(8), number(9)})
                        : std::nullopt,
-          .inner_groups = {words.begin() + 12, words.end()},
-          .keeps_joints = words[11] == "keep-joints"};
+          .inner_groups = {words.begin() + 13, words.end()},
+          .keeps_joints = words[11] == "keep-joints",
+          .parameters = parameters_of(words[12])};
 }
 
 void run(betti::mesher::Request request) {
@@ -157,7 +167,7 @@ void run(betti::mesher::Request request) {
 
 int main(int argc, char** argv) {
   const std::vector<std::string> words(argv + 1, argv + argc);
-  if (words.size() < 12) {
+  if (words.size() < 13) {
     put(STDERR_FILENO, "betti-mesh is a part of betti. Run: betti solve JOB\n");
     return 2;
   }

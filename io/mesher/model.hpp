@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "io/mesh/group_names.hpp"
+#include "io/mesh/read_mesh.hpp"
 
 namespace betti::mesher {
 
@@ -25,6 +25,7 @@ struct Request {
   std::vector<std::string> inner_groups;
   bool keeps_joints = false;
   bool keeps_compounds = true;
+  io::Parameters parameters;
 };
 
 /// Lines for the parent process. Each starts with "repair:" or "warning:", or is one of these:

@@ -16,6 +16,7 @@ namespace {
 bool filtering = false;
 bool keeping_compounds = true;
 bool seen_compounds = false;
+TextEdit editing;
 
 std::string with_compounds_filtered(std::string text) {
   constexpr std::string_view keyword = "Compound";
@@ -49,7 +50,7 @@ std::FILE* open_filtered(const std::string& path, const char* mode) {
   struct stat status {};
   if (stat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode)) {
     const std::string bytes = io::read_file(path, io::max_mesh_bytes);
-    const std::string text = with_compounds_filtered(mended_text(bytes));
+    const std::string text = editing(path, with_compounds_filtered(mended_text(bytes)));
     if (text != bytes && text.find('\0') == std::string::npos) {
       const io::MemoryFile copy;
       copy.fill(text);
@@ -81,8 +82,9 @@ std::string mended_text(std::string bytes) {
   return text.ends_with('\n') ? text : text + '\n';
 }
 
-void filter_opened_files(bool on, bool keeps_compounds) {
-  filtering = on;
+void filter_opened_files(TextEdit edit, bool keeps_compounds) {
+  editing = std::move(edit);
+  filtering = editing != nullptr;
   keeping_compounds = keeps_compounds;
 }
 

@@ -20,6 +20,24 @@ TEST_CASE("touching solids keep their groups, also that of a crack in one") {
   CHECK(area_of(cracked.mesh(), "c") == doctest::Approx(0.25));
 }
 
+TEST_CASE("parameters replace a script's constants, however it defines them") {
+  const Folder folder;
+  folder.write("more.geo", "c = 1; // d = 1\n");
+  io::Job job = job_on_script(folder, R"(DefineConstant[a = {1, Name "a = 1"}]; b = 1; twice = 1;
+      Include "more.geo";
+      twice = twice * 2; Box(1) = {0, 0, 0, a, b, c};)",
+                              R"("mesh": {"size": 9, "parameters": {"a": 2, "b": 3, "c": 0.5}})");
+  CHECK(selected_area(job, R"("*")") == doctest::Approx(17));
+  job.set("/mesh/parameters/b", "null");
+  CHECK(selected_area(job, R"("*")") == doctest::Approx(7));
+  job.set("/mesh/parameters", R"({"d": 2})");
+  check_refusal([&] { job.mesh(); }, {"mesh.parameters.d", "a, b, c, twice"});
+  job.set("/mesh/parameters", R"({"twice": 3})");
+  check_refusal([&] { job.mesh(); }, {"mesh.parameters.twice", "changes it to 6"});
+  check_job_refusal(R"("mesh": {"parameters": {"a": 1}})", {"mesh.parameters", ".geo"});
+  check_job_refusal(R"("mesh": {"parameters": {"a;b": 1}})", {"mesh.parameters.a;b", "letters"});
+}
+
 TEST_CASE("volumes that were extruded apart are bonded") {
   const Folder folder;
   io::Job job = job_on_script(
