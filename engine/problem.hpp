@@ -37,6 +37,7 @@ struct Stiffness {
 /// What holds on some triangles. A component with a displacement takes no load; the loads add up.
 struct Condition {
   std::string label;  ///< Its place in the job, for messages: "boundary[2]".
+  std::string name;   ///< What the user calls it; may be empty.
   std::vector<int> triangles;
   std::array<Value, 3> displacement;  ///< An empty one leaves the component free.
   std::array<Value, 3> traction;      ///< An empty one is zero.
@@ -65,14 +66,20 @@ struct PointGrid {
   Vec3 origin;
   std::array<Vec3, 2> spans;
   std::array<int, 2> counts{1, 1};
+  std::string label{};  ///< Its place in the job, for messages: "lines[2]".
+  bool linearise = false;
+  /// The line starts on the surface at `origin`, and the engine finds its span: along the normal,
+  /// to the other side of the wall.
+  bool crosses_wall = false;
 };
 
 struct Substance {
   std::string label = "material";  ///< Its place in the job, for messages.
   kernels::Material elastic;
   std::optional<double> density;
-  double expansion = 0;          ///< Strain per degree.
-  bool omits_expansion = false;  ///< The job does not give it, not even as 0.
+  double expansion = 0;               ///< Strain per degree.
+  bool omits_expansion = false;       ///< The job does not give it, not even as 0.
+  std::optional<double> allowable{};  ///< A von Mises stress.
 };
 
 /// A level layer of a half-space.
@@ -98,6 +105,37 @@ struct FieldLoads {
 struct LoadCase : FieldLoads {
   std::string name;
   std::vector<Condition> conditions;
+};
+
+/// The own loads of one of the Problem's cases, times a factor.
+struct LoadTerm {
+  std::size_t load_case = 0;
+  double factor = 1;
+};
+
+/// A sum of terms, with the job's own loads once.
+struct Combination {
+  std::string name;
+  std::vector<LoadTerm> terms;
+};
+
+/// A cut through the solid by a plane.
+struct Section {
+  std::string label;  ///< Its place in the job, for messages: "sections[2]".
+  std::string name;
+  Vec3 point, normal;        ///< The normal has unit length.
+  std::vector<int> parts{};  ///< Those that it cuts; all finite ones if this is empty.
+};
+
+/// Goodman's check of the cycle between two loadings.
+struct Fatigue {
+  std::array<std::size_t, 2> between{};
+  double endurance = 0, ultimate = 0;
+};
+
+/// The axis of a cylindrical frame.
+struct Axis {
+  Vec3 point, direction;  ///< The direction has unit length.
 };
 
 /// Fatigue by Paris's law: da/dN = coefficient (range of K)^exponent.
@@ -140,9 +178,13 @@ struct Problem : FieldLoads {
 
   std::vector<Condition> conditions;  ///< A later one replaces an earlier one on a triangle.
   std::vector<LoadCase> cases;
+  std::vector<Combination> combinations;
   std::optional<KelvinField> exact;
   std::vector<Vec3> probes;
   std::vector<PointGrid> grids;
+  std::vector<Section> sections;
+  std::optional<Fatigue> fatigue;
+  std::optional<Axis> cylindrical;
   SolverOptions solver;
 
   std::optional<double> accuracy;    ///< It needs `remesh`.
@@ -151,6 +193,18 @@ struct Problem : FieldLoads {
   /// The same job on another mesh. It is called from the thread that started the solve.
   std::function<Problem(const MeshRequest&, const Control&)> remesh;
   std::vector<SizeSample> sizes;  ///< For the ground that the engine adds itself.
+
+  /// The loadings are the cases and then the combinations, or else the job's own loads alone.
+  [[nodiscard]] std::size_t loading_count() const {
+    return cases.empty() ? 1 : cases.size() + combinations.size();
+  }
+  /// What a loading adds to the job's own loads.
+  [[nodiscard]] Combination loading(std::size_t index) const {
+    if (index < cases.size()) {
+      return {cases[index].name, {{index, 1}}};
+    }
+    return cases.empty() ? Combination() : combinations.at(index - cases.size());
+  }
 };
 
 }  // namespace betti::engine

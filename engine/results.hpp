@@ -11,6 +11,27 @@
 
 namespace betti::engine {
 
+/// What acts through a piece of surface, or of a cut.
+struct Resultant {
+  double area = 0;
+  Vec3 centre;  ///< Of the area.
+  Vec3 force;
+  Vec3 moment;  ///< About the centre.
+  /// Relative. The force counts as at least the moment over half the mesh's diagonal, and the
+  /// moment as at least the force times the root of the area.
+  double error = NAN;
+};
+
+/// On one smooth face of a support. It may have several numbers, as the two halves of a bore do.
+struct FaceForce : Resultant {
+  std::vector<int> numbers;
+};
+
+/// What the side that the normal points to puts on the other.
+struct SectionForce : Resultant {
+  double area_error = NAN;  ///< Relative.
+};
+
 /// What acts on the solid through the triangles that keep a condition. Moments are about the
 /// origin.
 struct ConditionResult {
@@ -19,6 +40,7 @@ struct ConditionResult {
   Vec3 moment;
   std::optional<Vec3> translation, rotation;  ///< Of a rigid face, at its `at`.
   double error = NAN;  ///< Of the force and the moment, relative to the greatest of the job.
+  std::vector<FaceForce> faces{};  ///< Of a support or a rigid face, if it has several.
 };
 
 /// What one part applies to another through all the triangles between them.
@@ -47,6 +69,25 @@ struct PointResult {
   std::optional<Symmetric> stress_across;  ///< On an interface: the stress on its other side.
   std::optional<double> von_mises_error;   ///< Relative. Probes have it.
   std::optional<std::array<double, 3>> intensity;  ///< K1, K2 and K3, on a crack's front.
+  double stress_error = NAN;                       ///< Of a probe, as that of a hot spot.
+  int material = 0;                                ///< Among the Problem's.
+};
+
+/// The stress along a line, split as in ASME VIII-2, Annex 5-A.
+struct Linearised {
+  /// One measure of each part. A pair is for the line's start and end.
+  struct Figures {
+    double membrane = 0, bending = 0;
+    std::array<double, 2> membrane_plus_bending{};
+    std::array<double, 2> peak{};  ///< NaN at an end on a singular edge.
+  };
+
+  Symmetric membrane{};
+  Symmetric bending{};  ///< At the start. It has no traction on the plane across the line.
+  Figures von_mises, tresca;
+  /// Of the membrane stress, the bending and their sums, relative to the greatest of them.
+  double error = NAN;
+  double peak_error = NAN;  ///< Relative to that, or to a greater stress at an end.
 };
 
 struct GridResult {
@@ -54,6 +95,7 @@ struct GridResult {
   std::vector<PointResult> points;
   double error =
       NAN;  ///< Of a line: the greatest of von Mises stress, relative to its greatest value.
+  std::optional<Linearised> linearised{};
 };
 
 struct FrontPoint {
@@ -85,7 +127,7 @@ struct Estimate {
   double strain_energy = 0;
   double von_mises = 0;  ///< Of the regular peak.
   std::optional<double> intensity;
-  double greatest_principal = 0, least_principal = 0;  ///< Of their regular peaks.
+  double greatest_principal = 0, least_principal = 0, tresca = 0;  ///< Of their regular peaks.
 };
 
 /// A local peak of von Mises stress.
@@ -95,6 +137,21 @@ struct HotSpot {
   double von_mises = 0;
   double error = 0;  ///< Relative.
   bool singular = false;
+  Symmetric stress{};
+  double stress_error = NAN;  ///< Of that tensor, relative; both are measured by `stress_span`.
+  int triangle = 0;           ///< Of the model.
+};
+
+/// How much of a limit the stress takes: 1 is all of it.
+struct Usage {
+  Peak peak;                  ///< Outside the singular zones, on the surface or below it.
+  double error = NAN;         ///< Of the peak, relative.
+  std::vector<double> field;  ///< Per stress point; NaN where there is no limit or no stress.
+};
+
+/// Its usage is one over the safety factor.
+struct FatigueResult : Usage {
+  double amplitude = 0, mean = 0;  ///< Von Mises stresses, at the peak.
 };
 
 /// Why the exact stress is infinite at a place, from the weakest cause to the strongest.
@@ -172,6 +229,7 @@ struct Results {
   std::optional<double> strain_energy;
   std::vector<ConditionResult> conditions;
   std::vector<JointResult> joints;
+  std::vector<SectionForce> sections;
   std::optional<Imbalance> imbalance;
   Peak max_displacement;
   Peak max_von_mises;
@@ -179,6 +237,8 @@ struct Results {
   Peak max_von_mises_regular;
   Peak greatest_principal, greatest_principal_regular;
   Peak least_principal, least_principal_regular;
+  Peak max_tresca, max_tresca_regular;
+  std::optional<Usage> utilisation;          ///< Von Mises stress over the allowable one.
   std::optional<Peak> max_von_mises_inside;  ///< A peak of its own below the surface.
   double von_mises_inside_error = NAN;
   std::vector<SingularPlace> singular_places;  ///< Highest first.
@@ -191,7 +251,8 @@ struct Results {
 
   std::vector<Pass> passes;
   std::optional<GrowthResult> growth;
-  /// Every load case, if the Problem has `cases`. The rest of these Results repeats the first.
+  std::optional<FatigueResult> fatigue;
+  /// Every loading, if the Problem has `cases`. The rest of these Results repeats the first.
   std::vector<Results> cases;
 };
 

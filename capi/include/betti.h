@@ -214,13 +214,16 @@ BETTI_API betti_status betti_study(betti_model* model, const char* name, int32_t
  *   "stress"          6 per triangle, at its centroid
  *   "corner_stress"   6 per corner of each triangle
  *   "von_mises_error" 1 per triangle: the greatest estimate at its corners, as a stress
+ *   "cylindrical_stress"  6 per triangle, at its centroid, if the job has "cylindrical"
+ *   "utilisation"     1 per triangle: the greatest at its corners
+ *   "safety_factor"   1 per triangle: the least at its corners, by the job's "fatigue"
  *   "face"            1 per triangle
  *   "material"        1 per triangle: a position in the summary's "materials"
  *   "points.NAME.F"   per point of that line or plane; F is point, displacement or stress
  *   "fronts.N.F"      per point on the front of crack N; F is point, intensity (K1, K2, K3), error
  *                     (of those three) or J
  *   "growth.steps.S.fronts.N.F"   the same after step S
- *   "cases.C.X"       any X of those above, in load case C
+ *   "cases.C.X"       any X of those above, in load case C; likewise "combinations.C.X"
  *   "mesh.F"          the job's own mesh, with or without results; F is coordinates, elements (3 or
  * 6 nodes each) or traction_points (1 or 3 for each element) or the dotted key of numbers in the
  * summary: "strain_energy", "probes.0.stress". Leave out a position to get all of them:
@@ -235,8 +238,9 @@ BETTI_API betti_status betti_get(betti_model* model, const char* name, size_t ca
  * and betti_get_count gives its count under the name "connectivity". */
 BETTI_API betti_status betti_get_connectivity(betti_model* model, size_t capacity, int32_t* nodes);
 
-/* `name` is "summary" (the JSON of summary.json), "digest" (a dozen lines for people), "warnings"
- * (one per line) or "folder" (where the files went; empty if none were written). */
+/* `name` is "summary" (the JSON of summary.json), "digest" (a dozen lines for people), "report"
+ * (the page report.html), "warnings" (one per line) or "folder" (where the files went; empty if
+ * none were written). */
 BETTI_API betti_status betti_get_text(betti_model* model, const char* name, const char** text);
 
 #ifdef __cplusplus

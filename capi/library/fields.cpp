@@ -8,6 +8,7 @@
 #include "capi/library/arrays.hpp"
 #include "capi/library/keys.hpp"
 #include "elements/shapes.hpp"
+#include "engine/fields/cylindrical.hpp"
 #include "io/results/facets.hpp"
 
 namespace betti::capi {
@@ -52,9 +53,23 @@ std::vector<HostFacet> host_facets(const engine::Problem& problem, const engine:
 
 void append(Values& values, const Vec3& v) { values.insert(values.end(), {v.x, v.y, v.z}); }
 
+kernels::Symmetric stress_at_centroid(const engine::Results& results, const HostFacet& facet) {
+  kernels::Symmetric mean{};
+  for (std::size_t k = 0; k < mean.size(); ++k) {
+    for (const int corner : facet.corners) {
+      mean[k] += results.stress[results.stress_points_of_triangle[facet.triangle][corner]][k] / 3;
+    }
+  }
+  return mean;
+}
+
+double greatest_at(const std::vector<double>& field, const std::array<int, 3>& points) {
+  return std::max({field.at(points[0]), field.at(points[1]), field.at(points[2])});
+}
+
 /// False if `name` is not a field of triangles.
-bool append_of_facet(Values& values, const engine::Results& results, const HostFacet& facet,
-                     std::string_view name, int base) {
+bool append_of_facet(Values& values, const engine::Problem& problem, const engine::Results& results,
+                     const HostFacet& facet, std::string_view name, int base) {
   const int t = facet.triangle;
   const std::array<int, 3>& points = results.stress_points_of_triangle[t];
   if (name == "connectivity") {
@@ -68,15 +83,17 @@ bool append_of_facet(Values& values, const engine::Results& results, const HostF
       std::ranges::copy(results.stress[points[corner]], std::back_inserter(values));
     }
   } else if (name == "stress") {
-    for (int k = 0; k < 6; ++k) {
-      values.push_back(0);
-      for (const int corner : facet.corners) {
-        values.back() += results.stress[points[corner]][k] / 3;
-      }
-    }
+    std::ranges::copy(stress_at_centroid(results, facet), std::back_inserter(values));
+  } else if (name == "cylindrical_stress" && problem.cylindrical) {
+    std::ranges::copy(cylindrical_stress(*problem.cylindrical, centroid(results.mesh.corners(t)),
+                                         stress_at_centroid(results, facet)),
+                      std::back_inserter(values));
   } else if (name == "von_mises_error") {
-    const std::vector<double>& error = results.stress_error;
-    values.push_back(std::max({error.at(points[0]), error.at(points[1]), error.at(points[2])}));
+    values.push_back(greatest_at(results.stress_error, points));
+  } else if (name == "utilisation") {
+    values.push_back(results.utilisation ? greatest_at(results.utilisation->field, points) : NAN);
+  } else if (name == "safety_factor") {
+    values.push_back(results.fatigue ? 1 / greatest_at(results.fatigue->field, points) : NAN);
   } else if (name == "face") {
     values.push_back(results.face_of_triangle.at(t));
   } else if (name == "material") {
@@ -94,7 +111,7 @@ std::optional<Values> surface_field(const engine::Problem& problem, const engine
   }
   Values values;
   for (const HostFacet& facet : host_facets(problem, results)) {
-    if (!append_of_facet(values, results, facet, name, base)) {
+    if (!append_of_facet(values, problem, results, facet, name, base)) {
       return std::nullopt;
     }
   }
@@ -211,10 +228,13 @@ std::optional<Values> result_field(const engine::Problem& problem, const engine:
       }
     }
   }
-  if (steps.size() > 2 && steps[0] == "cases") {
+  if (steps.size() > 2 && (steps[0] == "cases" || steps[0] == "combinations")) {
+    const std::span all(results.cases);
+    const std::size_t count = std::min(problem.cases.size(), all.size());
+    const std::span list = steps[0] == "cases" ? all.first(count) : all.subspan(count);
     const std::optional<int> index = list_position(steps[1], base);
-    if (index && *index < std::ssize(results.cases)) {
-      return result_field(problem, results.cases[*index], steps.subspan(2), base);
+    if (index && *index < std::ssize(list)) {
+      return result_field(problem, list[*index], steps.subspan(2), base);
     }
   }
   if (steps.size() > 3 && steps[0] == "growth" && steps[1] == "steps" && results.growth) {

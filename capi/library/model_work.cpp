@@ -131,6 +131,7 @@ void Model::solve_and_write() {
   next.first_added = static_cast<int>(next.problem.conditions.size() - conditions_.size());
   next.facts = {job_name_,       BETTI_RELEASE,  job_.repairs(),
                 job_.warnings(), thread_count(), watch.seconds()};
+  next.facts.job = job_.record();
   control.say(fmt::format("The mesh has {} triangles and {} nodes.",
                           next.problem.mesh.triangle_count(), next.problem.mesh.node_count()));
   const auto keep = [&](Solution solved, engine::Results results, const engine::Control& writing) {

@@ -9,6 +9,7 @@
 #include "capi/library/errors.hpp"
 #include "capi/library/fields.hpp"
 #include "capi/library/keys.hpp"
+#include "io/report/report.hpp"
 #include "io/results/summary.hpp"
 
 namespace betti::capi {
@@ -18,7 +19,9 @@ namespace {
 std::size_t null_width(Steps steps) {
   const std::string& last = steps.back();
   if (std::ranges::count(steps, "probes") > 0) {
-    return last == "stress" ? 6 : (last == "displacement" || last == "principal_stress" ? 3 : 1);
+    return last == "stress" || last == "cylindrical_stress"
+               ? 6
+               : (last == "displacement" || last == "principal_stress" ? 3 : 1);
   }
   return last.ends_with("_at") ? 3 : 1;
 }
@@ -65,8 +68,10 @@ std::vector<double> Solution::values(std::string_view name, int base) const {
                                 conditions.begin() + (std::ssize(problem.conditions) - unlisted));
   };
   list_added(summary);
-  for (std::size_t i = 0; i < results.cases.size(); ++i) {
-    list_added(summary["cases"][i]);
+  for (const char* list : {"cases", "combinations"}) {
+    if (summary.contains(list)) {
+      std::for_each(summary[list].begin(), summary[list].end(), list_added);
+    }
   }
   Values numbers;
   if (!collect(summary, steps, base, null_width(steps), numbers)) {
@@ -82,12 +87,16 @@ std::string Solution::text(std::string_view name) const {
   if (name == "summary" || name == "digest") {
     return name == "summary" ? io::summary_json(run()) : io::summary_text(run());
   }
+  if (name == "report") {
+    return io::report_html(run());
+  }
   if (name == "folder") {
     return folder;
   }
   if (name != "warnings") {
     throw Misuse(fmt::format(
-        R"(there is no text "{}", only "summary", "digest", "warnings" and "folder")", name));
+        R"(there is no text "{}", only "summary", "digest", "report", "warnings" and "folder")",
+        name));
   }
   std::string lines;
   for (const std::string& warning : run().warnings()) {

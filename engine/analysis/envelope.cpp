@@ -31,7 +31,39 @@ GoverningCases governing_cases(const Results& results) {
       return at != nullptr ? at->intensity[0] : -HUGE_VAL;
     });
   }
+  if (results.utilisation) {
+    governing.utilisation = greatest(
+        [](const Results& each) { return each.utilisation ? each.utilisation->peak.value : 0; });
+  }
   return governing;
+}
+
+bool has_singular_zones(const Results& results) {
+  return !results.singular_places.empty() || std::ranges::any_of(results.cases, has_singular_zones);
+}
+
+Verdict verdict_on(const Usage& usage) {
+  if (usage.peak.value * (1 + usage.error) <= 1) {
+    return Verdict::passes;
+  }
+  return usage.peak.value * (1 - std::fmax(usage.error, 0)) > 1 ? Verdict::fails
+                                                                : Verdict::undecided;
+}
+
+std::optional<Verdict> verdict_on(const Results& results) {
+  std::optional<Verdict> worst;
+  const auto include = [&](const auto& usage) {
+    if (usage) {
+      const Verdict own = results.solve.converged ? verdict_on(*usage) : Verdict::undecided;
+      worst = std::max(worst.value_or(own), own);
+    }
+  };
+  include(results.utilisation);
+  include(results.fatigue);
+  for (const Results& each : results.cases) {
+    include(each.utilisation);
+  }
+  return worst;
 }
 
 }  // namespace betti::engine

@@ -12,14 +12,26 @@ struct GoverningCases {
   std::optional<std::size_t> von_mises_regular;  ///< Empty if there are only cracks.
   std::size_t displacement = 0;
   std::optional<std::size_t> intensity;  ///< Of K1; empty without cracks.
+  std::optional<std::size_t> utilisation;
 
-  /// The one that stands for the job: by stress, or else by K.
+  /// The one that stands for the job: by utilisation, or else by stress, or else by K.
   [[nodiscard]] std::size_t leading() const {
-    return von_mises_regular.value_or(intensity.value_or(displacement));
+    return utilisation.value_or(von_mises_regular.value_or(intensity.value_or(displacement)));
   }
 };
 
 GoverningCases governing_cases(const Results& results);
+
+/// Whether stress stays within its limits, outside the singular zones. It is `undecided` if the
+/// error allows either, or is unknown and the limit is met.
+enum class Verdict : std::uint8_t { passes, undecided, fails };
+
+Verdict verdict_on(const Usage& usage);
+/// The worst of all cases' utilisations and of Goodman's check; none if there is no limit.
+std::optional<Verdict> verdict_on(const Results& results);
+
+/// Whether the peaks of any case leave some out.
+bool has_singular_zones(const Results& results);
 
 /// The point of any front with the greatest K1; null without cracks.
 const FrontPoint* most_open_point(const Results& results);

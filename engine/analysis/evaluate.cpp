@@ -20,8 +20,6 @@ namespace {
 
 // A line's error is taken at up to so many of its points.
 constexpr int most_line_samples = 101;
-// A peak below the surface is sought if it may reach this share of the regular peak.
-constexpr double least_inner_share = 0.7;
 
 std::vector<Vec3> samples_of(const PointGrid& grid) {
   std::vector<Vec3> points(grid.counts[1] == 1 ? std::min(grid.counts[0], most_line_samples) : 0,
@@ -34,21 +32,21 @@ std::vector<Vec3> samples_of(const PointGrid& grid) {
 
 class Evaluator {
  public:
-  // Without `corrected`, all errors are NaN.
-  Evaluator(const Answer& plain, const Answer* corrected, const Correction* correction,
-            double operator_error, const MeshFacts& facts, const Goal& goal, const Control& control)
-      : shown_(corrected != nullptr && goal.accuracy > 0 ? *corrected : plain),
+  Evaluator(MeasuredCase& measured, const Correction* correction, double operator_error,
+            const MeshFacts& facts, const Goal& goal, const Control& control)
+      : shown_(measured.shown),
         facts_(facts),
         goal_(goal),
         control_(control),
-        zones_(shown_.solution, facts, (corrected != nullptr ? *corrected : plain).stress),
+        zones_(measured.zones),
         evaluation_{shown_.results},
-        results_(evaluation_.results) {
+        results_(evaluation_.results),
+        changes_(measured.changes) {
     copy_surface(shown_.solution, facts.patches, shown_.stress, results_);
-    negligible_ = negligible_stress(shown_.solution, results_);
-    if (corrected != nullptr) {
-      changes_.emplace(plain, *corrected, &shown_ == corrected, *correction, operator_error,
-                       negligible_, facts, zones_);
+    negligible_ = measured.negligible = negligible_stress(shown_.solution, results_);
+    if (measured.corrected) {
+      measured.changes.emplace(measured.plain, *measured.corrected, &shown_ != &measured.plain,
+                               *correction, operator_error, negligible_, facts, zones_);
     }
   }
 
@@ -63,7 +61,7 @@ class Evaluator {
       results_.max_von_mises_inside = inner_peak(
           shown_, facts_, zones_,
           std::max(least_inner_share * results_.max_von_mises_regular.value, negligible_),
-          control_);
+          [&](const std::vector<Vec3>& points) { return von_mises_at(points); });
     }
     if (changes_) {
       measure_errors({*changes_, facts_, zones_, std::move(errors), negligible_, goal_.accuracy});
@@ -78,6 +76,14 @@ class Evaluator {
   [[nodiscard]] std::vector<double> errors_of(StressMeasure measure) const {
     return changes_ ? changes_->stress_errors(measure)
                     : std::vector<double>(shown_.stress.stress.size());
+  }
+
+  [[nodiscard]] std::vector<double> von_mises_at(const std::vector<Vec3>& points) const {
+    std::vector<double> values;
+    for (const PointResult& found : fields_at(shown_, facts_, points, control_)) {
+      values.push_back(found.field ? von_mises(found.field->stress) : 0);
+    }
+    return values;
   }
 
   void find_principal_peaks() {
@@ -98,6 +104,11 @@ class Evaluator {
         greatest.regular.error / std::max(std::abs(greatest.regular.peak.value), negligible_);
     results_.estimate.least_principal =
         least.regular.error / std::max(std::abs(least.regular.peak.value), negligible_);
+    const StressPeaks shear(shown_, facts_, zones_, tresca, errors_of(tresca));
+    results_.max_tresca = shear.highest.peak;
+    results_.max_tresca_regular = shear.regular.peak;
+    results_.estimate.tresca =
+        shear.regular.error / std::max(shear.regular.peak.value, negligible_);
   }
 
   void measure_errors(const StressErrors& errors) {
@@ -111,8 +122,7 @@ class Evaluator {
     }
     if (const std::optional<Peak>& inside = results_.max_von_mises_inside) {
       const auto at_peak = [&](const Answer& answer) {
-        return fields_at(answer.solution, facts_.patches, answer.stress, facts_.locator,
-                         {inside->point}, control_)[0];
+        return fields_at(answer, facts_, {inside->point}, control_)[0];
       };
       all.push_back(
           inside_error(errors, at_peak(changes_->plain), at_peak(changes_->corrected), results_));
@@ -138,9 +148,9 @@ class Evaluator {
   }
 
   void leave_errors_unknown() {
-    results_.estimate = {NAN, NAN,
-                         NAN, results_.cracks.empty() ? std::nullopt : std::optional<double>(NAN),
-                         NAN, NAN};
+    results_.estimate = {
+        NAN, NAN, NAN, results_.cracks.empty() ? std::nullopt : std::optional<double>(NAN),
+        NAN, NAN, NAN};
     std::ranges::fill(results_.stress_error, NAN);
     for (HotSpot& spot : results_.hot_spots) {
       spot.error = NAN;
@@ -154,11 +164,11 @@ class Evaluator {
   const MeshFacts& facts_;
   const Goal& goal_;
   const Control& control_;
-  SingularZones zones_;
+  const SingularZones& zones_;
   Evaluation evaluation_;
   Results& results_;
   double negligible_ = 0;
-  std::optional<Changes> changes_;
+  const std::optional<Changes>& changes_;
 };
 
 }  // namespace
@@ -180,20 +190,20 @@ Answer answer_of(const Solution& solution, const MeshFacts& facts, const Control
   evaluate_probes(solution, facts.patches, answer.stress, facts.locator, on_front, control,
                   results);
   for (const PointGrid& grid : solution.problem.grids) {
-    answer.line_samples.push_back(fields_at(solution, facts.patches, answer.stress, facts.locator,
-                                            samples_of(grid), control));
+    answer.line_samples.push_back(fields_at(answer, facts, samples_of(grid), control));
   }
   return answer;
 }
 
 Evaluated evaluate(Answer plain, const Correction* correction, double operator_error,
                    const MeshFacts& facts, const Goal& goal, const Control& control) {
-  if (correction == nullptr) {
-    return {Evaluator(plain, nullptr, nullptr, 0, facts, goal, control).run(), std::move(plain)};
-  }
-  Answer corrected = answer_of(correction->corrected, facts, control);
-  return {Evaluator(plain, &corrected, correction, operator_error, facts, goal, control).run(),
-          std::move(goal.accuracy > 0 ? corrected : plain)};
+  auto measured = std::make_unique<MeasuredCase>(
+      std::move(plain),
+      correction != nullptr ? std::optional(answer_of(correction->corrected, facts, control))
+                            : std::nullopt,
+      goal.accuracy > 0, facts);
+  return {Evaluator(*measured, correction, operator_error, facts, goal, control).run(),
+          std::move(measured)};
 }
 
 void add_grids(const Answer& shown, const MeshFacts& facts, const Control& control,
@@ -204,6 +214,9 @@ void add_grids(const Answer& shown, const MeshFacts& facts, const Control& contr
   }
   for (std::size_t k = 0; k < evaluation.line_errors.size(); ++k) {
     results.grids[k].error = evaluation.line_errors[k];
+  }
+  for (const auto& [k, linearised] : evaluation.linearised) {
+    results.grids[k].linearised = linearised;
   }
 }
 

@@ -1,6 +1,9 @@
 #pragma once
 
-#include "engine/estimate/changes.hpp"
+#include <map>
+#include <memory>
+
+#include "engine/estimate/measured_case.hpp"
 #include "engine/estimate/quantity.hpp"
 #include "engine/fields/solution.hpp"
 #include "engine/results.hpp"
@@ -28,17 +31,18 @@ struct Evaluation {
   /// Whether, in any case, von Mises stress is zero within three times its error, and small beside
   /// the pressure. No mesh then gives it to a relative accuracy, so its peak is not a quantity.
   bool lacks_shear = false;
-  std::vector<double> line_errors{};  ///< Per grid of the Problem.
+  std::vector<double> line_errors{};               ///< Per grid of the Problem.
+  std::map<std::size_t, Linearised> linearised{};  ///< By the same places.
 };
 
 /// All that is read from a solution before its errors are known.
 Answer answer_of(const Solution& solution, const MeshFacts& facts, const Control& control);
 
-/// All but the lines and planes. With an accuracy, the results are those of the corrected solution.
-/// Without a `correction`, errors are NaN. It returns the Answer that the results are taken from.
+/// All but the lines, planes and design checks. With an accuracy, the results are those of the
+/// corrected solution. Without a `correction`, errors are NaN.
 struct Evaluated {
   Evaluation evaluation;
-  Answer shown;
+  std::unique_ptr<const MeasuredCase> measured;
 };
 Evaluated evaluate(Answer plain, const Correction* correction, double operator_error,
                    const MeshFacts& facts, const Goal& goal, const Control& control);

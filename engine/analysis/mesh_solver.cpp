@@ -5,7 +5,9 @@
 
 #include <algorithm>
 
+#include "engine/analysis/design_checks.hpp"
 #include "engine/analysis/slips.hpp"
+#include "engine/checks/wall_lines.hpp"
 #include "engine/loads/given_values.hpp"
 #include "engine/residual/slivers.hpp"
 #include "engine/setup/build_model.hpp"
@@ -130,6 +132,7 @@ Evaluation merged(std::vector<Evaluation> cases, bool named) {
   }
   Evaluation all{cases.front().results};
   all.results.warnings.clear();
+  cases.front().results.fatigue.reset();
   for (const Evaluation& each : cases) {
     for (const std::string& warning : each.results.warnings) {
       const auto has_it = [&](const Evaluation& other) {
@@ -155,9 +158,12 @@ Evaluation merged(std::vector<Evaluation> cases, bool named) {
 
 }  // namespace
 
-Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Control& control) {
+Evaluation MeshSolver::solve(const Problem& given, const Goal& goal, const Control& control) {
   control.check();
-  const Model model = build_model(problem, mesh_check_);
+  const Model model = build_model(given, mesh_check_);
+  const std::optional<Problem> with_lines = with_lines_across_walls(given, model);
+  const Problem& problem = with_lines ? *with_lines : given;
+  const std::vector<Cut> cuts = cuts_of(problem, model);
   std::vector<std::string> warnings = model.warnings;
   const std::vector<Loading> loadings = loadings_of(problem, model, warnings);
   std::vector<CaseRun> runs;
@@ -212,11 +218,14 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
   }
 
   std::vector<Evaluation> cases(runs.size());
+  std::vector<std::unique_ptr<const MeasuredCase>> measured(runs.size());
+  const CheckSettings checks{facts, goal.accuracy, control};
   tbb::parallel_for(std::size_t{0}, runs.size(), [&](std::size_t k) {
     Evaluated found =
         evaluate(std::move(*answers[k]), corrections.empty() ? nullptr : &corrections[k],
                  0.5 * reports[k].operator_error + reports[k].residual, facts, goal, control);
-    answers[k].emplace(std::move(found.shown));
+    measured[k] = std::move(found.measured);
+    add_design_checks(*measured[k], cuts, checks, goal, found.evaluation);
     Results& results = (cases[k] = std::move(found.evaluation)).results;
     std::vector<std::string>& own = runs[k].warnings;
     own.insert(own.end(), reports[k].warnings.begin(), reports[k].warnings.end());
@@ -224,9 +233,11 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
     results.solve = std::move(reports[k]);
     results.solve.plan.memory_mb += point_megabytes(problem);
   });
+  add_fatigue_check(measured, checks, cases);
   if (!goal.accepts || std::ranges::all_of(cases, goal.accepts)) {
-    tbb::parallel_for(std::size_t{0}, runs.size(),
-                      [&](std::size_t k) { add_grids(*answers[k], facts, control, cases[k]); });
+    tbb::parallel_for(std::size_t{0}, runs.size(), [&](std::size_t k) {
+      add_grids(measured[k]->shown, facts, control, cases[k]);
+    });
   }
   Evaluation all = merged(std::move(cases), !problem.cases.empty());
   all.results.results_seconds = stopwatch.seconds();
@@ -242,7 +253,8 @@ Estimate worst_estimate(const Results& results) {
              std::max(worst.von_mises, each.estimate.von_mises),
              std::max(worst.intensity, each.estimate.intensity),
              std::max(worst.greatest_principal, each.estimate.greatest_principal),
-             std::max(worst.least_principal, each.estimate.least_principal)};
+             std::max(worst.least_principal, each.estimate.least_principal),
+             std::max(worst.tresca, each.estimate.tresca)};
   }
   return worst;
 }

@@ -124,7 +124,7 @@ void warn_of_dry_cracks(const Problem& problem, const Model& model, const Loadin
       for (const int node : mesh.triangles[t]) {
         if (const auto mouth = crack_at.find(model.problem_node[node]);
             mouth != crack_at.end() &&
-            pressure({mesh.shape(t).point(geometry::centre_place), t}) > 0) {
+            loading.factors[c] * pressure({mesh.shape(t).point(geometry::centre_place), t}) > 0) {
           pressed_by[mouth->second] = c;
         }
       }
@@ -142,18 +142,23 @@ void warn_of_dry_cracks(const Problem& problem, const Model& model, const Loadin
 }
 
 /// The keys whose values scale the displacements of a case.
-std::vector<std::string> scaling_keys(const Problem& problem, const FieldLoads& own) {
+std::vector<std::string> scaling_keys(const Problem& problem, const Combination& loading) {
+  const auto any_has = [&](const auto& has) {
+    return has(problem) || std::ranges::any_of(loading.terms, [&](const LoadTerm& term) {
+             return has(problem.cases[term.load_case]);
+           });
+  };
   std::vector<std::string> keys{"\"young\""};
-  if (problem.gravity || own.gravity) {
+  if (any_has([](const FieldLoads& loads) { return loads.gravity.has_value(); })) {
     keys.emplace_back("\"gravity\"");
   }
-  if (problem.spin || own.spin) {
+  if (any_has([](const FieldLoads& loads) { return loads.spin.has_value(); })) {
     keys.emplace_back("\"spin\"");
   }
   if (keys.size() > 1) {
     keys.emplace_back("\"density\"");
   }
-  if (problem.temperature_change != 0 || own.temperature_change != 0) {
+  if (any_has([](const FieldLoads& loads) { return loads.temperature_change != 0; })) {
     keys.emplace_back("\"expansion\"");
   }
   if (std::ranges::any_of(problem.conditions,
@@ -187,8 +192,6 @@ void warn_of_wrong_units(const Problem& problem, Results& results) {
       }
     }
   }
-  const FieldLoads& own =
-      results.cases.empty() ? static_cast<const FieldLoads&>(problem) : problem.cases[index];
   const double size = worst.mesh.bounds().diagonal();
   if (worst.max_displacement.value > size + 2 * given && worst.solve.converged && !problem.exact) {
     warn(results,
@@ -198,7 +201,7 @@ void warn_of_wrong_units(const Problem& problem, Results& results) {
              "ones only. Check that the loads, {} and the mesh are in the same units.",
              worst.max_displacement.value,
              results.cases.empty() ? "" : fmt::format(" in the case \"{}\"", worst.name), size,
-             fmt::join(scaling_keys(problem, own), ", ")));
+             fmt::join(scaling_keys(problem, problem.loading(index)), ", ")));
   }
 }
 

@@ -7,32 +7,11 @@
 #include "engine/model/measures.hpp"
 #include "engine/rigid_motion.hpp"
 #include "geometry/cylinder.hpp"
-#include "geometry/disjoint_sets.hpp"
 
 namespace betti::engine {
 namespace {
 
 using NodeNormals = std::map<int, Vec3>;
-
-// `triangles` is ascending.
-std::vector<std::vector<int>> smooth_faces(const Model& model, std::span<const int> triangles) {
-  geometry::DisjointSets sets(static_cast<int>(triangles.size()));
-  for (int i = 0; i < std::ssize(triangles); ++i) {
-    for (int k = 0; k < 3; ++k) {
-      const int neighbour = model.topology.neighbours[triangles[i]][k];
-      const auto other = std::ranges::lower_bound(triangles, neighbour);
-      if (other != triangles.end() && *other == neighbour && !model.is_sharp(triangles[i], k)) {
-        sets.join(i, static_cast<int>(other - triangles.begin()));
-      }
-    }
-  }
-  std::vector<std::vector<int>> faces(triangles.size());
-  for (int i = 0; i < std::ssize(triangles); ++i) {
-    faces[sets.find(i)].push_back(triangles[i]);
-  }
-  std::erase(faces, std::vector<int>());
-  return faces;
-}
 
 // A triangle's normal at one of its nodes. A flat one has Max's weight, which is exact on a sphere.
 Vec3 weighted_normal(const geometry::CurvedTriangle& shape, int place) {

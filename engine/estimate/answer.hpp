@@ -1,6 +1,7 @@
 #pragma once
 
-#include "engine/fields/surface_stress.hpp"
+#include "engine/estimate/mesh_facts.hpp"
+#include "engine/fields/points.hpp"
 #include "engine/results.hpp"
 
 namespace betti::engine {
@@ -15,5 +16,10 @@ struct Answer {
   /// Per grid of the Problem: some of a line's points, and none of a plane's.
   std::vector<std::vector<PointResult>> line_samples{};
 };
+
+inline std::vector<PointResult> fields_at(const Answer& answer, const MeshFacts& facts,
+                                          const std::vector<Vec3>& points, const Control& control) {
+  return fields_at(answer.solution, facts.patches, answer.stress, facts.locator, points, control);
+}
 
 }  // namespace betti::engine

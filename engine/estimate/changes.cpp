@@ -88,17 +88,28 @@ double Changes::overall_error(double change) const {
   return error_of(std::max(elsewhere, 0.0), 1) + 0.5 * missed_at_edges_;
 }
 
-std::vector<double> Changes::stress_errors(StressMeasure measure) const {
+Symmetric Changes::read(Reading reading, int point) const {
+  switch (reading) {
+    case Reading::shown:
+      return shown().stress.stress[point];
+    case Reading::corrected:
+      return corrected.stress.stress[point];
+    case Reading::uncorrected:
+      return uncorrected_[point];
+    default:
+      return weighted_sum(1, corrected.stress.stress[point], 1, corrected.stress.scatter[point]);
+  }
+}
+
+std::vector<double> Changes::stress_errors(const PointMeasure& measure) const {
   const Patches& patches = facts_.patches;
-  const SurfaceStress& best = corrected.stress;
   std::vector<double> squares(patches.point_count());
   std::vector<double> values(squares.size());
   tbb::parallel_for(0, patches.point_count(), [&](int point) {
-    FieldValue other{{}, best.stress[point]};
-    accumulate(other, 1, {{}, best.scatter[point]});
-    values[point] = measure(best.stress[point]);
-    squares[point] = std::pow(widening_ * (values[point] - measure(uncorrected_[point])), 2) +
-                     std::pow(values[point] - measure(other.stress), 2);
+    values[point] = measure(Reading::corrected, point);
+    squares[point] =
+        std::pow(widening_ * (values[point] - measure(Reading::uncorrected, point)), 2) +
+        std::pow(values[point] - measure(Reading::scattered, point), 2);
     if (plain.solution.model.surface.mesh.order() == 1) {
       double tilt = 0;
       for (const int t : patches.triangles_of(point)) {
@@ -124,7 +135,7 @@ std::vector<double> Changes::stress_errors(StressMeasure measure) const {
     }
     errors[point] = std::sqrt(std::max(squares[point], sum / count)) +
                     unseen_ * std::abs(values[point]) +
-                    std::abs(measure(shown().stress.stress[point]) - values[point]);
+                    std::abs(measure(Reading::shown, point) - values[point]);
   });
   compare_across_edges(measure, errors);
   return errors;
@@ -133,7 +144,7 @@ std::vector<double> Changes::stress_errors(StressMeasure measure) const {
 // Stress is continuous across an edge that is not singular. So the value on one face errs by no
 // more than that on the other does, plus their difference. That difference is also a
 // scatter of the surer value.
-void Changes::compare_across_edges(StressMeasure measure, std::vector<double>& errors) const {
+void Changes::compare_across_edges(const PointMeasure& measure, std::vector<double>& errors) const {
   constexpr double greatest_cosine = 0.5;
   const Patches& patches = facts_.patches;
   const SurfaceStress& stress = shown().stress;
@@ -148,7 +159,7 @@ void Changes::compare_across_edges(StressMeasure measure, std::vector<double>& e
     const int best = surest[node];
     if (zones_.elements[node] > 1 &&
         dot(stress.normal[point], stress.normal[best]) < greatest_cosine) {
-      const double gap = std::abs(measure(stress.stress[point]) - measure(stress.stress[best]));
+      const double gap = std::abs(measure(Reading::shown, point) - measure(Reading::shown, best));
       errors[point] = std::min(own[point], own[best] + gap);
       errors[best] = std::max(errors[best], std::hypot(own[best], 0.5 * std::min(gap, own[point])));
     }

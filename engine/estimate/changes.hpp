@@ -5,6 +5,12 @@
 
 namespace betti::engine {
 
+/// The stresses at a point whose differences make its error. `scattered` is the corrected one,
+/// moved by the scatter of its recovery.
+enum class Reading : std::uint8_t { shown, corrected, uncorrected, scattered };
+/// A measure at a point of the patches. It may depend on the material, or on several load cases.
+using PointMeasure = std::function<double(Reading, int point)>;
+
 /// From the change of a figure under the correction, to its error.
 ///
 /// The corrected figure is nearer to the truth than the plain one, so the change bounds its error.
@@ -32,7 +38,11 @@ class Changes {
 
   /// Per point of the patches: from the change, and from the scatter of the recovery. Those can
   /// pass through zero, so each point takes at least their root mean square on its triangles.
-  [[nodiscard]] std::vector<double> stress_errors(StressMeasure measure) const;
+  [[nodiscard]] std::vector<double> stress_errors(const PointMeasure& measure) const;
+  [[nodiscard]] std::vector<double> stress_errors(StressMeasure measure) const {
+    return stress_errors([&](Reading reading, int point) { return measure(read(reading, point)); });
+  }
+  [[nodiscard]] Symmetric read(Reading reading, int point) const;
   /// The greatest of the two on a triangle's own points, as tensors.
   [[nodiscard]] double own_stress_error(int triangle) const;
 
@@ -48,7 +58,7 @@ class Changes {
   [[nodiscard]] std::vector<double> remote_shares(double sum) const;
 
  private:
-  void compare_across_edges(StressMeasure measure, std::vector<double>& errors) const;
+  void compare_across_edges(const PointMeasure& measure, std::vector<double>& errors) const;
 
   const MeshFacts& facts_;
   const SingularZones& zones_;

@@ -65,6 +65,11 @@ void add_crack_shares(const Changes& changes, const CrackResult& crack, double e
   }
 }
 
+// Moments are taken about the mesh's centre, and count as forces at half its diagonal.
+double size_of_load(const MeshFacts& facts, const Vec3& force, const Vec3& moment) {
+  return std::max(norm(force), norm(moment - cross(facts.centre, force)) / (0.5 * facts.size));
+}
+
 }  // namespace
 
 // The change counts wherever the greatest displacement may lie, and at the probes and lines.
@@ -137,17 +142,12 @@ Quantity energy_error(const Changes& changes, Results& results) {
           changes.remote_shares(results.estimate.strain_energy)};
 }
 
-// Moments are taken about the mesh's centre, and count as forces at half its diagonal.
-Quantity force_errors(const Changes& changes, const MeshFacts& facts, Results& results) {
-  const Solution& solution = changes.plain.solution;
-  const auto size_of = [&](const Vec3& force, const Vec3& moment) {
-    return std::max(norm(force), norm(moment - cross(facts.centre, force)) / (0.5 * facts.size));
-  };
+double greatest_force(const Solution& solution, const MeshFacts& facts, const Results& results) {
   // Pressures and heat may leave no net force at all, so the force of the peak stress counts too.
   double greatest = tiny;
   const auto include = [&](const auto& items) {
     for (const auto& item : items) {
-      greatest = std::max({greatest, size_of(item.force, item.moment),
+      greatest = std::max({greatest, size_of_load(facts, item.force, item.moment),
                            0.03 * item.area *
                                std::max(negligible_stress(solution, results),
                                         0.03 * results.max_von_mises_regular.value)});
@@ -155,6 +155,14 @@ Quantity force_errors(const Changes& changes, const MeshFacts& facts, Results& r
   };
   include(results.conditions);
   include(results.joints);
+  return greatest;
+}
+
+Quantity force_errors(const Changes& changes, const MeshFacts& facts, Results& results) {
+  const auto size_of = [&](const Vec3& force, const Vec3& moment) {
+    return size_of_load(facts, force, moment);
+  };
+  const double greatest = greatest_force(changes.plain.solution, facts, results);
   Quantity quantity{Quantity::Kind::force, "the force of a support or joint"};
   const auto measure = [&](const auto& plain, const auto& corrected, auto& shown) {
     for (std::size_t k = 0; k < shown.size(); ++k) {

@@ -43,8 +43,14 @@ void list_hot_spots(const StressPeaks& peaks, const Solution& solution, double n
     if (results.hot_spots.size() < most_hot_spots && peak.value > negligible &&
         (!singular || singular_count++ < most_singular_spots)) {
       results.hot_spots.push_back(
-          {peak.point, faces.empty() ? 0 : faces[solution.model.problem_triangle[triangle]],
-           peak.value, error / peak.value, singular});
+          {peak.point,
+           faces.empty() ? 0 : faces[solution.model.problem_triangle[triangle]],
+           peak.value,
+           error / peak.value,
+           singular,
+           {},
+           NAN,
+           triangle});
     }
   }
 }

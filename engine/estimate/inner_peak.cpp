@@ -1,6 +1,5 @@
 #include "engine/estimate/inner_peak.hpp"
 
-#include "engine/fields/points.hpp"
 #include "engine/fields/stress_measures.hpp"
 #include "engine/loads/tractions.hpp"
 
@@ -62,8 +61,8 @@ struct Climber {
 class InnerSearch {
  public:
   InnerSearch(const Answer& answer, const MeshFacts& facts, const SingularZones& zones,
-              const Control& control)
-      : answer_(answer), facts_(facts), zones_(zones), control_(control) {}
+              const InnerMeasure& measure)
+      : answer_(answer), facts_(facts), zones_(zones), measure_(measure) {}
 
   // Along each foot's normal, at depths that double: the places that are higher than the last and
   // the next.
@@ -130,27 +129,21 @@ class InnerSearch {
   }
 
   [[nodiscard]] std::vector<double> values_at(const std::vector<Vec3>& points) const {
-    std::vector<double> values;
-    for (const PointResult& found :
-         points.empty() ? std::vector<PointResult>()
-                        : fields_at(answer_.solution, facts_.patches, answer_.stress,
-                                    facts_.locator, points, control_)) {
-      values.push_back(found.field ? von_mises(found.field->stress) : 0);
-    }
-    return values;
+    return points.empty() ? std::vector<double>() : measure_(points);
   }
 
   const Answer& answer_;
   const MeshFacts& facts_;
   const SingularZones& zones_;
-  const Control& control_;
+  const InnerMeasure& measure_;
 };
 
 }  // namespace
 
 std::optional<Peak> inner_peak(const Answer& answer, const MeshFacts& facts,
-                               const SingularZones& zones, double least, const Control& control) {
-  const InnerSearch search(answer, facts, zones, control);
+                               const SingularZones& zones, double least,
+                               const InnerMeasure& measure) {
+  const InnerSearch search(answer, facts, zones, measure);
   std::vector<Climber> climbers = search.starts(feet_of(answer, facts, least));
   std::erase_if(climbers, [&](const Climber& each) { return each.peak.value < 0.7 * least; });
   search.climb(climbers);

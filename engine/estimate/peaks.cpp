@@ -38,16 +38,14 @@ std::pair<Local, double> highest_place(const Value& value) {
 class PeakSearch {
  public:
   PeakSearch(const Answer& answer, const MeshFacts& facts, const SingularZones& zones,
-             StressMeasure measure, const std::vector<double>& errors)
+             const SurfaceMeasure& measure, const std::vector<double>& errors)
       : model_(answer.solution.model),
         mesh_(model_.surface.mesh),
         patches_(facts.patches),
-        stress_(answer.stress),
         zones_(zones),
         measure_(measure),
         errors_(errors),
-        values_(stress_.stress.size()) {
-    std::ranges::transform(stress_.stress, values_.begin(), measure);
+        values_(measure.at_points) {
     for (int t = 0; t < model_.shown_triangles; ++t) {
       if (!model_.on_crack(t)) {
         triangles_.push_back(t);
@@ -130,9 +128,8 @@ class PeakSearch {
                           return zones_.radii[node] < 1.5;
                         });
     const auto [at, value] = highest_place([&](Local place) {
-      return is_cut && zones_.nearest(shape.point(place)).radii < 1
-                 ? -HUGE_VAL
-                 : measure_(interpolated_stress(patches_, stress_, t, place));
+      return is_cut && zones_.nearest(shape.point(place)).radii < 1 ? -HUGE_VAL
+                                                                    : measure_.between(t, place);
     });
     if (value > best.peak.value) {
       double error = interpolation_error(t);
@@ -160,18 +157,31 @@ class PeakSearch {
   const Model& model_;
   const geometry::Mesh& mesh_;
   const Patches& patches_;
-  const SurfaceStress& stress_;
   const SingularZones& zones_;
-  StressMeasure measure_;
+  const SurfaceMeasure& measure_;
   const std::vector<double>& errors_;
-  std::vector<double> values_;
+  const std::vector<double>& values_;
   std::vector<int> triangles_;
 };
+
+SurfaceMeasure on_surface(const SurfaceStress& stress, const Patches& patches,
+                          StressMeasure measure) {
+  std::vector<double> values(stress.stress.size());
+  std::ranges::transform(stress.stress, values.begin(), measure);
+  return {std::move(values), [&, measure](int t, Local at) {
+            return measure(interpolated_stress(patches, stress, t, at));
+          }};
+}
 
 }  // namespace
 
 StressPeaks::StressPeaks(const Answer& answer, const MeshFacts& facts, const SingularZones& zones,
-                         StressMeasure measure, const std::vector<double>& errors) {
+                         StressMeasure measure, const std::vector<double>& errors)
+    : StressPeaks(answer, facts, zones, on_surface(answer.stress, facts.patches, measure), errors) {
+}
+
+StressPeaks::StressPeaks(const Answer& answer, const MeshFacts& facts, const SingularZones& zones,
+                         const SurfaceMeasure& measure, const std::vector<double>& errors) {
   const PeakSearch search(answer, facts, zones, measure, errors);
   const std::vector<int> points = search.points_of_nodes();
   regular = search.outside_zones();

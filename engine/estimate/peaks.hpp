@@ -8,11 +8,19 @@ namespace betti::engine {
 /// A number that stands for a stress, such as von Mises's.
 using StressMeasure = double (*)(const Symmetric&);
 
+/// A measure on the surface. It may depend on the material, or on several load cases.
+struct SurfaceMeasure {
+  std::vector<double> at_points;  ///< Per point of the patches.
+  std::function<double(int triangle, geometry::Local)> between;
+};
+
 /// The peaks of one measure of stress on the shown surface, without the cracks.
 struct StressPeaks {
   /// `errors` are those of the measure, per point of the patches.
   StressPeaks(const Answer& answer, const MeshFacts& facts, const SingularZones& zones,
               StressMeasure measure, const std::vector<double>& errors);
+  StressPeaks(const Answer& answer, const MeshFacts& facts, const SingularZones& zones,
+              const SurfaceMeasure& measure, const std::vector<double>& errors);
 
   /// A place on the surface.
   struct Spot {

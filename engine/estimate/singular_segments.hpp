@@ -34,6 +34,8 @@ class SegmentTree {
 
   explicit SegmentTree(std::vector<SingularSegment> segments);
 
+  [[nodiscard]] const std::vector<SingularSegment>& segments() const { return segments_; }
+
   /// Visits the segments whose nodes all pass `enter`, those near a point first.
   template <class Enter, class Visit>
   void walk(const geometry::Vec3& point, const Enter& enter, const Visit& visit) const {

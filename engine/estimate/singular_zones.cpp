@@ -225,6 +225,20 @@ SingularZones::SingularZones(const Solution& solution, const MeshFacts& facts,
   }
 }
 
+SingularZones::SingularZones(const SingularZones& first, const SingularZones& second)
+    : SingularZones(first) {
+  std::vector<SingularSegment> segments = first.tree_.segments();
+  std::ranges::copy(second.tree_.segments(), std::back_inserter(segments));
+  tree_ = SegmentTree(std::move(segments));
+  for (std::size_t node = 0; node < radii.size(); ++node) {
+    if (second.radii[node] < radii[node]) {
+      radii[node] = second.radii[node];
+      elements[node] = second.elements[node];
+    }
+  }
+  std::ranges::transform(touches, second.touches, touches.begin(), std::bit_or());
+}
+
 const SingularSegment* SingularZones::nearest_segment(const Vec3& point) const {
   const SingularSegment* found = nullptr;
   double least = HUGE_VAL;

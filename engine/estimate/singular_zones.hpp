@@ -13,6 +13,8 @@ namespace betti::engine {
 class SingularZones {
  public:
   SingularZones(const Solution& solution, const MeshFacts& facts, const SurfaceStress& stress);
+  /// The zones of two load cases together.
+  SingularZones(const SingularZones& first, const SingularZones& second);
 
   /// The zone that a point lies deepest in, or nearest to.
   struct Nearest {

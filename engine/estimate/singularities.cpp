@@ -96,6 +96,43 @@ struct Modes {
   bool in_plane = true, antiplane = true;
 };
 
+// Whether a triangle lies between two parts that differ in nothing that makes stress.
+bool joins_alike(const Solution& solution, int t) {
+  const Model& model = solution.model;
+  if (model.twin_of(t) < 0) {
+    return false;
+  }
+  const auto substance = [&](int side) -> const Substance& {
+    return solution.problem.materials[model.bodies[model.body_of(side)].material];
+  };
+  return substance(t).elastic == substance(model.twin_of(t)).elastic &&
+         substance(t).expansion == substance(model.twin_of(t)).expansion;
+}
+
+// The edge of such a joint lies in one solid, whose angle is the sum of those on its two sides.
+Modes modes_beside_like_joint(const Solution& solution, const geometry::Side& side,
+                              const Wedge& wedge) {
+  const Model& model = solution.model;
+  const int joint = joins_alike(solution, wedge.triangles[0]) ? 0 : 1;
+  const int outer = wedge.triangles[1 - joint];
+  const int k = joint == 0 ? side.k
+                           : corner_of(model.surface.mesh.triangles[wedge.triangles[1]],
+                                       side.to(model.surface.mesh));
+  // The twin is the mirror image, with the corners 0, 2, 1.
+  const Wedge beyond(model, {model.twin_of(wedge.triangles[joint]), 2 - k});
+  if (model.twin_of(outer) >= 0 || model.twin_of(beyond.triangles[1]) >= 0) {
+    const bool is_buried =
+        joins_alike(solution, outer) && joins_alike(solution, beyond.triangles[1]);
+    return {is_buried ? Singularity::none : Singularity::interface};
+  }
+  if (support_of(solution, outer, wedge.normals[1 - joint]).kind !=
+      support_of(solution, beyond.triangles[1], beyond.normals[1]).kind) {
+    return {Singularity::support};
+  }
+  return {wedge.angle + beyond.angle > std::numbers::pi + 2 * angle_margin ? Singularity::corner
+                                                                           : Singularity::none};
+}
+
 // By Williams' solutions: a clamp beside a free face is singular in the plane from the angle whose
 // sine is the root of 1 - nu, and in antiplane shear from a right angle. A roller mirrors the
 // solid, so beside one both limits are a right angle. By Bogy's, an interface's edge nearly always
@@ -113,6 +150,9 @@ Modes modes_at(const Solution& solution, const Patches& patches, const geometry:
   const bool is_facet =
       solution.problem.has_smooth_faces &&
       faces[model.problem_triangle[first]] == faces[model.problem_triangle[second]];
+  if (joins_alike(solution, first) || joins_alike(solution, second)) {
+    return modes_beside_like_joint(solution, side, wedge);
+  }
   if (beyond(first) != beyond(second)) {
     return {Singularity::interface, true, obtuse};
   }

@@ -8,8 +8,6 @@ namespace {
 
 // A point's error counts against at least this share of the regular peak.
 constexpr double least_scale_per_peak = 0.3;
-// Nearer than this to a singular edge, in radii of its zone, a point counts as lying on it.
-constexpr double least_radii = 0.05;
 
 // The errors of stress at any points, and the triangles that they come from.
 class PointErrors {
@@ -45,10 +43,10 @@ class PointErrors {
     // On the surface the error at the foot says it all. It is that of the better recovery.
     const double depth =
         model_.on_crack(foot.triangle) ? 1 : foot.distance / size_of(mesh_, foot.triangle);
-    const double value = von_mises(corrected.field->stress);
+    const double value = errors_.norm(corrected.field->stress);
     // The change can pass through zero, so it counts as at least that of the energy.
     const double inside =
-        std::max(von_mises(change.stress), errors_.changes.energy_error() * value);
+        std::max(errors_.norm(change.stress), errors_.changes.energy_error() * value);
     return std::hypot(errors_.changes.error_of(std::min(5 * depth, 1.0) * inside, value),
                       at_foot * decay(foot.distance, foot.triangle));
   }
@@ -118,31 +116,65 @@ class PointErrors {
   double remote_ = 0;
 };
 
+}  // namespace
+
 double least_scale(const StressErrors& errors, const Results& results) {
   return std::max(least_scale_per_peak * results.max_von_mises_regular.value, errors.negligible);
 }
 
-}  // namespace
+std::vector<PointError> errors_at(const StressErrors& errors, std::span<const PointResult> plain,
+                                  std::span<const PointResult> corrected) {
+  const PointErrors points(errors, Quantity::Kind::probe, {});
+  std::vector<PointError> found;
+  for (std::size_t k = 0; k < plain.size(); ++k) {
+    const Vec3& point = plain[k].point;
+    found.push_back(plain[k].field && corrected[k].field
+                        ? PointError{point, points.error_at(plain[k], corrected[k]),
+                                     errors.norm(corrected[k].field->stress), points.counts(point)}
+                        : PointError{point, NAN, NAN, false});
+  }
+  return found;
+}
 
-Quantity peak_error(const StressErrors& errors, const Results& results) {
+Quantity quantity_at(const StressErrors& errors, Quantity::Kind kind, std::string name,
+                     std::span<const PointError> points) {
+  PointErrors shares(errors, kind, std::move(name));
+  for (const PointError& each : points) {
+    shares.attribute(each.point, each.error, each.stress);
+  }
+  return std::move(shares).quantity();
+}
+
+Quantity regular_peak_error(const StressErrors& errors, std::string name,
+                            std::span<const double> values, const Peak& regular,
+                            double relative_error) {
   const Model& model = errors.changes.plain.solution.model;
   const Patches& patches = errors.facts.patches;
-  const double peak = std::max(results.max_von_mises_regular.value, errors.negligible);
-  PointErrors rivals(errors, Quantity::Kind::peak, "the peak stress");
-  rivals.attribute(results.max_von_mises_regular.point, results.estimate.von_mises, peak);
+  const double peak = std::max(regular.value, errors.negligible);
+  PointErrors rivals(errors, Quantity::Kind::peak, std::move(name));
+  rivals.attribute(regular.point, relative_error, peak);
   // The peak itself may turn out lower.
-  const double margin = std::min(results.estimate.von_mises, 2 * errors.accuracy);
-  for (int point = 0; point < std::ssize(results.stress) && errors.accuracy > 0; ++point) {
+  const double margin = std::min(relative_error, 2 * errors.accuracy);
+  for (int point = 0; point < std::ssize(values) && errors.accuracy > 0; ++point) {
     const int node = patches.node_of_point[point];
     const double error = errors.of_points[point] / peak;
-    const double slack = 1 - von_mises(results.stress[point]) / peak - margin;
+    const double slack = 1 - values[point] / peak - margin;
     const double effect = error / (1 + std::max(slack - 0.5 * error, 0.0) / errors.accuracy);
     if (errors.zones.radii[node] >= 1 && 1.3 * error > slack && effect > 0.15 * errors.accuracy) {
       rivals.attribute(model.surface.mesh.nodes[node], effect, peak);
     }
   }
   Quantity quantity = std::move(rivals).quantity();
-  quantity.error = results.estimate.von_mises;
+  quantity.error = relative_error;
+  return quantity;
+}
+
+Quantity peak_error(const StressErrors& errors, const Results& results) {
+  const double peak = std::max(results.max_von_mises_regular.value, errors.negligible);
+  std::vector<double> values(results.stress.size());
+  std::ranges::transform(results.stress, values.begin(), von_mises);
+  Quantity quantity = regular_peak_error(errors, "the peak stress", values,
+                                         results.max_von_mises_regular, results.estimate.von_mises);
   // A far higher peak below the surface is the answer, so errors count against that one.
   if (const auto& inside = results.max_von_mises_inside;
       inside && peak < least_scale_per_peak * inside->value) {

@@ -57,6 +57,7 @@ std::vector<PointResult> follow(const Solution& solution, const std::vector<Vec3
     values[k].point = points[k];
     values[k].field = placement.place == Place::outside ? std::nullopt : std::optional(field);
     values[k].stress_across = placement.stress_across;
+    values[k].material = solution.model.bodies[placement.body].material;
   }
   return values;
 }

@@ -23,10 +23,9 @@ Vec3 traction_share(const Solution& solution, int triangle, int place) {
 
 // One triangle's hold on one node.
 struct Hold {
-  int triangle, node;
+  Reaction reaction;
   Eigen::Matrix3d directions;  // A projection.
   double area;
-  Vec3 force;
 };
 
 // Each hold starts from its traction's integral. What those miss of the total goes by area.
@@ -34,8 +33,8 @@ void share_force(const Vec3& total, std::vector<Hold>& holds) {
   Eigen::Vector3d missing = to_eigen(total);
   Eigen::Matrix3d weights = Eigen::Matrix3d::Zero();
   for (Hold& hold : holds) {
-    hold.force = from_eigen(hold.directions * to_eigen(hold.force));
-    missing -= to_eigen(hold.force);
+    hold.reaction.force = from_eigen(hold.directions * to_eigen(hold.reaction.force));
+    missing -= to_eigen(hold.reaction.force);
     weights += hold.area * hold.directions;
   }
   // Damped, so that nothing is put on a direction that no hold has.
@@ -43,19 +42,26 @@ void share_force(const Vec3& total, std::vector<Hold>& holds) {
       weights * weights + std::pow(1e-6 * weights.trace(), 2) * Eigen::Matrix3d::Identity();
   const Eigen::Vector3d per_area = square.ldlt().solve(weights * missing);
   for (Hold& hold : holds) {
-    hold.force += from_eigen(hold.area * hold.directions * per_area);
+    hold.reaction.force += from_eigen(hold.area * hold.directions * per_area);
   }
 }
 
 class ForceSharer {
  public:
-  ForceSharer(const Solution& solution, std::vector<Vec3> supports, Results& results)
+  ForceSharer(const Solution& solution, std::vector<Vec3> supports)
       : solution_(solution),
         model_(solution.model),
         mesh_(model_.surface.mesh),
-        left_(std::move(supports)),
-        results_(results) {}
+        left_(std::move(supports)) {}
 
+  std::vector<Reaction> reactions() && {
+    take_springs();
+    take_supports();
+    take_joints();
+    return std::move(reactions_);
+  }
+
+ private:
   void take_springs() {
     for (const Spring& spring : model_.surface.springs) {
       Eigen::Matrix<double, 3 * elements::max_nodes, 1> motion = decltype(motion)::Zero();
@@ -63,8 +69,8 @@ class ForceSharer {
         motion.segment<3>(3 * place++) = to_eigen(solution_.total.displacement[node]);
       }
       motion = (-stiffness_of(spring, mesh_) * motion).eval();
-      for (Eigen::Index place = 0; const int node : mesh_.nodes_of(spring.triangle)) {
-        give(spring.triangle, node, from_eigen(motion.segment<3>(3 * place++)));
+      for (int place = 0; place < elements::node_count(mesh_.order()); ++place) {
+        give({spring.triangle, place, from_eigen(motion.segment<3>(Eigen::Index{3} * place))});
       }
     }
   }
@@ -104,14 +110,13 @@ class ForceSharer {
     for (auto& [node, at_node] : holds) {
       share_force(totals[node], at_node);
       for (const Hold& hold : at_node) {
-        give(hold.triangle, hold.node, hold.force);
+        give(hold.reaction);
       }
     }
   }
 
   void take_joints() {
     std::map<int, std::vector<Hold>> holds;
-    std::map<std::array<int, 2>, JointResult> joints;
     for (int t = 0; t < model_.shown_triangles; ++t) {
       for (int place = 0; model_.twin_of(t) >= 0 && place < elements::node_count(mesh_.order());
            ++place) {
@@ -121,41 +126,55 @@ class ForceSharer {
     for (auto& [node, at_node] : holds) {
       share_force(left_[node], at_node);
       for (const Hold& hold : at_node) {
-        const std::array parts{model_.bodies[model_.body_of(hold.triangle)].part,
-                               model_.bodies[model_.body_of(model_.twin_of(hold.triangle))].part};
-        if (parts[0] < parts[1]) {
-          JointResult& joint = joints[parts];
-          joint.parts = parts;
-          joint.area += hold.area / elements::node_count(mesh_.order());
-          joint.force += hold.force;
-          joint.moment += cross(mesh_.nodes[node], hold.force);
-        }
+        give(hold.reaction);
       }
     }
-    for (const auto& [parts, joint] : joints) {
-      results_.joints.push_back(joint);
-    }
   }
 
- private:
   [[nodiscard]] Hold hold_of(int t, int place, const Eigen::Matrix3d& directions) const {
-    return {t, mesh_.nodes_of(t)[place], directions, geometry::area(mesh_.shape(t)),
-            traction_share(solution_, t, place)};
+    return {{t, place, traction_share(solution_, t, place)},
+            directions,
+            geometry::area(mesh_.shape(t))};
   }
 
-  void give(int triangle, int node, const Vec3& force) {
-    ConditionResult& result = results_.conditions[model_.condition_of_triangle[triangle]];
-    result.force += force;
-    result.moment += cross(mesh_.nodes[node], force);
-    left_[node] -= force;
+  void give(const Reaction& reaction) {
+    reactions_.push_back(reaction);
+    left_[mesh_.nodes_of(reaction.triangle)[reaction.place]] -= reaction.force;
   }
 
   const Solution& solution_;
   const Model& model_;
   const geometry::Mesh& mesh_;
   std::vector<Vec3> left_;  // Per node: what has not been given to anything yet.
-  Results& results_;
+  std::vector<Reaction> reactions_;
 };
+
+void sum_reactions(const Model& model, const std::vector<Reaction>& reactions, Results& results) {
+  const geometry::Mesh& mesh = model.surface.mesh;
+  std::map<std::array<int, 2>, JointResult> joints;
+  for (const Reaction& reaction : reactions) {
+    const int t = reaction.triangle;
+    const auto add_to = [&](auto& sum) {
+      sum.force += reaction.force;
+      sum.moment += cross(mesh.nodes[mesh.nodes_of(t)[reaction.place]], reaction.force);
+    };
+    if (model.twin_of(t) < 0) {
+      add_to(results.conditions[model.condition_of_triangle[t]]);
+      continue;
+    }
+    const std::array parts{model.bodies[model.body_of(t)].part,
+                           model.bodies[model.body_of(model.twin_of(t))].part};
+    if (parts[0] < parts[1]) {
+      JointResult& joint = joints[parts];
+      joint.parts = parts;
+      joint.area += geometry::area(mesh.shape(t)) / elements::node_count(mesh.order());
+      add_to(joint);
+    }
+  }
+  for (const auto& [parts, joint] : joints) {
+    results.joints.push_back(joint);
+  }
+}
 
 void add_rigid_motion(const Solution& solution, const std::vector<int>& face, Results& results) {
   const geometry::Mesh& mesh = solution.model.surface.mesh;
@@ -192,6 +211,31 @@ std::vector<Vec3> support_forces(const Solution& solution) {
   return forces;
 }
 
+std::vector<Reaction> reactions_of(const Solution& solution) {
+  const geometry::Mesh& mesh = solution.model.surface.mesh;
+  std::vector<Reaction> reactions = ForceSharer(solution, support_forces(solution)).reactions();
+  if (!solution.is_corrected()) {
+    return reactions;
+  }
+  for (const Spring& spring : solution.model.surface.springs) {
+    const geometry::CurvedTriangle shape = mesh.shape(spring.triangle);
+    std::array<Vec3, elements::max_nodes> forces{};
+    for (const auto& [s, t, weight] : quadrature::triangle_rule(6)) {
+      const Vec3 u = elements::value_of(solution.excess[spring.triangle].displacement, {s, t});
+      const Vec3 along = dot(u, shape.normal({s, t})) * shape.normal({s, t});
+      const Vec3 force = -weight * norm(shape.area_vector({s, t})) *
+                         (spring.normal * along + spring.tangent * (u - along));
+      for (int place = 0; const double value : elements::node_shapes(mesh.order(), {s, t})) {
+        forces[place++] += value * force;
+      }
+    }
+    for (int place = 0; place < elements::node_count(mesh.order()); ++place) {
+      reactions.push_back({spring.triangle, place, forces[place]});
+    }
+  }
+  return reactions;
+}
+
 void sum_condition_forces(const Solution& solution, const std::vector<Vec3>& supports,
                           Results& results) {
   for (std::size_t c = 0; const Motion& loads : solution.load_resultants) {
@@ -202,10 +246,8 @@ void sum_condition_forces(const Solution& solution, const std::vector<Vec3>& sup
       result.area += geometry::area(solution.model.surface.mesh.shape(t));
     }
   }
-  ForceSharer sharer(solution, supports, results);
-  sharer.take_springs();
-  sharer.take_supports();
-  sharer.take_joints();
+  // What the springs feel between the nodes is in `load_resultants` already.
+  sum_reactions(solution.model, ForceSharer(solution, supports).reactions(), results);
   for (const std::vector<int>& face : solution.model.surface.rigid_faces) {
     add_rigid_motion(solution, face, results);
   }

@@ -9,8 +9,17 @@ namespace betti::engine {
 /// integral of the solved traction.
 std::vector<Vec3> support_forces(const Solution& solution);
 
-/// Fills in what acts through each condition and each joint, and how the rigid faces move. Where
-/// several hold a node, they share its force by their tractions.
+/// What a support or a joint puts on one node through one triangle.
+struct Reaction {
+  int triangle = 0, place = 0;
+  Vec3 force;
+};
+
+/// Where several triangles hold a node, they share its force by their tractions. Springs also feel
+/// the displacement that a corrected solution has between its nodes.
+std::vector<Reaction> reactions_of(const Solution& solution);
+
+/// Fills in what acts through each condition and each joint, and how the rigid faces move.
 void sum_condition_forces(const Solution& solution, const std::vector<Vec3>& supports,
                           Results& results);
 

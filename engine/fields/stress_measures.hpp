@@ -36,4 +36,27 @@ inline std::array<double, 3> principal_stresses(const kernels::Symmetric& s) {
           mean + 2 * radius * std::cos(angle + third)};
 }
 
+/// The greatest difference of two principal stresses: ASME's stress intensity.
+inline double tresca(const kernels::Symmetric& s) {
+  const std::array<double, 3> principal = principal_stresses(s);
+  return principal[0] - principal[2];
+}
+
+/// The range of the principal stresses and zero. It is a norm that bounds each component in any
+/// frame, and the stresses of von Mises and Tresca.
+inline double stress_span(const kernels::Symmetric& s) {
+  const std::array<double, 3> principal = principal_stresses(s);
+  return std::max(principal[0], 0.0) - std::min(principal[2], 0.0);
+}
+
+/// a first + b second
+inline kernels::Symmetric weighted_sum(double a, const kernels::Symmetric& first, double b,
+                                       const kernels::Symmetric& second) {
+  kernels::Symmetric sum{};
+  for (std::size_t k = 0; k < sum.size(); ++k) {
+    sum[k] = a * first[k] + b * second[k];
+  }
+  return sum;
+}
+
 }  // namespace betti::engine

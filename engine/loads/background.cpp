@@ -30,11 +30,6 @@ double confined_modulus(const kernels::Material& material) {
   return material.lambda + 2 * material.mu;
 }
 
-Vec3 radial_offset(const Spin& spin, const Vec3& point) {
-  const Vec3 axis = normalized(spin.axis);
-  return point - spin.point - dot(point - spin.point, axis) * axis;
-}
-
 }  // namespace
 
 Background::Background(const Problem& problem, const Model& model, const Loading& loading)
@@ -106,12 +101,8 @@ void Background::rest_in_ground(const Problem& problem, int body) {
 }
 
 Vec3 Background::body_force(int body, const Vec3& point) const {
-  Vec3 force = fields_[body].weight;
-  for (const Spin& spin : loading_->spins) {
-    force += fields_[body].substance.density.value_or(0) * spin.rate * spin.rate *
-             radial_offset(spin, point);
-  }
-  return force;
+  const Field& field = fields_[body];
+  return field.weight + field.substance.density.value_or(0) * loading_->centrifugal(point);
 }
 
 // Sums over the cones from the origin to each triangle.
@@ -242,12 +233,10 @@ FieldValue Background::elastic_part(int body, const Vec3& point) const {
     displacement += 0.5 * dot(x, down) * slope;
     gradient = plus_scaled(gradient, 1, outer_product(slope, down));
   }
-  for (const Spin& spin : loading_->spins) {
-    const Vec3 r = radial_offset(spin, point);
-    const double factor =
-        -field.substance.density.value_or(0) * spin.rate * spin.rate / (8 * modulus);
-    const Gradient across =
-        plus_scaled(identity, -1, outer_product(normalized(spin.axis), normalized(spin.axis)));
+  for (const Spinning& spin : loading_->spins) {
+    const Vec3 r = spin.radial_offset(point);
+    const double factor = -field.substance.density.value_or(0) * spin.squared_rate / (8 * modulus);
+    const Gradient across = plus_scaled(identity, -1, outer_product(spin.axis, spin.axis));
     displacement += factor * dot(r, r) * r;
     gradient = plus_scaled(plus_scaled(gradient, factor * dot(r, r), across), 2 * factor,
                            outer_product(r, r));

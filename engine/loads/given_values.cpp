@@ -61,6 +61,7 @@ class ValueSampler {
   };
 
   [[nodiscard]] const Condition& condition() const { return *loading_.conditions[index_]; }
+  [[nodiscard]] double factor() const { return loading_.factors[index_]; }
 
   [[nodiscard]] double finite(double value, const char* name, const Vec3& point) const {
     if (!(std::abs(value) <= largest_magnitude)) {
@@ -152,7 +153,7 @@ class ValueSampler {
   void add_excess(int t, const elements::Cubic<Vec3>& force) {
     for (int p = 0; p < elements::cubic_count; ++p) {
       for (int axis = 0; axis < 3; ++axis) {
-        excess_[t].force[p][axis] += model_.holds(t, axis) ? 0 : force[p][axis];
+        excess_[t].force[p][axis] += model_.holds(t, axis) ? 0 : factor() * force[p][axis];
       }
     }
   }
@@ -260,10 +261,10 @@ class ValueSampler {
     // The two faces of a crack cancel.
     std::vector<int> outer = triangles;
     std::erase_if(outer, [&](int t) { return model_.on_crack(t); });
-    Motion resultant = resultant_on(mesh_, own_, outer, {});
+    Motion resultant = factor() * resultant_on(mesh_, own_, outer, {});
     for (const int t : triangles) {
       for (int k = count_ * t; k < count_ * (t + 1); ++k) {
-        values_.traction[k] += std::exchange(own_[k], {});
+        values_.traction[k] += factor() * std::exchange(own_[k], {});
       }
     }
     if (ignored) {

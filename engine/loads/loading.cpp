@@ -9,19 +9,20 @@ namespace betti::engine {
 namespace {
 
 void add_loads(const FieldLoads& loads, const std::vector<Condition>& conditions,
-               const std::vector<int>& last, Loading& to) {
+               const std::vector<int>& last, double factor, Loading& to) {
   for (std::size_t k = 0; k < to.remote_stress.size(); ++k) {
-    to.remote_stress[k] += loads.remote_stress.value_or(Symmetric{})[k];
+    to.remote_stress[k] += factor * loads.remote_stress.value_or(Symmetric{})[k];
   }
-  to.gravity += loads.gravity.value_or(Vec3{});
-  to.temperature_change += loads.temperature_change;
-  if (loads.spin) {
-    to.spins.push_back(*loads.spin);
+  to.gravity += factor * loads.gravity.value_or(Vec3{});
+  to.temperature_change += factor * loads.temperature_change;
+  if (const std::optional<Spin>& spin = loads.spin) {
+    to.spins.push_back({normalized(spin->axis), spin->point, factor * spin->rate * spin->rate});
   }
   for (std::size_t c = 0;
        std::vector<int> & kept : triangles_of_conditions(last, conditions.size())) {
     to.conditions.push_back(&conditions[c++]);
     to.triangles.push_back(std::move(kept));
+    to.factors.push_back(factor);
   }
 }
 
@@ -54,7 +55,8 @@ double ambient_pressure_of(const Model& model, const Loading& loading) {
   for (std::size_t c = 0; c < loading.conditions.size(); ++c) {
     const Value& pressure = loading.conditions[c]->pressure;
     for (const int t : pressure ? std::span(loading.triangles[c]) : std::span<const int>()) {
-      pressures[t] += pressure({mesh.shape(t).point(geometry::centre_place), t});
+      pressures[t] +=
+          loading.factors[c] * pressure({mesh.shape(t).point(geometry::centre_place), t});
     }
   }
   double least = HUGE_VAL;
@@ -75,16 +77,30 @@ std::string Loading::label_of(int condition) const {
   return label.empty() ? fmt::format("boundary[{}]", condition) : label;
 }
 
+Vec3 Loading::centrifugal(const Vec3& point) const {
+  Vec3 sum;
+  for (const Spinning& spin : spins) {
+    sum += spin.squared_rate * spin.radial_offset(point);
+  }
+  return sum;
+}
+
 std::vector<Loading> loadings_of(const Problem& problem, const Model& model,
                                  std::vector<std::string>& warnings) {
   Loading shared;
-  add_loads(problem, problem.conditions, model.condition_of_triangle, shared);
-  std::vector<Loading> loadings(std::max<std::size_t>(problem.cases.size(), 1), shared);
-  for (std::size_t k = 0; k < problem.cases.size(); ++k) {
-    const LoadCase& own = problem.cases[k];
-    loadings[k].name = own.name;
-    add_loads(own, own.conditions, last_conditions(own.conditions, model.given_triangles, warnings),
-              loadings[k]);
+  add_loads(problem, problem.conditions, model.condition_of_triangle, 1, shared);
+  std::vector<std::vector<int>> last_of_case;
+  for (const LoadCase& own : problem.cases) {
+    last_of_case.push_back(last_conditions(own.conditions, model.given_triangles, warnings));
+  }
+  std::vector<Loading> loadings(problem.loading_count(), shared);
+  for (std::size_t k = 0; k < loadings.size(); ++k) {
+    const Combination sum = problem.loading(k);
+    loadings[k].name = sum.name;
+    for (const auto& [index, factor] : sum.terms) {
+      const LoadCase& own = problem.cases[index];
+      add_loads(own, own.conditions, last_of_case[index], factor, loadings[k]);
+    }
     for (std::size_t c = problem.conditions.size(); c < loadings[k].conditions.size(); ++c) {
       refuse_misplaced_loads(model, loadings[k], static_cast<int>(c));
     }

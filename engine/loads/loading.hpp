@@ -7,26 +7,39 @@
 
 namespace betti::engine {
 
-/// One load case: the Problem's own loads, and those that the case adds.
+/// A spin in a sum of loads, where the square of its rate may take a negative factor.
+struct Spinning {
+  Vec3 axis, point;  ///< The axis has unit length.
+  double squared_rate = 0;
+
+  [[nodiscard]] Vec3 radial_offset(const Vec3& x) const {
+    return x - point - dot(x - point, axis) * axis;
+  }
+};
+
+/// One load case or combination: the Problem's own loads, and those that it adds.
 struct Loading {
   std::string name;
-  std::vector<const Condition*> conditions;  ///< The Problem's, then the case's.
+  std::vector<const Condition*> conditions;  ///< The Problem's, then those of each term.
   std::vector<std::vector<int>> triangles;   ///< That keep each of those.
+  std::vector<double> factors;               ///< On the loads of each.
   Symmetric remote_stress{};
   Vec3 gravity;
-  std::vector<Spin> spins;
+  std::vector<Spinning> spins;
   double temperature_change = 0;
   /// What the conditions put on all free faces alike, as deep water does. Zero unless it helps.
   double ambient_pressure = 0;
 
   [[nodiscard]] std::string label_of(int condition) const;
+  /// The force per mass that the spins cause.
+  [[nodiscard]] Vec3 centrifugal(const Vec3& point) const;
   [[nodiscard]] bool has_field_loads() const {
     return remote_stress != Symmetric{} || gravity != Vec3{} || !spins.empty() ||
            temperature_change != 0 || ambient_pressure != 0;
   }
 };
 
-/// One for each of the Problem's cases, or a single one if it has none. They refer to `problem`.
+/// As Problem::loading counts them. They refer to `problem`.
 std::vector<Loading> loadings_of(const Problem& problem, const Model& model,
                                  std::vector<std::string>& warnings);
 

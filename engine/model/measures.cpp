@@ -4,6 +4,8 @@
 
 #include "quadrature/gauss.hpp"
 
+#include "geometry/disjoint_sets.hpp"
+
 namespace betti::engine {
 
 Vec3 total_area_vector(const geometry::Mesh& mesh, std::span<const int> triangles) {
@@ -46,6 +48,25 @@ std::vector<std::vector<int>> triangles_of_bodies(const Model& model) {
     bodies[model.body_of(t)].push_back(t);
   }
   return bodies;
+}
+
+std::vector<std::vector<int>> smooth_faces(const Model& model, std::span<const int> triangles) {
+  geometry::DisjointSets sets(static_cast<int>(triangles.size()));
+  for (int i = 0; i < std::ssize(triangles); ++i) {
+    for (int k = 0; k < 3; ++k) {
+      const int neighbour = model.topology.neighbours[triangles[i]][k];
+      const auto other = std::ranges::lower_bound(triangles, neighbour);
+      if (other != triangles.end() && *other == neighbour && !model.is_sharp(triangles[i], k)) {
+        sets.join(i, static_cast<int>(other - triangles.begin()));
+      }
+    }
+  }
+  std::vector<std::vector<int>> faces(triangles.size());
+  for (int i = 0; i < std::ssize(triangles); ++i) {
+    faces[sets.find(i)].push_back(triangles[i]);
+  }
+  std::erase(faces, std::vector<int>());
+  return faces;
 }
 
 std::vector<int> fan_at(const geometry::Mesh& mesh, const geometry::Topology& topology,

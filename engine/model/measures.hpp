@@ -20,6 +20,9 @@ Vec3 point_on_shell(const Model& model, int shell);
 /// Per body, its shown triangles.
 std::vector<std::vector<int>> triangles_of_bodies(const Model& model);
 
+/// The pieces into which sharp edges and gaps divide some triangles, which are ascending.
+std::vector<std::vector<int>> smooth_faces(const Model& model, std::span<const int> triangles);
+
 /// The triangles that have this corner of `triangle`.
 std::vector<int> fan_at(const geometry::Mesh& mesh, const geometry::Topology& topology,
                         int triangle, int node);

@@ -180,6 +180,21 @@ std::vector<elements::Cubic<Vec3>> sliver_forces(const Solution& solution, const
   return forces;
 }
 
+std::vector<double> sliver_depths(const Model& model, const Patches& patches,
+                                  const SurfaceStress& stress) {
+  const geometry::Mesh& mesh = model.surface.mesh;
+  const std::vector<Vec3> normals =
+      mesh.order() == 1 ? stress.normal : smooth_normals(mesh, patches);
+  std::vector<double> depths(model.shown_triangles);
+  for (int t = 0; t < model.shown_triangles; ++t) {
+    const Deviation deviation(mesh, t, patches.points_of_triangle[t], normals);
+    for (const auto& [s, r, weight] : quadrature::triangle_rule(6)) {
+      depths[t] = std::max(depths[t], model.on_crack(t) ? 0 : std::abs(deviation.at({s, r})));
+    }
+  }
+  return depths;
+}
+
 // At a distance r from a force F, the ground of a half-space moves by at most F / (2 pi mu r).
 double horizon_displacement(const Solution& solution) {
   const Model& model = solution.model;

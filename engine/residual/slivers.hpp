@@ -11,6 +11,10 @@ namespace betti::engine {
 std::vector<elements::Cubic<Vec3>> sliver_forces(const Solution& solution, const Patches& patches,
                                                  const SurfaceStress& stress);
 
+/// Per shown triangle: the greatest thickness of its sliver.
+std::vector<double> sliver_depths(const Model& model, const Patches& patches,
+                                  const SurfaceStress& stress);
+
 /// How far the holding of a half-space's ground at the horizon moves all of it, at most.
 double horizon_displacement(const Solution& solution);
 

@@ -112,6 +112,18 @@ void validate_method(const Problem& problem) {
           "{} does not support several materials or layers. {}", name, remedy);
 }
 
+// Peaks are sought on the job's own surface, and the interfaces of layers are no part of that.
+void validate_checks_of_layers(const Problem& problem) {
+  std::vector<int> ground{0};
+  std::ranges::transform(problem.layers, std::back_inserter(ground), &Layer::material);
+  for (const int material : ground) {
+    require(!problem.materials[material].allowable,
+            "{}.allowable is not supported in layered ground. Read its stress along a line.",
+            problem.materials[material].label);
+  }
+  require(!problem.fatigue, "fatigue is not supported together with half_space.layers.");
+}
+
 }  // namespace
 
 void validate_combination(const Problem& problem) {
@@ -139,6 +151,12 @@ void validate_combination(const Problem& problem) {
   require(problem.layers.empty() ||
               (problem.domain == Domain::half_space && problem.rim == Rim::extended),
           "half_space.layers needs the domain \"half_space\", with the rim \"extended\".");
+  require(!problem.growth || (problem.combinations.empty() && !problem.fatigue),
+          "{} is not supported together with growth.",
+          problem.fatigue ? "fatigue" : "combinations");
+  if (!problem.layers.empty()) {
+    validate_checks_of_layers(problem);
+  }
   require(!problem.exact || !(problem.spin || problem.temperature_change != 0 ||
                               !problem.cases.empty() || !problem.parts_of_triangle.empty()),
           "the exact Kelvin field does not solve a job with spin, temperature_change, cases or "

@@ -151,6 +151,19 @@ void validate_points(const Problem& problem) {
           points, max_grid_points);
 }
 
+void validate_checks(const Problem& problem) {
+  for (std::size_t k = 0; k < problem.combinations.size(); ++k) {
+    for (const LoadTerm& term : problem.combinations[k].terms) {
+      require(is_ordinary(term.factor), "combinations[{}].factors: {:g} is too large.", k,
+              term.factor);
+    }
+  }
+  for (const Section& section : problem.sections) {
+    require_ordinary(section.point, section.label + ".plane");
+  }
+  require_ordinary(problem.cylindrical.value_or(Axis{}).point, "cylindrical.point");
+}
+
 }  // namespace
 
 void validate_values(const Problem& problem) {
@@ -177,6 +190,7 @@ void validate_values(const Problem& problem) {
     }
   }
   validate_points(problem);
+  validate_checks(problem);
   if (problem.accuracy) {
     require(*problem.accuracy >= 1e-4 && *problem.accuracy < 1,
             "accuracy is {:g}, but must be at least 0.0001 and less than 1; 0.01 means 1%.",

@@ -25,7 +25,7 @@ double point_megabytes(const Problem& problem) {
   // sorting.
   constexpr double bytes_each =
       2 * sizeof(Vec3) + sizeof(Placement) + sizeof(FieldValue) + 2 * sizeof(PointResult);
-  const double cases = std::max(static_cast<double>(problem.cases.size()), 1.0);
+  const auto cases = static_cast<double>(problem.loading_count());
   return cases * point_count(problem) * bytes_each / (1024 * 1024);
 }
 

@@ -68,7 +68,7 @@ engine::Stiffness read_spring(const Entry& spring) {
 
 engine::Condition read_condition(const Entry& root, const Entry& entry) {
   entry.allow_keys({"on", "displacement", "sliding", "spring", "rigid", "traction", "pressure",
-                    "force", "moment", "at", "bearing", "crack"});
+                    "force", "moment", "at", "bearing", "crack", "name"});
   const auto vector_at = [&](const char* key) {
     const auto value = entry.find(key);
     return value ? std::optional(value->vector()) : std::nullopt;
@@ -76,6 +76,7 @@ engine::Condition read_condition(const Entry& root, const Entry& entry) {
   const auto flag_at = [&](const char* key) { return entry.find(key) && entry.at(key).flag(); };
   engine::Condition condition;
   condition.label = entry.path();
+  condition.name = entry.find("name") ? entry.at("name").name() : "";
   if (const auto pressure = entry.find("pressure")) {
     condition.pressure = boundary_value(*pressure);
     condition.has_formula = pressure->is_text();

@@ -130,6 +130,13 @@ const std::string& Entry::text() const {
   return value_->get_ref<const std::string&>();
 }
 
+const std::string& Entry::name() const {
+  if (text().empty()) {
+    fail_expecting("a name that is not empty");
+  }
+  return text();
+}
+
 double Entry::number() const {
   if (!is_number()) {
     fail_expecting(is_text() ? "a number, without quotes" : "a number");

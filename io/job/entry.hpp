@@ -63,6 +63,8 @@ class Entry {
 
   [[nodiscard]] bool flag() const;
   [[nodiscard]] const std::string& text() const;
+  /// Text that is not empty.
+  [[nodiscard]] const std::string& name() const;
   [[nodiscard]] double number() const;
   [[nodiscard]] double positive() const;
   [[nodiscard]] int integer(int least, int greatest) const;

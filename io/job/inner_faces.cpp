@@ -9,14 +9,14 @@
 namespace betti::io {
 
 bool has_inner_faces(const Entry& root) {
-  return !root.items_at("cracks").empty() || !root.items_at("materials").empty();
+  return !root.items_at("cracks").empty() || names_regions(root);
 }
 
 TaggedMesh with_inner_faces(const Entry& root, TaggedMesh mesh,
                             const std::vector<meshing::BoxSelector>& boxes,
                             const std::vector<engine::CrackOutline>& outlines, Grading grading,
                             const engine::Control& control) {
-  if (!root.items_at("materials").empty()) {
+  if (names_regions(root)) {
     assign_materials(root, mesh);
   }
   cut_boxes(boxes, mesh, control);

@@ -142,6 +142,7 @@ struct Job::State {
 
   Document document = parse_document("{}");
   std::string folder = absolute_path({});
+  std::optional<InputFile> job_file;
   std::vector<std::string> text_warnings;
   std::set<std::string> caveats;  ///< Of the groups that the last problem selected.
   std::set<std::string> loose;    ///< Those of them that name solids without a support.
@@ -165,7 +166,9 @@ Job Job::from_file(const std::string& path) {
   }
   Job job;
   job.state_->folder = folder_of(path);
-  job.state_->load(read_file(path, max_job_bytes), shown_path(path));
+  std::string bytes = read_file(path, max_job_bytes);
+  job.state_->job_file = input_file(path, bytes);
+  job.state_->load(std::move(bytes), shown_path(path));
   return job;
 }
 
@@ -236,6 +239,20 @@ geometry::InputError Job::with_loose_solids(const geometry::InputError& error) c
     message += "\n" + sentence;
   }
   return geometry::InputError(message, error.place());
+}
+
+JobRecord Job::record() const {
+  const Entry root(state_->document);
+  JobRecord record = read_labels(root);
+  if (state_->job_file) {
+    record.inputs.push_back(*state_->job_file);
+    record.was_changed = state_->document.file.empty();
+  }
+  if (const auto& file = state_->mesh.file(); file && !read_mesh_settings(root).file.empty()) {
+    record.inputs.push_back(*file);
+  }
+  record.json = json();
+  return record;
 }
 
 std::vector<std::string> Job::repairs() const {

@@ -8,6 +8,7 @@
 #include "engine/control.hpp"
 #include "engine/problem.hpp"
 #include "geometry/input_error.hpp"
+#include "io/job/record.hpp"
 #include "io/mesh/read_mesh.hpp"
 
 namespace betti::io {
@@ -72,6 +73,7 @@ class Job {
   /// For the summary, after `mesh` or `problem`: what was repaired, and doubts about the input.
   [[nodiscard]] std::vector<std::string> repairs() const;
   [[nodiscard]] std::vector<std::string> warnings() const;
+  [[nodiscard]] JobRecord record() const;
   /// The solver's refusal of the last problem, with the names of the solids that nothing holds.
   [[nodiscard]] geometry::InputError with_loose_solids(const geometry::InputError& error) const;
 

@@ -6,7 +6,9 @@
 #include "io/job/cracks.hpp"
 #include "io/job/inner_faces.hpp"
 #include "io/job/local_sizes.hpp"
+#include "io/job/materials.hpp"
 #include "io/mesh/files.hpp"
+#include "io/mesh/limits.hpp"
 #include "meshing/remesh/remesh.hpp"
 #include "meshing/sizing/samples.hpp"
 
@@ -37,6 +39,7 @@ TaggedMesh remeshed_for(const Entry& root, TaggedMesh mesh, const MeshSource& so
 
 void JobMesh::set_host_mesh(TaggedMesh mesh) {
   host_ = std::move(mesh);
+  file_.reset();
   first_ = graded_ = derived_ = std::nullopt;
 }
 
@@ -71,6 +74,7 @@ const TaggedMesh& JobMesh::first(const MeshSource& source, const engine::Control
   if (!first_ || source != first_by_) {
     first_ = read_mesh(source, mesher_, control);
     first_by_ = source;
+    file_ = input_file(source.path, read_file(source.path, max_mesh_bytes));
     graded_ = derived_ = std::nullopt;
   }
   return *first_;
@@ -123,7 +127,7 @@ const TaggedMesh& JobMesh::unscaled(const Entry& root, const std::string& folder
                           order,
                           {},
                           shape_,
-                          !root.items_at("materials").empty(),
+                          names_regions(root),
                           settings.parameters};
   const bool is_mesh = host_ || source_kind(source.path) == SourceKind::mesh;
   const bool is_graded =

@@ -28,6 +28,8 @@ class JobMesh {
                         const engine::Control& control);
   /// The last one, for its repairs and warnings; null if there is none yet.
   [[nodiscard]] const TaggedMesh* latest() const;
+  /// As it was when it was read.
+  [[nodiscard]] const std::optional<InputFile>& file() const { return file_; }
 
  private:
   const TaggedMesh& first(const MeshSource& source, const engine::Control& control);
@@ -43,6 +45,7 @@ class JobMesh {
   std::vector<engine::CrackOutline> cracks_;
 
   std::optional<TaggedMesh> host_, first_, graded_, derived_;
+  std::optional<InputFile> file_;
   MeshSource first_by_, graded_by_;
   MeshSettings derived_by_;
   /// Whether `derived_` has the inner faces and boxes of the job as it is; empty if it has none.

@@ -27,18 +27,16 @@ void read_field_loads(const Entry& holder, engine::FieldLoads& loads) {
   }
 }
 
-std::string read_case_name(const Entry& item, const std::vector<engine::LoadCase>& earlier) {
+}  // namespace
+
+std::string read_loading_name(const Entry& item, const engine::Problem& problem) {
   const Entry name = item.at("name");
-  if (name.text().empty()) {
-    name.fail_expecting("a name that is not empty");
-  }
-  if (std::ranges::count(earlier, name.text(), &engine::LoadCase::name) > 0) {
-    name.fail_expecting("a name that no other case has");
+  if (std::ranges::count(problem.cases, name.name(), &engine::LoadCase::name) > 0 ||
+      std::ranges::count(problem.combinations, name.name(), &engine::Combination::name) > 0) {
+    name.fail_expecting("a name that no other case or combination has");
   }
   return name.text();
 }
-
-}  // namespace
 
 void read_loads(const Entry& root, Settings& settings) {
   read_field_loads(root, settings.problem);
@@ -56,7 +54,7 @@ void read_cases(const Entry& root, Settings& settings) {
     engine::LoadCase load_case;
     read_field_loads(item, load_case);
     read_conditions(root, item, load_case.conditions, settings.case_selectors.emplace_back());
-    load_case.name = read_case_name(item, settings.problem.cases);
+    load_case.name = read_loading_name(item, settings.problem);
     settings.problem.cases.push_back(std::move(load_case));
   }
 }

@@ -19,30 +19,9 @@ using geometry::Vec3;
 
 constexpr int greatest_number = std::numeric_limits<int>::max();
 
-void check_region(const Entry& region) {
-  if (region.is_number()) {
-    std::ignore = region.integer(0, greatest_number);
-  } else if (region.is_list() && region.size() > 0) {
-    std::ranges::for_each(region.items(), check_region);
-  } else if (region.is_object() && region.size() == 1) {
-    region.allow_keys({"solids", "point"});
-    if (const auto point = region.find("point")) {
-      std::ignore = point->vector();
-    } else if (region.items_at("solids").empty()) {
-      region.at("solids").fail_expecting("a list of at least one solid");
-    }
-    for (const Entry& solid : region.items_at("solids")) {
-      std::ignore = solid.integer(1, greatest_number);
-    }
-  } else if (!region.is_text() || region.text().empty()) {
-    region.fail_expecting(
-        R"(the name or number of a volume or set, {"solids": [...]}, {"point": [x, y, z]}, or a list of these)");
-  }
-}
-
 bool are_alike(const engine::Substance& a, const engine::Substance& b) {
   return a.elastic.lambda == b.elastic.lambda && a.elastic.mu == b.elastic.mu &&
-         a.density == b.density && a.expansion == b.expansion;
+         a.density == b.density && a.expansion == b.expansion && a.allowable == b.allowable;
 }
 
 /// Finds the compartments that the value of an "in" key means.
@@ -174,6 +153,35 @@ std::vector<int> kinds_of_materials(const Entry& root) {
   return kinds;
 }
 
+/// Per section, the compartments of its "in". Each such region keeps the faces that bond it to
+/// others, as the force through those is part of its balance.
+std::vector<std::vector<int>> set_sections_apart(const Entry& root, const RegionFinder& finder,
+                                                 std::vector<Filling>& fillings) {
+  std::vector<std::vector<int>> regions;
+  for (const Entry& item : root.items_at("sections")) {
+    const auto region = item.find("in");
+    std::vector<int>& inside = regions.emplace_back();
+    if (!region) {
+      continue;
+    }
+    if (root.items_at("materials").empty() &&
+        read_surroundings(root).domain != engine::Domain::interior) {
+      region->fail(R"(beside an infinite solid, only a region of "materials" can be cut.)");
+    }
+    inside = finder.compartments_in(*region);
+    int next = std::ranges::max(fillings, {}, &Filling::kind).kind + 1;
+    std::map<int, int> renamed;
+    for (const int compartment : std::set<int>(inside.begin(), inside.end())) {
+      Filling& filling = fillings[compartment];
+      if (filling.material < 0) {
+        region->fail(region->quoted() + " selects a cavity, which has no material.");
+      }
+      filling.kind = renamed.try_emplace(filling.kind, next++).first->second;
+    }
+  }
+  return regions;
+}
+
 bool holds(const engine::Condition& condition) {
   return condition.exact_displacement || condition.sliding || condition.spring ||
          std::ranges::any_of(condition.displacement,
@@ -181,6 +189,33 @@ bool holds(const engine::Condition& condition) {
 }
 
 }  // namespace
+
+void check_region(const Entry& region) {
+  if (region.is_number()) {
+    std::ignore = region.integer(0, greatest_number);
+  } else if (region.is_list() && region.size() > 0) {
+    std::ranges::for_each(region.items(), check_region);
+  } else if (region.is_object() && region.size() == 1) {
+    region.allow_keys({"solids", "point"});
+    if (const auto point = region.find("point")) {
+      std::ignore = point->vector();
+    } else if (region.items_at("solids").empty()) {
+      region.at("solids").fail_expecting("a list of at least one solid");
+    }
+    for (const Entry& solid : region.items_at("solids")) {
+      std::ignore = solid.integer(1, greatest_number);
+    }
+  } else if (!region.is_text() || region.text().empty()) {
+    region.fail_expecting(
+        R"(the name or number of a volume or set, {"solids": [...]}, {"point": [x, y, z]}, or a list of these)");
+  }
+}
+
+bool names_regions(const Entry& root) {
+  return !root.items_at("materials").empty() ||
+         std::ranges::any_of(root.items_at("sections"),
+                             [](const Entry& item) { return item.find("in").has_value(); });
+}
 
 void read_materials(const Entry& root, Settings& settings) {
   for (const Entry& item : root.items_at("materials")) {
@@ -205,10 +240,10 @@ void assign_materials(const Entry& root, TaggedMesh& mesh) {
   for (const bool is_filled : compartments.filled(solids)) {
     materials.push_back(is_filled ? 0 : -1);
   }
+  const RegionFinder finder(mesh, compartments, solids);
   const std::vector<Entry> items = root.items_at("materials");
   for (int i = 0; i < std::ssize(items); ++i) {
-    for (const int compartment :
-         RegionFinder(mesh, compartments, solids).compartments_in(items[i].at("in"))) {
+    for (const int compartment : finder.compartments_in(items[i].at("in"))) {
       materials[compartment] = i + 1;
     }
   }
@@ -223,11 +258,22 @@ void assign_materials(const Entry& root, TaggedMesh& mesh) {
       half_space && !half_space->items_at("layers").empty()) {
     fillings[meshing::Compartments::infinite_solid].kind = static_cast<int>(kinds.size());
   }
-  divide_into_parts(mesh, compartments, walls, fillings, cracks);
+  mesh.parts_of_region = set_sections_apart(root, finder, fillings);
+  const std::vector<int> parts = divide_into_parts(mesh, compartments, walls, fillings, cracks);
+  for (std::vector<int>& region : mesh.parts_of_region) {
+    std::ranges::for_each(region, [&](int& compartment) { compartment = parts[compartment]; });
+  }
 }
 
 void place_parts(const TaggedMesh& mesh, engine::Problem& problem) {
-  if (std::ranges::all_of(mesh.material_of_part, [](int material) { return material == 0; }) &&
+  bool cuts_some_parts = false;
+  for (std::size_t k = 0; k < mesh.parts_of_region.size() && mesh.material_of_part.size() > 1;
+       ++k) {
+    problem.sections.at(k).parts = mesh.parts_of_region[k];
+    cuts_some_parts = cuts_some_parts || !mesh.parts_of_region[k].empty();
+  }
+  if (!cuts_some_parts &&
+      std::ranges::all_of(mesh.material_of_part, [](int material) { return material == 0; }) &&
       std::ranges::all_of(mesh.roles, [](const Role& role) { return role.parts[1] < 0; })) {
     return;
   }

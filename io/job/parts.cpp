@@ -63,9 +63,9 @@ void keep_only(TaggedMesh& tagged, const std::vector<int>& kept) {
 
 }  // namespace
 
-void divide_into_parts(TaggedMesh& mesh, const meshing::Compartments& compartments,
-                       std::span<const int> walls, std::span<const Filling> fillings,
-                       std::span<const int> cracks) {
+std::vector<int> divide_into_parts(TaggedMesh& mesh, const meshing::Compartments& compartments,
+                                   std::span<const int> walls, std::span<const Filling> fillings,
+                                   std::span<const int> cracks) {
   std::vector<int> parts = number_parts(compartments, fillings, true, mesh.material_of_part);
   if (std::all_of(parts.begin() + meshing::Compartments::infinite_solid, parts.end(),
                   [](int part) { return part == 0; }) &&
@@ -102,6 +102,7 @@ void divide_into_parts(TaggedMesh& mesh, const meshing::Compartments& compartmen
   if (std::ssize(kept) < mesh.mesh.triangle_count()) {
     keep_only(mesh, kept);
   }
+  return parts;
 }
 
 }  // namespace betti::io

@@ -19,8 +19,9 @@ struct Filling {
 /// `material_of_part`. Drops the triangles that have one part or nothing on both sides, and lists
 /// what is bonded. `walls` are the triangles that `compartments` was made of; the others stay. So
 /// do `cracks`, which are ascending. Throws InputError if one of those lies on an interface.
-void divide_into_parts(TaggedMesh& mesh, const meshing::Compartments& compartments,
-                       std::span<const int> walls, std::span<const Filling> fillings,
-                       std::span<const int> cracks);
+/// Returns the part of each compartment, or -1.
+std::vector<int> divide_into_parts(TaggedMesh& mesh, const meshing::Compartments& compartments,
+                                   std::span<const int> walls, std::span<const Filling> fillings,
+                                   std::span<const int> cracks);
 
 }  // namespace betti::io

@@ -9,15 +9,26 @@
 namespace betti::io {
 namespace {
 
+constexpr int default_line_points = 21;
+
 engine::PointGrid read_line_of_points(const Entry& entry) {
-  entry.allow_keys({"name", "from", "to", "points"});
+  entry.allow_keys({"name", "from", "to", "wall_at", "points", "linearise"});
   engine::PointGrid grid;
-  grid.origin = entry.at("from").vector();
+  const auto points = entry.find("points");
+  grid.counts[0] = points ? points->integer(2, max_grid_points) : default_line_points;
+  grid.crosses_wall = entry.find("wall_at").has_value();
+  grid.linearise = entry.find("linearise") ? entry.at("linearise").flag() : grid.crosses_wall;
+  grid.origin = entry.at(grid.crosses_wall ? "wall_at" : "from").vector();
+  if (grid.crosses_wall) {
+    if (entry.find("from") || entry.find("to")) {
+      throw Unfinished(entry.place() + R"(: give "from" and "to", or "wall_at"; not both)");
+    }
+    return grid;
+  }
   grid.spans[0] = entry.at("to").vector() - grid.origin;
   if (grid.spans[0] == geometry::Vec3{}) {
     entry.at("to").fail_expecting(R"(another point than "from")");
   }
-  grid.counts[0] = entry.at("points").integer(2, max_grid_points);
   return grid;
 }
 
@@ -62,6 +73,7 @@ void read_points(const Entry& root, Settings& settings) {
       engine::PointGrid grid =
           kind == "line" ? read_line_of_points(entry) : read_plane_of_points(entry);
       ++number;
+      grid.label = entry.path();
       const auto name = entry.find("name");
       grid.name = name ? read_grid_name(*name) : kind + std::to_string(number);
       if (!names.insert(upper_case(grid.name)).second) {
@@ -69,7 +81,7 @@ void read_points(const Entry& root, Settings& settings) {
       }
       total += 1.0 * grid.counts[0] * grid.counts[1];
       if (total > max_grid_points) {
-        entry.at("points").fail(fmt::format(
+        entry.find("points").value_or(entry).fail(fmt::format(
             "lines and planes have {:.0f} points, past the limit of {}", total, max_grid_points));
       }
       settings.problem.grids.push_back(std::move(grid));

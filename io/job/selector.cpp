@@ -153,24 +153,6 @@ std::vector<int> region_triangles(const Entry& entry, const TaggedMesh& tagged,
   return triangles;
 }
 
-struct Plane {
-  Vec3 point;
-  Vec3 normal;
-};
-
-Plane read_plane(const Entry& entry) {
-  entry.allow_keys({"x", "y", "z", "point", "normal"});
-  for (int axis = 0; axis < 3 && entry.size() == 1; ++axis) {
-    if (const auto position = entry.find(std::string(1, "xyz"[axis]))) {
-      return {position->number() * geometry::unit_vector(axis), geometry::unit_vector(axis)};
-    }
-  }
-  if (entry.size() != 2 || !entry.find("point") || !entry.find("normal")) {
-    entry.fail_expecting(R"(one coordinate, such as {"x": 0}, or a "point" and a "normal")");
-  }
-  return {entry.at("point").vector(), normalized(entry.at("normal").nonzero_vector())};
-}
-
 geometry::Box read_box(const Entry& entry) {
   geometry::Box box;
   for (const Entry& corner : entry.items(2, "two opposite corners")) {
@@ -191,6 +173,19 @@ std::set<int> read_faces(const Entry& list) {
 }
 
 }  // namespace
+
+Plane read_plane(const Entry& entry) {
+  entry.allow_keys({"x", "y", "z", "point", "normal"});
+  for (int axis = 0; axis < 3 && entry.size() == 1; ++axis) {
+    if (const auto position = entry.find(std::string(1, "xyz"[axis]))) {
+      return {position->number() * geometry::unit_vector(axis), geometry::unit_vector(axis)};
+    }
+  }
+  if (entry.size() != 2 || !entry.find("point") || !entry.find("normal")) {
+    entry.fail_expecting(R"(one coordinate, such as {"x": 0}, or a "point" and a "normal")");
+  }
+  return {entry.at("point").vector(), normalized(entry.at("normal").nonzero_vector())};
+}
 
 Selector::Selector(const Entry& entry) { add(entry); }
 

@@ -11,6 +11,14 @@
 
 namespace betti::io {
 
+struct Plane {
+  geometry::Vec3 point;
+  geometry::Vec3 normal;  ///< Of unit length.
+};
+
+/// The value of a "plane" key.
+Plane read_plane(const Entry& entry);
+
 /// The value of an "on" key. Its Document must outlive it.
 class Selector {
  public:

@@ -95,11 +95,12 @@ Settings read_settings(const Entry& root) {
   if (const auto version = root.find("version"); version && version->number() != 1) {
     version->fail_expecting("1, the only version of job files that this release reads");
   }
-  root.allow_keys({"version",  "mesh",          "material", "domain", "half_space",
-                   "boundary", "remote_stress", "gravity",  "spin",   "temperature_change",
-                   "cases",    "accuracy",      "growth",   "cracks", "materials",
-                   "exact",    "probes",        "lines",    "planes", "solver",
-                   "$schema"});
+  root.allow_keys({"version",  "mesh",          "material", "domain",       "half_space",
+                   "boundary", "remote_stress", "gravity",  "spin",         "temperature_change",
+                   "cases",    "accuracy",      "growth",   "cracks",       "materials",
+                   "exact",    "probes",        "lines",    "planes",       "solver",
+                   "$schema",  "title",         "units",    "combinations", "sections",
+                   "fatigue",  "cylindrical"});
   if (const auto schema = root.find("$schema"); schema && !schema->is_text()) {
     schema->fail_expecting("a path or an address");
   }
@@ -107,8 +108,9 @@ Settings read_settings(const Entry& root) {
   read_local_sizes(root);
   Settings settings;
   std::exception_ptr unfinished;
-  for (const auto read : {read_material, read_materials, read_domain, read_loads, read_boundary,
-                          read_cracks, read_cases, read_goals, read_points, read_solver}) {
+  for (const auto read :
+       {read_material, read_materials, read_domain, read_loads, read_boundary, read_cracks,
+        read_cases, read_checks, read_goals, read_points, read_solver}) {
     try {
       read(root, settings);
     } catch (const Unfinished&) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "engine/problem.hpp"
+#include "io/job/record.hpp"
 #include "io/job/selector.hpp"
 #include "io/mesh/read_mesh.hpp"
 #include "meshing/compartments.hpp"
@@ -36,6 +37,11 @@ std::optional<double> read_accuracy(const Entry& root);
 /// Whether its "solver" chooses a variant of the method that has no quadratic elements.
 bool needs_linear_triangles(const Entry& root);
 
+/// Its title and units.
+JobRecord read_labels(const Entry& root);
+/// Of a further case or combination.
+std::string read_loading_name(const Entry& item, const engine::Problem& problem);
+
 /// The items of "boundary", then those of the load cases.
 std::vector<Entry> all_conditions(const Entry& root);
 
@@ -59,6 +65,8 @@ void read_cracks(const Entry& root, Settings& settings);
 void read_materials(const Entry& root, Settings& settings);
 void read_loads(const Entry& root, Settings& settings);
 void read_cases(const Entry& root, Settings& settings);
+/// After the cases.
+void read_checks(const Entry& root, Settings& settings);
 void read_goals(const Entry& root, Settings& settings);
 void read_points(const Entry& root, Settings& settings);
 void read_solver(const Entry& root, Settings& settings);

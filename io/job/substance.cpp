@@ -25,11 +25,15 @@ kernels::Material read_lame_constants(const Entry& entry) {
 }  // namespace
 
 engine::Substance read_substance(const Entry& entry, Keys other_keys) {
-  entry.allow_keys({"young", "poisson", "lambda", "mu", "density", "expansion"}, other_keys);
+  entry.allow_keys({"young", "poisson", "lambda", "mu", "density", "expansion", "allowable"},
+                   other_keys);
   engine::Substance substance;
   substance.label = entry.path();
   if (const auto density = entry.find("density")) {
     substance.density = density->positive();
+  }
+  if (const auto allowable = entry.find("allowable")) {
+    substance.allowable = allowable->positive();
   }
   substance.omits_expansion = !entry.find("expansion");
   if (const auto expansion = entry.find("expansion")) {

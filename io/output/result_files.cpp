@@ -25,10 +25,12 @@ bool has_results_to_keep(const std::string& folder) {
 }
 
 /// Their names begin with `prefix`.
-void add_case_files(FileSet& files, const std::string& prefix, const engine::Results& results,
+void add_case_files(FileSet& files, const std::string& prefix, const Run& run,
                     const engine::Control& control) {
-  const PointFields surface = surface_fields(results);
-  files.add(prefix + surface_file, surface_vtu(results, surface));
+  const engine::Results& results = run.results;
+  const Units& units = run.facts.job.units;
+  const PointFields surface = surface_fields(results, run.problem.cylindrical);
+  files.add(prefix + surface_file, surface_vtu(results, surface, units));
   control.check();
   files.add(prefix + "view.msh", gmsh_view(results, surface));
   files.add(prefix + "view.msh.opt", gmsh_view_options(results));
@@ -36,8 +38,8 @@ void add_case_files(FileSet& files, const std::string& prefix, const engine::Res
   const std::vector<std::string> stems = grid_file_stems(results.grids);
   for (std::size_t i = 0; i < stems.size(); ++i) {
     control.check();
-    const PointFields fields = grid_fields(results.grids[i]);
-    files.add(prefix + stems[i] + ".vtu", grid_vtu(results.grids[i], fields));
+    const PointFields fields = grid_fields(results.grids[i], run.problem.cylindrical);
+    files.add(prefix + stems[i] + ".vtu", grid_vtu(results.grids[i], fields, units));
     files.add(prefix + stems[i] + ".csv", grid_csv(fields));
   }
   for (std::size_t i = 0; i < results.cracks.size(); ++i) {
@@ -45,14 +47,14 @@ void add_case_files(FileSet& files, const std::string& prefix, const engine::Res
   }
 }
 
-void add_field_files(FileSet& files, const engine::Results& results,
-                     const engine::Control& control) {
-  add_case_files(files, "", results, control);
+void add_field_files(FileSet& files, const Run& run, const engine::Control& control) {
+  const engine::Results& results = run.results;
+  add_case_files(files, "", run, control);
   FileStems stems;
-  for (const engine::Results& load_case : results.cases) {
+  for (const Run& load_case : results.cases.empty() ? std::vector<Run>() : run.cases()) {
     control.report("writing", 0.6 * static_cast<double>(stems.all().size() + 1) /
                                   static_cast<double>(results.cases.size() + 1));
-    stems.add("case-", load_case.name);
+    stems.add(load_case.is_combination() ? "combination-" : "case-", load_case.results.name);
     // No stem has a dot, so the files of two cases cannot meet.
     add_case_files(files, stems.all().back() + ".", load_case, control);
   }
@@ -75,7 +77,7 @@ WrittenResults write_results(const std::string& folder, const Run& run,
   control.report("writing", 0);
   FileSet files(target, result_set);
   if (converged) {
-    add_field_files(files, run.results, control);
+    add_field_files(files, run, control);
   }
   RunFacts facts = run.facts;
   const Run timed{run.problem, run.results, facts};

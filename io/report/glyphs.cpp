@@ -82,15 +82,15 @@ std::vector<int> spread(const geometry::Mesh& mesh, const std::vector<int>& tria
 }
 
 /// One arrow for the force and one for the moment, where the tractions would not tell them.
-PageData resultant(const engine::Condition& condition, const Vec3& centre) {
+PageData resultant(const engine::Condition& condition, double factor, const Vec3& centre) {
   if (!condition.moment && !condition.at && !condition.rigid && !condition.bearing) {
     return nullptr;
   }
   const Vec3 force = condition.force.value_or(Vec3()) + condition.bearing.value_or(Vec3());
   return {{"centre", json_vector(centre)},
           {"at", json_vector(condition.at.value_or(centre))},
-          {"force", json_vector(force)},
-          {"moment", json_vector(condition.moment.value_or(Vec3()))}};
+          {"force", json_vector(factor * force)},
+          {"moment", json_vector(factor * condition.moment.value_or(Vec3()))}};
 }
 
 }  // namespace
@@ -106,18 +106,21 @@ PageData condition_data(const Run& run) {
   }
   PageData list = PageData::array();
   for (std::size_t i = 0; i < triangles.size(); ++i) {
-    const engine::Condition& condition = run.condition(i);
+    const auto [condition, factor] = run.factored(i);
     PageData glyphs = PageData::array();
     const std::size_t count = std::min(most_glyphs / triangles.size(), most_glyphs_each);
     for (const int triangle : spread(results.mesh, triangles[i], count)) {
       glyphs.push_back(glyph(results, triangle));
     }
-    list.push_back({{"label", plain_text(condition.label)},
-                    {"kind", static_cast<int>(kind_of(condition))},
-                    {"description", condition_words(condition)},
-                    {"symbol", symbol_of(condition)},
-                    {"resultant", resultant(condition, centre_of(results.mesh, triangles[i]))},
-                    {"glyphs", glyphs}});
+    list.push_back(
+        {{"label", plain_text(condition.label)},
+         {"name", plain_text(condition.name.empty() ? condition.label : condition.name)},
+         {"factor", factor},
+         {"kind", static_cast<int>(kind_of(condition))},
+         {"description", condition_words(condition)},
+         {"symbol", symbol_of(condition)},
+         {"resultant", resultant(condition, factor, centre_of(results.mesh, triangles[i]))},
+         {"glyphs", glyphs}});
   }
   return list;
 }

@@ -1,5 +1,7 @@
 #include "io/report/report.hpp"
 
+#include <fmt/chrono.h>
+
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
@@ -31,7 +33,44 @@ PageData material_data(const engine::Substance& material) {
   return {{"young", material.elastic.young()},
           {"poisson", material.elastic.poisson()},
           {"density", material.density.value_or(0)},
-          {"expansion", material.expansion}};
+          {"expansion", material.expansion},
+          {"allowable", material.allowable.value_or(0)}};
+}
+
+/// The job without what the tables show anyway; null if it is still too long to be read.
+PageData job_data(const JobRecord& record) {
+  constexpr std::size_t most_bytes = 200'000;
+  if (record.json.empty()) {
+    return nullptr;
+  }
+  PageData job = PageData::parse(record.json);
+  job.erase("probes");
+  return job.dump().size() <= most_bytes ? job : PageData();
+}
+
+PageData check_data(const Run& run) {
+  PageData data;
+  if (const auto& fatigue = run.problem.fatigue) {
+    data["fatigue"] = {{"between", fatigue->between},
+                       {"names", sentences_of({run.problem.loading(fatigue->between[0]).name,
+                                               run.problem.loading(fatigue->between[1]).name})},
+                       {"endurance", fatigue->endurance},
+                       {"ultimate", fatigue->ultimate}};
+  }
+  if (const auto& axis = run.problem.cylindrical) {
+    data["cylindrical"] = {{"axis", json_vector(axis->direction)},
+                           {"point", json_vector(axis->point)}};
+  }
+  const JobRecord& record = run.facts.job;
+  data["units"] = {{"length", plain_text(record.units.length)},
+                   {"force", plain_text(record.units.force)},
+                   {"stress", plain_text(record.units.stress())},
+                   {"moment", plain_text(record.units.moment())}};
+  data["date"] = fmt::format("{:%Y-%m-%d %H:%M} UTC", fmt::gmtime(std::time(nullptr)));
+  data["job"] = job_data(record);
+  data["job_was_changed"] = record.was_changed;
+  data["has_singular_zones"] = has_singular_zones(run.results);
+  return data;
 }
 
 PageData chart_data(const std::vector<Plot>& plots) {
@@ -86,6 +125,7 @@ PageData report_data(const Run& run) {
   if (run.results.cases.size() > 1) {
     data["governing"] = governing_data(run);
   }
+  data.update(check_data(run));
   data["domain"] = name_of(run.problem.domain);
   data["materials"] = materials;
   data["charts"] = {{"passes", chart_data(pass_charts(run))},
@@ -96,8 +136,8 @@ PageData report_data(const Run& run) {
 }  // namespace
 
 std::string report_html(const Run& run) {
-  return filled_page(report_template(), run.facts.name.empty() ? "Results" : run.facts.name,
-                     report_data(run));
+  const std::string& title = run.facts.job.title.empty() ? run.facts.name : run.facts.job.title;
+  return filled_page(report_template(), title.empty() ? "Results" : title, report_data(run));
 }
 
 }  // namespace betti::io

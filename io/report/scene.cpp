@@ -136,34 +136,39 @@ PageData front_data(const engine::Results& results) {
   return list;
 }
 
-void add_field_loads(PageData& list, const engine::FieldLoads& loads) {
+void add_field_loads(PageData& list, const engine::FieldLoads& loads, double factor) {
+  const auto add = [&](PageData load) {
+    load["factor"] = factor;
+    list.push_back(std::move(load));
+  };
   if (loads.gravity) {
-    list.push_back({{"gravity", json_vector(*loads.gravity)}});
+    add({{"gravity", json_vector(*loads.gravity)}});
   }
   if (loads.remote_stress) {
-    list.push_back({{"remote_stress", *loads.remote_stress}});
+    add({{"remote_stress", *loads.remote_stress}});
   }
   if (loads.spin) {
-    list.push_back({{"spin", json_vector(loads.spin->axis)},
-                    {"point", json_vector(loads.spin->point)},
-                    {"rate", loads.spin->rate}});
+    add({{"spin", json_vector(loads.spin->axis)},
+         {"point", json_vector(loads.spin->point)},
+         {"rate", loads.spin->rate}});
   }
   if (loads.temperature_change != 0) {
-    list.push_back({{"temperature_change", loads.temperature_change}});
+    add({{"temperature_change", loads.temperature_change}});
   }
 }
 
 PageData case_data(const Run& run, const PictureMesh& mesh) {
   PageData loads = PageData::array();
-  add_field_loads(loads, run.problem);
-  if (run.load_case < run.problem.cases.size()) {
-    add_field_loads(loads, run.problem.cases[run.load_case]);
+  add_field_loads(loads, run.problem, 1);
+  for (const auto& [index, factor] : run.problem.loading(run.load_case).terms) {
+    add_field_loads(loads, run.problem.cases[index], factor);
   }
   const auto in_table = [&](int t) {
     const int condition = run.results.condition_of_triangle[t];
     return condition < static_cast<int>(most_table_rows) ? condition + 1 : 0;
   };
   return {{"name", plain_text(run.results.name)},
+          {"is_combination", run.is_combination()},
           {"loads", loads},
           {"conditions", condition_data(run)},
           {"condition_of_triangle", per_triangle<std::uint8_t>(mesh, 0, in_table)}};

@@ -34,7 +34,8 @@ void append_csv_numbers(std::string& text, std::span<const double> numbers) {
 }
 
 std::string grid_csv(const PointFields& fields) {
-  std::string text = "x,y,z,ux,uy,uz,sxx,syy,szz,sxy,syz,sxz,von_mises,s1,s2,s3\n";
+  std::string text = "x,y,z,ux,uy,uz,sxx,syy,szz,sxy,syz,sxz,von_mises,s1,s2,s3";
+  text += fields.cylindrical.empty() ? "\n" : ",srr,stt,saa,srt,sta,sra\n";
   text.reserve(320 * (fields.points.size() + 1));
   for (std::size_t i = 0; i < fields.points.size(); ++i) {
     const geometry::Vec3& p = fields.points[i];
@@ -44,6 +45,10 @@ std::string grid_csv(const PointFields& fields) {
     append_csv_numbers(text,
                        std::array{p.x, p.y, p.z, u.x, u.y, u.z, s[0], s[1], s[2], s[3], s[4], s[5],
                                   fields.von_mises[i], principal[0], principal[1], principal[2]});
+    if (!fields.cylindrical.empty()) {
+      text.back() = ',';
+      append_csv_numbers(text, fields.cylindrical[i]);
+    }
   }
   return text;
 }

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <string_view>
 
+#include "engine/analysis/envelope.hpp"
 #include "engine/options.hpp"
 
 // The words of the job file for the engine's options.
@@ -17,6 +18,9 @@ std::string_view name_among(Option option, Names... names) {
 
 inline std::string_view name_of(engine::Domain domain) {
   return name_among(domain, "interior", "exterior", "half_space");
+}
+inline std::string_view name_of(engine::Verdict verdict) {
+  return name_among(verdict, "passes", "undecided", "fails");
 }
 inline std::string_view name_of(engine::Rim rim) {
   return name_among(rim, "extended", "line_integrals", "line_integrals_gauss", "none");

@@ -2,23 +2,29 @@
 
 #include <limits>
 
+#include "engine/fields/cylindrical.hpp"
 #include "engine/fields/stress_measures.hpp"
 
 namespace betti::io {
 namespace {
 
-void add_stress_measures(PointFields& fields) {
+void add_stress_measures(const std::optional<engine::Axis>& axis, PointFields& fields) {
   fields.von_mises.reserve(fields.stress.size());
   fields.principal.reserve(fields.stress.size());
   for (const kernels::Symmetric& stress : fields.stress) {
     fields.von_mises.push_back(std::isnan(stress[0]) ? stress[0] : engine::von_mises(stress));
     fields.principal.push_back(engine::principal_stresses(stress));
+    fields.tresca.push_back(fields.principal.back()[0] - fields.principal.back()[2]);
+  }
+  for (std::size_t k = 0; axis && k < fields.stress.size(); ++k) {
+    fields.cylindrical.push_back(cylindrical_stress(*axis, fields.points[k], fields.stress[k]));
   }
 }
 
 }  // namespace
 
-PointFields surface_fields(const engine::Results& results) {
+PointFields surface_fields(const engine::Results& results,
+                           const std::optional<engine::Axis>& axis) {
   PointFields fields;
   fields.points.reserve(results.stress.size());
   fields.displacement.reserve(results.stress.size());
@@ -27,11 +33,11 @@ PointFields surface_fields(const engine::Results& results) {
     fields.displacement.push_back(results.displacement[node]);
   }
   fields.stress = results.stress;
-  add_stress_measures(fields);
+  add_stress_measures(axis, fields);
   return fields;
 }
 
-PointFields grid_fields(const engine::GridResult& grid) {
+PointFields grid_fields(const engine::GridResult& grid, const std::optional<engine::Axis>& axis) {
   constexpr double nan = std::numeric_limits<double>::quiet_NaN();
   constexpr engine::FieldValue outside{{nan, nan, nan}, {nan, nan, nan, nan, nan, nan}};
   PointFields fields;
@@ -41,7 +47,7 @@ PointFields grid_fields(const engine::GridResult& grid) {
     fields.displacement.push_back(value.displacement);
     fields.stress.push_back(value.stress);
   }
-  add_stress_measures(fields);
+  add_stress_measures(axis, fields);
   return fields;
 }
 

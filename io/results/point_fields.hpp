@@ -14,12 +14,16 @@ struct PointFields {
   std::vector<kernels::Symmetric> stress;
   std::vector<double> von_mises;
   std::vector<std::array<double, 3>> principal;
+  std::vector<double> tresca;
+  std::vector<kernels::Symmetric> cylindrical;  ///< Empty without an axis.
 };
 
 /// At the stress points.
-PointFields surface_fields(const engine::Results& results);
+PointFields surface_fields(const engine::Results& results,
+                           const std::optional<engine::Axis>& axis = {});
 
 /// NaN outside the solid.
-PointFields grid_fields(const engine::GridResult& grid);
+PointFields grid_fields(const engine::GridResult& grid,
+                        const std::optional<engine::Axis>& axis = {});
 
 }  // namespace betti::io

@@ -6,6 +6,7 @@
 
 #include "engine/problem.hpp"
 #include "engine/results.hpp"
+#include "io/job/record.hpp"
 
 namespace betti::io {
 
@@ -19,6 +20,7 @@ struct RunFacts {
   double mesh_seconds = 0;            ///< Reading, meshing and refining.
   double total_seconds = 0;           ///< From reading the job to the end of the solve.
   double writing_seconds = 0;         ///< The summary adds it to `results` and to `total`.
+  JobRecord job{};
 };
 
 /// A solved problem: a view of all that the results are made from.
@@ -28,7 +30,7 @@ struct Run {
   const RunFacts& facts;
   std::size_t load_case = 0;  ///< Whose `results` these are, if the problem has cases.
 
-  /// One for each load case; this one alone if there are none.
+  /// One for each load case, and then each combination; this one alone if there are none.
   [[nodiscard]] std::vector<Run> cases() const {
     std::vector<Run> all;
     all.reserve(results.cases.size());
@@ -38,11 +40,25 @@ struct Run {
     return all.empty() ? std::vector{*this} : all;
   }
 
-  /// In the order of `results.conditions`.
+  [[nodiscard]] bool is_combination() const {
+    return !problem.cases.empty() && load_case >= problem.cases.size();
+  }
+
+  /// In the order of `results.conditions`, with the factor on its loads.
+  [[nodiscard]] std::pair<const engine::Condition&, double> factored(std::size_t index) const {
+    const std::vector<engine::Condition>* list = &problem.conditions;
+    double factor = 1;
+    for (const engine::LoadTerm& term : problem.loading(load_case).terms) {
+      if (index >= list->size()) {
+        index -= list->size();
+        list = &problem.cases[term.load_case].conditions;
+        factor = term.factor;
+      }
+    }
+    return {list->at(index), factor};
+  }
   [[nodiscard]] const engine::Condition& condition(std::size_t index) const {
-    const std::size_t shared = problem.conditions.size();
-    return index < shared ? problem.conditions[index]
-                          : problem.cases.at(load_case).conditions.at(index - shared);
+    return factored(index).first;
   }
 
   /// The places in `results.conditions` that are listed as "boundary": all but those of "cracks".

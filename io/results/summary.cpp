@@ -69,9 +69,40 @@ Document envelope_entry(const Run& run) {
         {"at", json_vector((results.*peak).point)}};
   };
   const engine::GoverningCases governing = governing_cases(run.results);
+  Document utilisation;
+  if (governing.utilisation) {
+    const engine::Results& results = cases[*governing.utilisation].results;
+    utilisation = usage_entry(results.utilisation);
+    utilisation["case"] =
+        run.results.cases.empty() ? Document() : Document(plain_text(results.name));
+  }
   return {{"von_mises_regular",
            entry(governing.von_mises_regular, &engine::Results::max_von_mises_regular)},
-          {"displacement", entry(governing.displacement, &engine::Results::max_displacement)}};
+          {"displacement", entry(governing.displacement, &engine::Results::max_displacement)},
+          {"utilisation", utilisation}};
+}
+
+Document fatigue_entry(const engine::FatigueResult& fatigue) {
+  return {{"safety_factor", 1 / fatigue.peak.value},
+          {"at", json_vector(fatigue.peak.point)},
+          {"error", fatigue.error},
+          {"amplitude", fatigue.amplitude},
+          {"mean", fatigue.mean}};
+}
+
+Document record_entries(const JobRecord& job) {
+  Document entries{{"title", text_or_null(job.title)}, {"units", nullptr}};
+  for (const auto& [key, unit] :
+       {std::pair{"length", &job.units.length}, {"force", &job.units.force}}) {
+    if (!unit->empty()) {
+      entries["units"][key] = plain_text(*unit);
+    }
+  }
+  entries["inputs"] = Document::array();
+  for (const InputFile& file : job.inputs) {
+    entries["inputs"].push_back({{"file", plain_text(file.name)}, {"sha256", file.sha256}});
+  }
+  return entries;
 }
 
 /// Indents like dump(2), but keeps a vector or a tensor on one line.
@@ -99,6 +130,10 @@ void append_indented(std::string& text, const Document& value, const std::string
 
 Document json_vector(const geometry::Vec3& v) { return {v.x, v.y, v.z}; }
 
+Document text_or_null(const std::string& text) {
+  return text.empty() ? Document() : Document(plain_text(text));
+}
+
 Document sentences_of(const std::vector<std::string>& lines) {
   Document list = Document::array();
   for (const std::string& line : lines) {
@@ -112,6 +147,7 @@ Document run_document(const Run& run) {
   Document summary;
   summary["version"] = summary_format;
   summary["release"] = plain_text(run.facts.release);
+  summary.update(record_entries(run.facts.job));
   summary["converged"] = results.solve.converged;
   summary["iterations"] = results.solve.iterations;
   summary["residual"] = results.solve.residual;
@@ -130,15 +166,20 @@ Document run_document(const Run& run) {
     summary["materials"].push_back(plain_text(material.label));
   }
   summary.update(history_document(results));
+  const std::optional<engine::Verdict> verdict = verdict_on(results);
+  summary["verdict"] = verdict ? Document(name_of(*verdict)) : Document();
+  if (run.problem.fatigue) {
+    summary["fatigue"] = results.fatigue ? fatigue_entry(*results.fatigue) : Document();
+  }
+  summary["envelope"] = envelope_entry(run);
   return summary;
 }
 
 std::string summary_json(const Run& run) {
   Document summary = run_document(run);
-  summary["envelope"] = envelope_entry(run);
   summary.update(answers_document(run));
   for (const Run& load_case : run.results.cases.empty() ? std::vector<Run>() : run.cases()) {
-    summary["cases"].push_back(case_entry(load_case));
+    summary[load_case.is_combination() ? "combinations" : "cases"].push_back(case_entry(load_case));
   }
   std::string text;
   append_indented(text, summary, "");

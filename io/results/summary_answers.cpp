@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "engine/fields/cylindrical.hpp"
 #include "engine/fields/stress_measures.hpp"
 #include "io/results/encoding.hpp"
 #include "io/results/figures.hpp"
@@ -17,8 +18,8 @@ Document number_or_null(const std::optional<double>& number) {
   return number ? Document(*number) : Document();
 }
 
-template <class Item>
-Document entries(const std::vector<Item>& items, Document (*entry)(const Item&)) {
+template <class Item, class MakeEntry>
+Document entries(const std::vector<Item>& items, const MakeEntry& entry) {
   Document list = Document::array();
   for (const Item& item : items) {
     list.push_back(entry(item));
@@ -43,14 +44,77 @@ Document max_entry(const engine::Results& results) {
   add("greatest_principal_regular", results.greatest_principal_regular, stressed);
   add("least_principal", results.least_principal, stressed);
   add("least_principal_regular", results.least_principal_regular, stressed);
+  add("tresca", results.max_tresca, stressed);
+  add("tresca_regular", results.max_tresca_regular, stressed);
   return max;
 }
 
-Document condition_entry(const engine::ConditionResult& condition) {
-  Document entry{{"area", condition.area},
+Document resultant_entry(const engine::Resultant& resultant) {
+  return {{"area", resultant.area},
+          {"centre", json_vector(resultant.centre)},
+          {"force", json_vector(resultant.force)},
+          {"moment", json_vector(resultant.moment)},
+          {"error", resultant.error}};
+}
+
+Document face_entry(const engine::FaceForce& face) {
+  Document entry{{"numbers", face.numbers}};
+  entry.update(resultant_entry(face));
+  return entry;
+}
+
+Document section_entry(const engine::Section& section, const engine::SectionForce& force) {
+  Document entry{{"name", plain_text(section.name)}, {"normal", json_vector(section.normal)}};
+  entry.update(resultant_entry(force));
+  entry["area_error"] = force.area_error;
+  return entry;
+}
+
+Document figures_entry(const engine::Linearised::Figures& figures) {
+  return {{"membrane", figures.membrane},
+          {"bending", figures.bending},
+          {"membrane_plus_bending", figures.membrane_plus_bending},
+          {"peak", figures.peak}};
+}
+
+Document line_entry(const engine::GridResult& line) {
+  Document entry{{"name", plain_text(line.grid.name)},
+                 {"from", json_vector(line.grid.origin)},
+                 {"to", json_vector(line.grid.origin + line.grid.spans[0])},
+                 {"error", line.error}};
+  if (const std::optional<engine::Linearised>& parts = line.linearised) {
+    entry.update(figures_entry(parts->von_mises));
+    entry["tresca"] = figures_entry(parts->tresca);
+    entry["membrane_stress"] = parts->membrane;
+    entry["bending_stress"] = parts->bending;
+    entry["linearised_error"] = parts->error;
+    entry["peak_error"] = parts->peak_error;
+  }
+  return entry;
+}
+
+/// The ways to read one stress; all are null if there is none.
+Document readings_of(const Run& run, const geometry::Vec3& point, const kernels::Symmetric* stress,
+                     double error) {
+  Document entry;
+  entry["principal_stress"] =
+      stress != nullptr ? Document(engine::principal_stresses(*stress)) : Document();
+  entry["tresca"] = stress != nullptr ? engine::tresca(*stress) : NAN;
+  if (const std::optional<engine::Axis>& axis = run.problem.cylindrical) {
+    entry["cylindrical_stress"] =
+        stress != nullptr ? Document(cylindrical_stress(*axis, point, *stress)) : Document();
+  }
+  entry["stress_error"] = error;
+  return entry;
+}
+
+Document condition_entry(const std::string& name, const engine::ConditionResult& condition) {
+  Document entry{{"name", text_or_null(name)},
+                 {"area", condition.area},
                  {"force", json_vector(condition.force)},
                  {"moment", json_vector(condition.moment)},
-                 {"error", condition.error}};
+                 {"error", condition.error},
+                 {"faces", entries(condition.faces, face_entry)}};
   if (condition.translation && condition.rotation) {
     entry["translation"] = json_vector(*condition.translation);
     entry["rotation"] = json_vector(*condition.rotation);
@@ -67,12 +131,13 @@ Document joint_entry(const Run& run, const engine::JointResult& joint) {
           {"error", joint.error}};
 }
 
-Document hot_spot_entry(const engine::HotSpot& spot) {
-  return {{"at", json_vector(spot.point)},
-          {"face", spot.face > 0 ? Document(spot.face) : Document()},
-          {"von_mises", spot.von_mises},
-          {"error", spot.error},
-          {"singular", spot.singular}};
+Document hot_spot_entry(const Run& run, const engine::HotSpot& spot) {
+  Document entry{
+      {"at", json_vector(spot.point)}, {"face", spot.face > 0 ? Document(spot.face) : Document()},
+      {"von_mises", spot.von_mises},   {"error", spot.error},
+      {"singular", spot.singular},     {"stress", spot.stress}};
+  entry.update(readings_of(run, spot.point, &spot.stress, spot.stress_error));
+  return entry;
 }
 
 Document singular_entry(const engine::SingularPlace& place) {
@@ -89,10 +154,11 @@ Document estimate_entry(const engine::Estimate& estimate) {
           {"von_mises", estimate.von_mises},
           {"greatest_principal", estimate.greatest_principal},
           {"least_principal", estimate.least_principal},
+          {"tresca", estimate.tresca},
           {"K", number_or_null(estimate.intensity)}};
 }
 
-Document probe_entry(const engine::PointResult& probe) {
+Document probe_entry(const Run& run, const engine::PointResult& probe) {
   const std::optional<engine::FieldValue>& field = probe.field;
   Document entry;
   entry["point"] = json_vector(probe.point);
@@ -100,8 +166,7 @@ Document probe_entry(const engine::PointResult& probe) {
   entry["stress"] = field ? Document(field->stress) : Document();
   entry["von_mises"] = field ? Document(engine::von_mises(field->stress)) : Document();
   entry["von_mises_error"] = number_or_null(probe.von_mises_error);
-  entry["principal_stress"] =
-      field ? Document(engine::principal_stresses(field->stress)) : Document();
+  entry.update(readings_of(run, probe.point, field ? &field->stress : nullptr, probe.stress_error));
   if (probe.stress_across) {
     entry["stress_across"] = *probe.stress_across;
   }
@@ -142,17 +207,29 @@ Document step_entry(const engine::GrowthStep& step) {
 
 }  // namespace
 
+Document usage_entry(const std::optional<engine::Usage>& usage) {
+  return usage ? Document{{"value", usage->peak.value},
+                          {"at", json_vector(usage->peak.point)},
+                          {"error", usage->error}}
+               : Document();
+}
+
 Document answers_document(const Run& run) {
   const engine::Results& results = run.results;
   Document answers;
   answers["strain_energy"] = number_or_null(results.strain_energy);
   answers["boundary"] = Document::array();
   for (const std::size_t place : run.boundary()) {
-    answers["boundary"].push_back(condition_entry(results.conditions[place]));
+    answers["boundary"].push_back(
+        condition_entry(run.condition(place).name, results.conditions[place]));
   }
   answers["joints"] = Document::array();
   for (const engine::JointResult& joint : results.joints) {
     answers["joints"].push_back(joint_entry(run, joint));
+  }
+  answers["sections"] = Document::array();
+  for (std::size_t k = 0; k < results.sections.size(); ++k) {
+    answers["sections"].push_back(section_entry(run.problem.sections[k], results.sections[k]));
   }
   answers["imbalance"] = nullptr;
   if (results.imbalance) {
@@ -160,15 +237,18 @@ Document answers_document(const Run& run) {
                             {"moment", results.imbalance->moment}};
   }
   answers["max"] = max_entry(results);
+  answers["utilisation"] = usage_entry(results.utilisation);
   answers["estimate"] = estimate_entry(results.estimate);
   answers["estimate"]["von_mises_inside"] = results.von_mises_inside_error;
-  answers["hot_spots"] = entries(results.hot_spots, hot_spot_entry);
+  answers["hot_spots"] =
+      entries(results.hot_spots, [&](const auto& spot) { return hot_spot_entry(run, spot); });
   answers["singular_zones"] = entries(results.singular_places, singular_entry);
-  answers["probes"] = entries(results.probes, probe_entry);
+  answers["probes"] =
+      entries(results.probes, [&](const auto& probe) { return probe_entry(run, probe); });
   answers["lines"] = Document::array();
   for (const engine::GridResult& grid : results.grids) {
     if (is_line(grid.grid)) {
-      answers["lines"].push_back({{"name", plain_text(grid.grid.name)}, {"error", grid.error}});
+      answers["lines"].push_back(line_entry(grid));
     }
   }
   answers["cracks"] = entries(results.cracks, crack_entry);

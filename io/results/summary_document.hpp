@@ -14,6 +14,8 @@ nlohmann::ordered_json answers_document(const Run& run);
 nlohmann::ordered_json history_document(const engine::Results& results);
 
 nlohmann::ordered_json json_vector(const geometry::Vec3& v);
+nlohmann::ordered_json usage_entry(const std::optional<engine::Usage>& usage);
+nlohmann::ordered_json text_or_null(const std::string& text);
 /// A list of plain text.
 nlohmann::ordered_json sentences_of(const std::vector<std::string>& lines);
 

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -65,11 +66,19 @@ std::string rows(std::size_t count, const Row& make_row) {
   return text;
 }
 
+std::string label_rows(const JobRecord& job) {
+  std::vector<std::string> units{job.units.length, job.units.force, job.units.stress()};
+  std::erase(units, "");
+  return (job.title.empty() ? "" : plain_text(job.title) + "\n") +
+         (units.empty() ? "" : row("units", plain_text(fmt::format("{}", fmt::join(units, ", ")))));
+}
+
 std::string solve_rows(const Run& run) {
   const engine::SolveReport& solve = run.results.solve;
   const engine::SolverOptions& used = solve.plan.used;
   const std::size_t passes = run.results.passes.size();
   std::string text =
+      label_rows(run.facts.job) +
       row("mesh",
           fmt::format("{} {}triangles, {} unknowns{}", with_commas(run.results.element_count),
                       run.results.order == 2 ? "quadratic " : "", with_commas(solve.plan.unknowns),
@@ -128,15 +137,68 @@ std::string peak_rows(const engine::Results& results) {
   return text + row("max displacement", displacement_text(results));
 }
 
-std::string case_row(const engine::Results& results) {
+std::string verdict_rows(const Run& run) {
+  const engine::Results& results = run.results;
+  const std::optional<engine::Verdict> verdict = verdict_on(results);
+  if (!verdict) {
+    return "";
+  }
+  const bool has_zones = has_singular_zones(run.results);
+  std::string text = row(
+      "verdict",
+      fmt::format(
+          "{}{}{}", name_of(*verdict),
+          verdict == engine::Verdict::undecided ? ": the error allows either" : "",
+          has_zones && verdict == engine::Verdict::passes ? ", outside the singular zones" : ""));
+  if (const std::optional<std::size_t> index = governing_cases(results).utilisation) {
+    const engine::Results& worst = run.cases()[*index].results;
+    const engine::Usage usage = worst.utilisation.value_or(engine::Usage{});
+    text += row("utilisation",
+                peak_text(worst, usage.peak, give_or_take(usage.error)) +
+                    (results.cases.empty() ? "" : ", in the case " + plain_text(worst.name)));
+  }
+  if (const auto& fatigue = results.fatigue) {
+    text += row("fatigue", "safety factor " +
+                               peak_text(results, {1 / fatigue->peak.value, fatigue->peak.point},
+                                         give_or_take(fatigue->error)));
+  }
+  return text;
+}
+
+/// Force and moment are rounded beside each other.
+std::string resultant_text(const engine::Resultant& resultant, const geometry::Box& model) {
+  const double arm = std::sqrt(resultant.area);
+  const double force = std::max(norm(resultant.force), norm(resultant.moment) / model.diagonal());
+  return fmt::format("{}, moment {} about {}{}",
+                     short_vector(rounded_beside(resultant.force, force)),
+                     short_vector(rounded_beside(resultant.moment, force * arm)),
+                     place(resultant.centre, model), give_or_take(resultant.error));
+}
+
+std::string line_row(const engine::GridResult& line) {
+  const std::string label = "line " + plain_text(line.grid.name);
+  if (const std::optional<engine::Linearised>& parts = line.linearised) {
+    const engine::Linearised::Figures& figures = parts->von_mises;
+    return row(
+        label,
+        fmt::format("von Mises: membrane {}, with bending {} and {}{}",
+                    short_number(figures.membrane), short_number(figures.membrane_plus_bending[0]),
+                    short_number(figures.membrane_plus_bending[1]), give_or_take(parts->error)));
+  }
+  return std::isnan(line.error) ? "" : row(label, "von Mises" + give_or_take(line.error));
+}
+
+std::string case_row(const Run& run) {
+  const engine::Results& results = run.results;
   const std::string stress =
       has_surface_stress(results) ? "von Mises " + regular_peak_text(results) + ", " : "";
-  return row("case " + plain_text(results.name),
+  return row((run.is_combination() ? "comb. " : "case ") + plain_text(results.name),
              stress + "displacement " + short_number(results.max_displacement.value));
 }
 
 /// The greatest of each figure, with the case that has it; then a row for each case.
-std::string envelope_rows(const engine::Results& results, const engine::GoverningCases& governing) {
+std::string envelope_rows(const Run& run, const engine::GoverningCases& governing) {
+  const engine::Results& results = run.results;
   std::string text;
   const auto add = [&](std::string_view label, std::optional<std::size_t> index,
                        const auto& text_of) {
@@ -151,8 +213,7 @@ std::string envelope_rows(const engine::Results& results, const engine::Governin
     const engine::FrontPoint& at = *most_open_point(worst);
     return peak_text(worst, {at.intensity[0], at.point}, give_or_take(at.error[0]));
   });
-  return text +
-         rows(results.cases.size(), [&](std::size_t i) { return case_row(results.cases[i]); });
+  return text + rows(results.cases.size(), [&](std::size_t i) { return case_row(run.cases()[i]); });
 }
 
 std::string probe_text(const engine::PointResult& probe) {
@@ -198,10 +259,20 @@ std::string boundary_rows(const Run& run) {
             ? ", moment " + short_vector(rounded_beside(result.moment, largest * reach)) +
                   " about the origin"
             : "";
-    return row(fmt::format("boundary {}", i),
+    const std::string& name = run.condition(boundary[i]).name;
+    return row(name.empty() ? fmt::format("boundary {}", i) : plain_text(name),
                fmt::format("{}: {}{}{}", condition_words(run.condition(boundary[i])),
                            short_vector(rounded_beside(result.force, largest)), moment,
-                           is_support ? give_or_take(result.error) : ""));
+                           is_support ? give_or_take(result.error) : "")) +
+           rows(result.faces.size(), [&](std::size_t k) {
+             const engine::FaceForce& face = result.faces[k];
+             return row(
+                 fmt::format("  face {}",
+                             fmt::join(std::span(face.numbers)
+                                           .first(std::min<std::size_t>(face.numbers.size(), 3)),
+                                       ", ")),
+                 resultant_text(face, box));
+           });
   });
 }
 
@@ -225,10 +296,12 @@ std::string answer_rows(const Run& run) {
                            give_or_take(joint.error)));
   });
   for (const engine::GridResult& grid : results.grids) {
-    if (!std::isnan(grid.error)) {
-      text += row("line " + plain_text(grid.grid.name), "von Mises" + give_or_take(grid.error));
-    }
+    text += line_row(grid);
   }
+  text += rows(results.sections.size(), [&](std::size_t i) {
+    return row("section " + plain_text(run.problem.sections[i].name),
+               resultant_text(results.sections[i], results.mesh.bounds()));
+  });
   text +=
       rows(results.cracks.size(), [&](std::size_t i) { return crack_row(results.cracks[i], i); });
   if (std::isnan(results.estimate.displacement)) {
@@ -253,11 +326,11 @@ std::string summary_text(const Run& run) {
     return solve_rows(run);
   }
   if (run.results.cases.empty()) {
-    return solve_rows(run) + answer_rows(run);
+    return solve_rows(run) + verdict_rows(run) + answer_rows(run);
   }
   const engine::GoverningCases governing = governing_cases(run.results);
   const Run leading = run.cases()[governing.leading()];
-  return solve_rows(run) + envelope_rows(run.results, governing) + "In the case " +
+  return solve_rows(run) + verdict_rows(run) + envelope_rows(run, governing) + "In the case " +
          plain_text(leading.results.name) + ":\n" + answer_rows(leading);
 }
 

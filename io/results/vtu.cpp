@@ -16,7 +16,8 @@ class VtuText {
  public:
   /// Writes all but the data that only some files have; the point data stays open for those.
   template <std::size_t Corners>
-  VtuText(const PointFields& fields, const std::vector<std::array<int, Corners>>& cells) {
+  VtuText(const PointFields& fields, const std::vector<std::array<int, Corners>>& cells,
+          const Units& units) {
     constexpr std::size_t per_point = 176;
     constexpr std::size_t per_cell = 64;
     text_.reserve(4096 + per_point * fields.points.size() + per_cell * cells.size());
@@ -26,19 +27,29 @@ class VtuText {
         "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
         std::endian::native == std::endian::little ? "LittleEndian" : "BigEndian",
         fields.points.size(), cells.size());
-    array("points", "Float64", bytes_of(fields.points), 3);
+    array("points", "Float64", bytes_of(fields.points), 3, units.length);
     text_ += "</Points>\n<Cells>\n";
     add_cells(bytes_of(cells), cells.size(), Corners);
     text_ += "</Cells>\n<PointData Scalars=\"von_mises\" Vectors=\"displacement\">\n";
-    array("displacement", "Float64", bytes_of(fields.displacement), 3);
-    array("stress", "Float64", bytes_of(fields.stress), 6);
-    array("von_mises", "Float64", bytes_of(fields.von_mises));
-    array("principal_stress", "Float64", bytes_of(fields.principal), 3,
-          R"( ComponentName0="greatest" ComponentName1="middle" ComponentName2="least")");
+    array("displacement", "Float64", bytes_of(fields.displacement), 3, units.length);
+    array("stress", "Float64", bytes_of(fields.stress), 6, units.stress());
+    array("von_mises", "Float64", bytes_of(fields.von_mises), 1, units.stress());
+    array("principal_stress", "Float64", bytes_of(fields.principal), 3, units.stress(),
+          {"greatest", "middle", "least"});
+    array("tresca", "Float64", bytes_of(fields.tresca), 1, units.stress());
+    if (!fields.cylindrical.empty()) {
+      array("cylindrical_stress", "Float64", bytes_of(fields.cylindrical), 6, units.stress(),
+            {"rr", "tt", "aa", "rt", "ta", "ra"});
+    }
   }
 
   void array(std::string_view name, std::string_view type, std::string_view bytes,
-             int components = 1, std::string_view attributes = "") {
+             int components = 1, std::string_view unit = "",
+             std::initializer_list<const char*> component_names = {}) {
+    std::string attributes;
+    for (int k = 0; const char* component : component_names) {
+      attributes += fmt::format(R"( ComponentName{}="{}")", k++, component);
+    }
     text_ +=
         fmt::format(R"(<DataArray type="{}" Name="{}" format="binary"{})", type, name, attributes);
     text_ += components > 1 ? fmt::format(" NumberOfComponents=\"{}\">", components) : ">";
@@ -48,6 +59,11 @@ class VtuText {
     head += bytes.substr(0, 1);
     append_base64(text_, head);
     append_base64(text_, bytes.substr(std::min<std::size_t>(size, 1)));
+    if (!unit.empty()) {
+      text_ += fmt::format(
+          "\n<InformationKey name=\"UNITS_LABEL\" location=\"vtkDataArray\">{}</InformationKey>",
+          markup_text(unit));
+    }
     text_ += "</DataArray>\n";
   }
 
@@ -76,12 +92,21 @@ class VtuText {
 
 }  // namespace
 
-std::string surface_vtu(const engine::Results& results, const PointFields& fields) {
-  VtuText vtu(fields, results.stress_points_of_triangle);
+std::string surface_vtu(const engine::Results& results, const PointFields& fields,
+                        const Units& units) {
+  VtuText vtu(fields, results.stress_points_of_triangle, units);
   vtu.array("node", "Int32", bytes_of(results.node_of_stress_point));
-  vtu.array("von_mises_error", "Float64", bytes_of(results.stress_error));
+  vtu.array("von_mises_error", "Float64", bytes_of(results.stress_error), 1, units.stress());
+  if (results.utilisation) {
+    vtu.array("utilisation", "Float64", bytes_of(results.utilisation->field));
+  }
+  if (results.fatigue) {
+    std::vector<double> factors = results.fatigue->field;
+    std::ranges::for_each(factors, [](double& usage) { usage = 1 / usage; });
+    vtu.array("safety_factor", "Float64", bytes_of(factors));
+  }
   vtu.start_cell_data();
-  vtu.array("traction", "Float64", bytes_of(results.traction), 3);
+  vtu.array("traction", "Float64", bytes_of(results.traction), 3, units.stress());
   vtu.array("condition", "Int32", bytes_of(results.condition_of_triangle));
   vtu.array("crack", "UInt8", bytes_of(results.on_crack));
   vtu.array("material", "Int32", bytes_of(results.material_of_triangle));
@@ -91,9 +116,10 @@ std::string surface_vtu(const engine::Results& results, const PointFields& field
   return vtu.finish();
 }
 
-std::string grid_vtu(const engine::GridResult& grid, const PointFields& fields) {
-  VtuText vtu = is_line(grid.grid) ? VtuText(fields, line_segments(grid))
-                                   : VtuText(fields, plane_triangles(grid));
+std::string grid_vtu(const engine::GridResult& grid, const PointFields& fields,
+                     const Units& units) {
+  VtuText vtu = is_line(grid.grid) ? VtuText(fields, line_segments(grid), units)
+                                   : VtuText(fields, plane_triangles(grid), units);
   vtu.start_cell_data();
   return vtu.finish();
 }

@@ -56,6 +56,8 @@ struct TaggedMesh {
   std::vector<Solid> solids;
   double rounding = 0;  ///< How far remeshing has moved the surface off the file's facets.
   std::vector<int> material_of_part;  ///< Empty if there is one material.
+  /// Of regions that the job names for another purpose than their material.
+  std::vector<std::vector<int>> parts_of_region;
 
   [[nodiscard]] Role role(int triangle) const { return roles.empty() ? Role() : roles[triangle]; }
   /// Lists "`what`: `count`." among the repairs, unless the count is 0.

@@ -26,6 +26,7 @@ _ANSWER_SHAPES = {
     "stress": (6,),
     "corner_stress": (3, 6),
     "von_mises_error": (),
+    "utilisation": (),
     "probe_displacement": (3,),
     "probe_stress": (6,),
 }
@@ -246,13 +247,18 @@ class Model:
             normal=self.get("normal").reshape(-1, 3),
             face=self.get("face").astype(np.int32),
             material=self.get("material").astype(np.int32),
+            safety_factor=self.get("safety_factor"),
+            report=self._handle.text("get_text", b"report"),
             **self._answers(""),
         )
-        cases = {
-            case["name"]: replace(first, summary=summary | case, **self._answers(f"cases.{i}."))
-            for i, case in enumerate(summary.get("cases", []))
-        }
-        return replace(first, cases=cases)
+
+        def named(key: str) -> dict[str, Results]:
+            return {
+                case["name"]: replace(first, summary=summary | case, **self._answers(f"{key}.{i}."))
+                for i, case in enumerate(summary.get(key, []))
+            }
+
+        return replace(first, cases=named("cases"), combinations=named("combinations"))
 
     def _answers(self, prefix: str) -> dict[str, Any]:
         """The arrays of `Results` that depend on the loads."""

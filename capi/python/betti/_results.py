@@ -1,3 +1,4 @@
+import html
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -43,11 +44,26 @@ class Results:
     """(triangles,)"""
     material: Indices
     """(triangles,): positions in the summary's "materials"."""
+    utilisation: Floats
+    """(triangles,): the greatest at the corners. NaN without "allowable"."""
+    safety_factor: Floats
+    """(triangles,): the least at the corners, by Goodman. NaN without "fatigue"."""
+    report: str
+    """The page report.html."""
     cases: dict[str, "Results"] = field(default_factory=dict)
     """The load cases by name. The arrays above are those of the first."""
+    combinations: dict[str, "Results"] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<betti.Results of {len(self.triangles)} triangles>"
 
     def __str__(self) -> str:
         return self.digest
+
+    def _repr_html_(self) -> str:
+        """A notebook shows the report's verdict and picture. The frame's name picks the case."""
+        name = html.escape("picture " + self.summary.get("name", ""))
+        return (
+            f'<iframe name="{name}" sandbox="allow-scripts allow-downloads" width="100%" '
+            f'height="700" style="border: 0" srcdoc="{html.escape(self.report)}"></iframe>'
+        )

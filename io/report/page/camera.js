@@ -1,16 +1,21 @@
 // An orthographic camera that turns about the model's up direction.
 
+// Azimuths and elevations from which a model looks solid, the usual one first.
+const OBLIQUE_VIEWS = [25, -25, 55, -55].flatMap((elevation) =>
+  [-55, -125, 35, 125, -20, -160, 70, 160].map((azimuth) => [azimuth, elevation]));
+
 class Camera {
   constructor() {
     const up = unit(data.up);
     const across = Math.abs(up[0]) < 0.9 ? AXES[0] : AXES[1];
     const first = unit(minus(across, times(dot(across, up), up)));
     this.frame = [first, cross(up, first), up];
+    this.homeAngles = [-55, 25];
     this.home();
   }
 
   home() {
-    this.turnTo(-55, 25);
+    this.turnTo(...this.homeAngles);
   }
 
   // Angles are in degrees.

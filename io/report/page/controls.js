@@ -12,6 +12,7 @@ class Controls {
   //   decorate(pen)                     as Viewer takes it
   //   showCase(index)                   after `shown.loadCase` has changed; ENVELOPE for all
   //   range(field)                      the ends of the colours
+  //   peak()                            the vertex that the first view should show, if any
   constructor(page) {
     this.page = page;
     this.state = {
@@ -38,11 +39,15 @@ class Controls {
     const known = [...element("case").options].some(({ value }) => Number(value) === asked.case);
     asked.opened = model.hasCracks && Boolean(asked.opened);
     this.change({ ...asked, case: known ? asked.case : (page.case ?? 0) });
-    viewer.camera.turnTo(state.azimuth, state.elevation);
+    const isViewGiven = ["azimuth", "elevation", "cut"].some((key) => key in asked);
+    const peak = isViewGiven ? undefined : page.peak?.();
+    if (peak === undefined) viewer.camera.turnTo(state.azimuth, state.elevation);
+    else viewer.turnTowards(peak);
+    this.show();
     bindPointer(viewer, page.describe, page.click);
     let size = "";
     const fitToWindow = () => {
-      if (size === `${viewer.width} ${viewer.height}`) return;
+      if (size === `${viewer.width} ${viewer.height}` || matchMedia("print").matches) return;
       size = `${viewer.width} ${viewer.height}`;
       viewer.fit();
       viewer.camera.zoom(state.zoom);

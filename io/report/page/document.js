@@ -22,10 +22,13 @@ function table(heads, rows, wordColumns, choose) {
     };
     row.onkeydown = (event) => event.key === "Enter" && row.onclick(event);
   });
-  return make("div", "scroll", make("table", "", ...(heads ? [line("th", heads)] : []), ...lines));
+  const head = heads ? [make("thead", "", line("th", heads))] : [];
+  return make("div", "scroll", make("table", "", ...head, make("tbody", "", ...lines)));
 }
 
 const note = (text) => make("p", "note", text);
+// One that is left out in print.
+const hint = (text) => make("p", "note on-screen", text);
 
 function notice(tone, head, text) {
   element("notices").append(make("p", `notice ${tone}`, make("b", "", head), text));
@@ -45,10 +48,11 @@ function fill(id, wanted, ...children) {
 
 // The loads that act through the volume, as pairs of a name and a value.
 function fieldLoadRows(loads) {
-  return loads.map((load) => {
+  const row = (load) => {
     if (load.gravity) return ["Gravity", vector(load.gravity)];
-    if (load.remote_stress) return ["Remote stress", vector(load.remote_stress)];
+    if (load.remote_stress) return ["Remote stress", inUnit(vector(load.remote_stress), "stress")];
     if (!load.spin) return ["Temperature change", number(load.temperature_change)];
     return ["Spin", `${number(load.rate)} about ${vector(load.spin)} through ${place(load.point)}`];
-  });
+  };
+  return loads.map((load) => [withFactor(load.factor, row(load)[0]), row(load)[1]]);
 }

@@ -43,18 +43,57 @@ function addField(key, name, at, rank = Math.abs) {
     });
     return { values, governing };
   };
-  FIELDS[key] = { name, compute };
+  FIELDS[key] = { name, compute, unit: /^(u.|displacement)$/.test(key) ? "length" : "stress" };
 }
 
 // Cracks have no stress.
 const ofStress = (measure) => ({ stress }, i) =>
-  model.vertexKinds[i] === CRACK ? NaN : measure(stress.subarray(6 * i, 6 * i + 6));
+  model.vertexKinds[i] === CRACK ? NaN : measure(stress.subarray(6 * i, 6 * i + 6), i);
 const HAS_STRESS = model.kinds.some((kind) => kind !== CRACK);
 const MOTION = HAS_STRESS ? "Displacement" : "Displacement jump";
 
+// A plane of points has an allowable stress only if all materials agree on it.
+function allowableAt(vertex) {
+  const region = model.regions[model.owners[vertex]];
+  const [first, ...rest] = region < 0 ? data.materials : [data.materials[region]];
+  return (rest.every(({ allowable }) => allowable === first.allowable) && first.allowable) || NaN;
+}
+
+function addGoodmanField({ between, names, endurance, ultimate }) {
+  const compute = () => {
+    const [first, second] = between.map((index) => fieldsOf(data.cases[index]).stress);
+    const usage = ofStress((s, i) => {
+      const half = (sign) => vonMises(s.map((x, k) => (x + sign * second[6 * i + k]) / 2));
+      return half(-1) / endurance + half(1) / ultimate;
+    });
+    return { values: Float64Array.from(model.owners, (_, i) => usage({ stress: first }, i)) };
+  };
+  FIELDS.fatigue = { name: "1 / safety factor", compute, ofCases: names.join(" to ") };
+}
+
+function addCylindricalFields({ axis, point }) {
+  const component = (a, b) => ofStress(([xx, yy, zz, xy, yz, xz], i) => {
+    const hoop = unit(cross(axis, minus(fromModel(triple(model.points, i)), point)));
+    const frame = [cross(hoop, axis), hoop, axis];
+    return dot(frame[a], [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]].map((r) => dot(r, frame[b])));
+  });
+  [["Radial stress", 0, 0], ["Hoop stress", 1, 1], ["Axial stress", 2, 2],
+    ["Shear, radial and hoop", 0, 1], ["Shear, hoop and axial", 1, 2],
+    ["Shear, radial and axial", 0, 2],
+  ].forEach(([name, a, b]) => addField(`s${"rta"[a]}${"rta"[b]}`, name, component(a, b)));
+}
+
+if (data.summary.envelope.utilisation) {
+  addField("utilisation", "Utilisation", ofStress((s, i) => vonMises(s) / allowableAt(i)));
+  delete FIELDS.utilisation.unit;
+}
+if (data.summary.fatigue && data.fatigue.between.every((index) => data.cases[index])) {
+  addGoodmanField(data.fatigue);
+}
 addField("von_mises", "von Mises stress", ofStress(vonMises));
 addField("error", "Error of von Mises stress", ({ error }, i) =>
   model.vertexKinds[i] === FREE ? error[i] : NaN);
+addField("tresca", "Tresca stress", ofStress((s) => principal(s, 0) - principal(s, 1)));
 addField("greatest_principal", "Greatest principal stress",
   ofStress((s) => principal(s, 0)), (x) => x);
 addField("least_principal", "Least principal stress",
@@ -62,6 +101,7 @@ addField("least_principal", "Least principal stress",
 ["xx", "yy", "zz", "xy", "yz", "xz"].forEach((axes, k) => {
   addField(`s${axes}`, `Stress ${axes}`, ofStress((s) => s[k]));
 });
+if (data.cylindrical) addCylindricalFields(data.cylindrical);
 addField("displacement", MOTION, ({ displacement }, i) => Math.hypot(...triple(displacement, i)));
 ["x", "y", "z"].forEach((axis, k) => {
   addField(`u${axis}`, `${MOTION} ${axis}`, ({ displacement }, i) => displacement[3 * i + k]);

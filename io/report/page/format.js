@@ -36,6 +36,12 @@ const vector = (values) => `(${numbers(values).join(", ")})`;
 const count = (value) => value.toLocaleString("en-US");
 const percent = (share) => `${(100 * share).toFixed(2)}%`;
 const errorText = (share) => (share === null ? "–" : `${number(100 * share, 0, 2)}%`);
+const withFactor = (factor, name) => (factor === 1 ? name : `${number(factor)} × ${name}`);
+
+// The label of a "length", "force", "stress" or "moment", if the job gives units.
+const unitOf = (kind) => (data.units?.[kind] ?? "").replace("^2", "²");
+const inUnit = (text, kind) => (unitOf(kind) ? `${text} ${unitOf(kind)}` : text);
+const headed = (name, kind) => (unitOf(kind) ? `${name} [${unitOf(kind)}]` : name);
 
 // Coordinates to about a thousandth of the model, however far that is from the origin.
 function place(point) {

@@ -68,15 +68,40 @@ function drawResultant(pen, viewer, { resultant, glyphs }, colour) {
     const second = heads === 2 ? [[22, 6], [22, 1.8]] : [];
     const tip = plus(at, span);
     pointer(pen, tip, at, [[12, 6], [12, 1.8], ...second, [length, 1.8]], colour);
-    label(pen, `${name} ${number(Math.hypot(...resultant[name]))}`, tip[0] + 8, tip[1] - 8,
-      { colour });
+    const size = inUnit(number(Math.hypot(...resultant[name])), name);
+    label(pen, `${name} ${size}`, tip[0] + 8, tip[1] - 8, { colour });
   }
 }
 
+// A leader runs outwards from a glyph that shows, or faintly from a hidden one. `taken` holds the
+// places of the names so far, which it keeps clear of.
+function drawName(pen, viewer, { name, factor, kind }, glyphs, taken) {
+  const places = glyphs.map(({ point, displacement }) => viewer.locate(point, displacement));
+  const { pixel, visible } = places.find((each) => each.visible) ?? places[0];
+  const outward = unit([...minus(pixel, viewer.centre).slice(0, 2), 0]);
+  const end = plus(pixel, [46 * outward[0], 46 * outward[1] - 10, 0]);
+  const text = withFactor(factor, name.slice(0, 30));
+  const width = 7 * text.length;
+  let left = outward[0] < 0 ? end[0] - width : end[0];
+  left = Math.max(0, Math.min(left, viewer.width - width));
+  end[1] = Math.max(56, Math.min(end[1], viewer.height - 12));
+  const step = end[1] > viewer.height / 2 ? -16 : 16;
+  while (taken.some(([x, y, w]) => left < x + w && x < left + width && Math.abs(y - end[1]) < 15)) {
+    end[1] += step;
+  }
+  taken.push([left, end[1], width]);
+  const colour = glyphColour(kind);
+  pen.setLineDash(visible ? [] : [3, 3]);
+  stroke(pen, colour, 1, () => [pixel, end].forEach(([x, y]) => pen.lineTo(x, y)));
+  pen.setLineDash([]);
+  const [x, align] = outward[0] < 0 ? [left + width - 3, "right"] : [left + 3, "left"];
+  label(pen, text, x, end[1], { align, colour, bold: true });
+}
+
 function drawGlyphs(pen, viewer) {
+  const named = [];
   for (const condition of shown.loadCase.conditions) {
     const { kind, symbol, resultant } = condition;
-    if (shown.envelope && kind !== SUPPORT) continue;
     const glyphs = condition.glyphs.filter(({ region }) => !shown.hiddenRegions.has(region));
     const colour = glyphColour(kind);
     const strongest = Math.max(...glyphs.map((glyph) => Math.hypot(...glyph.traction)));
@@ -94,8 +119,13 @@ function drawGlyphs(pen, viewer) {
       }
     }
     if (resultant && glyphs.length > 0) drawResultant(pen, viewer, condition, glyphColour(LOAD));
+    if (kind !== FREE && glyphs.length > 0) named.push([condition, glyphs]);
   }
-  if (!shown.envelope) drawFieldLoads(pen, viewer);
+  const taken = [];
+  for (const [condition, glyphs] of named.slice(0, 16)) {
+    drawName(pen, viewer, condition, glyphs, taken);
+  }
+  drawFieldLoads(pen, viewer);
 }
 
 // Their names stand in a corner, gravity with its arrow. The axis of a spin runs through the model.

@@ -16,11 +16,13 @@ function drawLegend(pen, viewer) {
   const { name, sorted, legend } = fieldValues(field);
   const [x, top, step] = [18, 64, Math.min(22, (viewer.height - 190) / BANDS.length)];
   const factor = viewer.factor();
-  const ofCase = shown.envelope ? "envelope" : shown.loadCase.name;
+  const ofCase = FIELDS[field].ofCases ?? (shown.envelope ? "envelope" : shown.loadCase.name);
   const title =
     shown.cracksOnly ? name.replace(/^Displacement( jump)?/, "Displacement jump") : name;
-  label(pen, ofCase ? `${title}: ${ofCase}` : title, x, 22, { bold: true });
-  const shape = factor > 0 ? `deformed × ${number(factor)}` : "undeformed";
+  label(pen, headed(title, FIELDS[field].unit) + (ofCase ? `: ${ofCase}` : ""), x, 22,
+    { bold: true });
+  const shape = (factor > 0 ? `deformed × ${number(factor)}` : "undeformed") +
+    (shown.envelope && viewer.state.glyphs ? `, with the loads of ${shown.loadCase.name}` : "");
   label(pen, shape, x, 40, { colour: "#5d6b7a" });
   if (sorted.length === 0) {
     [...legend].slice(0, 12).forEach(([text, colour], i) => {

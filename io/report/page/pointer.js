@@ -9,7 +9,7 @@ function showReadout(viewer, describe, x, y) {
   const condition = !shown.envelope && conditionAt(hit.triangle);
   readout.textContent = [
     ...describe(hit),
-    condition && `${condition.label}: ${condition.description}`,
+    condition && `${condition.name}: ${condition.description}`,
   ].filter(Boolean).join("\n");
   readout.style.left = `${Math.min(x + 14, viewer.width - readout.offsetWidth)}px`;
   readout.style.top = `${Math.min(y + 14, viewer.height - readout.offsetHeight)}px`;

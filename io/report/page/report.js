@@ -20,10 +20,9 @@ function fillStatus() {
 function fillHeader() {
   element("title").append(document.title);
   fillStatus();
-  const size = `${count(summary.triangles)} triangles · ${count(summary.unknowns)} unknowns`;
-  element("subtitle").append(`${size} · ${number(summary.seconds.total, 0, 2)} s`);
-  element("footer").append(
-    `Betti ${summary.release}. Units are those of the job, and tension is positive.`);
+  element("subtitle").append(`${data.date} · Betti ${summary.release}`);
+  element("footer").append(`${document.title} · ${data.date} · Betti ${summary.release}. ` +
+    "Tension is positive. Each ± is an estimate of the error of the solution, not of the model.");
 
   if (!summary.converged) {
     notice("bad", "Do not use these figures. ",
@@ -35,35 +34,22 @@ function fillHeader() {
   element("notices").append(...leftOut("warnings"), ...leftOut("repairs"));
 }
 
-// A singular peak would leave all the rest in one colour. So von Mises stress ends at its regular
-// peak, and other stresses leave out their last half percent.
+// A singular peak would leave all the rest in one colour. So a field ends at its regular peak
+// if it has one, and other stresses leave out their last half percent.
 function colourRange(field, full) {
   const { sorted } = fieldValues(field);
   if (sorted.length === 0) return { low: 0, high: 1 };
   const isStress = !/^(u.|displacement)$/.test(field);
-  const trim = !full && isStress && summary.max.von_mises_is_singular;
+  const cases = shown.envelope || field === "fatigue" ? data.cases : [shown.loadCase];
+  const trim = !full && isStress && cases.some(({ answers }) => answers.max.von_mises_is_singular);
   const skip = trim ? Math.floor(0.005 * sorted.length) : 0;
-  const regular = trim && field === "von_mises" && summary.max.von_mises_regular;
+  const regular = trim && regularPeak(field)?.value;
   const low = sorted[sorted[0] < 0 ? skip : 0];
   const high = regular > low ? Math.min(regular, sorted.at(-1)) : sorted.at(-1 - skip);
   // A uniform field must look uniform, not like its rounding errors.
   const size = Math.max(Math.abs(low), Math.abs(high));
   if (high - low < 0.01 * size) return { low: low - 0.055 * size, high: high + 0.065 * size };
   return { low, high };
-}
-
-// Of the shown vertices at a hot spot, the one with the highest stress.
-function vertexAt(point) {
-  const { values } = fieldValues("von_mises");
-  const target = toModel(point);
-  let [best, least] = [0, Infinity];
-  model.vertexKinds.forEach((kind, i) => {
-    const gap = kind === FREE ? Math.hypot(...minus(triple(model.points, i), target)) : Infinity;
-    if (gap < least || (gap === least && !(values[i] <= values[best]) && values[i] >= 0)) {
-      [best, least] = [i, gap];
-    }
-  });
-  return best;
 }
 
 function showHotSpot(index) {
@@ -83,6 +69,9 @@ function showCase() {
   fillCases((index) => controls.change({ case: index }));
   fillHotSpots(showHotSpot);
   fillBoundary();
+  fillLinearised();
+  fillFaces();
+  fillSections();
   fillJoints();
   fillProbes();
   fillCracks();
@@ -97,7 +86,7 @@ function describe({ triangle, vertex, point, value }) {
   const face = model.faces[triangle];
   return [
     known ? `${name} ${number(value)}` : FIELDS[controls.state.field].category?.(triangle).name,
-    known && shown.envelope && `in ${data.cases[governing[vertex]].name}`,
+    known && shown.envelope && governing && `in ${data.cases[governing[vertex]].name}`,
     `at ${place(point)}${face > 0 ? `, on face ${face}` : ""}`,
   ];
 }
@@ -107,9 +96,28 @@ function decorate(pen) {
   if (controls.state.markers) drawMarkers(pen, viewer);
 }
 
+function peak() {
+  const at = regularPeak(controls.state.field)?.at;
+  return at ? vertexAt(at) : undefined;
+}
+
+// Of the two checks, that which is nearer to its limit.
+function firstField() {
+  const usage = (field) => (field === "fatigue" ? 1 / (data.summary.fatigue.safety_factor ?? Infinity)
+    : data.summary.envelope.utilisation.value);
+  const checks = ["utilisation", "fatigue"].filter((field) => FIELDS[field]);
+  return checks.sort((a, b) => usage(b) - usage(a))[0] ?? (HAS_STRESS ? "von_mises" : "displacement");
+}
+
+// A notebook's frame is named "picture", and then the case to show, if any.
+const inFrame = /^picture (.*)/s.exec(window.name);
+const framedCase = data.cases.findIndex(({ name }) => name === inFrame?.[1]);
+document.body.classList.toggle("picture", inFrame !== null);
+fillBasis();
 const controls = new Controls({
-  field: HAS_STRESS ? "von_mises" : "displacement",
-  case: data.governing ? ENVELOPE : 0,
+  field: firstField(),
+  peak,
+  case: framedCase < 0 && data.governing ? ENVELOPE : Math.max(framedCase, 0),
   range: colourRange,
   showCase,
   describe,
@@ -119,5 +127,6 @@ const { viewer } = controls;
 element("full-range").onclick = () => controls.change(colourRange(controls.state.field, true));
 controls.start();
 fillHeader();
+fillVerdict();
 fillGrowth();
 fillPasses();

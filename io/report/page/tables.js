@@ -13,7 +13,7 @@ function charts(sources) {
   return make("div", "charts", ...sources.map(parse));
 }
 
-const withError = (value, share) => make("span", "", number(value),
+const withError = (value, share, kind) => make("span", "", inUnit(number(value), kind),
   make("small", "", share === null ? "" : ` ± ${errorText(share)}`));
 
 // In the envelope, each figure is that of the case that governs it.
@@ -27,25 +27,33 @@ function fillCards() {
     add(answers, (title, value, detail) => card(title, value, detail + ofCase));
   };
   element("cards").replaceChildren();
+  const usage = shown.envelope ? summary.envelope.utilisation : summary.utilisation;
+  if (usage) {
+    const name = usage.case ?? shown.loadCase.name;
+    card("Utilisation", withError(usage.value, usage.error),
+      `at ${place(usage.at)}${name ? `, in ${name}` : ""}`);
+  }
+  if (summary.fatigue) {
+    card("Safety factor in fatigue", withError(summary.fatigue.safety_factor, summary.fatigue.error),
+      `at ${place(summary.fatigue.at)}`);
+  }
   cardsOf("stress", ({ max, estimate }, add) => {
     if (!max.von_mises_at) return;
-    add("Peak von Mises, surface", withError(max.von_mises_regular, estimate.von_mises),
+    add("Peak von Mises, surface", withError(max.von_mises_regular, estimate.von_mises, "stress"),
       `at ${place(max.von_mises_regular_at)}`);
     if (max.von_mises_inside) {
-      add("Peak von Mises, inside", withError(max.von_mises_inside, estimate.von_mises_inside),
+      add("Peak von Mises, inside",
+        withError(max.von_mises_inside, estimate.von_mises_inside, "stress"),
         `at ${place(max.von_mises_inside_at)}`);
     }
     if (max.von_mises_is_singular) {
-      add("Singular peak", number(max.von_mises),
+      add("Singular peak", inUnit(number(max.von_mises), "stress"),
         `grows with every finer mesh; at ${place(max.von_mises_at)}`);
-    } else if (!shown.envelope) {
-      const scale = Math.max(max.greatest_principal, -max.least_principal);
-      const ends = numbers([max.least_principal, max.greatest_principal], scale);
-      add("Principal stresses", ends.join(" to "), "on the surface");
     }
   });
   cardsOf("displacement", ({ max, estimate }, add) =>
-    add(`Largest ${MOTION.toLowerCase()}`, withError(max.displacement, estimate.displacement),
+    add(`Largest ${MOTION.toLowerCase()}`,
+      withError(max.displacement, estimate.displacement, "length"),
       `at ${place(max.displacement_at)}`));
   cardsOf("K", ({ cracks, counts }, add) => {
     if (cracks.length === 0 || cracks.length < counts.cracks) return;
@@ -62,32 +70,58 @@ function fillCards() {
 }
 
 function fillCases(choose) {
-  const rows = data.cases.map(({ name, answers: { max, estimate, strain_energy: energy } }, i) => [
+  const ifChecked = (cell) => (summary.envelope.utilisation ? [cell] : []);
+  const rows = data.cases.map(({ name, answers: { max, estimate, ...answers } }, i) => [
     withSwatch(paletteColour(i), name),
     max.von_mises_regular_at ? place(max.von_mises_regular_at) : "–",
     withError(max.von_mises_regular, estimate.von_mises),
+    ...ifChecked(withError(answers.utilisation?.value, answers.utilisation?.error)),
     withError(max.displacement, estimate.displacement),
-    number(energy),
+    withError(answers.strain_energy, answers.strain_energy && estimate.strain_energy),
   ]);
+  const heads = ["Case", "Peak at", headed("Peak von Mises", "stress"), ...ifChecked("Utilisation"),
+    headed("Largest displacement", "length"), headed("Strain energy", "moment")];
   const rest = data.case_count - rows.length;
-  fill("cases", data.case_count > 0,
-    table(["Case", "Peak at", "Peak von Mises", "Largest displacement", "Strain energy"], rows, 2,
-      choose),
-    note(shown.envelope ? `The tables below are those of the case ${shown.loadCase.name}.`
-      : "A click on a row shows that case."),
+  fill("cases", data.case_count > 0, table(heads, rows, 2, choose),
+    note(`The tables below are those of the case ${shown.loadCase.name}.`),
+    hint("A click on a row shows that case."),
     ...(rest > 0 ? [note(`${count(rest)} more are in summary.json, and not in the picture.`)]
       : []));
 }
 
-function fillHotSpots(choose) {
-  const rows = summary.hot_spots.map(({ at, face, von_mises: mises, error, singular }, i) =>
-    [`H${i}`, place(at), singular ? "singular" : "regular", `${face ?? "–"}`, number(mises),
-      singular ? "–" : errorText(error)]);
-  fill("hot_spots", rows.length > 0,
-    table(["Spot", "Point", "Kind", "Face", "von Mises", "Error"], rows, 3, choose),
-    note("A click on a row turns the view to it. The stress at a singular spot has no limit: " +
-      "to judge it, model the fillet or the support as it really is."));
+const CYLINDRICAL_HEADS = ["σrr", "σθθ", "σaa", "σrθ", "σθa", "σra"];
+
+// The principal values of some stresses, and their components in the job's cylindrical frame.
+function readings(entries) {
+  const heads = ["σ1", "σ2", "σ3", "Tresca", ...(data.cylindrical ? CYLINDRICAL_HEADS : [])];
+  const cells = ({ principal_stress: values, tresca, cylindrical_stress: turned }) =>
+    numbers([...values, tresca, ...(turned ?? [])], Math.hypot(...values));
+  return [[...heads, "Error"], entries.map((entry) =>
+    [...cells(entry), entry.singular ? "–" : errorText(entry.stress_error)])];
 }
+
+const stressNote = () => (unitOf("stress") ? `Stresses are in ${unitOf("stress")}. ` : "");
+
+function fillHotSpots(choose) {
+  const { max, estimate, hot_spots: spots } = summary;
+  const [heads, cells] = readings(spots);
+  const rows = spots.map(({ at, face, von_mises: mises, error, singular }, i) =>
+    [`H${i}`, place(at), singular ? "singular" : "regular", `${face ?? "–"}`,
+      withError(mises, singular ? null : error), ...cells[i]]);
+  const peaks = [["Greatest principal stress", "greatest_principal"],
+    ["Least principal stress", "least_principal"], ["Tresca stress", "tresca"],
+  ].filter(([, key]) => max[`${key}_regular_at`]).map(([name, key]) =>
+    [name, place(max[`${key}_regular_at`]), withError(max[`${key}_regular`], estimate[key])]);
+  fill("hot_spots", rows.length > 0,
+    table(["Spot", "Point", "Kind", "Face", "von Mises", ...heads], rows, 3, choose),
+    table(["Peak outside the singular zones", "Point", "Value"], peaks, 2),
+    note(`${stressNote()}The stress at a singular spot has no limit: ` +
+      "to judge it, model the fillet or the support as it really is."),
+    hint("A click on a row turns the view to it."));
+}
+
+const LOAD_HEADS = [["F", "force"], ["M", "moment"]].flatMap(([letter, kind]) =>
+  [..."xyz"].map((axis) => headed(letter + axis, kind)));
 
 function fillBoundary() {
   const { boundary, imbalance } = summary;
@@ -97,7 +131,7 @@ function fillBoundary() {
   const momentScale = Math.max(largest("moment"), forceScale * data.mesh.radius);
   const loads = (force, moment) => [...numbers(force, forceScale), ...numbers(moment, momentScale)];
   const rows = boundary.map(({ area, force, moment, error }, i) => {
-    const { label: name = `boundary ${i}`, kind = FREE, description = "" } =
+    const { name = `boundary ${i}`, kind = FREE, description = "" } =
       shown.loadCase.conditions[shown.loadCase.boundary[i]] ?? {};
     const { translation, rotation } = boundary[i];
     const motion =
@@ -114,7 +148,7 @@ function fillBoundary() {
       `moment ${percent(imbalance.moment)}.`
     : "";
   fill("boundary", rows.length > 0,
-    table(["Condition", "Kind", "Area", "Fx", "Fy", "Fz", "Mx", "My", "Mz", "Error"], rows, 2),
+    table(["Condition", "Kind", "Area", ...LOAD_HEADS, "Error"], rows, 2),
     ...leftOut("boundary"),
     note(`Forces act on the solid, and moments are about the origin.${balance}`));
 }
@@ -124,7 +158,7 @@ function fillJoints() {
     [materials.join(" and "), number(area), ...numbers(force), ...numbers(moment),
       errorText(error)]);
   fill("joints", rows.length > 0,
-    table(["Between", "Area", "Fx", "Fy", "Fz", "Mx", "My", "Mz", "Error"], rows, 1),
+    table(["Between", "Area", ...LOAD_HEADS, "Error"], rows, 1),
     ...leftOut("joints"),
     note("Each force acts on the first of the two, and moments are about the origin."));
 }
@@ -145,7 +179,12 @@ function fillProbes() {
     return [row, ["", "across the interface", ...blanks(3), ...numbers(across),
       number(vonMises(across)), "–"]];
   });
-  fill("probes", rows.length > 0, table(heads, rows, 2), ...leftOut("probes"));
+  const inside = summary.probes.filter((probe) => probe.stress);
+  const [more, cells] = readings(inside);
+  const turned = inside.map((probe, i) => [`P${summary.probes.indexOf(probe)}`, ...cells[i]]);
+  fill("probes", rows.length > 0, table(heads, rows, 2), table(["Probe", ...more], turned, 1),
+    note(stressNote() + (unitOf("length") ? `Displacements are in ${unitOf("length")}.` : "")),
+    ...leftOut("probes"));
 }
 
 function fillCracks() {
@@ -186,25 +225,17 @@ function fillPasses() {
       "Errors are the worst of all load cases."));
 }
 
-function materialText({ young, poisson, density, expansion }) {
-  return `Young's modulus ${number(young)}, Poisson's ratio ${number(poisson)}` +
-    (density ? `, density ${number(density)}` : "") +
-    (expansion ? `, expansion ${number(expansion)}` : "");
-}
-
 function fillDetails() {
   const { solver, seconds } = summary;
   const fmm = solver.fmm ? ` (order ${solver.fmm.order}, ${solver.fmm.levels} levels)` : "";
   const phases = ["mesh", "assembly", "solve", "results"];
   const rows = [
     ["Domain", data.domain.replace("_", "-") + (solver.rim ? `, rim ${solver.rim}` : "")],
-    ...data.materials.map((material, i) =>
-      [i > 0 ? data.regions[i] : "Material", materialText(material)]),
-    ...fieldLoadRows(shown.loadCase.loads),
     summary.volume !== null && ["Volume", number(summary.volume)],
-    summary.strain_energy !== null && ["Strain energy", number(summary.strain_energy)],
+    summary.strain_energy !== null &&
+      ["Strain energy", withError(summary.strain_energy, summary.estimate.strain_energy)],
     ["Mesh", `${count(summary.triangles)} triangles of order ${summary.order}, ` +
-      `${count(summary.nodes)} nodes`],
+      `${count(summary.nodes)} nodes, ${count(summary.unknowns)} unknowns`],
     ["Method", `${solver.method}, ${solver.operator}${fmm}`],
     ["Iterations", `${summary.iterations} of ${solver.krylov}, ` +
       `residual ${number(summary.residual, 0, 2)}`],

@@ -101,6 +101,32 @@ class Viewer {
     this.draw(2);
   }
 
+  // Turns the whole model so that a vertex shows, and makes that the view to come back to. If it
+  // shows from nowhere, what hides it is cut away.
+  turnTowards(vertex) {
+    const { camera, state } = this;
+    const point = fromModel(triple(model.points, vertex));
+    const motion = shown.motion ? triple(shown.motion, vertex) : [0, 0, 0];
+    const faces = (angles) => {
+      camera.turnTo(...angles);
+      return Math.abs(dot(triple(model.normals, vertex), camera.towards)) > 0.35;
+    };
+    const shows = (angles) => {
+      camera.turnTo(...angles);
+      this.fit();
+      this.rasterise(0.5);
+      return this.locate(point, motion).visible;
+    };
+    const facing = OBLIQUE_VIEWS.filter(faces);
+    const open = facing.find(shows);
+    camera.homeAngles = open ?? facing[0] ?? camera.homeAngles;
+    if (!shows(camera.homeAngles) && !model.section) {
+      const [farthest, nearest] = this.depthRange();
+      const cut = (nearest - this.screen.z[vertex]) / (nearest - farthest) - 0.03;
+      state.cut = Math.max(0, Number(cut.toFixed(2)));
+    }
+  }
+
   depthRange() {
     const { z } = this.screen;
     return [z.reduce((a, b) => Math.min(a, b), Infinity),
