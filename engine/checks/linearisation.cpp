@@ -158,47 +158,89 @@ Linearised::Figures figures_by(StressMeasure measure, const Linearised& parts,
   return figures;
 }
 
-// With the error e along the line, membrane plus bending at the start errs by at most the integral
-// of |4 - 6 x| e across the line, and of e in its other components.
-Quantity measure_errors(const LineSamples& line, const MeasuredCase& measured,
-                        const StressErrors& errors, const CheckSettings& settings,
-                        const Results& results, Linearised& parts) {
-  std::vector<double> places;
-  std::vector<PointResult> shown;
-  for (const auto& [at, sample] : line.samples()) {
-    places.push_back(at);
-    shown.push_back(sample);
+// With x from 0 to 1: membrane = integral of s, and bending = 6 times that of s (1/2 - x).
+template <class Stress>
+Linearised split(const PointGrid& line, const LineSamples& samples, const Stress& stress_of) {
+  Linearised parts;
+  for (std::size_t k = 0; const auto& [at, weight] : samples.weights()) {
+    const Symmetric stress = stress_of(k++, at);
+    parts.membrane = weighted_sum(1, parts.membrane, weight, stress);
+    parts.bending = weighted_sum(1, parts.bending, 6 * (0.5 - at) * weight, stress);
   }
-  const bool shows_plain = &measured.shown == &measured.plain;
-  const std::vector<PointResult> other =
-      fields_at(shows_plain ? errors.changes.corrected : measured.plain, settings.facts,
-                line.points_at(places), settings.control);
-  std::vector<PointError> points =
-      errors_at(errors, shows_plain ? shown : other, shows_plain ? other : shown);
+  parts.bending = part_across(parts.bending, normalized(line.spans[0]));
+  return parts;
+}
+
+/// The plain and the corrected solution at a line's samples.
+struct BothSolutions {
+  BothSolutions(const LineSamples& samples, const MeasuredCase& measured, const Changes& changes,
+                const CheckSettings& settings) {
+    std::vector<double> places;
+    for (const auto& [at, sample] : samples.samples()) {
+      places.push_back(at);
+      plain.push_back(sample);
+    }
+    const bool shows_plain = &measured.shown == &measured.plain;
+    corrected = fields_at(shows_plain ? changes.corrected : measured.plain, settings.facts,
+                          samples.points_at(places), settings.control);
+    if (!shows_plain) {
+      std::swap(plain, corrected);
+    }
+  }
+
+  /// None at a point that only one of the two has in the solid, as it lies on the surface.
+  [[nodiscard]] Symmetric change_at(std::size_t k) const {
+    const std::optional<FieldValue>& before = plain[k].field;
+    const std::optional<FieldValue>& after = corrected[k].field;
+    return before && after ? weighted_sum(1, after->stress, -1, before->stress) : Symmetric{};
+  }
+
+  std::vector<PointResult> plain, corrected;
+};
+
+double peak_error(const LineSamples& samples, const BothSolutions& both,
+                  const StressErrors& of_tensors, const Linearised& parts, double greatest) {
+  const std::vector<PointError> ends =
+      errors_at(of_tensors, std::array{both.plain.front(), both.plain.back()},
+                std::array{both.corrected.front(), both.corrected.back()});
+  double error = 0;
+  double scale = greatest;
+  for (int end = 0; end < 2; ++end) {
+    if (!std::isnan(parts.von_mises.peak[end])) {
+      error = std::fmax(error, ends[end].error);
+      scale = std::max(scale, von_mises(samples.stress_at(end)));
+    }
+  }
+  return (parts.error * greatest + error) / scale;
+}
+
+// The error is the change of the two tensors. That can pass through zero, so it counts as at least
+// the mean error of von Mises stress along the line, with the weights of membrane plus bending.
+Quantity measure_errors(const PointGrid& line, const LineSamples& samples,
+                        const BothSolutions& both, const StressErrors& of_tensors,
+                        const Results& results, Linearised& parts) {
+  const Changes& changes = of_tensors.changes;
+  const StressErrors errors{changes, of_tensors.facts, of_tensors.zones,
+                            changes.stress_errors(von_mises), of_tensors.negligible, of_tensors.accuracy};
+  std::vector<PointError> points = errors_at(errors, both.plain, both.corrected);
   std::array<double, 2> sums{};
   double mean = std::numeric_limits<double>::min();
-  for (std::size_t k = 0; const auto& [at, weight] : line.weights()) {
-    // A point that only one of the two solutions has in the solid lies on the surface.
+  for (std::size_t k = 0; const auto& [at, weight] : samples.weights()) {
     const double error = points[k].error = std::fmax(points[k].error, 0);
-    sums[0] += weight * error * std::max(std::abs(4 - 6 * at), 1.0);
-    sums[1] += weight * error * std::max(std::abs(6 * at - 2), 1.0);
+    sums[0] += weight * error * std::abs(4 - 6 * at);
+    sums[1] += weight * error * std::abs(6 * at - 2);
     mean += weight * points[k++].error;
   }
-  const double error = std::max(sums[0], sums[1]) + 4 * line.quadrature_error();
   const double greatest =
       std::max({parts.von_mises.membrane, parts.von_mises.bending,
                 std::ranges::max(parts.von_mises.membrane_plus_bending), errors.negligible});
+  const Linearised change =
+      split(line, samples, [&](std::size_t k, double /*at*/) { return both.change_at(k); });
+  const double of_change = changes.error_of(
+      std::ranges::max(figures_by(tresca, change, {}).membrane_plus_bending), greatest);
+  const double error = std::max({sums[0], sums[1], of_change}) + 4 * samples.quadrature_error();
   parts.error = error / greatest;
-  double peak_error = 0;
-  double at_ends = greatest;
-  for (int end = 0; end < 2; ++end) {
-    if (const PointError& point = end == 0 ? points.front() : points.back();
-        !std::isnan(parts.von_mises.peak[end])) {
-      peak_error = std::max(peak_error, point.error);
-      at_ends = std::max(at_ends, von_mises(line.stress_at(end)));
-    }
-  }
-  parts.peak_error = (error + peak_error) / at_ends;
+  parts.peak_error = peak_error(samples, both, of_tensors, parts, greatest);
   // A line with little stress counts against a share of the regular peak, as a probe does.
   const double in_goal = error / std::max(greatest, least_scale(errors, results));
   for (PointError& point : points) {
@@ -211,17 +253,12 @@ Quantity measure_errors(const LineSamples& line, const MeasuredCase& measured,
 
 }  // namespace
 
-// With x from 0 to 1: membrane = integral of s, and bending = 6 times that of s (1/2 - x).
 Linearised linearise(const PointGrid& line, const MeasuredCase& measured,
                      const std::optional<StressErrors>& errors, const CheckSettings& settings,
                      const Results& results, std::vector<Quantity>& quantities) {
   const LineSamples samples(line, measured.shown, settings);
-  Linearised parts;
-  for (const auto& [at, weight] : samples.weights()) {
-    parts.membrane = weighted_sum(1, parts.membrane, weight, samples.stress_at(at));
-    parts.bending = weighted_sum(1, parts.bending, 6 * (0.5 - at) * weight, samples.stress_at(at));
-  }
-  parts.bending = part_across(parts.bending, normalized(line.spans[0]));
+  Linearised parts =
+      split(line, samples, [&](std::size_t /*k*/, double at) { return samples.stress_at(at); });
   std::array<std::optional<Symmetric>, 2> ends;
   for (int end = 0; end < 2; ++end) {
     if (measured.zones.nearest(line.origin + end * line.spans[0]).radii > least_radii) {
@@ -231,7 +268,8 @@ Linearised linearise(const PointGrid& line, const MeasuredCase& measured,
   parts.von_mises = figures_by(von_mises, parts, ends);
   parts.tresca = figures_by(tresca, parts, ends);
   if (errors) {
-    quantities.push_back(measure_errors(samples, measured, *errors, settings, results, parts));
+    const BothSolutions both(samples, measured, errors->changes, settings);
+    quantities.push_back(measure_errors(line, samples, both, *errors, results, parts));
   }
   return parts;
 }
