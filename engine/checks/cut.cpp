@@ -10,6 +10,8 @@ namespace {
 using geometry::Local;
 using Places = std::array<Local, 3>;
 
+// A face lies in the plane if it is this close, as a share of the diagonal.
+constexpr double rounding = 1e-6;
 constexpr int cut_degree = 6;
 // A curved triangle is halved this often along the plane, and then cut as if it were flat.
 constexpr int cut_halvings = 6;
@@ -103,9 +105,9 @@ void measure_area(const geometry::Mesh& mesh, const Vec3& origin, Cut& cut) {
   cut.centre = cut.area > 0 ? origin + moment / cut.area : origin;
 }
 
-/// A face that lies in the plane goes with the solid behind it, or else is `cut_off` from that.
+/// A face that lies in the plane goes with the solid behind it.
 Cut cut_by(const Section& section, const Model& model, std::span<const int> triangles,
-           const geometry::Box& box, bool cut_off) {
+           const geometry::Box& box) {
   const geometry::Mesh& mesh = model.surface.mesh;
   const auto height = [&](const Vec3& point) { return dot(point - section.point, section.normal); };
   Cut cut{{}, {}, section.normal, 0, {}};
@@ -115,15 +117,15 @@ Cut cut_by(const Section& section, const Model& model, std::span<const int> tria
         model.twin_of(t) >= 0 && is_in(section, model, model.twin_of(t)) ? cut.joints : cut.sides;
     const auto [low, high] = std::ranges::minmax(
         {height(shape.corners[0]), height(shape.corners[1]), height(shape.corners[2])});
-    const double slack =
-        std::min(1e-6 * box.diagonal(), 0.02 * area(shape.corners) / longest_edge(shape.corners));
+    const double slack = std::min(rounding * box.diagonal(),
+                                  0.02 * area(shape.corners) / longest_edge(shape.corners));
     if (low > shape.sag() + slack || high < -shape.sag() - slack) {
       sides[low > 0 ? 0 : 1].push_back({t, {}});
     } else if (std::ranges::all_of(mesh.nodes_of(t), [&](int node) {
                  return std::abs(height(mesh.nodes[node])) <= slack;
                })) {
       const bool faces_ahead = dot(area_vector(shape.corners), section.normal) > 0;
-      sides[faces_ahead == cut_off ? 0 : 1].push_back({t, {}});
+      sides[faces_ahead ? 1 : 0].push_back({t, {}});
     } else {
       Clipper clipper(shape, section);
       for (int side = 0; side < 2; ++side) {
@@ -166,9 +168,16 @@ std::vector<Cut> cuts_of(const Problem& problem, const Model& model) {
             "{}: there is only an infinite solid, through which a section has no finite force.",
             section.label);
     const double least_area = 1e-10 * box.diagonal() * box.diagonal();
-    Cut cut = cut_by(section, model, triangles, box, false);
-    if (cut.area < least_area) {  // At the end of a solid, the cut lies just inside it.
-      cut = cut_by(section, model, triangles, box, true);
+    Cut cut = cut_by(section, model, triangles, box);
+    // At the end of a solid, the cut lies just inside it. At a mere edge it would have an area of
+    // about that depth times the edge's length.
+    for (const double sign : {1, -1}) {
+      Section inside = section;
+      inside.point += 2 * sign * rounding * box.diagonal() * section.normal;
+      if (cut.area < least_area) {
+        Cut moved = cut_by(inside, model, triangles, box);
+        cut = moved.area > 20 * rounding * box.diagonal() * box.diagonal() ? std::move(moved) : cut;
+      }
     }
     require(cut.area >= least_area, "{}.plane misses {}, which reaches from {} to {}.",
             section.label, section.parts.empty() ? "the solid" : "the region of its \"in\"",

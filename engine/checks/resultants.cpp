@@ -126,30 +126,77 @@ class SurfaceForces {
   std::map<int, std::array<Vec3, elements::max_nodes>> reactions_;
 };
 
-/// Those of a case's shown solution, and the error that the correction finds in them.
+bool has_reactions(const Condition& condition) {
+  return condition.exact_displacement || condition.sliding || condition.spring || condition.rigid ||
+         std::ranges::any_of(condition.displacement, &Value::operator bool);
+}
+
+/// Per condition of the job, the smooth faces of its support.
+std::vector<std::vector<std::vector<int>>> support_faces(const Solution& solution) {
+  std::vector<std::vector<std::vector<int>>> faces(solution.problem.conditions.size());
+  for (std::size_t c = 0; c < faces.size(); ++c) {
+    if (has_reactions(solution.problem.conditions[c])) {
+      faces[c] = smooth_faces(solution.model, solution.loading.triangles[c]);
+    }
+  }
+  return faces;
+}
+
+std::vector<Cut::Piece> whole_pieces(const std::vector<int>& triangles) {
+  std::vector<Cut::Piece> pieces;
+  for (const int t : triangles) {
+    pieces.push_back({t, {}});
+  }
+  return pieces;
+}
+
+/// Those of a case's shown solution, and their errors.
 class MeasuredForces {
  public:
-  explicit MeasuredForces(const MeasuredCase& measured)
-      : measured_(measured), plain_(measured.plain.solution) {
+  MeasuredForces(const MeasuredCase& measured, const MeshFacts& facts)
+      : depths(sliver_depths(measured.plain.solution.model, facts.patches, measured.plain.stress)),
+        measured_(measured),
+        plain_(measured.plain.solution) {
     if (measured.corrected) {
       corrected_.emplace(measured.corrected->solution);
+    }
+    const geometry::Mesh& mesh = measured.plain.solution.model.surface.mesh;
+    for (const auto& faces : support_faces(measured.plain.solution)) {
+      for (const std::vector<int>& face : faces) {
+        double area = 0;
+        double sum = 0;
+        for (const int t : face) {
+          area += geometry::area(mesh.shape(t));
+          sum += depths[t] * plain_.size_of_reactions(std::array{Cut::Piece{t, {}}});
+        }
+        shifted_ += sum / std::sqrt(area);
+      }
     }
   }
 
   [[nodiscard]] const SurfaceForces& shown() const {
     return corrected_ && &measured_.shown != &measured_.plain ? *corrected_ : plain_;
   }
+  /// What the correction finds.
   [[nodiscard]] Sizes error_on(std::span<const Cut::Piece> pieces, const Vec3& centre) const {
     return corrected_ && measured_.changes
                ? error_by_change(*measured_.changes, plain_.on(pieces, centre),
                                  corrected_->on(pieces, centre))
                : Sizes{NAN, NAN};
   }
+  /// The correction leaves a curved support where its triangles are. Its stiffness, and so its
+  /// share of the loads, errs by about their distance from the smooth face over that face's size.
+  [[nodiscard]] Sizes error_of_curved_supports(double area) const {
+    return {shifted_, shifted_ * std::sqrt(area)};
+  }
+
+  std::vector<double> depths;  ///< As `sliver_depths`.
 
  private:
   const MeasuredCase& measured_;
   SurfaceForces plain_;
   std::optional<SurfaceForces> corrected_;
+  double shifted_ = 0;
 };
 
 Vec3 body_force_at(const Solution& solution, int triangle, const Vec3& point) {
@@ -218,11 +265,6 @@ struct SliverErrors {
   std::vector<double> weights;
 };
 
-bool has_reactions(const Condition& condition) {
-  return condition.exact_displacement || condition.sliding || condition.spring || condition.rigid ||
-         std::ranges::any_of(condition.displacement, &Value::operator bool);
-}
-
 FaceForce face_without_load(const Solution& solution, const std::vector<int>& triangles) {
   const geometry::Mesh& mesh = solution.model.surface.mesh;
   FaceForce face;
@@ -244,31 +286,27 @@ FaceForce face_without_load(const Solution& solution, const std::vector<int>& tr
 void add_face_forces(const MeasuredCase& measured, const CheckSettings& settings, Results& results,
                      std::vector<Quantity>& quantities) {
   const Solution& solution = measured.shown.solution;
-  const std::vector<Condition>& conditions = solution.problem.conditions;
+  const auto faces = support_faces(solution);
+  if (std::ranges::none_of(faces, [](const auto& own) { return own.size() > 1; })) {
+    return;
+  }
+  const MeasuredForces forces(measured, settings.facts);
   const double greatest = greatest_force(solution, settings.facts, results);
-  std::optional<MeasuredForces> forces;
   double worst = 0;
-  for (std::size_t c = 0; c < conditions.size(); ++c) {
-    const std::vector<std::vector<int>> faces =
-        has_reactions(conditions[c]) ? smooth_faces(solution.model, solution.loading.triangles[c])
-                                     : std::vector<std::vector<int>>();
-    for (const std::vector<int>& triangles :
-         std::span(faces).first(faces.size() > 1 ? faces.size() : 0)) {
-      std::vector<Cut::Piece> pieces;
-      for (const int t : triangles) {
-        pieces.push_back({t, {}});
-      }
-      const MeasuredForces& all = forces ? *forces : forces.emplace(measured);
-      FaceForce& face =
-          results.conditions[c].faces.emplace_back(face_without_load(solution, triangles));
-      set_load(all.shown().on(pieces, face.centre), face);
-      const Sizes error = all.error_on(pieces, face.centre);
-      face.error = relative_error(error, face, least_stated_share * greatest, settings.facts.size);
+  for (std::size_t c = 0; c < faces.size(); ++c) {
+    for (std::size_t k = 0; k < faces[c].size() && faces[c].size() > 1; ++k) {
+      const std::vector<Cut::Piece> pieces = whole_pieces(faces[c][k]);
+      FaceForce face = face_without_load(solution, faces[c][k]);
+      set_load(forces.shown().on(pieces, face.centre), face);
+      const Sizes error = forces.error_on(pieces, face.centre);
+      face.error = relative_error(error + forces.error_of_curved_supports(face.area), face,
+                                  least_stated_share * greatest, settings.facts.size);
       worst = std::max(worst, std::max(error.force, 2 * error.moment / settings.facts.size) /
                                   std::max(greatest, norm(face.force)));
+      results.conditions[c].faces.push_back(std::move(face));
     }
   }
-  if (forces && measured.changes) {
+  if (measured.changes) {
     quantities.push_back({Quantity::Kind::force,
                           "the force on a face of a support",
                           worst,
@@ -284,9 +322,7 @@ void add_section_forces(const MeasuredCase& measured, std::span<const Cut> cuts,
     return;
   }
   const Solution& solution = measured.shown.solution;
-  const MeasuredForces forces(measured);
-  const std::vector<double> depths =
-      sliver_depths(solution.model, settings.facts.patches, measured.plain.stress);
+  const MeasuredForces forces(measured, settings.facts);
   const double greatest = greatest_force(solution, settings.facts, results);
   for (const Cut& cut : cuts) {
     const auto load_on = [&](int side) -> Motion {
@@ -306,13 +342,16 @@ void add_section_forces(const MeasuredCase& measured, std::span<const Cut> cuts,
       continue;
     }
     const Sizes change = forces.error_on(cut.sides[side], cut.centre);
-    const SliverErrors slivers(solution, cut, side, depths);
+    const SliverErrors slivers(solution, cut, side, forces.depths);
+    const Sizes unseen =
+        Sizes::of(loads[0] - loads[1]) + (forces.shown().size_of_reactions(cut.sides[side]) > 0
+                                              ? forces.error_of_curved_supports(cut.area)
+                                              : Sizes{});
     const auto relative = [&](const Sizes& error, double least_share) {
       return relative_error(error, section, least_share * greatest, settings.facts.size);
     };
     section.area_error = slivers.area / cut.area;
-    section.error =
-        relative(change + slivers.load + Sizes::of(loads[0] - loads[1]), least_stated_share);
+    section.error = relative(change + slivers.load + unseen, least_stated_share);
     quantities.push_back(
         {Quantity::Kind::force, "the force or area of a section",
          std::max(relative(change + slivers.load, least_share_in_goal), section.area_error),

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <set>
 
 #include "geometry/defects.hpp"
 #include "geometry/describe.hpp"
@@ -174,24 +175,43 @@ geometry::Mesh welded_mesh(const Model& model) {
 void bond_parts(const Problem& problem, Model& model) {
   Surface& surface = model.surface;
   geometry::DisjointSets assemblies(model.body_count());
+  std::vector<std::set<int>> earlier_neighbours(model.bodies.size());
   model.twins.assign(surface.joints.empty() ? 0 : surface.mesh.triangles.size(), -1);
   for (const Joint& joint : surface.joints) {
     mirror_twin(joint, model);
     model.twins[joint.triangle] = joint.twin;
     model.twins[joint.twin] = joint.triangle;
-    assemblies.join(model.body_of(joint.triangle), model.body_of(joint.twin));
+    const auto [low, high] =
+        std::minmax({model.body_of(joint.triangle), model.body_of(joint.twin)});
+    assemblies.join(low, high);
+    if (low != high) {
+      earlier_neighbours[high].insert(low);
+    }
   }
-  std::map<int, int> region_of_material;
+  // The bodies of one material share a region, unless they are bonded: the two faces of a joint
+  // cannot be in one boundary equation.
+  std::vector<int> material_of_region;
+  std::vector<int> region_of_body;
   for (int body = 0; body < model.body_count(); ++body) {
     model.bodies[body].assembly = assemblies.find(body);
     const int material = model.bodies[body].material;
-    if (region_of_material.try_emplace(material, static_cast<int>(surface.materials.size()))
-            .second) {
+    const auto is_bonded_to = [&](int region) {
+      return std::ranges::any_of(earlier_neighbours[body],
+                                 [&](int other) { return region_of_body[other] == region; });
+    };
+    int region = 0;
+    while (region < std::ssize(material_of_region) &&
+           (material_of_region[region] != material || is_bonded_to(region))) {
+      ++region;
+    }
+    if (region == std::ssize(material_of_region)) {
+      material_of_region.push_back(material);
       surface.materials.push_back(problem.materials[material].elastic);
     }
+    region_of_body.push_back(region);
   }
   for (Shell& shell : surface.shells) {
-    shell.region = region_of_material[model.bodies[shell.body].material];
+    shell.region = region_of_body[shell.body];
   }
 }
 
