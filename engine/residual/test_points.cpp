@@ -97,7 +97,7 @@ void add_rows(const geometry::CurvedTriangle& shape, const kernels::CubicPlace& 
   const Vec3 guenter = guenter_of(curls);
   const Vec3 pull = 2 * kelvin - traction + 2 * guenter;
   const double trace = curls[0].x + curls[1].y + curls[2].z;
-  const auto along = [&](const Vec3& tangent) {
+  const auto along = [&, &curls = curls](const Vec3& tangent) {
     return 0.5 * place.weight *
            (cross(pull, tangent) - trace * tangent +
             2 * Vec3{dot(curls[0], tangent), dot(curls[1], tangent), dot(curls[2], tangent)});
