@@ -50,6 +50,13 @@ class Hosts(FolderTest):
         # The formula is itself a fit, good to about 2%, and ignores the thickness.
         assert_allclose(found, 2 + (1 - ratio) ** 3, rtol=0.04)
 
+    def test_the_search_ends_where_the_allowable_stress_is_just_met(self):
+        *trials, least = self.numbers(sys.executable, EXAMPLES / "least_fillet.py")
+        radii, utilisations, _ = np.array(sorted(np.reshape(trials, (-1, 3)).tolist())).T
+        self.assertGreater(utilisations[0], 1.1)
+        self.assertLess(utilisations[-1], 0.9)
+        assert_allclose(np.interp(least, radii, utilisations), 0.99, atol=0.015)
+
     def test_the_coupling_meets_the_closed_form(self):
         strain, _, error = self.numbers(sys.executable, EXAMPLES / "fem_bem.py")
         assert_allclose(strain, 13e-3 / 19, rtol=0.005)

@@ -95,6 +95,8 @@ contains
     call ok(betti_set_values(model, condition, BETTI_SLIDING, 1d0))
     call ok(betti_set(model, "cases", '[{"name": "none"}, {"name": "deep", "boundary": ' // &
                       '[{"on": {"faces": [4]}, "pressure": 0.02}]}]'))
+    call ok(betti_set(model, "combinations", '[{"name": "twice", "factors": {"deep": 2}}]'))
+    call ok(betti_set(model, "sections", '[{"plane": {"z": 0.5}}]'))
     call ok(betti_inspect_html(model, "", text))
     call expect(index(text, "<!doctype html>") == 1, "the page")
     call ok(betti_solve(model))
@@ -102,6 +104,10 @@ contains
     call expect(all(facets(:, 5) == [1, 5, 7]), "the facets")
     call ok(betti_get(model, "cases.2.displacement", u))
     call expect(norm2(100 * u + points) < 1d-3, "the second case")
+    call ok(betti_get(model, "combinations.1.displacement", u))
+    call expect(norm2(50 * u + points) < 1d-3, "the combination")
+    call ok(betti_get(model, "combinations.1.sections.1.force.3", area))
+    call expect(abs(area + 0.04d0 / 8) < 1d-5, "the section")
   end subroutine
 
   subroutine expect(holds, what)

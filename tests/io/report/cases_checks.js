@@ -46,7 +46,7 @@ function checkRegions() {
 }
 
 function checkHotSpots() {
-  expect("hot spots are listed", /H0\(2, 1, 1\)regular6512%H1.*singular/.test(text("hot_spots")));
+  expect("hot spots are listed", /H0\(2, 1, 1\)regular651 ± 2%.*H1.*singular/.test(text("hot_spots")));
   view(0);
   row("hot_spots", 1).click();
   const [, x, y, z] = read(0, 0) ?? read(3, 0) ?? read(-3, 0);

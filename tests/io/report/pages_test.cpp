@@ -2,6 +2,7 @@
 
 #include <doctest/doctest.h>
 
+#include "engine/solver.hpp"
 #include "io/report/picker.hpp"
 #include "io/report/report.hpp"
 #include "tests/io/job/jobs.hpp"
@@ -50,6 +51,26 @@ TEST_CASE("the report shows load cases, their envelope, regions, hot spots and p
   sample.results.cases[0].max_displacement.value = 9;
   sample.problem.accuracy = 0.01;
   CHECK(verdict_on(report_html(sample.run()), "cases_checks.js") == "all hold");
+}
+
+TEST_CASE("the report of a design check stands alone, and opens on the peak") {
+  // The load bends the box most on the side that the usual view hides.
+  Job job = testing::job_with(R"json("title": "Lever", "units": {"length": "mm", "force": "N"},
+      "mesh": {"order": 2}, "cylindrical": {"axis": [1, 0, 0]},
+      "boundary": [{"name": "wall", "on": "root", "sliding": true}],
+      "cases": [{"name": "rest"}, {"name": "bend", "boundary": [
+          {"name": "hand", "on": {"plane": {"x": 2}}, "pressure": "-10 * y * (2 - z)"}]}],
+      "combinations": [{"name": "design", "factors": {"bend": 1.5}}],
+      "fatigue": {"between": ["rest", "bend"], "endurance": 50, "ultimate": 100},
+      "sections": [{"name": "middle", "plane": {"x": 1}}],
+      "lines": [{"name": "across", "wall_at": [1, 0, 0.5]}])json");
+  job.set("/material/allowable", "20");
+  const engine::Problem problem = job.problem();
+  const engine::Results results = engine::Solver().solve(problem);
+  RunFacts facts{"box", "1.2.3", {}, {}};
+  facts.job = job.record();
+  facts.job.inputs = {input_file("folder/a.json", "abc")};
+  CHECK(verdict_on(report_html({problem, results, facts}), "design_checks.js") == "all hold");
 }
 
 TEST_CASE("the report opens a crack and draws its growth") {

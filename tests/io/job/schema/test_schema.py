@@ -19,7 +19,8 @@ NUMBERS = [-1, 0, 0.4, 0.5, 1, 2.0, 12, 13, 20, 21, 1e6, 1e6 + 1, 3e9]
 VALUES = [MISSING, None, True, "", "x", "x + 1", "exact", [], {}, [1, 2], [0, 0, 0], *NUMBERS]
 BEYOND_A_SCHEMA = re.compile(
     "does not parse|given in that direction|-2/3 of mu|parallel|another point|past the limit|"
-    "within a ratio|in the crack's plane|key .along|different points|no area|one plane"
+    "within a ratio|in the crack's plane|key .along|different points|no area|one plane|"
+    "there is no case|swapped"
 )
 
 
@@ -38,6 +39,7 @@ def small_jobs():
     full, more, other = full_jobs()
     base = {"material": full["material"]}
     needs = {"half_space": {"domain": "half_space"}}
+    needs["combinations"] = needs["fatigue"] = {"cases": [{"name": "wind"}, {"name": "hot"}]}
     first, *conditions = full.pop("boundary")
     conditions += more.pop("boundary")
     yield other, ()
