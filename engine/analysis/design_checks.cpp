@@ -37,6 +37,11 @@ void add_design_checks(const MeasuredCase& measured, std::span<const Cut> cuts,
   const std::optional<StressErrors> errors = tensor_errors(measured, settings);
   read_stress_tensors(measured, errors, settings.facts, results);
   results.utilisation = utilisation_of(measured, settings, results, quantities);
+  if (has_only_cracks(solution.model) &&
+      (solution.problem.fatigue || solution.problem.materials[0].allowable)) {
+    results.warnings.emplace_back(
+        R"(There are only cracks, and so no peak stress for "allowable" or "fatigue". Go by K.)");
+  }
   add_face_forces(measured, settings, results, quantities);
   add_section_forces(measured, cuts, settings, results, quantities);
   for (std::size_t k = 0; k < solution.problem.grids.size(); ++k) {

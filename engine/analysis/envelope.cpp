@@ -39,7 +39,8 @@ GoverningCases governing_cases(const Results& results) {
 }
 
 bool has_singular_zones(const Results& results) {
-  return !results.singular_places.empty() || std::ranges::any_of(results.cases, has_singular_zones);
+  return !results.singular_places.empty() || !results.cracks.empty() ||
+         std::ranges::any_of(results.cases, has_singular_zones);
 }
 
 Verdict verdict_on(const Usage& usage) {

@@ -88,6 +88,24 @@ class InnerSearch {
     return climbers;
   }
 
+  // A spinning solid without a bore is stressed most on its axis: the highest of some places there.
+  [[nodiscard]] Climber start_on(const Spinning& spin) const {
+    constexpr int steps = 32;
+    const Vec3 middle = facts_.centre - spin.radial_offset(facts_.centre);
+    std::vector<Vec3> points;
+    for (int k = 0; k <= steps; ++k) {
+      points.push_back(middle + (1.0 * k / steps - 0.5) * facts_.size * spin.axis);
+    }
+    std::erase_if(points, [&](const Vec3& point) { return !is_inside(point); });
+    Climber best;
+    for (std::size_t k = 0; const double value : values_at(points)) {
+      best =
+          value > best.peak.value ? Climber{{value, points[k]}, 0.3 * depth_of(points[k])} : best;
+      ++k;
+    }
+    return best;
+  }
+
   // A compass search: each takes the best of six steps, or else halves its step.
   void climb(std::vector<Climber>& climbers) const {
     for (int round = 0; round < most_climbs; ++round) {
@@ -145,6 +163,9 @@ std::optional<Peak> inner_peak(const Answer& answer, const MeshFacts& facts,
                                const InnerMeasure& measure) {
   const InnerSearch search(answer, facts, zones, measure);
   std::vector<Climber> climbers = search.starts(feet_of(answer, facts, least));
+  for (const Spinning& spin : answer.solution.loading.spins) {
+    climbers.push_back(search.start_on(spin));
+  }
   std::erase_if(climbers, [&](const Climber& each) { return each.peak.value < 0.7 * least; });
   search.climb(climbers);
   std::erase_if(climbers, [&](const Climber& each) { return each.peak.value < least; });

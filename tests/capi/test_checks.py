@@ -116,6 +116,20 @@ class Checks(FolderTest):
         self.assert_covered(found, [70 / 3, 10, 110 / 3], line["linearised_error"], 0.01)
         assert_allclose(line["peak"], [0, 20 / 3], atol=0.05)
 
+    def test_the_limits_hold_below_the_surface_too(self):
+        summary = self.solve(
+            "Sphere(1) = {0, 0, 0, 1};",
+            material={**STEEL, "density": 1, "allowable": 2},
+            cases=[{"name": "spun", "spin": {"axis": [0, 0, 1], "rate": 2}}, {"name": "rest"}],
+            fatigue={"between": ["spun", "rest"], "endurance": 1, "ultimate": 2},
+            probes=[[0, 0, 0]],
+        ).summary
+        centre = summary["probes"][0]["von_mises"]
+        self.assertGreater(centre, 1.2 * summary["max"]["von_mises_regular"])
+        assert_allclose(summary["utilisation"]["value"], centre / 2, rtol=0.002)
+        assert_allclose(summary["fatigue"]["safety_factor"], 1 / (0.75 * centre), rtol=0.002)
+        assert_allclose(summary["fatigue"]["amplitude"], centre / 2, rtol=0.002)
+
     def test_the_verdict_allows_for_the_error(self):
         with betti.Model(self.job("Box(1) = {0, 0, 0, 1, 1, 2};", boundary=STRETCH)) as model:
             summary = model.solve().summary

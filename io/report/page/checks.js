@@ -11,7 +11,7 @@ const giveOrTake = (value, share) =>
 
 function fillVerdict() {
   const { verdict, envelope: { utilisation }, fatigue } = summary;
-  if (!verdict) return;
+  if (!verdict || !summary.converged) return;
   const sentences = [];
   if (utilisation) {
     sentences.push("Von Mises stress over the allowable one reaches " +
@@ -29,11 +29,10 @@ function fillVerdict() {
   }
   if (verdict === "undecided") sentences.push("The error allows either; ask for a finer accuracy.");
   if (data.has_singular_zones) {
-    sentences.push("This leaves out the zones round sharp corners and the edges of supports, " +
-      "where stress is singular.");
+    sentences.push("This leaves out the zones round sharp corners, cracks and the edges of " +
+      "supports, where stress is singular.");
   }
-  const [tone, word] = VERDICTS[verdict];
-  element("verdict").append(make("p", `notice ${tone}`, make("b", "", word), sentences.join(" ")));
+  notice(...VERDICTS[verdict], sentences.join(" "), "verdict");
 }
 
 function fillLinearised() {

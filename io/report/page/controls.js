@@ -47,7 +47,7 @@ class Controls {
     bindPointer(viewer, page.describe, page.click);
     let size = "";
     const fitToWindow = () => {
-      if (size === `${viewer.width} ${viewer.height}` || matchMedia("print").matches) return;
+      if (size === `${viewer.width} ${viewer.height}`) return;
       size = `${viewer.width} ${viewer.height}`;
       viewer.fit();
       viewer.camera.zoom(state.zoom);
@@ -55,6 +55,7 @@ class Controls {
     };
     fitToWindow();
     new ResizeObserver(fitToWindow).observe(viewer.canvas);
+    matchMedia("print").onchange = fitToWindow;
     if (data.mesh.simplified) {
       element("hint").append(" This picture is simplified; the VTU files have every point.");
     }

@@ -30,8 +30,8 @@ const note = (text) => make("p", "note", text);
 // One that is left out in print.
 const hint = (text) => make("p", "note on-screen", text);
 
-function notice(tone, head, text) {
-  element("notices").append(make("p", `notice ${tone}`, make("b", "", head), text));
+function notice(tone, head, text, id = "notices") {
+  element(id).append(make("p", `notice ${tone}`, make("b", "", head), text));
 }
 
 function withSwatch(colour, text) {

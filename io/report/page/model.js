@@ -29,6 +29,19 @@ for (const loadCase of data.cases) {
   loadCase.conditionOf = decode(loadCase.condition_of_triangle, Uint8Array);
 }
 
+// Where loads of several cases share their faces, only the last has glyphs. The others take the
+// places that they have in another case, for their names and resultants.
+const placedConditions = new Map(data.cases.flatMap(({ conditions }) =>
+  conditions.filter(({ glyphs }) => glyphs.length > 0).map((each) => [each.label, each])));
+for (const condition of data.cases.flatMap(({ conditions }) => conditions)) {
+  const placed = placedConditions.get(condition.label);
+  if (condition.glyphs.length > 0 || !placed) continue;
+  condition.glyphs = placed.glyphs.map((glyph) =>
+    ({ ...glyph, displacement: [0, 0, 0], traction: [0, 0, 0] }));
+  condition.resultant &&=
+    { ...condition.resultant, centre: placed.resultant.centre, at: placed.resultant.at };
+}
+
 const shown = {
   loadCase: data.cases[0],
   envelope: false, // With it, `loadCase` is the one that governs.

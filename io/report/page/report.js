@@ -27,8 +27,11 @@ function fillHeader() {
   if (!summary.converged) {
     notice("bad", "Do not use these figures. ",
       `The solver stopped at a residual of ${number(summary.residual, 0, 2)}, ` +
-      `short of its tolerance of ${number(summary.solver.tolerance)}.`);
+      `short of its tolerance of ${number(summary.solver.tolerance)}.`, "verdict");
   }
+  const { warnings } = summary.counts;
+  element("warnings").append(`${count(warnings)} warning${warnings > 1 ? "s" : ""}, below`);
+  element("warnings").hidden = warnings === 0;
   for (const warning of summary.warnings) notice("", "Warning: ", warning);
   for (const repair of summary.repairs) notice("plain", "Mesh: ", repair);
   element("notices").append(...leftOut("warnings"), ...leftOut("repairs"));

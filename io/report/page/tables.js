@@ -13,8 +13,8 @@ function charts(sources) {
   return make("div", "charts", ...sources.map(parse));
 }
 
-const withError = (value, share, kind) => make("span", "", inUnit(number(value), kind),
-  make("small", "", share === null ? "" : ` ± ${errorText(share)}`));
+const withError = (value, share, kind) => make("span", "", number(value),
+  make("small", "", inUnit("", kind) + (share === null ? "" : ` ± ${errorText(share)}`)));
 
 // In the envelope, each figure is that of the case that governs it.
 function fillCards() {
@@ -47,7 +47,7 @@ function fillCards() {
         `at ${place(max.von_mises_inside_at)}`);
     }
     if (max.von_mises_is_singular) {
-      add("Singular peak", inUnit(number(max.von_mises), "stress"),
+      add("Singular peak", withError(max.von_mises, null, "stress"),
         `grows with every finer mesh; at ${place(max.von_mises_at)}`);
     }
   });

@@ -107,9 +107,9 @@ class Viewer {
     const { camera, state } = this;
     const point = fromModel(triple(model.points, vertex));
     const motion = shown.motion ? triple(shown.motion, vertex) : [0, 0, 0];
-    const faces = (angles) => {
+    const facingOf = (angles) => {
       camera.turnTo(...angles);
-      return Math.abs(dot(triple(model.normals, vertex), camera.towards)) > 0.35;
+      return dot(triple(model.normals, vertex), camera.towards);
     };
     const shows = (angles) => {
       camera.turnTo(...angles);
@@ -117,7 +117,11 @@ class Viewer {
       this.rasterise(0.5);
       return this.locate(point, motion).visible;
     };
-    const facing = OBLIQUE_VIEWS.filter(faces);
+    // The usual views come first if they are nearly as good. A cavity is seen from its back.
+    const merit = (angles) => Math.abs(facingOf(angles)) + (facingOf(angles) > 0 ? 1 : 0) -
+      0.02 * OBLIQUE_VIEWS.indexOf(angles);
+    const facing = OBLIQUE_VIEWS.filter((angles) => Math.abs(facingOf(angles)) > 0.35)
+      .sort((a, b) => merit(b) - merit(a));
     const open = facing.find(shows);
     camera.homeAngles = open ?? facing[0] ?? camera.homeAngles;
     if (!shows(camera.homeAngles) && !model.section) {

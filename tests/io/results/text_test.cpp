@@ -39,19 +39,24 @@ TEST_CASE("the summary has its published keys") {
     "/solver/fmm/order": 5, "/solver/traction_sampling": "mean", "/solver/threads": 2,
     "/seconds": {"total": 1.625, "mesh": 0.25, "assembly": 0.5, "solve": 0.25, "results": 0.625,
                  "matvec": 0.125},
-    "/boundary/1": {"area": 1, "force": [1500, 0, 0], "moment": [0, 750, -750], "error": null},
+    "/boundary/1": {"area": 1, "force": [1500, 0, 0], "moment": [0, 750, -750], "error": null,
+                    "name": null, "faces": []},
     "/imbalance": {"force": 0.001, "moment": 0.002},
     "/max/von_mises": 51, "/max/von_mises_at": [2, 1, 1], "/max/displacement_at": [2, 1, 1],
     "/max/von_mises_is_singular": false, "/max/greatest_principal_at": [2, 0, 1],
     "/probes/0/point": [1, 0.5, 0.5], "/probes/0/displacement": [0.01, -0.001, -0.03],
     "/probes/0/stress": [30.5, 0, 0, 0, 0, 0],
     "/probes/1": {"point": [1, -0.5, 0.5], "displacement": null, "stress": null,
-                  "von_mises": null, "von_mises_error": null, "principal_stress": null},
+                  "von_mises": null, "von_mises_error": null, "principal_stress": null,
+                  "tresca": null, "stress_error": null},
     "/error": {"displacement": 0.125, "traction": 0.25},
     "/max/von_mises_regular": 51, "/max/von_mises_regular_at": [2, 1, 1],
     "/estimate/displacement": 0.003, "/estimate/strain_energy": 0.001, "/estimate/von_mises": 0.02,
     "/estimate/K": null, "/estimate/von_mises_inside": null, "/singular_zones": [],
-    "/hot_spots/1": {"at": [0, 0, 0.5], "face": 3, "von_mises": 10.5, "error": 0.3, "singular": true},
+    "/hot_spots/1": {"at": [0, 0, 0.5], "face": 3, "von_mises": 10.5, "error": 0.3, "singular": true,
+                     "stress": [0, 0, 0, 0, 0, 0], "principal_stress": [0, 0, 0], "tresca": 0,
+                     "stress_error": null},
+    "/title": null, "/units": null, "/inputs": [], "/verdict": null, "/sections": [],
     "/order": 1, "/accuracy": null, "/passes": [], "/joints": [], "/materials": ["material"],
     "/cracks": [{"condition": 1, "max_opening": 0.5, "K1": {"min": 1.5, "max": 2, "error": 0},
                  "K2": {"min": -0.25, "max": 0.5, "error": 0},
@@ -94,7 +99,7 @@ TEST_CASE("each figure leads with the case that governs it") {
   sample.results.cases[0].max_displacement = {9, {2, 0, 1}};
   CHECK(summary_of(sample)["envelope"] == json::parse(R"({
       "von_mises_regular": {"value": 52, "case": "push", "at": [0, 0, 0]},
-      "displacement": {"value": 9, "case": "pull", "at": [2, 0, 1]}})"));
+      "displacement": {"value": 9, "case": "pull", "at": [2, 0, 1]}, "utilisation": null})"));
   const std::string text = summary_text(sample.run());
   CHECK(text.find("max von Mises") ==
         text.find("max von Mises     52 +- 2% at (0, 0, 0), in the case push"));
