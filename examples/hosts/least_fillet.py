@@ -24,7 +24,10 @@ def utilisation(radius: float) -> float:
         "accuracy": 0.02,
         "material": {"young": 210000, "poisson": 0.3, "allowable": ALLOWABLE},
         "boundary": [
-            {"on": [{"plane": plane} for plane in ({"x": 0}, {"y": 0}, {"z": -30})], "sliding": True},
+            {
+                "on": [{"plane": plane} for plane in ({"x": 0}, {"y": 0}, {"z": -30})],
+                "sliding": True,
+            },
             {"on": {"plane": {"z": 30}}, "pressure": -TENSION},
         ],
     }

@@ -15,7 +15,7 @@ HOLES = [(x, y) for x in (-58, 58) for y in (-13, 13)]
 ORDER = int(sys.argv[1]) if len(sys.argv) > 1 else 4
 
 
-def housing_mesh():
+def housing_mesh() -> ng.Mesh:
     with tempfile.TemporaryDirectory() as folder:
         gmsh.initialize()
         gmsh.option.setNumber("General.Terminal", 0)
@@ -39,7 +39,7 @@ def housing_mesh():
     return mesh
 
 
-def stress_of(motion):
+def stress_of(motion: ng.CoefficientFunction) -> ng.CoefficientFunction:
     strain = ng.Sym(ng.Grad(motion))
     spread = POISSON / (1 - 2 * POISSON) * ng.Trace(strain) * ng.Id(3)
     return YOUNG / (1 + POISSON) * (strain + spread)
@@ -70,6 +70,8 @@ for k, hole in enumerate(HOLES):
     print("bolt at", hole, force)
 
 deviator = ng.Deviator(stress_of(motion))
-angle, y = (grid.ravel() for grid in np.meshgrid(np.linspace(0, 1.5, 60), np.linspace(-23.9, 0, 60)))
+angle, y = (
+    grid.ravel() for grid in np.meshgrid(np.linspace(0, 1.5, 60), np.linspace(-23.9, 0, 60))
+)
 fillet = mesh(-38 + 6.002 * np.cos(angle), y, 20 - 6.002 * np.sin(angle))
 print(f"peak in the fillet {ng.sqrt(1.5 * ng.InnerProduct(deviator, deviator))(fillet).max():.1f}")

@@ -6,12 +6,16 @@ Usage: axisymmetric.py SUMMARY [SIZE]. The lines are read from Betti's summary.j
 import json
 import sys
 from pathlib import Path
+from typing import Any
 
 import gmsh
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import LinearNDInterpolator
 from scipy.sparse import coo_matrix
 from scipy.sparse.linalg import spsolve
+
+Array = NDArray[Any]
 
 YOUNG, POISSON, PRESSURE = 200000, 0.3, 20
 BORE, NECK = 50, 14
@@ -34,18 +38,20 @@ tags, first = np.unique(tags, return_index=True)
 nodes = coordinates.reshape(-1, 3)[first][:, [0, 2]]
 
 
-def elements(kind, entity, width):
-    return np.searchsorted(tags, gmsh.model.mesh.getElementsByType(kind, entity)[1]).reshape(-1, width)
+def elements(kind: int, entity: int, width: int) -> Array:
+    _, listed = gmsh.model.mesh.getElementsByType(kind, entity)
+    return np.reshape(np.searchsorted(tags, listed), (-1, width))
 
 
 triangles = elements(9, PROFILE, 6)
 unknowns = (2 * triangles[:, :, None] + np.arange(2)).reshape(-1, 12)
 
 
-def strains_at(place):
+def strains_at(place: ArrayLike) -> tuple[Array, Array]:
     """Per triangle: the strains of its twelve unknowns, and the radius times the Jacobian."""
     shapes, slopes = (
-        gmsh.model.mesh.getBasisFunctions(9, place, name)[1] for name in ("Lagrange", "GradLagrange")
+        gmsh.model.mesh.getBasisFunctions(9, place, name)[1]
+        for name in ("Lagrange", "GradLagrange")
     )
     slopes = slopes.reshape(6, 3)[:, :2].T
     jacobians = slopes @ nodes[triangles]
@@ -58,7 +64,7 @@ def strains_at(place):
     return strains, radius * abs(np.linalg.det(jacobians))
 
 
-def add_pressure(loads, curve, pressure):
+def add_pressure(loads: Array, curve: int, pressure: float) -> None:
     """The profile's curves have the solid on their left."""
     sides = elements(8, curve, 3)
     for x, weight in zip(*np.polynomial.legendre.leggauss(3), strict=True):
@@ -68,7 +74,7 @@ def add_pressure(loads, curve, pressure):
         np.add.at(loads, sides, shapes[:, None] * force[:, None, :])
 
 
-def nodal_stresses():
+def nodal_stresses() -> Array:
     places, weights = gmsh.model.mesh.getIntegrationPoints(9, "Gauss4")
     blocks = np.zeros((len(triangles), 12, 12))
     for place, weight in zip(places.reshape(-1, 3), weights, strict=True):
@@ -90,11 +96,11 @@ def nodal_stresses():
     return sums / np.bincount(triangles.ravel())[:, None]
 
 
-def von_mises(tensor):
-    return np.sqrt(1.5 * np.sum((tensor - np.trace(tensor) / 3 * np.eye(3)) ** 2))
+def von_mises(tensor: Array) -> float:
+    return float(np.sqrt(1.5) * np.linalg.norm(tensor - np.trace(tensor) / 3 * np.eye(3)))
 
 
-def tensor_of(rr, tt, zz, rz):
+def tensor_of(rr: float, tt: float, zz: float, rz: float) -> Array:
     return np.array([[rr, 0, rz], [0, tt, 0], [rz, 0, zz]])
 
 

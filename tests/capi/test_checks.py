@@ -165,7 +165,9 @@ class Checks(FolderTest):
         assert_allclose(probe["cylindrical_stress"], exact, atol=probe["stress_error"] * 8 / 2.25)
         assert_allclose(spot["principal_stress"], [5, 0, -3], atol=8 * spot["stress_error"])
         self.assertLess(max(probe["stress_error"], spot["stress_error"]), 0.03)
-        self.assert_covered(summary["max"]["tresca_regular"], 8, summary["estimate"]["tresca"], 0.02)
+        self.assert_covered(
+            summary["max"]["tresca_regular"], 8, summary["estimate"]["tresca"], 0.02
+        )
         # Each plane of symmetry holds its own share of the pressure.
         faces = summary["boundary"][0]["faces"]
         forces = sorted((face["force"] for face in faces), key=lambda force: force[0] - force[1])

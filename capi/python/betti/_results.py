@@ -65,5 +65,5 @@ class Results:
         name = html.escape("picture " + self.summary.get("name", ""))
         return (
             f'<iframe name="{name}" sandbox="allow-scripts allow-downloads" width="100%" '
-            f'height="700" style="border: 0" srcdoc="{html.escape(self.report)}"></iframe>'
+            f'height="660" style="border: 0" srcdoc="{html.escape(self.report)}"></iframe>'
         )

@@ -52,7 +52,7 @@ function colourRange(field, full) {
   // A uniform field must look uniform, not like its rounding errors.
   const size = Math.max(Math.abs(low), Math.abs(high));
   if (high - low < 0.01 * size) return { low: low - 0.055 * size, high: high + 0.065 * size };
-  return { low, high };
+  return { low: low > 0 && low < 0.01 * high ? 0 : low, high };
 }
 
 function showHotSpot(index) {
