@@ -220,8 +220,12 @@ Quantity measure_errors(const PointGrid& line, const LineSamples& samples,
                         const BothSolutions& both, const StressErrors& of_tensors,
                         const Results& results, Linearised& parts) {
   const Changes& changes = of_tensors.changes;
-  const StressErrors errors{changes, of_tensors.facts, of_tensors.zones,
-                            changes.stress_errors(von_mises), of_tensors.negligible, of_tensors.accuracy};
+  const StressErrors errors{changes,
+                            of_tensors.facts,
+                            of_tensors.zones,
+                            changes.stress_errors(von_mises),
+                            of_tensors.negligible,
+                            of_tensors.accuracy};
   std::vector<PointError> points = errors_at(errors, both.plain, both.corrected);
   std::array<double, 2> sums{};
   double mean = std::numeric_limits<double>::min();
@@ -243,8 +247,13 @@ Quantity measure_errors(const PointGrid& line, const LineSamples& samples,
   parts.peak_error = peak_error(samples, both, of_tensors, parts, greatest);
   // A line with little stress counts against a share of the regular peak, as a probe does.
   const double in_goal = error / std::max(greatest, least_scale(errors, results));
+  // Sizes are chosen as if an error fell with their square. At a singular edge it may fall only
+  // with their root, so there the excess over half the accuracy counts to the fourth power.
+  const double excess = errors.accuracy > 0 ? std::max(2 * in_goal / errors.accuracy, 1.0) : 1;
   for (PointError& point : points) {
     point.error = in_goal * std::min(point.error / mean, 1.0);
+    const bool is_on_edge = !point.counts && errors.zones.nearest(point.point).radii < 1e-3;
+    point.error *= is_on_edge ? std::pow(excess, 3) : 1;
   }
   Quantity quantity = quantity_at(errors, Quantity::Kind::line, "a linearised stress", points);
   quantity.error = in_goal;

@@ -144,12 +144,14 @@ std::string verdict_rows(const Run& run) {
     return "";
   }
   const bool has_zones = has_singular_zones(run.results);
-  std::string text = row(
-      "verdict",
-      fmt::format(
-          "{}{}{}", name_of(*verdict),
-          verdict == engine::Verdict::undecided ? ": the error allows either" : "",
-          has_zones && verdict == engine::Verdict::passes ? ", outside the singular zones" : ""));
+  std::string text =
+      row("verdict", fmt::format("{}{}{}", name_of(*verdict),
+                                 verdict == engine::Verdict::undecided
+                                     ? ": within the error of the limit, or without an estimate"
+                                     : "",
+                                 has_zones && verdict == engine::Verdict::passes
+                                     ? ", outside the singular zones"
+                                     : ""));
   if (const std::optional<std::size_t> index = governing_cases(results).utilisation) {
     const engine::Results& worst = run.cases()[*index].results;
     const engine::Usage usage = worst.utilisation.value_or(engine::Usage{});

@@ -27,7 +27,7 @@ function fillVerdict() {
       `${stress(endurance)}, and the mean ${stress(fatigue.mean)} against an ultimate strength ` +
       `of ${stress(ultimate)}.`);
   }
-  if (verdict === "undecided") sentences.push("The error allows either; ask for a finer accuracy.");
+  if (verdict === "undecided") sentences.push("The error allows either: set a finer accuracy.");
   if (data.has_singular_zones) {
     sentences.push("This leaves out the zones round sharp corners, cracks and the edges of " +
       "supports, where stress is singular.");

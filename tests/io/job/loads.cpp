@@ -12,7 +12,7 @@ using geometry::Vec3;
 
 TEST_CASE("supports, loads, layers and cases reach the problem") {
   io::Job job = io::Job::from_text(sample("cases_and_cracks.json"));
-  job.merge(R"({"accuracy": null, "materials": null, "cracks": null, "sections": null})");
+  job.merge(R"({"accuracy": null, "materials": null, "cracks": null})");
   job.set_mesh(tagged_box());
   const engine::Problem p = job.problem();
   CHECK(p.materials[0].expansion == 1e-5);
