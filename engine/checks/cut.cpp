@@ -115,8 +115,8 @@ Cut cut_by(const Section& section, const Model& model, std::span<const int> tria
     const geometry::CurvedTriangle shape = mesh.shape(t);
     auto& sides =
         model.twin_of(t) >= 0 && is_in(section, model, model.twin_of(t)) ? cut.joints : cut.sides;
-    const auto [low, high] = std::ranges::minmax(
-        {height(shape.corners[0]), height(shape.corners[1]), height(shape.corners[2])});
+    const auto [low, high] =
+        std::minmax({height(shape.corners[0]), height(shape.corners[1]), height(shape.corners[2])});
     const double slack = std::min(rounding * box.diagonal(),
                                   0.02 * area(shape.corners) / longest_edge(shape.corners));
     if (low > shape.sag() + slack || high < -shape.sag() - slack) {
