@@ -17,6 +17,20 @@ find_package(TBB REQUIRED)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 
+# betti_find_library(NAME): the target NAME::NAME, for a shared library without a package for CMake.
+function(betti_find_library name)
+  find_library(${name}_LIBRARY ${name} REQUIRED)
+  find_path(${name}_INCLUDE_DIR ${name}.h REQUIRED)
+  file(REAL_PATH ${${name}_LIBRARY} file)
+  string(REGEX MATCH "lib${name}\\.so\\.[0-9]+" soname ${file})
+  add_library(${name}::${name} SHARED IMPORTED)
+  set_target_properties(${name}::${name} PROPERTIES IMPORTED_LOCATION ${file}
+                        IMPORTED_SONAME "${soname}"
+                        INTERFACE_INCLUDE_DIRECTORIES ${${name}_INCLUDE_DIR})
+endfunction()
+betti_find_library(seccomp)
+betti_find_library(utf8proc)
+
 # No -march flag: vector code is chosen at run time, and Eigen needs the same flags everywhere.
 add_library(betti_flags INTERFACE)
 target_compile_definitions(betti_flags INTERFACE EIGEN_DONT_PARALLELIZE)

@@ -1,8 +1,14 @@
 #include "io/mesh/text.hpp"
 
+#include <iconv.h>
+#include <utf8proc.h>
+
 #include <algorithm>
 #include <array>
-#include <optional>
+#include <cstdint>
+#include <cstdlib>
+#include <memory>
+#include <system_error>
 
 namespace betti::io {
 namespace {
@@ -11,91 +17,73 @@ using std::string_view_literals::operator""sv;
 
 constexpr char32_t replacement_character = 0xFFFD;
 
-struct WideEncoding {
-  std::size_t width;
-  bool big_endian;
+struct Encoding {
+  const char* name;
+  std::size_t width;     ///< Of a code unit.
+  std::size_t low_byte;  ///< Its place in the unit.
   std::string_view mark;
 };
 
-constexpr std::array<WideEncoding, 4> wide_encodings{{{4, false, "\xFF\xFE\0\0"sv},
-                                                      {4, true, "\0\0\xFE\xFF"sv},
-                                                      {2, false, "\xFF\xFE"},
-                                                      {2, true, "\xFE\xFF"}}};
-
-char32_t unit_at(std::string_view bytes, std::size_t at, const WideEncoding& encoding) {
-  char32_t unit = 0;
-  for (std::size_t k = 0; k < encoding.width; ++k) {
-    const std::size_t next = encoding.big_endian ? k : encoding.width - 1 - k;
-    unit = unit << 8 | static_cast<unsigned char>(bytes[at + next]);
-  }
-  return unit;
-}
+constexpr std::array<Encoding, 4> wide_encodings{{{"UTF-32LE", 4, 0, "\xFF\xFE\0\0"sv},
+                                                  {"UTF-32BE", 4, 3, "\0\0\xFE\xFF"sv},
+                                                  {"UTF-16LE", 2, 0, "\xFF\xFE"},
+                                                  {"UTF-16BE", 2, 1, "\xFE\xFF"}}};
 
 /// Without a mark, two ASCII characters at the start tell the encoding.
-bool starts_like(std::string_view bytes, const WideEncoding& encoding) {
-  const auto is_ascii = [&](std::size_t at) {
-    const char32_t unit = unit_at(bytes, at, encoding);
-    return unit > 0 && unit < 0x80;
-  };
-  return bytes.starts_with(encoding.mark) ||
-         (bytes.size() >= 2 * encoding.width && is_ascii(0) && is_ascii(encoding.width));
+bool starts_like(std::string_view bytes, const Encoding& encoding) {
+  bool is_ascii = bytes.size() >= 2 * encoding.width;
+  for (std::size_t k = 0; is_ascii && k < 2 * encoding.width; ++k) {
+    const auto byte = static_cast<unsigned char>(bytes[k]);
+    is_ascii = k % encoding.width == encoding.low_byte ? byte > 0 && byte < 0x80 : byte == 0;
+  }
+  return is_ascii || bytes.starts_with(encoding.mark);
 }
 
-std::string narrowed(std::string_view bytes, const WideEncoding& encoding) {
+/// To UTF-8. A unit that stands for no character becomes the replacement character.
+std::string converted(std::string bytes, const Encoding& encoding) {
+  iconv_t opened = iconv_open("UTF-8", encoding.name);
+  if (reinterpret_cast<std::intptr_t>(opened) == -1) {
+    throw std::system_error(errno, std::generic_category(),
+                            std::string("cannot read text in ") + encoding.name);
+  }
+  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
   std::string text;
-  const std::size_t width = encoding.width;
-  for (std::size_t at = 0; at + width <= bytes.size(); at += width) {
-    char32_t code = unit_at(bytes, at, encoding);
-    if (code >> 10 == 0x36 && at + 2 * width <= bytes.size()) {
-      const char32_t low = unit_at(bytes, at + width, encoding);
-      if (low >> 10 == 0x37) {
-        code = 0x10000 + ((code & 0x3FF) << 10) + (low & 0x3FF);
-        at += width;
-      }
+  std::array<char, 4096> buffer{};
+  char* from = bytes.data();
+  for (std::size_t left = bytes.size(); left >= encoding.width;) {
+    char* to = buffer.data();
+    std::size_t room = buffer.size();
+    const bool is_stuck =
+        iconv(converter.get(), &from, &left, &to, &room) == SIZE_MAX && errno != E2BIG;
+    text.append(buffer.data(), to);
+    if (is_stuck && left >= encoding.width) {
+      append_utf8(text, replacement_character);
+      from += encoding.width;
+      left -= encoding.width;
     }
-    append_utf8(text, code);
   }
   return text;
 }
 
-/// The length of the valid UTF-8 character that the text starts with.
-std::optional<std::size_t> character_length(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text[0]);
-  if (lead < 0x80) {
-    return 1;
-  }
-  const std::size_t length = lead < 0xE0 ? 2 : (lead < 0xF0 ? 3 : 4);
-  char32_t code = lead & (0x7F >> length);
-  for (const char c : text.substr(1, length - 1)) {
-    code = code << 6 | (c & 0x3F);
-  }
-  // Only the one right spelling of a character comes out again.
-  std::string spelling;
-  append_utf8(spelling, code);
-  return spelling == text.substr(0, length) ? std::optional(length) : std::nullopt;
+const utf8proc_uint8_t* units_of(std::string_view text) {
+  return reinterpret_cast<const utf8proc_uint8_t*>(text.data());
 }
 
 }  // namespace
 
 void append_utf8(std::string& text, char32_t code) {
-  if (code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) {
-    code = replacement_character;
-  }
-  if (code < 0x80) {
-    text += static_cast<char>(code);
-    return;
-  }
-  const int following = code < 0x800 ? 1 : (code < 0x10000 ? 2 : 3);
-  text += static_cast<char>((0xFF80 >> following) | (code >> (6 * following)));
-  for (int k = following - 1; k >= 0; --k) {
-    text += static_cast<char>(0x80 | ((code >> (6 * k)) & 0x3F));
-  }
+  const auto point = static_cast<utf8proc_int32_t>(code);
+  std::array<utf8proc_uint8_t, 4> units{};
+  const auto count = utf8proc_encode_char(
+      utf8proc_codepoint_valid(point) ? point : utf8proc_int32_t{replacement_character},
+      units.data());
+  text.append(units.begin(), units.begin() + count);
 }
 
 std::string decode_unicode(std::string bytes) {
-  for (const WideEncoding& encoding : wide_encodings) {
+  for (const Encoding& encoding : wide_encodings) {
     if (starts_like(bytes, encoding)) {
-      bytes = narrowed(bytes, encoding);
+      bytes = converted(std::move(bytes), encoding);
       break;
     }
   }
@@ -119,60 +107,28 @@ std::string with_line_feeds(std::string_view text) {
 }
 
 bool is_utf8(std::string_view text) {
-  while (!text.empty()) {
-    const auto length = character_length(text);
-    if (!length) {
+  for (utf8proc_int32_t code = 0; !text.empty();) {
+    const auto length = utf8proc_iterate(units_of(text), std::ssize(text), &code);
+    if (length < 0) {
       return false;
     }
-    text.remove_prefix(*length);
+    text.remove_prefix(length);
   }
   return true;
 }
 
 std::string as_utf8(std::string_view text) {
-  if (is_utf8(text)) {
-    return std::string(text);
-  }
-  // Windows-1252 is Latin-1 but for the bytes 0x80 to 0x9F.
-  constexpr std::u16string_view upper_controls =
-      u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD"
-      u"\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
-  static_assert(upper_controls.size() == 0x20);
-  std::string result;
-  for (const char c : text) {
-    const auto byte = static_cast<unsigned char>(c);
-    append_utf8(result, byte >= 0x80 && byte < 0xA0 ? upper_controls[byte - 0x80] : byte);
-  }
-  return result;
+  return is_utf8(text) ? std::string(text)
+                       : converted(std::string(text), {"WINDOWS-1252", 1, 0, {}});
 }
 
 std::string with_joined_accents(std::string_view text) {
-  struct Accent {
-    std::string_view mark;
-    std::string_view letters;
-    std::u16string_view joined;
-  };
-  constexpr Accent accents[] = {{"\u0300", "AEIOUaeiou", u"ÀÈÌÒÙàèìòù"},
-                                {"\u0301", "ACEILNORSUYZaceilnorsuyz", u"ÁĆÉÍĹŃÓŔŚÚÝŹáćéíĺńóŕśúýź"},
-                                {"\u0302", "ACEGHIJOSUWYaceghijosuwy", u"ÂĈÊĜĤÎĴÔŜÛŴŶâĉêĝĥîĵôŝûŵŷ"},
-                                {"\u0303", "AINOUainou", u"ÃĨÑÕŨãĩñõũ"},
-                                {"\u0308", "AEIOUYaeiouy", u"ÄËÏÖÜŸäëïöüÿ"},
-                                {"\u030A", "AUau", u"ÅŮåů"},
-                                {"\u030C", "CDELNRSTZcdelnrstz", u"ČĎĚĽŇŘŠŤŽčďěľňřšťž"},
-                                {"\u0327", "CGKLNRSTcgklnrst", u"ÇĢĶĻŅŖŞŢçģķļņŗşţ"}};
-  std::string result;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    const auto* accent = std::ranges::find(accents, text.substr(at + 1, 2), &Accent::mark);
-    const std::size_t letter =
-        accent == std::end(accents) ? std::string_view::npos : accent->letters.find(text[at]);
-    if (letter == std::string_view::npos) {
-      result += text[at];
-    } else {
-      append_utf8(result, accent->joined[letter]);
-      at += accent->mark.size();
-    }
-  }
-  return result;
+  utf8proc_uint8_t* joined = nullptr;
+  const auto length =
+      utf8proc_map(units_of(text), std::ssize(text), &joined,
+                   static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE));
+  const std::unique_ptr<void, void (*)(void*)> owner(joined, std::free);
+  return length < 0 ? std::string(text) : std::string(joined, joined + length);
 }
 
 std::string printable(std::string_view text, std::size_t max_length) {

@@ -18,7 +18,7 @@ bool is_utf8(std::string_view text);
 /// The text itself if it is UTF-8; otherwise it is taken for Windows-1252.
 std::string as_utf8(std::string_view text);
 
-/// Joins Latin letters with the accents that follow them as separate characters, as on macOS.
+/// Joins letters with the accents that follow them as separate characters, as on macOS (NFC).
 std::string with_joined_accents(std::string_view text);
 
 /// Text from a user's file, made fit for a message: UTF-8, short, and without control characters.

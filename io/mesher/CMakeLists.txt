@@ -3,5 +3,5 @@ include(${PROJECT_SOURCE_DIR}/cmake/gmsh.cmake)
 
 file(GLOB mesher_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(betti-mesh ${mesher_sources})
-target_link_libraries(betti-mesh PRIVATE betti_mesh_input betti_gmsh ${CMAKE_DL_LIBS})
+target_link_libraries(betti-mesh PRIVATE betti_mesh_input betti_gmsh seccomp::seccomp ${CMAKE_DL_LIBS})
 betti_run_path(betti-mesh .)

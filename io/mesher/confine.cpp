@@ -1,74 +1,40 @@
 #include "io/mesher/confine.hpp"
 
-#include <linux/audit.h>
-#include <linux/filter.h>
-#include <linux/seccomp.h>
 #include <sched.h>
-#include <sys/prctl.h>
+#include <seccomp.h>
 #include <sys/resource.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstdint>
 #include <fstream>
-#include <vector>
+#include <memory>
 
 #include "geometry/input_error.hpp"
 
 namespace betti::mesher {
-namespace {
-
-#if defined(__x86_64__)
-constexpr std::uint32_t architecture = AUDIT_ARCH_X86_64;
-constexpr std::uint32_t starting_calls[] = {SYS_execve, SYS_execveat, SYS_fork, SYS_vfork};
-#elif defined(__aarch64__)
-constexpr std::uint32_t architecture = AUDIT_ARCH_AARCH64;
-constexpr std::uint32_t starting_calls[] = {SYS_execve, SYS_execveat};
-#else
-constexpr std::uint32_t architecture = 0;
-constexpr std::uint32_t starting_calls[] = {SYS_execve};
-#endif
-
-std::vector<sock_filter> program_filter() {
-  std::vector<sock_filter> filter;
-  const auto load = [&](std::uint32_t offset) {
-    filter.push_back({BPF_LD | BPF_W | BPF_ABS, 0, 0, offset});
-  };
-  const auto answer = [&](std::uint32_t action) { filter.push_back({BPF_RET, 0, 0, action}); };
-  const auto answer_if = [&](std::uint16_t test, bool outcome, std::uint32_t value,
-                             std::uint32_t action) {
-    filter.push_back({static_cast<std::uint16_t>(BPF_JMP | test), !outcome, outcome, value});
-    answer(action);
-  };
-  load(offsetof(seccomp_data, arch));
-  answer_if(BPF_JEQ, false, architecture, SECCOMP_RET_KILL_PROCESS);
-  load(offsetof(seccomp_data, nr));
-  for (const std::uint32_t call : starting_calls) {
-    answer_if(BPF_JEQ, true, call, SECCOMP_RET_KILL_PROCESS);
-  }
-  answer_if(BPF_JEQ, true, SYS_socket, SECCOMP_RET_ERRNO | EACCES);
-  // A filter cannot see the flags of clone3. Denied that, the C library falls back on clone.
-  answer_if(BPF_JEQ, true, SYS_clone3, SECCOMP_RET_ERRNO | ENOSYS);
-  answer_if(BPF_JEQ, false, SYS_clone, SECCOMP_RET_ALLOW);
-  load(offsetof(seccomp_data, args));
-  answer_if(BPF_JSET, true, CLONE_THREAD, SECCOMP_RET_ALLOW);
-  answer(SECCOMP_RET_KILL_PROCESS);
-  return filter;
-}
-
-}  // namespace
 
 // Searching a script for keywords would miss those that it builds, includes or merges.
 void forbid_programs() {
-  std::vector<sock_filter> filter = program_filter();
-  const sock_fprog program{static_cast<unsigned short>(filter.size()), filter.data()};
-  if (architecture == 0 || prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0 ||
-      syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, SECCOMP_FILTER_FLAG_TSYNC, &program) != 0) {
-    throw geometry::InputError(
-        "this system cannot keep a script from starting programs, as it lacks seccomp. If you "
-        "trust the file, pass --allow-programs.");
+  const std::unique_ptr<void, void (*)(void*)> filter(seccomp_init(SCMP_ACT_ALLOW),
+                                                      seccomp_release);
+  const auto require = [](int status) {
+    if (status != 0) {
+      throw geometry::InputError(
+          "this system cannot keep a script from starting programs, as it lacks seccomp. If you "
+          "trust the file, pass --allow-programs.");
+    }
+  };
+  require(seccomp_attr_set(filter.get(), SCMP_FLTATR_ACT_BADARCH, SCMP_ACT_KILL_PROCESS));
+  require(seccomp_attr_set(filter.get(), SCMP_FLTATR_CTL_TSYNC, 1));
+  for (const int call : {SCMP_SYS(execve), SCMP_SYS(execveat), SCMP_SYS(fork), SCMP_SYS(vfork)}) {
+    require(seccomp_rule_add(filter.get(), SCMP_ACT_KILL_PROCESS, call, 0));
   }
+  const scmp_arg_cmp is_no_thread{0, SCMP_CMP_MASKED_EQ, CLONE_THREAD, 0};
+  require(seccomp_rule_add(filter.get(), SCMP_ACT_KILL_PROCESS, SCMP_SYS(clone), 1, is_no_thread));
+  // A filter cannot see the flags of clone3. Denied that, the C library falls back on clone.
+  require(seccomp_rule_add(filter.get(), SCMP_ACT_ERRNO(ENOSYS), SCMP_SYS(clone3), 0));
+  require(seccomp_rule_add(filter.get(), SCMP_ACT_ERRNO(EACCES), SCMP_SYS(socket), 0));
+  require(seccomp_load(filter.get()));
 }
 
 void limit_memory_growth(std::size_t bytes) {
