@@ -5,7 +5,7 @@ find_package(ZLIB REQUIRED)
 find_library(md_LIBRARY md REQUIRED)
 
 betti_library(mesh_input FOLDERS mesh mesh/formats mesh/repair
-              LINKS betti_meshing pugixml::pugixml ZLIB::ZLIB)
+              LINKS betti_meshing pugixml::pugixml utf8proc::utf8proc ZLIB::ZLIB)
 betti_library(job_input FOLDERS job
               LINKS betti_mesh_input betti_engine nlohmann_json::nlohmann_json muparser::muparser
                     ${md_LIBRARY})
