@@ -17,10 +17,11 @@ find_package(TBB REQUIRED)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 
-# betti_find_library(NAME): the target NAME::NAME, for a shared library without a package for CMake.
+# betti_find_library(NAME [HEADER]): the target NAME::NAME, for a shared library without a package
+# for CMake.
 function(betti_find_library name)
   find_library(${name}_LIBRARY ${name} REQUIRED)
-  find_path(${name}_INCLUDE_DIR ${name}.h REQUIRED)
+  find_path(${name}_INCLUDE_DIR NAMES ${ARGN} ${name}.h REQUIRED)
   file(REAL_PATH ${${name}_LIBRARY} file)
   string(REGEX MATCH "lib${name}\\.so\\.[0-9]+" soname ${file})
   add_library(${name}::${name} SHARED IMPORTED)
@@ -28,6 +29,7 @@ function(betti_find_library name)
                         IMPORTED_SONAME "${soname}"
                         INTERFACE_INCLUDE_DIRECTORIES ${${name}_INCLUDE_DIR})
 endfunction()
+betti_find_library(md sha2.h)
 betti_find_library(seccomp)
 betti_find_library(utf8proc)
 

@@ -4,10 +4,9 @@ set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
-build_packages=(g++ cmake ninja-build libmd-dev
-  doctest-dev libcli11-dev libeigen3-dev libfmt-dev libgmsh-dev
+build_packages=(g++ cmake ninja-build doctest-dev libcli11-dev libeigen3-dev libfmt-dev libgmsh-dev
   libhwy-dev libmuparser-dev libpugixml-dev libtbb-dev nlohmann-json3-dev python3 python3-pip
-  libopenmpi-dev libseccomp-dev libutf8proc-dev openmpi-bin zlib1g-dev
+  libmd-dev libopenmpi-dev libseccomp-dev libutf8proc-dev openmpi-bin zlib1g-dev
   libgl1 libglu1-mesa libxcursor1 libxft2 libxinerama1) # This line is for Gmsh's SDK.
 test_packages=(abigail-tools chromium fonts-dejavu-core gfortran locales pkg-config python3-gmsh
   python3-jsonschema python3-meshio python3-numpy python3-scipy)

@@ -20,7 +20,7 @@ if(BETTI_FUZZ)
   target_link_options(betti_fuzzed PUBLIC -fsanitize=fuzzer ${checks})
   target_link_libraries(betti_fuzzed PUBLIC betti_flags fmt::fmt TBB::tbb Eigen3::Eigen
                         nlohmann_json::nlohmann_json muparser::muparser pugixml::pugixml
-                        utf8proc::utf8proc ZLIB::ZLIB)
+                        md::md utf8proc::utf8proc ZLIB::ZLIB)
   set_target_properties(betti_fuzzed PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
   add_library(fuzz_target OBJECT target.cpp)
   target_link_libraries(fuzz_target PRIVATE betti_fuzzed)
