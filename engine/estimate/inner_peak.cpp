@@ -1,6 +1,5 @@
 #include "engine/estimate/inner_peak.hpp"
 
-#include "engine/fields/points.hpp"
 #include "engine/fields/stress_measures.hpp"
 #include "engine/loads/tractions.hpp"
 
@@ -62,8 +61,8 @@ struct Climber {
 class InnerSearch {
  public:
   InnerSearch(const Answer& answer, const MeshFacts& facts, const SingularZones& zones,
-              const Control& control)
-      : answer_(answer), facts_(facts), zones_(zones), control_(control) {}
+              const InnerMeasure& measure)
+      : answer_(answer), facts_(facts), zones_(zones), measure_(measure) {}
 
   // Along each foot's normal, at depths that double: the places that are higher than the last and
   // the next.
@@ -87,6 +86,24 @@ class InnerSearch {
                              [](const Climber& each) { return each.peak.value; });
     climbers.resize(std::min(climbers.size(), most_climbers));
     return climbers;
+  }
+
+  // A spinning solid without a bore is stressed most on its axis: the highest of some places there.
+  [[nodiscard]] Climber start_on(const Spinning& spin) const {
+    constexpr int steps = 32;
+    const Vec3 middle = facts_.centre - spin.radial_offset(facts_.centre);
+    std::vector<Vec3> points;
+    for (int k = 0; k <= steps; ++k) {
+      points.push_back(middle + (1.0 * k / steps - 0.5) * facts_.size * spin.axis);
+    }
+    std::erase_if(points, [&](const Vec3& point) { return !is_inside(point); });
+    Climber best;
+    for (std::size_t k = 0; const double value : values_at(points)) {
+      best =
+          value > best.peak.value ? Climber{{value, points[k]}, 0.3 * depth_of(points[k])} : best;
+      ++k;
+    }
+    return best;
   }
 
   // A compass search: each takes the best of six steps, or else halves its step.
@@ -130,28 +147,25 @@ class InnerSearch {
   }
 
   [[nodiscard]] std::vector<double> values_at(const std::vector<Vec3>& points) const {
-    std::vector<double> values;
-    for (const PointResult& found :
-         points.empty() ? std::vector<PointResult>()
-                        : fields_at(answer_.solution, facts_.patches, answer_.stress,
-                                    facts_.locator, points, control_)) {
-      values.push_back(found.field ? von_mises(found.field->stress) : 0);
-    }
-    return values;
+    return points.empty() ? std::vector<double>() : measure_(points);
   }
 
   const Answer& answer_;
   const MeshFacts& facts_;
   const SingularZones& zones_;
-  const Control& control_;
+  const InnerMeasure& measure_;
 };
 
 }  // namespace
 
 std::optional<Peak> inner_peak(const Answer& answer, const MeshFacts& facts,
-                               const SingularZones& zones, double least, const Control& control) {
-  const InnerSearch search(answer, facts, zones, control);
+                               const SingularZones& zones, double least,
+                               const InnerMeasure& measure) {
+  const InnerSearch search(answer, facts, zones, measure);
   std::vector<Climber> climbers = search.starts(feet_of(answer, facts, least));
+  for (const Spinning& spin : answer.solution.loading.spins) {
+    climbers.push_back(search.start_on(spin));
+  }
   std::erase_if(climbers, [&](const Climber& each) { return each.peak.value < 0.7 * least; });
   search.climb(climbers);
   std::erase_if(climbers, [&](const Climber& each) { return each.peak.value < least; });

@@ -55,6 +55,7 @@ class Entry {
   /// Throws Unfinished if the key is missing.
   [[nodiscard]] Entry at(const std::string& key) const;
   [[nodiscard]] std::vector<Entry> items() const;
+  [[nodiscard]] std::vector<std::pair<std::string, Entry>> members() const;
   /// Those of the list under a key; none if the key is missing.
   [[nodiscard]] std::vector<Entry> items_at(const std::string& key) const;
   /// `what` describes the list: "three numbers".
@@ -62,6 +63,8 @@ class Entry {
 
   [[nodiscard]] bool flag() const;
   [[nodiscard]] const std::string& text() const;
+  /// Text that is not empty.
+  [[nodiscard]] const std::string& name() const;
   [[nodiscard]] double number() const;
   [[nodiscard]] double positive() const;
   [[nodiscard]] int integer(int least, int greatest) const;

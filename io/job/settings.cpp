@@ -59,7 +59,7 @@ MeshSettings read_mesh_settings(const Entry& root) {
     return settings;
   }
   if (!mesh->is_text()) {
-    mesh->allow_keys({"file", "size", "sizes", "order", "refine", "scale"});
+    mesh->allow_keys({"file", "size", "sizes", "order", "refine", "scale", "parameters"});
   }
   if (const auto file = mesh->is_text() ? mesh : mesh->find("file")) {
     settings.file = file->text();
@@ -79,6 +79,14 @@ MeshSettings read_mesh_settings(const Entry& root) {
   if (const auto scale = mesh->find("scale")) {
     settings.scale = scale->positive();
   }
+  if (const auto parameters = mesh->find("parameters")) {
+    for (const auto& [name, value] : parameters->members()) {
+      if (!is_parameter_name(name)) {
+        value.fail("the name of a constant has ASCII letters, _ and, but for its start, digits");
+      }
+      settings.parameters[name] = value.number();
+    }
+  }
   return settings;
 }
 
@@ -87,11 +95,12 @@ Settings read_settings(const Entry& root) {
   if (const auto version = root.find("version"); version && version->number() != 1) {
     version->fail_expecting("1, the only version of job files that this release reads");
   }
-  root.allow_keys({"version",  "mesh",          "material", "domain", "half_space",
-                   "boundary", "remote_stress", "gravity",  "spin",   "temperature_change",
-                   "cases",    "accuracy",      "growth",   "cracks", "materials",
-                   "exact",    "probes",        "lines",    "planes", "solver",
-                   "$schema"});
+  root.allow_keys({"version",  "mesh",          "material", "domain",       "half_space",
+                   "boundary", "remote_stress", "gravity",  "spin",         "temperature_change",
+                   "cases",    "accuracy",      "growth",   "cracks",       "materials",
+                   "exact",    "probes",        "lines",    "planes",       "solver",
+                   "$schema",  "title",         "units",    "combinations", "sections",
+                   "fatigue",  "cylindrical"});
   if (const auto schema = root.find("$schema"); schema && !schema->is_text()) {
     schema->fail_expecting("a path or an address");
   }
@@ -99,8 +108,9 @@ Settings read_settings(const Entry& root) {
   read_local_sizes(root);
   Settings settings;
   std::exception_ptr unfinished;
-  for (const auto read : {read_material, read_materials, read_domain, read_loads, read_boundary,
-                          read_cracks, read_cases, read_goals, read_points, read_solver}) {
+  for (const auto read :
+       {read_material, read_materials, read_domain, read_loads, read_boundary, read_cracks,
+        read_cases, read_checks, read_goals, read_points, read_solver}) {
     try {
       read(root, settings);
     } catch (const Unfinished&) {

@@ -12,6 +12,7 @@ class Controls {
   //   decorate(pen)                     as Viewer takes it
   //   showCase(index)                   after `shown.loadCase` has changed; ENVELOPE for all
   //   range(field)                      the ends of the colours
+  //   peak()                            the vertex that the first view should show, if any
   constructor(page) {
     this.page = page;
     this.state = {
@@ -38,7 +39,11 @@ class Controls {
     const known = [...element("case").options].some(({ value }) => Number(value) === asked.case);
     asked.opened = model.hasCracks && Boolean(asked.opened);
     this.change({ ...asked, case: known ? asked.case : (page.case ?? 0) });
-    viewer.camera.turnTo(state.azimuth, state.elevation);
+    const isViewGiven = ["azimuth", "elevation", "cut"].some((key) => key in asked);
+    const peak = isViewGiven ? undefined : page.peak?.();
+    if (peak === undefined) viewer.camera.turnTo(state.azimuth, state.elevation);
+    else viewer.turnTowards(peak);
+    this.show();
     bindPointer(viewer, page.describe, page.click);
     let size = "";
     const fitToWindow = () => {
@@ -50,6 +55,7 @@ class Controls {
     };
     fitToWindow();
     new ResizeObserver(fitToWindow).observe(viewer.canvas);
+    matchMedia("print").onchange = fitToWindow;
     if (data.mesh.simplified) {
       element("hint").append(" This picture is simplified; the VTU files have every point.");
     }
