@@ -21,8 +21,11 @@ extern "C" {
  * - Every rank gets the same status, and the same betti_last_error. A rank that fails, runs out of
  *   memory or is cancelled stops them all, and the models stay usable.
  * - Each model keeps its part of the assembly for the next call.
- * - Only the calling thread calls MPI, so MPI_THREAD_FUNNELED is enough. The messages go through a
- *   duplicate of the communicator, which has its error handler and is freed before the return.
+ * - Only the calling thread calls MPI, so MPI_THREAD_FUNNELED is enough for the thread that started
+ *   MPI. Any other needs MPI_THREAD_SERIALIZED, or gets BETTI_MISUSE. Under MPI_THREAD_SINGLE, the
+ *   default number of threads is one.
+ * - The messages go through a duplicate of the communicator, which has its error handler and is
+ *   freed before the return.
  */
 BETTI_API betti_status betti_mpi_solve(betti_model* model, MPI_Comm communicator);
 

@@ -3,6 +3,8 @@
 #include <betti_mpi.h>
 #include <fmt/format.h>
 
+#include <climits>
+
 #include "capi/library/handle.hpp"
 #include "capi/mpi/mpi_transport.hpp"
 #include "capi/mpi/waiting.hpp"
@@ -18,6 +20,20 @@ void check_running() {
   if (started == 0 || ended != 0) {
     throw Misuse("MPI is not running: call this between MPI_Init and MPI_Finalize");
   }
+}
+
+/// Whether MPI lets this process have further threads, which never call it.
+bool allows_threads() {
+  int level = 0;
+  int is_main = 0;
+  check_mpi(MPI_Query_thread(&level));
+  check_mpi(MPI_Is_thread_main(&is_main));
+  if (level < MPI_THREAD_SERIALIZED && is_main == 0) {
+    throw Misuse(
+        "only the thread that started MPI may call this, unless MPI has the level "
+        "MPI_THREAD_SERIALIZED");
+  }
+  return level >= MPI_THREAD_FUNNELED;
 }
 
 void check_communicator(MPI_Comm communicator) {
@@ -50,11 +66,13 @@ template <class Communicator>
 betti_status solve_on(betti_model* handle, const Communicator& communicator) noexcept {
   try {
     check_running();
+    const bool has_threads = allows_threads();
     check_communicator(communicator());
     MpiTransport transport(communicator());
     // No rank may start to wait for one that cannot take part.
-    const betti_status ready = on_all_ranks(
-        handle, transport, [&](Model& model) { model.share_cores(transport.ranks_on_machine()); });
+    const betti_status ready = on_all_ranks(handle, transport, [&](Model& model) {
+      model.share_cores(has_threads ? transport.ranks_on_machine() : INT_MAX);
+    });
     return ready != BETTI_OK
                ? ready
                : on_all_ranks(handle, transport, [&](Model& model) { model.solve_on(transport); });
