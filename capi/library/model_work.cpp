@@ -48,12 +48,17 @@ void check_length(std::size_t length, const geometry::Mesh& mesh, bool per_node,
   }
 }
 
-std::string advice_on(const engine::SolveReport& report, const engine::SolverOptions& asked) {
+std::string advice_on(const engine::Results& results, const engine::SolverOptions& asked) {
+  const auto failed = std::ranges::find_if(
+      results.cases, [](const engine::Results& each) { return !each.solve.converged; });
+  const bool is_named = failed != results.cases.end();
+  const engine::SolveReport& report = is_named ? failed->solve : results.solve;
   return fmt::format(
-      "the solve did not converge: after {} iterations the residual is {:.3g}, and the tolerance "
+      "the solve{} did not converge: after {} iterations the residual is {:.3g}, and the tolerance "
       "is {:g}. Check that the supports hold the solid and that no triangle is a sliver, then try "
       "a larger solver.max_iterations{} or a larger solver.tolerance",
-      report.iterations, report.residual, asked.tolerance,
+      is_named ? fmt::format(" of the case \"{}\"", failed->name) : "", report.iterations,
+      report.residual, asked.tolerance,
       asked.krylov == engine::KrylovKind::bicgstab ? ", solver.krylov \"gmres\"" : "");
 }
 
@@ -99,7 +104,7 @@ void Model::solve() {
     throw with_defect_file(job_.with_loose_solids(error), output_folder_);
   }
   if (!solution_->results.solve.converged) {
-    throw NotConverged(advice_on(solution_->results.solve, solution_->problem.solver));
+    throw NotConverged(advice_on(solution_->results, solution_->problem.solver));
   }
 }
 

@@ -123,7 +123,8 @@ CorrectionSettings correction_settings(BoundarySystem& system, SolverOptions opt
   return settings;
 }
 
-// The first case stands for all, and the others' warnings are named after them.
+// The first case stands for all, and the others' warnings are named after them. The report is that
+// of the first solve that failed, if any did.
 Evaluation merged(std::vector<Evaluation> cases, bool named) {
   if (!named) {
     return std::move(cases.front());
@@ -146,7 +147,9 @@ Evaluation merged(std::vector<Evaluation> cases, bool named) {
   for (Evaluation& each : cases) {
     std::ranges::copy(each.quantities, std::back_inserter(all.quantities));
     all.lacks_shear = all.lacks_shear || each.lacks_shear;
-    all.results.solve.converged = all.results.solve.converged && each.results.solve.converged;
+    if (all.results.solve.converged && !each.results.solve.converged) {
+      all.results.solve = each.results.solve;
+    }
     all.sizes.insert(all.sizes.end(), each.sizes.begin(), each.sizes.end());
     all.results.cases.push_back(std::move(each.results));
   }
