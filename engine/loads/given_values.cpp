@@ -204,7 +204,7 @@ class ValueSampler {
     const Condition& given = condition();
     if (given.bearing) {
       add_excess(triangles,
-                 add_bearing(mesh_, triangles, *given.bearing, loading_.label_of(index_), own_));
+                 add_bearing(model_, triangles, *given.bearing, loading_.label_of(index_), own_));
     }
     if (!given.force && !given.moment) {
       return;
