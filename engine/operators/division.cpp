@@ -188,9 +188,20 @@ std::vector<std::uint8_t> groups_with_own_pairs(const Layout& layout) {
   return keeps;
 }
 
-fmm::TreeShares tree_shares(const Layout& layout) {
+std::vector<std::uint8_t> boxes_of_region(const Layout& layout, int region) {
+  std::vector<std::uint8_t> occupied(layout.tree.boxes.size());
+  for (const Group& group : layout.groups) {
+    for (int box = group.box; group.region == region && occupied[box] == 0;
+         box = std::max(layout.tree.boxes[box].parent, 0)) {
+      occupied[box] = 1;
+    }
+  }
+  return occupied;
+}
+
+fmm::TreeShares tree_shares(const Layout& layout, int region) {
   if (!layout.is_divided()) {
-    return {};
+    return {.occupied = boxes_of_region(layout, region)};
   }
   std::vector<Range> holders(layout.tree.boxes.size(), {layout.shares.rank_count(), 0});
   for (int group = 0; group < layout.group_count(); ++group) {
@@ -202,7 +213,7 @@ fmm::TreeShares tree_shares(const Layout& layout) {
     Range& ranks = holders[layout.tree.boxes[box].parent];
     ranks = ranks.united(holders[box]);
   }
-  return {&layout.ranks(), std::move(holders)};
+  return {&layout.ranks(), std::move(holders), boxes_of_region(layout, region)};
 }
 
 }  // namespace betti::engine

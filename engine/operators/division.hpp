@@ -19,6 +19,9 @@ std::vector<parallel::Range> values_near_own_groups(const Layout& layout);
 /// Per group, whether a close pair that it keeps may turn up in one of the rank's strips.
 std::vector<std::uint8_t> groups_with_own_pairs(const Layout& layout);
 
-fmm::TreeShares tree_shares(const Layout& layout);
+fmm::TreeShares tree_shares(const Layout& layout, int region);
+
+/// Per box, whether it or a box below it has items of the region.
+std::vector<std::uint8_t> boxes_of_region(const Layout& layout, int region);
 
 }  // namespace betti::engine

@@ -65,7 +65,7 @@ FarField::FarField(const Layout& layout, int region, int order, const Control& c
       use_(use),
       form_(far_form(layout.kind, layout.method)),
       passes_(layout.tree, layout.accuracy.precision(order), layout.grid.surface.materials[region],
-              form_.channels, boxes_with_items(layout, region), tree_shares(layout)),
+              form_.channels, boxes_with_items(layout, region), tree_shares(layout, region)),
       sources_(layout.tree.boxes.size()),
       tests_(layout.is_symmetric() ? 0 : sources_.size()) {
   tbb::parallel_for(0, static_cast<int>(sources_.size()), [&](int box) {

@@ -30,6 +30,9 @@ constexpr double sheet_bytes = 160e3;
 constexpr double undivided_bytes = 400;
 constexpr double undivided_bytes_of_job = 400;
 
+// The tables that a region's far field has, however small it is.
+constexpr double bytes_of_region = 400e3;
+
 struct Footprint {
   double near_field = 0;
   double rest = 0;
@@ -78,23 +81,49 @@ std::vector<Footprint> near_bytes(const Layout& layout) {
   return ranks;
 }
 
+// Each region has a far field of its own. These are sums over them.
+struct FarCounts {
+  double boxes = 0, pairs = 0;
+  double tables = 0;  // Full sets of M2L's matrices.
+};
+
+FarCounts far_counts(const Layout& layout) {
+  // A surface's pairs of boxes come in about so many classes of offsets.
+  constexpr double classes = 16;
+  FarCounts counts;
+  for (int region = 0; region < layout.region_count(); ++region) {
+    const std::vector<std::uint8_t> occupied = boxes_of_region(layout, region);
+    double pairs = 0;
+    for (std::size_t box = 0; box < occupied.size(); ++box) {
+      if (occupied[box] != 0) {
+        counts.boxes += 1;
+        pairs += static_cast<double>(std::ranges::count_if(
+            layout.tree.far[box], [&](int other) { return occupied[other] != 0; }));
+      }
+    }
+    counts.pairs += pairs;
+    counts.tables += std::min(pairs / 2 / classes, 1.0);
+  }
+  return counts;
+}
+
 // Per rank.
 std::vector<Footprint> estimate_bytes(const Layout& layout, int order, std::size_t unknowns) {
   double divided = 0;
   double on_each = 0;
   if (layout.has_far_field()) {
     const FarForm form = far_form(layout.kind, layout.method);
+    const FarCounts far = far_counts(layout);
     const double terms = fmm::Basis(order).stride();
     divided += 4 * terms * kept_moment_rows(layout) * (layout.is_symmetric() ? 1 : 2);
     // Each box's expansion with its packed copies, and those of the preconditioner's modes. On a
     // large mesh the latter are gone before the near field comes.
     divided += 8 * terms * form.channels.count() *
-               (4.0 * static_cast<double>(layout.tree.boxes.size()) +
-                (layout.saves_memory() ? 0 : 14.0 * layout.group_count()));
-    on_each += 1.6e3 * terms * order * order;
-    for (const std::vector<int>& far : layout.tree.far) {
-      divided += 900.0 * static_cast<double>(far.size());
-    }
+               (4 * far.boxes + (layout.saves_memory() ? 0 : 14.0 * layout.group_count()));
+    divided += 900 * far.pairs;
+    on_each += 1.6e3 * terms * order * order * far.tables;
+    on_each += layout.region_count() *
+               (bytes_of_region + 400 * static_cast<double>(layout.tree.boxes.size()));
   }
   divided += element_kernel(layout)->usual_bytes();
   constexpr double usual_iterations = 15;

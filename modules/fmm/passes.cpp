@@ -30,14 +30,17 @@ Passes::Passes(const geometry::ClusterTree& tree, Precision precision,
       slots_(tree.boxes.size()) {
   plan_exchange(shares);
   int count = 0;
-  for (int& slot : slots_) {
-    slot = slot < 0 ? slot : count++;
+  std::vector<std::uint8_t> occupied = shares.occupied;
+  occupied.resize(tree.boxes.size(), 1);
+  for (std::size_t box = 0; box < slots_.size(); ++box) {
+    slots_[box] = slots_[box] < 0 || occupied[box] == 0 ? -1 : count++;
   }
   expansions_.resize(static_cast<std::size_t>(count) * length());
-  translations_.emplace_back(tree, channels.kelvin, 1, material, basis_, precision, ranks_);
+  translations_.emplace_back(tree, occupied, channels.kelvin, 1, material, basis_, precision,
+                             ranks_);
   if (channels.laplace > 0) {
-    translations_.emplace_back(tree, Kernel::laplace, channels.laplace, material, basis_, precision,
-                               ranks_);
+    translations_.emplace_back(tree, occupied, Kernel::laplace, channels.laplace, material, basis_,
+                               precision, ranks_);
   }
 }
 

@@ -24,6 +24,8 @@ struct TreeShares {
   const parallel::Communicator* ranks = &parallel::Communicator::alone();
   /// Per box, the ranks with items in it or below it. Empty for one process.
   std::vector<parallel::Range> holders{};
+  /// Per box, whether any rank has sources or tests in it or below it. Empty if all boxes may.
+  std::vector<std::uint8_t> occupied{};
 };
 
 /// The three passes of the multipole method on one tree. Callers bring P2M and L2P, so nothing here

@@ -58,10 +58,12 @@ void add_couplings(const TransferBlock& block, int tests, int sources, const dou
 
 }  // namespace
 
-Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int copies,
-                         const kernels::Material& material, const Basis& basis, Precision precision,
+Translation::Translation(const geometry::ClusterTree& tree, std::vector<std::uint8_t> occupied,
+                         Kernel kernel, int copies, const kernels::Material& material,
+                         const Basis& basis, Precision precision,
                          const parallel::Communicator& ranks)
     : tree_(tree),
+      occupied_(std::move(occupied)),
       kernel_(kernel),
       copies_(copies),
       run_length_(channel_count(kernel) * basis.stride()),
@@ -74,7 +76,8 @@ Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int c
   std::vector<Offset> offsets;
   for (int target = 0; target < std::ssize(tree.boxes); ++target) {
     for (const int source : tree.far[target]) {
-      if (Route& route = routes_[route_index(target, source)]; route.class_index < 0) {
+      if (Route& route = routes_[route_index(target, source)];
+          route.class_index < 0 && is_pair(target, source)) {
         const Symmetry symmetry(offset_between(tree.boxes[target], tree.boxes[source]));
         const auto index = std::ranges::find(offsets, symmetry.sorted) - offsets.begin();
         if (index == std::ssize(offsets)) {
@@ -93,8 +96,10 @@ Translation::Translation(const geometry::ClusterTree& tree, Kernel kernel, int c
   for (int target = 0; target < std::ssize(tree.boxes); ++target) {
     Parts& parts = parts_[target];
     for (const int source : tree.far[target]) {
-      widen(parts.counts[routes_[route_index(target, source)].permutation],
-            matrices_[matrix_index(target, source)]);
+      if (is_pair(target, source)) {
+        widen(parts.counts[routes_[route_index(target, source)].permutation],
+              matrices_[matrix_index(target, source)]);
+      }
     }
     for (int k = 0; k < Packing::permutations; ++k) {
       parts.starts[k + 1] = parts.starts[k] + parts.counts[k][0] + parts.counts[k][1];
@@ -259,7 +264,7 @@ std::size_t Translation::bytes() const {
 double Translation::flops(int target) const {
   std::size_t total = 0;
   for (const int source : tree_.far[target]) {
-    total += factor_size(matrices_[matrix_index(target, source)]);
+    total += is_pair(target, source) ? factor_size(matrices_[matrix_index(target, source)]) : 0;
   }
   return 4.0 * copies_ * static_cast<double>(total);
 }

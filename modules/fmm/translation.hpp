@@ -26,10 +26,11 @@ enum class Arithmetic : std::uint8_t { full, draft };
 /// every depth and all offsets of a class.
 class Translation {
  public:
-  /// An expansion holds `copies` runs of the kernel's channels, one after the other.
-  Translation(const geometry::ClusterTree& tree, Kernel kernel, int copies,
-              const kernels::Material& material, const Basis& basis, Precision precision,
-              const parallel::Communicator& ranks);
+  /// An expansion holds `copies` runs of the kernel's channels, one after the other. Only the
+  /// `occupied` boxes have expansions.
+  Translation(const geometry::ClusterTree& tree, std::vector<std::uint8_t> occupied, Kernel kernel,
+              int copies, const kernels::Material& material, const Basis& basis,
+              Precision precision, const parallel::Communicator& ranks);
 
   /// The length of all the runs.
   [[nodiscard]] int length() const { return copies_ * run_length_; }
@@ -91,6 +92,9 @@ class Translation {
     return tiers * routes_[route_index(target, source)].class_index +
            std::min(tiers_[target], tiers_[source]);
   }
+  [[nodiscard]] bool is_pair(int target, int source) const {
+    return occupied_[target] != 0 && occupied_[source] != 0;
+  }
   [[nodiscard]] int route_index(int target, int source) const;
   [[nodiscard]] std::size_t packed_size(int box) const {
     return static_cast<std::size_t>(copies_) * parts_[box].starts.back();
@@ -105,6 +109,7 @@ class Translation {
   void multiply_all(std::span<const std::vector<Transfer>> by_matrix) const;
 
   const geometry::ClusterTree& tree_;
+  std::vector<std::uint8_t> occupied_;
   Kernel kernel_;
   int copies_, run_length_;
   Packing packing_;
