@@ -7,6 +7,8 @@
 #include "geometry/distance.hpp"
 #include "geometry/locator.hpp"
 #include "io/job/formula.hpp"
+#include "io/mesh/limits.hpp"
+#include "meshing/cracks/insert.hpp"
 
 namespace betti::io {
 namespace {
@@ -52,10 +54,17 @@ engine::CrackOutline read_ellipse(const Entry& ellipse) {
 void refuse_self_contact(const Entry& polygon, const std::vector<Vec3>& points, const Vec3& up,
                          double tolerance) {
   const std::size_t count = points.size();
+  std::vector<double> sides(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    sides[i] = norm(points[(i + 1) % count] - points[i]);
+  }
   for (std::size_t i = 0; i < count; ++i) {
     const geometry::Corners fence{points[i], points[(i + 1) % count], points[i] + up};
     for (std::size_t j = i + 2; j < (i == 0 ? count - 1 : count); ++j) {
-      if (distance(fence, points[j], points[(j + 1) % count]) < tolerance) {
+      const Vec3 apart = points[j] - points[i];
+      const double reach = sides[i] + sides[j] + tolerance;
+      if (dot(apart, apart) < reach * reach &&
+          distance(fence, points[j], points[(j + 1) % count]) < tolerance) {
         polygon.fail(fmt::format("the sides from its points {} and {} cross or touch", i, j));
       }
     }
@@ -123,7 +132,7 @@ std::vector<engine::CrackOutline> read_crack_outlines(const Entry& root) {
 
 void read_cracks(const Entry& root, Settings& settings) {
   engine::Problem& problem = settings.problem;
-  for (const Entry& item : root.items_at("cracks")) {
+  for (const Entry& item : root.items_at("cracks", max_cracks)) {
     problem.cracks.push_back(read_outline(item));
     problem.cracks.back().condition = static_cast<int>(problem.conditions.size());
     engine::Condition& condition = problem.conditions.emplace_back();
@@ -158,16 +167,22 @@ std::vector<int> meshed_cracks(const Entry& root, const TaggedMesh& mesh) {
 std::vector<SizeSample> sizes_round_cracks(const Entry& root, const geometry::Mesh& mesh,
                                            double scale) {
   std::vector<SizeSample> samples;
-  for (const engine::CrackOutline& outline : read_crack_outlines(root)) {
+  if (root.items_at("cracks").empty()) {
+    return samples;
+  }
+  const geometry::Locator locator(mesh);
+  const geometry::Box whole = mesh.bounds();
+  for (int index = 0; const engine::CrackOutline& outline : read_crack_outlines(root)) {
     geometry::Box box;
     for (const Vec3& point : outline.points) {
       box.include(point / scale);
     }
     const double reach = box.diagonal() / 2;
+    meshing::refuse_tiny_crack(outline, index++, scale * whole.diagonal());
     const auto is_coarse = [&](int t) {
       return mesh.shape(t).sag() > 1e-3 * reach && longest_edge(mesh.corners(t)) > reach;
     };
-    if (std::ranges::any_of(geometry::Locator(mesh).within(box.centre(), 2 * reach), is_coarse)) {
+    if (std::ranges::any_of(locator.within(box.centre(), 2 * reach), is_coarse)) {
       samples.push_back({box.centre(), 0.7 * reach, reach});
     }
   }

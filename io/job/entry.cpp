@@ -93,8 +93,11 @@ std::vector<Entry> Entry::items() const {
   return entries;
 }
 
-std::vector<Entry> Entry::items_at(const std::string& key) const {
+std::vector<Entry> Entry::items_at(const std::string& key, std::size_t most) const {
   const auto list = find(key);
+  if (list && list->is_list() && list->size() > most) {
+    list->fail(fmt::format("its {} items are past the limit of {}", list->size(), most));
+  }
   return list ? list->items() : std::vector<Entry>();
 }
 

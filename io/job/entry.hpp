@@ -55,8 +55,9 @@ class Entry {
   /// Throws Unfinished if the key is missing.
   [[nodiscard]] Entry at(const std::string& key) const;
   [[nodiscard]] std::vector<Entry> items() const;
-  /// Those of the list under a key; none if the key is missing.
-  [[nodiscard]] std::vector<Entry> items_at(const std::string& key) const;
+  /// Those of the list under a key; none if the key is missing. More than `most` are refused.
+  [[nodiscard]] std::vector<Entry> items_at(const std::string& key,
+                                            std::size_t most = SIZE_MAX) const;
   /// `what` describes the list: "three numbers".
   [[nodiscard]] std::vector<Entry> items(std::size_t count, std::string_view what) const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "io/job/settings.hpp"
+#include "io/mesh/limits.hpp"
 
 namespace betti::io {
 namespace {
@@ -51,7 +52,7 @@ void read_loads(const Entry& root, Settings& settings) {
 }
 
 void read_cases(const Entry& root, Settings& settings) {
-  for (const Entry& item : root.items_at("cases")) {
+  for (const Entry& item : root.items_at("cases", max_cases)) {
     item.allow_keys({"name", "boundary", "gravity", "spin", "temperature_change", "remote_stress"});
     engine::LoadCase load_case;
     read_field_loads(item, load_case);

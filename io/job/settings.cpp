@@ -34,7 +34,7 @@ void read_domain(const Entry& root, Settings& settings) {
                                             {"line_integrals", engine::Rim::line_integrals},
                                             {"none", engine::Rim::none}});
   }
-  for (const Entry& layer : half_space->items_at("layers")) {
+  for (const Entry& layer : half_space->items_at("layers", max_layers)) {
     problem.materials.push_back(read_substance(layer, {"thickness"}));
     problem.layers.push_back(
         {layer.at("thickness").positive(), static_cast<int>(problem.materials.size()) - 1});

@@ -10,6 +10,9 @@ namespace betti::io {
 inline constexpr std::size_t max_job_bytes = std::size_t{16} << 20;
 inline constexpr std::size_t max_job_depth = 32;
 inline constexpr std::size_t max_formula_length = 4096;
+inline constexpr std::size_t max_cases = 1000;
+inline constexpr std::size_t max_layers = 50;
+inline constexpr std::size_t max_cracks = 1000;
 inline constexpr int max_grid_points = 10'000'000;
 inline constexpr std::size_t max_mesh_bytes = std::size_t{2} << 30;
 inline constexpr int max_refine = 12;

@@ -128,7 +128,7 @@ int far_compartment(Domain domain) {
 
 Compartments::Compartments(const Mesh& whole, std::span<const int> triangles,
                            const Surroundings& around)
-    : mesh_(part_of(whole, triangles)), domain_(around.domain) {
+    : mesh_(part_of(whole, triangles)), bounds_(mesh_.bounds()), domain_(around.domain) {
   if (triangles.empty()) {
     return;
   }
@@ -168,10 +168,15 @@ Compartments::Sighting Compartments::sight(const Vec3& point) const {
   }
   Sighting found{air, locator_->closest(point)};
   const bool is_on_side = std::ranges::min(found.closest.weights) < 1e-6;
+  const double reach =
+      found.closest.distance + 1e-6 * std::min(found.closest.distance, bounds_.diagonal());
+  if (domain_ != Domain::half_space && norm(point - bounds_.centre()) > bounds_.diagonal()) {
+    return {far_compartment(domain_), found.closest};
+  }
   // Of the triangles at an edge or a corner, the one that is seen most squarely decides.
   double squarest = -1;
-  for (const int t : is_on_side ? locator_->within(point, (1 + 1e-6) * found.closest.distance)
-                                : std::vector{found.closest.triangle}) {
+  for (const int t :
+       is_on_side ? locator_->within(point, reach) : std::vector{found.closest.triangle}) {
     const geometry::CurvedTriangle shape = mesh_.shape(t);
     const geometry::Local place = shape.closest(point);
     const double height = dot(point - shape.point(place), shape.normal(place));

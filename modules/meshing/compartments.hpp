@@ -62,6 +62,7 @@ class Compartments {
 
  private:
   geometry::Mesh mesh_;
+  geometry::Box bounds_;
   geometry::Topology topology_;
   std::optional<geometry::Locator> locator_;
   geometry::Domain domain_;

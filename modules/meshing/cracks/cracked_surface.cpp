@@ -20,6 +20,7 @@ std::vector<int> triangles_to_change(const geometry::Mesh& mesh, std::span<const
     const double length = longest_edge(mesh.corners(t));
     const auto is_near = [&](const Insertion& crack) {
       return std::abs(crack.outline->height(centre)) < length &&
+             crack.outline->may_reach(centre, 1.5 * length) &&
              crack.outline->distance(centre) < 1.5 * length;
     };
     if (field.at(centre) < length || std::ranges::any_of(cracks, is_near)) {

@@ -85,6 +85,15 @@ void add_facing(const Station& station, const Outline& outline, const Compartmen
 std::vector<Station> stations_of(const Outline& outline, std::span<const Outline> all,
                                  const SolidView& solid, double scale) {
   std::vector<Station> stations;
+  // A gap that is wider asks for no less than the crack's own shape does.
+  const double widest = size_per_radius * outline.radius() / size_per_gap;
+  std::vector<const Outline*> neighbours;
+  for (const Outline& other : all) {
+    if (other.index() != outline.index() &&
+        other.may_reach(outline.centre(), outline.radius() + widest)) {
+      neighbours.push_back(&other);
+    }
+  }
   int breaks = 0;
   for (double place = 1e-4 * scale; place < outline.length();) {
     const Compartments::Sighting seen = solid.compartments().sight(outline.point(place));
@@ -96,10 +105,11 @@ std::vector<Station> stations_of(const Outline& outline, std::span<const Outline
           stations.emplace_back(station_at(outline, place, solid.compartments(), seen.closest));
       station.step = step;
       station.front = breaks;
-      for (const Outline& other : all) {
-        const double gap =
-            other.index() == outline.index() ? HUGE_VAL : other.distance(station.point);
-        station.by_gaps = std::min(station.by_gaps, size_per_gap * gap);
+      for (const Outline* other : neighbours) {
+        if (other->may_reach(station.point, widest)) {
+          station.by_gaps =
+              std::min(station.by_gaps, size_per_gap * other->distance(station.point));
+        }
       }
     } else {
       ++breaks;

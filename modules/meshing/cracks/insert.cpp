@@ -11,6 +11,7 @@
 #include "geometry/touching.hpp"
 #include "meshing/cracks/cracked_surface.hpp"
 #include "meshing/folds.hpp"
+#include "meshing/limits.hpp"
 #include "meshing/weld.hpp"
 
 namespace betti::meshing {
@@ -94,6 +95,22 @@ void refuse_touching(const TaggedMesh& cracked, std::span<const Outline> outline
 
 }  // namespace
 
+void refuse_tiny_crack(const CrackOutline& crack, int index, double diagonal) {
+  geometry::Box box;
+  for (const Vec3& point : crack.points) {
+    box.include(point);
+  }
+  const double least =
+      std::max(least_crack_size * diagonal, least_crack_over_offset * norm(box.centre()));
+  if (!(box.diagonal() > least)) {
+    throw geometry::InputError(
+        fmt::format("cracks[{}] is only {:.2g} across, at {}, and must be at least {:.2g} here. "
+                    "Model a smaller piece round it, near the origin.",
+                    index, box.diagonal(), describe(box.centre()), least),
+        {{box.centre()}, {}, {}});
+  }
+}
+
 TaggedMesh with_cracks(TaggedMesh surface, std::span<const CrackOutline> cracks,
                        const CrackOptions& options, const Poll& poll) {
   geometry::Mesh& mesh = surface.mesh;
@@ -110,7 +127,12 @@ TaggedMesh with_cracks(TaggedMesh surface, std::span<const CrackOutline> cracks,
   }
   const SolidView solid(mesh, outer, options.around);
   std::vector<Outline> outlines;
+  geometry::Box whole = mesh.bounds();
+  for (const CrackOutline& crack : mesh.nodes.empty() ? cracks : cracks.first(0)) {
+    whole.include(crack.points[0]);
+  }
   for (const CrackOutline& crack : cracks) {
+    refuse_tiny_crack(crack, static_cast<int>(outlines.size()), whole.diagonal());
     outlines.emplace_back(crack, static_cast<int>(outlines.size()));
   }
   std::vector<Insertion> insertions;

@@ -19,6 +19,9 @@ struct CrackOptions {
   std::vector<CrackOutline> origins{};
 };
 
+/// Throws InputError for a crack that rounding would blur, beside a model of that diagonal.
+void refuse_tiny_crack(const CrackOutline& crack, int index, double diagonal);
+
 /// Puts plane cracks into a quadratic surface, which may be empty. What sticks out of the solid is
 /// cut off. Triangles change only near a crack. Those of the cracks come last, each crack as a new
 /// face, and share the nodes of the mouths with the surface. Throws InputError, with the index of

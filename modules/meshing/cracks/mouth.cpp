@@ -42,7 +42,10 @@ class MouthCutter {
   }
 
   [[nodiscard]] bool is_near(const EdgeKey& edge) const {
-    return outline_.margin(0.5 * (point(edge[0]) + point(edge[1]))) <= 1.5 * mesh_.length(edge);
+    const Vec3 middle = 0.5 * (point(edge[0]) + point(edge[1]));
+    const double reach = 1.5 * mesh_.length(edge);
+    return outline_.may_reach(middle, reach + std::abs(outline_.height(middle))) &&
+           outline_.margin(middle) <= reach;
   }
 
   /// Where the outline crosses one edge twice.

@@ -7,21 +7,32 @@
 
 namespace betti::meshing {
 
+namespace {
+
+// A polygon stands for a curve where it turns so little between sides so short, in lengths of the
+// whole outline. Rounding it there moves it by under 1/3,000 of that length.
+constexpr double most_turn_on_curve = 0.1;
+constexpr double longest_side_on_curve = 1.0 / 40;
+
+}  // namespace
+
 Outline::Outline(const CrackOutline& given, int index)
-    : index_(index),
-      normal_(normalized(given.normal)),
-      is_smooth_(given.smooth),
-      points_(given.points),
-      places_{0} {
+    : index_(index), normal_(normalized(given.normal)), points_(given.points), places_{0} {
   const auto count = static_cast<int>(points_.size());
   points_.push_back(points_[0]);
+  for (int k = 0; k < count; ++k) {
+    places_.push_back(places_.back() + norm(points_[k + 1] - points_[k]));
+  }
   for (int k = 0; k <= count; ++k) {
     // Of the parabola through the point and its neighbours.
     const Vec3 before = points_[k] - points_[(k + count - 1) % count];
     const Vec3 after = points_[k % count + 1] - points_[k];
     tangents_.push_back(normalized(dot(after, after) * before + dot(before, before) * after));
-    if (k < count) {
-      places_.push_back(places_.back() + norm(after));
+    is_corner_.push_back(!given.smooth &&
+                         (norm(normalized(after) - normalized(before)) > most_turn_on_curve ||
+                          std::max(norm(before), norm(after)) > longest_side_on_curve * length()));
+    if (k < count && is_corner_[k]) {
+      corners_.push_back(places_[k]);
     }
   }
   const int parts = std::max(512 / count, 2);
@@ -29,11 +40,8 @@ Outline::Outline(const CrackOutline& given, int index)
     const int k = std::min(i / parts, count - 1);
     fine_places_.push_back(std::lerp(places_[k], places_[k + 1], (i - k * parts) / (1.0 * parts)));
     fine_points_.push_back(point(fine_places_.back()));
+    bounds_.include(fine_points_.back());
   }
-}
-
-std::vector<double> Outline::corners() const {
-  return {places_.begin(), is_smooth_ ? places_.begin() : places_.end() - 1};
 }
 
 Vec3 Outline::point(double place) const {
@@ -43,8 +51,10 @@ Vec3 Outline::point(double place) const {
   const double span = places_[k + 1] - places_[k];
   const double u = (place - places_[k]) / span;
   const Vec3 chord = points_[k + 1] - points_[k];
-  const Vec3 bow = (1 - u) * (span * tangents_[k] - chord) - u * (span * tangents_[k + 1] - chord);
-  return points_[k] + u * chord + (is_smooth_ ? u * (1 - u) : 0) * bow;
+  const auto slant = [&](std::size_t end) {
+    return is_corner_[end] ? Vec3() : span * tangents_[end] - chord;
+  };
+  return points_[k] + u * chord + u * (1 - u) * ((1 - u) * slant(k) - u * slant(k + 1));
 }
 
 Vec3 Outline::tangent(double place) const {
@@ -88,6 +98,10 @@ Outline::Foot Outline::foot_of(const Vec3& point) const {
 
 double Outline::distance(const Vec3& point) const {
   return std::hypot(height(point), std::max(margin(point), 0.0));
+}
+
+bool Outline::may_reach(const Vec3& point, double distance) const {
+  return norm(point - bounds_.centre()) < radius() + distance;
 }
 
 std::string Outline::label() const { return fmt::format("cracks[{}]", index_); }

@@ -20,9 +20,12 @@ class Outline {
   [[nodiscard]] int index() const { return index_; }
   [[nodiscard]] const Vec3& normal() const { return normal_; }
   [[nodiscard]] double length() const { return places_.back(); }
-  [[nodiscard]] bool is_smooth() const { return is_smooth_; }
-  /// The places of a polygon's corners, ascending.
-  [[nodiscard]] std::vector<double> corners() const;
+  [[nodiscard]] bool is_smooth() const { return corners_.empty(); }
+  /// The places of a polygon's corners, ascending. Points that only follow a curve are none.
+  [[nodiscard]] const std::vector<double>& corners() const { return corners_; }
+  /// Of a ball round it.
+  [[nodiscard]] Vec3 centre() const { return bounds_.centre(); }
+  [[nodiscard]] double radius() const { return bounds_.diagonal() / 2; }
 
   [[nodiscard]] Vec3 point(double place) const;
   [[nodiscard]] Vec3 tangent(double place) const;
@@ -38,6 +41,8 @@ class Outline {
   [[nodiscard]] double place_of(const Vec3& point) const { return foot_of(point).place; }
   /// From the area that it bounds.
   [[nodiscard]] double distance(const Vec3& point) const;
+  /// A quick test, which is false only if that area is farther than `distance`.
+  [[nodiscard]] bool may_reach(const Vec3& point, double distance) const;
 
   /// "cracks[0]"
   [[nodiscard]] std::string label() const;
@@ -58,9 +63,11 @@ class Outline {
 
   int index_;
   Vec3 normal_;
-  bool is_smooth_;
+  std::vector<double> corners_;
+  geometry::Box bounds_;
   // Each of these lists ends where it has begun.
   std::vector<Vec3> points_, tangents_;
+  std::vector<bool> is_corner_;
   std::vector<double> places_;
   std::vector<Vec3> fine_points_;  ///< So many that straight lines may join them.
   std::vector<double> fine_places_;
