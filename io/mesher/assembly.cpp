@@ -1,30 +1,15 @@
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 #include <gmsh.h>
 
 #include <set>
 
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"
-#include "io/mesh/files.hpp"
 #include "io/mesh/group_names.hpp"
-#include "io/mesh/limits.hpp"
-#include "io/mesh/text.hpp"
 #include "io/mesher/model.hpp"
-#include "io/mesher/script_files.hpp"
-#include "io/mesher/step_text.hpp"
 
 namespace betti::mesher {
 namespace {
-
-using Entity = std::pair<int, int>;  ///< A dimension and a tag.
-
-geometry::Box box_of(const Entity& entity) {
-  geometry::Box box;
-  gmsh::model::getBoundingBox(entity.first, entity.second, box.low.x, box.low.y, box.low.z,
-                              box.high.x, box.high.y, box.high.z);
-  return box;
-}
 
 std::set<Entity> outline_of(const Entity& entity, bool down_to_points) {
   gmsh::vectorpair entities;
@@ -64,71 +49,6 @@ bool may_touch(const std::set<Entity>& entities) {
   return false;
 }
 
-std::vector<int> members_of(int dimension, int group) {
-  std::vector<int> tags;
-  gmsh::model::getEntitiesForPhysicalGroup(dimension, group, tags);
-  return tags;
-}
-
-/// The names of a STEP file's products that look like steps of a path: digits, or with a slash.
-std::set<std::string> odd_product_names(const Request& request) {
-  const std::string text =
-      request.kind == "step" ? mended_text(io::read_file(request.path, io::max_mesh_bytes)) : "";
-  std::set<std::string> names;
-  for (const std::string_view name : step_strings(text, "PRODUCT", 2)) {
-    if (!name.empty() &&
-        (name.find('/') != std::string::npos || std::ranges::all_of(name, io::is_digit))) {
-      names.emplace(name);
-    }
-  }
-  return names;
-}
-
-/// Gmsh gives no name to the bodies of a part that has several.
-void warn_of_nameless_solids(const Assembly& assembly, Notes& notes) {
-  std::vector<int> nameless;
-  for (const auto& [volume, solid] : assembly) {
-    if (solid.names.empty()) {
-      nameless.push_back(solid.number);
-    }
-  }
-  if (!nameless.empty() && nameless.size() < assembly.size()) {
-    notes.push_back(fmt::format(
-        "warning: The solids {} have no name, as happens in a part of several bodies, so the name "
-        "of their "
-        "part or assembly does not select them. Select them by \"solids\" or \"point\".",
-        fmt::join(nameless, ", ")));
-  }
-}
-
-/// What the file says of a volume.
-io::Solid solid_of(int volume, const std::set<std::string>& products) {
-  io::Solid solid{volume, {}, box_of({3, volume})};
-  std::vector<int> groups = groups_of(3, volume);
-  std::ranges::stable_sort(groups, {}, [](int group) { return members_of(3, group).size(); });
-  for (const int group : groups) {
-    solid.names.emplace_back().number = group;
-    gmsh::model::getPhysicalName(3, group, solid.names.back().name);
-  }
-  // A STEP file's is a path through the assembly, whose last step may be only the kind of shape.
-  std::string path;
-  gmsh::model::getEntityName(3, volume, path);
-  for (std::size_t slash = 0; (slash = path.rfind('/')) != std::string::npos; path.resize(slash)) {
-    // A product's name may have slashes of its own.
-    for (const std::string& product : products) {
-      slash =
-          path.ends_with('/' + product) ? std::min(slash, path.size() - product.size() - 1) : slash;
-    }
-    const std::string name = path.substr(slash + 1);
-    if ((name.find_first_not_of("0123456789") != std::string::npos || products.contains(name)) &&
-        name != "SOLID" && name != "COMPOUND" && !name.starts_with("Open CASCADE") &&
-        !name.starts_with("=>")) {
-      solid.names.emplace_back().name = name;
-    }
-  }
-  return solid;
-}
-
 /// Cuts the faces of solids where they touch, so that they share what is common.
 class Imprinter {
  public:
@@ -146,7 +66,7 @@ class Imprinter {
   }
 
   /// Returns whether anything has changed.
-  bool imprint(Assembly& assembly, FaceNumbers& numbers) {
+  bool imprint(bool is_script, Assembly& assembly, FaceNumbers& numbers) {
     gmsh::vectorpair all;
     gmsh::option::setNumber("Geometry.OCCBooleanPreserveNumbering", 1);
     gmsh::model::occ::fragment({given_[0]}, {given_.begin() + 1, given_.end()}, all, pieces_);
@@ -160,7 +80,10 @@ class Imprinter {
     renumber_solids(assembly);
     gmsh::vectorpair faces;
     gmsh::model::getEntities(faces, 2);
+    // The curves and points come anew, without the sizes that a script has set on them.
+    const io::Grading sizes = is_script ? sizes_on_curves() : io::Grading();
     synchronize_with_groups();
+    set_sizes_on_curves(sizes);
     renumber_faces(std::ranges::max(faces).second, numbers);
     return true;
   }
@@ -275,19 +198,26 @@ void note_bonds(const Assembly& assembly, const FaceNumbers& numbers, Notes& not
 
 }  // namespace
 
+geometry::Box box_of(const Entity& entity) {
+  geometry::Box box;
+  gmsh::model::getBoundingBox(entity.first, entity.second, box.low.x, box.low.y, box.low.z,
+                              box.high.x, box.high.y, box.high.z);
+  return box;
+}
+
+std::vector<int> members_of(int dimension, int group) {
+  std::vector<int> tags;
+  gmsh::model::getEntitiesForPhysicalGroup(dimension, group, tags);
+  return tags;
+}
+
 Assembly assemble(const std::vector<int>& volumes, const std::vector<int>& sheets,
                   const Request& request, FaceNumbers& numbers, Notes& notes) {
-  Assembly assembly;
-  std::set<Entity> entities;
-  const std::set<std::string> products =
-      volumes.size() > 1 ? odd_product_names(request) : std::set<std::string>();
-  for (const int volume : volumes) {
-    assembly[volume] = solid_of(volume, products);
-    entities.emplace(3, volume);
-  }
+  Assembly assembly = named_solids(volumes, request, notes);
   note_solids(assembly, notes);
-  if (request.kind == "step" && request.keeps_joints) {
-    warn_of_nameless_solids(assembly, notes);
+  std::set<Entity> entities;
+  for (const int volume : volumes) {
+    entities.emplace(3, volume);
   }
   for (const int sheet : sheets) {
     entities.emplace(2, sheet);
@@ -296,7 +226,8 @@ Assembly assemble(const std::vector<int>& volumes, const std::vector<int>& sheet
   gmsh::model::occ::getEntities(exact);
   std::ranges::sort(exact);
   if (entities.size() > 1 && std::ranges::includes(exact, entities) && may_touch(entities) &&
-      Imprinter(entities).imprint(assembly, numbers) && !request.keeps_joints) {
+      Imprinter(entities).imprint(request.kind == "geo", assembly, numbers) &&
+      !request.keeps_joints) {
     note_bonds(assembly, numbers, notes);
   }
   return assembly;

@@ -72,10 +72,16 @@ void refuse_truncated(const std::string& kind, std::string_view text) {
 
 /// Gmsh would leave them out without a word.
 void refuse_external_parts(std::string_view step) {
-  for (const std::string_view file : step_strings(step, "DOCUMENT_FILE", 1)) {
-    if (const std::string name = io::upper_case(file);
-        name.ends_with(".STP") || name.ends_with(".STEP")) {
-      throw geometry::InputError("the assembly has a part in another file, " + io::in_quotes(file) +
+  if (step.find("DOCUMENT_FILE") == std::string::npos) {
+    return;
+  }
+  for (const auto& [number, entity] : step_entities(step)) {
+    const auto strings =
+        entity.type == "DOCUMENT_FILE" ? entity.strings() : std::vector<std::string>();
+    const std::string name = strings.empty() ? "" : io::upper_case(strings[0]);
+    if (name.ends_with(".STP") || name.ends_with(".STEP")) {
+      throw geometry::InputError("the assembly has a part in another file, " +
+                                 io::in_quotes(strings[0]) +
                                  ", which is not supported. Export it as one STEP file.");
     }
   }
@@ -114,12 +120,7 @@ double option(const std::string& name) {
   return value;
 }
 
-double model_diagonal() {
-  geometry::Box box;
-  gmsh::model::getBoundingBox(-1, -1, box.low.x, box.low.y, box.low.z, box.high.x, box.high.y,
-                              box.high.z);
-  return box.diagonal();
-}
+double model_diagonal() { return box_of({-1, -1}).diagonal(); }
 
 void start_gmsh() {
   gmsh::initialize(0, nullptr, false);

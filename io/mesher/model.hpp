@@ -56,6 +56,9 @@ FaceNumbers restore_poles();
 /// Per volume, the solid of the file that it is.
 using Assembly = std::map<int, io::Solid>;
 
+/// With their groups, and the names that a STEP file gives them.
+Assembly named_solids(const std::vector<int>& volumes, const Request& request, Notes& notes);
+
 /// Makes volumes share their faces where they touch each other, or `sheets`, which are faces of no
 /// volume. That may give them and their faces new tags. Refuses volumes that overlap.
 Assembly assemble(const std::vector<int>& volumes, const std::vector<int>& sheets,
@@ -74,6 +77,9 @@ void choose_sizes(const Request& request, Notes& notes);
 /// Meshes the curves, and sets the local sizes that the faces will get too. Returns those that
 /// were asked for.
 io::Grading mesh_curves(const Request& request);
+/// What a script's points, fields and `Transfinite` ask of the curves. Leaves the curves meshed.
+io::Grading sizes_on_curves();
+void set_sizes_on_curves(const io::Grading& sizes);
 /// Warns where a script has overruled the local sizes.
 void check_local_sizes(const io::Grading& grading, const std::vector<int>& faces, Notes& notes);
 
@@ -89,7 +95,10 @@ struct Adjacent {
 Adjacent adjacent_to(int face);
 
 double option(const std::string& name);
+using Entity = std::pair<int, int>;  ///< A dimension and a tag.
+geometry::Box box_of(const Entity& entity);
 double model_diagonal();
+std::vector<int> members_of(int dimension, int group);
 std::vector<int> groups_of(int dimension, int tag);
 /// Whether a face is more than its elements.
 bool has_shape(int face);

@@ -13,6 +13,7 @@ using geometry::Vec3;
 
 /// Quadratic elements then follow a circle to 0.1%.
 constexpr double least_elements_per_circle = 8;
+constexpr double unbounded_size = 1e22;
 
 void raise_option(const std::string& name, double least) {
   gmsh::option::setNumber(name, std::max(option(name), least));
@@ -50,7 +51,7 @@ void apply_fields(const std::vector<meshing::SizeField>& fields, double floor) {
   gmsh::model::mesh::setSizeCallback([fields, factor, floor](int /*dimension*/, int /*tag*/,
                                                              double x, double y, double z,
                                                              auto... usual) {
-    double size = factor * std::max(std::min({1e22, usual...}), floor);
+    double size = factor * std::max(std::min({unbounded_size, usual...}), floor);
     for (const meshing::SizeField& field : fields) {
       size = field.at({x, y, z}, size);
     }
@@ -148,6 +149,52 @@ io::Grading mesh_curves(const Request& request) {
   gmsh::model::mesh::generate(1);
   check_gmsh();
   return grading;
+}
+
+io::Grading sizes_on_curves() {
+  if (mesh_edges(1, -1).empty()) {
+    const double largest = option("Mesh.MeshSizeMax");
+    gmsh::option::setNumber("Mesh.MeshSizeMax", unbounded_size);
+    gmsh::model::mesh::generate(1);
+    gmsh::option::setNumber("Mesh.MeshSizeMax", largest);
+  }
+  // So steep that a size holds on its own segment alone.
+  io::Grading sizes{{}, 100};
+  gmsh::vectorpair curves;
+  gmsh::model::getEntities(curves, 1);
+  for (const Entity& curve : curves) {
+    const auto edges = mesh_edges(1, curve.second);
+    for (const auto& [from, to] : edges) {
+      // Gmsh rounds the number of segments up, and a chord is shorter than its arc.
+      const double length = norm(to - from) * (1 + 0.5 / static_cast<double>(edges.size()));
+      if (length > meshing::least_relative_size * model_diagonal()) {
+        sizes.samples.push_back({0.5 * (from + to), length, 0.55 * length});
+      }
+    }
+  }
+  return sizes;
+}
+
+void set_sizes_on_curves(const io::Grading& sizes) {
+  constexpr int count = 64;
+  const meshing::SizeField field(sizes);
+  const double diagonal = model_diagonal();
+  gmsh::vectorpair curves;
+  gmsh::model::getEntities(curves, 1);
+  for (const Entity& curve : sizes.samples.empty() ? gmsh::vectorpair() : curves) {
+    std::vector<double> low;
+    std::vector<double> high;
+    gmsh::model::getParametrizationBounds(1, curve.second, low, high);
+    std::vector<double> places;
+    std::vector<double> values;
+    for (int k = 0; k < count; ++k) {
+      places.push_back(std::lerp(low[0], high[0], (k + 0.5) / count));
+      std::vector<double> at;
+      gmsh::model::getValue(1, curve.second, {places.back()}, at);
+      values.push_back(field.at({at[0], at[1], at[2]}, diagonal) / size_factor());
+    }
+    gmsh::model::mesh::setSizeAtParametricPoints(1, curve.second, places, values);
+  }
 }
 
 void check_local_sizes(const io::Grading& grading, const std::vector<int>& faces, Notes& notes) {

@@ -1,11 +1,26 @@
 #pragma once
 
+#include <cstdint>
+#include <map>
+#include <string>
 #include <string_view>
 #include <vector>
 
+// What a STEP file says and Gmsh does not pass on.
+
 namespace betti::mesher {
 
-/// The first `count` strings of each entity of a type in a STEP file, which Gmsh does not pass on.
-std::vector<std::string_view> step_strings(std::string_view text, std::string_view type, int count);
+struct StepEntity {
+  std::string_view type;  ///< Empty for one of several types.
+  std::string_view parameters;
+
+  /// The numbers of the entities that it names, in their order.
+  [[nodiscard]] std::vector<std::int64_t> references() const;
+  /// Decoded to UTF-8.
+  [[nodiscard]] std::vector<std::string> strings() const;
+};
+
+/// By their numbers. They point into `text`.
+std::map<std::int64_t, StepEntity> step_entities(std::string_view text);
 
 }  // namespace betti::mesher
