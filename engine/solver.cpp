@@ -13,7 +13,7 @@
 #include "engine/setup/build_model.hpp"
 #include "engine/setup/validation.hpp"
 #include "engine/system/assistant.hpp"
-#include "engine/system/point_memory.hpp"
+#include "engine/system/case_memory.hpp"
 #include "geometry/input_error.hpp"
 
 namespace betti::engine {
@@ -173,7 +173,10 @@ SystemPlan Solver::plan(const Problem& problem) {
     }
     SolverOptions options = problem.solver;
     options.accuracy = problem.accuracy.value_or(0);
-    return with_points(plan_system(model.surface, options), problem);
+    if (options.memory_limit_mb > 0) {
+      options.memory_limit_mb = std::max(options.memory_limit_mb - case_megabytes(problem), 1.0);
+    }
+    return with_cases(plan_system(model.surface, options), problem);
   });
 }
 

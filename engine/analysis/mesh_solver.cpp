@@ -9,8 +9,8 @@
 #include "engine/loads/given_values.hpp"
 #include "engine/residual/slivers.hpp"
 #include "engine/setup/build_model.hpp"
+#include "engine/system/case_memory.hpp"
 #include "engine/system/plan.hpp"
-#include "engine/system/point_memory.hpp"
 #include "geometry/input_error.hpp"
 
 namespace betti::engine {
@@ -163,6 +163,9 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
   const Model model = build_model(problem, mesh_check_);
   std::vector<std::string> warnings = model.warnings;
   const std::vector<Loading> loadings = loadings_of(problem, model, warnings);
+  SolverOptions options = problem.solver;
+  options.accuracy = goal.accuracy;
+  options = leaving_room_for_cases(options, problem, model.surface, *team_);
   std::vector<CaseRun> runs;
   std::vector<BoundaryValues> values;
   for (const Loading& loading : loadings) {
@@ -172,12 +175,7 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
     control.check();
   }
   std::vector<SolveReport> reports;
-  SolverOptions options = problem.solver;
-  options.accuracy = goal.accuracy;
   try {
-    if (point_megabytes(problem) > 1) {  // Less is not worth a second plan.
-      require_room_for_points(plan_system(model.surface, options, *team_), problem);
-    }
     reports =
         renewed(system_, model.surface, options, *team_).solve(values, options, control, goal.kept);
   } catch (const geometry::InputError& error) {
@@ -225,7 +223,7 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
     own.insert(own.end(), reports[k].warnings.begin(), reports[k].warnings.end());
     results.warnings.insert(results.warnings.begin(), own.begin(), own.end());
     results.solve = std::move(reports[k]);
-    results.solve.plan.memory_mb += point_megabytes(problem);
+    results.solve.plan.memory_mb += case_megabytes(problem);
   });
   if (!goal.accepts || std::ranges::all_of(cases, goal.accepts)) {
     tbb::parallel_for(std::size_t{0}, runs.size(),

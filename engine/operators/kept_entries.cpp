@@ -181,4 +181,6 @@ void KeptEntries::complete(Strip& strip) {
 
 void KeptEntries::finish() { former_ = std::move(next_); }
 
+void KeptEntries::forget() { former_.reset(); }
+
 }  // namespace betti::engine

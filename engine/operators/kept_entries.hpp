@@ -31,6 +31,7 @@ class KeptEntries {
   void complete(Strip& strip);
   /// Puts the new entries in the place of the old ones.
   void finish();
+  void forget();
 
  private:
   struct Matrix;

@@ -48,6 +48,9 @@ class BoundarySystem::Parts {
       const Stopwatch assembly;
       rows = layers_of(cases, kept, control);
       const double assembly_seconds = assembly.seconds();
+      for (SolveReport& report : reports) {
+        report.plan.memory_mb = plan_.memory_mb + kept_mb_;
+      }
       const Stopwatch solution;
       iteration_bytes -= effort.bytes_sent();
       const krylov::Matrix steps = solve_cases(*equations_, loads_of(cases, rows),
@@ -114,6 +117,10 @@ class BoundarySystem::Parts {
       std::ranges::transform(cases, given.begin(), &CaseState::x);
       // The old entries and the new ones, each with those of the loaded tractions.
       const bool keeps = KeptEntries::can_serve(layout_) && has_room(plan_, 3e6 * plan_.memory_mb);
+      kept_mb_ = kept != nullptr && keeps ? plan_.memory_mb : 0;
+      if (kept != nullptr && !keeps) {
+        kept->forget();
+      }
       equations_.emplace(layout_, map_, shells_, free_modes_, plan_.used, given, products,
                          keeps ? kept : nullptr, control);
       return products;
@@ -174,6 +181,7 @@ class BoundarySystem::Parts {
   std::vector<ShellFacts> shells_;
   FreeModes free_modes_;
   std::optional<Equations> equations_;
+  double kept_mb_ = 0;  // Of the entries that stay for the next mesh.
 };
 
 BoundarySystem::BoundarySystem(const Surface& surface, const SolverOptions& options,
