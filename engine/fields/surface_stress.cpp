@@ -2,6 +2,7 @@
 
 #include <tbb/parallel_for.h>
 
+#include "engine/fields/needles.hpp"
 #include "engine/loads/tractions.hpp"
 
 namespace betti::engine {
@@ -32,6 +33,9 @@ kernels::Gradient completed_gradient(const Solution& solution, int triangle, con
 
 kernels::Gradient element_gradient(const Solution& solution, int triangle, geometry::Local at) {
   const geometry::Mesh& mesh = solution.model.surface.mesh;
+  if (const auto beside = place_beside_needle(solution, triangle, at)) {
+    std::tie(triangle, at) = *beside;
+  }
   const geometry::CurvedTriangle shape = mesh.shape(triangle);
   SurfaceJet jet{shape.point(at), shape.tangents(at), {}};
   const auto slopes = elements::node_slopes(mesh.order(), at);
