@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 
 #include "geometry/thickness.hpp"
 
@@ -17,22 +16,44 @@ bool is_layer(const Surface& surface, int triangle) {
          surface.kind_of(triangle) == ShellKind::outer;
 }
 
-// Of area / thickness^2.
-double sampled_mean(const Discretisation& grid) {
+// How far a triangle is from a face of its own region that looks back at it.
+double gap_before(const Surface& surface, const geometry::Mesh& mesh,
+                  const geometry::Locator& locator, int triangle) {
+  const auto is_free = [&](int t) { return surface.kind_of(t) != ShellKind::crack; };
+  const auto bounds = [&](int other) {
+    return is_free(other) && surface.shell_of(other).region == surface.shell_of(triangle).region;
+  };
+  return is_free(triangle) ? geometry::gap_before(mesh, locator, triangle, bounds) : HUGE_VAL;
+}
+
+// Of area / thickness^2, for the walls and for the gaps.
+std::array<double, 2> sampled_means(const Discretisation& grid) {
+  const Surface& surface = grid.surface;
   const int count = grid.mesh().triangle_count();
   const geometry::Locator locator(grid.mesh());
-  std::vector<double> shares(std::min(count, 96));
+  // On an interface, the gap is another region's wall.
+  std::vector<bool> is_joint(count);
+  for (const Joint& joint : surface.joints) {
+    is_joint[joint.triangle] = is_joint[joint.twin] = true;
+  }
+  std::vector<std::array<double, 2>> shares(std::min(count, 96));
   tbb::parallel_for(std::size_t{0}, shares.size(), [&](std::size_t i) {
     const auto triangle = static_cast<int>(i * count / shares.size());
     const auto bounds = [&](int other) {
-      return grid.surface.shell_of(other).body == grid.surface.shell_of(triangle).body;
+      return surface.shell_of(other).body == surface.shell_of(triangle).body;
     };
     const double thickness = thickness_behind(grid.mesh(), locator, triangle, HUGE_VAL, bounds);
-    shares[i] = is_layer(grid.surface, triangle)
-                    ? 0
-                    : grid.triangle_areas[triangle] / std::pow(thickness, 2);
+    const double gap =
+        is_joint[triangle] ? HUGE_VAL : gap_before(surface, grid.mesh(), locator, triangle);
+    const double area = is_layer(surface, triangle) ? 0 : grid.triangle_areas[triangle];
+    shares[i] = {area / std::pow(thickness, 2), area / std::pow(gap, 2)};
   });
-  return std::accumulate(shares.begin(), shares.end(), 0.0) / static_cast<double>(shares.size());
+  std::array<double, 2> sums{};
+  for (const auto& [wall, gap] : shares) {
+    sums = {sums[0] + wall, sums[1] + gap};
+  }
+  const auto samples = static_cast<double>(shares.size());
+  return {sums[0] / samples, sums[1] / samples};
 }
 
 // Of the thinnest body, from its area and volume.
@@ -59,7 +80,7 @@ double thinness_of_bodies(const Discretisation& grid) {
 }  // namespace
 
 Walls::Walls(const Discretisation& grid) {
-  const double mean = sampled_mean(grid);
+  const double mean = std::ranges::max(sampled_means(grid));
   thinness = std::max(std::sqrt(mean * grid.mesh().triangle_count()), thinness_of_bodies(grid));
   aspect = std::sqrt(3 * mean);
 }

@@ -13,6 +13,15 @@ double thickness_behind(const Mesh& mesh, const Locator& locator, int triangle, 
   });
 }
 
+double gap_before(const Mesh& mesh, const Locator& locator, int triangle,
+                  const std::function<bool(int)>& bounds) {
+  const CurvedTriangle shape = mesh.shape(triangle);
+  const Vec3 outward = shape.normal(centre_place);
+  return locator.clearance(shape.point(centre_place), outward, HUGE_VAL, [&](int other) {
+    return bounds(other) && dot(normal(mesh.corners(other)), outward) < -0.9;
+  });
+}
+
 double facing_distance(const Mesh& mesh, const Locator& locator, int t, double reach,
                        double touching) {
   constexpr double least_cosine = 0.9;

@@ -12,6 +12,10 @@ namespace betti::geometry {
 double thickness_behind(const Mesh& mesh, const Locator& locator, int triangle, double reach,
                         const std::function<bool(int)>& bounds);
 
+/// The same for the empty space before it, up to a face that is within 25 degrees of parallel.
+double gap_before(const Mesh& mesh, const Locator& locator, int triangle,
+                  const std::function<bool(int)>& bounds);
+
 /// For a mesh that is not oriented yet, so it measures a gap as it does a wall: from the centre of
 /// triangle t to the nearest other that lies straight over or under it, within `reach`. A face that
 /// is nearer than `touching` is a joint, and the distance is then infinite.
