@@ -4,10 +4,9 @@
 
 #include <algorithm>
 
+#include "geometry/crossings.hpp"
 #include "geometry/defects.hpp"
 #include "geometry/describe.hpp"
-#include "geometry/locator.hpp"
-#include "geometry/touching.hpp"
 
 namespace betti::engine {
 namespace {
@@ -65,10 +64,9 @@ geometry::Topology MeshCheck::check_and_orient(geometry::Mesh& mesh,
 }
 
 void refuse_touching(const geometry::Mesh& mesh) {
-  const auto pairs = geometry::Locator(mesh).find_pairs(
-      geometry::touching_margin(mesh), [&](int a, int b) { return geometry::touch(mesh, a, b); });
-  if (!pairs.empty()) {
-    const auto [a, b] = pairs.front();
+  const auto crossings = geometry::find_crossings(mesh, [](int, int) { return true; });
+  if (!crossings.empty()) {
+    const auto [a, b] = crossings.front().triangles;
     const geometry::Corners smaller = std::min(
         mesh.corners(a), mesh.corners(b),
         [](const auto& p, const auto& q) { return geometry::area(p) < geometry::area(q); });

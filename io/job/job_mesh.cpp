@@ -16,6 +16,27 @@ namespace {
 /// For "sizes" alone: nothing is made finer than the job asks, apart from sharp curves.
 constexpr ShapeRule by_hand{1, 8, HUGE_VAL};
 
+/// As a crack, as the ground, or between materials.
+bool may_use_open_faces(const Entry& root) {
+  return read_surroundings(root).domain == engine::Domain::half_space ||
+         !root.items_at("materials").empty() ||
+         std::ranges::any_of(root.items_at("boundary"),
+                             [](const Entry& item) { return item.find("crack").has_value(); });
+}
+
+/// A mesh that no solve could fit into the job's memory is refused before it fills that itself.
+int triangle_limit(const Entry& root) {
+  constexpr double triangles_per_megabyte = 500;
+  Settings settings;
+  read_solver(root, settings);
+  const double megabytes = settings.problem.solver.memory_limit_mb;
+  // The plan of a small mesh says better what it needs.
+  constexpr double small_mesh = 20'000;
+  return megabytes > 0 ? static_cast<int>(std::clamp<double>(triangles_per_megabyte * megabytes,
+                                                             small_mesh, meshing::max_triangles))
+                       : meshing::max_triangles;
+}
+
 /// Remeshes so that the outline of each condition stays, also if a box or a plane has drawn it.
 TaggedMesh remeshed_for(const Entry& root, TaggedMesh mesh, const MeshSource& source, double scale,
                         const engine::Control& control) {
@@ -25,9 +46,10 @@ TaggedMesh remeshed_for(const Entry& root, TaggedMesh mesh, const MeshSource& so
     mesh.groups.emplace_back().triangles = Selector(condition.at("on")).triangles(scaled);
   }
   control.report("meshing", 0);
-  mesh = meshing::remeshed(
-      mesh, {source.size, source.order, source.grading, source.shape.value_or(by_hand)},
-      [&] { control.check(); });
+  mesh = meshing::remeshed(mesh,
+                           {source.size, source.order, source.grading,
+                            source.shape.value_or(by_hand), source.most_triangles},
+                           [&] { control.check(); });
   control.report("meshing", 1);
   mesh.groups.resize(groups);
   return mesh;
@@ -88,7 +110,7 @@ const TaggedMesh& JobMesh::graded(const Entry& root, MeshSource source, const Ta
       cut_boxes(local.on->boxes(), scaled, control);
     }
   }
-  source.grading.add(samples_of(local_sizes, scaled, scale));
+  source.grading.add(samples_of(local_sizes, scaled, scale, source.most_triangles));
   source.grading.add(first.needed_sizes);
   source.grading.add(sizes_round_cracks(root, first.mesh, scale));
   if (!shape_ && kind != SourceKind::cad) {
@@ -120,7 +142,9 @@ const TaggedMesh& JobMesh::unscaled(const Entry& root, const std::string& folder
                           order,
                           {},
                           shape_,
-                          !root.items_at("materials").empty()};
+                          !root.items_at("materials").empty(),
+                          !may_use_open_faces(root),
+                          triangle_limit(root)};
   const bool is_mesh = host_ || source_kind(source.path) == SourceKind::mesh;
   const bool is_graded =
       !read_local_sizes(root).empty() || !grading_.samples.empty() || (shape_ && is_mesh);
@@ -156,7 +180,7 @@ const TaggedMesh& JobMesh::get(const Entry& root, const std::string& folder,
                                                             settings.scale, 0);
       scaled = with_inner_faces(root, std::move(scaled), boxes, cracks_, grading_, control);
       derived_ = meshing::scaled_and_refined(meshing::with_order(std::move(scaled), order), 1,
-                                             settings.refine);
+                                             settings.refine, triangle_limit(root));
       inner_faces_fit_ = true;
     }
     return *derived_;
@@ -169,7 +193,7 @@ const TaggedMesh& JobMesh::get(const Entry& root, const std::string& folder,
   }
   if (!derived_ || derived_by_ != settings) {
     derived_ = meshing::scaled_and_refined(meshing::with_order(mesh, order), settings.scale,
-                                           settings.refine);
+                                           settings.refine, triangle_limit(root));
     derived_by_ = settings;
   }
   return *derived_;

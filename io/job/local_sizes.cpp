@@ -10,14 +10,15 @@ namespace betti::io {
 namespace {
 
 void add_selection(const Entry& entry, const std::vector<int>& triangles,
-                   const geometry::Mesh& mesh, double size, std::vector<SizeSample>& samples) {
+                   const geometry::Mesh& mesh, double size, int most,
+                   std::vector<SizeSample>& samples) {
   double count = 0;
   for (const int t : triangles) {
     count += meshing::triangles_in(area(mesh.corners(t)), size);
   }
-  if (count > meshing::max_triangles) {
-    entry.fail(fmt::format("this would make about {:.2g} triangles, past the limit of {}", count,
-                           meshing::max_triangles));
+  if (count > most) {
+    entry.fail(fmt::format("this would make about {:.2g} triangles, past {}", count,
+                           meshing::triangle_limit_text(most)));
   }
   for (const int t : triangles) {
     meshing::cover(mesh.shape(t), size, samples);
@@ -56,7 +57,7 @@ std::vector<LocalSize> read_local_sizes(const Entry& root) {
 }
 
 std::vector<SizeSample> samples_of(const std::vector<LocalSize>& sizes, const TaggedMesh& scaled,
-                                   double scale) {
+                                   double scale, int most_triangles) {
   const double least = meshing::least_relative_size * scaled.mesh.bounds().diagonal() / scale;
   std::vector<SizeSample> samples;
   for (const LocalSize& local : sizes) {
@@ -66,7 +67,8 @@ std::vector<SizeSample> samples_of(const std::vector<LocalSize>& sizes, const Ta
     }
     const double size = scale * local.size.number();
     if (local.on) {
-      add_selection(local.size, local.on->triangles(scaled), scaled.mesh, size, samples);
+      add_selection(local.size, local.on->triangles(scaled), scaled.mesh, size, most_triangles,
+                    samples);
     } else {
       samples.push_back({local.near, size, size});
       check_reach(local.size, samples.back(), scaled.mesh);

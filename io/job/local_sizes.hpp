@@ -19,7 +19,7 @@ std::vector<LocalSize> read_local_sizes(const Entry& root);
 
 /// Their samples, in the units of the file. `scaled` is a mesh of it, `scale` times as large.
 std::vector<SizeSample> samples_of(const std::vector<LocalSize>& sizes, const TaggedMesh& scaled,
-                                   double scale);
+                                   double scale, int most_triangles);
 
 /// Lengths and positions times `factor`.
 std::vector<SizeSample> scaled_samples(std::vector<SizeSample> samples, double factor);

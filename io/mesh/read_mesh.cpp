@@ -90,7 +90,11 @@ TaggedMesh mesh_geometry(const MeshSource& source, std::string_view kind, const 
     for (const int face : mesh.face_of_triangle) {
       mesh.roles.push_back({output.solids_of_face[face]});
     }
-    with_file_name(source, [&] { refuse_small_gaps(mesh); });
+    std::set<std::array<int, 2>> bonded;
+    for (const auto& entry : output.solids_of_face) {
+      bonded.insert(entry.second);
+    }
+    with_file_name(source, [&] { refuse_small_gaps(mesh, bonded); });
     return mesh;
   };
   TaggedMesh mesh = meshing::with_walls_resolved(

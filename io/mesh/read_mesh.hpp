@@ -8,6 +8,7 @@
 
 #include "engine/control.hpp"
 #include "io/mesh/group_names.hpp"
+#include "meshing/limits.hpp"
 
 namespace betti::io {
 
@@ -31,6 +32,9 @@ struct MeshSource {
   Grading grading{};
   std::optional<ShapeRule> shape{};
   bool keeps_joints = false;  ///< Whether the faces between two solids are kept.
+  /// Whether the lone plane faces beside a CAD file's solids are left out.
+  bool drops_datums = false;
+  int most_triangles = meshing::max_triangles;  ///< For geometry.
 
   bool operator==(const MeshSource&) const = default;
 };

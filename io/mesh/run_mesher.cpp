@@ -74,6 +74,8 @@ MesherOutput run_mesher(const MeshSource& source, std::string_view kind, const M
   }
   arguments.emplace_back(source.shape || !source.grading.samples.empty() ? "graded" : "even");
   arguments.emplace_back(source.keeps_joints ? "keep-joints" : "drop-joints");
+  arguments.emplace_back(source.drops_datums ? "drop-datums" : "keep-datums");
+  arguments.push_back(std::to_string(source.most_triangles));
   arguments.insert(arguments.end(), source.inner_groups.begin(), source.inner_groups.end());
   const Grading& grading = source.grading;
   std::string sizes(reinterpret_cast<const char*>(&grading.gradation), sizeof(double));

@@ -5,11 +5,13 @@
 #include <set>
 #include <utility>
 
+#include "geometry/describe.hpp"
 #include "geometry/disjoint_sets.hpp"
 #include "geometry/input_error.hpp"
 #include "io/mesh/limits.hpp"
 #include "io/mesher/confine.hpp"
 #include "io/mesher/model.hpp"
+#include "io/mesher/script_files.hpp"
 #include "meshing/sizing/samples.hpp"
 
 namespace betti::mesher {
@@ -78,12 +80,6 @@ Solid solid_volumes(Notes& notes) {
   return {{chosen.begin(), chosen.end()}, !physical.empty()};
 }
 
-bool is_meshed(int face) {
-  std::vector<int> types;
-  gmsh::model::mesh::getElementTypes(types, 2, face);
-  return !types.empty();
-}
-
 /// Such a face is left over from a Compound Surface, or named by a merged volume mesh.
 bool has_neither_shape_nor_elements(int face) { return !has_shape(face) && !is_meshed(face); }
 
@@ -138,16 +134,38 @@ double longest_boundary_segment(int face) {
 }
 
 template <class SizeOf>
-void check_count(const std::map<int, double>& areas, const SizeOf& size_of) {
+void check_count(const Request& request, const std::map<int, double>& areas,
+                 const SizeOf& size_of) {
   double count = 0;
   for (const auto& [face, area] : areas) {
     count += meshing::triangles_in(area, size_of(face));
   }
-  if (count > meshing::max_triangles) {
+  if (count > request.most_triangles) {
     throw geometry::InputError(
-        fmt::format("meshing would make about {:.2g} triangles, past the limit of {}. Give a "
+        fmt::format("meshing would make about {:.2g} triangles, past {}. Give a "
                     "larger size; it is in the units of this file, before any scale.",
-                    count, meshing::max_triangles));
+                    count, meshing::triangle_limit_text(request.most_triangles)));
+  }
+}
+
+/// What is tried in turn on a face that fails.
+struct Remedy {
+  int algorithm;
+  bool is_finer;
+};
+constexpr int mesh_adapt = 1;
+constexpr int delaunay = 5;
+constexpr int frontal_delaunay = 6;
+constexpr std::array<Remedy, 4> remedies{
+    {{frontal_delaunay, true}, {mesh_adapt, false}, {mesh_adapt, true}, {delaunay, true}}};
+
+void try_remedy(const Remedy& remedy, int face, double area, LocalSizes& sizes) {
+  constexpr double most_triangles = 20'000;
+  gmsh::model::mesh::setAlgorithm(2, face, remedy.algorithm);
+  const double present = std::min(longest_boundary_segment(face), box_of({2, face}).diagonal());
+  const double size = std::min(present / 2, wrapping_radius(face));
+  if (remedy.is_finer && meshing::triangles_in(area, size) < most_triangles) {
+    sizes.limit_face(face, size);
   }
 }
 
@@ -187,11 +205,21 @@ bool has_shape(int face) {
   return type != "Discrete surface";
 }
 
+bool is_meshed(int face) {
+  std::vector<int> types;
+  gmsh::model::mesh::getElementTypes(types, 2, face);
+  return !types.empty();
+}
+
 void refuse_bare_faces(const std::vector<int>& faces) {
   const auto bare = std::ranges::find_if_not(faces, is_meshed);
   if (bare != faces.end()) {
+    const Vec3 centre = box_of({2, *bare}).centre();
     throw geometry::InputError(
-        fmt::format("Gmsh could not mesh face {}. Does its outline cross itself?", *bare));
+        fmt::format("Gmsh could not mesh face {}, round {}, also more finely or by its other "
+                    "algorithms. Does its outline cross itself?",
+                    *bare, describe(centre)),
+        {{centre}, {}, {}});
   }
 }
 
@@ -257,20 +285,33 @@ std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Note
   }
   const std::map<int, double> areas = areas_of(faces);
   const double largest = option("Mesh.MeshSizeMax") * option("Mesh.MeshSizeFactor");
-  check_count(areas, [&](int /*face*/) { return largest; });
-  limit_memory_growth(memory_for_curves);
-  const io::Grading grading = mesh_curves(request);
-  limit_memory_growth(memory_per_triangle * meshing::max_triangles);
-  if (option("Mesh.MeshSizeExtendFromBoundary") != 0) {
-    check_count(areas, longest_boundary_segment);
+  check_count(request, areas, [&](int /*face*/) { return largest; });
+  LocalSizes sizes(request, faces);
+  for (std::size_t attempt = 0;; ++attempt) {
+    limit_memory_growth(memory_for_curves);
+    sizes.mesh_curves();
+    limit_memory_growth(memory_for_curves + memory_per_triangle * request.most_triangles);
+    if (option("Mesh.MeshSizeExtendFromBoundary") != 0) {
+      check_count(request, areas, longest_boundary_segment);
+    }
+    mesh_compounds_on_their_parts();
+    gmsh::model::mesh::generate(2);
+    // The elements of a compound cross the curves between its faces.
+    const std::set<int> faulty =
+        has_seen_compounds() ? std::set<int>() : faulty_faces(faces, request.order);
+    if (faulty.empty() || attempt == remedies.size()) {
+      break;
+    }
+    for (const int face : faulty) {
+      try_remedy(remedies[attempt], face, areas.at(face), sizes);
+    }
+    forget_gmsh_errors();
   }
-  mesh_compounds_on_their_parts();
-  gmsh::model::mesh::generate(2);
   check_gmsh();
   drop_empty_faces(faces);
   warn_of_long_edges(request, faces, notes);
   if (request.kind == "geo") {
-    check_local_sizes(grading, faces, notes);
+    check_local_sizes(sizes.asked(), faces, notes);
   }
   return faces;
 }

@@ -1,5 +1,7 @@
 #include <gmsh.h>
 
+#include <algorithm>
+
 #include "geometry/input_error.hpp"
 #include "io/mesh/memory_file.hpp"
 #include "io/mesh/scanner.hpp"
@@ -87,6 +89,40 @@ void refuse_external_parts(std::string_view step) {
   }
 }
 
+/// A plane face that meets no other.
+bool is_datum_plane(int face) {
+  std::string type;
+  gmsh::model::getType(2, face, type);
+  return type == "Plane" && std::ranges::all_of(adjacent_to(face).curves, [](int curve) {
+           std::vector<int> faces;
+           std::vector<int> points;
+           gmsh::model::getAdjacencies(1, curve, faces, points);
+           return faces.size() == 1;
+         });
+}
+
+/// Axes, sketches and points, and with `planes` also datum planes, would count in the part's size.
+void drop_construction_geometry(bool planes, Notes& notes) {
+  for (int dimension = planes ? 2 : 1; dimension >= 0; --dimension) {
+    gmsh::vectorpair loose;
+    gmsh::model::getEntities(loose, dimension);
+    std::erase_if(loose, [](const Entity& entity) {
+      std::vector<int> upward;
+      std::vector<int> downward;
+      gmsh::model::getAdjacencies(entity.first, entity.second, upward, downward);
+      return !upward.empty() || (entity.first == 2 && !is_datum_plane(entity.second));
+    });
+    if (!loose.empty()) {
+      gmsh::model::occ::remove(loose);
+      gmsh::model::occ::synchronize();
+    }
+    if (!loose.empty() && dimension == 2) {
+      notes.push_back("repair: Lone plane faces, such as datum planes, left out: " +
+                      std::to_string(loose.size()) + ".");
+    }
+  }
+}
+
 FaceNumbers import_cad(const Request& request, Notes& notes) {
   const std::string bytes = io::read_file(request.path, io::max_mesh_bytes);
   const std::string text = mended_text(bytes);
@@ -120,7 +156,19 @@ double option(const std::string& name) {
   return value;
 }
 
-double model_diagonal() { return box_of({-1, -1}).diagonal(); }
+double model_diagonal() {
+  gmsh::vectorpair faces;
+  gmsh::model::getEntities(faces, 2);
+  geometry::Box box;
+  for (const Entity& face : faces) {
+    if (has_shape(face.second) || is_meshed(face.second)) {
+      const geometry::Box own = box_of(face);
+      box.include(own.low);
+      box.include(own.high);
+    }
+  }
+  return (box.low.x <= box.high.x ? box : box_of({-1, -1})).diagonal();
+}
 
 void start_gmsh() {
   gmsh::initialize(0, nullptr, false);
@@ -140,6 +188,11 @@ void restart_gmsh() {
   gmsh::clear();
   gmsh::finalize();
   start_gmsh();
+}
+
+void forget_gmsh_errors() {
+  gmsh::logger::stop();
+  gmsh::logger::start();
 }
 
 void check_gmsh() {
@@ -165,6 +218,7 @@ FaceNumbers load_geometry(const Request& request, Notes& notes) {
     run_script(request);
   } else {
     numbers = import_cad(request, notes);
+    drop_construction_geometry(request.drops_datums && has_entities(3), notes);
   }
   check_gmsh();
   if (!has_entities(2)) {

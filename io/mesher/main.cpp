@@ -70,7 +70,9 @@ void isolate(pid_t parent) {
   setrlimit(RLIMIT_CORE, &no_core);
   std::atexit([] { refuse("the script ends Gmsh before the mesh is read. Remove its Exit."); });
   std::set_new_handler([] {
-    refuse("meshing went past its limit on memory: the elements are far too small for the part.");
+    refuse(
+        "meshing went past its limit on memory: the elements are far too small for the part, "
+        "or for solver.memory_limit_mb.");
   });
 }
 
@@ -120,8 +122,10 @@ betti::mesher::Request request_of(const std::vector<std::string>& words) {
           .shape = number(6) > 0
                        ? std::optional(ShapeRule{number(6), number(7), number(8), number(9)})
                        : std::nullopt,
-          .inner_groups = {words.begin() + 12, words.end()},
-          .keeps_joints = words[11] == "keep-joints"};
+          .inner_groups = {words.begin() + 14, words.end()},
+          .keeps_joints = words[11] == "keep-joints",
+          .drops_datums = words[12] == "drop-datums",
+          .most_triangles = static_cast<int>(number(13))};
 }
 
 void run(betti::mesher::Request request) {
@@ -157,7 +161,7 @@ void run(betti::mesher::Request request) {
 
 int main(int argc, char** argv) {
   const std::vector<std::string> words(argv + 1, argv + argc);
-  if (words.size() < 12) {
+  if (words.size() < 14) {
     put(STDERR_FILENO, "betti-mesh is a part of betti. Run: betti solve JOB\n");
     return 2;
   }

@@ -5,12 +5,16 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "io/mesh/group_names.hpp"
+#include "meshing/limits.hpp"
 
 namespace betti::mesher {
+
+using Entity = std::pair<int, int>;  ///< A dimension and a tag.
 
 struct Request {
   std::string kind;  ///< "geo", "step", "iges" or "brep".
@@ -24,6 +28,8 @@ struct Request {
   std::optional<io::ShapeRule> shape;
   std::vector<std::string> inner_groups;
   bool keeps_joints = false;
+  bool drops_datums = false;
+  int most_triangles = meshing::max_triangles;
   bool keeps_compounds = true;
 };
 
@@ -43,6 +49,8 @@ void mesh_compounds_on_their_parts();
 std::optional<int> face_lost_in_compound(const std::vector<int>& faces);
 /// Throws the first error that Gmsh has logged, if any.
 void check_gmsh();
+/// Those that it has logged so far no longer count, once it meshes again.
+void forget_gmsh_errors();
 
 /// The numbers that users know, for the faces that have another tag in Gmsh.
 using FaceNumbers = std::map<int, int>;
@@ -71,12 +79,36 @@ std::vector<int> surface_faces(const Request& request, FaceNumbers& numbers, Not
 std::vector<int> mesh_faces(const Request& request, std::vector<int> faces, Notes& notes);
 
 void refuse_bare_faces(const std::vector<int>& faces);
+/// Those without elements, or whose elements do not join as a surface's do.
+std::set<int> faulty_faces(const std::vector<int>& faces, int order);
+/// The mean radius with which a face wraps round, as a bore or a pore does; else infinite.
+double wrapping_radius(int face);
 
 /// Sets the bounds on the size of elements, and how many a circle gets.
 void choose_sizes(const Request& request, Notes& notes);
-/// Meshes the curves, and sets the local sizes that the faces will get too. Returns those that
-/// were asked for.
-io::Grading mesh_curves(const Request& request);
+
+/// The sizes that differ from place to place.
+class LocalSizes {
+ public:
+  /// After `choose_sizes`.
+  LocalSizes(const Request& request, const std::vector<int>& faces);
+
+  /// Bounds the size on a face and its curves, also below the least size.
+  void limit_face(int face, double size);
+  /// Meshes the curves, and sets the sizes that the faces will get too.
+  void mesh_curves();
+  /// Those that the job has asked for.
+  [[nodiscard]] io::Grading asked() const { return asked_.value_or(io::Grading()); }
+
+ private:
+  void apply(const std::vector<io::Grading>& gradings) const;
+
+  const Request& request_;
+  double floor_;
+  std::map<Entity, double> limits_;
+  std::optional<io::Grading> asked_;
+};
+
 /// What a script's points, fields and `Transfinite` ask of the curves. Leaves the curves meshed.
 io::Grading sizes_on_curves();
 void set_sizes_on_curves(const io::Grading& sizes);
@@ -95,13 +127,14 @@ struct Adjacent {
 Adjacent adjacent_to(int face);
 
 double option(const std::string& name);
-using Entity = std::pair<int, int>;  ///< A dimension and a tag.
 geometry::Box box_of(const Entity& entity);
+/// Of the box round the faces.
 double model_diagonal();
 std::vector<int> members_of(int dimension, int group);
 std::vector<int> groups_of(int dimension, int tag);
 /// Whether a face is more than its elements.
 bool has_shape(int face);
+bool is_meshed(int face);
 /// The ends of the lines on a curve, or of the sides of the triangles and quadrangles on a face.
 std::vector<std::array<geometry::Vec3, 2>> mesh_edges(int dimension, int tag);
 

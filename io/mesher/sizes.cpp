@@ -44,19 +44,20 @@ void resolve_curvature(double elements_per_circle) {
                std::min(elements_per_circle, least_elements_per_circle) + 1);
 }
 
-/// The sizes that would hold otherwise are raised to `floor`, but those of the fields are not.
-void apply_fields(const std::vector<meshing::SizeField>& fields, double floor) {
-  const double factor = size_factor();
-  // From Gmsh 4.9 on, a sixth argument brings the size that would hold otherwise.
-  gmsh::model::mesh::setSizeCallback([fields, factor, floor](int /*dimension*/, int /*tag*/,
-                                                             double x, double y, double z,
-                                                             auto... usual) {
-    double size = factor * std::max(std::min({unbounded_size, usual...}), floor);
-    for (const meshing::SizeField& field : fields) {
-      size = field.at({x, y, z}, size);
+/// The curves as they would be anyway pass their sizes on to the faces at a bounded slope. Gmsh's
+/// own way spreads the finest size across a whole face.
+io::Grading grading_round_curves(double floor) {
+  io::Grading grading{{}, meshing::shape_gradation};
+  const double negligible = meshing::least_relative_size * model_diagonal();
+  for (const auto& [from, to] : mesh_edges(1, -1)) {
+    if (norm(to - from) > negligible) {
+      io::SizeSample sample = meshing::sample_of_edge(0.5 * (from + to), norm(to - from));
+      // Gmsh's triangles stay sound beside an edge that is far shorter than they are.
+      sample.size = std::max(1.5 * sample.size, floor);
+      grading.samples.push_back(sample);
     }
-    return size / factor;
-  });
+  }
+  return grading;
 }
 
 }  // namespace
@@ -113,42 +114,82 @@ void choose_sizes(const Request& request, Notes& notes) {
   }
 }
 
-io::Grading mesh_curves(const Request& request) {
-  if (!request.is_graded) {
-    gmsh::model::mesh::generate(1);
-    check_gmsh();
-    return {};
-  }
-  const double floor = option("Mesh.MeshSizeMin");
-  // The curves as they would be anyway pass their sizes on to the faces at a bounded slope. Gmsh's
-  // own way spreads the finest size across a whole face.
-  gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-3);
-  gmsh::model::mesh::generate(1);
-  check_gmsh();
-  io::Grading of_curves{{}, meshing::shape_gradation};
-  const double negligible = meshing::least_relative_size * model_diagonal();
-  for (const auto& [from, to] : mesh_edges(1, -1)) {
-    if (norm(to - from) > negligible) {
-      io::SizeSample sample = meshing::sample_of_edge(0.5 * (from + to), norm(to - from));
-      // Gmsh's triangles stay sound beside an edge that is far shorter than they are.
-      sample.size = std::max(1.5 * sample.size, floor);
-      of_curves.samples.push_back(sample);
+LocalSizes::LocalSizes(const Request& request, const std::vector<int>& faces)
+    : request_(request), floor_(option("Mesh.MeshSizeMin")) {
+  // Five elements then go round.
+  constexpr double size_per_radius = 1.25;
+  for (const int face : request.shape&& floor_ > 0 ? faces : std::vector<int>()) {
+    if (const double size = size_per_radius * wrapping_radius(face); size < floor_) {
+      limit_face(face, size);
     }
   }
-  io::Grading grading = request.await_grading();
-  double least = floor;
-  // The samples belong to the mesh as it is written, after a script's factor.
-  const double scale = option("Mesh.ScalingFactor");
-  for (io::SizeSample& sample : grading.samples) {
-    sample = {sample.point / scale, sample.size / scale, sample.radius / scale};
-    least = std::min(least, sample.size / size_factor());
+}
+
+void LocalSizes::limit_face(int face, double size) {
+  const auto limit = [&](const Entity& entity) {
+    double& value = limits_.try_emplace(entity, size).first->second;
+    value = std::min(value, size);
+  };
+  limit({2, face});
+  for (const int curve : adjacent_to(face).curves) {
+    limit({1, curve});
+  }
+}
+
+/// The sizes that would hold otherwise are raised to the floor, but the local ones are not.
+void LocalSizes::apply(const std::vector<io::Grading>& gradings) const {
+  const double factor = size_factor();
+  double least = floor_;
+  for (const auto& entry : limits_) {
+    least = std::min(least, entry.second / factor);
+  }
+  for (const io::Grading& grading : gradings) {
+    for (const io::SizeSample& sample : grading.samples) {
+      least = std::min(least, sample.size / factor);
+    }
   }
   gmsh::option::setNumber("Mesh.MeshSizeMin", least);
-  gmsh::option::setNumber("Mesh.MeshSizeExtendFromBoundary", 0);
-  apply_fields({meshing::SizeField(grading), meshing::SizeField(of_curves)}, floor);
+  const std::vector<meshing::SizeField> fields(gradings.begin(), gradings.end());
+  // From Gmsh 4.9 on, a sixth argument brings the size that would hold otherwise.
+  gmsh::model::mesh::setSizeCallback(
+      [fields, factor, floor = floor_, limits = limits_](int dimension, int tag, double x, double y,
+                                                         double z, auto... usual) {
+        double size = factor * std::max(std::min({unbounded_size, usual...}), floor);
+        if (const auto limit = limits.find({dimension, tag}); limit != limits.end()) {
+          size = std::min(size, limit->second);
+        }
+        for (const meshing::SizeField& field : fields) {
+          size = field.at({x, y, z}, size);
+        }
+        return size / factor;
+      });
+}
+
+void LocalSizes::mesh_curves() {
+  if (!limits_.empty() || asked_) {
+    apply({});
+  }
+  if (request_.is_graded) {
+    gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-3);
+  }
   gmsh::model::mesh::generate(1);
   check_gmsh();
-  return grading;
+  if (!request_.is_graded) {
+    return;
+  }
+  io::Grading of_curves = grading_round_curves(floor_);
+  if (!asked_) {
+    asked_ = request_.await_grading();
+    // The samples belong to the mesh as it is written, after a script's factor.
+    const double scale = option("Mesh.ScalingFactor");
+    for (io::SizeSample& sample : asked_->samples) {
+      sample = {sample.point / scale, sample.size / scale, sample.radius / scale};
+    }
+  }
+  gmsh::option::setNumber("Mesh.MeshSizeExtendFromBoundary", 0);
+  apply({*asked_, std::move(of_curves)});
+  gmsh::model::mesh::generate(1);
+  check_gmsh();
 }
 
 io::Grading sizes_on_curves() {
@@ -160,6 +201,7 @@ io::Grading sizes_on_curves() {
   }
   // So steep that a size holds on its own segment alone.
   io::Grading sizes{{}, 100};
+  const double negligible = meshing::least_relative_size * model_diagonal();
   gmsh::vectorpair curves;
   gmsh::model::getEntities(curves, 1);
   for (const Entity& curve : curves) {
@@ -167,7 +209,7 @@ io::Grading sizes_on_curves() {
     for (const auto& [from, to] : edges) {
       // Gmsh rounds the number of segments up, and a chord is shorter than its arc.
       const double length = norm(to - from) * (1 + 0.5 / static_cast<double>(edges.size()));
-      if (length > meshing::least_relative_size * model_diagonal()) {
+      if (length > negligible) {
         sizes.samples.push_back({0.5 * (from + to), length, 0.55 * length});
       }
     }

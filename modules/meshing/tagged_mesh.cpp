@@ -98,12 +98,12 @@ TaggedMesh with_order(TaggedMesh mesh, int order) {
   return mesh;
 }
 
-TaggedMesh scaled_and_refined(TaggedMesh mesh, double scale, int levels) {
+TaggedMesh scaled_and_refined(TaggedMesh mesh, double scale, int levels, int most_triangles) {
   const double count = std::ldexp(mesh.mesh.triangle_count(), 2 * levels);
-  if (count > max_triangles) {
-    throw geometry::InputError(
-        fmt::format("refine {} would make {:.0f} triangles of {}, past the limit of {}", levels,
-                    count, mesh.mesh.triangle_count(), max_triangles));
+  if (levels > 0 && count > most_triangles) {
+    throw geometry::InputError(fmt::format("refine {} would make {:.0f} triangles of {}, past {}",
+                                           levels, count, mesh.mesh.triangle_count(),
+                                           triangle_limit_text(most_triangles)));
   }
   if (scale != 1) {
     for (geometry::Vec3& node : mesh.mesh.nodes) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "geometry/mesh.hpp"
+#include "meshing/limits.hpp"
 #include "meshing/sizing/grading.hpp"
 
 namespace betti::meshing {
@@ -79,6 +80,7 @@ TaggedMesh with_order(TaggedMesh mesh, int order);
 /// Multiplies the coordinates by `scale`, then splits each triangle in four, `levels` times: nodes
 /// keep their numbers, and triangle t becomes the 4^levels from t 4^levels on. Throws InputError
 /// past the limit on triangles.
-TaggedMesh scaled_and_refined(TaggedMesh mesh, double scale, int levels);
+TaggedMesh scaled_and_refined(TaggedMesh mesh, double scale, int levels,
+                              int most_triangles = max_triangles);
 
 }  // namespace betti::meshing

@@ -17,9 +17,18 @@ bool share_a_node(const geometry::Mesh& mesh, int a, int b) {
          mesh.triangles[a].end();
 }
 
+/// Whether the gap at the centre of `own` opens or closes along it, as beside a line of contact.
+bool is_wedge(const geometry::CurvedTriangle& own, const geometry::CurvedTriangle& facing,
+              double gap) {
+  const geometry::Vec3 centre = own.point(geometry::centre_place);
+  const geometry::Vec3 slant =
+      cross(own.normal(geometry::centre_place), facing.normal(facing.closest(centre)));
+  return norm(slant) * longest_edge(own.corners) > 2 * gap;
+}
+
 }  // namespace
 
-void refuse_small_gaps(const TaggedMesh& tagged) {
+void refuse_small_gaps(const TaggedMesh& tagged, const std::set<std::array<int, 2>>& bonded) {
   if (tagged.solids.size() < 2) {
     return;
   }
@@ -43,13 +52,26 @@ void refuse_small_gaps(const TaggedMesh& tagged) {
       }
       const geometry::CurvedTriangle facing = mesh.shape(near);
       const geometry::Vec3 across = facing.point(facing.closest(centre)) - centre;
-      if (norm(across) < least_gap * other->box.diagonal() &&
-          std::abs(dot(across, shape.normal(geometry::centre_place))) > 0.999 * norm(across)) {
+      if (norm(across) >= least_gap * other->box.diagonal() ||
+          std::abs(dot(across, shape.normal(geometry::centre_place))) <= 0.999 * norm(across)) {
+        continue;
+      }
+      const geometry::DefectPlace place{{centre}, {}, {shape.corners, facing.corners}};
+      if (!is_wedge(shape, facing, norm(across))) {
         throw geometry::InputError(
             fmt::format("{} and {} have a gap of only {:.2g} between them at {}, and would not be "
                         "bonded. Let them touch, or move them clearly apart.",
                         label_of(*own), label_of(*other), norm(across), describe(centre)),
-            {{centre}, {}, {shape.corners, facing.corners}});
+            place);
+      }
+      if (!bonded.contains({own->number, other->number}) &&
+          !bonded.contains({other->number, own->number})) {
+        throw geometry::InputError(
+            fmt::format("{} and {} meet only along a line or in a point, near {}, and that carries "
+                        "no force. Draw them with a common face, or leave one out: a \"bearing\" "
+                        "stands for a pin.",
+                        label_of(*own), label_of(*other), describe(centre)),
+            place);
       }
     }
   }

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "geometry/defects.hpp"
+#include "geometry/describe.hpp"
 #include "io/mesh/limits.hpp"
 #include "io/mesh/repair/bodies.hpp"
 #include "io/mesh/repair/facets.hpp"
@@ -36,7 +37,8 @@ Cut flat_cut(const RawMesh& raw, const Skin& skin, const EdgeMiddles& edge_middl
   return is_complete ? Cut::at_middles : Cut::by_corners;
 }
 
-/// Returns where the triangles of each polygon start, and where the last end.
+/// Returns where the triangles of each polygon start, and where the last end. A polygon with a
+/// misplaced middle node asks for a finer mesh.
 std::vector<int> triangulate(const RawMesh& raw, const Skin& skin, const EdgeMiddles& edge_middles,
                              Cut cut, TaggedMesh& surface) {
   geometry::Mesh& mesh = surface.mesh;
@@ -44,13 +46,16 @@ std::vector<int> triangulate(const RawMesh& raw, const Skin& skin, const EdgeMid
   std::vector<int> middles;
   std::vector<int> first_triangle{0};
   int split = 0;
-  int misplaced = 0;
   for (std::size_t p = 0; p < skin.polygons.size(); ++p) {
     corners_of(raw, skin.polygons[p], corners);
     split += corners.size() > 3 ? 1 : 0;
     if (cut == Cut::curved) {
       add_curved_polygon(mesh, corners, edge_middles);
-      misplaced += edge_middles.count_misplaced(corners) > 0 ? 1 : 0;
+      if (edge_middles.count_misplaced(corners) > 0) {
+        const geometry::Corners last = mesh.corners(mesh.triangle_count() - 1);
+        surface.needed_sizes.push_back(
+            {centroid(last), longest_edge(last) / 2, longest_edge(last) / 2});
+      }
     } else if (cut == Cut::at_middles) {
       edge_middles.find(corners, middles);
       for (std::size_t k = 0; k < corners.size(); ++k) {
@@ -69,12 +74,6 @@ std::vector<int> triangulate(const RawMesh& raw, const Skin& skin, const EdgeMid
     surface.face_of_triangle.resize(mesh.triangles.size(), skin.face_of_polygon[p]);
   }
   surface.note_repair(split, "Quadrilaterals and polygons split into triangles");
-  if (misplaced > 0) {
-    surface.warnings.push_back(fmt::format(
-        "{} faces have an edge whose node is far from its middle, and that edge is taken as "
-        "straight. Check the order of the elements' nodes, or mesh more finely.",
-        misplaced));
-  }
   return first_triangle;
 }
 
@@ -194,6 +193,14 @@ TaggedMesh surface_of(RawMesh raw, const SurfaceOptions& options) {
   surface.note_repair(skin.dropped, "Faces inside the volume mesh left out");
   surface.note_repair(skin.merged, "Faces repeated for a second group merged");
   const std::vector<int> first_triangle = cut_skin(raw, skin, options.order, surface);
+  if (!surface.needed_sizes.empty()) {
+    surface.warnings.push_back(fmt::format(
+        "{} faces have an edge whose node is far from its middle, as at {}, and that edge is taken "
+        "as straight. {}",
+        surface.needed_sizes.size(), describe(surface.needed_sizes[0].point),
+        options.is_generated ? "Give mesh.sizes there if the stress there matters."
+                             : "Check the order of the elements' nodes, or mesh more finely."));
+  }
   carry_groups(raw, skin, first_triangle, surface);
   raw = {};
 

@@ -30,18 +30,18 @@ Grading shape_grading(const ReferenceSurface& surface, const ShapeRule& rule, do
   return grading;
 }
 
-void check_triangle_count(double count) {
-  if (count > max_triangles) {
-    throw geometry::InputError(fmt::format(
-        "remeshing would make about {:.2g} triangles, past the limit of {}. Give larger "
-        "sizes; they are in the units of the file, before any scale.",
-        count, max_triangles));
+void check_triangle_count(double count, int most) {
+  if (count > most) {
+    throw geometry::InputError(
+        fmt::format("remeshing would make about {:.2g} triangles, past {}. Give larger "
+                    "sizes; they are in the units of the file, before any scale.",
+                    count, triangle_limit_text(most)));
   }
 }
 
 }  // namespace
 
-void sweep_until_settled(Remesher& remesher, const Poll& poll) {
+void sweep_until_settled(Remesher& remesher, const Poll& poll, int most_triangles) {
   constexpr int most_sweeps = 60;
   constexpr int calm_sweeps = 4;
   remesher.flip_edges();
@@ -50,7 +50,7 @@ void sweep_until_settled(Remesher& remesher, const Poll& poll) {
     const int split = remesher.split_long_edges();
     const auto count = std::ranges::count_if(
         remesher.mesh().facets, [](const WorkingMesh::Facet& facet) { return facet.patch >= 0; });
-    check_triangle_count(static_cast<double>(count));
+    check_triangle_count(static_cast<double>(count), most_triangles);
     remesher.flip_edges();
     remesher.collapse_short_edges();
     remesher.flip_edges();
@@ -134,14 +134,14 @@ TaggedMesh remeshed(const TaggedMesh& given, const RemeshOptions& options, const
   for (int t = 0; t < source.mesh.triangle_count(); ++t) {
     total_area += area(source.mesh.corners(t));
   }
-  check_triangle_count(triangles_in(total_area, largest));
+  check_triangle_count(triangles_in(total_area, largest), options.most_triangles);
   const SizeField of_shape(shape_grading(surface, options.shape, largest));
   TaggedMesh result = with_walls_resolved(
       options.grading, options.shape.size_per_thickness, [&](const Grading& grading) {
         const SizeField asked(grading);
         Remesher remesher(surface,
                           [&](const Vec3& p) { return asked.at(p, of_shape.at(p, largest)); });
-        sweep_until_settled(remesher, poll);
+        sweep_until_settled(remesher, poll, options.most_triangles);
         return result_of(remesher, surface, source, options.order);
       });
   note_remeshing(surface, result);

@@ -96,7 +96,10 @@ std::vector<SizeSample> wall_sizes(const geometry::Mesh& mesh, double size_per_t
   return samples;
 }
 
-std::vector<SizeSample> crossing_sizes(const geometry::Mesh& mesh) {
+std::vector<SizeSample> crossing_sizes(const geometry::Mesh& mesh, bool solids) {
+  if (mesh.order() == 1 && !solids) {
+    return {};
+  }
   geometry::DisjointSets shells(mesh.node_count());
   for (const auto& [a, b, c] : mesh.triangles) {
     shells.join(a, b);
@@ -109,7 +112,7 @@ std::vector<SizeSample> crossing_sizes(const geometry::Mesh& mesh) {
   for (const geometry::Crossing& crossing :
        find_crossings(mesh, [&](int a, int b) { return shell_of[a] == shell_of[b]; })) {
     for (const int t : crossing.triangles) {
-      if (const CurvedTriangle shape = mesh.shape(t); !shape.is_flat()) {
+      if (const CurvedTriangle shape = mesh.shape(t); mesh.order() == 1 || !shape.is_flat()) {
         samples.push_back(sample_over(shape, longest_edge(shape.corners) / 3));
       }
     }

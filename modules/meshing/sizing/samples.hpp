@@ -37,7 +37,8 @@ std::vector<SizeSample> curvature_sizes(std::span<const geometry::CurvedTriangle
 /// `size_per_thickness` times it and than 1/40 of the diagonal.
 std::vector<SizeSample> wall_sizes(const geometry::Mesh& mesh, double size_per_thickness);
 
-/// Samples for the curved triangles that cross others of their own shell. The mesh is quadratic.
-std::vector<SizeSample> crossing_sizes(const geometry::Mesh& mesh);
+/// Samples for the curved triangles that cross others of their own shell. The faces of `solids`
+/// are known not to cross, so their flat triangles count too.
+std::vector<SizeSample> crossing_sizes(const geometry::Mesh& mesh, bool solids);
 
 }  // namespace betti::meshing

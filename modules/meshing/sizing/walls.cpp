@@ -10,10 +10,12 @@ TaggedMesh with_walls_resolved(Grading grading, double size_per_thickness,
   constexpr int most_retries = 3;
   const auto given = std::ssize(grading.samples);
   TaggedMesh mesh = make(grading);
-  for (int retry = 0; retry < most_retries && mesh.mesh.order() == 2; ++retry) {
+  for (int retry = 0; retry < most_retries; ++retry) {
     const std::size_t before = grading.samples.size();
-    grading.add(wall_sizes(mesh.mesh, size_per_thickness));
-    grading.add(crossing_sizes(mesh.mesh));
+    if (mesh.mesh.order() == 2) {
+      grading.add(wall_sizes(mesh.mesh, size_per_thickness));
+    }
+    grading.add(crossing_sizes(mesh.mesh, !mesh.solids.empty()));
     grading.add(mesh.needed_sizes);
     if (grading.samples.size() == before) {
       break;

@@ -6,7 +6,7 @@
 
 namespace betti::meshing {
 
-/// Calls `make` until its quadratic mesh is fine enough for its thin walls, and neither crosses
+/// Calls `make` until its mesh is fine enough for its thin walls, and neither crosses
 /// itself nor had to be straightened much; or a few times at most. It lists the samples that were
 /// added.
 TaggedMesh with_walls_resolved(Grading grading, double size_per_thickness,
