@@ -12,6 +12,21 @@ struct Share {
   double weight;
 };
 
+// A column of a strip in single precision. Short entries are widened into `room`.
+const float* scalar_column(const Strip& strip, int scalar, std::vector<float>& room) {
+  const kernels::ShortEntries& shorts = strip.shorts;
+  if (shorts.values.empty()) {
+    return &strip.values[strip.start(0, scalar)];
+  }
+  room.resize(strip.length());
+  for (std::size_t row = 0; row < room.size(); ++row) {
+    const auto [low, middle, high] = shorts.values[strip.start(0, scalar) + row].bytes;
+    const int value = 256 * (low + 256 * middle + 65536 * static_cast<std::int8_t>(high));
+    room[row] = static_cast<float>(value) * shorts.row_units[row] * shorts.column_units[scalar];
+  }
+  return room.data();
+}
+
 }  // namespace
 
 template <class Real>
@@ -47,6 +62,7 @@ BlockSolver<Real>::BlockSolver(const DenseMatrix& matrix, std::vector<int> chose
     }
     std::vector<Share> rows;
     std::vector<Share> columns;
+    std::vector<float> room;
     for (int scalar = 0; scalar < 3 * strip.height(); ++scalar) {
       add_shares(strip.rows[scalar % strip.height()], scalar / strip.height(), scalar, rows);
     }
@@ -56,7 +72,7 @@ BlockSolver<Real>::BlockSolver(const DenseMatrix& matrix, std::vector<int> chose
       }
     }
     for (const Share& column : columns) {
-      const float* values = &strip.values[strip.start(0, column.scalar)];
+      const float* values = scalar_column(strip, column.scalar, room);
       for (const Share& row : rows) {
         factors_.add_both(row.place, column.place, row.weight * column.weight * values[row.scalar]);
       }
@@ -73,14 +89,23 @@ BlockSolver<Real>::BlockSolver(const DenseMatrix& matrix, std::vector<int> chose
 }
 
 template <class Real>
-void BlockSolver<Real>::apply(std::span<const double> residual, int begin, int end,
-                              std::span<double> result) const {
+std::vector<std::pair<int, double>> BlockSolver<Real>::solve(
+    std::span<const double> residual) const {
   std::vector<double> values(chosen_.size());
   std::ranges::transform(chosen_, values.begin(), [&](int unknown) { return residual[unknown]; });
   factors_.solve(values);
-  for (std::size_t place = 0; place < values.size(); ++place) {
-    if (chosen_[place] >= begin && chosen_[place] < end) {
-      result[chosen_[place]] = values[place];
+  std::vector<std::pair<int, double>> solution(values.size());
+  std::ranges::transform(chosen_, values, solution.begin(),
+                         [](int unknown, double value) { return std::pair(unknown, value); });
+  return solution;
+}
+
+template <class Real>
+void BlockSolver<Real>::apply(std::span<const double> residual, int begin, int end,
+                              std::span<double> result) const {
+  for (const auto& [unknown, value] : solve(residual)) {
+    if (unknown >= begin && unknown < end) {
+      result[unknown] = value;
     }
   }
 }

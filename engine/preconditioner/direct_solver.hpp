@@ -7,7 +7,7 @@
 
 namespace betti::engine {
 
-/// The symmetric matrix P' strips P + local, all of whose entries are stored.
+/// The symmetric matrix P' strips P + local. With the FMM, that is its near field.
 struct DenseMatrix {
   const Unknowns& unknowns;
   std::span<const Strip> strips;
@@ -20,7 +20,9 @@ class BlockSolver {
  public:
   BlockSolver(const DenseMatrix& matrix, std::vector<int> chosen, const Control& control);
 
-  /// Solves for the chosen entries of `residual`, and writes those among [begin, end).
+  /// Solves for the chosen entries of `residual`. Returns each unknown with its value.
+  [[nodiscard]] std::vector<std::pair<int, double>> solve(std::span<const double> residual) const;
+  /// The same, but writes those among [begin, end).
   void apply(std::span<const double> residual, int begin, int end, std::span<double> result) const;
 
  private:

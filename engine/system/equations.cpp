@@ -7,6 +7,7 @@
 
 #include "engine/operators/near_vectors.hpp"
 #include "engine/preconditioner/coarse_near.hpp"
+#include "engine/preconditioner/overlapping_patches.hpp"
 
 namespace betti::engine {
 namespace {
@@ -316,12 +317,22 @@ krylov::LinearSystem Equations::system(const Control& control) {
       as_vector(to) = balanced_rows(z, x_, y_);
     };
   };
+  const auto balanced = [this](const krylov::Operator& inverse, const krylov::Vector& from) {
+    const krylov::Vector residual = from.cwiseQuotient(own_balance());
+    krylov::Vector result = krylov::Vector::Zero(from.size());
+    inverse(krylov::column_of(residual, 0), krylov::column_of(result, 0));
+    return krylov::Vector(result.cwiseQuotient(own_balance()));
+  };
   return {product(fmm::Arithmetic::full),
-          [this](std::span<const double> from, std::span<double> to) {
-            const krylov::Vector residual = as_vector(from).cwiseQuotient(own_balance());
-            const std::span<const double> given(residual.data(), from.size());
-            preconditioner_(given, to);
-            as_vector(to).array() /= own_balance().array();
+          [this, balanced, matrix = product(fmm::Arithmetic::full)](std::span<const double> from,
+                                                                    std::span<double> to) {
+            as_vector(to) = balanced(preconditioner_, as_vector(from));
+            if (patches_) {
+              // A patch bends so easily that it needs the true residual, with the far field.
+              krylov::Vector image(to.size());
+              matrix(to, krylov::column_of(image, 0));
+              as_vector(to) += balanced(patches_, as_vector(from) - image);
+            }
           },
           {product(fmm::Arithmetic::draft), draft_error_by_input, draft_error_by_output},
           &ranks()};
@@ -344,9 +355,15 @@ krylov::Matrix Equations::multiply_all(const krylov::Matrix& columns, const Cont
 }
 
 void Equations::factor(const Control& control) {
+  const SparseMatrix local = local_ + unknowns_.projected(free_modes_.diagonal_springs());
+  if (!factors_all()) {
+    patches_ = as_operator(std::make_shared<OverlappingPatches>(
+        layout_, DenseMatrix{unknowns_, operator_.strips(), local}, control));
+    is_factored_ = true;
+    return;
+  }
   std::vector<int> all(unknowns_.size());
   std::iota(all.begin(), all.end(), 0);
-  const SparseMatrix local = local_ + unknowns_.projected(free_modes_.diagonal_springs());
   preconditioner_ = [direct = std::make_shared<DirectSolver>(
                          DenseMatrix{unknowns_, operator_.strips(), local}, std::move(all),
                          control)](std::span<const double> from, std::span<double> to) {

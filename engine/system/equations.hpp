@@ -39,12 +39,15 @@ class Equations {
   krylov::LinearSystem system(const Control& control);
   /// Its matrix times several columns at once. The near field must be stored.
   krylov::Matrix multiply_all(const krylov::Matrix& columns, const Control& control);
-  /// Whether `factor` may be called: all entries are stored, symmetric, and not yet factored.
+  /// Whether `factor` may be called: the near entries are stored, symmetric, and not yet factored.
   [[nodiscard]] bool can_factor() const {
-    return !is_factored_ && layout_.is_symmetric() && !layout_.has_far_field() &&
-           !layout_.is_divided() && !operator_.strips().empty();
+    return !is_factored_ && layout_.is_symmetric() && !operator_.strips().empty();
   }
-  /// Makes the matrix's factors the preconditioner from now on.
+  /// Whether it would factor the whole matrix, and not only overlapping patches.
+  [[nodiscard]] bool factors_all() const {
+    return !layout_.has_far_field() && !layout_.is_divided();
+  }
+  /// Puts those factors into the preconditioner from now on.
   void factor(const Control& control);
   /// Its right-hand side, for the equations' residual on the items.
   [[nodiscard]] krylov::Vector load_of(std::span<const double> residual) const;
@@ -85,6 +88,7 @@ class Equations {
   LayerOperator operator_;
   RigidCorrection correction_;
   krylov::Operator preconditioner_;
+  krylov::Operator patches_;  ///< If set, it smooths the residual that the preconditioner leaves.
   bool is_factored_ = false;
   ItemVector x_, y_;
 };

@@ -1,5 +1,6 @@
 #include "engine/system/iterations.hpp"
 
+#include "engine/preconditioner/overlapping_patches.hpp"
 #include "engine/system/plan.hpp"
 
 namespace betti::engine {
@@ -13,14 +14,28 @@ std::function<void(double)> progress_of(SolveReport& report, double scale, const
   };
 }
 
-// The iterations after which the matrix's factors take over; 0 if they never may.
+double bytes_of_factors(const Equations& equations, const SystemPlan& plan) {
+  const auto unknowns = static_cast<double>(plan.unknowns);
+  return equations.factors_all() ? kernels::SymmetricFactors<double>::bytes_for(unknowns)
+                                 : OverlappingPatches::bytes_for(unknowns);
+}
+
+// The iterations after which factors of the matrix, or of its patches, take over; 0 if they never
+// may. All ranks agree on it.
 int patience_of(const Equations& equations, const SystemPlan& plan) {
-  const int patience = DirectSolver::worth_in_iterations(static_cast<int>(plan.unknowns));
-  const double bytes =
-      kernels::SymmetricFactors<double>::bytes_for(static_cast<double>(plan.unknowns));
-  return equations.can_factor() && patience < plan.used.max_iterations && has_room(plan, bytes)
-             ? patience
-             : 0;
+  // About as many as take the time of factoring the patches.
+  constexpr int worth_of_patches = 40;
+  const int patience = equations.factors_all()
+                           ? DirectSolver::worth_in_iterations(static_cast<int>(plan.unknowns))
+                           : worth_of_patches;
+  const bool may = equations.can_factor() && patience < plan.used.max_iterations &&
+                   has_room(plan, bytes_of_factors(equations, plan));
+  return equations.ranks().sum(may ? 0 : 1) == 0 ? patience : 0;
+}
+
+void factor(Equations& equations, SystemPlan& plan, const Control& control) {
+  equations.factor(control);
+  plan.memory_mb += bytes_of_factors(equations, plan) / (1024 * 1024);
 }
 
 // `load` is `scale` times as large as the case's whole load, to which `tolerance` refers.
@@ -51,9 +66,16 @@ krylov::Vector iterate(Equations& equations, const krylov::Vector& load, double 
   };
   const int patience = patience_of(equations, report.plan);
   run(patience > 0 ? patience : used.max_iterations);
-  if (patience > 0 && !report.converged) {
-    equations.factor(control);
-    run(used.max_iterations - patience);
+  int left = patience > 0 ? used.max_iterations - patience : 0;
+  // Two thirds of the way, the rest is cheaper than patches are.
+  if (left > patience && !report.converged && !equations.factors_all() &&
+      report.residual / scale < std::pow(tolerance / scale, 2.0 / 3)) {
+    run(patience);
+    left -= patience;
+  }
+  if (left > 0 && !report.converged) {
+    factor(equations, report.plan, control);
+    run(left);
   }
   return step;
 }
@@ -110,9 +132,12 @@ krylov::Matrix solve_cases(Equations& equations, const krylov::Matrix& loads, do
   const SystemPlan& plan = reports[0].plan;
   // As measured on strips and plates.
   const double expected_iterations = 10 + 0.3 * aspect * aspect;
+  // From this aspect on, a slit stalls the FMM's preconditioner.
+  constexpr double aspect_for_patches = 2.5;
   if (const int patience = patience_of(equations, plan);
-      patience > 0 && expected_iterations >= patience) {
-    equations.factor(control);
+      patience > 0 &&
+      (equations.factors_all() ? expected_iterations >= patience : aspect > aspect_for_patches)) {
+    factor(equations, reports[0].plan, control);
   }
   krylov::SharedSolution shared{krylov::Matrix::Zero(loads.rows(), loads.cols())};
   krylov::Matrix rests = loads;
