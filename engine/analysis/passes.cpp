@@ -95,7 +95,12 @@ class Passes {
     std::swap(sizes_, next.sizes);
     sizes_.insert(sizes_.end(), next.sizes.begin(), next.sizes.end());
     const double least = best_ ? worst_of(*best_).error : HUGE_VAL;
-    idle_passes_ = worst.error > least_gain * least ? idle_passes_ + 1 : 0;
+    // Beside a narrow singular zone the peak falls for several passes before its error does.
+    const bool has_fallen =
+        worst.kind == Quantity::Kind::peak && passes_.size() > 1 &&
+        passes_.back().von_mises_regular <
+            (1 - goal_.accuracy) * passes_[passes_.size() - 2].von_mises_regular;
+    idle_passes_ = worst.error > least_gain * least && !has_fallen ? idle_passes_ + 1 : 0;
     if (!best_ || worst.error < least) {
       best_ = std::move(next);
       best_problem_ = problem;

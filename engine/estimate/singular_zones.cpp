@@ -13,6 +13,8 @@ namespace {
 
 constexpr double share_of_way = 0.4;
 constexpr double share_of_extent = 0.25;
+// A gap is a slit if it is narrower than this share of the way to any other face.
+constexpr double share_of_slit = 0.25;
 constexpr double share_of_load = 0.1;
 constexpr double share_of_crack = 0.5;
 
@@ -51,6 +53,9 @@ class ZoneMaker {
     for (const SingularSide& each : sides) {
       const auto [low, high] = std::minmax(faces_[each.side.triangle], faces_[beyond(each.side)]);
       edges[{each.line, low, high}].push_back(each);
+      if (each.cause == Singularity::corner) {
+        corners_.insert({{low, high}, {high, low}});
+      }
       lines[each.line].push_back(mesh_.nodes[each.side.from(mesh_)]);
       lines[each.line].push_back(mesh_.nodes[each.side.to(mesh_)]);
     }
@@ -150,6 +155,27 @@ class ZoneMaker {
         most, share_of_way * facts_.locator.closest(point, most / share_of_way, is_other).distance);
   }
 
+  // The two corners at the root of a slit are one singular place, like the front of a crack. So the
+  // face that looks at a corner across the slit does not bound its zone.
+  [[nodiscard]] double radius_at_corner(const Vec3& point, double most,
+                                        const std::set<int>& meeting,
+                                        std::array<int, 2> own) const {
+    const auto is_other = [&](int t) {
+      if (t >= model_.shown_triangles || meeting.contains(faces_[t])) {
+        return false;
+      }
+      return (!corners_.contains({own[0], faces_[t]}) && !corners_.contains({own[1], faces_[t]})) ||
+             dot(point - centroid(mesh_.corners(t)), facts_.patches.normals[t]) <= 0;
+    };
+    const double narrow = radius_at(point, most, meeting);
+    if (narrow >= share_of_slit * most) {
+      return narrow;
+    }
+    const double wide = std::min(
+        most, share_of_way * facts_.locator.closest(point, most / share_of_way, is_other).distance);
+    return narrow < share_of_slit * wide ? wide : narrow;
+  }
+
   void add_edge(const std::vector<SingularSide>& sides, double most) {
     std::set<int> meeting;
     for (const SingularSide& each : sides) {
@@ -171,7 +197,11 @@ class ZoneMaker {
             std::exchange(segment.to, mesh_.shape(side.triangle)
                                           .point({std::lerp(from.s, to.s, 1.0 * k / pieces),
                                                   std::lerp(from.t, to.t, 1.0 * k / pieces)}));
-        segment.radii = {segment.radii[1], radius_at(segment.to, most, meeting)};
+        segment.radii = {segment.radii[1],
+                         cause == Singularity::corner
+                             ? radius_at_corner(segment.to, most, meeting,
+                                                {faces_[side.triangle], faces_[beyond(side)]})
+                             : radius_at(segment.to, most, meeting)};
         if (k > 0) {
           segments[first + pieces * index + k - 1] = segment;
         }
@@ -184,6 +214,7 @@ class ZoneMaker {
   const geometry::Mesh& mesh_;
   const MeshFacts& facts_;
   std::vector<int> faces_;
+  std::set<std::pair<int, int>> corners_;  // The faces that meet in a re-entrant edge.
 };
 
 std::vector<SingularSegment> segments_of(const Solution& solution, const MeshFacts& facts,
