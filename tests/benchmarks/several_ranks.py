@@ -73,7 +73,7 @@ def kept_and_divided(key):
 
 
 def projection():
-    unknowns, machines = 1e8, 64
+    unknowns, machines = 3e7, 64
     print(f"  A PROJECTION to {unknowns:,.0f} unknowns on {machines} machines, with one rank each:")
     for key, unit, scale in (("largest_mb", "GB of memory", 1024), ("work", "s on one thread", 1)):
         kept, divided = (unknowns * part / scale for part in kept_and_divided(key))
