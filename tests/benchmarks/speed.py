@@ -14,6 +14,7 @@ from pathlib import Path
 import accuracy
 import features
 import jobs
+import parts
 import scaling_plot
 import several_ranks
 from runs import BUILD, FOLDER, best, show, solve
@@ -170,7 +171,7 @@ def phases():
 
 
 SECTIONS = (fmm3d, calculix, phases, threads, memory, variants, results, iterations, scaling)
-SECTIONS += features.SECTIONS + accuracy.SECTIONS + several_ranks.SECTIONS
+SECTIONS += features.SECTIONS + accuracy.SECTIONS + parts.SECTIONS + several_ranks.SECTIONS
 
 if __name__ == "__main__":
     os.environ["OMP_NUM_THREADS"] = "1"
