@@ -44,17 +44,34 @@ void resolve_curvature(double elements_per_circle) {
                std::min(elements_per_circle, least_elements_per_circle) + 1);
 }
 
+/// Whether a curve is far shorter than each of its faces, and so is no edge of a small feature.
+bool ends_sliver(int curve, double length) {
+  constexpr double least_ratio = 1000;
+  std::vector<int> faces;
+  std::vector<int> points;
+  gmsh::model::getAdjacencies(1, curve, faces, points);
+  return !faces.empty() && std::ranges::all_of(faces, [&](int face) {
+    return box_of({2, face}).diagonal() > least_ratio * length;
+  });
+}
+
 /// The curves as they would be anyway pass their sizes on to the faces at a bounded slope. Gmsh's
 /// own way spreads the finest size across a whole face.
 io::Grading grading_round_curves(double floor) {
   io::Grading grading{{}, meshing::shape_gradation};
   const double negligible = meshing::least_relative_size * model_diagonal();
-  for (const auto& [from, to] : mesh_edges(1, -1)) {
-    if (norm(to - from) > negligible) {
-      io::SizeSample sample = meshing::sample_of_edge(0.5 * (from + to), norm(to - from));
-      // Gmsh's triangles stay sound beside an edge that is far shorter than they are.
-      sample.size = std::max(1.5 * sample.size, floor);
-      grading.samples.push_back(sample);
+  gmsh::vectorpair curves;
+  gmsh::model::getEntities(curves, 1);
+  for (const Entity& curve : curves) {
+    const auto edges = mesh_edges(1, curve.second);
+    for (const auto& [from, to] : edges) {
+      const double length = norm(to - from);
+      if (length > negligible && (edges.size() > 1 || !ends_sliver(curve.second, length))) {
+        io::SizeSample sample = meshing::sample_of_edge(0.5 * (from + to), length);
+        // Gmsh's triangles stay sound beside an edge that is far shorter than they are.
+        sample.size = std::max(1.5 * sample.size, floor);
+        grading.samples.push_back(sample);
+      }
     }
   }
   return grading;
