@@ -67,7 +67,7 @@ double usual_error(const Discretisation& grid, const SolverOptions& options, dou
 
 Accuracy::Accuracy(const Discretisation& grid, const Walls& walls, const SolverOptions& options,
                    double strictness)
-    : aspect(walls.aspect) {
+    : aspect(walls.aspect), gap_aspect(walls.gap_aspect), has_slit(walls.has_slit()) {
   const double thin = over_brick(walls);
   const double of_mesh = mesh_error(grid, walls);
   const double wanted = wanted_error(options, of_mesh);

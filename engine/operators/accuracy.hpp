@@ -32,7 +32,8 @@ struct Accuracy {
   /// The same two, for quadratic elements.
   double close_radii = 0;
   double curved_tolerance = 0;
-  double aspect = 0;  ///< That of the walls.
+  double aspect = 0, gap_aspect = 0;  ///< Those of the walls.
+  bool has_slit = false;
 
   [[nodiscard]] fmm::Precision precision(int order) const {
     return {order, sharpening_, coupling_};

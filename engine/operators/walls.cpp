@@ -80,7 +80,9 @@ double thinness_of_bodies(const Discretisation& grid) {
 }  // namespace
 
 Walls::Walls(const Discretisation& grid) {
-  const double mean = std::ranges::max(sampled_means(grid));
+  const auto [of_walls, of_gaps] = sampled_means(grid);
+  const double mean = std::max(of_walls, of_gaps);
+  gap_aspect = std::sqrt(3 * of_gaps);
   thinness = std::max(std::sqrt(mean * grid.mesh().triangle_count()), thinness_of_bodies(grid));
   aspect = std::sqrt(3 * mean);
 }

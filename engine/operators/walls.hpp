@@ -13,6 +13,11 @@ struct Walls {
   double thinness = 0;
   /// The typical size of elements over the thickness of the wall behind them.
   double aspect = 0;
+  /// The same for the gaps alone. The other two count a gap as they do a wall.
+  double gap_aspect = 0;
+
+  /// Whether a gap is so narrow that only wide patches, or the whole matrix's factors, converge.
+  [[nodiscard]] bool has_slit() const { return gap_aspect > 6; }
 };
 
 }  // namespace betti::engine

@@ -9,8 +9,17 @@ namespace betti::engine {
 namespace {
 
 // In unknowns.
-constexpr int core_size = 600;
-constexpr int patch_size = 2400;
+struct PatchSizes {
+  int core, whole;
+};
+
+// The thinner the plate, the less of its bending the coarse levels hold.
+PatchSizes patch_sizes(const Layout& layout) {
+  constexpr double slender_aspect = 12;
+  const bool is_wide = layout.grid.mesh().order() == 2 &&
+                       (layout.accuracy.has_slit || layout.accuracy.aspect > slender_aspect);
+  return is_wide ? PatchSizes{1600, 6000} : PatchSizes{600, 2400};
+}
 
 std::vector<geometry::ClusterItem> places_of(const Layout& layout, const Unknowns& unknowns) {
   std::vector<geometry::ClusterItem> places(unknowns.size());
@@ -24,7 +33,7 @@ std::vector<geometry::ClusterItem> places_of(const Layout& layout, const Unknown
 
 // The core, and the nearest of the others.
 std::vector<int> patch_round(std::span<const int> core, std::span<const int> all,
-                             std::span<const geometry::ClusterItem> places) {
+                             std::span<const geometry::ClusterItem> places, int patch_size) {
   geometry::Box box;
   for (const int unknown : core) {
     box.include(places[unknown].anchor);
@@ -55,14 +64,14 @@ OverlappingPatches::OverlappingPatches(const Layout& layout, const DenseMatrix& 
   }
   std::iota(all.begin(), all.end(), begin);
   const std::vector<geometry::ClusterItem> places = places_of(layout, near.unknowns);
-  const std::vector<int> ends = geometry::split_by_medians(all, places, core_size);
+  const std::vector<int> ends = geometry::split_by_medians(all, places, patch_sizes(layout).core);
   patches_.resize(ends.size());
   tbb::parallel_for(std::size_t{0}, ends.size(), [&](std::size_t k) {
     const std::span<const int> core(all.begin() + (k == 0 ? 0 : ends[k - 1]),
                                     all.begin() + ends[k]);
     Patch& patch = patches_[k];
-    patch.solver =
-        std::make_unique<BlockSolver<float>>(near, patch_round(core, all, places), control);
+    patch.solver = std::make_unique<BlockSolver<float>>(
+        near, patch_round(core, all, places, patch_sizes(layout).whole), control);
     patch.core.assign(core.begin(), core.end());
     std::ranges::sort(patch.core);
   });
@@ -81,7 +90,8 @@ void OverlappingPatches::apply(std::span<const double> residual, std::span<doubl
   });
 }
 
-double OverlappingPatches::bytes_for(double unknowns) {
+double OverlappingPatches::bytes_for(const Layout& layout, double unknowns) {
+  const auto [core_size, patch_size] = patch_sizes(layout);
   return std::ceil(unknowns / core_size) *
          kernels::SymmetricFactors<float>::bytes_for(std::min<double>(patch_size, unknowns));
 }

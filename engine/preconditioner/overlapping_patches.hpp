@@ -17,7 +17,7 @@ class OverlappingPatches {
   /// Both have the own unknowns.
   void apply(std::span<const double> residual, std::span<double> result) const;
 
-  static double bytes_for(double unknowns);
+  static double bytes_for(const Layout& layout, double unknowns);
 
  private:
   struct Patch {

@@ -53,8 +53,8 @@ class BoundarySystem::Parts {
       }
       const Stopwatch solution;
       iteration_bytes -= effort.bytes_sent();
-      const krylov::Matrix steps = solve_cases(*equations_, loads_of(cases, rows),
-                                               layout_.accuracy.aspect, reports, control);
+      const krylov::Matrix steps =
+          solve_cases(*equations_, loads_of(cases, rows), reports, control);
       iteration_bytes += effort.bytes_sent();
       for (int k = 0; k < std::ssize(cases); ++k) {
         SolveReport& report = reports[k];

@@ -60,6 +60,7 @@ class Equations {
   [[nodiscard]] double error_energy(std::span<const double> x) const {
     return correction_.error_energy(x);
   }
+  [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] const parallel::Communicator& ranks() const { return layout_.ranks(); }
   [[nodiscard]] int own_size() const { return unknowns_.own().size(); }
   [[nodiscard]] std::size_t bytes() const { return operator_.bytes(); }

@@ -17,7 +17,7 @@ std::function<void(double)> progress_of(SolveReport& report, double scale, const
 double bytes_of_factors(const Equations& equations, const SystemPlan& plan) {
   const auto unknowns = static_cast<double>(plan.unknowns);
   return equations.factors_all() ? kernels::SymmetricFactors<double>::bytes_for(unknowns)
-                                 : OverlappingPatches::bytes_for(unknowns);
+                                 : OverlappingPatches::bytes_for(equations.layout(), unknowns);
 }
 
 // The iterations after which factors of the matrix, or of its patches, take over; 0 if they never
@@ -31,6 +31,18 @@ int patience_of(const Equations& equations, const SystemPlan& plan) {
   const bool may = equations.can_factor() && patience < plan.used.max_iterations &&
                    has_room(plan, bytes_of_factors(equations, plan));
   return equations.ranks().sum(may ? 0 : 1) == 0 ? patience : 0;
+}
+
+// Whether the iterations are sure to outlast that patience, as measured on strips, plates and
+// slits.
+bool needs_factors(const Equations& equations, int patience) {
+  const Accuracy& walls = equations.layout().accuracy;
+  if (equations.factors_all()) {
+    return walls.has_slit || 10 + 0.3 * walls.aspect * walls.aspect >= patience;
+  }
+  // Linear triangles are too stiff to bend easily.
+  return walls.gap_aspect > 2.5 ||
+         (equations.layout().grid.mesh().order() == 2 && walls.aspect > 6);
 }
 
 void factor(Equations& equations, SystemPlan& plan, const Control& control) {
@@ -127,16 +139,11 @@ void refine_on_tiny_elements(Equations& equations, const krylov::Vector& load,
 
 }  // namespace
 
-krylov::Matrix solve_cases(Equations& equations, const krylov::Matrix& loads, double aspect,
+krylov::Matrix solve_cases(Equations& equations, const krylov::Matrix& loads,
                            std::span<SolveReport> reports, const Control& control) {
   const SystemPlan& plan = reports[0].plan;
-  // As measured on strips and plates.
-  const double expected_iterations = 10 + 0.3 * aspect * aspect;
-  // From this aspect on, a slit stalls the FMM's preconditioner.
-  constexpr double aspect_for_patches = 2.5;
   if (const int patience = patience_of(equations, plan);
-      patience > 0 &&
-      (equations.factors_all() ? expected_iterations >= patience : aspect > aspect_for_patches)) {
+      patience > 0 && needs_factors(equations, patience)) {
     factor(equations, reports[0].plan, control);
   }
   krylov::SharedSolution shared{krylov::Matrix::Zero(loads.rows(), loads.cols())};

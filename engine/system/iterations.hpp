@@ -6,8 +6,8 @@
 namespace betti::engine {
 
 /// Solves the equations for each column of `loads`, and adds to that case's report. Several cases
-/// first share one Krylov space and each sweep over the near field. `aspect` is the Accuracy's.
-krylov::Matrix solve_cases(Equations& equations, const krylov::Matrix& loads, double aspect,
+/// first share one Krylov space and each sweep over the near field.
+krylov::Matrix solve_cases(Equations& equations, const krylov::Matrix& loads,
                            std::span<SolveReport> reports, const Control& control);
 
 }  // namespace betti::engine

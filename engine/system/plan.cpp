@@ -232,8 +232,10 @@ bool prefers_dense(const Discretisation& grid, const Walls& walls, const SolverO
     return grid.mesh().triangle_count() <=
            max_dense_triangles * (options.method == Method::galerkin ? widening : 1);
   }
+  // With a slit a dense matrix must be factored, which outweighs that.
+  const double widening = walls.has_slit() ? 1 : std::clamp(walls.thinness / 45, 1.0, 5.0);
   return squares / std::accumulate(active.begin(), active.end(), 0.0) <=
-         max_dense_functions * std::sqrt(std::clamp(walls.thinness / 45, 1.0, 5.0));
+         max_dense_functions * std::sqrt(widening);
 }
 
 }  // namespace
