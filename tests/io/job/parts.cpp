@@ -129,7 +129,7 @@ TEST_CASE("a bearing on half a bore needs a plane of symmetry, which takes its s
 
 TEST_CASE("the bodies of one STEP part all have its name") {
   const Folder folder;
-  job_on_step(folder, "For k In {1:3} Box(k) = {2 * k, 0, 0, 1, 1, 1}; EndFor\n", "");
+  job_on_step(folder, "For k In {1:3}\n Box(k) = {2 * k, 0, 0, 1, 1, 1};\n EndFor\n", "");
   std::string text = std::regex_replace(bytes_of(folder.path("a.step")),
                                         std::regex("'Open CASCADE STEP translator[^']*\\.([123])'"),
                                         R"('\X2\00E4\X0\$1')");
