@@ -11,8 +11,8 @@
 #include "engine/loads/given_values.hpp"
 #include "engine/residual/slivers.hpp"
 #include "engine/setup/build_model.hpp"
+#include "engine/system/case_memory.hpp"
 #include "engine/system/plan.hpp"
-#include "engine/system/point_memory.hpp"
 #include "geometry/input_error.hpp"
 
 namespace betti::engine {
@@ -125,7 +125,8 @@ CorrectionSettings correction_settings(BoundarySystem& system, SolverOptions opt
   return settings;
 }
 
-// The first case stands for all, and the others' warnings are named after them.
+// The first case stands for all, and the others' warnings are named after them. The report is that
+// of the first solve that failed, if any did.
 Evaluation merged(std::vector<Evaluation> cases, bool named) {
   if (!named) {
     return std::move(cases.front());
@@ -149,7 +150,9 @@ Evaluation merged(std::vector<Evaluation> cases, bool named) {
   for (Evaluation& each : cases) {
     std::ranges::copy(each.quantities, std::back_inserter(all.quantities));
     all.lacks_shear = all.lacks_shear || each.lacks_shear;
-    all.results.solve.converged = all.results.solve.converged && each.results.solve.converged;
+    if (all.results.solve.converged && !each.results.solve.converged) {
+      all.results.solve = each.results.solve;
+    }
     all.sizes.insert(all.sizes.end(), each.sizes.begin(), each.sizes.end());
     all.results.cases.push_back(std::move(each.results));
   }
@@ -166,6 +169,9 @@ Evaluation MeshSolver::solve(const Problem& given, const Goal& goal, const Contr
   const std::vector<Cut> cuts = cuts_of(problem, model);
   std::vector<std::string> warnings = model.warnings;
   const std::vector<Loading> loadings = loadings_of(problem, model, warnings);
+  SolverOptions options = problem.solver;
+  options.accuracy = goal.accuracy;
+  options = leaving_room_for_cases(options, problem, model.surface, *team_);
   std::vector<CaseRun> runs;
   std::vector<BoundaryValues> values;
   for (const Loading& loading : loadings) {
@@ -175,12 +181,7 @@ Evaluation MeshSolver::solve(const Problem& given, const Goal& goal, const Contr
     control.check();
   }
   std::vector<SolveReport> reports;
-  SolverOptions options = problem.solver;
-  options.accuracy = goal.accuracy;
   try {
-    if (point_megabytes(problem) > 1) {  // Less is not worth a second plan.
-      require_room_for_points(plan_system(model.surface, options, *team_), problem);
-    }
     reports =
         renewed(system_, model.surface, options, *team_).solve(values, options, control, goal.kept);
   } catch (const geometry::InputError& error) {
@@ -231,7 +232,7 @@ Evaluation MeshSolver::solve(const Problem& given, const Goal& goal, const Contr
     own.insert(own.end(), reports[k].warnings.begin(), reports[k].warnings.end());
     results.warnings.insert(results.warnings.begin(), own.begin(), own.end());
     results.solve = std::move(reports[k]);
-    results.solve.plan.memory_mb += point_megabytes(problem);
+    results.solve.plan.memory_mb += case_megabytes(problem);
   });
   add_fatigue_check(measured, checks, cases);
   if (!goal.accepts || std::ranges::all_of(cases, goal.accepts)) {

@@ -1,5 +1,7 @@
 #include <gmsh.h>
 
+#include <algorithm>
+
 #include "geometry/input_error.hpp"
 #include "io/mesh/memory_file.hpp"
 #include "io/mesh/scanner.hpp"
@@ -82,11 +84,51 @@ void refuse_truncated(const std::string& kind, std::string_view text) {
 
 /// Gmsh would leave them out without a word.
 void refuse_external_parts(std::string_view step) {
-  for (const std::string_view file : step_strings(step, "DOCUMENT_FILE", 1)) {
-    if (const std::string name = io::upper_case(file);
-        name.ends_with(".STP") || name.ends_with(".STEP")) {
-      throw geometry::InputError("the assembly has a part in another file, " + io::in_quotes(file) +
+  if (step.find("DOCUMENT_FILE") == std::string::npos) {
+    return;
+  }
+  for (const auto& [number, entity] : step_entities(step)) {
+    const auto strings =
+        entity.type == "DOCUMENT_FILE" ? entity.strings() : std::vector<std::string>();
+    const std::string name = strings.empty() ? "" : io::upper_case(strings[0]);
+    if (name.ends_with(".STP") || name.ends_with(".STEP")) {
+      throw geometry::InputError("the assembly has a part in another file, " +
+                                 io::in_quotes(strings[0]) +
                                  ", which is not supported. Export it as one STEP file.");
+    }
+  }
+}
+
+/// A plane face that meets no other.
+bool is_datum_plane(int face) {
+  std::string type;
+  gmsh::model::getType(2, face, type);
+  return type == "Plane" && std::ranges::all_of(adjacent_to(face).curves, [](int curve) {
+           std::vector<int> faces;
+           std::vector<int> points;
+           gmsh::model::getAdjacencies(1, curve, faces, points);
+           return faces.size() == 1;
+         });
+}
+
+/// Axes, sketches and points, and with `planes` also datum planes, would count in the part's size.
+void drop_construction_geometry(bool planes, Notes& notes) {
+  for (int dimension = planes ? 2 : 1; dimension >= 0; --dimension) {
+    gmsh::vectorpair loose;
+    gmsh::model::getEntities(loose, dimension);
+    std::erase_if(loose, [](const Entity& entity) {
+      std::vector<int> upward;
+      std::vector<int> downward;
+      gmsh::model::getAdjacencies(entity.first, entity.second, upward, downward);
+      return !upward.empty() || (entity.first == 2 && !is_datum_plane(entity.second));
+    });
+    if (!loose.empty()) {
+      gmsh::model::occ::remove(loose);
+      gmsh::model::occ::synchronize();
+    }
+    if (!loose.empty() && dimension == 2) {
+      notes.push_back("repair: Lone plane faces, such as datum planes, left out: " +
+                      std::to_string(loose.size()) + ".");
     }
   }
 }
@@ -125,10 +167,17 @@ double option(const std::string& name) {
 }
 
 double model_diagonal() {
+  gmsh::vectorpair faces;
+  gmsh::model::getEntities(faces, 2);
   geometry::Box box;
-  gmsh::model::getBoundingBox(-1, -1, box.low.x, box.low.y, box.low.z, box.high.x, box.high.y,
-                              box.high.z);
-  return box.diagonal();
+  for (const Entity& face : faces) {
+    if (has_shape(face.second) || is_meshed(face.second)) {
+      const geometry::Box own = box_of(face);
+      box.include(own.low);
+      box.include(own.high);
+    }
+  }
+  return (box.low.x <= box.high.x ? box : box_of({-1, -1})).diagonal();
 }
 
 void start_gmsh() {
@@ -149,6 +198,11 @@ void restart_gmsh() {
   gmsh::clear();
   gmsh::finalize();
   start_gmsh();
+}
+
+void forget_gmsh_errors() {
+  gmsh::logger::stop();
+  gmsh::logger::start();
 }
 
 void check_gmsh() {
@@ -174,6 +228,7 @@ FaceNumbers load_geometry(const Request& request, Notes& notes) {
     run_script(request);
   } else {
     numbers = import_cad(request, notes);
+    drop_construction_geometry(request.drops_datums && has_entities(3), notes);
   }
   check_gmsh();
   if (!has_entities(2)) {

@@ -17,9 +17,28 @@ bool share_a_node(const geometry::Mesh& mesh, int a, int b) {
          mesh.triangles[a].end();
 }
 
+/// Whether a gap would close within `reach` at the slope that it has, as beside a line of contact.
+bool is_wedge(const geometry::CurvedTriangle& own, const geometry::CurvedTriangle& facing,
+              double gap, double reach) {
+  const geometry::Vec3 centre = own.point(geometry::centre_place);
+  const geometry::Vec3 slant =
+      cross(own.normal(geometry::centre_place), facing.normal(facing.closest(centre)));
+  return norm(slant) * reach > gap;
+}
+
+std::string gap_text(const Solid& own, const Solid& other, double gap, const geometry::Vec3& at,
+                     bool is_flat) {
+  return fmt::format(
+      "{} and {} have a gap of only {:.2g} between them at {}, and would not be bonded. {}",
+      label_of(own), label_of(other), gap, describe(at),
+      is_flat ? "Let them touch, or move them clearly apart."
+              : "Touching along a line or in a point carries no force. Give them a common face, or "
+                "move them clearly apart; a \"bearing\" can stand for a pin.");
+}
+
 }  // namespace
 
-void refuse_small_gaps(const TaggedMesh& tagged) {
+void refuse_small_gaps(const TaggedMesh& tagged, const std::set<std::array<int, 2>>& bonded) {
   if (tagged.solids.size() < 2) {
     return;
   }
@@ -43,12 +62,15 @@ void refuse_small_gaps(const TaggedMesh& tagged) {
       }
       const geometry::CurvedTriangle facing = mesh.shape(near);
       const geometry::Vec3 across = facing.point(facing.closest(centre)) - centre;
-      if (norm(across) < least_gap * other->box.diagonal() &&
-          std::abs(dot(across, shape.normal(geometry::centre_place))) > 0.999 * norm(across)) {
+      if (norm(across) >= least_gap * other->box.diagonal() ||
+          std::abs(dot(across, shape.normal(geometry::centre_place))) <= 0.999 * norm(across)) {
+        continue;
+      }
+      const bool is_bonded = bonded.contains({own->number, other->number}) ||
+                             bonded.contains({other->number, own->number});
+      if (!is_bonded || !is_wedge(shape, facing, norm(across), 0.1 * own->box.diagonal())) {
         throw geometry::InputError(
-            fmt::format("{} and {} have a gap of only {:.2g} between them at {}, and would not be "
-                        "bonded. Let them touch, or move them clearly apart.",
-                        label_of(*own), label_of(*other), norm(across), describe(centre)),
+            gap_text(*own, *other, norm(across), centre, shape.is_flat() && facing.is_flat()),
             {{centre}, {}, {shape.corners, facing.corners}});
       }
     }
