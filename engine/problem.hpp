@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "engine/control.hpp"
+#include "engine/growth_job.hpp"
 #include "engine/options.hpp"
 #include "geometry/mesh.hpp"
 #include "kernels/material.hpp"
@@ -51,7 +52,8 @@ struct Condition {
   bool exact_displacement = false;
   bool exact_traction = false;
   bool crack = false;
-  bool has_formula = false;  ///< Its traction or pressure may vary at will within a triangle.
+  bool is_half_crack = false;  ///< The crack lies in a plane of symmetry, on the solid's surface.
+  bool has_formula = false;    ///< Its traction or pressure may vary at will within a triangle.
 };
 
 struct KelvinField {
@@ -136,13 +138,6 @@ struct Fatigue {
 /// The axis of a cylindrical frame.
 struct Axis {
   Vec3 point, direction;  ///< The direction has unit length.
-};
-
-/// Fatigue by Paris's law: da/dN = coefficient (range of K)^exponent.
-struct Growth {
-  double coefficient = 0, exponent = 0;
-  double ratio = 0;  ///< The bottom of the cycle over its top.
-  std::optional<double> threshold, toughness, extension, cycles;
 };
 
 /// The size that elements should have near a point.

@@ -106,6 +106,7 @@ struct FrontPoint {
   std::array<double, 3> error{};      ///< Of each, relative to the largest of them on the crack.
   double release_rate = 0;            ///< J
   Vec3 outward;  ///< In the crack's plane, the way that the front would advance.
+  Vec3 normal{};
 };
 
 struct CrackResult {
@@ -113,6 +114,8 @@ struct CrackResult {
   double max_opening = 0;
   std::vector<FrontPoint> front;
   std::vector<bool> closed;  ///< Per front: it has no ends at the surface.
+  /// Along the surface and into the solid. Of a buried crack, its greatest and least width.
+  double length = 0, depth = 0;
 };
 
 /// Relative L2 errors against the exact field.
@@ -180,15 +183,16 @@ struct GrowthStep {
   double max_range = 0;     ///< Of K.
   double kink_degrees = 0;  ///< The greatest angle by which K2 would turn a front.
   std::vector<CrackResult> cracks;
+  double length = 0, depth = 0;  ///< Of the largest crack.
 };
 
 struct GrowthResult {
-  /// `extension`, `cycles`, `toughness`, `threshold`, `breakthrough` or `runaway`; empty until it
-  /// has stopped.
+  /// One of the words in the manual; empty until it has stopped.
   std::string stopped_by;
   std::vector<GrowthStep> steps;  ///< The first is the crack as it was given.
   double cycles_beyond = 0;       ///< Of a runaway: from the last step until it is endless.
   double error = 0;               ///< Relative, of the life.
+  double cycles_per_block = 1;
 
   [[nodiscard]] double life() const {
     return steps.empty() ? 0 : steps.back().cycles + cycles_beyond;

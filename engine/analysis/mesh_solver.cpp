@@ -125,28 +125,13 @@ CorrectionSettings correction_settings(BoundarySystem& system, SolverOptions opt
   return settings;
 }
 
-// The first case stands for all, and the others' warnings are named after them. The report is that
-// of the first solve that failed, if any did.
+// The first case stands for all. The report is that of the first solve that failed, if any did.
 Evaluation merged(std::vector<Evaluation> cases, bool named) {
   if (!named) {
     return std::move(cases.front());
   }
   Evaluation all{cases.front().results};
-  all.results.warnings.clear();
   cases.front().results.fatigue.reset();
-  for (const Evaluation& each : cases) {
-    for (const std::string& warning : each.results.warnings) {
-      const auto has_it = [&](const Evaluation& other) {
-        return std::ranges::count(other.results.warnings, warning) > 0;
-      };
-      const std::string text = std::ranges::all_of(cases, has_it)
-                                   ? warning
-                                   : fmt::format("Case \"{}\": {}", each.results.name, warning);
-      if (std::ranges::count(all.results.warnings, text) == 0) {
-        all.results.warnings.push_back(text);
-      }
-    }
-  }
   for (Evaluation& each : cases) {
     std::ranges::copy(each.quantities, std::back_inserter(all.quantities));
     all.lacks_shear = all.lacks_shear || each.lacks_shear;
@@ -156,6 +141,7 @@ Evaluation merged(std::vector<Evaluation> cases, bool named) {
     all.sizes.insert(all.sizes.end(), each.sizes.begin(), each.sizes.end());
     all.results.cases.push_back(std::move(each.results));
   }
+  all.results.warnings = warnings_of_cases(all.results.cases);
   return all;
 }
 
@@ -258,6 +244,24 @@ Estimate worst_estimate(const Results& results) {
              std::max(worst.tresca, each.estimate.tresca)};
   }
   return worst;
+}
+
+std::vector<std::string> warnings_of_cases(std::span<const Results> cases) {
+  std::vector<std::string> all;
+  for (const Results& each : cases) {
+    for (const std::string& warning : each.warnings) {
+      const auto has_it = [&](const Results& other) {
+        return std::ranges::count(other.warnings, warning) > 0;
+      };
+      const std::string text = std::ranges::all_of(cases, has_it)
+                                   ? warning
+                                   : fmt::format("Case \"{}\": {}", each.name, warning);
+      if (std::ranges::count(all, text) == 0) {
+        all.push_back(text);
+      }
+    }
+  }
+  return all;
 }
 
 void warn(Results& results, const std::string& warning) {

@@ -23,6 +23,9 @@ class MeshSolver {
 /// The worst of each estimate over the load cases.
 Estimate worst_estimate(const Results& results);
 
+/// Each once. One that some cases lack is named after its case.
+std::vector<std::string> warnings_of_cases(std::span<const Results> cases);
+
 /// Adds a warning that concerns every load case.
 void warn(Results& results, const std::string& warning);
 

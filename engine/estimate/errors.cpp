@@ -1,6 +1,6 @@
 #include "engine/estimate/errors.hpp"
 
-#include "engine/fracture/load_cycle.hpp"
+#include "engine/fracture/mixed_mode.hpp"
 #include "engine/residual/slivers.hpp"
 
 namespace betti::engine {

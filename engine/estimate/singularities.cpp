@@ -159,6 +159,13 @@ Modes modes_at(const Solution& solution, const Patches& patches, const geometry:
   if (beyond(first) >= 0) {
     return {sharp && !is_facet ? Singularity::interface : Singularity::none};
   }
+  if (std::ranges::any_of(model.half_fronts, [&](const geometry::Side& front) {
+        const auto pair =
+            std::minmax(front.triangle, model.topology.neighbours[front.triangle][front.k]);
+        return pair.first == side.triangle && pair.second == wedge.triangles[1];
+      })) {
+    return {Singularity::crack};
+  }
   const Support own = support_of(solution, first, wedge.normals[0]);
   const Support next = support_of(solution, second, wedge.normals[1]);
   if (own.kind != next.kind) {

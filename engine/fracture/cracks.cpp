@@ -4,11 +4,9 @@
 
 #include <algorithm>
 #include <numbers>
-#include <tuple>
 
 #include "engine/fracture/fronts.hpp"
 #include "engine/model/conditions.hpp"
-#include "engine/model/measures.hpp"
 #include "geometry/describe.hpp"
 
 namespace betti::engine {
@@ -63,18 +61,19 @@ void extrapolate_to_ends(std::span<FrontPoint> front, std::size_t per_side) {
 }
 
 /// Appends a front to `crack`; returns the share of it behind which the crack is too coarse.
-double add_front(const Solution& solution, const Front& front, CrackResult& crack) {
+double add_front(const Solution& solution, const CrackSheet& sheet, const Front& front,
+                 CrackResult& crack) {
   const int order = solution.model.surface.mesh.order();
   const kernels::Material& material = solution.model.surface.material_of(front.sides[0].triangle);
   double arc_length = 0;
   double coarse_length = 0;
-  for (const FrontSample& sample :
-       (order == 1 ? sample_linear_front : sample_quadratic_front)(solution, front)) {
+  for (const FrontSample& sample : order == 1 ? sample_linear_front(solution, front)
+                                              : sample_quadratic_front(solution, sheet, front)) {
     crack.front.push_back(
         {sample.point, static_cast<int>(crack.closed.size()), arc_length + 0.5 * sample.length,
          intensity_from(sample.limit, sample, material),
          intensity_from(1.5 * (sample.other_limit - sample.limit), sample, material), 0,
-         cross(sample.tangent, sample.normal)});
+         cross(sample.tangent, sample.normal), sample.normal});
     arc_length += sample.length;
     coarse_length += sample.is_coarse ? sample.length : 0;
   }
@@ -112,12 +111,13 @@ struct Opening {
   Peak overlap;
 };
 
-Opening opening_of(const Solution& solution, const std::vector<Vec3>& node_normals, int shell) {
+Opening opening_of(const Solution& solution, const std::vector<Vec3>& node_normals,
+                   const CrackSheet& sheet) {
   const geometry::Mesh& mesh = solution.model.surface.mesh;
   Opening opening;
-  for (const int t : solution.model.topology.components[shell]) {
+  for (const int t : sheet.triangles) {
     for (const int node : mesh.nodes_of(t)) {
-      const Vec3 jump = -solution.total.displacement[node];
+      const Vec3 jump = jump_of(solution, sheet, solution.total.displacement[node]);
       const double gap = dot(jump, normalized(node_normals[node]));
       opening.greatest = std::max(opening.greatest, gap);
       opening.largest_jump = std::max(opening.largest_jump, norm(jump));
@@ -127,33 +127,6 @@ Opening opening_of(const Solution& solution, const std::vector<Vec3>& node_norma
     }
   }
   return opening;
-}
-
-struct CrackShell {
-  int shell = 0;
-  int condition = 0;  ///< Its earliest one.
-  Vec3 centre;
-};
-
-std::vector<CrackShell> ordered_cracks(const Model& model) {
-  std::vector<CrackShell> cracks;
-  geometry::Box box;
-  for (int shell = 0; shell < model.topology.component_count(); ++shell) {
-    const std::vector<int>& triangles = model.topology.components[shell];
-    if (model.on_crack(triangles.front())) {
-      const auto condition_of = [&](int t) { return model.condition_of_triangle[t]; };
-      cracks.push_back({shell, condition_of(std::ranges::min(triangles, {}, condition_of)),
-                        area_centre(model.surface.mesh, triangles)});
-      box.include(cracks.back().centre);
-    }
-  }
-  // Centres that differ only by their meshes count as level.
-  const double step = box.diagonal() / 317;
-  std::ranges::stable_sort(cracks, {}, [&](const CrackShell& crack) {
-    const Vec3 p = step > 0 ? (crack.centre - box.low) / step : Vec3{};
-    return std::tuple(crack.condition, std::round(p.x), std::round(p.y), std::round(p.z));
-  });
-  return cracks;
 }
 
 /// Of many cracks with the same fault, only the first is named.
@@ -177,24 +150,27 @@ class Complaint {
 std::vector<CrackResult> crack_results(const Solution& solution,
                                        std::vector<std::string>& warnings) {
   const geometry::Mesh& mesh = solution.model.surface.mesh;
-  const std::vector<CrackShell> shells = ordered_cracks(solution.model);
-  std::vector<Vec3> node_normals(shells.empty() ? 0 : mesh.nodes.size());
+  const std::vector<CrackSheet> sheets = crack_sheets(solution.problem, solution.model);
+  std::vector<Vec3> node_normals(sheets.empty() ? 0 : mesh.nodes.size());
   std::vector<CrackResult> cracks;
   Complaint overlapping;
   Complaint coarse;
-  for (const CrackShell& each : shells) {
-    for (const int t : solution.model.topology.components[each.shell]) {
+  for (const CrackSheet& each : sheets) {
+    for (const int t : each.triangles) {
       for (const int node : mesh.nodes_of(t)) {
         node_normals[node] += geometry::area_vector(mesh.corners(t));
       }
     }
-    const Opening opening = opening_of(solution, node_normals, each.shell);
+    const Opening opening = opening_of(solution, node_normals, each);
     CrackResult crack{each.condition, opening.greatest, {}, {}};
     double coarse_share = 0;
-    for (const Front& front : fronts_of(solution.model, each.shell)) {
-      coarse_share = std::max(coarse_share, add_front(solution, front, crack));
+    for (const Front& front : fronts_of(solution.model, each)) {
+      coarse_share = std::max(coarse_share, add_front(solution, each, front, crack));
     }
     make_errors_relative(crack);
+    if (solution.problem.growth) {
+      measure_crack(solution.model, each, crack);
+    }
     cracks.push_back(std::move(crack));
 
     const std::string label = label_of(solution.problem, each.condition);

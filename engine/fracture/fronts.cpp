@@ -7,7 +7,7 @@
 
 namespace betti::engine {
 
-std::vector<Front> fronts_of(const Model& model, int shell) {
+std::vector<Front> fronts_of(const Model& model, const CrackSheet& sheet) {
   using geometry::Side;
   const geometry::Mesh& mesh = model.surface.mesh;
   const auto rank = [&](const Side& side) {
@@ -15,7 +15,7 @@ std::vector<Front> fronts_of(const Model& model, int shell) {
   };
   const auto on_front = [&](const Side& side) { return is_front(model, side); };
   std::vector<Front> fronts;
-  for (std::vector<Side>& loop : geometry::rim_loops(mesh, model.topology, shell)) {
+  for (std::vector<Side> loop : sheet.rims) {
     const auto mouth = std::ranges::find_if_not(loop, on_front);
     const bool closed = mouth == loop.end();
     std::rotate(loop.begin(), closed ? std::ranges::min_element(loop, {}, rank) : mouth,
@@ -28,6 +28,22 @@ std::vector<Front> fronts_of(const Model& model, int shell) {
   }
   std::ranges::sort(fronts, {}, [&](const Front& front) { return rank(front.sides[0]); });
   return fronts;
+}
+
+// A half crack's face leaves the plane of symmetry by half the opening.
+Vec3 jump_of(const Solution& solution, const CrackSheet& sheet, const Vec3& displacement) {
+  if (!sheet.is_half) {
+    return -displacement;
+  }
+  const geometry::Mesh& mesh = solution.model.surface.mesh;
+  const Vec3 normal = geometry::normal(mesh.corners(sheet.triangles[0]));
+  Vec3 of_plane;
+  for (const std::vector<geometry::Side>& rim : sheet.rims) {
+    const auto front = std::ranges::find_if(
+        rim, [&](const geometry::Side& side) { return is_front(solution.model, side); });
+    of_plane = front == rim.end() ? of_plane : solution.total.displacement[front->from(mesh)];
+  }
+  return 2 * dot(of_plane - displacement, normal) * normal;
 }
 
 // The front's points are the middles of its stretches, so an open front goes on for half of one.

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/fields/solution.hpp"
-#include "engine/results.hpp"
+#include "engine/fracture/crack_sheets.hpp"
 
 /// The fronts of cracks. With a crack's normal n and the tangent t, which runs counter-clockwise
 /// about n, the front advances along t x n. K1, K2 and K3 are positive where the face that n points
@@ -18,7 +18,10 @@ struct Front {
 
 /// A closed front starts at its node farthest along a fixed direction, and fronts are ordered
 /// likewise.
-std::vector<Front> fronts_of(const Model& model, int shell);
+std::vector<Front> fronts_of(const Model& model, const CrackSheet& sheet);
+
+/// The jump between a crack's faces, where its triangles have this displacement.
+Vec3 jump_of(const Solution& solution, const CrackSheet& sheet, const Vec3& displacement);
 
 /// What the jump behind the middle of a stretch of a front says.
 struct FrontSample {
@@ -31,7 +34,8 @@ struct FrontSample {
 
 /// One for each side at order 1, and two at order 2.
 std::vector<FrontSample> sample_linear_front(const Solution& solution, const Front& front);
-std::vector<FrontSample> sample_quadratic_front(const Solution& solution, const Front& front);
+std::vector<FrontSample> sample_quadratic_front(const Solution& solution, const CrackSheet& sheet,
+                                                const Front& front);
 
 /// K1, K2 and K3 at a point on one of the fronts; empty for any other point.
 std::optional<std::array<double, 3>> intensity_at(const std::vector<CrackResult>& cracks,

@@ -4,6 +4,7 @@
 #include "engine/fields/least_squares.hpp"
 #include "engine/fracture/fronts.hpp"
 #include "geometry/locator.hpp"
+#include "meshing/tagged_mesh.hpp"
 
 namespace betti::engine {
 namespace {
@@ -46,10 +47,10 @@ Vec3 limit_of(std::span<const Jump> jumps) {
 
 class JumpSampler {
  public:
-  JumpSampler(const Solution& solution, int shell)
+  JumpSampler(const Solution& solution, const CrackSheet& sheet)
       : solution_(solution),
-        triangles_(solution.model.topology.components[shell]),
-        crack_(mesh_of(solution.model.surface.mesh, triangles_)),
+        sheet_(sheet),
+        crack_(meshing::part_of(solution.model.surface.mesh, sheet.triangles)),
         locator_(crack_) {}
 
   // Follows the crack from `start`, as far as it reaches.
@@ -59,38 +60,31 @@ class JumpSampler {
       const double depth = std::lerp(from, to, k / (depth_count - 1.0));
       const double step = depth - (k == 0 ? 0 : jumps.back().depth);
       const geometry::ClosestPoint at = locator_.closest(start + step * inward);
-      if (at.distance > 0.3 * step) {
+      if (at.distance > 0.5 * step) {
         break;
       }
       inward = normalized(at.point - start);
       start = at.point;
-      jumps.push_back({depth, -solution_.displacement_at(triangles_[at.triangle], at.place())});
+      jumps.push_back(
+          {depth, jump_of(solution_, sheet_,
+                          solution_.displacement_at(sheet_.triangles[at.triangle], at.place()))});
     }
     return jumps;
   }
 
  private:
-  static geometry::Mesh mesh_of(const geometry::Mesh& whole, const std::vector<int>& triangles) {
-    geometry::Mesh part{whole.nodes, {}};
-    for (const int t : triangles) {
-      part.triangles.push_back(whole.triangles[t]);
-      part.middles.push_back(whole.middles[t]);
-    }
-    return part;
-  }
-
   const Solution& solution_;
-  const std::vector<int>& triangles_;
+  const CrackSheet& sheet_;
   geometry::Mesh crack_;
   geometry::Locator locator_;
 };
 
 }  // namespace
 
-std::vector<FrontSample> sample_quadratic_front(const Solution& solution, const Front& front) {
+std::vector<FrontSample> sample_quadratic_front(const Solution& solution, const CrackSheet& sheet,
+                                                const Front& front) {
   const geometry::Mesh& mesh = solution.model.surface.mesh;
-  const JumpSampler sampler(solution,
-                            solution.model.surface.shell_of_triangle[front.sides[0].triangle]);
+  const JumpSampler sampler(solution, sheet);
   std::vector<FrontSample> samples;
   for (std::size_t k = 0; k < 2 * front.sides.size(); ++k) {
     const geometry::Side& side = front.sides[k / 2];

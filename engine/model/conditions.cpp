@@ -20,7 +20,8 @@ std::vector<int> last_conditions(const std::vector<Condition>& conditions, int t
     }
   }
   for (int c = 0; c < std::ssize(conditions); ++c) {
-    if (std::ranges::none_of(conditions[c].triangles, [&](int t) { return last[t] == c; })) {
+    if (!conditions[c].triangles.empty() &&
+        std::ranges::none_of(conditions[c].triangles, [&](int t) { return last[t] == c; })) {
       warnings.push_back(
           fmt::format("{} has no effect: later conditions replace it on all of its triangles.",
                       label_of(conditions, c)));

@@ -35,6 +35,7 @@ struct Model {
   std::vector<int> condition_of_triangle;   ///< -1 where the surface is free.
   std::vector<std::uint8_t> sharp_sides;    ///< Per triangle, a bit for each side.
   std::vector<geometry::Side> mouth_sides;  ///< Of cracks. Their other open sides are fronts.
+  std::vector<geometry::Side> half_fronts;  ///< Of cracks in planes of symmetry, ascending.
   /// Outside the interior domain, body 0 is the infinite one.
   std::vector<Body> bodies;
   Vec3 ground_level;  ///< A point of the plane that a half-space's ground lies in far away.

@@ -35,7 +35,9 @@ std::vector<int> add_twins(const Problem& problem, Model& model) {
     const int condition = model.condition_of_triangle[t];
     const auto [own, other] =
         problem.parts_of_triangle.empty() ? std::array{0, -1} : problem.parts_of_triangle[t];
-    parts[t] = condition >= 0 && problem.conditions[condition].crack ? crack_part : own;
+    const bool is_sheet = condition >= 0 && problem.conditions[condition].crack &&
+                          !problem.conditions[condition].is_half_crack;
+    parts[t] = is_sheet ? crack_part : own;
     if (other >= 0) {
       model.surface.joints.push_back({t, mesh.triangle_count()});
       model.problem_triangle.push_back(t);

@@ -73,9 +73,10 @@ class MouthOpener {
     return {model_.problem_node[side.from(mesh_)], model_.problem_node[side.to(mesh_)]};
   }
 
+  template <class Error = geometry::InputError>
   [[noreturn]] void refuse(int problem_node, const char* cause) const {
     const Vec3& point = problem_.mesh.nodes[problem_node];
-    throw geometry::InputError(
+    throw Error(
         fmt::format(
             "{}: at {}, the crack {}",
             label_of(problem_, model_.condition_of_triangle[crack_triangle_at_.at(problem_node)]),
@@ -136,7 +137,8 @@ class MouthOpener {
       const int shell = model_.surface.shell_of_triangle[mouth.triangle];
       if (std::ranges::none_of(geometry::rim_sides(model_.topology, shell),
                                [&](const Side& side) { return is_front(model_, side); })) {
-        refuse(ends_of(mouth)[0], "has no front: it cuts the solid in two.");
+        refuse<geometry::SeveredSolid>(ends_of(mouth)[0],
+                                       "has no front: it cuts the solid in two.");
       }
     }
   }
@@ -150,12 +152,58 @@ class MouthOpener {
   std::set<int> on_mouth_;
 };
 
+// It holds the face in its plane, and lets it slide.
+bool is_symmetry(const Problem& problem, const Model& model, int t, const Vec3& normal) {
+  const int index = model.condition_of_triangle[t];
+  if (index < 0 || problem.conditions[index].spring || problem.conditions[index].rigid) {
+    return false;
+  }
+  bool holds_normal = problem.conditions[index].sliding;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (model.holds(t, axis) && std::abs(normal[axis]) < 1 - 1e-6) {
+      return false;
+    }
+    holds_normal = holds_normal || model.holds(t, axis);
+  }
+  return holds_normal;
+}
+
+// The front of a half crack is where the plane of symmetry goes on beyond it.
+void find_half_fronts(const Problem& problem, Model& model) {
+  const geometry::Mesh& mesh = model.surface.mesh;
+  for (int k = 0; k < 3 * model.given_triangles; ++k) {
+    const Side side{k / 3, k % 3};
+    const int index = model.condition_of_triangle[side.triangle];
+    const int other = model.topology.neighbours[side.triangle][side.k];
+    if (index < 0 || !problem.conditions[index].is_half_crack || other < 0 ||
+        model.condition_of_triangle[other] == index) {
+      continue;
+    }
+    const Vec3 normal = geometry::normal(mesh.corners(side.triangle));
+    if (dot(normal, geometry::normal(mesh.corners(other))) > 1 - 1e-6) {
+      require(mesh.order() == 2, "{} lies in a plane of symmetry, which needs mesh.order 2.",
+              label_of(problem, index));
+      require(is_symmetry(problem, model, other, normal),
+              "{} lies in a face, but at {} that face is no plane of symmetry. Make it "
+              "\"sliding\", or move the crack into the solid.",
+              label_of(problem, index), geometry::describe(mesh.nodes[side.from(mesh)]));
+      model.half_fronts.push_back(side);
+    }
+  }
+}
+
 }  // namespace
 
-void open_mouths(const Problem& problem, Model& model) { MouthOpener(problem, model).open(); }
+void open_mouths(const Problem& problem, Model& model) {
+  MouthOpener(problem, model).open();
+  find_half_fronts(problem, model);
+}
 
 bool is_front(const Model& model, const Side& side) {
-  return model.on_crack(side.triangle) && model.topology.neighbours[side.triangle][side.k] < 0 &&
+  if (!model.on_crack(side.triangle)) {
+    return std::ranges::binary_search(model.half_fronts, side, side_before);
+  }
+  return model.topology.neighbours[side.triangle][side.k] < 0 &&
          !std::ranges::binary_search(model.mouth_sides, side, side_before);
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <string_view>
 
+#include "engine/fracture/laws.hpp"
 #include "engine/model/conditions.hpp"
 #include "geometry/describe.hpp"
 #include "geometry/input_error.hpp"
@@ -77,6 +78,9 @@ void validate_field_loads(const FieldLoads& loads) {
 
 void validate_condition(const Problem& problem, const Condition& condition,
                         const std::string& label) {
+  if (condition.triangles.empty() && condition.crack && problem.growth) {
+    return;  // It has joined another.
+  }
   require(!condition.triangles.empty(), "{} selects no triangle.", label);
   const auto [least, greatest] = std::ranges::minmax(condition.triangles);
   require(least >= 0 && greatest < problem.mesh.triangle_count(),
@@ -113,12 +117,8 @@ void validate_condition(const Problem& problem, const Condition& condition,
 void validate_growth(const Problem& problem, const Growth& growth) {
   require(!problem.cracks.empty() && problem.remesh,
           "growth needs a crack under \"cracks\": one that is part of a mesh cannot grow.");
-  require(
-      problem.cases.empty(),
-      "growth is not supported together with cases: the job's own loads are the top of the cycle.");
-  require(growth.coefficient > 0 && growth.exponent > 0 && is_ordinary(growth.coefficient) &&
-              growth.exponent < 100,
-          "growth.paris: C and m must be positive, and m below 100.");
+  require(problem.cases.empty() || !growth.history.empty(),
+          "growth with cases needs growth.history, which says how each of them varies.");
   require(growth.ratio < 1 && is_ordinary(growth.ratio),
           "growth.ratio is {:g}, but must be less than 1.", growth.ratio);
   for (const auto& [name, limit] : {std::pair{"threshold", growth.threshold},
@@ -128,9 +128,9 @@ void validate_growth(const Problem& problem, const Growth& growth) {
     require(limit.value_or(1) > 0 && is_ordinary(limit.value_or(1)),
             "growth.{} must be positive and finite.", name);
   }
-  require(
-      growth.toughness || growth.extension || growth.cycles || problem.domain == Domain::interior,
-      "growth would never stop in an infinite solid: give growth.until or growth.toughness.");
+  require(std::isfinite(toughness_of(growth)) || growth.extension || growth.cycles ||
+              problem.domain == Domain::interior,
+          "growth would never stop in an infinite solid: give growth.until or growth.toughness.");
 }
 
 void validate_points(const Problem& problem) {

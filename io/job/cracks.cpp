@@ -45,8 +45,8 @@ engine::CrackOutline read_ellipse(const Entry& ellipse) {
   const int count = 96 * static_cast<int>(std::ceil(slenderness / 5));
   for (int k = 0; k < count; ++k) {
     const double angle = 2 * std::numbers::pi * k / count;
-    outline.points.push_back(centre + a * std::cos(angle) * along +
-                             b * std::sin(angle) * cross(outline.normal, along));
+    outline.loop.points.push_back(centre + a * std::cos(angle) * along +
+                                  b * std::sin(angle) * cross(outline.normal, along));
   }
   return outline;
 }
@@ -72,8 +72,8 @@ void refuse_self_contact(const Entry& polygon, const std::vector<Vec3>& points, 
 }
 
 engine::CrackOutline read_polygon(const Entry& polygon) {
-  engine::CrackOutline outline{.normal = {}, .points = {}, .smooth = false};
-  std::vector<Vec3>& points = outline.points;
+  engine::CrackOutline outline{{}, {.points = {}, .smooth = false}};
+  std::vector<Vec3>& points = outline.loop.points;
   geometry::Box box;
   for (const Entry& item : polygon.items()) {
     if (points.empty() || item.vector() != points.back()) {
@@ -174,7 +174,7 @@ std::vector<SizeSample> sizes_round_cracks(const Entry& root, const geometry::Me
   const geometry::Box whole = mesh.bounds();
   for (int index = 0; const engine::CrackOutline& outline : read_crack_outlines(root)) {
     geometry::Box box;
-    for (const Vec3& point : outline.points) {
+    for (const Vec3& point : outline.loop.points) {
       box.include(point / scale);
     }
     const double reach = box.diagonal() / 2;
@@ -198,7 +198,9 @@ void place_cracks(const TaggedMesh& mesh, const std::vector<engine::CrackOutline
   }
   for (int t = 0; t < mesh.mesh.triangle_count(); ++t) {
     if (const int crack = mesh.role(t).crack; crack >= 0) {
-      problem.conditions[problem.cracks[crack].condition].triangles.push_back(t);
+      engine::Condition& condition = problem.conditions[problem.cracks[crack].condition];
+      condition.triangles.push_back(t);
+      condition.is_half_crack = mesh.role(t).is_half_crack;
     }
   }
 }

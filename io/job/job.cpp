@@ -135,6 +135,7 @@ struct Job::State {
       job->mesh.set_cracks(request.cracks);
       engine::Problem problem = job->problem(control);
       problem.sizes = request.sizes;
+      problem.growth = job->growth;
       problem.remesh = *this;
       return problem;
     }
@@ -149,6 +150,7 @@ struct Job::State {
   JobMesh mesh;
   bool keeps_mesh = false;
   std::vector<AddedCondition> added;
+  std::optional<engine::Growth> growth;  ///< The first problem's, so that its files are read once.
   Grading grading;
   std::optional<ShapeRule> shape;  ///< Set by `adapt`.
 };
@@ -227,6 +229,8 @@ std::vector<int> Job::select(std::string_view selector, const engine::Control& c
 engine::Problem Job::problem(const engine::Control& control, std::vector<AddedCondition> added) {
   state_->added = std::move(added);
   engine::Problem problem = state_->problem(control);
+  read_growth_data(Entry(state_->document), state_->folder, problem);
+  state_->growth = problem.growth;
   if (problem.accuracy || problem.growth) {
     problem.remesh = State::Remesh{std::make_shared<State>(*state_)};
   }

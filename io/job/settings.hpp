@@ -58,6 +58,10 @@ struct Settings {
 /// Checks the whole job. A wrong value is reported before a missing one.
 Settings read_settings(const Entry& root);
 
+/// Adds the table and the history of "growth". They may be long, and in files, so `read_settings`
+/// leaves them out.
+void read_growth_data(const Entry& root, const std::string& folder, engine::Problem& problem);
+
 // Parts of read_settings.
 void read_boundary(const Entry& root, Settings& settings);
 /// After the boundary, whose conditions come first.
@@ -68,6 +72,7 @@ void read_cases(const Entry& root, Settings& settings);
 /// After the cases.
 void read_checks(const Entry& root, Settings& settings);
 void read_goals(const Entry& root, Settings& settings);
+void read_growth(const Entry& root, Settings& settings);
 void read_points(const Entry& root, Settings& settings);
 void read_solver(const Entry& root, Settings& settings);
 /// Appends the "boundary" of `holder`, which is the root or a load case.

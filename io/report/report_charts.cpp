@@ -94,12 +94,16 @@ std::vector<Plot> growth_charts(const engine::Results& results) {
     return {};
   }
   Series size{"greatest advance"};
+  Series length{"length", 1};
+  Series depth{"depth", 2};
   Series range{"greatest range of K", 1};
   for (const engine::GrowthStep& step : results.growth->steps) {
     size.points.push_back({step.cycles, step.extension});
+    length.points.push_back({step.cycles, step.length});
+    depth.points.push_back({step.cycles, step.depth});
     range.points.push_back({step.extension, step.max_range});
   }
-  return {{"Size against cycles", {"cycles"}, {"extension"}, {size}},
+  return {{"Size against cycles", {"cycles"}, {"size"}, {length, depth, size}},
           {"K against size", {"extension"}, {"range of K"}, {range}}};
 }
 

@@ -60,11 +60,11 @@ std::string crack_csv(const engine::CrackResult& crack) {
 }
 
 std::string growth_csv(const engine::GrowthResult& growth) {
-  std::string text = "step,cycles,extension,max_K_range,kink_degrees\n";
+  std::string text = "step,cycles,extension,max_K_range,kink_degrees,length,depth\n";
   for (int number = 0; const engine::GrowthStep& step : growth.steps) {
     text += std::to_string(number++) + ",";
-    append_csv_numbers(text,
-                       std::array{step.cycles, step.extension, step.max_range, step.kink_degrees});
+    append_csv_numbers(text, std::array{step.cycles, step.extension, step.max_range,
+                                        step.kink_degrees, step.length, step.depth});
   }
   return text;
 }

@@ -199,10 +199,9 @@ Document pass_entry(const engine::Pass& pass) {
 }
 
 Document step_entry(const engine::GrowthStep& step) {
-  return {{"cycles", step.cycles},
-          {"extension", step.extension},
-          {"max_K_range", step.max_range},
-          {"kink_degrees", step.kink_degrees}};
+  return {{"cycles", step.cycles},         {"extension", step.extension},
+          {"max_K_range", step.max_range}, {"kink_degrees", step.kink_degrees},
+          {"length", step.length},         {"depth", step.depth}};
 }
 
 }  // namespace
@@ -264,6 +263,7 @@ Document history_document(const engine::Results& results) {
   if (const auto& growth = results.growth) {
     history["growth"] = {
         {"cycles", growth->life()},
+        {"blocks", growth->life() / growth->cycles_per_block},
         {"error", growth->error},
         {"stopped_by", growth->stopped_by.empty() ? Document() : Document(growth->stopped_by)},
         {"steps", entries(growth->steps, step_entry)}};

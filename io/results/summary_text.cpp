@@ -234,10 +234,15 @@ std::string growth_row(const engine::GrowthResult& growth) {
   const engine::GrowthStep& last = growth.steps.back();
   return row(
       "growth",
-      fmt::format("{}{} cycles, extension {}, at step {}; {}", short_number(growth.life()),
-                  growth.life() > 0 ? give_or_take(growth.error) : "", short_number(last.extension),
-                  growth.steps.size() - 1,
-                  growth.stopped_by.empty() ? "unfinished" : "stopped by " + growth.stopped_by));
+      fmt::format(
+          "{}{} cycles{}, extension {}, length {}, depth {}, at step {}; {}",
+          short_number(growth.life()), growth.life() > 0 ? give_or_take(growth.error) : "",
+          growth.cycles_per_block > 1
+              ? fmt::format(" ({} blocks)", short_number(growth.life() / growth.cycles_per_block))
+              : "",
+          short_number(last.extension), short_number(last.length), short_number(last.depth),
+          growth.steps.size() - 1,
+          growth.stopped_by.empty() ? "unfinished" : "stopped by " + growth.stopped_by));
 }
 
 /// Forces are rounded beside the largest load, so that a pure torque shows none. Moments are shown

@@ -27,6 +27,7 @@ struct Role {
   std::array<int, 2> solids{};      ///< The numbers of the file's solids on its two sides, or 0.
   std::array<int, 2> parts{0, -1};  ///< The pieces of one material on its sides, or -1.
   int crack = -1;                   ///< The item of "cracks" that it belongs to.
+  bool is_half_crack = false;       ///< That crack lies in a plane of symmetry.
 
   /// Selectors pass over such a triangle.
   [[nodiscard]] bool is_inner() const { return crack >= 0 || parts[1] >= 0; }

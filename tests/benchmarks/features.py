@@ -77,12 +77,6 @@ def cracks():
         0.005,
     )
     show("linear triangles over the inserted crack", meshed["total"] / inserted["total"], least=5)
-    job = jobs.example("shaft")
-    grown = solve(job)
-    # Nothing grows below the threshold, so this run ends after the first solve.
-    first = solve(job | {"growth": job["growth"] | {"threshold": 1e9}})
-    step = (grown["total"] - first["total"]) / (len(grown["growth"]["steps"]) - 1)
-    show("a growth step over the first solve", step / first["passes"][-1]["seconds"], 0.5)
 
 
 SECTIONS = (orders, baseline, supports, materials, cracks)

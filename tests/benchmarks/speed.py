@@ -13,6 +13,7 @@ from pathlib import Path
 
 import accuracy
 import features
+import growth
 import jobs
 import parts
 import scaling_plot
@@ -171,7 +172,8 @@ def phases():
 
 
 SECTIONS = (fmm3d, calculix, phases, threads, memory, variants, results, iterations, scaling)
-SECTIONS += features.SECTIONS + accuracy.SECTIONS + parts.SECTIONS + several_ranks.SECTIONS
+SECTIONS += features.SECTIONS + growth.SECTIONS + accuracy.SECTIONS + parts.SECTIONS
+SECTIONS += several_ranks.SECTIONS
 
 if __name__ == "__main__":
     os.environ["OMP_NUM_THREADS"] = "1"

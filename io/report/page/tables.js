@@ -204,10 +204,11 @@ function fillCracks() {
 
 function fillGrowth() {
   const steps = summary.growth?.steps ?? [];
-  const rows = steps.map((step, i) => [`${i}`, number(step.cycles), number(step.extension),
-    number(step.max_K_range), `${step.kink_degrees.toFixed(1)}°`]);
+  const rows = steps.map((step, i) => [`${i}`, number(step.cycles), number(step.length),
+    number(step.depth), number(step.extension), number(step.max_K_range),
+    `${step.kink_degrees.toFixed(1)}°`]);
   fill("growth", rows.length > 0, charts(data.charts.growth),
-    table(["Step", "Cycles", "Extension", "Range of K", "Kink angle"], rows, 1),
+    table(["Step", "Cycles", "Length", "Depth", "Extension", "Range of K", "Kink angle"], rows, 1),
     note("The picture and the other tables show the last step. " +
       "growth-fronts.csv holds every front."));
 }

@@ -5,8 +5,8 @@
 #include "geometry/face_shape.hpp"
 #include "meshing/boxes/box_pieces.hpp"
 #include "meshing/remesh/local_remesher.hpp"
-#include "meshing/remesh/plane_cut.hpp"
 #include "meshing/remesh/remesh.hpp"
+#include "meshing/remesh/section_cut.hpp"
 #include "meshing/sizing/samples.hpp"
 
 namespace betti::meshing {
@@ -69,7 +69,7 @@ class BoxCutter {
         }
       }
     }
-    add_curves(take_sections());
+    add_as_curves(take_sections(), remesher_);
   }
 
  private:
@@ -85,7 +85,7 @@ class BoxCutter {
                    box_);
   }
 
-  [[nodiscard]] bool is_outside(const PlaneCut& wall, int index) const {
+  [[nodiscard]] bool is_outside(const SectionCut& wall, int index) const {
     const WorkingMesh::Facet& facet = mesh_.facets[index];
     for (const int vertex : facet.vertices) {
       if (wall.level(vertex) != 0) {
@@ -102,34 +102,20 @@ class BoxCutter {
   }
 
   void cut_wall(const Vec3& origin, const Vec3& outward, double miss) {
-    PlaneCut wall(remesher_, origin, outward, [&](const EdgeKey& edge) {
+    SectionCut wall(remesher_, Cutter::plane(origin, outward), [&](const EdgeKey& edge) {
       return std::ranges::any_of(mesh_.facets_on(edge),
                                  [&](int facet) { return may_be_in_box(facet); });
     });
-    wall.cut([&](const PlaneCut::Vertex& /*vertex*/) { return miss; });
+    wall.cut([&](const SectionCut::Vertex& /*vertex*/) { return miss; });
     std::vector<Arc> arcs;
-    for (const EdgeKey& edge : wall.edges_in_plane()) {
+    for (const EdgeKey& edge : wall.edges_on_section()) {
       const std::vector<int> pair = mesh_.facets_on(edge);
       if (!mesh_.curve_along(edge) &&
           is_outside(wall, pair.front()) != is_outside(wall, pair.back())) {
         arcs.push_back(arc_through(edge, wall.on_section(edge, 0.5).point));
       }
     }
-    add_curves(arcs);
-  }
-
-  void add_curves(const std::vector<Arc>& arcs) {
-    std::vector<Vec3> points;
-    std::vector<int> corners;
-    for (int v = 0; v < std::ssize(mesh_.vertices); ++v) {
-      points.push_back(point(v));
-      if (mesh_.vertices[v].is_corner || mesh_.vertices[v].curve >= 0) {
-        corners.push_back(v);
-      }
-    }
-    for (const Curve& curve : curves_of(arcs, points, corners)) {
-      remesher_.add_curve(curve);
-    }
+    add_as_curves(arcs, remesher_);
   }
 
   /// Frees the edges and vertices of the sections, and returns their arcs in the box.

@@ -14,23 +14,26 @@ namespace {
 constexpr double least_spacing = 0.68;
 /// Of a triangle over the side that it is built on.
 constexpr double greatest_growth = 1.45;
+/// Of a side, over its length.
+constexpr double greatest_bulge = 0.06;
 
-/// Fills a rim with points row by row, and joins them by Delaunay's rule.
+/// Fills a rim with points row by row, and joins them by Delaunay's rule. It works in a plane
+/// across the outline's view, and lifts the nodes onto the crack's surface at the end.
 class FaceMesher {
  public:
   FaceMesher(const Outline& outline, const std::vector<RimSide>& rim,
              const Remesher::SizeAt& size_at, const geometry::Mesh& mesh)
       : outline_(outline),
-        normal_(outline.normal()),
-        size_at_(size_at),
+        normal_(outline.view()),
+        size_on_surface_(size_at),
         origin_(mesh.nodes[rim[0].from]) {
     std::map<int, int> index_of;
     Vec3 farthest;
     for (const RimSide& side : rim) {
       if (index_of.try_emplace(side.from, static_cast<int>(nodes_.size())).second) {
         nodes_.push_back(side.from);
-        face_.vertices.push_back({.point = mesh.nodes[side.from], .is_corner = true});
-        farthest = std::max(farthest, mesh.nodes[side.from] - origin_,
+        face_.vertices.push_back({.point = lowered(mesh.nodes[side.from]), .is_corner = true});
+        farthest = std::max(farthest, face_.vertices.back().point - origin_,
                             [](const Vec3& a, const Vec3& b) { return norm(a) < norm(b); });
       }
     }
@@ -79,6 +82,12 @@ class FaceMesher {
 
  private:
   [[nodiscard]] const Vec3& point(int vertex) const { return face_.vertices[vertex].point; }
+
+  [[nodiscard]] Vec3 lowered(const Vec3& point) const {
+    return point - dot(point - origin_, normal_) * normal_;
+  }
+  [[nodiscard]] Vec3 lifted(const Vec3& point) const { return outline_.seen_through(point).point; }
+  [[nodiscard]] double size_at(const Vec3& point) const { return size_on_surface_(lifted(point)); }
 
   [[nodiscard]] PlanePoint flat(const Vec3& point) const {
     return {std::llround(dot(point - origin_, axes_[0]) / unit_),
@@ -131,7 +140,7 @@ class FaceMesher {
         if (std::max(from, to) >= old) {
           continue;
         }
-        const double size = std::min(size_at_(apex(from, to, length)), greatest_growth * length);
+        const double size = std::min(size_at(apex(from, to, length)), greatest_growth * length);
         if (length < 1.5 * size &&
             norm(point(triangle[(k + 2) % 3]) - apex(from, to, size)) > least_spacing * size) {
           try_insert(apex(from, to, size), least_spacing * size, t);
@@ -147,7 +156,7 @@ class FaceMesher {
     for (int t = 0; t < std::ssize(plane_.triangles()); ++t) {
       const auto [a, b, c] = plane_.triangles()[t];
       const Vec3 centre = (point(a) + point(b) + point(c)) / 3;
-      try_insert(centre, 0.8 * size_at_(centre), t);
+      try_insert(centre, 0.8 * size_at(centre), t);
     }
     return face_.vertices.size() > old;
   }
@@ -189,9 +198,21 @@ class FaceMesher {
     }
   }
 
+  /// Across a kink, the surface may lie too far from a side for a parabola to follow.
+  [[nodiscard]] Vec3 middle_of(const Vec3& from, const Vec3& to) const {
+    const Vec3 middle = 0.5 * (from + to);
+    if (outline_.is_plane()) {
+      return middle;
+    }
+    const Outline::OnSurface foot = outline_.seen_through(middle);
+    const Vec3 across = normalized(cross(to - from, cross(foot.normal, to - from)));
+    const double most = greatest_bulge * norm(to - from);
+    return middle + std::clamp(dot(foot.point - middle, foot.normal), -most, most) * across;
+  }
+
   void append(geometry::Mesh& mesh) {
     while (nodes_.size() < face_.vertices.size()) {
-      mesh.nodes.push_back(face_.vertices[nodes_.size()].point);
+      mesh.nodes.push_back(lifted(face_.vertices[nodes_.size()].point));
       nodes_.push_back(mesh.node_count() - 1);
     }
     for (const WorkingMesh::Facet& facet : face_.facets) {
@@ -201,7 +222,7 @@ class FaceMesher {
         const EdgeKey edge = edge_key(facet.vertices[k], facet.vertices[(k + 1) % 3]);
         const auto [middle, is_new] = middles_.try_emplace(edge, mesh.node_count());
         if (is_new) {
-          mesh.nodes.push_back(0.5 * (point(edge[0]) + point(edge[1])));
+          mesh.nodes.push_back(middle_of(mesh.nodes[nodes_[edge[0]]], mesh.nodes[nodes_[edge[1]]]));
         }
         corners[k] = nodes_[facet.vertices[k]];
         middles[k] = middle->second;
@@ -211,7 +232,7 @@ class FaceMesher {
 
   const Outline& outline_;
   Vec3 normal_;
-  const Remesher::SizeAt& size_at_;
+  const Remesher::SizeAt& size_on_surface_;
   Vec3 origin_;
   std::array<Vec3, 2> axes_;
   double unit_ = 0;

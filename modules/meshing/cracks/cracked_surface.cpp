@@ -3,6 +3,7 @@
 #include <map>
 #include <set>
 
+#include "meshing/cracks/half_crack.hpp"
 #include "meshing/cracks/mouth.hpp"
 #include "meshing/remesh/local_remesher.hpp"
 #include "meshing/remesh/remesh.hpp"
@@ -156,7 +157,9 @@ SizeField field_of(std::span<const Insertion> cracks, double gradation) {
 
 void open_surface(TaggedMesh& surface, std::span<Insertion> cracks, const SolidView& solid,
                   const Poll& poll) {
-  SizeField asked = field_of(cracks, surface_gradation);
+  const double gradation =
+      std::ranges::any_of(cracks, &Insertion::is_half) ? crack_gradation : surface_gradation;
+  SizeField asked = field_of(cracks, gradation);
   const std::vector<int> changing = triangles_to_change(surface.mesh, cracks, asked);
   if (changing.empty()) {
     return;
@@ -167,6 +170,10 @@ void open_surface(TaggedMesh& surface, std::span<Insertion> cracks, const SolidV
   const SizeField on_cracks = field_of(cracks, crack_gradation);
   std::vector<Mouth> mouths;
   for (Insertion& crack : cracks) {
+    if (crack.is_half) {
+      cut_fronts(remesher, *crack.outline);
+      continue;
+    }
     for (const Curve& curve : cut_mouths(remesher, *crack.outline, crack.sizes.tolerance, solid)) {
       refuse_meetings(*crack.outline, curve, mouths, remesher, surface);
       mouths.push_back(
@@ -174,7 +181,7 @@ void open_surface(TaggedMesh& surface, std::span<Insertion> cracks, const SolidV
       add_mouth_sizes(curve, on_cracks, remesher.mesh(), crack.sizes.samples);
     }
   }
-  asked = field_of(cracks, surface_gradation);
+  asked = field_of(cracks, gradation);
   sweep_until_settled(remesher, poll);
   part_ends(mouths, remesher);
   surface = local.result();

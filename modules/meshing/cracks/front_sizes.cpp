@@ -15,6 +15,10 @@ constexpr double least_at_corners = 0.4;
 constexpr double least_at_ends = 0.5;
 constexpr double least_at_gaps = 0.125;
 constexpr double least_share = 0.02;
+// The fit of K reaches so many sides behind the front, and must not straddle a kink of this angle.
+constexpr double sides_to_kink = 2.8;
+constexpr double kink_angle = 0.2;
+constexpr double least_at_kinks = 0.2;
 
 /// A point of the outline in the solid, with its bounds on the size.
 struct Station {
@@ -26,13 +30,15 @@ struct Station {
   double by_shape = HUGE_VAL;
   double by_gaps = HUGE_VAL;
   double by_length = HUGE_VAL;
+  double by_kink = HUGE_VAL;
   int front = 0;  ///< It grows wherever the outline leaves the solid.
 };
 
 Station station_at(const Outline& outline, double place, const Compartments& compartments,
                    const geometry::ClosestPoint& closest) {
   const Vec3 tangent = outline.tangent(place);
-  Station station{outline.point(place), cross(outline.normal(), tangent)};
+  Station station{outline.point(place), normalized(cross(outline.normal(place), tangent))};
+  station.by_kink = outline.depth_of_kink(place, kink_angle) / sides_to_kink;
   station.width = outline.touching_radius(place);
   station.by_shape = size_per_radius * station.width;
   if (closest.triangle < 0) {
@@ -73,7 +79,7 @@ void add_facing(const Station& station, const Outline& outline, const Compartmen
                 double largest, std::vector<SizeSample>& samples) {
   for (int step = 1; (step - 0.5) * largest < station.width; ++step) {
     const Vec3 point = station.point + std::min(step * largest, station.width) * station.inward;
-    for (const Vec3& direction : {outline.normal(), -outline.normal()}) {
+    for (const Vec3& direction : {outline.view(), -outline.view()}) {
       if (const double gap = compartments.clearance(point, direction); gap < 2 * station.width) {
         const double size = std::max(gap, largest);
         samples.push_back({point + 0.5 * gap * direction, size, size});
@@ -145,6 +151,7 @@ CrackSizes crack_sizes(const Outline& outline, std::span<const Outline> all,
     const double for_gaps = station.from_ends < 1.5 * largest ? least_at_ends : least_at_gaps;
     const double size = std::min({std::max(station.by_length, least_share * largest),
                                   std::max(station.by_shape, for_shape * largest),
+                                  std::max(station.by_kink, least_at_kinks * largest),
                                   std::max(station.by_gaps, for_gaps * largest)});
     sizes.samples.push_back({station.point, size, size});
     unsampled += station.step;

@@ -10,12 +10,17 @@
 #include "geometry/refine.hpp"
 #include "geometry/touching.hpp"
 #include "meshing/cracks/cracked_surface.hpp"
+#include "meshing/cracks/half_crack.hpp"
 #include "meshing/folds.hpp"
 #include "meshing/limits.hpp"
 #include "meshing/weld.hpp"
 
 namespace betti::meshing {
 namespace {
+
+const Outline& numbered(std::span<const Outline> outlines, int index) {
+  return *std::ranges::find(outlines, index, &Outline::index);
+}
 
 /// For a crack whose outline is nowhere in the solid.
 [[noreturn]] void refuse_without_front(const Outline& outline, const geometry::Mesh& mesh) {
@@ -40,6 +45,47 @@ namespace {
                              describe(box.low), describe(box.high)));
 }
 
+/// An outline that is nowhere in the solid may lie in a plane of symmetry. It then gets the sizes
+/// that it would have in the whole part.
+Insertion insertion_of(const Outline& outline, std::span<const Outline> all, const SolidView& solid,
+                       const Surroundings& around) {
+  Insertion crack{&outline, crack_sizes(outline, all, solid), {}};
+  if (!crack.sizes.samples.empty()) {
+    return crack;
+  }
+  const geometry::Mesh& mesh = solid.compartments().mesh();
+  std::vector<int> triangles(mesh.triangles.size());
+  std::iota(triangles.begin(), triangles.end(), 0);
+  const auto is_under = [&](int t) {
+    return lies_in_plane(mesh.corners(t), outline) &&
+           outline.margin(centroid(mesh.corners(t))) < longest_edge(mesh.corners(t));
+  };
+  if (around.domain == geometry::Domain::interior && std::ranges::any_of(triangles, is_under)) {
+    const geometry::Mesh whole = mirrored_whole(mesh, triangles, outline);
+    triangles.resize(whole.triangles.size());
+    std::iota(triangles.begin(), triangles.end(), 0);
+    crack = {&outline, crack_sizes(outline, all, SolidView(whole, triangles, around)), {}, true};
+    if (crack.sizes.samples.empty()) {
+      refuse_without_front(outline, whole);
+    }
+    return crack;
+  }
+  refuse_without_front(outline, mesh);
+}
+
+void mark_half_crack(const Outline& outline, std::span<const Outline> all, int face,
+                     TaggedMesh& surface) {
+  for (const int t : triangles_within(surface, outline)) {
+    Role& role = surface.roles[t];
+    if (role.crack >= 0) {
+      outline.refuse_meeting(numbered(all, role.crack), centroid(surface.mesh.corners(t)));
+    }
+    role.crack = outline.index();
+    role.is_half_crack = true;
+    surface.face_of_triangle[t] = face;
+  }
+}
+
 /// Of the triangles from `first` on, drops the sheets that hold no point of `origin`, unless all
 /// are such.
 void drop_strays(const Outline& outline, const CrackOutline& origin, int first,
@@ -54,7 +100,7 @@ void drop_strays(const Outline& outline, const CrackOutline& origin, int first,
   std::set<int> reached;
   for (int i = 0; i < trials && std::ranges::max(sheet_of) > 0; ++i) {
     const Vec3 point = seed.point(seed.length() * i / trials);
-    if (const int t = locator.closest(point, 1e-3 * seed.length()).triangle; t >= 0) {
+    if (const int t = locator.closest(point, 0.02 * seed.length()).triangle; t >= 0) {
       reached.insert(sheet_of[t]);
     }
   }
@@ -78,10 +124,10 @@ void refuse_touching(const TaggedMesh& cracked, std::span<const Outline> outline
     if (crack_of(own) < crack_of(other)) {
       std::swap(own, other);
     }
-    const Outline& outline = outlines[crack_of(own)];
+    const Outline& outline = numbered(outlines, crack_of(own));
     const Vec3 point = centroid(facets.corners(own));
     if (crack_of(other) >= 0) {
-      outline.refuse_meeting(outlines[crack_of(other)], point);
+      outline.refuse_meeting(numbered(outlines, crack_of(other)), point);
     }
     if (cracked.roles[other / 4].is_inner()) {
       outline.refuse_interface(point);
@@ -97,7 +143,7 @@ void refuse_touching(const TaggedMesh& cracked, std::span<const Outline> outline
 
 void refuse_tiny_crack(const CrackOutline& crack, int index, double diagonal) {
   geometry::Box box;
-  for (const Vec3& point : crack.points) {
+  for (const Vec3& point : crack.loop.points) {
     box.include(point);
   }
   const double least =
@@ -129,19 +175,21 @@ TaggedMesh with_cracks(TaggedMesh surface, std::span<const CrackOutline> cracks,
   std::vector<Outline> outlines;
   geometry::Box whole = mesh.bounds();
   for (const CrackOutline& crack : mesh.nodes.empty() ? cracks : cracks.first(0)) {
-    whole.include(crack.points[0]);
+    if (!crack.loop.points.empty()) {
+      whole.include(crack.loop.points[0]);
+    }
   }
   for (const CrackOutline& crack : cracks) {
-    refuse_tiny_crack(crack, static_cast<int>(outlines.size()), whole.diagonal());
-    outlines.emplace_back(crack, static_cast<int>(outlines.size()));
+    if (!crack.loop.points.empty()) {
+      const auto index = static_cast<int>(&crack - cracks.data());
+      refuse_tiny_crack(crack, index, whole.diagonal());
+      outlines.emplace_back(crack, index);
+    }
   }
   std::vector<Insertion> insertions;
   for (const Outline& outline : outlines) {
     poll();
-    insertions.push_back({&outline, crack_sizes(outline, outlines, solid), {}});
-    if (insertions.back().sizes.samples.empty()) {
-      refuse_without_front(outline, solid.compartments().mesh());
-    }
+    insertions.push_back(insertion_of(outline, outlines, solid, options.around));
   }
   open_surface(surface, insertions, solid, poll);
   surface.roles.resize(mesh.triangles.size());
@@ -152,6 +200,10 @@ TaggedMesh with_cracks(TaggedMesh surface, std::span<const CrackOutline> cracks,
   };
   for (Insertion& crack : insertions) {
     poll();
+    if (crack.is_half) {
+      mark_half_crack(*crack.outline, outlines, ++last_face, surface);
+      continue;
+    }
     add_fronts(*crack.outline, size_at, mesh, crack.rim);
     const int first = mesh.triangle_count();
     add_crack_face(*crack.outline, crack.rim, size_at, mesh);

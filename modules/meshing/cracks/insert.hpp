@@ -22,10 +22,11 @@ struct CrackOptions {
 /// Throws InputError for a crack that rounding would blur, beside a model of that diagonal.
 void refuse_tiny_crack(const CrackOutline& crack, int index, double diagonal);
 
-/// Puts plane cracks into a quadratic surface, which may be empty. What sticks out of the solid is
+/// Puts cracks into a quadratic surface, which may be empty. What sticks out of the solid is
 /// cut off. Triangles change only near a crack. Those of the cracks come last, each crack as a new
-/// face, and share the nodes of the mouths with the surface. Throws InputError, with the index of
-/// the crack, if one lies outside the solid, severs it, or meets another or an interface.
+/// face, and share the nodes of the mouths with the surface. A crack that lies in a face is cut
+/// into that face. Throws InputError, with the index of the crack, if one lies outside the solid,
+/// severs it, or meets another or an interface.
 TaggedMesh with_cracks(
     TaggedMesh surface, std::span<const CrackOutline> cracks, const CrackOptions& options,
     const Poll& poll = [] {});

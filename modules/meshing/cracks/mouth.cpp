@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "meshing/remesh/plane_cut.hpp"
+#include "meshing/remesh/section_cut.hpp"
 
 namespace betti::meshing {
 namespace {
@@ -20,15 +20,17 @@ class MouthCutter {
         outline_(outline),
         tolerance_(tolerance),
         solid_(solid),
-        plane_(remesher, outline.point(0), outline.normal(),
-               [this](const EdgeKey& edge) { return is_near(edge); }) {}
+        section_(remesher,
+                 {[&outline](const Vec3& p) { return outline.height(p); },
+                  [&outline](const Vec3& p) { return outline.seen_through(p).normal; }},
+                 [this](const EdgeKey& edge) { return is_near(edge); }) {}
 
   std::vector<Curve> cut() {
-    plane_.cut([](const Vertex& vertex) { return greatest_miss * vertex.size; });
-    for (const EdgeKey& edge : plane_.edges_in_plane()) {
+    section_.cut([](const Vertex& vertex) { return greatest_miss * vertex.size; });
+    for (const EdgeKey& edge : section_.edges_on_section()) {
       split_if_grazed(edge);
     }
-    for (const EdgeKey& edge : plane_.edges_in_plane()) {
+    for (const EdgeKey& edge : section_.edges_on_section()) {
       cut_at_outline(edge);
     }
     return traced_mouths();
@@ -43,9 +45,9 @@ class MouthCutter {
 
   [[nodiscard]] bool is_near(const EdgeKey& edge) const {
     const Vec3 middle = 0.5 * (point(edge[0]) + point(edge[1]));
-    const double reach = 1.5 * mesh_.length(edge);
-    return outline_.may_reach(middle, reach + std::abs(outline_.height(middle))) &&
-           outline_.margin(middle) <= reach;
+    const double length = mesh_.length(edge);
+    return outline_.may_reach(middle, 2.5 * length) && outline_.margin(middle) <= 1.5 * length &&
+           std::abs(outline_.height(middle)) <= 2 * length;
   }
 
   /// Where the outline crosses one edge twice.
@@ -55,9 +57,9 @@ class MouthCutter {
       if (within != is_within(edge[1])) {
         return;
       }
-      const Vertex vertex = plane_.on_section(edge, share);
+      const Vertex vertex = section_.on_section(edge, share);
       if (within != (outline_.margin(vertex.point) <= tolerance_)) {
-        plane_.split(edge, vertex);
+        section_.split(edge, vertex);
         return;
       }
     }
@@ -72,19 +74,20 @@ class MouthCutter {
     const double margin = outline_.margin(point(edge[ends_within ? 1 : 0]));
     const double limit = std::clamp(margin + 1e-3 * tolerance_, 0.0, tolerance_);
     const double share = bisect([&](double at) {
-      return (outline_.margin(plane_.on_section(edge, at).point) <= limit) == ends_within;
+      return (outline_.margin(section_.on_section(edge, at).point) <= limit) == ends_within;
     });
-    const Vertex target = plane_.on_section(edge, share);
+    const Vertex target = section_.on_section(edge, share);
     int end = edge[share < 0.5 ? 0 : 1];
-    if (!plane_.try_move(edge, share, target) &&
+    if (!section_.try_move(edge, share, target) &&
         norm(point(end) - target.point) > greatest_miss * mesh_.vertices[end].size) {
-      end = plane_.split(edge, target);
+      end = section_.split(edge, target);
     }
     mesh_.vertices[end].is_corner = true;
     ends_.insert(end);
   }
 
-  /// 1 if the plane runs into the solid on the left of an edge, -1 on its right, and else 0.
+  /// 1 if the crack's surface runs into the solid on the left of an edge, -1 on its right, and else
+  /// 0.
   [[nodiscard]] int solid_side(const EdgeKey& edge) const {
     const std::vector<int> facets = mesh_.facets_on(edge);
     if (facets.size() != 2) {
@@ -98,13 +101,14 @@ class MouthCutter {
       tips[i] = facet.opposite(edge);
       normals[i] = solid_.outward_near(remesher_.surface().project(facet.patch, centre).point);
     }
-    const Vec3 left = cross(outline_.normal(), point(edge[1]) - point(edge[0]));
-    if (plane_.level(tips[0]) * plane_.level(tips[1]) < 0) {
+    const Vec3 left =
+        cross(outline_.seen_through(point(edge[0])).normal, point(edge[1]) - point(edge[0]));
+    if (section_.level(tips[0]) * section_.level(tips[1]) < 0) {
       return dot(left, normals[0] + normals[1]) < 0 ? 1 : -1;
     }
     // Past a face that lies in the plane, there is solid if the edge is re-entrant.
-    const int flat = plane_.level(tips[0]) == 0 ? 0 : 1;
-    if (plane_.level(tips[flat]) != 0 || plane_.level(tips[1 - flat]) == 0 ||
+    const int flat = section_.level(tips[0]) == 0 ? 0 : 1;
+    if (section_.level(tips[flat]) != 0 || section_.level(tips[1 - flat]) == 0 ||
         dot(point(tips[1 - flat]) - point(edge[0]), normals[flat]) < 0) {
       return 0;
     }
@@ -114,9 +118,9 @@ class MouthCutter {
   [[nodiscard]] std::vector<Curve> traced_mouths() const {
     std::vector<Arc> arcs;
     std::set<std::array<int, 2>> directed;
-    for (const EdgeKey& edge : plane_.edges_in_plane()) {
+    for (const EdgeKey& edge : section_.edges_on_section()) {
       const int side = is_within(edge[0]) && is_within(edge[1]) ? solid_side(edge) : 0;
-      const Vec3 middle = plane_.on_section(edge, 0.5).point;
+      const Vec3 middle = section_.on_section(edge, 0.5).point;
       if (side != 0 && outline_.margin(middle) < tolerance_ + 0.1 * mesh_.length(edge)) {
         arcs.push_back({edge[0], edge[1], middle - 0.5 * (point(edge[0]) + point(edge[1]))});
         directed.insert(side > 0 ? edge : std::array{edge[1], edge[0]});
@@ -159,7 +163,7 @@ class MouthCutter {
   const Outline& outline_;
   double tolerance_;
   const SolidView& solid_;
-  PlaneCut plane_;
+  SectionCut section_;
   std::set<int> ends_;  ///< Vertices that count as on the outline.
 };
 

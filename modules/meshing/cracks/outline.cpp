@@ -7,93 +7,54 @@
 
 namespace betti::meshing {
 
-namespace {
-
-// A polygon stands for a curve where it turns so little between sides so short, in lengths of the
-// whole outline. Rounding it there moves it by under 1/3,000 of that length.
-constexpr double most_turn_on_curve = 0.1;
-constexpr double longest_side_on_curve = 1.0 / 40;
-
-}  // namespace
-
 Outline::Outline(const CrackOutline& given, int index)
-    : index_(index), normal_(normalized(given.normal)), points_(given.points), places_{0} {
-  const auto count = static_cast<int>(points_.size());
-  points_.push_back(points_[0]);
-  for (int k = 0; k < count; ++k) {
-    places_.push_back(places_.back() + norm(points_[k + 1] - points_[k]));
-  }
-  for (int k = 0; k <= count; ++k) {
-    // Of the parabola through the point and its neighbours.
-    const Vec3 before = points_[k] - points_[(k + count - 1) % count];
-    const Vec3 after = points_[k % count + 1] - points_[k];
-    tangents_.push_back(normalized(dot(after, after) * before + dot(before, before) * after));
-    is_corner_.push_back(!given.smooth &&
-                         (norm(normalized(after) - normalized(before)) > most_turn_on_curve ||
-                          std::max(norm(before), norm(after)) > longest_side_on_curve * length()));
-    if (k < count && is_corner_[k]) {
-      corners_.push_back(places_[k]);
-    }
-  }
-  const int parts = std::max(512 / count, 2);
-  for (int i = 0; i <= parts * count; ++i) {
-    const int k = std::min(i / parts, count - 1);
-    fine_places_.push_back(std::lerp(places_[k], places_[k + 1], (i - k * parts) / (1.0 * parts)));
-    fine_points_.push_back(point(fine_places_.back()));
-    bounds_.include(fine_points_.back());
+    : ClosedCurve(given.loop, normalized(given.normal)), index_(index), extent_(bounds()) {
+  for (const CrackLoop& loop : given.earlier) {
+    const geometry::Box& box = earlier_.emplace_back(loop, view()).bounds();
+    extent_.include(box.low);
+    extent_.include(box.high);
   }
 }
 
-Vec3 Outline::point(double place) const {
-  place -= length() * std::floor(place / length());
-  const auto k =
-      std::upper_bound(places_.begin() + 1, places_.end() - 1, place) - places_.begin() - 1;
-  const double span = places_[k + 1] - places_[k];
-  const double u = (place - places_[k]) / span;
-  const Vec3 chord = points_[k + 1] - points_[k];
-  const auto slant = [&](std::size_t end) {
-    return is_corner_[end] ? Vec3() : span * tangents_[end] - chord;
+// In a band, it blends the band's tangent planes at the two closest points of its edges. So a plane
+// stays a plane, however the loops lie in it.
+Outline::OnSurface Outline::seen_through(const Vec3& point) const {
+  const auto on_plane = [&](const Vec3& origin, const Vec3& across) {
+    return point - dot(point - origin, across) / dot(view(), across) * view();
   };
-  return points_[k] + u * chord + u * (1 - u) * ((1 - u) * slant(k) - u * slant(k + 1));
+  if (is_plane()) {
+    return {on_plane(this->point(0), view()), view()};
+  }
+  const auto next = std::ranges::partition_point(
+      earlier_, [&](const ClosedCurve& loop) { return loop.foot_of(point).margin > 0; });
+  const ClosedCurve& outer = next == earlier_.end() ? *this : *next;
+  const Foot ahead = outer.foot_of(point);
+  const Vec3 across = outer.normal(ahead.place);
+  const Vec3 from_ahead = on_plane(outer.point(ahead.place), across);
+  if (next == earlier_.begin() || ahead.margin >= 0) {
+    return {from_ahead, across};
+  }
+  const ClosedCurve& inner = *std::prev(next);
+  const Foot behind = inner.foot_of(point);
+  const Vec3 from_behind = on_plane(inner.point(behind.place), across);
+  return {from_behind + behind.margin / (behind.margin - ahead.margin) * (from_ahead - from_behind),
+          across};
 }
 
-Vec3 Outline::tangent(double place) const {
-  const double step = 1e-6 * length();
-  return normalized(point(place + step) - point(place - step));
+double Outline::height(const Vec3& point) const {
+  const OnSurface foot = seen_through(point);
+  return dot(point - foot.point, foot.normal);
 }
 
-double Outline::touching_radius(double place) const {
+double Outline::depth_of_kink(double place, double angle) const {
   const Vec3 here = point(place);
-  const Vec3 inward = cross(normal_, tangent(place));
-  double radius = HUGE_VAL;
-  for (const Vec3& other : fine_points_) {
-    if (const Vec3 chord = other - here; norm(chord) > 1e-4 * length()) {
-      radius = std::min(radius, dot(chord, chord) / (2 * std::abs(dot(chord, inward))));
+  for (auto loop = earlier_.rbegin(); loop != earlier_.rend(); ++loop) {
+    const double foot = loop->foot_of(here).place;
+    if (dot(loop->normal(foot), normal(place)) < std::cos(angle)) {
+      return norm(loop->point(foot) - here);
     }
   }
-  return radius;
-}
-
-Outline::Foot Outline::foot_of(const Vec3& point) const {
-  const Vec3 flat = point - height(point) * normal_;
-  const Vec3 up = cross(normal_, tangents_[0]);
-  Foot foot;
-  bool is_inside = false;
-  for (std::size_t k = 0; k + 1 < fine_points_.size(); ++k) {
-    const Vec3 from = fine_points_[k] - flat;
-    const Vec3 to = fine_points_[k + 1] - flat;
-    const Vec3 side = to - from;
-    const double share = std::clamp(-dot(from, side) / dot(side, side), 0.0, 1.0);
-    if (const Vec3 gap = from + share * side; dot(gap, gap) < foot.margin) {
-      foot = {std::lerp(fine_places_[k], fine_places_[k + 1], share), dot(gap, gap)};
-    }
-    // A ray from inside crosses the line an odd number of times.
-    if (const bool rises = dot(to, up) > 0;
-        rises != (dot(from, up) > 0) && rises == (dot(cross(from, to), normal_) > 0)) {
-      is_inside = !is_inside;
-    }
-  }
-  return {foot.place, (is_inside ? -1 : 1) * std::sqrt(foot.margin)};
+  return HUGE_VAL;
 }
 
 double Outline::distance(const Vec3& point) const {
@@ -101,7 +62,7 @@ double Outline::distance(const Vec3& point) const {
 }
 
 bool Outline::may_reach(const Vec3& point, double distance) const {
-  return norm(point - bounds_.centre()) < radius() + distance;
+  return norm(point - centre()) < radius() + distance;
 }
 
 std::string Outline::label() const { return fmt::format("cracks[{}]", index_); }

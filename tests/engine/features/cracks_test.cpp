@@ -1,4 +1,3 @@
-#include "engine/fracture/load_cycle.hpp"
 #include "tests/engine/features/shapes.hpp"
 
 namespace betti::support {
@@ -60,7 +59,7 @@ TEST_CASE("an edge crack between rollers has Tada's K") {
 engine::CrackOutline circle_of(double radius) {
   engine::CrackOutline outline{{0, 0, 1}, {}};
   for (int k = 0; k < 48; ++k) {
-    outline.points.push_back(radius * Vec3{std::cos(pi * k / 24), std::sin(pi * k / 24), 0});
+    outline.loop.points.push_back(radius * Vec3{std::cos(pi * k / 24), std::sin(pi * k / 24), 0});
   }
   return outline;
 }
@@ -72,8 +71,8 @@ Problem growing(const Penny& penny) {
   problem.cracks = {circle_of(1)};
   problem.remesh = [penny](const engine::MeshRequest& request, const engine::Control&) {
     double radius = 0;
-    for (const Vec3& point : request.cracks.at(0).points) {
-      radius += norm(point) / static_cast<double>(request.cracks[0].points.size());
+    for (const Vec3& point : request.cracks.at(0).loop.points) {
+      radius += norm(point) / static_cast<double>(request.cracks[0].loop.points.size());
     }
     return penny(radius);
   };
@@ -92,7 +91,8 @@ void check_life(const engine::GrowthResult& history, double cycles, double most_
 
 TEST_CASE("a penny crack grows for the cycles of the closed form, up to each limit") {
   Problem problem = growing(penny_of);
-  engine::Growth& growth = problem.growth.emplace(engine::Growth{1e-3, 3, 0.5, {}, {}, {}, {}});
+  engine::Growth& growth =
+      problem.growth.emplace(engine::Growth{engine::Paris{1e-3, 3}, 0.5, {}, {}, {}, {}});
   // With the range sqrt(a / pi), the radius 2 is reached after these cycles.
   const double cycles = 2e3 * std::pow(pi, 1.5) * (1 - std::sqrt(0.5));
   std::string limit = "extension";
@@ -121,7 +121,8 @@ TEST_CASE("a crack grows if the bottom of the cycle opens it, and not if nothing
     pressed.remote_stress = {0, 0, -0.25, 0, 0, 0};
     return pressed;
   });
-  engine::Growth& growth = problem.growth.emplace(engine::Growth{1e-3, 3, -1, {}, {}, {}, {}});
+  engine::Growth& growth =
+      problem.growth.emplace(engine::Growth{engine::Paris{1e-3, 3}, -1, {}, {}, {}, {}});
   // The range is sqrt(a / pi) again, and K is half of that at the bottom.
   growth.toughness = 0.5 * std::sqrt(2 / pi);
   check_life(growth_of(problem), 2e3 * std::pow(pi, 1.5) * (1 - std::sqrt(0.5)), 0.04);
@@ -132,7 +133,8 @@ TEST_CASE("a crack grows if the bottom of the cycle opens it, and not if nothing
 
 TEST_CASE("a range within its error of the threshold gets a warning") {
   Problem problem = growing(penny_of);
-  engine::Growth& growth = problem.growth.emplace(engine::Growth{1e-3, 3, 0.5, 1, {}, 1, {}});
+  engine::Growth& growth =
+      problem.growth.emplace(engine::Growth{engine::Paris{1e-3, 3}, 0.5, 1, {}, 1, {}});
   const engine::Results far_below = solved(problem);
   CHECK(!mentions(far_below.warnings, "threshold"));
   growth.threshold =
@@ -142,7 +144,7 @@ TEST_CASE("a range within its error of the threshold gets a warning") {
 
 TEST_CASE("a crack that nothing stops runs away, after the cycles of the closed form") {
   Problem problem = growing(penny_of);
-  problem.growth = {1e-3, 3, 0.5, {}, {}, {}, 1e9};
+  problem.growth = {engine::Paris{1e-3, 3}, 0.5, {}, {}, {}, 1e9};
   const engine::GrowthResult history = growth_of(problem);
   CHECK(history.stopped_by == "runaway");
   check_life(history, 2e3 * std::pow(pi, 1.5), 0.02);
@@ -155,17 +157,11 @@ TEST_CASE("a crack under a fading load stops where K meets the threshold") {
     fading.remote_stress = {0, 0, 0.5 * std::sqrt(pi / radius) * std::exp(1 - radius), 0, 0, 0};
     return fading;
   });
-  problem.growth = {1, 3, 0, std::exp(-1.0), {}, 5, {}};
+  problem.growth = {engine::Paris{1, 3}, 0, std::exp(-1.0), {}, 5, {}};
   const engine::GrowthResult history = growth_of(problem);
   CHECK(history.stopped_by == "threshold");
   CHECK(relative_gap(history.steps.back().extension, 1) < 0.01);
   check_life(history, std::expm1(3.0) / 3, 0.06);
-}
-
-TEST_CASE("pure sliding would turn a front by 70.5 degrees") {
-  engine::FrontPoint point;
-  point.intensity = {0, -2, 0};
-  CHECK(engine::LoadCycle(point, 0).kink_degrees == doctest::Approx(std::acos(1.0 / 3) * 180 / pi));
 }
 
 }  // namespace

@@ -157,7 +157,7 @@ TEST_CASE("a new outline replaces the job's, and the mesh far from it stays") {
   // One end goes round the edge at y = 1.
   for (const double radius : {0.2, 0.39, 0.399, 0.4, 0.401, 0.41, 0.5}) {
     engine::MeshRequest request{{}, first.cracks};
-    for (Vec3& point : request.cracks[0].points) {
+    for (Vec3& point : request.cracks[0].loop.points) {
       point = Vec3{1, 0.6, 0} + radius / 0.1 * (point - Vec3{1, 0.6, 0});
     }
     const engine::Problem next = first.remesh(request, {});
@@ -165,7 +165,7 @@ TEST_CASE("a new outline replaces the job's, and the mesh far from it stays") {
     CAPTURE(radius);
     CHECK(measure(next).area ==
           near(radius * radius * (pi - angle + std::sin(2 * angle) / 2) / 2, 1e-3));
-    CHECK(next.cracks[0].points == request.cracks[0].points);
+    CHECK(next.cracks[0].loop.points == request.cracks[0].loop.points);
     CHECK(far_nodes(next) == far_nodes(first));
   }
   const engine::Problem finer = first.remesh({{{{1, 0.6, 0.1}, 0.001}}, {}}, {});
@@ -180,7 +180,7 @@ TEST_CASE("a growing crack does not jump across a hole") {
                     cracks_key(circle_at({0, 0, 0}, 0.2)))
           .problem();
   engine::MeshRequest request{{}, first.cracks};
-  for (Vec3& point : request.cracks[0].points) {
+  for (Vec3& point : request.cracks[0].loop.points) {
     point = 5 * point;
   }
   CHECK(measure(first.remesh(request, {})).area == near(pi / 4));

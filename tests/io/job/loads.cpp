@@ -39,7 +39,8 @@ TEST_CASE("supports, loads, layers and cases reach the problem") {
   CHECK((p.cases[1].name == "hot" && p.cases[1].temperature_change == 90 && p.cases[1].spin));
 
   const engine::Growth growth = p.growth.value_or(engine::Growth());
-  CHECK((growth.coefficient == 1e-9 && growth.exponent == 3 && growth.ratio == 0.1));
+  const auto law = std::get<engine::Paris>(growth.law);
+  CHECK((law.coefficient == 1e-9 && law.exponent == 3 && growth.ratio == 0.1));
   CHECK((growth.threshold == 2 && growth.toughness == 60));
   CHECK((growth.extension == 4 && growth.cycles == 1e6));
 }

@@ -29,7 +29,8 @@ TEST_CASE("each load case and the growth have their files") {
   CHECK(folder.read("case-push-1.surface.vtu") != folder.read("surface.vtu"));
   CHECK(folder.read("case-push-1.crack-0.csv") == folder.read("crack-0.csv"));
   CHECK(folder.read("growth.csv") ==
-        "step,cycles,extension,max_K_range,kink_degrees\n0,0,0,1,0\n1,12000,0.125,2,0\n");
+        "step,cycles,extension,max_K_range,kink_degrees,length,depth\n"
+        "0,0,0,1,0,0.25,0.25\n1,12000,0.125,2,0,0.5,0.5\n");
   CHECK(folder.read("growth-fronts.csv").find("\n1,0,0,0,1.25,0.5,0.5,2,0,0,0.01,0,0,4\n") !=
         std::string::npos);
 }

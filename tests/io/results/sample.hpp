@@ -120,7 +120,8 @@ struct Sample {
                                            size * size,
                                            outward});
       }
-      growth.steps.push_back({12000 * (size - 1), (size - 1) / 8, size, 0, results.cracks});
+      growth.steps.push_back(
+          {12000 * (size - 1), (size - 1) / 8, size, 0, results.cracks, size / 4, size / 4});
     }
   }
 

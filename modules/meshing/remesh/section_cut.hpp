@@ -20,27 +20,35 @@ double bisect(const Test& is_past) {
   return high;
 }
 
-/// Makes edges of a remesher's mesh run along its section by a plane.
-class PlaneCut {
+/// A smooth surface, by the signed distance of a point near it, and its normal there.
+struct Cutter {
+  std::function<double(const geometry::Vec3&)> height;
+  std::function<geometry::Vec3(const geometry::Vec3&)> normal;
+
+  static Cutter plane(const geometry::Vec3& origin, const geometry::Vec3& normal) {
+    return {[=](const geometry::Vec3& point) { return dot(point - origin, normal); },
+            [=](const geometry::Vec3& /*point*/) { return normal; }};
+  }
+};
+
+/// Makes edges of a remesher's mesh run along its section by a cutter.
+class SectionCut {
  public:
   using Vertex = WorkingMesh::Vertex;
   using EdgeTest = std::function<bool(const EdgeKey&)>;
 
   /// Only edges that pass `is_near`, and are not frozen, take part.
-  PlaneCut(Remesher& remesher, const geometry::Vec3& origin, const geometry::Vec3& normal,
-           EdgeTest is_near);
+  SectionCut(Remesher& remesher, Cutter cutter, EdgeTest is_near);
 
-  /// Moves an end of each crossing edge into the plane, or else splits it. A vertex on a curve of
-  /// the surface counts as in the plane if it is closer than its `greatest_miss`.
+  /// Moves an end of each crossing edge onto the section, or else splits it. A vertex on a curve of
+  /// the surface counts as on the section if it is closer than its `greatest_miss`.
   void cut(const std::function<double(const Vertex&)>& greatest_miss);
 
-  [[nodiscard]] double height(const geometry::Vec3& point) const {
-    return dot(point - origin_, normal_);
-  }
-  /// -1, 0 or 1: under, in or over the plane.
+  [[nodiscard]] double height(const geometry::Vec3& point) const { return cutter_.height(point); }
+  /// -1, 0 or 1: under, on or over the cutter.
   [[nodiscard]] int level(int vertex) const;
-  [[nodiscard]] std::vector<EdgeKey> edges_in_plane() const;
-  /// Along an edge in the plane, the point that is on both the plane and the surface.
+  [[nodiscard]] std::vector<EdgeKey> edges_on_section() const;
+  /// Along an edge of the section, the point that is on both the cutter and the surface.
   [[nodiscard]] Vertex on_section(const EdgeKey& edge, double share) const;
 
   /// Puts a vertex of the section into an edge, and returns its number.
@@ -58,9 +66,12 @@ class PlaneCut {
 
   Remesher& remesher_;
   WorkingMesh& mesh_;
-  geometry::Vec3 origin_, normal_;
+  Cutter cutter_;
   EdgeTest is_near_;
-  std::set<int> in_plane_;  ///< Vertices that count as in the plane, whatever their height.
+  std::set<int> on_section_;  ///< Vertices that count as on it, whatever their height.
 };
+
+/// Makes arcs along edges curves of the remesher. They end at its corners and curves.
+void add_as_curves(std::span<const Arc> arcs, Remesher& remesher);
 
 }  // namespace betti::meshing
