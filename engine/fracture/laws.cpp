@@ -1,8 +1,12 @@
 #include "engine/fracture/laws.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+
+#include "geometry/input_error.hpp"
 
 namespace betti::engine {
 namespace {
@@ -81,7 +85,15 @@ struct RateOfLaw {
 }  // namespace
 
 double growth_rate(const GrowthLaw& law, const IntensityCycle& cycle, double size) {
-  return cycle.range > 0 && cycle.peak > 0 ? std::visit(RateOfLaw{cycle, size}, law) : 0;
+  const double rate =
+      cycle.range > 0 && cycle.peak > 0 ? std::visit(RateOfLaw{cycle, size}, law) : 0;
+  if (!std::isfinite(rate)) {
+    throw geometry::InputError(
+        fmt::format("growth: the law's rate is infinite at a range of K of {:.4g}. Check its "
+                    "exponent, and the units of its constants.",
+                    cycle.range));
+  }
+  return rate;
 }
 
 double own_threshold(const GrowthLaw& law, const IntensityCycle& cycle, double size) {

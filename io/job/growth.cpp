@@ -14,8 +14,6 @@ namespace {
 
 using Columns = std::map<std::string, std::vector<double>>;
 
-constexpr double steepest_law = 100;
-
 std::optional<double> positive_at(const Entry& holder, const std::string& key) {
   const auto entry = holder.find(key);
   return entry ? std::optional(entry->positive()) : std::nullopt;
@@ -29,18 +27,11 @@ double within(const Entry& entry, double least, double greatest) {
   return entry.number();
 }
 
-double exponent_of(const Entry& entry) {
-  if (entry.positive() >= steepest_law) {
-    entry.fail_expecting(fmt::format("below {}", steepest_law));
-  }
-  return entry.number();
-}
-
 engine::Nasgro read_nasgro(const Entry& law) {
   law.allow_keys({"C", "n", "p", "q", "K_crit", "dK0", "C_th", "C_th_negative", "a0", "alpha",
                   "smax_over_flow"});
   return {.coefficient = law.at("C").positive(),
-          .exponent = exponent_of(law.at("n")),
+          .exponent = law.at("n").positive(),
           .p = within(law.at("p"), 0, 10),
           .q = within(law.at("q"), 0, 10),
           .toughness = law.at("K_crit").positive(),
@@ -61,11 +52,11 @@ engine::GrowthLaw read_law(const Entry& growth) {
   }
   if (const auto law = growth.find("paris")) {
     law->allow_keys({"C", "m"});
-    return engine::Paris{law->at("C").positive(), exponent_of(law->at("m"))};
+    return engine::Paris{law->at("C").positive(), law->at("m").positive()};
   }
   if (const auto law = growth.find("walker")) {
     law->allow_keys({"C", "m", "gamma"});
-    return engine::Walker{law->at("C").positive(), exponent_of(law->at("m")),
+    return engine::Walker{law->at("C").positive(), law->at("m").positive(),
                           within(law->at("gamma"), 0, 1)};
   }
   if (const auto law = growth.find("nasgro")) {

@@ -32,7 +32,7 @@ Physical Volume("also solid", 9) = {v[1]};
 Mesh 3;
 name = "first"; Call SaveAll; Call SaveDecks;
 Delete Meshes; Mesh 3; SetOrder 2; name = "second"; Call SaveAll;
-Delete Meshes; Mesh 3; SetOrder 3; Save "third.msh";
+If (cubic) Delete Meshes; Mesh 3; SetOrder 3; Save "third.msh"; EndIf
 Mesh.SecondOrderIncomplete = 1;
 Delete Meshes; Mesh 3; SetOrder 2; name = "serendipity"; Call SaveAll; Call SaveDecks;
 Delete Meshes; Mesh 3; PartitionMesh 3;
@@ -40,9 +40,10 @@ name = "parts"; Call SaveAll;
 Delete All; SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1};
 )";
 
-void check_saved_files(const std::string& kind, bool has_pyramids = false) {
+void check_saved_files(const std::string& kind, bool has_pyramids = false, bool cubic = true) {
   const Folder folder;
-  read_path(folder.write("make.geo", replaced(saving_script, "KIND", kind)));
+  const std::string lines = kind + (cubic ? " cubic = 1;" : " cubic = 0;");
+  read_path(folder.write("make.geo", replaced(saving_script, "KIND", lines)));
   const int first_order = read_path(folder.path("first-text22.msh")).mesh.triangle_count();
   int count = 0;
   for (const auto& file : std::filesystem::directory_iterator(folder.path(""))) {
@@ -68,7 +69,7 @@ void check_saved_files(const std::string& kind, bool has_pyramids = false) {
     }
     ++count;
   }
-  CHECK(count == (has_pyramids ? 31 : 33));
+  CHECK(count == (has_pyramids ? 30 : 32) + (cubic ? 1 : 0));
 }
 
 }  // namespace
@@ -79,7 +80,9 @@ TEST_CASE("what Gmsh writes gives the same surface in every format and order") {
     check_saved_files("Recombine Surface{s[1]}; v[] = Extrude{0, 0, 3}{Surface{s[1]};};", true);
   }
   SUBCASE("prisms") {
-    check_saved_files("v[] = Extrude{0, 0, 3}{Surface{s[1]}; Layers{3}; Recombine;};");
+    // Gmsh corrupts its memory when it makes cubic prisms.
+    check_saved_files("v[] = Extrude{0, 0, 3}{Surface{s[1]}; Layers{3}; Recombine;};", false,
+                      false);
   }
   SUBCASE("hexahedra") {
     check_saved_files(

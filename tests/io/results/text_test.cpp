@@ -88,7 +88,8 @@ TEST_CASE("the summary holds passes, growth and each load case") {
   CHECK(summary["cases"][1]["boundary"][2]["force"][2] == -2);
   const std::string text = summary_text(sample.run());
   CHECK(has(text, "case push         von Mises 52 +- 2% at (0, 0, 0)"));
-  CHECK(has(text, "12000 +- 4% cycles, extension 0.125, at step 1; stopped by extension"));
+  CHECK(has(text, "12000 +- 4% cycles, extension 0.125, length "));
+  CHECK(has(text, "at step 1; stopped by extension"));
 }
 
 TEST_CASE("each figure leads with the case that governs it") {
