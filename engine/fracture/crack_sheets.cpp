@@ -61,7 +61,7 @@ std::vector<Vec3> longest_mouth(const Model& model, const CrackSheet& sheet) {
   std::vector<std::vector<Vec3>> mouths(1);
   for (std::vector<Side> rim : sheet.rims) {
     if (const auto last = std::ranges::adjacent_find(rim, breaks); last != rim.end()) {
-      std::ranges::rotate(rim, last + 1);
+      std::rotate(rim.begin(), last + 1, rim.end());
     }
     for (std::size_t k = 0; k < rim.size(); ++k) {
       if (k == 0 || breaks(rim[k - 1], rim[k])) {

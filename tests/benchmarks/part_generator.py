@@ -143,7 +143,9 @@ def boss(part, x, y, top, room):
 def pad(part, x, y, top, room):
     """A cast pad, all of whose edges are blended, so that three blends meet at each corner."""
     height, radius = part.between(0.5, 0.8) * room, part.between(0.15, 0.25) * room
-    tool = solid(occ.addBox(x - 0.7 * room, y - room / 2, top / 2, 1.4 * room, room, top / 2 + height))
+    tool = solid(
+        occ.addBox(x - 0.7 * room, y - room / 2, top / 2, 1.4 * room, room, top / 2 + height)
+    )
     edges = set(edges_within(tool, (-1e3,) * 3, (1e3,) * 3)) - set(at_height(tool, top / 2))
     part.add(blended(tool, sorted(edges), radius))
 
@@ -178,7 +180,10 @@ def rib(part, corner, along, length, height, thickness):
         return polygon([(x + c * u - s * v, y + s * u + c * v, level) for u, v in places])
 
     draft = height * math.tan(math.radians(part.between(1, 3)))
-    wires = [section(length, thickness / 2 + draft, z), section(0.2 * length, thickness / 2, z + height)]
+    wires = [
+        section(length, thickness / 2 + draft, z),
+        section(0.2 * length, thickness / 2, z + height),
+    ]
     part.add(occ.addThruSections(wires, makeRuled=True))
 
 

@@ -43,7 +43,7 @@ TEST_CASE("the repeated history of ASTM E1049 has four whole cycles, wherever it
     }
     std::ranges::sort(ranges);
     CHECK(ranges == std::vector<double>{3, 4, 7, 9});
-    std::ranges::rotate(series, series.begin() + 1);
+    std::rotate(series.begin(), series.begin() + 1, series.end());
   }
 }
 
