@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <optional>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "engine/control.hpp"
@@ -49,11 +51,20 @@ struct Condition {
   std::optional<Stiffness> spring;
   bool sliding = false;
   bool rigid = false;
+  /// A sliding face or a spring that cannot pull, or a crack whose faces cannot pass each other.
+  bool compression_only = false;
+  double friction = 0;  ///< Coulomb's, where such a face is closed.
   bool exact_displacement = false;
   bool exact_traction = false;
   bool crack = false;
   bool is_half_crack = false;  ///< The crack lies in a plane of symmetry, on the solid's surface.
   bool has_formula = false;    ///< Its traction or pressure may vary at will within a triangle.
+};
+
+/// What holds for the temperature on some triangles, as the first component of a Condition: the
+/// displacement is its excess over the reference, and the traction is the flux into the solid.
+struct HeatCondition : Condition {
+  Value convection;  ///< If given, the flux loses this times that excess.
 };
 
 struct KelvinField {
@@ -75,6 +86,19 @@ struct PointGrid {
   bool crosses_wall = false;
 };
 
+/// Criteria of failure. Compression is positive in their constants.
+struct MohrCoulomb {
+  double cohesion = 0, friction_angle = 0;
+
+  bool operator==(const MohrCoulomb&) const = default;
+};
+struct HoekBrown {
+  double intact = 0, mb = 0, s = 0, a = 0;
+
+  bool operator==(const HoekBrown&) const = default;
+};
+using Strength = std::variant<MohrCoulomb, HoekBrown>;
+
 struct Substance {
   std::string label = "material";  ///< Its place in the job, for messages.
   kernels::Material elastic;
@@ -82,6 +106,9 @@ struct Substance {
   double expansion = 0;               ///< Strain per degree.
   bool omits_expansion = false;       ///< The job does not give it, not even as 0.
   std::optional<double> allowable{};  ///< A von Mises stress.
+  std::optional<double> conductivity{};
+  std::optional<Strength> strength{};
+  int placed_in = -1;  ///< Of a fill: the stage in which it starts, free of stress.
 };
 
 /// A level layer of a half-space.
@@ -101,6 +128,48 @@ struct FieldLoads {
   std::optional<Vec3> gravity;
   std::optional<Spin> spin;
   double temperature_change = 0;
+  std::vector<HeatCondition>
+      heat;  ///< A later one replaces an earlier one, and a case's the job's.
+};
+
+/// The stress before anything is dug, from which displacement counts.
+struct InSitu {
+  double ground = 0;  ///< The z from which the depth is taken.
+  Symmetric at_ground{}, per_depth{};
+};
+
+/// A plane crack with a given jump: that of the side to which its normal points, less the other.
+struct Fault {
+  std::string label;  ///< Its place in the job, for messages: "cracks[2]".
+  CrackOutline outline;
+  std::array<Value, 3> slip;
+  bool is_even = true;
+};
+
+/// The faults on which the change of Coulomb's stress is taken. Both vectors have unit length.
+struct Receiver {
+  Vec3 normal, direction;
+  double friction = 0;
+};
+
+/// Parts that touch without a bond.
+struct ContactPair {
+  std::string label;                      ///< Its place in the job, for messages: "contacts[2]".
+  std::array<std::vector<int>, 2> parts;  ///< If both are empty, any two.
+  double interference = 0, friction = 0;
+
+  [[nodiscard]] bool takes_all() const { return parts[0].empty() && parts[1].empty(); }
+  [[nodiscard]] bool has(int first, int second) const {
+    return first != second && (takes_all() || (std::ranges::count(parts[0], first) > 0 &&
+                                               std::ranges::count(parts[1], second) > 0));
+  }
+};
+
+struct Bolt {
+  std::string label;  ///< Its place in the job, for messages: "bolts[2]".
+  double preload = 0;
+  std::optional<Vec3> axis;
+  std::vector<int> parts{};  ///< Each of their bodies is a bolt of its own.
 };
 
 /// Loads that add to the job's. Its conditions hold nothing.
@@ -165,6 +234,7 @@ struct Problem : FieldLoads {
   /// or lies between two of different materials. A crack's entry is not read.
   std::vector<int> material_of_part;
   std::vector<std::array<int, 2>> parts_of_triangle;
+  std::vector<std::string> part_names;  ///< For messages; may be empty.
 
   Domain domain = Domain::interior;
   Vec3 outward{0, 0, 1};
@@ -174,6 +244,17 @@ struct Problem : FieldLoads {
   std::vector<Condition> conditions;  ///< A later one replaces an earlier one on a triangle.
   std::vector<LoadCase> cases;
   std::vector<Combination> combinations;
+  bool is_staged = false;  ///< Each case starts from the state that the one before has left.
+  /// If the stages dig or fill: per case, the job as it then stands, with that one case.
+  std::vector<Problem> stages;
+  std::vector<ContactPair> contacts;
+  std::vector<Bolt> bolts;
+  std::optional<InSitu> in_situ;
+  std::vector<Fault> faults;
+  std::optional<Receiver> receiver;
+  std::optional<Vec3> fixed_point;  ///< What remote stress does not move; else the mesh's centre.
+  double reference_temperature = 0;
+  bool has_stress = true;  ///< False if the job has no elastic constants, and asks for heat alone.
   std::optional<KelvinField> exact;
   std::vector<Vec3> probes;
   std::vector<PointGrid> grids;
@@ -192,6 +273,18 @@ struct Problem : FieldLoads {
   /// The loadings are the cases and then the combinations, or else the job's own loads alone.
   [[nodiscard]] std::size_t loading_count() const {
     return cases.empty() ? 1 : cases.size() + combinations.size();
+  }
+  [[nodiscard]] bool has_heat() const {
+    return !heat.empty() ||
+           std::ranges::any_of(cases, [](const LoadCase& each) { return !each.heat.empty(); });
+  }
+  [[nodiscard]] bool are_in_contact(int first, int second) const {
+    return std::ranges::any_of(contacts, [&](const ContactPair& pair) {
+      return pair.has(first, second) || pair.has(second, first);
+    });
+  }
+  [[nodiscard]] std::string name_of_part(int part) const {
+    return part < std::ssize(part_names) ? part_names[part] : "the solid";
   }
   /// What a loading adds to the job's own loads.
   [[nodiscard]] Combination loading(std::size_t index) const {

@@ -71,6 +71,53 @@ struct PointResult {
   std::optional<std::array<double, 3>> intensity;  ///< K1, K2 and K3, on a crack's front.
   double stress_error = NAN;                       ///< Of a probe, as that of a hot spot.
   int material = 0;                                ///< Among the Problem's.
+  double coulomb = NAN;                            ///< The change, on the Problem's receiver.
+  /// Those of a probe. None of these errors is relative.
+  struct Details {
+    double temperature_error = NAN, heat_flux_error = NAN;
+    double strength_error = NAN, coulomb_error = NAN;
+    double contact_pressure = NAN, contact_pressure_error = NAN;  ///< NaN off a contact face.
+  };
+};
+
+/// Values at the points of a surface, a line or a plane; NaN where there are none.
+struct NamedField {
+  std::string name;
+  std::vector<double> values;
+  int components = 1;
+};
+
+/// What enters the solid through the triangles that keep a condition of heat.
+struct HeatFlow {
+  std::string label, name;
+  double area = 0, flow = 0;
+  double error = NAN;  ///< Relative to the heat that passes through the solid.
+};
+
+struct HeatResult {
+  std::vector<HeatFlow> flows;
+  double balance = 0;  ///< The sum of the flows, relative as their errors are.
+  Peak hottest, coldest;
+  double error = NAN;  ///< Of those two and along lines, relative to the span of the temperatures.
+};
+
+/// Between two parts, on a support that cannot pull, or in a crack.
+struct ContactResult {
+  std::string label;  ///< Its place in the job.
+  std::array<std::string, 2> between;
+  double area = 0, stuck_area = 0;  ///< Closed, and of that what does not slip.
+  Vec3 force;                       ///< On the first.
+  Peak max_pressure;                ///< Outside the singular zones.
+  double max_slip = 0;
+  /// Relative. Both areas have the same error, against the closed one.
+  double area_error = NAN, force_error = NAN, pressure_error = NAN;
+};
+
+struct BoltResult {
+  std::string label;
+  Vec3 point, axis;  ///< Of the cut across its shank.
+  double force = 0, shortening = 0;
+  double error = NAN;  ///< Of the force, relative.
 };
 
 /// The stress along a line, split as in ASME VIII-2, Annex 5-A.
@@ -158,7 +205,17 @@ struct FatigueResult : Usage {
 };
 
 /// Why the exact stress is infinite at a place, from the weakest cause to the strongest.
-enum class Singularity : std::uint8_t { none, load, interface, crack, tip, support, corner };
+enum class Singularity : std::uint8_t {
+  none,
+  load,
+  interface,
+  crack,
+  tip,
+  support,
+  corner,
+  punch,
+  fault
+};
 
 /// A line or a point where the exact stress is infinite, and what the regular peak leaves out
 /// there.
@@ -249,6 +306,12 @@ struct Results {
   std::vector<HotSpot> hot_spots;              ///< Highest first.
   Estimate estimate;
   std::vector<PointResult> probes;
+  std::vector<PointResult::Details> probe_details;  ///< Per probe.
+  std::vector<NamedField> surface_fields;  ///< Per stress point: of heat, contact, strength.
+  std::optional<HeatResult> heat;
+  std::vector<ContactResult> contacts;
+  std::vector<BoltResult> bolts;
+  std::optional<Usage> strength;  ///< Its usage is one over the strength factor.
   std::vector<GridResult> grids;
   std::vector<CrackResult> cracks;
   std::optional<ErrorNorms> error;

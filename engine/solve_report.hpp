@@ -20,7 +20,8 @@ struct SolveReport {
   SystemPlan plan;
   bool converged = false;
   int iterations = 0;
-  double residual = 0;        ///< The true relative one.
+  int contact_steps = 0;  ///< The most that the closed faces took to settle in one step of load.
+  double residual = 0;    ///< The true relative one.
   double operator_error = 0;  ///< An estimate of what quadrature and FMM leave in the energy.
   std::vector<double> residual_history;
   std::vector<std::string> warnings;

@@ -44,6 +44,7 @@ class Solver::Parts {
   Results solve(const Problem& problem, const Control& control) {
     keep_only_for_this_team();
     validate_values(problem);
+    validate_stages(problem);
     if (problem.growth) {
       return grow_cracks(problem, mesh_solver_, control);
     }
@@ -164,8 +165,9 @@ void Solver::share(parallel::Transport& transport, const std::function<void()>& 
   parts_->share(transport, job, control);
 }
 
-SystemPlan Solver::plan(const Problem& problem) {
+SystemPlan Solver::plan(const Problem& whole) {
   return parts_->in_arena([&] {
+    const Problem& problem = whole.stages.empty() ? whole : whole.stages.back();
     Model model = build_model(problem);
     // Only for their refusals.
     for (const Loading& loading : loadings_of(problem, model, model.warnings)) {

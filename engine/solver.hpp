@@ -34,7 +34,7 @@ class Solver {
              const Control& control);
 
   /// Checks the problem and sizes it, without solving.
-  SystemPlan plan(const Problem& problem);
+  SystemPlan plan(const Problem& whole);
 
   /// Checks and orients the problem's surface for `apply`, which then works in its numbering.
   void prepare_operators(const Problem& problem);

@@ -83,6 +83,12 @@ struct Surface {
   std::vector<std::vector<int>> rigid_faces{};  ///< The triangles of each.
   std::vector<Joint> joints{};
   std::vector<MouthNode> mouths{};
+  /// Triangles whose nodes take forces from contact. Off a crack, their tractions are unknown.
+  std::vector<int> contact_faces{};
+
+  [[nodiscard]] bool conducts() const { return materials.front().conducts; }
+  /// Bit c says that the field has component c.
+  [[nodiscard]] std::uint8_t components() const { return conducts() ? 1 : 7; }
 
   [[nodiscard]] const Shell& shell_of(int triangle) const {
     return shells[shell_of_triangle[triangle]];
@@ -110,8 +116,9 @@ struct BoundaryValues {
   std::vector<Vec3> background{};
   /// Per node: the force of the supports and joints there. Collocation leaves it empty.
   std::vector<Vec3> reaction{};
-  /// For a correction, whose given values are zero: what is left over in Galerkin's equations. Per
-  /// node it is a force, and then per traction coefficient a gap times an area.
+  /// What Galerkin's equations have beside the layers: the load of heat, or for a correction what a
+  /// solution leaves over. Per node it is a force, and then per traction coefficient a gap times an
+  /// area.
   std::vector<Vec3> residual{};
   std::string name{};  ///< For messages; empty if it is the only case.
 };

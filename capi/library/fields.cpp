@@ -10,6 +10,7 @@
 #include "elements/shapes.hpp"
 #include "engine/fields/cylindrical.hpp"
 #include "io/results/facets.hpp"
+#include "io/results/point_fields.hpp"
 
 namespace betti::capi {
 namespace {
@@ -99,7 +100,14 @@ bool append_of_facet(Values& values, const engine::Problem& problem, const engin
   } else if (name == "material") {
     values.push_back(results.material_of_triangle[t] + base);
   } else {
-    return false;
+    const auto field = std::ranges::find(results.surface_fields, name, &engine::NamedField::name);
+    for (int c = 0; field != results.surface_fields.end() && c < field->components; ++c) {
+      values.push_back(0);
+      for (const int point : points) {
+        values.back() += field->values[point * field->components + c] / 3;
+      }
+    }
+    return field != results.surface_fields.end();
   }
   return true;
 }
@@ -118,9 +126,15 @@ std::optional<Values> surface_field(const engine::Problem& problem, const engine
   return values;
 }
 
-std::optional<Values> point_field(const std::vector<engine::PointResult>& points,
+std::optional<Values> point_field(const engine::Problem& problem,
+                                  const std::vector<engine::PointResult>& points,
                                   std::string_view name) {
   if (name != "point" && name != "displacement" && name != "stress") {
+    for (engine::NamedField& field : io::further_fields(problem, points)) {
+      if (field.name == name) {
+        return std::move(field.values);
+      }
+    }
     return std::nullopt;
   }
   const engine::FieldValue unknown{{NAN, NAN, NAN}, {NAN, NAN, NAN, NAN, NAN, NAN}};
@@ -219,22 +233,24 @@ std::optional<Values> result_field(const engine::Problem& problem, const engine:
     return surface_field(problem, results, steps[0], base);
   }
   if (steps.size() == 2 && steps[0] == "probes") {
-    return point_field(results.probes, steps[1]);
+    return point_field(problem, results.probes, steps[1]);
   }
   if (steps.size() == 3 && steps[0] == "points") {
     for (const engine::GridResult& grid : results.grids) {
       if (grid.grid.name == steps[1]) {
-        return point_field(grid.points, steps[2]);
+        return point_field(problem, grid.points, steps[2]);
       }
     }
   }
-  if (steps.size() > 2 && (steps[0] == "cases" || steps[0] == "combinations")) {
+  if (steps.size() > 2 &&
+      (steps[0] == (problem.is_staged ? "stages" : "cases") || steps[0] == "combinations")) {
     const std::span all(results.cases);
     const std::size_t count = std::min(problem.cases.size(), all.size());
-    const std::span list = steps[0] == "cases" ? all.first(count) : all.subspan(count);
+    const std::span list = steps[0] == "combinations" ? all.subspan(count) : all.first(count);
     const std::optional<int> index = list_position(steps[1], base);
     if (index && *index < std::ssize(list)) {
-      return result_field(problem, list[*index], steps.subspan(2), base);
+      return result_field(problem.stages.empty() ? problem : problem.stages[*index], list[*index],
+                          steps.subspan(2), base);
     }
   }
   if (steps.size() > 3 && steps[0] == "growth" && steps[1] == "steps" && results.growth) {

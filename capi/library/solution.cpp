@@ -61,14 +61,17 @@ std::vector<double> Solution::values(std::string_view name, int base) const {
   }
   nlohmann::json summary = nlohmann::json::parse(io::summary_json(run()));
   const auto list_added = [&](nlohmann::json& answers) {
+    if (!problem.has_stress) {
+      return;
+    }
     const nlohmann::json conditions = answers.at("boundary");
-    const auto unlisted = std::ssize(problem.cracks);
+    const auto unlisted = std::ssize(problem.cracks) - std::ssize(problem.faults);
     answers["added"] =
         nlohmann::json::array_t(conditions.begin() + (first_added - unlisted),
                                 conditions.begin() + (std::ssize(problem.conditions) - unlisted));
   };
   list_added(summary);
-  for (const char* list : {"cases", "combinations"}) {
+  for (const char* list : {"cases", "combinations", "stages"}) {
     if (summary.contains(list)) {
       std::for_each(summary[list].begin(), summary[list].end(), list_added);
     }

@@ -1,6 +1,7 @@
 #include "engine/analysis/design_checks.hpp"
 
 #include "engine/analysis/size_samples.hpp"
+#include "engine/estimate/contact_errors.hpp"
 #include "engine/estimate/sizes.hpp"
 
 namespace betti::engine {
@@ -29,14 +30,17 @@ void drop_peaks(std::vector<Quantity>& quantities) {
 
 }  // namespace
 
-void add_design_checks(const MeasuredCase& measured, std::span<const Cut> cuts,
-                       const CheckSettings& settings, const Goal& goal, Evaluation& evaluation) {
+void add_design_checks(const MeasuredCase& measured, const HeatMeasure* heat,
+                       std::span<const Cut> cuts, const CheckSettings& settings, const Goal& goal,
+                       Evaluation& evaluation) {
   const Solution& solution = measured.shown.solution;
   Results& results = evaluation.results;
   std::vector<Quantity> quantities;
   const std::optional<StressErrors> errors = tensor_errors(measured, settings);
   read_stress_tensors(measured, errors, settings.facts, results);
   results.utilisation = utilisation_of(measured, settings, results, quantities);
+  results.probe_details.resize(results.probes.size());
+  add_strength_factors(measured, settings, results, quantities);
   if (has_only_cracks(solution.model) &&
       (solution.problem.fatigue || solution.problem.materials[0].allowable)) {
     results.warnings.emplace_back(
@@ -51,6 +55,16 @@ void add_design_checks(const MeasuredCase& measured, std::span<const Cut> cuts,
   }
   if (evaluation.lacks_shear) {
     drop_peaks(quantities);
+  }
+  if (!solution.problem.has_stress) {
+    quantities.clear();
+    evaluation.quantities.clear();
+  }
+  if (heat != nullptr) {
+    add_heat_results(measured, *heat, settings.facts, results, quantities);
+  }
+  if (solution.contact != nullptr) {
+    add_contact_results(measured, settings.facts, goal.accuracy, results, quantities);
   }
   if (!goal.only_cracks) {
     add_to_goal(std::move(quantities), solution.model, measured.zones, goal.accuracy, evaluation);

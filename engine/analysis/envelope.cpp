@@ -35,6 +35,10 @@ GoverningCases governing_cases(const Results& results) {
     governing.utilisation = greatest(
         [](const Results& each) { return each.utilisation ? each.utilisation->peak.value : 0; });
   }
+  if (results.strength) {
+    governing.strength =
+        greatest([](const Results& each) { return each.strength ? each.strength->peak.value : 0; });
+  }
   return governing;
 }
 
@@ -61,8 +65,10 @@ std::optional<Verdict> verdict_on(const Results& results) {
   };
   include(results.utilisation);
   include(results.fatigue);
+  include(results.strength);
   for (const Results& each : results.cases) {
     include(each.utilisation);
+    include(each.strength);
   }
   return worst;
 }

@@ -13,10 +13,12 @@ struct GoverningCases {
   std::size_t displacement = 0;
   std::optional<std::size_t> intensity;  ///< Of K1; empty without cracks.
   std::optional<std::size_t> utilisation;
+  std::optional<std::size_t> strength;  ///< It has the least strength factor.
 
-  /// The one that stands for the job: by utilisation, or else by stress, or else by K.
+  /// The one that stands for the job: by strength, utilisation, stress or K.
   [[nodiscard]] std::size_t leading() const {
-    return utilisation.value_or(von_mises_regular.value_or(intensity.value_or(displacement)));
+    return strength.value_or(
+        utilisation.value_or(von_mises_regular.value_or(intensity.value_or(displacement))));
   }
 };
 
@@ -27,7 +29,8 @@ GoverningCases governing_cases(const Results& results);
 enum class Verdict : std::uint8_t { passes, undecided, fails };
 
 Verdict verdict_on(const Usage& usage);
-/// The worst of all cases' utilisations and of Goodman's check; none if there is no limit.
+/// The worst of all cases' utilisations and strength factors, and of Goodman's check; none if there
+/// is no limit.
 std::optional<Verdict> verdict_on(const Results& results);
 
 /// Whether the peaks of any case leave some out.

@@ -30,6 +30,28 @@ std::vector<Vec3> samples_of(const PointGrid& grid) {
   return points;
 }
 
+// Heat does no work on the surface, so the energy that its errors count against is taken from the
+// stress there, down to half of each wall, and from what the cracks release.
+double rough_energy(const Answer& answer, const MeshFacts& facts) {
+  const Model& model = answer.solution.model;
+  double energy = 0;
+  for (int t = 0; t < model.shown_triangles; ++t) {
+    energy += 0.5 * facts.thickness[t] * geometry::area(model.surface.mesh.corners(t)) *
+              model.surface.material_of(t).energy_density(
+                  interpolated_stress(facts.patches, answer.stress, t, geometry::centre_place));
+  }
+  for (const CrackResult& crack : answer.results.cracks) {
+    geometry::Box box;
+    double rate = 0;
+    for (const FrontPoint& point : crack.front) {
+      box.include(point.point);
+      rate += point.release_rate / static_cast<double>(crack.front.size());
+    }
+    energy += 0.25 * rate * box.diagonal() * box.diagonal();
+  }
+  return energy;
+}
+
 class Evaluator {
  public:
   Evaluator(MeasuredCase& measured, const Correction* correction, double operator_error,
@@ -185,6 +207,9 @@ Answer answer_of(const Solution& solution, const MeshFacts& facts, const Control
                            results.error = error_norms(solution, *solution.problem.exact);
                          }
                        });
+  if (solution.temperatures != nullptr) {
+    answer.energy = std::abs(answer.energy) + rough_energy(answer, facts);
+  }
   control.check();
   const auto on_front = [&](const Vec3& point) { return intensity_at(results.cracks, point); };
   evaluate_probes(solution, facts.patches, answer.stress, facts.locator, on_front, control,

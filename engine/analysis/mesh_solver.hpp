@@ -1,8 +1,6 @@
 #pragma once
 
-#include "engine/analysis/evaluate.hpp"
-#include "engine/analysis/kept.hpp"
-#include "engine/system/boundary_system.hpp"
+#include "engine/analysis/mesh_run.hpp"
 
 namespace betti::engine {
 
@@ -16,8 +14,7 @@ class MeshSolver {
 
  private:
   const Team* team_;
-  MeshCheck mesh_check_;
-  std::unique_ptr<Kept<BoundarySystem>> system_;
+  KeptWork kept_;
 };
 
 /// The worst of each estimate over the load cases.

@@ -1,13 +1,15 @@
 #include "engine/analysis/shown_surface.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "engine/loads/tractions.hpp"
 
 namespace betti::engine {
 namespace {
 
-// Per node of the model, its number in the results. Only a crack's mouth needs new numbers.
+// Per node of the model, its number in the results. Only a crack's mouth, and the second side
+// of a face in contact, need new numbers.
 std::vector<int> number_nodes(const Solution& solution, Results& results) {
   const Model& model = solution.model;
   std::vector<int> numbers = model.problem_node;
@@ -16,10 +18,23 @@ std::vector<int> number_nodes(const Solution& solution, Results& results) {
     numbers[crack] = count++;
     numbers[ahead] = ahead == behind ? numbers[ahead] : count++;
   }
+  std::vector<bool> is_parted(numbers.size());
+  for (const Joint& pair : model.unbonded_twins) {
+    for (const int node : model.surface.mesh.nodes_of(pair.twin)) {
+      numbers[node] = is_parted[node] ? numbers[node] : count++;
+      is_parted[node] = true;
+    }
+  }
   results.mesh.nodes = solution.problem.mesh.nodes;
   results.mesh.nodes.resize(count);
   results.displacement.resize(count);
-  for (int t = 0; t < model.shown_triangles; ++t) {
+  // Where a fill is bonded, the older side has the whole displacement, and comes last.
+  std::vector<int> triangles(model.shown_triangles);
+  std::iota(triangles.begin(), triangles.end(), 0);
+  std::ranges::stable_sort(triangles, std::greater(), [&](int t) {
+    return solution.problem.materials[model.bodies[model.body_of(t)].material].placed_in;
+  });
+  for (const int t : triangles) {
     for (const int node : model.surface.mesh.nodes_of(t)) {
       const Vec3& value = solution.total.displacement[node];
       results.mesh.nodes[numbers[node]] = model.surface.mesh.nodes[node];

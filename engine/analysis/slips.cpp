@@ -65,7 +65,8 @@ void warn_of_supported_load(const Problem& problem, const Model& model, const Lo
   const std::vector<int>& triangles = loading.triangles[index];
   const auto slides = [&](int t) {
     return model.condition_of_triangle[t] >= 0 &&
-           problem.conditions[model.condition_of_triangle[t]].sliding;
+           problem.conditions[model.condition_of_triangle[t]].sliding &&
+           !problem.conditions[model.condition_of_triangle[t]].compression_only;
   };
   const auto supported = std::ranges::find_if(
       triangles, [&](int t) { return slides(t) || model.surface.held[t] != 0; });
@@ -172,13 +173,23 @@ std::vector<std::string> scaling_keys(const Problem& problem, const Combination&
 
 void warn_of_slips(const Problem& problem, const Model& model, const Loading& loading,
                    std::vector<std::string>& warnings) {
-  if (loading.temperature_change != 0) {
+  if (loading.temperature_change != 0 || !loading.linear_heat.empty()) {
     warn_of_missing_expansion(problem, model, warnings);
   }
   for (int c = 0; c < std::ssize(loading.conditions); ++c) {
     warn_of_supported_load(problem, model, loading, c, warnings);
   }
   warn_of_dry_cracks(problem, model, loading, warnings);
+  if (problem.has_stress && problem.has_heat() &&
+      std::ranges::all_of(problem.materials, &Substance::omits_expansion)) {
+    warnings.emplace_back("No material has an \"expansion\", so the heat causes no stress.");
+  }
+  if (problem.has_heat() && problem.domain == Domain::half_space &&
+      problem.materials[0].expansion != 0) {
+    warnings.emplace_back(
+        "Ground that is heated steadily heaves without end, so only differences of displacement "
+        "mean anything.");
+  }
 }
 
 void warn_of_wrong_units(const Problem& problem, Results& results) {

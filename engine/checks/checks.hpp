@@ -27,6 +27,11 @@ void read_stress_tensors(const MeasuredCase& measured, const std::optional<Stres
 std::optional<Usage> utilisation_of(const MeasuredCase& measured, const CheckSettings& settings,
                                     Results& results, std::vector<Quantity>& quantities);
 
+/// Fills in the least strength factor, its field, and the errors of the probes' factors and of
+/// their changes of Coulomb's stress. The probes' stresses must have their errors.
+void add_strength_factors(const MeasuredCase& measured, const CheckSettings& settings,
+                          Results& results, std::vector<Quantity>& quantities);
+
 /// Its field has `point_count` values. It is none if there are only cracks.
 std::optional<FatigueResult> goodman_check(const Fatigue& fatigue,
                                            const std::array<const MeasuredCase*, 2>& cases,

@@ -1,10 +1,11 @@
-// The part of checks.hpp on limits of stress: the allowable one, and Goodman's line.
+// The part of checks.hpp on limits of stress: the allowable one, strength, and Goodman's line.
 
 #include <fmt/format.h>
 
 #include <set>
 
 #include "engine/checks/checks.hpp"
+#include "engine/checks/strength.hpp"
 #include "engine/estimate/inner_peak.hpp"
 
 namespace betti::engine {
@@ -15,6 +16,8 @@ struct Criterion {
   std::string name;
   double limit = 0;
   std::function<double(const Symmetric& first, const Symmetric& second, int material)> stress;
+  /// How far it may move if one stress errs by so much. Without this it is a seminorm.
+  std::function<double(const Symmetric& stress, double error, int material)> error{};
 };
 
 int material_at(const Model& model, int triangle) {
@@ -160,7 +163,10 @@ class UsageSearch {
       const std::vector<PointResult> plain = fields(each->plain, {inside.point});
       const PointError own = errors_at(errors_of(*each, of_points), plain,
                                        fields(each->changes->corrected, {inside.point}))[0];
-      error += criterion_.stress({own.error}, {}, plain[0].material) / inside.value;
+      error += (criterion_.error ? criterion_.error(plain[0].field.value_or(FieldValue{}).stress,
+                                                    own.error, plain[0].material)
+                                 : criterion_.stress({own.error}, {}, plain[0].material)) /
+               inside.value;
     }
     for (const MeasuredCase* each : cases_) {
       quantities.push_back(quantity_at(errors_of(*each, of_points), Quantity::Kind::peak,
@@ -226,6 +232,59 @@ std::optional<Usage> utilisation_of(const MeasuredCase& measured, const CheckSet
     }
   }
   return usage;
+}
+
+void add_strength_factors(const MeasuredCase& measured, const CheckSettings& settings,
+                          Results& results, std::vector<Quantity>& quantities) {
+  const Problem& problem = measured.shown.solution.problem;
+  const auto strength = [&](int material) -> const std::optional<Strength>& {
+    return problem.materials[material].strength;
+  };
+  for (std::size_t k = 0; const PointResult& probe : results.probes) {
+    PointResult::Details& details = results.probe_details[k++];
+    const Symmetric stress = probe.field.value_or(FieldValue{}).stress;
+    const double error = probe.stress_error * std::max(stress_span(stress), measured.negligible);
+    details.coulomb_error = error * std::hypot(0.5, problem.receiver.value_or(Receiver{}).friction);
+    if (const auto& own = strength(probe.material); own && probe.field && !std::isnan(error)) {
+      details.strength_error = strength_factor_error(*own, stress, error);
+    }
+  }
+  const Model& model = measured.shown.solution.model;
+  if (has_only_cracks(model) || std::ranges::none_of(model.bodies, [&](const Body& body) {
+        return strength(body.material).has_value();
+      })) {
+    return;
+  }
+  // One over the factor is scaled to a stress, as the search of peaks expects.
+  const double scale = std::max(results.max_von_mises_regular.value, 30 * measured.negligible);
+  const Criterion criterion{"the strength factor", scale,
+                            [&](const Symmetric& stress, const Symmetric& /*same*/, int material) {
+                              const auto& own = strength(material);
+                              return own ? scale / strength_factor(*own, stress) : 0;
+                            },
+                            [&](const Symmetric& stress, double error, int material) {
+                              const auto& own = strength(material);
+                              return own ? scale * strength_factor_error(*own, stress, error) /
+                                               std::pow(strength_factor(*own, stress), 2)
+                                         : 0;
+                            }};
+  const std::array cases{&measured};
+  const UsageSearch search(cases, measured.zones, criterion, settings);
+  Usage& usage = results.strength.emplace(Usage{{}, NAN, search.field(results.stress.size())});
+  const std::size_t before = quantities.size();
+  search.find_peak(usage, quantities);
+  // Where tension has taken all strength, no mesh makes the factor any surer.
+  if (usage.peak.value > 0.1 / least_strength_factor) {
+    quantities.resize(before);
+  }
+  NamedField factors{"strength_factor", {}};
+  NamedField tension{"tension", {}};
+  for (int point = 0; point < std::ssize(usage.field); ++point) {
+    usage.field[point] = strength(search.material_of_point(point)) ? usage.field[point] : NAN;
+    factors.values.push_back(1 / usage.field[point]);
+    tension.values.push_back(has_tension(results.stress[point]) ? 1 : 0);
+  }
+  results.surface_fields.insert(results.surface_fields.end(), {factors, tension});
 }
 
 // 1 / factor = amplitude / endurance + mean / ultimate

@@ -196,7 +196,7 @@ void add_supports(const Problem& problem, Model& model) {
     if (condition.rigid && !kept[c].empty()) {
       surface.rigid_faces.push_back(kept[c]);
     }
-    if (!condition.sliding && !condition.spring) {
+    if ((!condition.sliding && !condition.spring) || condition.compression_only) {
       continue;
     }
     const FaceNormals found = face_normals(model, kept[c]);

@@ -58,10 +58,12 @@ Changes::Changes(const Answer& of_plain, const Answer& of_corrected, bool shows_
         return std::ranges::all_of(stress,
                                    [&](double part) { return std::abs(part) < negligible; });
       });
-  const double strain = is_unstressed && shown().results.volume ? negligible / mu : 0;
+  const bool may_close = plain.solution.contact != nullptr;
+  const double volume = shown().results.volume.value_or(may_close ? std::pow(facts.size, 3) : 0);
+  const double strain = is_unstressed && volume > 0 ? negligible / mu : 0;
   negligible_displacement_ = strain * facts.size;
-  negligible_energy_ = std::max(std::numeric_limits<double>::min(),
-                                mu * strain * strain * shown().results.volume.value_or(0));
+  negligible_energy_ = std::max(std::numeric_limits<double>::min(), mu * strain * strain * volume);
+  negligible_closed_stress_ = may_close ? negligible : 0;
   const double energy = std::max(std::abs(plain.energy), negligible_energy_);
   unseen_ = operator_error + correction.quadrature_error + single_precision +
             facet_error_of_interfaces(plain.solution.model, facts.patches, plain.stress);

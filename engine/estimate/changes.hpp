@@ -48,6 +48,8 @@ class Changes {
 
   /// What errors count against if there is no stress, as when the supports take the whole load.
   [[nodiscard]] double negligible_displacement() const { return negligible_displacement_; }
+  /// The same for the stress on a crack that contact may close; otherwise zero.
+  [[nodiscard]] double negligible_closed_stress() const { return negligible_closed_stress_; }
   [[nodiscard]] double negligible_energy() const { return negligible_energy_; }
 
   /// Per triangle: the energy of the error that arises there, over the strain energy.
@@ -67,7 +69,7 @@ class Changes {
   std::vector<Symmetric> uncorrected_;
   double widening_ = 1;                              ///< For the rounds that were left undone.
   double found_at_edges_ = 0, missed_at_edges_ = 0;  ///< Of the energy, at singular edges.
-  double negligible_displacement_ = 0, negligible_energy_ = 0;
+  double negligible_displacement_ = 0, negligible_energy_ = 0, negligible_closed_stress_ = 0;
   double unseen_ = 0, energy_error_ = 0;
   std::vector<double> energy_shares_;
 };

@@ -198,7 +198,11 @@ Quantity intensity_errors(const Changes& changes, const MeshFacts& facts, double
   }
   for (std::size_t c = 0; c < results.cracks.size(); ++c) {
     CrackResult& crack = results.cracks[c];
-    const double own = std::max(greatest_intensity(crack), tiny);
+    geometry::Box box;
+    std::ranges::for_each(crack.front, [&](const FrontPoint& point) { box.include(point.point); });
+    const double own = std::max({greatest_intensity(crack), tiny,
+                                 changes.negligible_closed_stress() * std::sqrt(box.diagonal())});
+    const double of_own = std::max(greatest_intensity(crack), tiny) / own;
     const double scale = std::max(own, least_share_of_intensity * strongest);
     double greatest_change = 0;
     for (int k = 0; FrontPoint & point : crack.front) {
@@ -209,7 +213,7 @@ Quantity intensity_errors(const Changes& changes, const MeshFacts& facts, double
             changes.error_of(change_near(changes.plain.results.cracks[c],
                                          changes.corrected.results.cracks[c], k, mode),
                              own);
-        point.error[mode] = std::hypot(point.error[mode], change / own);
+        point.error[mode] = std::hypot(of_own * point.error[mode], change / own);
         local = std::max(local, weight * point.error[mode] * own);
         greatest_change = std::max(greatest_change, weight * change);
         quantity.error = std::max(quantity.error, weight * point.error[mode] * own);

@@ -21,6 +21,10 @@ std::array<const char*, 2> words_for(Singularity cause, int order) {
       return {"a re-entrant corner",
               order == 1 ? "model the fillet, in facets that turn by less than 40 degrees"
                          : "model the fillet"};
+    case Singularity::punch:
+      return {"the edge of a face that presses on a wider one", "round that edge"};
+    case Singularity::fault:
+      return {"the edge of a fault", "let the slip fade towards it"};
     case Singularity::tip:
       return {"the tip of a cone", "round the tip"};
     case Singularity::interface:

@@ -266,6 +266,20 @@ double negligible_stress(const Solution& solution, const Results& results) {
   for (const Vec3& traction : solution.applied) {
     load = std::max(load, norm(traction));
   }
+  // A closed crack has no stress of its own, and heat may leave none at all.
+  for (int t = 0; t < solution.model.shown_triangles; ++t) {
+    if (solution.contact != nullptr && solution.model.on_crack(t)) {
+      load = std::max(load, norm(solution.contact->traction_at(t, geometry::centre_place)));
+    }
+    if (solution.temperatures != nullptr) {
+      const int body = solution.model.body_of(t);
+      const Substance& material = solution.problem.materials[solution.model.bodies[body].material];
+      load = std::max(
+          load, 0.1 * material.elastic.young() * std::abs(material.expansion) *
+                    norm(solution.loading.linear_heat[body].slope) *
+                    norm(surface.mesh.corners(t)[0] - solution.loading.linear_heat[body].origin));
+    }
+  }
   const double mu = std::ranges::min(surface.materials, {}, &kernels::Material::mu).mu;
   return std::max(0.03 * std::max(greatest_mean_stress(results), load) +
                       1e-4 * mu * motion / surface.mesh.bounds().diagonal(),

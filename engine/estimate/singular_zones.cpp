@@ -17,6 +17,7 @@ constexpr double share_of_extent = 0.25;
 constexpr double share_of_slit = 0.25;
 constexpr double share_of_load = 0.1;
 constexpr double share_of_crack = 0.5;
+constexpr double share_of_fault = 0.1;
 
 // About the greatest distance between two of the points, whichever way the axes point.
 double extent_of(const std::vector<Vec3>& points) {
@@ -131,7 +132,7 @@ class ZoneMaker {
         }
       }
     }
-    std::vector<int> found(model_.shown_triangles);
+    std::vector<int> found(mesh_.triangles.size(), -1);
     for (int t = 0; t < model_.shown_triangles; ++t) {
       found[t] = sets.find(t);
     }
@@ -149,7 +150,8 @@ class ZoneMaker {
   [[nodiscard]] double radius_at(const Vec3& point, double most,
                                  const std::set<int>& meeting) const {
     const auto is_other = [&](int t) {
-      return t < model_.shown_triangles && !meeting.contains(faces_[t]);
+      return t < model_.shown_triangles && !meeting.contains(faces_[t]) &&
+             !model_.is_contact_face(t);
     };
     return std::min(
         most, share_of_way * facts_.locator.closest(point, most / share_of_way, is_other).distance);
@@ -220,10 +222,16 @@ class ZoneMaker {
 std::vector<SingularSegment> segments_of(const Solution& solution, const MeshFacts& facts,
                                          const SurfaceStress& stress) {
   ZoneMaker maker(solution, facts);
-  maker.add_edges(singular_sides(solution, facts.patches, stress));
+  maker.add_edges(singular_sides(solution, facts, stress));
   maker.add_points(hollow_tips(solution.model), Singularity::tip, share_of_extent);
   maker.add_points(load_corners(solution, facts.patches, stress), Singularity::load, share_of_load);
   maker.add_mouth_ends();
+  for (const auto& [from, to, width, fault] : solution.loading.faults
+                                                  ? solution.loading.faults->edges()
+                                                  : std::vector<FaultField::Edge>()) {
+    const double radius = share_of_fault * width;
+    maker.segments.push_back({from, to, {radius, radius}, 0, Singularity::fault, -2 - fault});
+  }
   return std::move(maker.segments);
 }
 

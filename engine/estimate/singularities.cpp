@@ -34,7 +34,8 @@ Support support_of(const Solution& solution, int t, const Vec3& normal) {
   }
   if (const int index = model.condition_of_triangle[t]; index >= 0) {
     const Condition& condition = solution.problem.conditions[index];
-    support.kind += (condition.sliding ? 8 : 0) + (condition.rigid ? 16 : 0);
+    support.kind +=
+        (condition.sliding && !condition.compression_only ? 8 : 0) + (condition.rigid ? 16 : 0);
     support.hinders_sliding = support.hinders_sliding || condition.rigid;
   }
   return support;
@@ -133,13 +134,53 @@ Modes modes_beside_like_joint(const Solution& solution, const geometry::Side& si
                                                                            : Singularity::none};
 }
 
+// Whether a closed face ends at this side, while what it presses on goes on. A rigid support that
+// lets it slide mirrors the solid, so there the solid's angle must be obtuse.
+bool is_punch(const Solution& solution, const geometry::Locator& locator, const Wedge& wedge,
+              int k) {
+  const Model& model = solution.model;
+  const int t = wedge.triangles[k];
+  const auto middle =
+      std::ranges::find(geometry::node_places, wedge.places[k]) - geometry::node_places.begin();
+  const Closure closure = solution.contact->nodes[t][middle].closure;
+  if (closure != Closure::slipping && closure != Closure::stuck) {
+    return false;
+  }
+  if (const int index = model.condition_of_triangle[t];
+      index >= 0 && solution.problem.conditions[index].compression_only) {
+    return !model.is_contact_face(wedge.triangles[1 - k]) &&
+           wedge.angle > 90 * degree + angle_margin;
+  }
+  const geometry::CurvedTriangle shape = model.surface.mesh.shape(t);
+  const Vec3 edge = shape.point(wedge.places[k]);
+  const double step = 0.05 * geometry::longest_edge(shape.corners);
+  const Vec3 outward = (k == 0 ? 1 : -1) * cross(wedge.along, wedge.normals[k]);
+  const auto gap_at = [&](const Vec3& point) {
+    return locator
+        .closest(point, HUGE_VAL,
+                 [&](int other) {
+                   return model.body_of(other) != model.body_of(t) &&
+                          dot(model.surface.mesh.shape(other).normal(geometry::centre_place),
+                              wedge.normals[k]) < -0.5;
+                 })
+        .distance;
+  };
+  return wedge.angle < std::numbers::pi - 2 * angle_margin &&
+         gap_at(edge + step * outward) < std::hypot(gap_at(edge), 0.5 * step);
+}
+
 // By Williams' solutions: a clamp beside a free face is singular in the plane from the angle whose
 // sine is the root of 1 - nu, and in antiplane shear from a right angle. A roller mirrors the
 // solid, so beside one both limits are a right angle. By Bogy's, an interface's edge nearly always
 // is.
-Modes modes_at(const Solution& solution, const Patches& patches, const geometry::Side& side) {
+Modes modes_at(const Solution& solution, const MeshFacts& facts, const geometry::Side& side) {
   const Model& model = solution.model;
+  const Patches& patches = facts.patches;
   const Wedge wedge(model, side);
+  if (solution.contact != nullptr && (is_punch(solution, facts.locator, wedge, 0) ||
+                                      is_punch(solution, facts.locator, wedge, 1))) {
+    return {Singularity::punch};
+  }
   const auto [first, second] = wedge.triangles;
   const bool sharp = model.is_sharp(first, side.k);
   const bool obtuse = wedge.angle > 90 * degree + angle_margin;
@@ -148,7 +189,7 @@ Modes modes_at(const Solution& solution, const Patches& patches, const geometry:
   };
   const std::vector<int>& faces = solution.problem.face_of_triangle;
   const bool is_facet =
-      solution.problem.has_smooth_faces &&
+      solution.problem.has_smooth_faces && second < model.shown_triangles &&
       faces[model.problem_triangle[first]] == faces[model.problem_triangle[second]];
   if (joins_alike(solution, first) || joins_alike(solution, second)) {
     return modes_beside_like_joint(solution, side, wedge);
@@ -203,15 +244,17 @@ std::array<double, 2> excitation_of(const Solution& solution, const Patches& pat
 
 }  // namespace
 
-std::vector<SingularSide> singular_sides(const Solution& solution, const Patches& patches,
+std::vector<SingularSide> singular_sides(const Solution& solution, const MeshFacts& facts,
                                          const SurfaceStress& stress) {
+  const Patches& patches = facts.patches;
   const Model& model = solution.model;
   const geometry::Mesh& mesh = model.surface.mesh;
   std::vector<Modes> modes(std::size_t{3} * model.shown_triangles);
   tbb::parallel_for(0, 3 * model.shown_triangles, [&](int k) {
     const int other = model.topology.neighbours[k / 3][k % 3];
-    if (other > k / 3 && other < model.shown_triangles && !model.on_crack(other)) {
-      modes[k] = modes_at(solution, patches, {k / 3, k % 3});
+    if (other > k / 3 && (other < model.shown_triangles || model.twin_of(other) >= 0) &&
+        !model.on_crack(other)) {
+      modes[k] = modes_at(solution, facts, {k / 3, k % 3});
     }
   });
   std::vector<SingularSide> sides;

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "engine/estimate/mesh_facts.hpp"
 #include "engine/fields/surface_stress.hpp"
 #include "engine/results.hpp"
 
@@ -17,7 +18,7 @@ struct SingularSide {
 /// Each such side once. An edge that could be singular is not, if all along it the stress lacks the
 /// components that would be: a clamped shaft in torsion, or a groove that is pulled along its
 /// length.
-std::vector<SingularSide> singular_sides(const Solution& solution, const Patches& patches,
+std::vector<SingularSide> singular_sides(const Solution& solution, const MeshFacts& facts,
                                          const SurfaceStress& stress);
 
 /// The corners of a step in pressure on a smooth face, each as the side that starts there. By Love,

@@ -59,12 +59,13 @@ std::vector<Balance> balances_of(const Solution& solution, const std::vector<Vec
     balance.all_forces += load.head<3>().norm();
     for (const int node : mesh.nodes_of(t)) {
       balance.radius = std::max(balance.radius, norm(mesh.nodes[node] - origin));
-      if (!counted[node]) {
+      if (!counted[node] && !model.on_crack(t)) {
         counted[node] = true;
         const Vec3& force = supports[node];
         const Vec3& motion = solution.total.displacement[node];
         balance.net += resultant_of(force, mesh.nodes[node] - origin);
         balance.all_forces += norm(force);
+        balance.loads += model.is_contact_face(t) ? norm(force) : 0;
         for (int axis = 0; axis < 3; ++axis) {
           if ((held_axes[node] >> axis & 1) != 0 && std::abs(motion[axis]) > rounding) {
             balance.loads += std::abs(force[axis]);
@@ -156,7 +157,10 @@ double integrate_loads(const Solution& solution, Results& results) {
   }
   if (interior) {
     results.volume = volume;
-    results.strain_energy = energy;
+    // That of uneven heat would need an integral over the volume, and that of a fault is infinite.
+    if (solution.temperatures == nullptr && !solution.loading.faults) {
+      results.strain_energy = energy;
+    }
   }
   if (std::max(worst.force, worst.moment) > large_imbalance) {
     results.warnings.push_back(

@@ -188,19 +188,22 @@ class FieldSum {
   std::vector<Box> boxes_;
 };
 
-template <class Source>
-std::vector<LayerField> sum_fields(const Discretisation& grid, const Solution& solution, int region,
-                                   std::vector<Vec3> points, const Control& control) {
+// `add(triangle, sources)` appends those of each triangle of the region.
+template <class Source, class Add>
+std::vector<LayerField> sum_fields(const Discretisation& grid, int region,
+                                   const kernels::Material& material, std::span<const Vec3> points,
+                                   const Add& add, const Control& control) {
   std::vector<Source> sources;
   for (int triangle = 0; triangle < grid.mesh().triangle_count(); ++triangle) {
     if (grid.surface.shell_of(triangle).region == region) {
-      add_sources(grid, solution, triangle, sources);
+      add(triangle, sources);
     }
   }
+  std::vector<Vec3> scaled(points.size());
+  std::ranges::transform(points, scaled.begin(), [&](const Vec3& p) { return grid.scaled(p); });
   const bool direct =
       static_cast<double>(points.size() * sources.size()) * grid.mesh().order() <= max_direct_pairs;
-  FieldSum<Source> sum(grid.surface.materials[region], sources, std::move(points),
-                       Accuracy(grid, {}));
+  FieldSum<Source> sum(material, sources, std::move(scaled), Accuracy(grid, {}));
   sum.add_direct(!direct, control);
   if (!direct) {
     sum.add_far();
@@ -217,20 +220,61 @@ std::vector<FieldValue> interior_field(const Solution& solution, int region,
   }
   const Surface& surface = solution.model.surface;
   const Discretisation grid(surface);
-  std::vector<Vec3> scaled;
-  for (const Vec3& point : points) {
-    scaled.push_back(grid.scaled(point));
-  }
+  const auto add = [&](int t, auto& sources) { add_sources(grid, solution, t, sources); };
   const auto sum = surface.mesh.order() == 1 && !solution.is_corrected()
-                       ? sum_fields<LayerSource>
-                       : sum_fields<kernels::CurvedSource>;
+                       ? sum_fields<LayerSource, decltype(add)>
+                       : sum_fields<kernels::CurvedSource, decltype(add)>;
   const kernels::Material& material = surface.materials[region];
   const kernels::Material per_length{material.lambda / grid.length, material.mu / grid.length};
   std::vector<FieldValue> result;
-  for (const LayerField& field : sum(grid, solution, region, std::move(scaled), control)) {
+  for (const LayerField& field :
+       sum(grid, region, grid.surface.materials[region], points, add, control)) {
     result.push_back({field.displacement, per_length.stress(field.gradient)});
   }
   return result;
+}
+
+std::vector<FieldValue> thermal_field(const Solution& solution, int region,
+                                      std::span<const Vec3> points, std::span<const int> bodies,
+                                      const Control& control) {
+  if (points.empty()) {
+    return {};
+  }
+  const Model& model = solution.model;
+  const Discretisation grid(model.surface);
+  const std::vector<LinearHeat>& linear = solution.loading.linear_heat;
+  const auto sum = [&](bool of_moment) {
+    const auto add = [&](int t, std::vector<kernels::CurvedSource>& sources) {
+      elements::ElementField field = nonlinear_part(model, *solution.temperatures, linear, t);
+      field = of_moment ? heat_moment(model.surface.mesh.shape(t), field, grid.origin) : field;
+      std::ranges::for_each(field.force, [&](Vec3& force) { force = force / grid.length; });
+      sources.push_back({grid.mesh().shape(t), -1, field, true});
+    };
+    return sum_fields<kernels::CurvedSource>(grid, region, kernels::Material::conductor(1), points,
+                                             add, control);
+  };
+  const std::vector<LayerField> heats = sum(false);
+  const std::vector<LayerField> moments = solution.problem.has_stress ? sum(true) : heats;
+  std::vector<FieldValue> fields;
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    const Substance& material = solution.problem.materials[model.bodies[bodies[k]].material];
+    const double heat = heats[k].displacement.x;
+    const Vec3 slope = heats[k].gradient[0] / grid.length;
+    const Vec3 x = points[k] - grid.origin;
+    // The stress is 2 mu (grad u - m T I).
+    kernels::Gradient strain;
+    for (int i = 0; i < 3; ++i) {
+      strain[i] =
+          0.5 * swelling(material) *
+          (x[i] * slope - moments[k].gradient[i] / grid.length - heat * geometry::unit_vector(i));
+    }
+    fields.push_back(
+        {0.5 * swelling(material) * (heat * x - moments[k].displacement),
+         kernels::Material{0, material.elastic.mu}.stress(strain),
+         solution.problem.reference_temperature + heat + linear[bodies[k]].at(points[k]),
+         -material.conductivity.value_or(0) * (slope + linear[bodies[k]].slope)});
+  }
+  return fields;
 }
 
 }  // namespace betti::engine

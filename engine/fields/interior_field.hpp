@@ -14,4 +14,10 @@ namespace betti::engine {
 std::vector<FieldValue> interior_field(const Solution& solution, int region,
                                        std::span<const Vec3> points, const Control& control);
 
+/// What the temperatures add at such points: themselves, their flux, and the field of an endless
+/// solid that they heat within the region. `bodies` has that of each point.
+std::vector<FieldValue> thermal_field(const Solution& solution, int region,
+                                      std::span<const Vec3> points, std::span<const int> bodies,
+                                      const Control& control);
+
 }  // namespace betti::engine

@@ -15,7 +15,11 @@ std::vector<int> zones_of(const Model& model, std::span<const Loading> loadings)
     zones[joint.triangle] = -2 - model.body_of(joint.twin);
     zones[joint.twin] = -2 - model.body_of(joint.triangle);
   }
-  int next = std::ranges::max(zones) + 1;
+  for (const Joint& pair : model.unbonded_twins) {
+    zones[pair.triangle] = -2 - model.body_of(pair.twin);
+    zones[pair.twin] = -2 - model.body_of(pair.triangle);
+  }
+  int next = std::max(std::ranges::max(zones), -1) + 1;
   for (const Loading& loading :
        loadings.size() > 1 || !loadings[0].name.empty() ? loadings : loadings.first(0)) {
     for (const std::vector<int>& triangles : loading.triangles) {

@@ -58,7 +58,9 @@ class Placer {
         const ClosestPoint foot = foot_of(points[k]);
         placements[k] = placement_for(points[k], foot);
         centre = k;
-        radius = model_.surface.domain == Domain::half_space ? 0 : foot.distance - skin_;
+        radius = model_.surface.domain == Domain::half_space || !model_.contact_faces.empty()
+                     ? 0
+                     : foot.distance - skin_;
       }
     }
   }
@@ -71,9 +73,29 @@ class Placer {
     return foot;
   }
 
+  /// Bodies in contact may touch or overlap, so the closest face may be that of the wrong one.
+  [[nodiscard]] ClosestPoint foot_beside_contact(const Vec3& point,
+                                                 const ClosestPoint& first) const {
+    std::vector<int> missed;
+    for (ClosestPoint foot = first; foot.triangle >= 0 && missed.size() < 3;) {
+      if (foot.distance <= input_rounding_ || model_.on_crack(foot.triangle) ||
+          lies_behind(mesh_, model_.topology, foot, point)) {
+        return foot;
+      }
+      missed.push_back(model_.body_of(foot.triangle));
+      foot = locator_.closest(point, HUGE_VAL, [&](int t) {
+        return std::ranges::count(missed, model_.body_of(t)) == 0;
+      });
+    }
+    return first;
+  }
+
   /// At an interface: on the side that the point lies on, or on the first side if it touches.
   [[nodiscard]] ClosestPoint foot_of(const Vec3& point) const {
     ClosestPoint foot = locator_.closest(point);
+    if (!model_.contact_faces.empty()) {
+      foot = foot_beside_contact(point, foot);
+    }
     if (model_.twins.empty()) {
       return foot;
     }
@@ -160,6 +182,7 @@ class Placer {
     const std::vector<int> triangles = meeting(foot);
     const int fewest = held(std::ranges::min(triangles, {}, held));
     FieldValue value{solution_.displacement_at(foot.triangle, foot.place()), {}};
+    accumulate(value, 1, solution_.heat_at(foot.triangle, foot.place()));
     for (int k = 0; k < nodes.count; ++k) {
       std::vector<int> points;
       for (const int t : triangles) {

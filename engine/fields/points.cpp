@@ -27,6 +27,14 @@ std::vector<Vec3> points_of_grids(const Problem& problem) {
   return points;
 }
 
+// In an exterior domain the remote stress strains the solid, but was there before all the same.
+Symmetric undisturbed_stress(const Solution& solution, int body, const Vec3& point) {
+  FieldValue sum{{}, solution.background.undisturbed(body, point)};
+  accumulate(sum, solution.problem.domain == Domain::exterior ? 1 : 0,
+             {{}, solution.problem.remote_stress.value_or(Symmetric{})});
+  return sum.stress;
+}
+
 std::vector<PointResult> follow(const Solution& solution, const std::vector<Vec3>& points,
                                 const std::vector<Placement>& placements, const Control& control) {
   const Surface& surface = solution.model.surface;
@@ -35,14 +43,23 @@ std::vector<PointResult> follow(const Solution& solution, const std::vector<Vec3
     region_of_body[shell.body] = shell.region;
   }
   std::vector<std::vector<Vec3>> inner(surface.materials.size());
+  std::vector<std::vector<int>> bodies(inner.size());
   for (const Placement& placement : placements) {
     if (placement.weight > 0) {
       inner[region_of_body[placement.body]].push_back(placement.inner);
+      bodies[region_of_body[placement.body]].push_back(placement.body);
     }
   }
   std::vector<std::vector<FieldValue>> remainders;
   for (int region = 0; region < std::ssize(inner); ++region) {
     remainders.push_back(interior_field(solution, region, inner[region], control));
+    for (std::size_t k = 0;
+         const FieldValue& heat :
+         solution.temperatures != nullptr
+             ? thermal_field(solution, region, inner[region], bodies[region], control)
+             : std::vector<FieldValue>()) {
+      accumulate(remainders.back()[k++], 1, heat);
+    }
   }
   std::vector<PointResult> values(points.size());
   std::vector<std::size_t> next(inner.size());
@@ -53,6 +70,16 @@ std::vector<PointResult> follow(const Solution& solution, const std::vector<Vec3
       const int region = region_of_body[placement.body];
       accumulate(field, placement.weight, remainders[region][next[region]++]);
       accumulate(field, placement.weight, solution.background.at(placement.body, placement.inner));
+      field.displacement += placement.weight * solution.shift_at(placement.body, placement.inner);
+    }
+    if (const std::optional<Receiver>& receiver = solution.problem.receiver) {
+      const Vec3 change =
+          kernels::times(field.stress, receiver->normal) -
+          kernels::times(undisturbed_stress(solution, placement.body, points[k]), receiver->normal);
+      values[k].coulomb =
+          placement.place == Place::outside
+              ? NAN
+              : dot(change, receiver->direction + receiver->friction * receiver->normal);
     }
     values[k].point = points[k];
     values[k].field = placement.place == Place::outside ? std::nullopt : std::optional(field);

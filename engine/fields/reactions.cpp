@@ -55,6 +55,7 @@ class ForceSharer {
         left_(std::move(supports)) {}
 
   std::vector<Reaction> reactions() && {
+    take_contacts();
     take_springs();
     take_supports();
     take_joints();
@@ -62,6 +63,16 @@ class ForceSharer {
   }
 
  private:
+  // The two faces of a crack cancel.
+  void take_contacts() {
+    for (const int t : solution_.contact != nullptr ? std::span(model_.surface.contact_faces)
+                                                    : std::span<const int>()) {
+      for (int place = 0; place < elements::max_nodes && !model_.on_crack(t); ++place) {
+        give({t, place, solution_.contact->nodes[t][place].force, true});
+      }
+    }
+  }
+
   void take_springs() {
     for (const Spring& spring : model_.surface.springs) {
       Eigen::Matrix<double, 3 * elements::max_nodes, 1> motion = decltype(motion)::Zero();
@@ -149,7 +160,9 @@ class ForceSharer {
   std::vector<Reaction> reactions_;
 };
 
-void sum_reactions(const Model& model, const std::vector<Reaction>& reactions, Results& results) {
+void sum_reactions(const Solution& solution, const std::vector<Reaction>& reactions,
+                   Results& results) {
+  const Model& model = solution.model;
   const geometry::Mesh& mesh = model.surface.mesh;
   std::map<std::array<int, 2>, JointResult> joints;
   for (const Reaction& reaction : reactions) {
@@ -159,7 +172,11 @@ void sum_reactions(const Model& model, const std::vector<Reaction>& reactions, R
       sum.moment += cross(mesh.nodes[mesh.nodes_of(t)[reaction.place]], reaction.force);
     };
     if (model.twin_of(t) < 0) {
-      add_to(results.conditions[model.condition_of_triangle[t]]);
+      if (const int condition = model.condition_of_triangle[t];
+          !reaction.is_contact ||
+          (condition >= 0 && solution.problem.conditions[condition].compression_only)) {
+        add_to(results.conditions[condition]);
+      }
       continue;
     }
     const std::array parts{model.bodies[model.body_of(t)].part,
@@ -247,7 +264,7 @@ void sum_condition_forces(const Solution& solution, const std::vector<Vec3>& sup
     }
   }
   // What the springs feel between the nodes is in `load_resultants` already.
-  sum_reactions(solution.model, ForceSharer(solution, supports).reactions(), results);
+  sum_reactions(solution, ForceSharer(solution, supports).reactions(), results);
   for (const std::vector<int>& face : solution.model.surface.rigid_faces) {
     add_rigid_motion(solution, face, results);
   }

@@ -13,6 +13,7 @@ std::vector<Vec3> support_forces(const Solution& solution);
 struct Reaction {
   int triangle = 0, place = 0;
   Vec3 force;
+  bool is_contact = false;
 };
 
 /// Where several triangles hold a node, they share its force by their tractions. Springs also feel

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "elements/cubics.hpp"
+#include "engine/fields/contact_state.hpp"
 #include "engine/loads/background.hpp"
 
 namespace betti::engine {
@@ -19,11 +20,19 @@ struct Solution {
   /// mesh's own functions. Otherwise empty.
   std::vector<elements::ElementField> excess{};
   std::vector<elements::Cubic<Vec3>> load_excess{};
+  const Temperatures* temperatures = nullptr;
+  const ContactState* contact = nullptr;
 
   [[nodiscard]] bool is_corrected() const { return !excess.empty(); }
   [[nodiscard]] elements::ElementField remainder_on(int triangle) const;
   /// The total one. On a crack: minus the jump.
   [[nodiscard]] Vec3 displacement_at(int triangle, geometry::Local at) const;
+  /// How far the tightening of a bolt has drawn a point of it past the cut.
+  [[nodiscard]] Vec3 shift_at(int body, const Vec3& point) const;
+  /// The temperature and the flux of heat.
+  [[nodiscard]] FieldValue heat_at(int triangle, geometry::Local at) const;
+  /// The pressure that would keep the solid from expanding by more than the background does.
+  [[nodiscard]] double thermal_pressure(int triangle, geometry::Local at) const;
 };
 
 /// A triangle's part of some nodal displacements and traction coefficients.

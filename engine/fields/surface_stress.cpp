@@ -43,6 +43,7 @@ kernels::Gradient element_gradient(const Solution& solution, int triangle, geome
     jet.slopes[0] += slopes[0][place] * solution.remainder.displacement[node];
     jet.slopes[1] += slopes[1][place++] * solution.remainder.displacement[node];
   }
+  const Vec3 heated = solution.thermal_pressure(triangle, at) * jet.normal();
   if (solution.is_corrected()) {
     const elements::ElementField& excess = solution.excess[triangle];
     const auto cubic_slopes = elements::cubic_slopes(at);
@@ -52,7 +53,7 @@ kernels::Gradient element_gradient(const Solution& solution, int triangle, geome
         solution.background.at(solution.model.body_of(triangle), jet.point).stress;
     return completed_gradient(
         solution, triangle, jet,
-        traction_at(mesh, solution.remainder.traction, triangle, at) +
+        heated + traction_at(mesh, solution.remainder.traction, triangle, at) +
             elements::value_of(excess.force, at) / norm(shape.area_vector(at)) +
             kernels::times(background, jet.normal()));
   }
@@ -63,7 +64,7 @@ kernels::Gradient element_gradient(const Solution& solution, int triangle, geome
         mesh, triangle, quadrature::triangle_rule(6), [](const Vec3&, const Vec3& n) { return n; });
     traction += pressure * (traction_at(shape, normals, at) - jet.normal());
   }
-  return completed_gradient(solution, triangle, jet, traction);
+  return completed_gradient(solution, triangle, jet, heated + traction);
 }
 
 Symmetric interpolated_stress(const Patches& patches, const SurfaceStress& stress, int triangle,
@@ -90,6 +91,9 @@ SurfaceStress surface_stress(const Solution& solution, const Patches& patches) {
       FieldValue field = solution.background.at(
           model.body_of(t), model.surface.mesh.nodes[patches.node_of_point[point]]);
       accumulate(field, 1, {{}, model.surface.material_of(t).stress(result.gradient[point])});
+      const double pressure = solution.thermal_pressure(
+          t, geometry::node_places[patches.points_of_triangle[t].place_of(point)]);
+      accumulate(field, -pressure, {{}, {1, 1, 1, 0, 0, 0}});
       result.stress[point] = field.stress;
     }
   });

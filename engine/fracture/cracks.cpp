@@ -174,10 +174,11 @@ std::vector<CrackResult> crack_results(const Solution& solution,
     cracks.push_back(std::move(crack));
 
     const std::string label = label_of(solution.problem, each.condition);
-    if (opening.overlap.value > 0.01 * opening.largest_jump) {
+    if (opening.overlap.value > 0.01 * opening.largest_jump &&
+        !solution.problem.conditions[each.condition].compression_only) {
       overlapping.add(fmt::format(
           "{}: the faces of the crack pass through each other, by {:.3g} at {}. A real crack would "
-          "close there. Contact is not modelled, so its opening and K are not physical.",
+          "close there. Without \"contact\", its opening and K are not physical.",
           label, opening.overlap.value, geometry::describe(opening.overlap.point)));
     }
     if (coarse_share > 0.2) {

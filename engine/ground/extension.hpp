@@ -34,7 +34,4 @@ void extend_ground(geometry::Mesh& mesh, std::span<const int> rim, const geometr
 geometry::Mesh level_disc(std::span<const geometry::Vec3> corners, const geometry::Vec3& outward,
                           const std::function<double(const geometry::Vec3&)>& size);
 
-/// Gives the last triangles of a quadratic mesh the middle nodes that they lack.
-void complete_middles(geometry::Mesh& mesh);
-
 }  // namespace betti::engine

@@ -63,7 +63,8 @@ void extend_and_check(const Problem& problem, Model& model, const std::vector<in
   extend_ground(mesh, rim, normalized(problem.outward),
                 problem.layers.empty() ? plain : horizon_of_layers(problem, model));
   try {
-    refuse_touching(welded_mesh(model));
+    refuse_touching(welded_mesh(model),
+                    [&](int a, int b) { return std::max(a, b) >= model.given_triangles; });
     model.topology = geometry::topology_of(mesh);
   } catch (const InputError& error) {
     throw InputError(fmt::format("the mesh is in the way of the ground that continues beyond its "

@@ -12,8 +12,8 @@ namespace betti::engine {
 Horizon horizon_of_layers(const Problem& problem, const Model& model);
 
 /// Closes the ground, which has been extended to that horizon, into the first drum. Adds the other
-/// drums and the base, and gives each cavity and crack to the one that it lies in. Throws
-/// InputError for anything that cuts an interface.
+/// drums and the base, and gives each triangle to the one that it lies in. Throws InputError for
+/// a crack that reaches an interface, and for a triangle that crosses one or lies in it.
 void add_layers(const Problem& problem, Model& model);
 
 }  // namespace betti::engine

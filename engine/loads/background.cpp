@@ -51,12 +51,35 @@ Background::Background(const Problem& problem, const Model& model, const Loading
   }
   if (problem.domain == Domain::exterior) {
     fields_[0].strain = fields_[0].substance.elastic.strain(loading.remote_stress);
+    fields_[0].origin = problem.fixed_point.value_or(fields_[0].origin);
+  }
+  for (const Shell& shell : model.surface.shells) {
+    fields_[shell.body].region = shell.region;
   }
   for (int body = 0; body < model.body_count(); ++body) {
-    if (problem.domain == Domain::half_space && !model.is_bounded(body)) {
+    // A fill comes later, and what stands on the ground is no part of it.
+    const bool is_rock = model.bodies[body].is_ground ||
+                         (!model.is_bounded(body) && fields_[body].substance.placed_in < 0 &&
+                          (!problem.in_situ || area_centre(model.surface.mesh, triangles[body]).z <
+                                                   problem.in_situ->ground));
+    if (is_rock && problem.domain == Domain::half_space) {
       rest_in_ground(problem, body);
     }
+    if (is_rock && problem.in_situ) {
+      add_in_situ(*problem.in_situ, body);
+    }
     bulks_.push_back(model.is_bounded(body) ? integrate(body, triangles[body]) : Bulk());
+  }
+}
+
+// That stress already carries the body's weight.
+void Background::add_in_situ(const InSitu& in_situ, int body) {
+  Field& field = fields_[body];
+  field.weight = {};
+  for (std::size_t k = 0; k < field.ground_stress.size(); ++k) {
+    field.ground_stress[k] +=
+        in_situ.at_ground[k] + (in_situ.ground - field.origin.z) * in_situ.per_depth[k];
+    field.ground_slope[k] += in_situ.per_depth[k];
   }
 }
 
@@ -69,7 +92,7 @@ void Background::rest_in_ground(const Problem& problem, int body) {
                            : area_centre(model_->surface.mesh, triangles_of_bodies(*model_)[body]);
   const double depth =
       is_ground ? model_->bodies[body].top : dot(model_->ground_level - field.origin, up_);
-  const double gravity = -dot(loading_->gravity, up_);
+  const double gravity = problem.in_situ ? 0 : -dot(loading_->gravity, up_);
   const Substance* host = problem.materials.data();
   double overburden = 0;
   double top = 0;
@@ -252,11 +275,29 @@ FieldValue Background::at(int body, const Vec3& point) const {
     return {rigid, {}};
   }
   FieldValue value = elastic_part(body, point);
-  accumulate(
-      value, 1,
-      {rigid + field.substance.expansion * loading_->temperature_change * x, field.ground_stress});
-  accumulate(value, -dot(x, up_), {{}, field.ground_slope});
+  const Vec3 heated =
+      loading_->temperature_change * x +
+      (loading_->linear_heat.empty() ? Vec3{} : loading_->linear_heat[body].displacement(point));
+  accumulate(value, 1, {rigid + field.substance.expansion * heated, undisturbed(body, point)});
+  if (loading_->faults) {
+    accumulate(value, 1, loading_->faults->at(field.region, point));
+  }
   return value;
+}
+
+FieldValue Background::on(int triangle, const Vec3& point) const {
+  const Shell& shell = model_->surface.shell_of(triangle);
+  if (triangle < model_->loaded_triangles) {
+    return at(shell.body, point);
+  }
+  return loading_->faults ? loading_->faults->at(shell.region, point) : FieldValue{};
+}
+
+Symmetric Background::undisturbed(int body, const Vec3& point) const {
+  const Field& field = fields_[body];
+  FieldValue value{{}, field.ground_stress};
+  accumulate(value, -dot(point - field.origin, up_), {{}, field.ground_slope});
+  return value.stress;
 }
 
 Vec3 Background::elastic_displacement(int body, const Vec3& point) const {
@@ -265,13 +306,12 @@ Vec3 Background::elastic_displacement(int body, const Vec3& point) const {
 }
 
 elements::ElementField Background::excess_on(int triangle) const {
-  if (!loading_->has_field_loads() || triangle >= model_->loaded_triangles) {
+  if (!loading_->has_field_loads() || (triangle >= model_->loaded_triangles && !loading_->faults)) {
     return {};
   }
   const geometry::Mesh& mesh = model_->surface.mesh;
-  const int body = model_->body_of(triangle);
   const auto traction = [&](const Vec3& x, const Vec3& n) {
-    return kernels::times(at(body, x).stress, n);
+    return kernels::times(on(triangle, x).stress, n);
   };
   const auto rule = quadrature::triangle_rule(4 + 2 * mesh.order());
   elements::ElementField excess{{},
@@ -281,10 +321,10 @@ elements::ElementField Background::excess_on(int triangle) const {
     const geometry::CurvedTriangle shape = mesh.shape(triangle);
     std::ranges::transform(
         elements::cubic_places, excess.displacement.begin(),
-        [&](geometry::Local place) { return at(body, shape.point(place)).displacement; });
+        [&](geometry::Local place) { return on(triangle, shape.point(place)).displacement; });
     for (int place = 0; const int node : mesh.nodes_of(triangle)) {
       elements::accumulate(excess.displacement, elements::hierarchy_of(mesh.order()).nodes[place++],
-                           -at(body, mesh.nodes[node]).displacement);
+                           -on(triangle, mesh.nodes[node]).displacement);
     }
   }
   return excess;
@@ -303,16 +343,16 @@ BoundaryValues Background::on_surface() const {
   std::vector<std::vector<int>> skins(fields_.size());
   const auto rule =
       quadrature::triangle_rule(mesh.order() == 2 ? 6 : (loading_->spins.empty() ? 1 : 2));
-  for (int t = 0; t < model_->loaded_triangles; ++t) {
-    const int body = model_->body_of(t);
+  const int loaded = loading_->faults ? mesh.triangle_count() : model_->loaded_triangles;
+  for (int t = 0; t < loaded; ++t) {
     const TractionCoefficients own = project_traction(
         mesh, t, rule,
-        [&](const Vec3& x, const Vec3& n) { return kernels::times(at(body, x).stress, n); });
+        [&](const Vec3& x, const Vec3& n) { return kernels::times(on(t, x).stress, n); });
     std::copy_n(own.begin(), count, values.traction.begin() + std::ptrdiff_t{count} * t);
     if (!model_->on_crack(t)) {
-      skins[body].push_back(t);
+      skins[model_->body_of(t)].push_back(t);
       for (const int node : mesh.nodes_of(t)) {
-        values.displacement[node] = at(body, mesh.nodes[node]).displacement;
+        values.displacement[node] = on(t, mesh.nodes[node]).displacement;
       }
     }
   }

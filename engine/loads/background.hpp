@@ -9,9 +9,9 @@
 
 namespace betti::engine {
 
-/// A polynomial field per body that takes up remote stress, ambient pressure, gravity, spin and
-/// heat. What remains of the total field has no body force and decays at infinity, as the boundary
-/// equations need.
+/// A field per body that takes up the stress in situ, remote stress, ambient pressure, gravity,
+/// spin, a linear temperature, and the slip of faults. What remains of the total field has no body
+/// force and decays at infinity, as the boundary equations need.
 ///
 /// Remote stress strains an infinite solid about the centre of its surface. Gravity gives uniaxial
 /// strain, which vanishes at the centre of a bounded assembly. Heat expands each body freely. In a
@@ -28,6 +28,10 @@ class Background {
   void follow_supports(const BoundaryValues& given);
 
   [[nodiscard]] FieldValue at(int body, const Vec3& point) const;
+  /// The same on a triangle. Those that stand in for endless layers feel only the faults.
+  [[nodiscard]] FieldValue on(int triangle, const Vec3& point) const;
+  /// The stress of the ground before anything is dug, loaded or has slipped.
+  [[nodiscard]] Symmetric undisturbed(int body, const Vec3& point) const;
   /// The displacement that goes with the stress: without the expansion and the supports' shift.
   [[nodiscard]] Vec3 elastic_displacement(int body, const Vec3& point) const;
 
@@ -51,6 +55,7 @@ class Background {
  private:
   struct Field {
     Substance substance;
+    int region = 0;
     Vec3 origin;
     Vec3 support_shift;
     Motion on_springs = Motion::Zero();  ///< About the origin.
@@ -62,6 +67,7 @@ class Background {
   };
 
   void rest_in_ground(const Problem& problem, int body);
+  void add_in_situ(const InSitu& in_situ, int body);
   void follow_springs(const BoundaryValues& given);
   [[nodiscard]] Vec3 body_force(int body, const Vec3& point) const;
   [[nodiscard]] FieldValue elastic_part(int body, const Vec3& point) const;

@@ -43,11 +43,14 @@ class ValueSampler {
     }
     refuse_contradictions(problem_, model_, values_.displacement);
     if (conflict_.gap > displacement_agreement * largest_displacement_) {
-      warnings_.push_back(fmt::format(
-          "{} and {} give different displacements where they meet, by {:.3g} at {}. The later one "
-          "holds there. Stress and support forces at such a step grow as the mesh is refined.",
-          label_of(problem_, conflict_.earlier), label_of(problem_, conflict_.later), conflict_.gap,
-          geometry::describe(conflict_.point)));
+      const bool conducts = model_.surface.conducts();
+      warnings_.push_back(
+          fmt::format("{} and {} give different {} where they meet, by {:.3g} at {}. The later one "
+                      "holds there. {} at such a step grow as the mesh is refined.",
+                      label_of(problem_, conflict_.earlier), label_of(problem_, conflict_.later),
+                      conducts ? "temperatures" : "displacements", conflict_.gap,
+                      geometry::describe(conflict_.point),
+                      conducts ? "Flux and flows" : "Stress and support forces"));
     }
     return {std::move(values_), std::move(resultants), std::move(excess_)};
   }

@@ -89,17 +89,21 @@ void add_sizes_of_peaks(const geometry::Mesh& mesh, const Condition& condition,
 
 Problem with_loads_resolved(const Problem& problem, const Control& control) {
   MeshRequest request{problem.sizes, {}};
-  const auto add = [&](const std::vector<Condition>& conditions) {
-    for (const Condition& condition : conditions) {
-      if (condition.has_formula) {
-        add_sizes_of_peaks(problem.mesh, condition, request.sizes);
-        control.check();
+  for (const Problem& each : problem.stages.empty() ? std::span(&problem, 1) : problem.stages) {
+    const auto add = [&](const auto& conditions) {
+      for (const Condition& condition : conditions) {
+        if (condition.has_formula) {
+          add_sizes_of_peaks(each.mesh, condition, request.sizes);
+          control.check();
+        }
       }
+    };
+    add(each.conditions);
+    add(each.heat);
+    for (const LoadCase& load_case : each.cases) {
+      add(load_case.conditions);
+      add(load_case.heat);
     }
-  };
-  add(problem.conditions);
-  for (const LoadCase& load_case : problem.cases) {
-    add(load_case.conditions);
   }
   return request.sizes.size() > problem.sizes.size() ? problem.remesh(request, control) : problem;
 }

@@ -48,7 +48,7 @@ void refuse_misplaced_loads(const Model& model, const Loading& loading, int inde
 double ambient_pressure_of(const Model& model, const Loading& loading) {
   const geometry::Mesh& mesh = model.surface.mesh;
   if (mesh.order() == 1 || model.surface.domain != Domain::interior ||
-      !model.surface.joints.empty()) {
+      !model.surface.joints.empty() || !model.contact_faces.empty()) {
     return 0;
   }
   std::vector<double> pressures(mesh.triangles.size());
@@ -89,6 +89,10 @@ std::vector<Loading> loadings_of(const Problem& problem, const Model& model,
                                  std::vector<std::string>& warnings) {
   Loading shared;
   add_loads(problem, problem.conditions, model.condition_of_triangle, 1, shared);
+  shared.has_in_situ = problem.in_situ.has_value();
+  if (!problem.faults.empty()) {
+    shared.faults = std::make_shared<FaultField>(problem, model, warnings);
+  }
   std::vector<std::vector<int>> last_of_case;
   for (const LoadCase& own : problem.cases) {
     last_of_case.push_back(last_conditions(own.conditions, model.given_triangles, warnings));
@@ -104,6 +108,9 @@ std::vector<Loading> loadings_of(const Problem& problem, const Model& model,
     for (std::size_t c = problem.conditions.size(); c < loadings[k].conditions.size(); ++c) {
       refuse_misplaced_loads(model, loadings[k], static_cast<int>(c));
     }
+  }
+  if (!problem.cases.empty() && model.has_history()) {
+    loadings.push_back(shared);
   }
   for (Loading& loading : loadings) {
     loading.ambient_pressure = ambient_pressure_of(model, loading);

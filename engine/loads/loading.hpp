@@ -1,8 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
+#include "engine/ground/faults.hpp"
+#include "engine/loads/temperatures.hpp"
 #include "engine/model/model.hpp"
 
 namespace betti::engine {
@@ -29,17 +32,22 @@ struct Loading {
   double temperature_change = 0;
   /// What the conditions put on all free faces alike, as deep water does. Zero unless it helps.
   double ambient_pressure = 0;
+  std::vector<LinearHeat> linear_heat;  ///< Per body, once the temperatures are known; or empty.
+  std::shared_ptr<const FaultField> faults;
+  bool has_in_situ = false;
 
   [[nodiscard]] std::string label_of(int condition) const;
   /// The force per mass that the spins cause.
   [[nodiscard]] Vec3 centrifugal(const Vec3& point) const;
   [[nodiscard]] bool has_field_loads() const {
     return remote_stress != Symmetric{} || gravity != Vec3{} || !spins.empty() ||
-           temperature_change != 0 || ambient_pressure != 0;
+           temperature_change != 0 || ambient_pressure != 0 || !linear_heat.empty() || faults ||
+           has_in_situ;
   }
 };
 
-/// As Problem::loading counts them. They refer to `problem`.
+/// As Problem::loading counts them, and then the job's own loads if its cases start from those.
+/// They refer to `problem`.
 std::vector<Loading> loadings_of(const Problem& problem, const Model& model,
                                  std::vector<std::string>& warnings);
 

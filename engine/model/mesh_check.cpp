@@ -63,8 +63,8 @@ geometry::Topology MeshCheck::check_and_orient(geometry::Mesh& mesh,
   return topology_;
 }
 
-void refuse_touching(const geometry::Mesh& mesh) {
-  const auto crossings = geometry::find_crossings(mesh, [](int, int) { return true; });
+void refuse_touching(const geometry::Mesh& mesh, const std::function<bool(int, int)>& counts) {
+  const auto crossings = geometry::find_crossings(mesh, counts);
   if (!crossings.empty()) {
     const auto [a, b] = crossings.front().triangles;
     const geometry::Corners smaller = std::min(

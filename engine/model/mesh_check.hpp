@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "geometry/topology.hpp"
@@ -18,8 +19,8 @@ class MeshCheck {
   geometry::Topology topology_;
 };
 
-/// Throws InputError if two triangles meet anywhere but in the nodes that they share.
-void refuse_touching(const geometry::Mesh& mesh);
+/// Throws InputError if two triangles that count meet anywhere but in the nodes that they share.
+void refuse_touching(const geometry::Mesh& mesh, const std::function<bool(int, int)>& counts);
 
 /// What to add to the refusal of a mesh, if a crack is to blame.
 inline constexpr const char* plain_cracks_only =

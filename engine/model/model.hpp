@@ -19,6 +19,36 @@ struct Body {
   double top = 0;          ///< For the ground: the depth at which it begins.
 };
 
+/// One smooth face that may close, against another body, a support, or the other side of a crack.
+struct ContactFace {
+  std::vector<int> slaves;   ///< The triangles on which the gap is measured.
+  std::vector<int> masters;  ///< Those of the other body, if there is one.
+  double interference = 0, friction = 0;
+  std::optional<Stiffness> spring{};
+  int result = 0;           ///< Its place among the model's `contacts`.
+  bool is_on_first = true;  ///< Whether the slaves are on the first of that pair.
+};
+
+/// What the faces of one result belong to.
+struct ContactName {
+  std::string label;
+  std::array<std::string, 2> between;
+  int condition = -1;  ///< Of a support or a crack.
+};
+
+/// A cut across a bolt's shank. Tightening draws what lies beyond it back along the axis.
+struct BoltCut {
+  int bolt = 0;  ///< Among the Problem's.
+  int body = 0;
+  Vec3 point, axis;
+  double stiffness = 0;  ///< Roughly: the tension per shortening.
+
+  /// The displacement of a point, for a unit shortening.
+  [[nodiscard]] Vec3 shift(int of_body, const Vec3& x) const {
+    return of_body == body && dot(x - point, axis) > 0 ? -axis : Vec3{};
+  }
+};
+
 /// A Problem's surface, checked and made ready for the boundary equations. Its triangles keep their
 /// numbers. Then come the twins of those between two parts, and last the ground that the engine
 /// adds.
@@ -57,7 +87,21 @@ struct Model {
   /// The other side of an interface; -1 elsewhere.
   [[nodiscard]] int twin_of(int triangle) const { return twins.empty() ? -1 : twins[triangle]; }
 
-  std::vector<int> twins;  ///< Per triangle; empty without joints.
+  /// Whether a state depends on the loads before it: through bolts, or friction.
+  [[nodiscard]] bool has_history() const {
+    return !bolts.empty() || std::ranges::any_of(contact_faces, [](const ContactFace& face) {
+      return face.friction > 0;
+    });
+  }
+  [[nodiscard]] bool is_contact_face(int triangle) const {
+    return std::ranges::binary_search(surface.contact_faces, triangle);
+  }
+
+  std::vector<int> twins;             ///< Per triangle; empty without joints.
+  std::vector<Joint> unbonded_twins;  ///< The two sides of an interface between parts in contact.
+  std::vector<ContactFace> contact_faces;
+  std::vector<ContactName> contacts;
+  std::vector<BoltCut> bolts;
 };
 
 }  // namespace betti::engine

@@ -39,7 +39,8 @@ std::vector<int> add_twins(const Problem& problem, Model& model) {
                           !problem.conditions[condition].is_half_crack;
     parts[t] = is_sheet ? crack_part : own;
     if (other >= 0) {
-      model.surface.joints.push_back({t, mesh.triangle_count()});
+      (problem.are_in_contact(own, other) ? model.unbonded_twins : model.surface.joints)
+          .push_back({t, mesh.triangle_count()});
       model.problem_triangle.push_back(t);
       parts.push_back(other);
       mesh.triangles.push_back(problem.mesh.triangles[t]);
@@ -102,6 +103,18 @@ void refuse_shared_nodes(const Model& model) {
   }
 }
 
+// Whether two of the Problem's triangles bound parts that are in contact.
+bool may_overlap(const Problem& problem, int first, int second) {
+  for (int k = 0; k < 4 && !problem.contacts.empty(); ++k) {
+    const int own = problem.parts_of_triangle[first][k / 2];
+    const int other = problem.parts_of_triangle[second][k % 2];
+    if (own >= 0 && other >= 0 && problem.are_in_contact(own, other)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 // Where the twin's corner k is the triangle's corner k', its sides follow suit.
 void mirror_twin(const Joint& joint, Model& model) {
   geometry::Mesh& mesh = model.surface.mesh;
@@ -138,12 +151,12 @@ std::vector<int> separate_parts(const Problem& problem, MeshCheck& check, Model&
     return parts;
   }
   geometry::check_triangles(problem.mesh);
-  if (!copy_nodes(problem, parts, model)) {
+  if (!copy_nodes(problem, parts, model) && problem.contacts.empty()) {
     model.topology = check.check_and_orient(mesh, is_crack);
     return parts;
   }
   try {
-    refuse_touching(problem.mesh);
+    refuse_touching(problem.mesh, [&](int a, int b) { return !may_overlap(problem, a, b); });
     model.topology = geometry::topology_of(mesh);
     geometry::orient_consistently(mesh, model.topology);
     refuse_shared_nodes(model);
@@ -190,8 +203,18 @@ void bond_parts(const Problem& problem, Model& model) {
       earlier_neighbours[high].insert(low);
     }
   }
-  // The bodies of one material share a region, unless they are bonded: the two faces of a joint
-  // cannot be in one boundary equation.
+  for (const Joint& pair : model.unbonded_twins) {
+    mirror_twin(pair, model);
+  }
+  for (int k = 0; k < model.body_count() * model.body_count() && !problem.contacts.empty(); ++k) {
+    const int high = k / model.body_count();
+    const int low = k % model.body_count();
+    if (low < high && problem.are_in_contact(model.bodies[low].part, model.bodies[high].part)) {
+      earlier_neighbours[high].insert(low);
+    }
+  }
+  // The bodies of one material share a region, unless they are bonded or in contact: two faces that
+  // touch cannot be in one boundary equation.
   std::vector<int> material_of_region;
   std::vector<int> region_of_body;
   for (int body = 0; body < model.body_count(); ++body) {

@@ -63,7 +63,7 @@ FarField::FarField(const Layout& layout, int region, int order, const Control& c
     : layout_(layout),
       region_(region),
       use_(use),
-      form_(far_form(layout.kind, layout.method)),
+      form_(far_form(layout.kind, layout.method, layout.grid.surface.conducts())),
       passes_(layout.tree, layout.accuracy.precision(order), layout.grid.surface.materials[region],
               form_.channels, boxes_with_items(layout, region), tree_shares(layout, region)),
       sources_(layout.tree.boxes.size()),

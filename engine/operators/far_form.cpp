@@ -34,6 +34,14 @@ struct Densities {
       }
     }
   }
+  // q - T d/dn
+  void first_component(double factor) const {
+    terms.push_back({0, {0}, factor});
+    for (int a = 0; a < 3; ++a) {
+      terms.push_back({0, normal(a, 0), -factor, a});
+    }
+  }
+
   // t minus the traction operator, moved onto the polynomials; its lambda part is the pressure.
   void standard(double factor) const {
     force(0, factor);
@@ -105,7 +113,13 @@ fmm::Mixing FarForm::mixing(std::span<const FarTerm> terms,
   return result;
 }
 
-FarForm far_form(OperatorKind kind, Method method) {
+FarForm far_form(OperatorKind kind, Method method, bool conducts) {
+  if (conducts) {
+    FarForm form{{fmm::Kernel::laplace, 0}, 3, {}, {}};
+    Densities{form.sources}.first_component(1);
+    Densities{form.tests}.first_component(-1);
+    return form;
+  }
   if (kind == OperatorKind::fmm_regularized) {
     return regularised_form(method);
   }

@@ -39,6 +39,6 @@ struct FarForm {
 };
 
 /// For mu = 1.
-FarForm far_form(OperatorKind kind, Method method);
+FarForm far_form(OperatorKind kind, Method method, bool conducts);
 
 }  // namespace betti::engine

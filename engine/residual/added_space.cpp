@@ -39,6 +39,12 @@ geometry::Local middle_of(const Cubic<double>& shape) {
   return geometry::centre_place;
 }
 
+// A function's amplitude in a field, where it is the only one: on its side, or at the centre.
+Vec3 amplitude_in(const Cubic<Vec3>& field, Cubic<double> shape) {
+  shape.back() = middle_of(shape) == geometry::centre_place ? shape.back() : 0;
+  return elements::combined(shape, field) / elements::combined(shape, shape);
+}
+
 }  // namespace
 
 Eigen::Matrix3d spring_density(const Spring& spring, const geometry::Mesh& mesh,
@@ -49,8 +55,9 @@ Eigen::Matrix3d spring_density(const Spring& spring, const geometry::Mesh& mesh,
           (spring.normal - spring.tangent) * normal * normal.transpose());
 }
 
-AddedSpace::AddedSpace(const Model& model, const UnknownMap& map, const CubicOperator& layers)
-    : model_(model) {
+AddedSpace::AddedSpace(const Model& model, const UnknownMap& map, const CubicOperator& layers,
+                       const ContactState* contact)
+    : model_(model), contact_(contact) {
   add_sides(map.holds());
   add_inner_functions(map.traction_axes());
   apply_supports();
@@ -122,6 +129,7 @@ void AddedSpace::apply_supports() {
   constexpr double least_hold = 1e-4;
   const Surface& surface = model_.surface;
   std::vector<std::uint8_t> axes = surface.held;
+  std::ranges::for_each(axes, [&](std::uint8_t& held) { held |= 7 - surface.components(); });
   for (const std::vector<int>& face : surface.rigid_faces) {
     std::ranges::for_each(face, [&](int t) { axes[t] = 7; });
   }
@@ -139,6 +147,12 @@ void AddedSpace::apply_supports() {
             normal_of(surface.slides[slide_of[t]], surface.mesh.order(), middle_of(shape));
         held += normal * normal.transpose();
       }
+      if (const Closure closure = closure_of({t, shape}); closure == Closure::stuck) {
+        held += Eigen::Matrix3d::Identity();
+      } else if (closure == Closure::slipping) {
+        const Eigen::Vector3d normal = to_eigen(surface.mesh.shape(t).normal(middle_of(shape)));
+        held += normal * normal.transpose();
+      }
     }
     if (!held.isZero(0)) {
       const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> ways(held);
@@ -146,6 +160,18 @@ void AddedSpace::apply_supports() {
       function.free = ways.eigenvectors() * is_free.asDiagonal() * ways.eigenvectors().transpose();
     }
   }
+}
+
+// That of the middle node of its side. Inside a triangle, the loosest of the three.
+Closure AddedSpace::closure_of(const CubicOperator::Part& part) const {
+  Closure closure = contact_ != nullptr ? Closure::sprung : Closure::none;
+  const geometry::Local middle = middle_of(part.shape);
+  for (int place = 3; place < elements::max_nodes && contact_ != nullptr; ++place) {
+    if (middle == geometry::centre_place || middle == geometry::node_places[place]) {
+      closure = std::min(closure, contact_->nodes[part.triangle][place].closure);
+    }
+  }
+  return closure;
 }
 
 void AddedSpace::invert_blocks(const CubicOperator& layers) {
@@ -211,18 +237,50 @@ AddedValues AddedSpace::relaxed(const AddedValues& residual) const {
   return values;
 }
 
-// Each function is fitted where it is the only one: on its side, or at the centre.
 AddedValues AddedSpace::held_values(const ElementFields& excess) const {
   AddedValues values(functions_.size());
   for (std::size_t k = 0; k < functions_.size(); ++k) {
     for (const auto& [t, shape] :
          functions_[k].is_traction ? std::span<const CubicOperator::Part>() : functions_[k].parts) {
-      Cubic<double> own = shape;
-      own.back() = middle_of(shape) == geometry::centre_place ? own.back() : 0;
-      const Vec3 value =
-          elements::combined(own, excess[t].displacement) / elements::combined(own, own);
+      const Vec3 value = amplitude_in(excess[t].displacement, shape);
       for (int axis = 0; axis < 3; ++axis) {
         values[k][axis] = model_.holds(t, axis) ? value[axis] : values[k][axis];
+      }
+    }
+  }
+  return values;
+}
+
+void AddedSpace::add_misfits(const ElementFields& backgrounds, ElementFields& fields) const {
+  for (const auto& [parts, is_traction, free, inverse] : functions_) {
+    for (std::size_t k = 1; k < parts.size() && !is_traction; ++k) {
+      const auto& [t, shape] = parts[k];
+      if (model_.body_of(t) != model_.body_of(parts[0].triangle)) {
+        // A body's background is known on the function's side from its joints.
+        const auto amplitude = [&, &parts = parts](int body) {
+          const auto joint = std::ranges::find_if(parts, [&](const CubicOperator::Part& part) {
+            return model_.body_of(part.triangle) == body && model_.twin_of(part.triangle) >= 0;
+          });
+          return joint == parts.end()
+                     ? Vec3{}
+                     : amplitude_in(backgrounds[joint->triangle].displacement, joint->shape);
+        };
+        const Vec3 misfit =
+            amplitude(model_.body_of(parts[0].triangle)) - amplitude(model_.body_of(t));
+        elements::accumulate(fields[t].displacement, shape, from_eigen(free * to_eigen(misfit)));
+      }
+    }
+  }
+}
+
+AddedValues AddedSpace::stuck_values(const ElementFields& earlier) const {
+  AddedValues values(functions_.size());
+  for (std::size_t k = 0; k < functions_.size(); ++k) {
+    for (const CubicOperator::Part& part : functions_[k].parts) {
+      if (!functions_[k].is_traction && closure_of(part) == Closure::stuck) {
+        const Vec3 normal = model_.surface.mesh.shape(part.triangle).normal(middle_of(part.shape));
+        const Vec3 value = amplitude_in(earlier[part.triangle].displacement, part.shape);
+        values[k] = value - dot(value, normal) * normal;
       }
     }
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/fields/contact_state.hpp"
 #include "engine/model/model.hpp"
 #include "engine/residual/cubic_operator.hpp"
 #include "engine/spaces/unknown_map.hpp"
@@ -22,8 +23,10 @@ class AddedSpace {
     Eigen::Matrix3d free = Eigen::Matrix3d::Identity(), inverse = Eigen::Matrix3d::Zero();
   };
 
-  /// `model` must outlive it.
-  AddedSpace(const Model& model, const UnknownMap& map, const CubicOperator& layers);
+  /// `model` must outlive it. Where `contact` is closed, the functions are held along the normal,
+  /// and where it sticks in all directions. It may be null.
+  AddedSpace(const Model& model, const UnknownMap& map, const CubicOperator& layers,
+             const ContactState* contact);
 
   [[nodiscard]] const std::vector<Function>& functions() const { return functions_; }
 
@@ -35,14 +38,20 @@ class AddedSpace {
   [[nodiscard]] AddedValues relaxed(const AddedValues& residual) const;
   /// The values that give the held components of displacement an excess.
   [[nodiscard]] AddedValues held_values(const ElementFields& excess) const;
+  /// Where a joint's two sides have different `backgrounds` between their nodes, makes up for that.
+  void add_misfits(const ElementFields& backgrounds, ElementFields& fields) const;
+  /// The values that keep the slip of an `earlier` excess where contact sticks.
+  [[nodiscard]] AddedValues stuck_values(const ElementFields& earlier) const;
 
  private:
   void add_sides(const NodeHolds& holds);
   void add_inner_functions(const std::vector<std::uint8_t>& traction_axes);
   void apply_supports();
+  [[nodiscard]] Closure closure_of(const CubicOperator::Part& part) const;
   void invert_blocks(const CubicOperator& layers);
 
   const Model& model_;
+  const ContactState* contact_;
   std::vector<Function> functions_;
 };
 

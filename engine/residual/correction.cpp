@@ -12,11 +12,10 @@ namespace {
 constexpr int most_rounds = 8;
 // The rounds end when the energy that is still missing is this share of that found so far.
 constexpr double settled_share = 0.15;
-// The tolerance of the quadratic residual's rules, over that of the matrix's.
-constexpr double finer_than_matrix = 0.25;
 
-void add_scaled(double factor, const std::vector<Vec3>& from, std::vector<Vec3>& to) {
-  to.resize(from.size());
+template <class Value>
+void add_scaled(double factor, const std::vector<Value>& from, std::vector<Value>& to) {
+  to.resize(std::max(from.size(), to.size()));
   for (std::size_t k = 0; k < from.size(); ++k) {
     to[k] += factor * from[k];
   }
@@ -35,9 +34,9 @@ struct Equations {
         mesh(model.surface.mesh),
         grid(model.surface),
         map(grid),
-        rules(rules_for(settings.options)),
-        layers(grid, triangles_with_gaps(), rules, settings.spare_bytes, control),
-        space(model, map, layers) {}
+        layers(grid, triangles_with_gaps(), settings.options.accuracy, settings.spare_bytes,
+               settings.moments, control),
+        rules(settings.moments.rules) {}
 
   // The first equation is tested where tractions are unknown, and gives a cavity its rigid motion.
   [[nodiscard]] std::vector<std::uint8_t> triangles_with_gaps() const {
@@ -46,23 +45,6 @@ struct Equations {
       needed[t] |= model.surface.kind_of(t) == ShellKind::cavity ? 1 : 0;
     }
     return needed;
-  }
-
-  [[nodiscard]] ResidualRules rules_for(const SolverOptions& options) const {
-    SolverOptions plain;
-    plain.accuracy = options.accuracy;
-    const Accuracy accuracy(grid, plain);
-    // The residual is a small difference of large integrals. That of linear elements is far larger.
-    const bool linear = mesh.order() == 1;
-    const double tolerance = accuracy.curved_tolerance * (linear ? 20 : finer_than_matrix);
-    const int order = linear && !accuracy.is_thin ? 6 : std::min(accuracy.sufficient_order + 1, 8);
-    // A rule's error falls with the gap to the power of its degree plus one.
-    return {tolerance,
-            std::clamp(std::pow(3e-3 / tolerance, 1.0 / 8) - 1, 0.3, 1.0),
-            std::min(std::pow(2e-2 / tolerance, 0.25) - 1, 8.0),
-            accuracy.precision(order),
-            accuracy.separation,
-            6000};
   }
 
   [[nodiscard]] ElementFields fields_of(const BoundaryValues& values) const {
@@ -98,39 +80,12 @@ struct Equations {
     return rows;
   }
 
-  // P' rows, as BoundaryValues::residual has it.
-  [[nodiscard]] std::vector<Vec3> own_rows(const ElementFields& rows) const {
-    const elements::Hierarchy& hierarchy = elements::hierarchy_of(mesh.order());
-    std::vector<Vec3> sums(grid.function_count());
-    for (int t = 0; t < mesh.triangle_count(); ++t) {
-      for (int place = 0; const int node : mesh.nodes_of(t)) {
-        sums[node] += elements::combined(hierarchy.nodes[place++], rows[t].displacement);
-      }
-      for (int k = 0; k < model.surface.tractions_each(); ++k) {
-        sums[grid.traction_function(t, k)] =
-            grid.triangle_areas[t] * grid.length * grid.length *
-            elements::combined(hierarchy.tractions[k], rows[t].force);
-      }
-    }
-    return sums;
-  }
-
-  // With the first equation's sign turned, the matrix is positive.
-  [[nodiscard]] double work(const AddedValues& values, const AddedValues& residual) const {
-    double sum = 0;
-    for (std::size_t k = 0; k < values.size(); ++k) {
-      sum += (space.functions()[k].is_traction ? -1 : 1) * dot(values[k], residual[k]);
-    }
-    return sum;
-  }
-
   const Model& model;
   const geometry::Mesh& mesh;
   Discretisation grid;
   UnknownMap map;
-  ResidualRules rules;
   CubicOperator layers;
-  AddedSpace space;
+  const ResidualRules& rules;
 };
 
 // Values y of the added functions, the response z of the mesh's own, and the rows of both on W.
@@ -138,6 +93,7 @@ struct Step {
   AddedValues added;
   BoundaryValues own;
   AddedValues rows;
+  std::vector<double> multipliers{};
 
   void add(double factor, const Step& other) {
     add_scaled(factor, other.added, added);
@@ -145,6 +101,7 @@ struct Step {
     add_scaled(factor, other.own.traction, own.traction);
     add_scaled(factor, other.own.reaction, own.reaction);
     add_scaled(factor, other.rows, rows);
+    add_scaled(factor, other.multipliers, multipliers);
   }
 };
 
@@ -152,11 +109,22 @@ struct Step {
 // mesh's own functions. Later rounds are combined by Galerkin's method.
 class Rounds {
  public:
-  Rounds(Equations& equations, CorrectionInput input, std::span<const double> aspects)
+  // `earlier` is the correction of the state that a case with contact starts from, or null.
+  Rounds(Equations& equations, const AddedSpace& space, CorrectionInput input,
+         std::span<const double> aspects, const Correction* earlier = nullptr)
       : equations_(equations),
-        space_(equations.space),
+        space_(space),
         input_(std::move(input)),
-        aspects_(aspects) {}
+        aspects_(aspects),
+        given_(aspects.size()) {
+    space.add_fields(space.held_values(input_.given_excess), given_);
+    if (!input_.background_excess.empty()) {
+      space.add_misfits(input_.background_excess, given_);
+    }
+    if (earlier != nullptr) {
+      space.add_fields(space.stuck_values(earlier->corrected.excess), given_);
+    }
+  }
 
   [[nodiscard]] bool is_settled() const { return unsettled_ <= settled_share; }
 
@@ -173,16 +141,17 @@ class Rounds {
     space_.add_fields(next_.added, fields);
     add_scaled(1, equations_.rows_of(fields, control), rows);
     next_.rows = space_.tested(rows);
-    add_scaled(1, equations_.own_rows(rows), residual);
+    add_scaled(1, own_rows(equations_.mesh, rows), residual);
     const BoundaryValues& like = input_.solution.remainder;
     return {std::vector<Vec3>(like.displacement.size()),
             std::vector<Vec3>(like.traction.size()),
-            {},
+            rounds_ == 0 ? input_.background_change : std::vector<Vec3>(),
             {},
             std::move(residual)};
   }
 
-  void finish(BoundaryValues response, const Control& control) {
+  void finish(BoundaryValues response, std::vector<double> multipliers, const Control& control) {
+    next_.multipliers = std::move(multipliers);
     add_scaled(1, space_.tested(equations_.rows_of(equations_.fields_of(response), control)),
                next_.rows);
     next_.own = std::move(response);
@@ -209,8 +178,8 @@ class Rounds {
       add_scaled(1, sum_.own.traction, values->traction);
     }
     add_scaled(1, sum_.own.reaction, corrected.remainder.reaction);
-    corrected.excess.resize(aspects_.size());
-    space_.add_fields(space_.held_values(input_.given_excess), corrected.excess);
+    corrected.excess = std::move(given_);
+    correction.multipliers = std::move(sum_.multipliers);
     space_.add_fields(sum_.added, corrected.excess);
     add_spring_forces(corrected);
     space_.add_fields(last_relaxation(), corrected.excess);
@@ -229,6 +198,15 @@ class Rounds {
   }
 
  private:
+  // With the first equation's sign turned, the matrix is positive.
+  [[nodiscard]] double work(const AddedValues& values, const AddedValues& residual) const {
+    double sum = 0;
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      sum += (space_.functions()[k].is_traction ? -1 : 1) * dot(values[k], residual[k]);
+    }
+    return sum;
+  }
+
   // Tests the solution on W. Where no check on rigid motions measures the matrix's own error, it is
   // tested on P as well, and that residual is returned.
   std::vector<Vec3> take_residual(const Control& control) {
@@ -236,6 +214,7 @@ class Rounds {
     const Model& model = solution.model;
     ElementFields rows =
         equations_.layers.rows_of(equations_.fields_of(solution.remainder), Effort::full, control);
+    add_scaled(1, input_.thermal_rows, rows);
     std::vector<Vec3> loads = solution.applied;
     add_scaled(1, solution.remainder.traction, loads);
     add_scaled(-1, solution.total.traction, loads);
@@ -246,11 +225,11 @@ class Rounds {
           elements::moments_of(
               force_of(equations_.mesh.shape(t), std::span(loads).subspan(each * t, each))));
     }
-    std::vector<Vec3> residual = equations_.own_rows(rows);
+    std::vector<Vec3> residual = own_rows(equations_.mesh, rows);
     for (int function = 0; function < std::ssize(residual); ++function) {
       residual[function] -=
           equations_.grid.is_node(function) ? solution.remainder.reaction[function] : Vec3{};
-      if (model.surface.domain == Domain::interior) {
+      if (model.surface.domain == Domain::interior && !model.surface.conducts()) {
         residual[function] = {};
       }
     }
@@ -270,6 +249,15 @@ class Rounds {
       elements::accumulate(rows[t].displacement, -1,
                            elements::moments_by(quadrature::triangle_rule(6), pressure));
     }
+    // So does the traction of contact, on a function that it leaves free.
+    for (const int t : model.surface.contact_faces) {
+      const geometry::CurvedTriangle shape = equations_.mesh.shape(t);
+      const auto force = [&](geometry::Local at) {
+        return norm(shape.area_vector(at)) * solution.contact->traction_at(t, at);
+      };
+      elements::accumulate(rows[t].displacement, solution.contact->is_closed(t) ? -1 : 0,
+                           elements::moments_by(quadrature::triangle_rule(6), force));
+    }
     first_.rows = space_.tested(rows);
     return residual;
   }
@@ -277,7 +265,8 @@ class Rounds {
   // The first round also applies what the given values lacked. A load is a source too, of which the
   // mass term takes back half, except on a crack.
   void add_given_excess(ElementFields& fields, ElementFields& rows) {
-    space_.add_fields(space_.held_values(input_.given_excess), fields);
+    fields = given_;
+    add_scaled(1, input_.thermal_change, rows);
     ElementFields local = rows;
     for (int t = 0; t < std::ssize(fields); ++t) {
       fields[t].force = input_.given_excess[t].force;
@@ -297,9 +286,9 @@ class Rounds {
     Eigen::MatrixXd works(count, count);
     Eigen::VectorXd loads(count);
     for (int i = 0; i < count; ++i) {
-      loads[i] = -equations_.work(steps_[i].added, first_.rows);
+      loads[i] = -work(steps_[i].added, first_.rows);
       for (int j = 0; j < count; ++j) {
-        works(i, j) = equations_.work(steps_[i].added, steps_[j].rows);
+        works(i, j) = work(steps_[i].added, steps_[j].rows);
       }
     }
     sum_ = first_;
@@ -312,7 +301,7 @@ class Rounds {
   }
 
   [[nodiscard]] double energy_of(const AddedValues& values) const {
-    return 0.5 * std::abs(equations_.work(values, first_residual_));
+    return 0.5 * std::abs(work(values, first_residual_));
   }
 
   // The two faces of a thin wall move together more easily than each alone, by up to the square of
@@ -326,7 +315,7 @@ class Rounds {
     for (std::size_t k = 0; k < values.size(); ++k) {
       values[k] = wall_factor(k) * values[k];
     }
-    return -0.5 * equations_.work(values, sum_.rows);
+    return -0.5 * work(values, sum_.rows);
   }
 
   // A damped step without a solve sharpens local stresses. It would upset a thin wall's balance.
@@ -355,12 +344,38 @@ class Rounds {
   const AddedSpace& space_;
   CorrectionInput input_;
   std::span<const double> aspects_;
+  ElementFields given_;  // The displacement that supports, joints and sticking faces prescribe.
   AddedValues first_residual_;
   Step first_, sum_, next_;  // The rows of the first two are what is left of the residual.
   std::vector<Step> steps_;
   int rounds_ = 0;
   double unsettled_ = HUGE_VAL;
 };
+
+// Each case has closed faces of its own, and needs the correction of the one that it starts from.
+std::vector<Correction> corrections_in_turn(std::vector<CorrectionInput> inputs,
+                                            Equations& equations,
+                                            const CorrectionSettings& settings,
+                                            const Control& control) {
+  const std::vector<double> none;
+  std::vector<Correction> corrections;
+  corrections.reserve(inputs.size());
+  for (std::size_t k = 0; k < inputs.size(); ++k) {
+    const Correction* earlier = inputs[k].earlier < 0 ? nullptr : &corrections[inputs[k].earlier];
+    const AddedSpace space(equations.model, equations.map, equations.layers,
+                           inputs[k].solution.contact);
+    Rounds rounds(equations, space, std::move(inputs[k]), settings.aspects, earlier);
+    const std::vector<double>* given = earlier != nullptr ? &earlier->multipliers : &none;
+    for (int round = 0; round < most_rounds && !rounds.is_settled(); ++round) {
+      BoundaryValues values = rounds.begin(control);
+      std::vector<double> multipliers =
+          settings.solve_closed(k, values, std::exchange(given, nullptr));
+      rounds.finish(std::move(values), std::move(multipliers), control);
+    }
+    corrections.push_back(std::move(rounds).result());
+  }
+  return corrections;
+}
 
 }  // namespace
 
@@ -372,9 +387,13 @@ bool has_residual(const Problem& problem) {
 std::vector<Correction> corrections_of(std::vector<CorrectionInput> inputs,
                                        const CorrectionSettings& settings, const Control& control) {
   Equations equations(inputs.front().solution.model, settings, control);
+  if (settings.solve_closed) {
+    return corrections_in_turn(std::move(inputs), equations, settings, control);
+  }
+  const AddedSpace space(equations.model, equations.map, equations.layers, nullptr);
   std::deque<Rounds> cases;
   for (CorrectionInput& input : inputs) {
-    cases.emplace_back(equations, std::move(input), settings.aspects);
+    cases.emplace_back(equations, space, std::move(input), settings.aspects);
   }
   for (int round = 0; round < most_rounds; ++round) {
     std::vector<Rounds*> open;
@@ -389,7 +408,7 @@ std::vector<Correction> corrections_of(std::vector<CorrectionInput> inputs,
     }
     settings.solve(loads);
     for (std::size_t k = 0; k < open.size(); ++k) {
-      open[k]->finish(std::move(loads[k]), control);
+      open[k]->finish(std::move(loads[k]), {}, control);
     }
   }
   std::vector<Correction> corrections;

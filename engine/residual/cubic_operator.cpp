@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "engine/operators/accuracy.hpp"
 #include "engine/rigid_motion.hpp"
 #include "kernels/kelvin.hpp"
 
@@ -24,8 +25,13 @@ Eigen::Matrix3d cross_matrix(const Vec3& v) {
 }  // namespace
 
 CubicOperator::CubicOperator(const Discretisation& grid, std::vector<std::uint8_t> needs_gaps,
-                             const ResidualRules& rules, double spare_bytes, const Control& control)
+                             double accuracy, double spare_bytes, SharedMoments& shared,
+                             const Control& control)
     : grid_(grid), needs_gaps_(std::move(needs_gaps)) {
+  if (shared.rules.tolerance == 0) {
+    shared.rules = residual_rules(grid, accuracy);
+  }
+  const ResidualRules& rules = shared.rules;
   std::vector<std::vector<int>> triangles(grid.gains.size());
   for (int t = 0; t < grid.mesh().triangle_count(); ++t) {
     triangles[grid.surface.shell_of(t).region].push_back(t);
@@ -35,7 +41,12 @@ CubicOperator::CubicOperator(const Discretisation& grid, std::vector<std::uint8_
     regions_.emplace_back(grid.mesh(), triangles[region], grid.surface.materials[region], rules,
                           neighbours);
   }
-  close_.emplace(grid.mesh(), std::move(neighbours), rules.tolerance, spare_bytes, control);
+  if (!shared.moments) {
+    shared.mesh = grid.mesh();
+    shared.moments.emplace(shared.mesh, std::move(neighbours), rules.tolerance, spare_bytes,
+                           control);
+  }
+  close_ = &*shared.moments;
 }
 
 double CubicOperator::force_unit(int triangle) const {
@@ -108,11 +119,15 @@ void CubicOperator::add_close(const ElementFields& fields, ElementFields& rows,
 }
 
 ElementFields CubicOperator::rows_of(ElementFields fields, Effort effort, const Control& control) {
-  remove_rigid_motions(fields);
+  const bool conducts = grid_.surface.conducts();
+  if (!conducts) {
+    remove_rigid_motions(fields);
+  }
   // Single precision needs values near one.
   double unit = 0;
   for (int t = 0; t < std::ssize(fields); ++t) {
-    const double to_grid = grid_.surface.kind_of(t) == ShellKind::crack ? 0 : 1 / force_unit(t);
+    const double to_grid =
+        grid_.surface.kind_of(t) == ShellKind::crack && !conducts ? 0 : 1 / force_unit(t);
     for (int p = 0; p < cubic_count; ++p) {
       fields[t].force[p] = to_grid * fields[t].force[p];
       unit = std::max({unit, norm(fields[t].displacement[p]), norm(fields[t].force[p])});
@@ -180,6 +195,10 @@ Eigen::Matrix3d CubicOperator::stiffness(const Part& test, const Part& source) c
     Eigen::Matrix3d crossed;
     crossed << to_eigen(dyad_rows[0]), to_eigen(dyad_rows[1]), to_eigen(dyad_rows[2]);
     const Vec3& a = curls[0][p];
+    if (grid_.surface.conducts()) {
+      sum += kernels::inverse_4pi * dot(a, b) * Eigen::Matrix3d::Identity();
+      continue;
+    }
     sum += kernels::inverse_4pi * (2 * dot(a, b) * Eigen::Matrix3d::Identity() -
                                    to_eigen(a) * to_eigen(b).transpose()) +
            cross_matrix(-a) * ((2 * kernels::inverse_4pi - 4 * factors.iso) * cross_matrix(b) -
@@ -205,6 +224,38 @@ Eigen::Matrix3d CubicOperator::compliance(const Part& part) const {
   const kernels::KelvinFactors factors(grid_.surface.material_of(part.triangle));
   return (factors.iso * dyad.trace() * Eigen::Matrix3d::Identity() + factors.dyad * dyad) /
          force_unit(part.triangle);
+}
+
+std::vector<Vec3> own_rows(const geometry::Mesh& mesh, const ElementFields& rows) {
+  const elements::Hierarchy& hierarchy = elements::hierarchy_of(mesh.order());
+  std::vector<Vec3> sums(mesh.nodes.size());
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    for (int place = 0; const int node : mesh.nodes_of(t)) {
+      sums[node] += elements::combined(hierarchy.nodes[place++], rows[t].displacement);
+    }
+    const double area = geometry::area(mesh.shape(t));
+    for (int k = 0; k < elements::traction_count(mesh.order()); ++k) {
+      sums.push_back(area * elements::combined(hierarchy.tractions[k], rows[t].force));
+    }
+  }
+  return sums;
+}
+
+ResidualRules residual_rules(const Discretisation& grid, double of_job) {
+  SolverOptions plain;
+  plain.accuracy = of_job;
+  const Accuracy accuracy(grid, plain);
+  // The residual is a small difference of large integrals. That of linear elements is far larger.
+  const bool linear = grid.mesh().order() == 1;
+  const double tolerance = accuracy.curved_tolerance * (linear ? 20 : finer_than_matrix);
+  const int order = linear && !accuracy.is_thin ? 6 : std::min(accuracy.sufficient_order + 1, 8);
+  // A rule's error falls with the gap to the power of its degree plus one.
+  return {tolerance,
+          std::clamp(std::pow(3e-3 / tolerance, 1.0 / 8) - 1, 0.3, 1.0),
+          std::min(std::pow(2e-2 / tolerance, 0.25) - 1, 8.0),
+          accuracy.precision(order),
+          accuracy.separation,
+          6000};
 }
 
 }  // namespace betti::engine

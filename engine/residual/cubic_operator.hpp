@@ -12,14 +12,31 @@ namespace betti::engine {
 /// Per triangle.
 using ElementFields = std::vector<elements::ElementField>;
 
+/// The tolerance of the quadratic residual's rules, over that of the matrix's.
+inline constexpr double finer_than_matrix = 0.25;
+
+/// For a job that asks for this accuracy.
+ResidualRules residual_rules(const Discretisation& grid, double of_job);
+
+/// The close pairs' integrals depend on the shape alone, so all operators on one mesh share them.
+struct SharedMoments {
+  geometry::Mesh mesh;
+  ResidualRules rules;  ///< The first operator chooses them, unless they are set.
+  std::optional<CloseMoments> moments;
+};
+
+/// The rows of the mesh's own functions, as BoundaryValues::residual has them.
+std::vector<Vec3> own_rows(const geometry::Mesh& mesh, const ElementFields& rows);
+
 /// The operator [-V, K + M / 2; (K + M / 2)', D] on fields of one degree more than the mesh's own,
 /// in the user's units. It forms no matrix. Displacements must be continuous and zero on the rims,
 /// as there are no line integrals.
 class CubicOperator {
  public:
-  /// `grid` must outlive it. The force rows are right on the triangles that `needs_gaps`.
-  CubicOperator(const Discretisation& grid, std::vector<std::uint8_t> needs_gaps,
-                const ResidualRules& rules, double spare_bytes, const Control& control);
+  /// `grid` and `shared` must outlive it. The force rows are right on the triangles that
+  /// `needs_gaps`.
+  CubicOperator(const Discretisation& grid, std::vector<std::uint8_t> needs_gaps, double accuracy,
+                double spare_bytes, SharedMoments& shared, const Control& control);
 
   [[nodiscard]] ElementFields rows_of(ElementFields fields, Effort effort, const Control& control);
 
@@ -41,7 +58,7 @@ class CubicOperator {
   const Discretisation& grid_;
   std::vector<std::uint8_t> needs_gaps_;
   std::deque<RegionSum> regions_;
-  std::optional<CloseMoments> close_;
+  const CloseMoments* close_ = nullptr;
 };
 
 }  // namespace betti::engine

@@ -223,6 +223,7 @@ void RegionSum::add_far(std::span<const elements::ElementField> fields,
         };
         const auto traction = rest.at(shape.point(place.at));
         Potentials potentials;
+        potentials.conducts = material_.conducts;
         potentials.kelvin = at(0);
         potentials.traction = {traction[0], traction[1], traction[2]};
         potentials.source_layer = at(first_dipole_channel);

@@ -195,6 +195,13 @@ std::vector<double> sliver_depths(const Model& model, const Patches& patches,
   return depths;
 }
 
+ShapeError::ShapeError(const geometry::Mesh& mesh, const Patches& patches)
+    : mesh_(mesh), patches_(patches), normals_(smooth_normals(mesh, patches)) {}
+
+double ShapeError::at(int triangle, geometry::Local place) const {
+  return Deviation(mesh_, triangle, patches_.points_of_triangle[triangle], normals_).at(place);
+}
+
 // At a distance r from a force F, the ground of a half-space moves by at most F / (2 pi mu r).
 double horizon_displacement(const Solution& solution) {
   const Model& model = solution.model;

@@ -15,6 +15,19 @@ std::vector<elements::Cubic<Vec3>> sliver_forces(const Solution& solution, const
 std::vector<double> sliver_depths(const Model& model, const Patches& patches,
                                   const SurfaceStress& stress);
 
+/// How far the smooth surface lies over quadratic triangles, along their normals.
+class ShapeError {
+ public:
+  /// Both must outlive it.
+  ShapeError(const geometry::Mesh& mesh, const Patches& patches);
+  [[nodiscard]] double at(int triangle, geometry::Local place) const;
+
+ private:
+  const geometry::Mesh& mesh_;
+  const Patches& patches_;
+  std::vector<Vec3> normals_;
+};
+
 /// How far the holding of a half-space's ground at the horizon moves all of it, at most.
 double horizon_displacement(const Solution& solution);
 

@@ -83,6 +83,7 @@ Potentials::Potentials(const kernels::Material& material,
   curls = {at(Sums::curls), at(Sums::curls + 3), at(Sums::curls + 6)};
   source_layer = at(Sums::source_layer);
   test_layer = at(Sums::test_layer);
+  conducts = material.conducts;
   const kernels::KelvinFactors factors(material);
   kelvin = (factors.iso * (traction - 2 * guenter_of(curls)) + factors.dyad * at(Sums::dyad)) /
            kernels::inverse_4pi;
@@ -93,20 +94,21 @@ Potentials::Potentials(const kernels::Material& material,
 // and the curl of each of its components is (v_s x_t - v_t x_s) / 2.
 void add_rows(const geometry::CurvedTriangle& shape, const kernels::CubicPlace& place,
               const Potentials& potentials, elements::ElementField& rows) {
-  const auto& [kelvin, traction, curls, source_layer, test_layer] = potentials;
+  const std::array<Vec3, 3>& curls = potentials.curls;
   const Vec3 guenter = guenter_of(curls);
-  const Vec3 pull = 2 * kelvin - traction + 2 * guenter;
+  const Vec3 pull = 2 * potentials.kelvin - potentials.traction + 2 * guenter;
   const double trace = curls[0].x + curls[1].y + curls[2].z;
-  const auto along = [&, &curls = curls](const Vec3& tangent) {
+  const auto along = [&](const Vec3& tangent) {
+    const Vec3 laplace{dot(curls[0], tangent), dot(curls[1], tangent), dot(curls[2], tangent)};
     return 0.5 * place.weight *
-           (cross(pull, tangent) - trace * tangent +
-            2 * Vec3{dot(curls[0], tangent), dot(curls[1], tangent), dot(curls[2], tangent)});
+           (potentials.conducts ? laplace : cross(pull, tangent) - trace * tangent + 2 * laplace);
   };
+  const Vec3 single = potentials.conducts ? potentials.traction : potentials.kelvin + guenter;
   const auto [along_s, along_t] = shape.tangents(place.at);
   elements::accumulate(rows.displacement, place.slopes[0], along(along_t));
   elements::accumulate(rows.displacement, place.slopes[1], -along(along_s));
-  elements::accumulate(rows.displacement, place.shapes, place.weight * test_layer);
-  elements::accumulate(rows.force, place.shapes, place.weight * (source_layer - kelvin - guenter));
+  elements::accumulate(rows.displacement, place.shapes, place.weight * potentials.test_layer);
+  elements::accumulate(rows.force, place.shapes, place.weight * (potentials.source_layer - single));
 }
 
 }  // namespace betti::engine

@@ -35,6 +35,7 @@ struct Potentials {
   std::array<geometry::Vec3, 3> curls;  ///< G W, for each component
   geometry::Vec3 source_layer;          ///< u dG/dn_y
   geometry::Vec3 test_layer;            ///< t dG/dn_x dS_x
+  bool conducts = false;                ///< Each component has Laplace's operators.
 };
 
 /// Adds one point's part of -V t + K u to the force rows, and of K' t + D u to the others.

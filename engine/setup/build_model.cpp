@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "engine/constraints/bolts.hpp"
+#include "engine/constraints/contact_faces.hpp"
 #include "engine/constraints/supports.hpp"
 #include "engine/ground/layers.hpp"
 #include "engine/model/conditions.hpp"
@@ -107,6 +109,9 @@ Model build_model(const Problem& problem, MeshCheck& check) {
   open_mouths(problem, model);
   shape_fronts(model);
   add_supports(problem, model);
+  add_contact_faces(problem, model);
+  cut_bolts(problem, model);
+  validate_model(problem, model);
   validate_exact_source(problem, model);
   return model;
 }

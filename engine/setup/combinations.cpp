@@ -21,7 +21,9 @@ std::vector<int> materials_in_use(const Problem& problem) {
 
 void require_densities(const Problem& problem, const char* load) {
   for (const int material : materials_in_use(problem)) {
-    require(problem.materials[material].density.has_value(),
+    // With in_situ, the ground has its weight already.
+    require(problem.materials[material].density.has_value() ||
+                (problem.in_situ && problem.materials[material].placed_in < 0),
             "{} needs a density: add \"density\" to {}.", load,
             material == 0 ? "the material" : problem.materials[material].label);
   }
@@ -112,6 +114,54 @@ void validate_method(const Problem& problem) {
           "{} does not support several materials or layers. {}", name, remedy);
 }
 
+// The first of the job's keys that need Galerkin's method on quadratic elements; null if it has
+// none.
+const char* quadratic_feature(const Problem& problem) {
+  const std::array<std::pair<bool, const char*>, 6> features{
+      {{problem.has_heat(), "heat"},
+       {!problem.contacts.empty(), "contacts"},
+       {!problem.bolts.empty(), "bolts"},
+       {std::ranges::any_of(problem.conditions, &Condition::compression_only),
+        "a face or crack that closes"},
+       {!problem.faults.empty(), "slip"},
+       {std::ranges::any_of(problem.materials, [](const Substance& m) { return m.placed_in >= 0; }),
+        "fill"}}};
+  const auto* found = std::ranges::find(features, true, &std::pair<bool, const char*>::first);
+  return found == features.end() ? nullptr : found->second;
+}
+
+void validate_features(const Problem& problem) {
+  if (const char* feature = quadratic_feature(problem)) {
+    require(problem.mesh.order() == 2, "{} needs quadratic elements: set mesh.order to 2.",
+            feature);
+    require(problem.domain != Domain::half_space || problem.rim == Rim::extended,
+            "{} needs the half_space.rim \"extended\".", feature);
+    require(!problem.exact, "the exact Kelvin field does not solve a job with {}.", feature);
+  }
+  const bool closes = !problem.contacts.empty() ||
+                      std::ranges::any_of(problem.conditions, &Condition::compression_only);
+  const auto any_loads = [&](const auto& has) {
+    return has(problem) || std::ranges::any_of(problem.cases, has);
+  };
+  const bool is_warmed =
+      any_loads([](const FieldLoads& loads) { return loads.temperature_change != 0; });
+  const std::array<std::pair<bool, const char*>, 8> refused{
+      {{problem.growth && (closes || !problem.bolts.empty()), "growth with contact or bolts"},
+       {problem.growth && !problem.faults.empty(), "growth with slip"},
+       {problem.growth && problem.is_staged, "growth with stages"},
+       {problem.is_staged && !problem.combinations.empty(), "combinations of stages"},
+       {problem.has_heat() && is_warmed, "heat with temperature_change"},
+       {problem.has_heat() && !problem.layers.empty(), "heat with half_space.layers"},
+       {problem.in_situ && problem.domain == Domain::interior,
+        "in_situ in the domain \"interior\""},
+       {problem.in_situ && problem.domain == Domain::half_space &&
+            normalized(problem.outward).z < 1 - 1e-9,
+        "in_situ with another half_space.outward than [0, 0, 1]"}}};
+  for (const auto& [holds, what] : refused) {
+    require(!holds, "{} is not supported.", what);
+  }
+}
+
 // Peaks are sought on the job's own surface, and the interfaces of layers are no part of that.
 void validate_checks_of_layers(const Problem& problem) {
   std::vector<int> ground{0};
@@ -138,6 +188,7 @@ void validate_combination(const Problem& problem) {
   require(!(galerkin && problem.domain == Domain::half_space && problem.rim == Rim::none),
           "half_space.rim is \"none\", but the Galerkin system is singular without line integrals: "
           "constant displacements are in the kernel of D. Use \"extended\" or \"line_integrals\".");
+  validate_features(problem);
   validate_method(problem);
   require(
       problem.solver.estimates || !(problem.accuracy || problem.growth),
@@ -165,6 +216,55 @@ void validate_combination(const Problem& problem) {
                               problem.domain == Domain::half_space),
           "the exact Kelvin field does not solve a job with a crack, gravity, remote_stress or a "
           "half-space. Remove \"exact\".");
+}
+
+void validate_stages(const Problem& problem) {
+  if (problem.stages.empty()) {
+    return;
+  }
+  const bool has_fill =
+      std::ranges::any_of(problem.materials, [](const Substance& m) { return m.placed_in >= 0; });
+  const auto any_stage = [&](const auto& has) { return std::ranges::any_of(problem.cases, has); };
+  const auto is_warm = [](const FieldLoads& loads) {
+    return loads.temperature_change != 0 || !loads.heat.empty();
+  };
+  const auto rubs = [](const auto& item) { return item.friction > 0; };
+  const std::array<std::pair<bool, const char*>, 5> refused{
+      {{std::ranges::any_of(problem.contacts, rubs) ||
+            std::ranges::any_of(problem.conditions, rubs),
+        "friction"},
+       {!problem.bolts.empty(), "bolts"},
+       {problem.fatigue.has_value(), "fatigue"},
+       {has_fill && (is_warm(problem) || any_stage(is_warm)),
+        "heat or temperature_change on a fill"},
+       {has_fill && problem.domain == Domain::half_space &&
+            any_stage([](const FieldLoads& loads) { return loads.remote_stress || loads.gravity; }),
+        "a stage's own remote_stress or gravity on a fill in a half-space"}}};
+  for (const auto& [holds, what] : refused) {
+    require(!holds, "stages that excavate or fill do not support {}.", what);
+  }
+}
+
+void validate_model(const Problem& problem, const Model& model) {
+  if (problem.in_situ && problem.domain == Domain::half_space) {
+    const double level = model.ground_level.z;
+    require(std::abs(problem.in_situ->ground - level) <= 1e-3 * problem.mesh.bounds().diagonal(),
+            "in_situ.ground is {:g}, but the ground of the half-space lies at z = {:g}.",
+            problem.in_situ->ground, level);
+  }
+  for (const ContactFace& face :
+       problem.has_heat() ? model.contact_faces : std::vector<ContactFace>()) {
+    const auto has_shared = [&](const ContactFace& other) {
+      return other.result == face.result &&
+             std::ranges::any_of(model.unbonded_twins, [&](const Joint& pair) {
+               return pair.triangle == other.slaves[0] || pair.twin == other.slaves[0];
+             });
+    };
+    require(face.masters.empty() || std::ranges::any_of(model.contact_faces, has_shared),
+            "heat cannot cross {}, whose faces do not coincide. Draw them so, and give a gap or an "
+            "overlap as \"interference\".",
+            model.contacts[face.result].label);
+  }
 }
 
 void validate_exact_source(const Problem& problem, const Model& model) {

@@ -103,6 +103,12 @@ void validate_condition(const Problem& problem, const Condition& condition,
   }
   require(problem.exact || !(condition.exact_displacement || condition.exact_traction),
           "{} asks for exact values, but the job has no \"exact\" field.", label);
+  require(!condition.compression_only || condition.crack ||
+              (condition.sliding != condition.spring.has_value() && !condition.rigid &&
+               condition.spring.value_or(Stiffness{1}).normal > 0),
+          "{}: compression_only needs either \"sliding\", or a \"spring\" with a normal stiffness, "
+          "and no \"rigid\".",
+          label);
   if (condition.crack) {
     require(!is_support(condition),
             "{}: a crack cannot have a displacement or another support. Load it by a pressure or "
@@ -178,7 +184,9 @@ void validate_values(const Problem& problem) {
   for (int c = 0; c < static_cast<int>(problem.conditions.size()); ++c) {
     validate_condition(problem, problem.conditions[c], label_of(problem, c));
   }
-  for (const LoadCase& load_case : problem.cases) {
+  // Stages that dig or fill have meshes of their own, and are checked in their turn.
+  for (const LoadCase& load_case :
+       std::span(problem.cases).first(problem.stages.empty() ? problem.cases.size() : 0)) {
     validate_field_loads(load_case);
     for (int c = 0; const Condition& condition : load_case.conditions) {
       const std::string label = label_of(load_case.conditions, c++);
@@ -195,7 +203,7 @@ void validate_values(const Problem& problem) {
     require(*problem.accuracy >= 1e-4 && *problem.accuracy < 1,
             "accuracy is {:g}, but must be at least 0.0001 and less than 1; 0.01 means 1%.",
             *problem.accuracy);
-    require(problem.remesh && problem.mesh.order() == 2,
+    require((problem.remesh || problem.fixed_point) && problem.mesh.order() == 2,
             "accuracy needs quadratic elements and a mesh that Betti may make anew.");
   }
   if (problem.growth) {

@@ -24,6 +24,12 @@ void validate_values(const Problem& problem);
 /// Throws InputError for settings that are not supported together.
 void validate_combination(const Problem& problem);
 
+/// The same for stages that dig or fill.
+void validate_stages(const Problem& problem);
+
+/// The same for settings that do not fit the model.
+void validate_model(const Problem& problem, const Model& model);
+
 /// Throws InputError if the exact field is singular in the solid.
 void validate_exact_source(const Problem& problem, const Model& model);
 

@@ -20,7 +20,7 @@ Discretisation::Discretisation(const Surface& user_surface, bool open_rims)
   }
   for (kernels::Material& material : surface.materials) {
     gains.push_back(std::sqrt(material.mu / modulus));
-    material = {material.lambda / material.mu, 1};
+    material = {material.lambda / material.mu, 1, material.conducts};
   }
   for (Spring& spring : surface.springs) {
     spring.normal *= length / modulus;

@@ -18,7 +18,7 @@ bool is_alike(const Vec3& a, const Vec3& b) {
 }  // namespace
 
 NodeHolds::NodeHolds(const Surface& surface)
-    : own_axes_(surface.mesh.nodes.size()), axes_(own_axes_.size()) {
+    : own_axes_(surface.mesh.nodes.size()), axes_(own_axes_.size(), 7 - surface.components()) {
   const geometry::Mesh& mesh = surface.mesh;
   geometry::DisjointSets bonded(mesh.node_count());
   for (const Joint& joint : surface.joints) {

@@ -108,11 +108,17 @@ void UnknownMap::add_tractions() {
   for (const Spring& spring : surface.springs) {
     traction_axes_[spring.triangle] = all_axes;
   }
+  for (const int triangle : surface.contact_faces) {
+    traction_axes_[triangle] = surface.kind_of(triangle) == ShellKind::crack ? 0 : all_axes;
+  }
   std::vector<int> twins(traction_axes_.size(), -1);
   for (const auto& [triangle, twin] : surface.joints) {
     traction_axes_[triangle] = traction_axes_[twin] = all_axes;
     twins[triangle] = twin;
     twins[twin] = triangle;
+  }
+  for (std::uint8_t& axes : traction_axes_) {
+    axes &= surface.components();
   }
   for (int function = grid_.mesh().node_count(); function < grid_.function_count(); ++function) {
     const auto [triangle, k] = grid_.triangle_and_place(function);
@@ -181,6 +187,11 @@ FunctionUse UnknownMap::use() const {
   for (int triangle = 0; triangle < grid_.mesh().triangle_count(); ++triangle) {
     for (const int node : grid_.mesh().nodes_of(triangle)) {
       result.reacts[node] |= traction_axes_[triangle] != 0 ? 1 : 0;
+    }
+  }
+  for (const int triangle : grid_.surface.contact_faces) {
+    for (const int node : grid_.mesh().nodes_of(triangle)) {
+      result.reacts[node] = 1;
     }
   }
   for (const MouthNode& mouth : grid_.surface.mouths) {

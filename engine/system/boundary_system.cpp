@@ -10,6 +10,7 @@
 #include "engine/system/equations.hpp"
 #include "engine/system/iterations.hpp"
 #include "engine/system/plan.hpp"
+#include "geometry/input_error.hpp"
 
 namespace betti::engine {
 
@@ -83,7 +84,75 @@ class BoundarySystem::Parts {
     return reports;
   }
 
+  std::vector<OpenCase> prepare(std::span<const BoundaryValues> values, const Control& control) {
+    if (free_modes_.nesting_depth() > 0) {
+      throw geometry::InputError(
+          "contact and bolts are not supported beside a loose body in a cavity of its own "
+          "material.");
+    }
+    std::vector<CaseState> cases;
+    for (const BoundaryValues& each : values) {
+      cases.emplace_back(layout_, map_, each);
+    }
+    const std::vector<ItemVector> rows = layers_of(cases, nullptr, control);
+    std::vector<OpenCase> open;
+    for (std::size_t k = 0; k < cases.size(); ++k) {
+      ItemVector residual = rows[k];
+      cases[k].add_mass_terms(residual);
+      cases[k].add_spring_forces(residual);
+      const krylov::Vector given = on_nodes(-1) * as_vector(cases[k].x);
+      krylov::Vector felt = given;
+      for (Eigen::Index node = 0; const Vec3& background : values[k].background) {
+        felt.segment<3>(3 * node++) += to_eigen(background);
+      }
+      open.push_back({cases[k], rows[k], equations_->load_of(residual), given, felt,
+                      on_nodes(1) * as_vector(residual)});
+    }
+    return open;
+  }
+
+  OpenSystem opened(const SolverOptions& options, const Control& control) {
+    const auto on_iterations = [this, &control](int iterations) {
+      factor_for(*equations_, plan_, iterations, control);
+    };
+    on_iterations(0);
+    return {equations_->system(control), on_nodes(-1) * equations_->value_matrix(),
+            free_modes_.nodal_motions(), grid_.modulus * grid_.length,
+            start_report(options),       on_iterations};
+  }
+
+  double finish(OpenCase open, const krylov::Vector& unknowns, const krylov::Vector& motion,
+                BoundaryValues& values, const Control& control) {
+    take_step(equations_->values_of(krylov::column_of(unknowns, 0)), open.state, open.rows,
+              control);
+    const double error = equations_->error_energy(open.state.x) / open.state.work(open.rows);
+    open.state.write(open.rows, values);
+    for (Eigen::Index node = 0; Vec3 & displacement : values.displacement) {
+      displacement += from_eigen(motion.segment<3>(3 * node++));
+    }
+    return error;
+  }
+
  private:
+  static Eigen::Map<const krylov::Vector> as_vector(const ItemVector& values) {
+    return {values.data(), std::ssize(values)};
+  }
+
+  // From items to nodes, times a power of the gain: -1 for displacements, and 1 for forces.
+  [[nodiscard]] SparseMatrix on_nodes(int power) const {
+    std::vector<Eigen::Triplet<double>> entries;
+    for (int item = 0; item < layout_.size(); ++item) {
+      for (int c = 0; c < 3 && layout_.items[item].is_node; ++c) {
+        entries.emplace_back(3 * layout_.items[item].function + c, 3 * item + c,
+                             std::pow(layout_.gain_of(item), power));
+      }
+    }
+    SparseMatrix matrix(Eigen::Index{3} * grid_.mesh().node_count(),
+                        Eigen::Index{3} * layout_.size());
+    matrix.setFromTriplets(entries.begin(), entries.end());
+    return matrix;
+  }
+
   [[nodiscard]] SolveReport start_report(const SolverOptions& options) const {
     SolveReport report;
     report.converged = true;
@@ -123,6 +192,9 @@ class BoundarySystem::Parts {
       }
       equations_.emplace(layout_, map_, shells_, free_modes_, plan_.used, given, products,
                          keeps ? kept : nullptr, control);
+      for (std::size_t k = 0; k < cases.size(); ++k) {
+        cases[k].add_residual(products[k]);
+      }
       return products;
     }
     ItemMask rows = layout_.active;
@@ -130,7 +202,7 @@ class BoundarySystem::Parts {
       std::ranges::transform(rows, layout_.reacting, rows.begin(), std::bit_or());
     }
     for (const CaseState& load_case : cases) {
-      const bool is_zero = load_case.is_correction() && count_of(support_of(load_case.x)) == 0;
+      const bool is_zero = load_case.has_residual() && count_of(support_of(load_case.x)) == 0;
       products.push_back(is_zero ? layout_.zeros()
                                  : equations_->layers(rows, load_case.x, control));
       load_case.add_residual(products.back());
@@ -217,6 +289,21 @@ AssemblyChoice BoundarySystem::assembly() const {
   choice.options.operator_kind = parts_->plan().used.operator_kind;
   choice.options.near_field = parts_->plan().used.near_field;
   return choice;
+}
+
+std::vector<OpenCase> BoundarySystem::prepare(std::span<const BoundaryValues> cases,
+                                              const Control& control) {
+  return parts_->prepare(cases, control);
+}
+
+OpenSystem BoundarySystem::opened(const SolverOptions& options, const Control& control) {
+  return parts_->opened(options, control);
+}
+
+double BoundarySystem::finish(OpenCase open, const krylov::Vector& unknowns,
+                              const krylov::Vector& motion, BoundaryValues& values,
+                              const Control& control) {
+  return parts_->finish(std::move(open), unknowns, motion, values, control);
 }
 
 void BoundarySystem::assist(std::span<BoundaryValues> cases, const SolverOptions& options,

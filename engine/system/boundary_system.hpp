@@ -8,6 +8,7 @@
 #include "engine/ranks/team.hpp"
 #include "engine/solve_report.hpp"
 #include "engine/surface.hpp"
+#include "engine/system/open_system.hpp"
 #include "engine/system/solve_request.hpp"
 
 namespace betti::engine {
@@ -47,6 +48,14 @@ class BoundarySystem {
                const Control& control) {
     solve_once(cases, options, control, nullptr);
   }
+
+  /// A solve in three steps, on one rank. `prepare` assembles; the caller finds the unknowns, and
+  /// the nodal `motion` of the free bodies; `finish` fills in the values, and returns the
+  /// operator's error.
+  std::vector<OpenCase> prepare(std::span<const BoundaryValues> cases, const Control& control);
+  OpenSystem opened(const SolverOptions& options, const Control& control);
+  double finish(OpenCase open, const krylov::Vector& unknowns, const krylov::Vector& motion,
+                BoundaryValues& values, const Control& control);
 
   /// With the operator and the near field as the plan has chosen them.
   [[nodiscard]] AssemblyChoice assembly() const;

@@ -10,7 +10,7 @@ CaseState::CaseState(const Layout& layout, const UnknownMap& map, const Boundary
   residual_.resize(values.residual.empty() ? 0 : x.size());
   for (int item = 0; item < layout.size(); ++item) {
     const auto& [function, is_node] = layout.items[item];
-    if (is_correction()) {
+    if (has_residual()) {
       const double unit = is_node ? traction_unit(item) : 1 / layout.gain_of(item);
       add_at(residual_, item, values.residual[function] / (unit * grid.length * grid.length));
     }
@@ -57,6 +57,8 @@ ItemVector CaseState::springs_less_loads() const {
 
 double CaseState::work(std::span<const double> rows) const {
   ItemVector forces = layout_.zeros();
+  add_residual(forces);
+  std::ranges::transform(forces, forces.begin(), std::negate());
   add_mass_on_nodes(layout_, 1, loads_, forces);
   double sum = 0;
   double greatest = 0;

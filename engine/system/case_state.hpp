@@ -16,8 +16,8 @@ class CaseState {
   ///   -V t + (K + M / 2) u,     (K + M / 2)' t + D u - M' loads.
   /// On the nodes, that is the force that supports and joints must apply.
   void add_mass_terms(std::span<double> rows) const;
-  [[nodiscard]] bool is_correction() const { return !residual_.empty(); }
-  /// Adds a correction's residual.
+  [[nodiscard]] bool has_residual() const { return !residual_.empty(); }
+  /// Adds that of the BoundaryValues.
   void add_residual(std::span<double> rows) const;
   /// Adds S u, which the springs take of that force.
   void add_spring_forces(std::span<double> rows) const;

@@ -53,6 +53,12 @@ class Equations {
   [[nodiscard]] krylov::Vector load_of(std::span<const double> residual) const;
   /// The values of the items, for its solution.
   [[nodiscard]] ItemVector values_of(std::span<const double> solution) const;
+  /// The same as a matrix.
+  [[nodiscard]] SparseMatrix value_matrix() const {
+    const SparseMatrix& ties = unknowns_.ties();
+    return (ties.rows() > 0 ? SparseMatrix(unknowns_.matrix() + ties) : unknowns_.matrix()) *
+           unknowns_.balance().asDiagonal();
+  }
   /// Per own equation, the factor to about a stress.
   [[nodiscard]] krylov::Vector to_stress() const {
     return unknowns_.to_stress().segment(unknowns_.own().begin, own_size());

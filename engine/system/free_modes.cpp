@@ -19,7 +19,8 @@ constexpr double noted_imbalance = 1e-4;
 // A motion is soft if its springs have less than this share of the added ones' stiffness.
 constexpr double soft_share = 0.01;
 
-// `motion` is about `centre`, with lengths in units of `size`.
+}  // namespace
+
 std::string describe_motion(const Motion& motion, const Vec3& centre, double size) {
   const Vec3 shift = from_eigen(motion.head<3>());
   const Vec3 turn = from_eigen(motion.tail<3>());
@@ -35,8 +36,6 @@ std::string describe_motion(const Motion& motion, const Vec3& centre, double siz
   return fmt::format("turn about the axis {} through {}", tidy(normalized(turn), 1),
                      tidy(centre + size * cross(turn, shift) / dot(turn, turn), size));
 }
-
-}  // namespace
 
 FreeModes::FreeModes(const Layout& layout, const UnknownMap& map,
                      const std::vector<ShellFacts>& shells)
@@ -113,7 +112,9 @@ void FreeModes::add_entry(std::span<const int> moving_shells, bool is_cavity) {
   const double mesh_size = std::sqrt(entry.area / static_cast<double>(entry.sprung_nodes.size()));
   entry.stiffness = softness * least_gain * least_gain /
                     (layout_.method == Method::galerkin ? entry.size : mesh_size);
-  if (!is_cavity && !layout_.grid.surface.springs.empty()) {
+  // Contact may resist such a motion too, so statics alone would not give its amplitude.
+  if (!is_cavity && !layout_.grid.surface.springs.empty() &&
+      layout_.grid.surface.contact_faces.empty()) {
     find_soft_motions(entry);
   }
   if (entry.modes.cols() == 0 && entry.soft.empty()) {
@@ -344,6 +345,26 @@ void FreeModes::settle(std::span<const double> forces, std::span<double> x) cons
       move(entry, -net / soft.stiffness * soft.motion, x);
     }
   }
+}
+
+SparseMatrix FreeModes::nodal_motions() const {
+  std::vector<Eigen::Triplet<double>> entries;
+  int count = 0;
+  for (const Entry& entry : entries_) {
+    for (int k = 0; k < entry.modes.cols() && !entry.is_cavity; ++k, ++count) {
+      ItemVector x = layout_.zeros();
+      move(entry, entry.modes.col(k), x);
+      for (const int item : entry.nodes) {
+        for (int c = 0; c < 3; ++c) {
+          entries.emplace_back(3 * layout_.items[item].function + c, count,
+                               value_at(x, item)[c] / layout_.gain_of(item));
+        }
+      }
+    }
+  }
+  SparseMatrix motions(Eigen::Index{3} * layout_.grid.mesh().node_count(), count);
+  motions.setFromTriplets(entries.begin(), entries.end());
+  return motions;
 }
 
 void FreeModes::remove_mean_motions(std::span<double> x) const {

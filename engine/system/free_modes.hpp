@@ -10,6 +10,10 @@
 
 namespace betti::engine {
 
+/// For messages: "slide along (1, 0, 0)". `motion` is about `centre`, with lengths in units of
+/// `size`.
+std::string describe_motion(const Motion& motion, const Vec3& centre, double size);
+
 /// The rigid motions that the equations leave open: those of bonded bodies that their supports
 /// allow, and in Galerkin's method those of each cavity by itself. Soft springs that feel only
 /// these motions make the matrix regular, and the true motions are put in afterwards.
@@ -40,6 +44,8 @@ class FreeModes {
   /// Moves the bodies until their weak springs cancel the resultant of `forces`.
   void settle(std::span<const double> forces, std::span<double> x) const;
   void remove_mean_motions(std::span<double> x) const;
+  /// A column for each motion of a body, with three rows for each node.
+  [[nodiscard]] SparseMatrix nodal_motions() const;
 
  private:
   /// Motions are taken about the centre, with lengths in units of the size.

@@ -139,13 +139,17 @@ void refine_on_tiny_elements(Equations& equations, const krylov::Vector& load,
 
 }  // namespace
 
+void factor_for(Equations& equations, SystemPlan& plan, int iterations, const Control& control) {
+  if (const int patience = patience_of(equations, plan);
+      patience > 0 && (iterations > patience || needs_factors(equations, patience))) {
+    factor(equations, plan, control);
+  }
+}
+
 krylov::Matrix solve_cases(Equations& equations, const krylov::Matrix& loads,
                            std::span<SolveReport> reports, const Control& control) {
   const SystemPlan& plan = reports[0].plan;
-  if (const int patience = patience_of(equations, plan);
-      patience > 0 && needs_factors(equations, patience)) {
-    factor(equations, reports[0].plan, control);
-  }
+  factor_for(equations, reports[0].plan, 0, control);
   krylov::SharedSolution shared{krylov::Matrix::Zero(loads.rows(), loads.cols())};
   krylov::Matrix rests = loads;
   if (loads.cols() > 1 && plan.used.krylov == KrylovKind::gmres &&

@@ -112,7 +112,7 @@ std::vector<Footprint> estimate_bytes(const Layout& layout, int order, std::size
   double divided = 0;
   double on_each = 0;
   if (layout.has_far_field()) {
-    const FarForm form = far_form(layout.kind, layout.method);
+    const FarForm form = far_form(layout.kind, layout.method, layout.grid.surface.conducts());
     const FarCounts far = far_counts(layout);
     const double terms = fmm::Basis(order).stride();
     divided += 4 * terms * kept_moment_rows(layout) * (layout.is_symmetric() ? 1 : 2);

@@ -35,6 +35,10 @@ bool is_fitted(const ShellFacts& facts, Method method) {
 
 RigidCorrection::RigidCorrection(const Layout& layout, const std::vector<ShellFacts>& shells)
     : layout_(layout) {
+  // Conduction has no bending to magnify the error, and no rotations to measure it on.
+  if (layout.grid.surface.conducts()) {
+    return;
+  }
   for (const ShellFacts& facts : shells) {
     winding_.push_back(facts.outer >= 0 ? -0.5 : 0.5);
     for (const int cavity : facts.enclosing) {

@@ -7,10 +7,10 @@ namespace {
 template <class AnySurface, class Visit>
 void visit_surface(AnySurface& surface, const Visit& visit) {
   auto& [mesh, materials, domain, rim, shells, shell_of_triangle, held, slides, springs,
-         rigid_faces, joints, mouths] = surface;
+         rigid_faces, joints, mouths, contact_faces] = surface;
   auto& [nodes, triangles, middles] = mesh;
   visit(nodes, triangles, middles, materials, domain, rim, shells, shell_of_triangle, held, slides,
-        springs, rigid_faces, joints, mouths);
+        springs, rigid_faces, joints, mouths, contact_faces);
 }
 
 template <class AnyValues, class Visit>

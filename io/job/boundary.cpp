@@ -1,5 +1,6 @@
 #include "io/job/formula.hpp"
 #include "io/job/settings.hpp"
+#include "io/mesh/limits.hpp"
 
 namespace betti::io {
 namespace {
@@ -68,7 +69,8 @@ engine::Stiffness read_spring(const Entry& spring) {
 
 engine::Condition read_condition(const Entry& root, const Entry& entry) {
   entry.allow_keys({"on", "displacement", "sliding", "spring", "rigid", "traction", "pressure",
-                    "force", "moment", "at", "bearing", "crack", "name"});
+                    "force", "moment", "at", "bearing", "crack", "name", "compression_only",
+                    "friction"});
   const auto vector_at = [&](const char* key) {
     const auto value = entry.find(key);
     return value ? std::optional(value->vector()) : std::nullopt;
@@ -95,6 +97,13 @@ engine::Condition read_condition(const Entry& root, const Entry& entry) {
   condition.sliding = flag_at("sliding");
   condition.rigid = flag_at("rigid");
   condition.crack = flag_at("crack");
+  condition.compression_only = flag_at("compression_only");
+  if (const auto friction = entry.find("friction")) {
+    condition.friction = friction->within(0, max_friction);
+    if (!condition.compression_only || condition.spring) {
+      throw Unfinished(friction->place() + R"( needs "compression_only", and no "spring")");
+    }
+  }
   condition.exact_displacement =
       read_components(root, entry.find("displacement"), condition.displacement);
   condition.exact_traction = read_components(root, entry.find("traction"), condition.traction);
@@ -117,9 +126,12 @@ void read_boundary(const Entry& root, Settings& settings) {
 }
 
 std::vector<Entry> all_conditions(const Entry& root) {
-  std::vector<Entry> entries = root.items_at("boundary");
-  for (const Entry& load_case : root.items_at("cases")) {
-    std::ranges::copy(load_case.items_at("boundary"), std::back_inserter(entries));
+  std::vector<Entry> holders = loading_items(root);
+  holders.insert(holders.begin(), root);
+  std::vector<Entry> entries;
+  for (const Entry& holder : holders) {
+    std::ranges::copy(holder.items_at("boundary"), std::back_inserter(entries));
+    std::ranges::copy(holder.items_at("heat"), std::back_inserter(entries));
   }
   return entries;
 }

@@ -17,6 +17,7 @@ using geometry::Vec3;
 
 constexpr double most_slender = 100;
 constexpr std::size_t most_corners = 1000;
+constexpr double degree = std::numbers::pi / 180;
 
 /// The direction of the first radius. A circle needs none.
 Vec3 read_along(const Entry& ellipse, const Vec3& normal, bool is_circle) {
@@ -110,34 +111,103 @@ engine::CrackOutline read_polygon(const Entry& polygon) {
   return outline;
 }
 
-engine::CrackOutline read_outline(const Entry& item) {
-  item.allow_keys({"ellipse", "polygon", "pressure"});
-  const auto ellipse = item.find("ellipse");
-  const auto polygon = item.find("polygon");
-  if (ellipse.has_value() == polygon.has_value()) {
-    throw Unfinished(item.place() + R"( must have either "ellipse" or "polygon")");
+// By Aki and Richards, with x to the east, y to the north and z up: the fault dips to the right of
+// its strike, and its normal points into the hanging wall.
+struct FaultFrame {
+  explicit FaultFrame(const Entry& rectangle) {
+    const double strike = rectangle.at("strike_degrees").within(-360, 360) * degree;
+    const double dip = rectangle.at("dip_degrees").within(0, 90) * degree;
+    along = {std::sin(strike), std::cos(strike), 0};
+    up_dip = std::cos(dip) * cross({0, 0, 1}, along) + std::sin(dip) * Vec3{0, 0, 1};
   }
-  return ellipse ? read_ellipse(*ellipse) : read_polygon(*polygon);
+
+  Vec3 along, up_dip;
+};
+
+engine::CrackOutline read_rectangle(const Entry& rectangle) {
+  rectangle.allow_keys({"top_centre", "length", "width", "strike_degrees", "dip_degrees"});
+  const auto [along, up_dip] = FaultFrame(rectangle);
+  const Vec3 top = rectangle.at("top_centre").vector();
+  const Vec3 half = 0.5 * rectangle.at("length").positive() * along;
+  const Vec3 bottom = top - rectangle.at("width").positive() * up_dip;
+  return {cross(along, up_dip), {{bottom - half, bottom + half, top + half, top - half}, false}};
+}
+
+engine::Fault read_fault(const Entry& item) {
+  engine::Fault fault{item.path(), read_crack_outline(item), {}};
+  const Entry slip = item.at("slip");
+  if (slip.is_object()) {
+    slip.allow_keys({"amount", "rake_degrees"});
+    const engine::Value amount = boundary_value(slip.at("amount"));
+    const double rake = slip.at("rake_degrees").within(-360, 360) * degree;
+    if (!item.find("rectangle")) {
+      throw Unfinished(slip.place() + R"( has a rake, which needs a "rectangle" with its strike)");
+    }
+    const auto [along, up_dip] = FaultFrame(item.at("rectangle"));
+    for (int axis = 0; axis < 3; ++axis) {
+      const double share = std::cos(rake) * along[axis] + std::sin(rake) * up_dip[axis];
+      fault.slip[axis] = [=](const engine::Site& site) { return share * amount(site); };
+    }
+    fault.is_even = !slip.at("amount").is_text();
+  } else {
+    const std::vector<Entry> components =
+        slip.items(3, "three numbers or formulas, or an amount and a rake");
+    std::ranges::transform(components, fault.slip.begin(), boundary_value);
+    fault.is_even = std::ranges::none_of(components, &Entry::is_text);
+  }
+  for (const char* key : {"pressure", "contact", "friction"}) {
+    if (const auto found = item.find(key)) {
+      throw Unfinished(found->place() +
+                       R"( has no effect beside "slip", which gives the whole jump)");
+    }
+  }
+  return fault;
 }
 
 }  // namespace
 
+engine::CrackOutline read_crack_outline(const Entry& item) {
+  item.allow_keys({"ellipse", "polygon", "rectangle", "pressure", "contact", "friction", "slip"});
+  const auto ellipse = item.find("ellipse");
+  const auto polygon = item.find("polygon");
+  const auto rectangle = item.find("rectangle");
+  if (std::ranges::count(std::array{!ellipse, !polygon, !rectangle}, false) != 1) {
+    throw Unfinished(item.place() +
+                     R"( must have either "ellipse" or "polygon", or a "rectangle")");
+  }
+  return ellipse ? read_ellipse(*ellipse)
+                 : (polygon ? read_polygon(*polygon) : read_rectangle(*rectangle));
+}
+
 std::vector<engine::CrackOutline> read_crack_outlines(const Entry& root) {
   std::vector<engine::CrackOutline> outlines;
   for (const Entry& item : root.items_at("cracks")) {
-    outlines.push_back(read_outline(item));
+    outlines.push_back(item.find("slip") ? engine::CrackOutline() : read_crack_outline(item));
   }
   return outlines;
+}
+
+bool has_cracks_to_mesh(const Entry& root) {
+  return std::ranges::any_of(root.items_at("cracks"),
+                             [](const Entry& item) { return !item.find("slip"); });
 }
 
 void read_cracks(const Entry& root, Settings& settings) {
   engine::Problem& problem = settings.problem;
   for (const Entry& item : root.items_at("cracks", max_cracks)) {
-    problem.cracks.push_back(read_outline(item));
+    if (item.find("slip")) {
+      problem.faults.push_back(read_fault(item));
+      problem.cracks.emplace_back().condition = -1;
+      continue;
+    }
+    problem.cracks.push_back(read_crack_outline(item));
     problem.cracks.back().condition = static_cast<int>(problem.conditions.size());
     engine::Condition& condition = problem.conditions.emplace_back();
     condition.label = item.path();
     condition.crack = true;
+    const auto friction = item.find("friction");
+    condition.friction = friction ? friction->within(0, max_friction) : 0;
+    condition.compression_only = (item.find("contact") && item.at("contact").flag()) || friction;
     if (const auto pressure = item.find("pressure")) {
       condition.pressure = boundary_value(*pressure);
       condition.has_formula = pressure->is_text();
@@ -167,12 +237,16 @@ std::vector<int> meshed_cracks(const Entry& root, const TaggedMesh& mesh) {
 std::vector<SizeSample> sizes_round_cracks(const Entry& root, const geometry::Mesh& mesh,
                                            double scale) {
   std::vector<SizeSample> samples;
-  if (root.items_at("cracks").empty()) {
+  if (!has_cracks_to_mesh(root)) {
     return samples;
   }
   const geometry::Locator locator(mesh);
   const geometry::Box whole = mesh.bounds();
   for (int index = 0; const engine::CrackOutline& outline : read_crack_outlines(root)) {
+    if (outline.loop.points.empty()) {
+      ++index;
+      continue;
+    }
     geometry::Box box;
     for (const Vec3& point : outline.loop.points) {
       box.include(point / scale);

@@ -6,7 +6,13 @@
 
 namespace betti::io {
 
-/// The items of "cracks". Their `condition` is not set.
+/// Of one item of "cracks". Its `condition` is not set.
+engine::CrackOutline read_crack_outline(const Entry& item);
+
+/// Whether any item is without "slip".
+bool has_cracks_to_mesh(const Entry& root);
+
+/// Of all items. One with "slip" needs no mesh, and has no points.
 std::vector<engine::CrackOutline> read_crack_outlines(const Entry& root);
 
 /// The triangles that conditions with "crack": true select, ascending.

@@ -154,6 +154,14 @@ double Entry::positive() const {
   return number();
 }
 
+double Entry::within(double least, double greatest) const {
+  if (!(number() >= least && number() <= greatest)) {
+    fail_expecting(greatest == HUGE_VAL ? fmt::format("at least {}", least)
+                                        : fmt::format("from {} to {}", least, greatest));
+  }
+  return number();
+}
+
 int Entry::integer(int least, int greatest) const {
   if (!is_number() || number() != std::floor(number()) || number() < least || number() > greatest) {
     fail_expecting(least == greatest

@@ -68,6 +68,7 @@ class Entry {
   [[nodiscard]] const std::string& name() const;
   [[nodiscard]] double number() const;
   [[nodiscard]] double positive() const;
+  [[nodiscard]] double within(double least, double greatest) const;
   [[nodiscard]] int integer(int least, int greatest) const;
   [[nodiscard]] geometry::Vec3 vector() const;
   [[nodiscard]] geometry::Vec3 nonzero_vector() const;

@@ -19,28 +19,20 @@ std::optional<double> positive_at(const Entry& holder, const std::string& key) {
   return entry ? std::optional(entry->positive()) : std::nullopt;
 }
 
-double within(const Entry& entry, double least, double greatest) {
-  if (!(entry.number() >= least && entry.number() <= greatest)) {
-    entry.fail_expecting(greatest == HUGE_VAL ? fmt::format("at least {}", least)
-                                              : fmt::format("from {} to {}", least, greatest));
-  }
-  return entry.number();
-}
-
 engine::Nasgro read_nasgro(const Entry& law) {
   law.allow_keys({"C", "n", "p", "q", "K_crit", "dK0", "C_th", "C_th_negative", "a0", "alpha",
                   "smax_over_flow"});
   return {.coefficient = law.at("C").positive(),
           .exponent = law.at("n").positive(),
-          .p = within(law.at("p"), 0, 10),
-          .q = within(law.at("q"), 0, 10),
+          .p = law.at("p").within(0, 10),
+          .q = law.at("q").within(0, 10),
           .toughness = law.at("K_crit").positive(),
-          .threshold = within(law.at("dK0"), 0, HUGE_VAL),
-          .spread = within(law.at("C_th"), -10, 10),
-          .spread_negative = within(law.at("C_th_negative"), -10, 10),
-          .intrinsic_size = within(law.at("a0"), 0, HUGE_VAL),
-          .constraint = within(law.at("alpha"), 1, 6),
-          .stress_over_flow = within(law.at("smax_over_flow"), 0, 1)};
+          .threshold = law.at("dK0").within(0, HUGE_VAL),
+          .spread = law.at("C_th").within(-10, 10),
+          .spread_negative = law.at("C_th_negative").within(-10, 10),
+          .intrinsic_size = law.at("a0").within(0, HUGE_VAL),
+          .constraint = law.at("alpha").within(1, 6),
+          .stress_over_flow = law.at("smax_over_flow").within(0, 1)};
 }
 
 engine::GrowthLaw read_law(const Entry& growth) {
@@ -57,7 +49,7 @@ engine::GrowthLaw read_law(const Entry& growth) {
   if (const auto law = growth.find("walker")) {
     law->allow_keys({"C", "m", "gamma"});
     return engine::Walker{law->at("C").positive(), law->at("m").positive(),
-                          within(law->at("gamma"), 0, 1)};
+                          law->at("gamma").within(0, 1)};
   }
   if (const auto law = growth.find("nasgro")) {
     return read_nasgro(*law);

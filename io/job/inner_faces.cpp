@@ -2,6 +2,7 @@
 
 #include "io/job/boxes.hpp"
 #include "io/job/cracks.hpp"
+#include "io/job/ground.hpp"
 #include "io/job/local_sizes.hpp"
 #include "io/job/materials.hpp"
 #include "meshing/cracks/insert.hpp"
@@ -9,18 +10,19 @@
 namespace betti::io {
 
 bool has_inner_faces(const Entry& root) {
-  return !root.items_at("cracks").empty() || names_regions(root);
+  return has_cracks_to_mesh(root) || names_regions(root) || has_layers(root);
 }
 
-TaggedMesh with_inner_faces(const Entry& root, TaggedMesh mesh,
+TaggedMesh with_inner_faces(const Entry& root, TaggedMesh mesh, const Staging& staging,
                             const std::vector<meshing::BoxSelector>& boxes,
                             const std::vector<engine::CrackOutline>& outlines, Grading grading,
                             const engine::Control& control) {
-  if (names_regions(root)) {
-    assign_materials(root, mesh);
+  place_in_ground(root, staging.has_own_ground, grading, mesh, control);
+  if (names_regions(root) || staging.has_own_ground) {
+    assign_materials(root, staging, mesh);
   }
   cut_boxes(boxes, mesh, control);
-  if (root.items_at("cracks").empty()) {
+  if (!has_cracks_to_mesh(root)) {
     return mesh;
   }
   const MeshSettings settings = read_mesh_settings(root);

@@ -4,6 +4,7 @@
 
 #include "io/job/cracks.hpp"
 #include "io/job/document.hpp"
+#include "io/job/ground.hpp"
 #include "io/job/job_mesh.hpp"
 #include "io/job/materials.hpp"
 #include "io/job/settings.hpp"
@@ -57,9 +58,11 @@ struct Job::State {
       return read_accuracy(root);
     }
     const MeshSettings settings = read_mesh_settings(root);
-    const bool is_cracked = !root.items_at("cracks").empty() && !settings.size && !settings.order;
-    return is_cracked || (leaves_mesh_open() && !keeps_mesh) ? std::optional(default_accuracy)
-                                                             : std::nullopt;
+    const bool is_open = (needs_quadratic_triangles(root) ||
+                          makes_ground(root, mesh.is_hosts() || !settings.file.empty())) &&
+                         !settings.size && !settings.order;
+    return is_open || (leaves_mesh_open() && !keeps_mesh) ? std::optional(default_accuracy)
+                                                          : std::nullopt;
   }
 
   const TaggedMesh& tagged_mesh(const engine::Control& control) {
@@ -67,8 +70,9 @@ struct Job::State {
     return mesh.get(Entry(document), folder, control);
   }
 
+  template <class Condition>
   void select(const std::vector<Selector>& selectors, const TaggedMesh& tagged,
-              std::vector<engine::Condition>& conditions, const engine::Control& control) {
+              std::vector<Condition>& conditions, const engine::Control& control) {
     for (std::size_t i = 0; i < selectors.size(); ++i) {
       control.check();
       conditions[i].triangles = selectors[i].triangles(tagged);
@@ -91,16 +95,57 @@ struct Job::State {
     }
   }
 
-  /// Without `remesh`.
+  /// Without `remesh`. If stages dig or fill, it has the mesh of the last.
   engine::Problem problem(const engine::Control& control) {
+    caveats.clear();
+    const Entry root(document);
+    if (!has_earthworks(root)) {
+      return problem_of(std::nullopt, control);
+    }
+    std::vector<engine::Problem> stages;
+    for (int stage = 0; const Entry& item : loading_items(root)) {
+      try {
+        stages.push_back(problem_of(stage++, control));
+      } catch (const Unfinished&) {
+        throw;
+      } catch (const geometry::InputError& error) {
+        throw geometry::InputError(fmt::format("in {}: {}", item.path(), error.what()),
+                                   error.place());
+      }
+    }
+    engine::Problem whole = stages.back();
+    whole.cases = {};
+    for (engine::Problem& stage : stages) {
+      whole.cases.push_back(stage.cases.front());
+      stage.fixed_point = whole.mesh.bounds().centre();
+      // The job's own remote stress was there before the first stage, and moves nothing.
+      if (const auto stress = stage.remote_stress;
+          stress && stage.domain == engine::Domain::exterior) {
+        stage.in_situ = stage.in_situ.value_or(engine::InSitu{std::numeric_limits<float>::max()});
+        stage.in_situ->at_ground = *std::exchange(stage.remote_stress, std::nullopt);
+      }
+    }
+    whole.stages = std::move(stages);
+    return whole;
+  }
+
+  /// With a `stage`, that is its one case.
+  engine::Problem problem_of(std::optional<int> stage, const engine::Control& control) {
     loose.clear();
     Settings settings = read_settings(Entry(document));
     engine::Problem& problem = settings.problem;
+    mesh.set_stage(stage.value_or(Staging().stage));
     const TaggedMesh& tagged = tagged_mesh(control);
-    caveats.clear();
     select(settings.selectors, tagged, problem.conditions, control);
-    for (std::size_t i = 0; i < problem.cases.size(); ++i) {
-      select(settings.case_selectors[i], tagged, problem.cases[i].conditions, control);
+    select(settings.heat_selectors[0], tagged, problem.heat, control);
+    for (int i = 0; i < std::ssize(problem.cases); ++i) {
+      if (stage.value_or(i) == i) {
+        select(settings.case_selectors[i], tagged, problem.cases[i].conditions, control);
+        select(settings.heat_selectors[i + 1], tagged, problem.cases[i].heat, control);
+      }
+    }
+    if (stage) {
+      problem.cases = {problem.cases[*stage]};
     }
     place_cracks(tagged, mesh.cracks(), problem);
     place_parts(tagged, problem);
@@ -135,6 +180,9 @@ struct Job::State {
       job->mesh.set_cracks(request.cracks);
       engine::Problem problem = job->problem(control);
       problem.sizes = request.sizes;
+      for (engine::Problem& stage : problem.stages) {
+        stage.sizes = request.sizes;
+      }
       problem.growth = job->growth;
       problem.remesh = *this;
       return problem;

@@ -56,8 +56,8 @@ class Job {
   /// job's scaled coordinates, and replace those of the last call; "size" and "sizes" still hold.
   void adapt(Grading grading = {}, const ShapeRule& shape = {});
   void stop_adapting();
-  /// Its own, or the default of a job that leaves its mesh open or has "cracks". With one, the mesh
-  /// is left to Betti, as by `adapt`.
+  /// Its own, or the default of a job that leaves its mesh open or needs quadratic elements. With
+  /// one, the mesh is left to Betti, as by `adapt`.
   [[nodiscard]] std::optional<double> accuracy() const;
   /// For a host that relies on the mesh before the solve: a CAD file gets no default accuracy.
   void keep_mesh();

@@ -4,6 +4,7 @@
 
 #include "io/job/boxes.hpp"
 #include "io/job/cracks.hpp"
+#include "io/job/ground.hpp"
 #include "io/job/inner_faces.hpp"
 #include "io/job/local_sizes.hpp"
 #include "io/job/materials.hpp"
@@ -20,7 +21,8 @@ constexpr ShapeRule by_hand{1, 8, HUGE_VAL};
 
 /// As a crack, as the ground, or between materials.
 bool may_use_open_faces(const Entry& root) {
-  return read_surroundings(root).domain == engine::Domain::half_space ||
+  return (read_surroundings(root).domain == engine::Domain::half_space &&
+          !makes_ground(root, true)) ||
          !root.items_at("materials").empty() ||
          std::ranges::any_of(root.items_at("boundary"),
                              [](const Entry& item) { return item.find("crack").has_value(); });
@@ -76,6 +78,12 @@ void JobMesh::adapt(Grading grading, std::optional<ShapeRule> shape) {
 void JobMesh::set_cracks(std::vector<engine::CrackOutline> cracks) {
   cracks_ = std::move(cracks);
   if (inner_faces_fit_) {
+    inner_faces_fit_ = false;
+  }
+}
+
+void JobMesh::set_stage(int stage) {
+  if (std::exchange(stage_, stage) != stage && inner_faces_fit_) {
     inner_faces_fit_ = false;
   }
 }
@@ -136,8 +144,13 @@ const TaggedMesh& JobMesh::unscaled(const Entry& root, const std::string& folder
     root.at("mesh").at("parameters").fail("only a .geo script has constants to set");
   }
   if (!host_ && settings.file.empty()) {
-    if (!root.items_at("cracks").empty() &&
-        read_surroundings(root).domain == engine::Domain::exterior) {
+    const bool is_exterior = read_surroundings(root).domain == engine::Domain::exterior;
+    if (is_exterior && !root.items_at("cracks").empty() && !has_cracks_to_mesh(root)) {
+      throw Unfinished(
+          root.at("cracks").place() +
+          R"( has only given slips, which need a surface: use "domain": "half_space")");
+    }
+    if ((is_exterior && has_cracks_to_mesh(root)) || makes_ground(root, false)) {
       static const TaggedMesh nothing;
       return nothing;
     }
@@ -152,7 +165,8 @@ const TaggedMesh& JobMesh::unscaled(const Entry& root, const std::string& folder
                           names_regions(root),
                           !may_use_open_faces(root),
                           triangle_limit(root),
-                          settings.parameters};
+                          settings.parameters,
+                          !root.items_at("contacts").empty()};
   const bool is_mesh = host_ || source_kind(source.path) == SourceKind::mesh;
   const bool is_graded =
       !read_local_sizes(root).empty() || !grading_.samples.empty() || (shape_ && is_mesh);
@@ -172,21 +186,26 @@ const TaggedMesh& JobMesh::unscaled(const Entry& root, const std::string& folder
 const TaggedMesh& JobMesh::get(const Entry& root, const std::string& folder,
                                const engine::Control& control) {
   const MeshSettings settings = read_mesh_settings(root);
-  const bool has_cracks = !root.items_at("cracks").empty();
+  const bool has_mesh = host_ || !settings.file.empty();
+  const Staging staging{makes_ground(root, has_mesh), stage_};
   const int order =
-      settings.order.value_or(shape_ || has_cracks ? 2 : (host_ ? host_->mesh.order() : 1));
-  const int base_order = has_cracks ? 2 : order;
+      settings.order.value_or(shape_ || staging.has_own_ground || needs_quadratic_triangles(root)
+                                  ? 2
+                                  : (host_ ? host_->mesh.order() : 1));
+  const int base_order = has_cracks_to_mesh(root) || staging.has_own_ground ? 2 : order;
   const TaggedMesh& mesh = unscaled(root, folder, base_order, control);
   const bool is_given =
-      host_ || source_kind(settings.file).value_or(SourceKind::mesh) == SourceKind::mesh;
+      !staging.has_own_ground &&
+      (host_ || source_kind(settings.file).value_or(SourceKind::mesh) == SourceKind::mesh);
   const auto boxes = is_given ? std::vector<meshing::BoxSelector>() : boxes_of_conditions(root);
-  if (has_inner_faces(root) || !boxes.empty()) {
+  if (has_inner_faces(root) || staging.has_own_ground || !boxes.empty()) {
     if (!derived_ || inner_faces_fit_ != true) {
       TaggedMesh scaled = mesh.mesh.triangles.empty()
                               ? mesh
                               : meshing::scaled_and_refined(meshing::with_order(mesh, base_order),
                                                             settings.scale, 0);
-      scaled = with_inner_faces(root, std::move(scaled), boxes, cracks_, grading_, control);
+      scaled =
+          with_inner_faces(root, std::move(scaled), staging, boxes, cracks_, grading_, control);
       derived_ = meshing::scaled_and_refined(meshing::with_order(std::move(scaled), order), 1,
                                              settings.refine, triangle_limit(root));
       inner_faces_fit_ = true;

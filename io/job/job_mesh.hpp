@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "io/job/settings.hpp"
+#include "io/job/materials.hpp"
 #include "io/mesh/read_mesh.hpp"
 
 namespace betti::io {
@@ -22,6 +22,8 @@ class JobMesh {
   void set_cracks(std::vector<engine::CrackOutline> cracks);
 
   [[nodiscard]] const std::vector<engine::CrackOutline>& cracks() const { return cracks_; }
+  /// The stage whose excavations and fills the mesh has; all of them if it is past the last.
+  void set_stage(int stage);
   [[nodiscard]] bool is_hosts() const { return host_.has_value(); }
   /// `folder` is the job's.
   const TaggedMesh& get(const Entry& root, const std::string& folder,
@@ -41,6 +43,7 @@ class JobMesh {
 
   Mesher mesher_;
   Grading grading_;
+  int stage_ = Staging().stage;
   std::optional<ShapeRule> shape_;
   std::vector<engine::CrackOutline> cracks_;
 

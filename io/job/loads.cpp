@@ -49,9 +49,20 @@ void read_loads(const Entry& root, Settings& settings) {
   }
 }
 
+std::vector<Entry> loading_items(const Entry& root) {
+  return root.items_at(root.find("stages") ? "stages" : "cases", max_cases);
+}
+
 void read_cases(const Entry& root, Settings& settings) {
-  for (const Entry& item : root.items_at("cases", max_cases)) {
-    item.allow_keys({"name", "boundary", "gravity", "spin", "temperature_change", "remote_stress"});
+  const bool is_staged = settings.problem.is_staged = root.find("stages").has_value();
+  if (is_staged && root.find("cases")) {
+    throw Unfinished(root.at("stages").place() + R"(: a job has "cases" or "stages", not both)");
+  }
+  const Keys of_stages{"excavate", "fill"};
+  for (const Entry& item : loading_items(root)) {
+    item.allow_keys(
+        {"name", "boundary", "gravity", "spin", "temperature_change", "remote_stress", "heat"},
+        is_staged ? of_stages : Keys{});
     engine::LoadCase load_case;
     read_field_loads(item, load_case);
     read_conditions(root, item, load_case.conditions, settings.case_selectors.emplace_back());

@@ -36,12 +36,13 @@ std::vector<int> number_parts(const meshing::Compartments& compartments,
 }
 
 void list_bonds(TaggedMesh& mesh, const meshing::Compartments& compartments,
-                std::span<const Filling> fillings) {
+                std::span<const Filling> fillings, const std::function<bool(int, int)>& may_bond) {
   std::map<std::pair<std::string, std::string>, double> areas;
   for (int t = 0; t < compartments.mesh().triangle_count(); ++t) {
     const Filling& a = fillings[compartments.beside(t)[0]];
     const Filling& b = fillings[compartments.beside(t)[1]];
-    if (a.material >= 0 && b.material >= 0 && a.name != b.name) {
+    if (a.material >= 0 && b.material >= 0 && a.name != b.name &&
+        may_bond(compartments.beside(t)[0], compartments.beside(t)[1])) {
       areas[std::minmax(a.name, b.name)] += area(compartments.mesh().shape(t));
     }
   }
@@ -65,7 +66,8 @@ void keep_only(TaggedMesh& tagged, const std::vector<int>& kept) {
 
 std::vector<int> divide_into_parts(TaggedMesh& mesh, const meshing::Compartments& compartments,
                                    std::span<const int> walls, std::span<const Filling> fillings,
-                                   std::span<const int> cracks) {
+                                   std::span<const int> cracks,
+                                   const std::function<bool(int, int)>& may_bond) {
   std::vector<int> parts = number_parts(compartments, fillings, true, mesh.material_of_part);
   if (std::all_of(parts.begin() + meshing::Compartments::infinite_solid, parts.end(),
                   [](int part) { return part == 0; }) &&
@@ -73,7 +75,13 @@ std::vector<int> divide_into_parts(TaggedMesh& mesh, const meshing::Compartments
     // An inclusion like the solid round it stays, as nothing else would.
     parts = number_parts(compartments, fillings, false, mesh.material_of_part);
   }
-  list_bonds(mesh, compartments, fillings);
+  list_bonds(mesh, compartments, fillings, may_bond);
+  mesh.part_names.resize(mesh.material_of_part.size());
+  for (int compartment = compartments.count(); compartment-- > 0;) {
+    if (parts[compartment] >= 0) {
+      mesh.part_names[parts[compartment]] = fillings[compartment].name;
+    }
+  }
   mesh.roles.resize(mesh.mesh.triangles.size());
   std::vector<int> kept;
   for (int t = 0, wall = 0; t < mesh.mesh.triangle_count(); ++t) {

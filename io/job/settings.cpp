@@ -11,7 +11,7 @@ namespace {
 using engine::Domain;
 
 void read_material(const Entry& root, Settings& settings) {
-  settings.problem.materials[0] = read_substance(root.at("material"));
+  settings.problem.materials[0] = read_substance(root, root.at("material"));
 }
 
 void read_domain(const Entry& root, Settings& settings) {
@@ -25,7 +25,7 @@ void read_domain(const Entry& root, Settings& settings) {
   if (!half_space) {
     return;
   }
-  half_space->allow_keys({"outward", "rim", "layers"});
+  half_space->allow_keys({"outward", "rim", "layers", "level"});
   if (const auto outward = half_space->find("outward")) {
     problem.outward = normalized(outward->nonzero_vector());
   }
@@ -35,7 +35,7 @@ void read_domain(const Entry& root, Settings& settings) {
                                             {"none", engine::Rim::none}});
   }
   for (const Entry& layer : half_space->items_at("layers", max_layers)) {
-    problem.materials.push_back(read_substance(layer, {"thickness"}));
+    problem.materials.push_back(read_substance(root, layer, {"thickness"}));
     problem.layers.push_back(
         {layer.at("thickness").positive(), static_cast<int>(problem.materials.size()) - 1});
   }
@@ -90,17 +90,56 @@ MeshSettings read_mesh_settings(const Entry& root) {
   return settings;
 }
 
+bool needs_quadratic_triangles(const Entry& root) {
+  const auto has = [](const char* key) {
+    return [key](const Entry& item) { return item.find(key).has_value(); };
+  };
+  return std::ranges::any_of(std::array{"heat", "contacts", "bolts", "stages"},
+                             [&](const char* key) { return has(key)(root); }) ||
+         std::ranges::any_of(loading_items(root), has("heat")) ||
+         std::ranges::any_of(root.items_at("boundary"), has("compression_only")) ||
+         !root.items_at("cracks").empty();
+}
+
 Settings read_settings(const Entry& root) {
   // A later version may have keys that this one does not know.
   if (const auto version = root.find("version"); version && version->number() != 1) {
     version->fail_expecting("1, the only version of job files that this release reads");
   }
-  root.allow_keys({"version",  "mesh",          "material", "domain",       "half_space",
-                   "boundary", "remote_stress", "gravity",  "spin",         "temperature_change",
-                   "cases",    "accuracy",      "growth",   "cracks",       "materials",
-                   "exact",    "probes",        "lines",    "planes",       "solver",
-                   "$schema",  "title",         "units",    "combinations", "sections",
-                   "fatigue",  "cylindrical"});
+  root.allow_keys({"version",
+                   "mesh",
+                   "material",
+                   "domain",
+                   "half_space",
+                   "boundary",
+                   "remote_stress",
+                   "gravity",
+                   "spin",
+                   "temperature_change",
+                   "cases",
+                   "accuracy",
+                   "growth",
+                   "cracks",
+                   "materials",
+                   "exact",
+                   "probes",
+                   "lines",
+                   "planes",
+                   "solver",
+                   "$schema",
+                   "title",
+                   "units",
+                   "combinations",
+                   "sections",
+                   "fatigue",
+                   "cylindrical",
+                   "heat",
+                   "reference_temperature",
+                   "contacts",
+                   "bolts",
+                   "stages",
+                   "in_situ",
+                   "coulomb"});
   if (const auto schema = root.find("$schema"); schema && !schema->is_text()) {
     schema->fail_expecting("a path or an address");
   }
@@ -108,9 +147,9 @@ Settings read_settings(const Entry& root) {
   read_local_sizes(root);
   Settings settings;
   std::exception_ptr unfinished;
-  for (const auto read :
-       {read_material, read_materials, read_domain, read_loads, read_boundary, read_cracks,
-        read_cases, read_checks, read_goals, read_points, read_solver}) {
+  for (const auto read : {read_material, read_materials, read_domain, read_loads, read_boundary,
+                          read_cracks, read_cases, read_heat, read_contacts, read_ground,
+                          read_checks, read_goals, read_points, read_solver}) {
     try {
       read(root, settings);
     } catch (const Unfinished&) {

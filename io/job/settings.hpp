@@ -42,17 +42,25 @@ JobRecord read_labels(const Entry& root);
 /// Of a further case or combination.
 std::string read_loading_name(const Entry& item, const engine::Problem& problem);
 
-/// The items of "boundary", then those of the load cases.
+/// Those of "cases", or of "stages".
+std::vector<Entry> loading_items(const Entry& root);
+/// The items of "boundary" and "heat", then those of the load cases.
 std::vector<Entry> all_conditions(const Entry& root);
 
 /// The keys of "material", in any object. It may also have `other_keys`.
-engine::Substance read_substance(const Entry& entry, Keys other_keys = {});
+engine::Substance read_substance(const Entry& root, const Entry& entry, Keys other_keys = {});
+/// Whether the job has "heat", and a "material" without elastic constants.
+bool asks_for_heat_alone(const Entry& root);
+/// Whether it has a key that needs quadratic elements.
+bool needs_quadratic_triangles(const Entry& root);
 
 /// A problem without its mesh, and what selects the triangles of each condition.
 struct Settings {
   engine::Problem problem;
   std::vector<Selector> selectors;
   std::vector<std::vector<Selector>> case_selectors;
+  /// Of "heat": the job's, and then each case's.
+  std::vector<std::vector<Selector>> heat_selectors;
 };
 
 /// Checks the whole job. A wrong value is reported before a missing one.
@@ -75,6 +83,11 @@ void read_goals(const Entry& root, Settings& settings);
 void read_growth(const Entry& root, Settings& settings);
 void read_points(const Entry& root, Settings& settings);
 void read_solver(const Entry& root, Settings& settings);
+/// After the cases.
+void read_heat(const Entry& root, Settings& settings);
+void read_contacts(const Entry& root, Settings& settings);
+/// After the domain and the materials.
+void read_ground(const Entry& root, Settings& settings);
 /// Appends the "boundary" of `holder`, which is the root or a load case.
 void read_conditions(const Entry& root, const Entry& holder,
                      std::vector<engine::Condition>& conditions, std::vector<Selector>& selectors);

@@ -21,4 +21,7 @@ inline constexpr std::size_t max_label_values = 10'000;
 inline constexpr int max_includes = 1000;
 inline constexpr int max_include_depth = 16;
 
+/// Coulomb's coefficient. Far above 1, a contact problem may have no solution or many.
+inline constexpr double max_friction = 2;
+
 }  // namespace betti::io

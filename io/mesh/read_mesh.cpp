@@ -94,7 +94,9 @@ TaggedMesh mesh_geometry(const MeshSource& source, std::string_view kind, const 
     for (const auto& entry : output.solids_of_face) {
       bonded.insert(entry.second);
     }
-    with_file_name(source, [&] { refuse_small_gaps(mesh, bonded); });
+    if (!source.has_contacts) {
+      with_file_name(source, [&] { refuse_small_gaps(mesh, bonded); });
+    }
     return mesh;
   };
   TaggedMesh mesh = meshing::with_walls_resolved(

@@ -47,6 +47,7 @@ struct MeshSource {
   bool drops_datums = false;
   int most_triangles = meshing::max_triangles;  ///< For geometry.
   Parameters parameters{};
+  bool has_contacts = false;  ///< Whether solids may overlap, or touch in a point or a line.
 
   bool operator==(const MeshSource&) const = default;
 };

@@ -73,7 +73,8 @@ MesherOutput run_mesher(const MeshSource& source, std::string_view kind, const M
     arguments.push_back(fmt::format("{}", number));
   }
   arguments.emplace_back(source.shape || !source.grading.samples.empty() ? "graded" : "even");
-  arguments.emplace_back(source.keeps_joints ? "keep-joints" : "drop-joints");
+  arguments.emplace_back(
+      source.has_contacts ? "contacts" : (source.keeps_joints ? "keep-joints" : "drop-joints"));
   arguments.emplace_back(source.drops_datums ? "drop-datums" : "keep-datums");
   arguments.push_back(std::to_string(source.most_triangles));
   std::string& parameters = arguments.emplace_back();

@@ -49,6 +49,69 @@ bool may_touch(const std::set<Entity>& entities) {
   return false;
 }
 
+enum class Meeting : std::uint8_t { none, in_faces, overlap };
+
+/// Copies of two volumes are cut by each other. What they share then counts only once.
+Meeting meeting_of(int first, int second) {
+  namespace occ = gmsh::model::occ;
+  gmsh::vectorpair before;
+  occ::getEntities(before);
+  std::ranges::sort(before);
+  const auto new_masses = [&] {
+    gmsh::vectorpair all;
+    occ::getEntities(all);
+    std::array<double, 4> sums{};
+    for (const Entity& entity : all) {
+      if (double mass = 0; entity.first >= 2 && !std::ranges::binary_search(before, entity)) {
+        occ::getMass(entity.first, entity.second, mass);
+        sums[entity.first] += mass;
+      }
+    }
+    return sums;
+  };
+  gmsh::vectorpair copies;
+  occ::copy({{3, first}, {3, second}}, copies);
+  const std::array<double, 4> apart = new_masses();
+  gmsh::vectorpair pieces;
+  std::vector<gmsh::vectorpair> of_each;
+  occ::fragment({copies[0]}, {copies[1]}, pieces, of_each);
+  const std::array<double, 4> together = new_masses();
+  occ::remove(pieces, true);
+  if (std::ranges::find_first_of(of_each[0], of_each[1]) != of_each[0].end()) {
+    return Meeting::overlap;
+  }
+  return together[2] < (1 - 1e-6) * apart[2] ? Meeting::in_faces : Meeting::none;
+}
+
+/// The volumes that share a face with another and overlap no earlier one, or all if there are
+/// sheets for them to meet.
+std::set<int> volumes_to_imprint(const std::vector<int>& volumes, bool has_sheets) {
+  const double margin = 1e-6 * model_diagonal();
+  std::set<int> meeting;
+  std::set<int> overlapping;
+  for (std::size_t i = 0; i < volumes.size(); ++i) {
+    const geometry::Box own = box_of({3, volumes[i]});
+    for (std::size_t j = 0; j < i && !overlapping.contains(volumes[i]); ++j) {
+      const geometry::Box other = box_of({3, volumes[j]});
+      const geometry::Vec3 above = own.low - other.high;
+      const geometry::Vec3 below = other.low - own.high;
+      const bool is_near =
+          std::max({above.x, above.y, above.z, below.x, below.y, below.z}) < margin;
+      const Meeting found = is_near && !overlapping.contains(volumes[j])
+                                ? meeting_of(volumes[i], volumes[j])
+                                : Meeting::none;
+      if (found == Meeting::overlap) {
+        overlapping.insert(volumes[i]);
+      } else if (found == Meeting::in_faces) {
+        meeting.insert({volumes[i], volumes[j]});
+      }
+    }
+  }
+  meeting.insert(volumes.begin(), has_sheets ? volumes.end() : volumes.begin());
+  std::erase_if(meeting, [&](int volume) { return overlapping.contains(volume); });
+  return meeting;
+}
+
 /// Cuts the faces of solids where they touch, so that they share what is common.
 class Imprinter {
  public:
@@ -225,11 +288,22 @@ Assembly assemble(const std::vector<int>& volumes, const std::vector<int>& sheet
   gmsh::vectorpair exact;
   gmsh::model::occ::getEntities(exact);
   std::ranges::sort(exact);
+  Assembly untouched;
+  if (request.has_contacts && std::ranges::includes(exact, entities)) {
+    const std::set<int> chosen = volumes_to_imprint(volumes, !sheets.empty());
+    for (const int volume : volumes) {
+      if (!chosen.contains(volume)) {
+        entities.erase({3, volume});
+        untouched.insert(assembly.extract(volume));
+      }
+    }
+  }
   if (entities.size() > 1 && std::ranges::includes(exact, entities) && may_touch(entities) &&
       Imprinter(entities).imprint(request.kind == "geo", assembly, numbers) &&
       !request.keeps_joints) {
     note_bonds(assembly, numbers, notes);
   }
+  assembly.merge(untouched);
   return assembly;
 }
 

@@ -132,7 +132,8 @@ betti::mesher::Request request_of(const std::vector<std::string>& words) {
                        ? std::optional(ShapeRule{number(6), number(7), number(8), number(9)})
                        : std::nullopt,
           .inner_groups = {words.begin() + 15, words.end()},
-          .keeps_joints = words[11] == "keep-joints",
+          .keeps_joints = words[11] != "drop-joints",
+          .has_contacts = words[11] == "contacts",
           .drops_datums = words[12] == "drop-datums",
           .most_triangles = static_cast<int>(number(13)),
           .parameters = parameters_of(words[14])};

@@ -29,6 +29,7 @@ struct Request {
   std::optional<io::ShapeRule> shape;
   std::vector<std::string> inner_groups;
   bool keeps_joints = false;
+  bool has_contacts = false;
   bool drops_datums = false;
   int most_triangles = meshing::max_triangles;
   bool keeps_compounds = true;
@@ -70,7 +71,8 @@ using Assembly = std::map<int, io::Solid>;
 Assembly named_solids(const std::vector<int>& volumes, const Request& request, Notes& notes);
 
 /// Makes volumes share their faces where they touch each other, or `sheets`, which are faces of no
-/// volume. That may give them and their faces new tags. Refuses volumes that overlap.
+/// volume. That may give them and their faces new tags. Refuses volumes that overlap. With
+/// contacts, those that overlap another or share no area with any stay as they are.
 Assembly assemble(const std::vector<int>& volumes, const std::vector<int>& sheets,
                   const Request& request, FaceNumbers& numbers, Notes& notes);
 

@@ -29,34 +29,43 @@ void add_case_files(FileSet& files, const std::string& prefix, const Run& run,
                     const engine::Control& control) {
   const engine::Results& results = run.results;
   const Units& units = run.facts.job.units;
-  const PointFields surface = surface_fields(results, run.problem.cylindrical);
+  PointFields surface = surface_fields(results, run.problem.cylindrical);
+  surface.has_stress = run.problem.has_stress;
   files.add(prefix + surface_file, surface_vtu(results, surface, units));
   control.check();
-  files.add(prefix + "view.msh", gmsh_view(results, surface));
-  files.add(prefix + "view.msh.opt", gmsh_view_options(results));
+  if (surface.has_stress) {
+    files.add(prefix + "view.msh", gmsh_view(results, surface));
+    files.add(prefix + "view.msh.opt", gmsh_view_options(results));
+  }
 
   const std::vector<std::string> stems = grid_file_stems(results.grids);
   for (std::size_t i = 0; i < stems.size(); ++i) {
     control.check();
-    const PointFields fields = grid_fields(results.grids[i], run.problem.cylindrical);
+    PointFields fields = grid_fields(results.grids[i], run.problem.cylindrical);
+    fields.further = further_fields(run.problem, results.grids[i].points);
+    fields.has_stress = surface.has_stress;
     files.add(prefix + stems[i] + ".vtu", grid_vtu(results.grids[i], fields, units));
     files.add(prefix + stems[i] + ".csv", grid_csv(fields));
   }
-  for (std::size_t i = 0; i < results.cracks.size(); ++i) {
+  for (std::size_t i = 0; i < results.cracks.size() && surface.has_stress; ++i) {
     files.add(prefix + crack_file_name(i), crack_csv(results.cracks[i]));
   }
 }
 
 void add_field_files(FileSet& files, const Run& run, const engine::Control& control) {
   const engine::Results& results = run.results;
-  add_case_files(files, "", run, control);
+  add_case_files(files, "", run.cases().front(), control);
   FileStems stems;
   for (const Run& load_case : results.cases.empty() ? std::vector<Run>() : run.cases()) {
     control.report("writing", 0.6 * static_cast<double>(stems.all().size() + 1) /
                                   static_cast<double>(results.cases.size() + 1));
-    stems.add(load_case.is_combination() ? "combination-" : "case-", load_case.results.name);
+    stems.add(load_case.kind() + "-", load_case.results.name);
     // No stem has a dot, so the files of two cases cannot meet.
     add_case_files(files, stems.all().back() + ".", load_case, control);
+    if (!run.problem.stages.empty()) {
+      files.add(stems.all().back() + "." + report_file,
+                stage_report_html(run, stems.all().size() - 1));
+    }
   }
   if (results.growth) {
     files.add("growth.csv", growth_csv(*results.growth));

@@ -32,5 +32,5 @@ std::string_view @name@_template() { return R"page(@page@)page"; }
   target_sources(betti_io PRIVATE ${source})
 endfunction()
 
-betti_embed_page(report fields markers tables checks basis report)
+betti_embed_page(report fields markers tables checks features basis report)
 betti_embed_page(picker picker)

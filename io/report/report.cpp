@@ -29,12 +29,23 @@ PageData shortened(PageData document) {
   return document;
 }
 
+/// The page reads the keys of stress in any job, and shows none of them for heat alone.
+PageData answers_data(const Run& run) {
+  if (run.problem.has_stress) {
+    return shortened(answers_document(run));
+  }
+  engine::Problem elastic = run.problem;
+  elastic.has_stress = true;
+  return shortened(answers_document({elastic, run.results, run.facts, run.load_case}));
+}
+
 PageData material_data(const engine::Substance& material) {
   return {{"young", material.elastic.young()},
           {"poisson", material.elastic.poisson()},
           {"density", material.density.value_or(0)},
           {"expansion", material.expansion},
-          {"allowable", material.allowable.value_or(0)}};
+          {"allowable", material.allowable.value_or(0)},
+          {"conductivity", material.conductivity.value_or(0)}};
 }
 
 /// The job without what the tables show anyway; null if it is still too long to be read.
@@ -86,7 +97,7 @@ PageData governing_data(const Run& run) {
   const std::vector<Run> cases = run.cases();
   const auto entry = [&](std::optional<std::size_t> index) {
     return index ? PageData{{"name", plain_text(cases[*index].results.name)},
-                            {"answers", shortened(answers_document(cases[*index]))}}
+                            {"answers", answers_data(cases[*index])}}
                  : PageData();
   };
   const engine::GoverningCases governing = governing_cases(run.results);
@@ -111,14 +122,14 @@ PageData report_data(const Run& run) {
     }
     const engine::Results& results = one.results;
     PageData& entry = data["cases"][one.load_case];
-    entry["answers"] = shortened(answers_document(one));
+    entry["answers"] = answers_data(one);
     std::vector<std::size_t> boundary = one.boundary();
     boundary.resize(std::min(boundary.size(), most_table_rows));
     entry["boundary"] = boundary;
-    entry["fields"] = field_data(mesh, results);
+    entry["fields"] = field_data(mesh, one);
     entry["charts"] = {{"convergence", chart_data({convergence_chart(results.solve)})},
                        {"cracks", chart_data(crack_charts(results))},
-                       {"lines", chart_data(line_charts(results))}};
+                       {"lines", chart_data(line_charts(one))}};
   }
   data["summary"] = shortened(run_document(run));
   data["case_count"] = run.results.cases.size();
@@ -126,6 +137,7 @@ PageData report_data(const Run& run) {
     data["governing"] = governing_data(run);
   }
   data.update(check_data(run));
+  data["has_stress"] = run.problem.has_stress;
   data["domain"] = name_of(run.problem.domain);
   data["materials"] = materials;
   data["charts"] = {{"passes", chart_data(pass_charts(run))},
@@ -133,11 +145,33 @@ PageData report_data(const Run& run) {
   return data;
 }
 
+std::string title_of(const Run& run) {
+  const std::string& title = run.facts.job.title.empty() ? run.facts.name : run.facts.job.title;
+  return title.empty() ? "Results" : title;
+}
+
 }  // namespace
 
 std::string report_html(const Run& run) {
-  const std::string& title = run.facts.job.title.empty() ? run.facts.name : run.facts.job.title;
-  return filled_page(report_template(), title.empty() ? "Results" : title, report_data(run));
+  return run.problem.stages.empty()
+             ? filled_page(report_template(), title_of(run), report_data(run))
+             : stage_report_html(run, governing_cases(run.results).leading());
+}
+
+// Each stage has a mesh of its own, and so a page of its own. All of them list all stages.
+std::string stage_report_html(const Run& run, std::size_t stage) {
+  const std::vector<Run> stages = run.cases();
+  engine::Results results = stages[stage].results;
+  results.passes = run.results.passes;
+  PageData data = report_data({stages[stage].problem, results, run.facts});
+  FileStems stems;
+  for (const Run& each : stages) {
+    stems.add("stage-", each.results.name);
+    data["stages"].push_back({{"name", plain_text(each.results.name)},
+                              {"page", plain_text(stems.all().back() + ".report.html")},
+                              {"answers", answers_data(each)}});
+  }
+  return filled_page(report_template(), title_of(run) + ": " + results.name, data);
 }
 
 }  // namespace betti::io

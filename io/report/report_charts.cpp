@@ -115,9 +115,9 @@ std::vector<Plot> crack_charts(const engine::Results& results) {
   return plots;
 }
 
-std::vector<Plot> line_charts(const engine::Results& results) {
+std::vector<Plot> line_charts(const Run& run) {
   std::vector<Plot> plots;
-  for (const engine::GridResult& line : results.grids) {
+  for (const engine::GridResult& line : run.results.grids) {
     if (!is_line(line.grid) || plots.size() >= most_charts) {
       continue;
     }
@@ -139,8 +139,20 @@ std::vector<Plot> line_charts(const engine::Results& results) {
       }
       stress.series[3].points.push_back({distance, fields.von_mises[i]});
     }
-    plots.push_back(std::move(stress));
-    plots.push_back(std::move(displacement));
+    if (run.problem.has_stress) {
+      plots.push_back(std::move(stress));
+      plots.push_back(std::move(displacement));
+    }
+    for (auto& [name, values, components] : further_fields(run.problem, line.points)) {
+      if (components == 1 && name != "tension") {
+        std::ranges::replace(name, '_', ' ');
+        Series series{name};
+        for (std::size_t i = 0; i < values.size(); ++i) {
+          series.points.push_back({norm(fields.points[i] - fields.points[0]), values[i]});
+        }
+        plots.push_back({line.grid.name + ": " + name, along, {name}, {series}});
+      }
+    }
   }
   return plots;
 }

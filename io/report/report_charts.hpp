@@ -19,6 +19,6 @@ std::vector<Plot> growth_charts(const engine::Results& results);
 std::vector<Plot> crack_charts(const engine::Results& results);
 
 /// Displacement and stress along the first few lines of points.
-std::vector<Plot> line_charts(const engine::Results& results);
+std::vector<Plot> line_charts(const Run& run);
 
 }  // namespace betti::io

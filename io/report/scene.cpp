@@ -1,10 +1,12 @@
 #include "io/report/scene.hpp"
 
 #include <algorithm>
+#include <map>
 #include <nlohmann/json.hpp>
 
 #include "io/report/glyphs.hpp"
 #include "io/results/figures.hpp"
+#include "io/results/point_fields.hpp"
 #include "io/results/summary_document.hpp"
 
 namespace betti::io {
@@ -18,8 +20,8 @@ constexpr std::size_t cases_per_picture = 3;  ///< Further ones make the page la
 constexpr std::size_t most_shown_cases = 32;
 constexpr std::size_t most_front_points = 4000;
 
-/// Sixteen bits per number, as shares of the largest.
-PageData quantised(const std::vector<double>& values) {
+/// Sixteen bits per number, as shares of the largest. With `gaps`, the least stands for none.
+PageData quantised(const std::vector<double>& values, bool gaps = false) {
   double largest = 0;
   for (const double value : values) {
     largest = std::isfinite(value) ? std::max(largest, std::abs(value)) : largest;
@@ -28,7 +30,8 @@ PageData quantised(const std::vector<double>& values) {
   std::vector<std::int16_t> shares;
   shares.reserve(values.size());
   for (const double value : values) {
-    shares.push_back(static_cast<std::int16_t>(std::isfinite(value) ? std::rint(value / unit) : 0));
+    shares.push_back(static_cast<std::int16_t>(std::isfinite(value) ? std::rint(value / unit)
+                                                                    : (gaps ? INT16_MIN : 0)));
   }
   return {{"unit", unit}, {"shares", base64_of(shares)}};
 }
@@ -136,6 +139,28 @@ PageData front_data(const engine::Results& results) {
   return list;
 }
 
+/// The named fields at the vertices, by their lengths if they are vectors.
+std::map<std::string, std::vector<double>> further_values(const PictureMesh& mesh, const Run& run) {
+  std::vector<std::vector<engine::NamedField>> of_places{run.results.surface_fields};
+  for (const engine::GridResult& grid : run.results.grids) {
+    of_places.push_back(further_fields(run.problem, grid.points));
+  }
+  std::map<std::string, std::vector<double>> all;
+  for (std::size_t k = 0; const PictureVertex& vertex : mesh.vertices) {
+    const int point =
+        vertex.grid >= 0
+            ? vertex.index
+            : run.results.stress_points_of_triangle[vertex.corner / 3][vertex.corner % 3];
+    for (const auto& [name, values, components] : of_places[vertex.grid + 1]) {
+      const double* at = &values[std::size_t{1} * components * point];
+      all.try_emplace(name, mesh.vertices.size(), NAN).first->second[k] =
+          components == 1 ? at[0] : std::hypot(at[0], at[1], at[2]);
+    }
+    ++k;
+  }
+  return all;
+}
+
 void add_field_loads(PageData& list, const engine::FieldLoads& loads, double factor) {
   const auto add = [&](PageData load) {
     load["factor"] = factor;
@@ -201,19 +226,26 @@ PageData scene_data(const Run& run, const PictureMesh& mesh,
   return data;
 }
 
-PageData field_data(const PictureMesh& mesh, const engine::Results& results) {
+PageData field_data(const PictureMesh& mesh, const Run& run) {
+  const engine::Results& results = run.results;
   std::vector<double> displacement;
   std::vector<double> stress;
   std::vector<double> error;
   for (const PictureVertex& vertex : mesh.vertices) {
-    const auto [u, s] = vertex.field(results);
+    const engine::FieldValue field = vertex.field(results);
+    const Vec3& u = field.displacement;
+    const auto& s = field.stress;
     displacement.insert(displacement.end(), {u.x, u.y, u.z});
     stress.insert(stress.end(), s.begin(), s.end());
     error.push_back(vertex.error(results));
   }
-  return {{"displacement", quantised(displacement)},
-          {"stress", quantised(stress)},
-          {"error", quantised(error)}};
+  PageData data{{"displacement", quantised(displacement)},
+                {"stress", quantised(stress)},
+                {"error", quantised(error)}};
+  for (const auto& [name, values] : further_values(mesh, run)) {
+    data[name] = quantised(values, true);
+  }
+  return data;
 }
 
 }  // namespace betti::io

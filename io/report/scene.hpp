@@ -18,6 +18,6 @@ PageData scene_data(const Run& run, const PictureMesh& mesh,
                     const std::vector<std::string>& regions);
 
 /// The displacement, stress and error at the vertices, in one load case.
-PageData field_data(const PictureMesh& mesh, const engine::Results& results);
+PageData field_data(const PictureMesh& mesh, const Run& run);
 
 }  // namespace betti::io

@@ -34,20 +34,34 @@ void append_csv_numbers(std::string& text, std::span<const double> numbers) {
 }
 
 std::string grid_csv(const PointFields& fields) {
-  std::string text = "x,y,z,ux,uy,uz,sxx,syy,szz,sxy,syz,sxz,von_mises,s1,s2,s3";
-  text += fields.cylindrical.empty() ? "\n" : ",srr,stt,saa,srt,sta,sra\n";
+  std::string text = "x,y,z";
+  text += fields.has_stress ? ",ux,uy,uz,sxx,syy,szz,sxy,syz,sxz,von_mises,s1,s2,s3" : "";
+  text += fields.cylindrical.empty() ? "" : ",srr,stt,saa,srt,sta,sra";
+  for (const engine::NamedField& field : fields.further) {
+    text +=
+        field.components == 1 ? "," + field.name : fmt::format(",{0}_x,{0}_y,{0}_z", field.name);
+  }
+  text += '\n';
   text.reserve(320 * (fields.points.size() + 1));
+  const auto append = [&](std::span<const double> numbers) {
+    text.back() = ',';
+    append_csv_numbers(text, numbers);
+  };
   for (std::size_t i = 0; i < fields.points.size(); ++i) {
     const geometry::Vec3& p = fields.points[i];
     const geometry::Vec3& u = fields.displacement[i];
-    const kernels::Symmetric& s = fields.stress[i];
-    const std::array<double, 3>& principal = fields.principal[i];
-    append_csv_numbers(text,
-                       std::array{p.x, p.y, p.z, u.x, u.y, u.z, s[0], s[1], s[2], s[3], s[4], s[5],
-                                  fields.von_mises[i], principal[0], principal[1], principal[2]});
+    append_csv_numbers(text, std::array{p.x, p.y, p.z});
+    if (fields.has_stress) {
+      append(std::array{u.x, u.y, u.z});
+      append(fields.stress[i]);
+      append({&fields.von_mises[i], 1});
+      append(fields.principal[i]);
+    }
     if (!fields.cylindrical.empty()) {
-      text.back() = ',';
-      append_csv_numbers(text, fields.cylindrical[i]);
+      append(fields.cylindrical[i]);
+    }
+    for (const engine::NamedField& field : fields.further) {
+      append(std::span(field.values).subspan(i * field.components, field.components));
     }
   }
   return text;

@@ -93,6 +93,9 @@ std::string condition_words(const engine::Condition& condition) {
   if (condition.rigid) {
     parts.emplace_back("rigid");
   }
+  if (condition.compression_only) {
+    parts.emplace_back("cannot pull");
+  }
   std::ranges::copy(loads_of(condition), std::back_inserter(parts));
   if (condition.crack) {
     parts.insert(parts.begin(), "crack");

@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "engine/checks/strength.hpp"
 #include "engine/fields/cylindrical.hpp"
 #include "engine/fields/stress_measures.hpp"
 
@@ -23,6 +24,39 @@ void add_stress_measures(const std::optional<engine::Axis>& axis, PointFields& f
 
 }  // namespace
 
+std::vector<engine::NamedField> further_fields(const engine::Problem& problem,
+                                               std::span<const engine::PointResult> points) {
+  std::vector<engine::NamedField> fields;
+  const auto add = [&](const char* name, int components, const auto& value_of) {
+    std::vector<double>& values =
+        fields.emplace_back(engine::NamedField{name, {}, components}).values;
+    for (const engine::PointResult& point : points) {
+      for (int c = 0; c < components; ++c) {
+        values.push_back(point.field ? value_of(point, *point.field, c) : NAN);
+      }
+    }
+  };
+  using Point = const engine::PointResult&;
+  using Field = const engine::FieldValue&;
+  if (problem.has_heat()) {
+    add("temperature", 1, [](Point, Field field, int) { return field.temperature; });
+    add("heat_flux", 3, [](Point, Field field, int c) { return field.heat_flux[c]; });
+  }
+  if (std::ranges::any_of(problem.materials,
+                          [](const auto& each) { return each.strength.has_value(); })) {
+    add("strength_factor", 1, [&](Point point, Field field, int) {
+      const auto& strength = problem.materials[point.material].strength;
+      return strength ? engine::strength_factor(*strength, field.stress) : NAN;
+    });
+    add("tension", 1,
+        [](Point, Field field, int) { return engine::has_tension(field.stress) ? 1.0 : 0.0; });
+  }
+  if (problem.receiver) {
+    add("coulomb", 1, [](Point point, Field, int) { return point.coulomb; });
+  }
+  return fields;
+}
+
 PointFields surface_fields(const engine::Results& results,
                            const std::optional<engine::Axis>& axis) {
   PointFields fields;
@@ -33,6 +67,7 @@ PointFields surface_fields(const engine::Results& results,
     fields.displacement.push_back(results.displacement[node]);
   }
   fields.stress = results.stress;
+  fields.further = results.surface_fields;
   add_stress_measures(axis, fields);
   return fields;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <vector>
 
 #include "engine/results.hpp"
@@ -16,7 +17,13 @@ struct PointFields {
   std::vector<std::array<double, 3>> principal;
   std::vector<double> tresca;
   std::vector<kernels::Symmetric> cylindrical;  ///< Empty without an axis.
+  std::vector<engine::NamedField> further;
+  bool has_stress = true;  ///< Otherwise only the points and the further fields mean anything.
 };
+
+/// What a job has at points beside displacement and stress: heat, strength and Coulomb's stress.
+std::vector<engine::NamedField> further_fields(const engine::Problem& problem,
+                                               std::span<const engine::PointResult> points);
 
 /// At the stress points.
 PointFields surface_fields(const engine::Results& results,

@@ -35,11 +35,17 @@ struct Run {
     std::vector<Run> all;
     all.reserve(results.cases.size());
     for (const engine::Results& one : results.cases) {
-      all.push_back({problem, one, facts, all.size()});
+      const bool is_own = problem.stages.empty();
+      all.push_back(
+          {is_own ? problem : problem.stages[all.size()], one, facts, is_own ? all.size() : 0});
     }
     return all.empty() ? std::vector{*this} : all;
   }
 
+  /// "case", "stage" or "combination".
+  [[nodiscard]] std::string kind() const {
+    return is_combination() ? "combination" : (problem.is_staged ? "stage" : "case");
+  }
   [[nodiscard]] bool is_combination() const {
     return !problem.cases.empty() && load_case >= problem.cases.size();
   }

@@ -27,6 +27,13 @@ Document solver_entry(const Run& run) {
   if (used.operator_kind != engine::OperatorKind::dense) {
     solver["fmm"] = {{"order", used.fmm_order}, {"levels", used.fmm_levels}};
   }
+  if (!run.results.contacts.empty()) {
+    int steps = 0;
+    for (const Run& each : run.cases()) {
+      steps = std::max(steps, each.results.solve.contact_steps);
+    }
+    solver["contact_steps"] = steps;
+  }
   solver["near_field"] = name_of(used.near_field);
   if (run.problem.domain == engine::Domain::half_space) {
     solver["rim"] = name_of(run.problem.rim);
@@ -69,17 +76,24 @@ Document envelope_entry(const Run& run) {
         {"at", json_vector((results.*peak).point)}};
   };
   const engine::GoverningCases governing = governing_cases(run.results);
-  Document utilisation;
-  if (governing.utilisation) {
-    const engine::Results& results = cases[*governing.utilisation].results;
-    utilisation = usage_entry(results.utilisation);
-    utilisation["case"] =
-        run.results.cases.empty() ? Document() : Document(plain_text(results.name));
+  const auto of_case = [&](std::optional<std::size_t> index, const auto& entry_of) {
+    Document found = index ? entry_of(cases[*index].results) : Document();
+    if (index) {
+      found["case"] = text_or_null(cases[*index].results.name);
+    }
+    return found;
+  };
+  Document envelope{
+      {"von_mises_regular",
+       entry(governing.von_mises_regular, &engine::Results::max_von_mises_regular)},
+      {"displacement", entry(governing.displacement, &engine::Results::max_displacement)},
+      {"utilisation", of_case(governing.utilisation, [](const engine::Results& results) {
+         return usage_entry(results.utilisation);
+       })}};
+  if (governing.strength) {
+    envelope["strength_factor"] = of_case(governing.strength, strength_entry);
   }
-  return {{"von_mises_regular",
-           entry(governing.von_mises_regular, &engine::Results::max_von_mises_regular)},
-          {"displacement", entry(governing.displacement, &engine::Results::max_displacement)},
-          {"utilisation", utilisation}};
+  return envelope;
 }
 
 Document fatigue_entry(const engine::FatigueResult& fatigue) {
@@ -171,15 +185,15 @@ Document run_document(const Run& run) {
   if (run.problem.fatigue) {
     summary["fatigue"] = results.fatigue ? fatigue_entry(*results.fatigue) : Document();
   }
-  summary["envelope"] = envelope_entry(run);
+  summary["envelope"] = run.problem.has_stress ? envelope_entry(run) : Document::object();
   return summary;
 }
 
 std::string summary_json(const Run& run) {
   Document summary = run_document(run);
-  summary.update(answers_document(run));
+  summary.update(answers_document(run.cases().front()));
   for (const Run& load_case : run.results.cases.empty() ? std::vector<Run>() : run.cases()) {
-    summary[load_case.is_combination() ? "combinations" : "cases"].push_back(case_entry(load_case));
+    summary[load_case.kind() + "s"].push_back(case_entry(load_case));
   }
   std::string text;
   append_indented(text, summary, "");

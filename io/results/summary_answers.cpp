@@ -7,6 +7,7 @@
 #include "io/results/encoding.hpp"
 #include "io/results/figures.hpp"
 #include "io/results/grids.hpp"
+#include "io/results/point_fields.hpp"
 #include "io/results/summary_document.hpp"
 
 namespace betti::io {
@@ -141,7 +142,8 @@ Document hot_spot_entry(const Run& run, const engine::HotSpot& spot) {
 }
 
 Document singular_entry(const engine::SingularPlace& place) {
-  constexpr std::array causes{"", "load", "interface", "crack", "tip", "support", "corner"};
+  constexpr std::array causes{"",        "load",   "interface", "crack", "tip",
+                              "support", "corner", "punch",     "fault"};
   return {{"cause", causes[static_cast<std::size_t>(place.cause)]},
           {"radius", place.radius},
           {"von_mises", place.border.value},
@@ -158,10 +160,84 @@ Document estimate_entry(const engine::Estimate& estimate) {
           {"K", number_or_null(estimate.intensity)}};
 }
 
+/// What only some jobs have at a probe. These errors are not relative.
+Document details_entry(const Run& run, const engine::PointResult& probe,
+                       const engine::PointResult::Details& details) {
+  Document entry = Document::object();
+  for (const engine::NamedField& field : further_fields(run.problem, {&probe, 1})) {
+    entry[field.name] = field.components == 1 ? Document(field.values[0]) : Document(field.values);
+  }
+  if (run.problem.has_heat()) {
+    entry["temperature_error"] = details.temperature_error;
+    entry["heat_flux_error"] = details.heat_flux_error;
+  }
+  if (entry.contains("strength_factor")) {
+    entry["tension"] = entry["tension"] == 1;
+    entry["strength_factor_error"] = details.strength_error;
+  }
+  if (run.problem.receiver) {
+    entry["coulomb_error"] = details.coulomb_error;
+  }
+  if (!run.results.contacts.empty()) {
+    entry["contact_pressure"] = details.contact_pressure;
+    entry["contact_pressure_error"] = details.contact_pressure_error;
+  }
+  return entry;
+}
+
+Document flow_entry(const engine::HeatFlow& flow) {
+  return {{"name", text_or_null(flow.name)},
+          {"area", flow.area},
+          {"flow", flow.flow},
+          {"error", flow.error}};
+}
+
+Document contact_entry(const engine::ContactResult& contact) {
+  return {
+      {"of", plain_text(contact.label)},
+      {"between", sentences_of({contact.between[0], contact.between[1]})},
+      {"max_pressure", contact.max_pressure.value},
+      {"max_pressure_at", contact.area > 0 ? json_vector(contact.max_pressure.point) : Document()},
+      {"area", contact.area},
+      {"stuck_area", contact.stuck_area},
+      {"max_slip", contact.max_slip},
+      {"force", json_vector(contact.force)},
+      {"pressure_error", contact.pressure_error},
+      {"area_error", contact.area_error},
+      {"force_error", contact.force_error}};
+}
+
+Document bolt_entry(const engine::BoltResult& bolt) {
+  return {{"of", plain_text(bolt.label)},
+          {"force", bolt.force},
+          {"error", bolt.error},
+          {"shortening", bolt.shortening},
+          {"cut", json_vector(bolt.point)},
+          {"axis", json_vector(bolt.axis)}};
+}
+
+Document heat_answers(const engine::HeatResult& heat) {
+  return {{"heat", entries(heat.flows, flow_entry)},
+          {"heat_balance", heat.balance},
+          {"temperature",
+           {{"max", heat.hottest.value},
+            {"max_at", json_vector(heat.hottest.point)},
+            {"min", heat.coldest.value},
+            {"min_at", json_vector(heat.coldest.point)},
+            {"error", heat.error}}}};
+}
+
 Document probe_entry(const Run& run, const engine::PointResult& probe) {
   const std::optional<engine::FieldValue>& field = probe.field;
   Document entry;
   entry["point"] = json_vector(probe.point);
+  if (const auto index = &probe - run.results.probes.data();
+      index < std::ssize(run.results.probe_details)) {
+    entry.update(details_entry(run, probe, run.results.probe_details[index]));
+  }
+  if (!run.problem.has_stress) {
+    return entry;
+  }
   entry["displacement"] = field ? json_vector(field->displacement) : Document();
   entry["stress"] = field ? Document(field->stress) : Document();
   entry["von_mises"] = field ? Document(engine::von_mises(field->stress)) : Document();
@@ -213,9 +289,22 @@ Document usage_entry(const std::optional<engine::Usage>& usage) {
                : Document();
 }
 
+Document strength_entry(const engine::Results& results) {
+  Document entry = usage_entry(results.strength);
+  if (results.strength) {
+    entry["value"] = 1 / results.strength->peak.value;
+  }
+  return entry;
+}
+
 Document answers_document(const Run& run) {
   const engine::Results& results = run.results;
-  Document answers;
+  Document answers = results.heat ? heat_answers(*results.heat) : Document();
+  if (!run.problem.has_stress) {
+    answers["probes"] =
+        entries(results.probes, [&](const auto& probe) { return probe_entry(run, probe); });
+    return answers;
+  }
   answers["strain_energy"] = number_or_null(results.strain_energy);
   answers["boundary"] = Document::array();
   for (const std::size_t place : run.boundary()) {
@@ -225,6 +314,15 @@ Document answers_document(const Run& run) {
   answers["joints"] = Document::array();
   for (const engine::JointResult& joint : results.joints) {
     answers["joints"].push_back(joint_entry(run, joint));
+  }
+  if (!results.contacts.empty()) {
+    answers["contacts"] = entries(results.contacts, contact_entry);
+  }
+  if (!results.bolts.empty()) {
+    answers["bolts"] = entries(results.bolts, bolt_entry);
+  }
+  if (results.strength) {
+    answers["strength_factor"] = strength_entry(results);
   }
   answers["sections"] = Document::array();
   for (std::size_t k = 0; k < results.sections.size(); ++k) {

@@ -19,4 +19,7 @@ nlohmann::ordered_json text_or_null(const std::string& text);
 /// A list of plain text.
 nlohmann::ordered_json sentences_of(const std::vector<std::string>& lines);
 
+/// The least strength factor, with its place and its relative error.
+nlohmann::ordered_json strength_entry(const engine::Results& results);
+
 }  // namespace betti::io

@@ -9,62 +9,10 @@
 #include "io/results/figures.hpp"
 #include "io/results/names.hpp"
 #include "io/results/summary.hpp"
+#include "io/results/text_rows.hpp"
 
 namespace betti::io {
 namespace {
-
-constexpr std::size_t most_text_rows = 8;
-
-std::string row(std::string_view label, std::string_view value) {
-  return fmt::format("{:<17} {}\n", label, value);
-}
-
-/// Four digits, and no exponent for the sizes that engineers write out.
-std::string short_number(double value) {
-  const double size = std::abs(value);
-  return size >= 1e3 && size < 1e6 ? fmt::format("{:.0f}", value)
-                                   : fmt::format("{:.4g}", value + 0.0);
-}
-
-/// Rounded at the fourth digit of `size`.
-geometry::Vec3 rounded_beside(const geometry::Vec3& v, double size) {
-  const double unit = std::pow(10, std::floor(std::log10(size)) - 3);
-  const auto part = [&](double x) { return unit > 0 ? std::round(x / unit) * unit + 0.0 : x; };
-  return {part(v.x), part(v.y), part(v.z)};
-}
-
-std::string short_vector(const geometry::Vec3& exact) {
-  const geometry::Vec3 v = rounded_beside(exact, norm(exact));
-  return fmt::format("({}, {}, {})", short_number(v.x), short_number(v.y), short_number(v.z));
-}
-
-/// Far from the origin, a place needs more digits to be found in the model.
-std::string place(const geometry::Vec3& point, const geometry::Box& model) {
-  const geometry::Vec3 p = rounded_beside(point, model.diagonal());
-  return fmt::format("({:.14g}, {:.14g}, {:.14g})", p.x, p.y, p.z);
-}
-
-/// " +- 0.42%", or nothing without an estimate.
-std::string give_or_take(double relative_error) {
-  if (std::isnan(relative_error)) {
-    return "";
-  }
-  const double percent = 100 * relative_error;
-  return percent < 10 ? fmt::format(" +- {:.2g}%", std::max(percent, 0.001))
-                      : fmt::format(" +- {:.0f}%", percent);
-}
-
-template <class Row>
-std::string rows(std::size_t count, const Row& make_row) {
-  std::string text;
-  for (std::size_t i = 0; i < std::min(count, most_text_rows); ++i) {
-    text += make_row(i);
-  }
-  if (count > most_text_rows) {
-    text += row("", fmt::format("and {} more in summary.json", count - most_text_rows));
-  }
-  return text;
-}
 
 std::string label_rows(const JobRecord& job) {
   std::vector<std::string> units{job.units.length, job.units.force, job.units.stress()};
@@ -103,11 +51,6 @@ std::string crack_row(const engine::CrackResult& crack, std::size_t index) {
         fmt::format(", K{} {} to {}", mode + 1, short_number(range.low), short_number(range.high));
   }
   return row(fmt::format("crack {}", index), text);
-}
-
-std::string peak_text(const engine::Results& results, const engine::Peak& peak,
-                      const std::string& error) {
-  return short_number(peak.value) + error + " at " + place(peak.point, results.mesh.bounds());
 }
 
 std::string regular_peak_text(const engine::Results& results) {
@@ -159,6 +102,14 @@ std::string verdict_rows(const Run& run) {
                 peak_text(worst, usage.peak, give_or_take(usage.error)) +
                     (results.cases.empty() ? "" : ", in the case " + plain_text(worst.name)));
   }
+  if (const std::optional<std::size_t> index = governing_cases(results).strength) {
+    const engine::Results& worst = run.cases()[*index].results;
+    const engine::Usage usage = worst.strength.value_or(engine::Usage{});
+    text +=
+        row("strength factor",
+            peak_text(worst, {1 / usage.peak.value, usage.peak.point}, give_or_take(usage.error)) +
+                (results.cases.empty() ? "" : ", in " + plain_text(worst.name)));
+  }
   if (const auto& fatigue = results.fatigue) {
     text += row("fatigue", "safety factor " +
                                peak_text(results, {1 / fatigue->peak.value, fatigue->peak.point},
@@ -194,7 +145,10 @@ std::string case_row(const Run& run) {
   const engine::Results& results = run.results;
   const std::string stress =
       has_surface_stress(results) ? "von Mises " + regular_peak_text(results) + ", " : "";
-  return row((run.is_combination() ? "comb. " : "case ") + plain_text(results.name),
+  if (!run.problem.has_stress) {
+    return row(run.kind() + " " + plain_text(results.name), temperature_text(results));
+  }
+  return row((run.is_combination() ? "comb." : run.kind()) + " " + plain_text(results.name),
              stress + "displacement " + short_number(results.max_displacement.value));
 }
 
@@ -204,9 +158,10 @@ std::string envelope_rows(const Run& run, const engine::GoverningCases& governin
   std::string text;
   const auto add = [&](std::string_view label, std::optional<std::size_t> index,
                        const auto& text_of) {
-    if (index) {
+    if (index && run.problem.has_stress) {
       const engine::Results& worst = results.cases[*index];
-      text += row(label, text_of(worst) + ", in the case " + plain_text(worst.name));
+      text += row(label, fmt::format("{}, in the {} {}", text_of(worst), run.kind(),
+                                     plain_text(worst.name)));
     }
   };
   add("max von Mises", governing.von_mises_regular, regular_peak_text);
@@ -285,7 +240,14 @@ std::string boundary_rows(const Run& run) {
 
 std::string answer_rows(const Run& run) {
   const engine::Results& results = run.results;
-  std::string text = peak_rows(results);
+  if (!run.problem.has_stress) {
+    return feature_rows(run) + rows(results.probes.size(), [&](std::size_t i) {
+             return row(fmt::format("probe {}", i), results.probes[i].field
+                                                        ? probe_details_text(run, i).substr(2)
+                                                        : "outside the solid");
+           });
+  }
+  std::string text = peak_rows(results) + feature_rows(run);
   text += boundary_rows(run);
   if (results.imbalance) {
     text += row("imbalance",
@@ -293,7 +255,8 @@ std::string answer_rows(const Run& run) {
                             100 * results.imbalance->moment));
   }
   text += rows(results.probes.size(), [&](std::size_t i) {
-    return row(fmt::format("probe {}", i), probe_text(results.probes[i]));
+    return row(fmt::format("probe {}", i),
+               probe_text(results.probes[i]) + probe_details_text(run, i));
   });
   text += rows(results.joints.size(), [&](std::size_t i) {
     const engine::JointResult& joint = results.joints[i];
@@ -337,8 +300,8 @@ std::string summary_text(const Run& run) {
   }
   const engine::GoverningCases governing = governing_cases(run.results);
   const Run leading = run.cases()[governing.leading()];
-  return solve_rows(run) + verdict_rows(run) + envelope_rows(run, governing) + "In the case " +
-         plain_text(leading.results.name) + ":\n" + answer_rows(leading);
+  return solve_rows(run) + verdict_rows(run) + envelope_rows(run, governing) + "In the " +
+         run.kind() + " " + plain_text(leading.results.name) + ":\n" + answer_rows(leading);
 }
 
 }  // namespace betti::io

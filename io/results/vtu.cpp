@@ -30,7 +30,15 @@ class VtuText {
     array("points", "Float64", bytes_of(fields.points), 3, units.length);
     text_ += "</Points>\n<Cells>\n";
     add_cells(bytes_of(cells), cells.size(), Corners);
-    text_ += "</Cells>\n<PointData Scalars=\"von_mises\" Vectors=\"displacement\">\n";
+    text_ += fields.has_stress
+                 ? "</Cells>\n<PointData Scalars=\"von_mises\" Vectors=\"displacement\">\n"
+                 : "</Cells>\n<PointData Scalars=\"temperature\">\n";
+    for (const engine::NamedField& field : fields.further) {
+      array(field.name, "Float64", bytes_of(field.values), field.components);
+    }
+    if (!fields.has_stress) {
+      return;
+    }
     array("displacement", "Float64", bytes_of(fields.displacement), 3, units.length);
     array("stress", "Float64", bytes_of(fields.stress), 6, units.stress());
     array("von_mises", "Float64", bytes_of(fields.von_mises), 1, units.stress());
@@ -96,7 +104,9 @@ std::string surface_vtu(const engine::Results& results, const PointFields& field
                         const Units& units) {
   VtuText vtu(fields, results.stress_points_of_triangle, units);
   vtu.array("node", "Int32", bytes_of(results.node_of_stress_point));
-  vtu.array("von_mises_error", "Float64", bytes_of(results.stress_error), 1, units.stress());
+  if (fields.has_stress) {
+    vtu.array("von_mises_error", "Float64", bytes_of(results.stress_error), 1, units.stress());
+  }
   if (results.utilisation) {
     vtu.array("utilisation", "Float64", bytes_of(results.utilisation->field));
   }
@@ -106,7 +116,9 @@ std::string surface_vtu(const engine::Results& results, const PointFields& field
     vtu.array("safety_factor", "Float64", bytes_of(factors));
   }
   vtu.start_cell_data();
-  vtu.array("traction", "Float64", bytes_of(results.traction), 3, units.stress());
+  if (fields.has_stress) {
+    vtu.array("traction", "Float64", bytes_of(results.traction), 3, units.stress());
+  }
   vtu.array("condition", "Int32", bytes_of(results.condition_of_triangle));
   vtu.array("crack", "UInt8", bytes_of(results.on_crack));
   vtu.array("material", "Int32", bytes_of(results.material_of_triangle));

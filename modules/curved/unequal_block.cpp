@@ -75,11 +75,7 @@ Eigen::Matrix3d summed_times(const SampledMatrix& m, const Samples& weights) {
 class UnequalSide {
  public:
   UnequalSide(const CurvedBlock& block, const Material& material, bool tests_are_small)
-      : block_(block),
-        mu_(material.mu),
-        iso_(2 * material.mu * KelvinFactors(material).iso - inverse_4pi),
-        dyad_(2 * material.mu * KelvinFactors(material).dyad),
-        tests_are_small_(tests_are_small) {}
+      : block_(block), mu_(material.mu), factors_(material), tests_are_small_(tests_are_small) {}
 
   void add_to(float* values) {
     const std::span smalls = tests_are_small_ ? block_.tests : block_.sources;
@@ -135,7 +131,7 @@ class UnequalSide {
       SampledMatrix q;
       for (int c = 0; c < 6; ++c) {
         const auto [i, j] = symmetric_axes[c];
-        q[i][j] = q[j][i] = dyad_ * kernels[c] + (c < 3 ? iso_ : 0) * trace;
+        q[i][j] = q[j][i] = factors_.dyad * kernels[c] + (c < 3 ? factors_.iso : 0) * trace;
       }
       for (int a = 0; a < elements::max_nodes; ++a) {
         if (const int slot = small.cell->node_slots[a]; slot >= 0) {
@@ -190,7 +186,7 @@ class UnequalSide {
   [[nodiscard]] Eigen::Matrix3d with_traction(const FunctionSums& sums, const Densities& large,
                                               int k) const {
     const Samples& scalar = sums.is_node ? sums.layer : sums.laplace[0];
-    return (sums.is_node ? 1 : -0.5 / mu_) *
+    return (sums.is_node ? 1 : -factors_.single) *
            (summed_times(sums.matrix, large.tractions[k]) +
             (scalar * large.tractions[k]).sum() * Eigen::Matrix3d::Identity());
   }
@@ -222,7 +218,7 @@ class UnequalSide {
 
   const CurvedBlock& block_;
   double mu_;
-  double iso_, dyad_;  // Q = iso I / r + dyad R (x) R / r^3
+  BlockFactors factors_;
   bool tests_are_small_;
   std::vector<FunctionSums> sums_;
   std::vector<int> place_of_slot_;

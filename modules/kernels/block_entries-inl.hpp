@@ -134,8 +134,9 @@ class BlockEntries {
       : block_(block),
         stride_(shape.height()),
         mu_(static_cast<float>(material.mu)),
-        iso_(static_cast<float>(2 * material.mu * KelvinFactors(material).iso - inverse_4pi)),
-        dyad_(static_cast<float>(2 * material.mu * KelvinFactors(material).dyad)) {}
+        iso_(static_cast<float>(BlockFactors(material).iso)),
+        dyad_(static_cast<float>(BlockFactors(material).dyad)),
+        single_(static_cast<float>(BlockFactors(material).single)) {}
 
   // Q = iso I / r + dyad R (x) R / r^3
   [[nodiscard]] float iso() const { return iso_; }
@@ -153,7 +154,7 @@ class BlockEntries {
   }
   // -V
   [[nodiscard]] HWY_INLINE Columns single_layer(const Columns& q) const {
-    return scaled_plus(splat(-0.5F / mu_), plus_identity(q, laplace_of(q)), zero_columns());
+    return scaled_plus(splat(-single_), plus_identity(q, laplace_of(q)), zero_columns());
   }
   // sum + D, from P, g = G s_a and the curl s_b.
   [[nodiscard]] HWY_INLINE Columns plus_hypersingular(const Columns& sum, const Columns& p,
@@ -198,7 +199,7 @@ class BlockEntries {
  private:
   float* block_;
   ptrdiff_t stride_;
-  float mu_, iso_, dyad_;
+  float mu_, iso_, dyad_, single_;
 };
 
 }  // namespace betti::kernels::HWY_NAMESPACE

@@ -23,6 +23,20 @@ struct KelvinFactors {
         dyad(inverse_4pi * (m.lambda + m.mu) / (2 * m.mu * (m.lambda + 2 * m.mu))) {}
 };
 
+/// A block's entries are made of Q = 2 mu U - G I = iso I / r + dyad R (x) R / r^3, and the single
+/// layer is `single` times Q + G I.
+///
+/// With Q = G I / 2, the same formulas give Laplace's D and K in their first diagonal entry. A
+/// conductor's dyad is below rounding but not zero, as the vector code divides by it.
+struct BlockFactors {
+  double iso, dyad, single;
+
+  constexpr explicit BlockFactors(const Material& m)
+      : iso(m.conducts ? inverse_4pi / 2 : 2 * m.mu * KelvinFactors(m).iso - inverse_4pi),
+        dyad(m.conducts ? inverse_4pi / (1 << 26) : 2 * m.mu * KelvinFactors(m).dyad),
+        single((m.conducts ? 2.0 / 3 : 0.5) / m.mu) {}
+};
+
 /// Displacement at `offset` from a point force in an infinite solid; `offset` is not zero.
 inline Vec3 kelvin_displacement(const Material& material, const Vec3& offset, const Vec3& force) {
   const KelvinFactors k(material);

@@ -27,10 +27,18 @@ constexpr Vec3 times(const Symmetric& s, const Vec3& v) {
           s[5] * v.x + s[4] * v.y + s[2] * v.z};
 }
 
-/// An isotropic solid, by Lame's constants.
+/// An isotropic solid, by Lame's constants, or a conductor of heat.
 struct Material {
   double lambda = 0;
   double mu = 0;
+  /// Laplace's equation holds in place of Navier's. The first component of the displacement is then
+  /// the temperature, that of the traction is the flux into the solid, and mu is the conductivity.
+  bool conducts = false;
+
+  /// With lambda = -mu, Kelvin's solution is Laplace's.
+  static constexpr Material conductor(double conductivity) {
+    return {-conductivity, conductivity, true};
+  }
 
   static constexpr Material from_young(double young, double poisson) {
     return {young * poisson / ((1 + poisson) * (1 - 2 * poisson)), young / (2 * (1 + poisson))};

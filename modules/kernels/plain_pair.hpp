@@ -11,7 +11,8 @@ namespace betti::kernels {
 /// plain twins of the vector kernels are made of these. A `layer` is the integral of d(1/r)/dn.
 class PlainPair {
  public:
-  PlainPair(const Material& material, const Symmetric& dyad) : mu_(material.mu) {
+  PlainPair(const Material& material, const Symmetric& dyad)
+      : mu_(material.mu), conducts_(material.conducts) {
     const KelvinFactors factors(material);
     const double trace = dyad[0] + dyad[1] + dyad[2];
     laplace_ = inverse_4pi * trace;
@@ -33,12 +34,13 @@ class PlainPair {
   }
 
  private:
-  // (2 mu U - G I) v
+  // Q v, with the Q of BlockFactors.
   [[nodiscard]] Vec3 mixed(const Vec3& v) const {
-    return 2 * mu_ * times(kelvin_, v) - laplace_ * v;
+    return conducts_ ? 0.5 * laplace_ * v : 2 * mu_ * times(kelvin_, v) - laplace_ * v;
   }
 
   double mu_;
+  bool conducts_;
   double laplace_ = 0;
   Symmetric kelvin_{};
 };

@@ -80,11 +80,23 @@ class WallFinder {
         clusters_.find(outer.flanks[0] / 2) == clusters_.find(inner.flanks[0] / 2)) {
       return false;
     }
-    double winding = 0;
-    for (const int flank : outer.flanks) {
-      winding += sign_of(flank) * winding_number(mesh_, topology_.components[flank / 2], point);
+    // Solids in contact may overlap a little, so one point does not tell.
+    constexpr std::size_t trials = 4;
+    for (const int own : inner.flanks) {
+      const std::vector<int>& triangles = topology_.components[own / 2];
+      for (std::size_t trial = 0; trial < trials; ++trial) {
+        const Vec3 tried =
+            centroid(mesh_.corners(triangles[trial * (triangles.size() - 1) / (trials - 1)]));
+        double winding = 0;
+        for (const int flank : outer.flanks) {
+          winding += sign_of(flank) * winding_number(mesh_, topology_.components[flank / 2], tried);
+        }
+        if (winding < 0.75) {
+          return false;
+        }
+      }
     }
-    return winding > 0.5;
+    return true;
   }
 
  private:

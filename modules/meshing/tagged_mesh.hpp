@@ -57,7 +57,8 @@ struct TaggedMesh {
   std::vector<Role> roles;  ///< Per triangle; empty if all have the default.
   std::vector<Solid> solids;
   double rounding = 0;  ///< How far remeshing has moved the surface off the file's facets.
-  std::vector<int> material_of_part;  ///< Empty if there is one material.
+  std::vector<int> material_of_part;    ///< Empty if there is one material.
+  std::vector<std::string> part_names;  ///< For messages; as many.
   /// Of regions that the job names for another purpose than their material.
   std::vector<std::vector<int>> parts_of_region;
 

@@ -69,6 +69,8 @@ struct CurvedSource {
   geometry::CurvedTriangle shape;
   int side = -1;
   elements::ElementField field;
+  /// Each component is harmonic, and its force is its normal derivative. It takes a conductor.
+  bool is_harmonic = false;
 
   [[nodiscard]] SourcePoint point(int index) const;
   [[nodiscard]] SourcePoint point_at(const CubicPlace& place) const;
@@ -94,7 +96,7 @@ struct LayerField {
 
 /// In closed form, for a triangle: the plain twin of LayerSources.
 LayerField exact_field(const Material& material, const LayerSource& source, const Vec3& x);
-/// The same by rules that are graded towards x.
+/// The same by rules that are graded towards x, also for a side.
 LayerField exact_field(const Material& material, const CurvedSource& source, const Vec3& x);
 
 /// Points that share their densities, for a vector of sources.

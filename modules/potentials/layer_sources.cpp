@@ -26,6 +26,34 @@ void add_point_field(const KelvinFactors& factors, const SourcePoint& source, co
   }
 }
 
+// Pieces of the side are halved until they are well away from x.
+LayerField side_field(const KelvinFactors& factors, const CurvedSource& source, const Vec3& x) {
+  constexpr double least_lengths = 1.5;
+  constexpr double least_share = 1e-7;
+  static const std::vector<quadrature::LinePoint> rule = quadrature::gauss_legendre(5);
+  const Local from = geometry::node_places[source.side];
+  const Local to = geometry::node_places[(source.side + 1) % 3];
+  const auto place = [&](double share) {
+    return Local{std::lerp(from.s, to.s, share), std::lerp(from.t, to.t, share)};
+  };
+  const double length = norm(source.shape.point(to) - source.shape.point(from));
+  LayerField field;
+  for (std::vector<std::array<double, 2>> pieces{{0, 1}}; !pieces.empty();) {
+    const auto [start, share] = pieces.back();
+    pieces.pop_back();
+    if (norm(source.shape.point(place(start + share / 2)) - x) >= least_lengths * share * length) {
+      for (const auto& [along, weight] : rule) {
+        add_point_field(factors, source.point_at({place(start + along * share), share * weight}), x,
+                        field);
+      }
+    } else if (share > least_share) {
+      pieces.push_back({start, share / 2});
+      pieces.push_back({start + share / 2, share / 2});
+    }
+  }
+  return field;
+}
+
 }  // namespace
 
 LayerSource::LayerSource(const Cell& carrier, const Vec3& traction,
@@ -103,8 +131,8 @@ SourcePoint CurvedSource::point_at(const CubicPlace& place) const {
                               : -weight * point.displacement[i] * along_side;
     point.guenter += cross(point.curls[i], geometry::unit_vector(i));
   }
-  point.force =
-      (side < 0 ? weight * elements::combined(shapes, field.force) : Vec3{}) - 2 * point.guenter;
+  point.force = (side < 0 ? weight * elements::combined(shapes, field.force) : Vec3{}) -
+                (is_harmonic ? 1 : 2) * point.guenter;
   return point;
 }
 
@@ -113,6 +141,9 @@ LayerField exact_field(const Material& material, const CurvedSource& source, con
   constexpr double least_lengths = 1.2;
   constexpr double least_share = 1e-16;
   const KelvinFactors factors(material);
+  if (source.side >= 0) {
+    return side_field(factors, source, x);
+  }
   LayerField field;
   std::vector<std::pair<std::array<Local, 3>, double>> pieces{{{Local{0, 0}, {1, 0}, {0, 1}}, 1}};
   while (!pieces.empty()) {

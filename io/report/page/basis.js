@@ -42,6 +42,8 @@ function fillInputs() {
     scale && ["Scale", `${spelled(scale)} times the file's lengths`],
     ["Units", units.join(", ") || "not named; any that are consistent"],
     ["Accuracy", accuracy ? `${errorText(accuracy)} asked for` : "that of the given mesh"],
+    ...["in_situ", "coulomb", "reference_temperature"].map((key) =>
+      data.job?.[key] !== undefined && [key.replace("_", " "), spelled(data.job[key])]),
     data.cylindrical && ["Cylindrical frame",
       `the axis a runs along ${vector(data.cylindrical.axis)} through ${place(data.cylindrical.point)}`],
   ];
@@ -49,15 +51,16 @@ function fillInputs() {
 }
 
 function fillMaterials() {
-  const rows = data.materials.map(({ young, poisson, density, expansion, allowable }, i) => {
-    const { in: region, thickness } = jobItem(data.regions[i]) ?? {};
+  const rows = data.materials.map(({ young, poisson, density, expansion, allowable, conductivity }, i) => {
+    const { in: region, thickness, strength } = jobItem(data.regions[i]) ?? {};
     const rest = data.materials.length > 1 ? "the rest" : "all";
     const where = thickness ? `a layer ${inUnit(spelled(thickness), "length")} thick` : region;
-    return [data.regions[i], spelled(where ?? (i === 0 ? rest : "")), number(young, 0, 6),
-      number(poisson), ...[density, expansion, allowable].map((x) => number(x || null, 0, 6))];
+    return [data.regions[i], spelled(where ?? (i === 0 ? rest : "")), ...(data.has_stress ? [number(young, 0, 6), number(poisson)] : ["–", "–"]),
+      ...[density, expansion, allowable, conductivity].map((x) => number(x || null, 0, 6)),
+      spelled(strength ?? "–")];
   });
   fill("materials", true, table(["Material", "In", headed("Young's modulus", "stress"),
-    "Poisson's ratio", "Density", "Expansion", headed("Allowable", "stress")], rows, 2));
+    "Poisson's ratio", "Density", "Expansion", headed("Allowable", "stress"), "Conductivity", "Strength"], rows, 2));
 }
 
 // From the side on which most of the supports and loads show.
@@ -85,7 +88,7 @@ function fillLoading() {
       ({ label, name, kind, description }) => {
         listed.add(label);
         const { on, name: _, ...values } = jobItem(label) ?? {};
-        return [label.startsWith("cases") ? ofCase : "all", withSwatch(KIND_COLOURS[kind], name),
+        return [/^(cases|stages)/.test(label) ? ofCase : "all", withSwatch(KIND_COLOURS[kind], name),
           on === undefined ? "" : spelled(on), spelled(values) || description];
       }),
     ...fieldLoadRows(loads).map(([name, value]) =>

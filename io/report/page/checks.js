@@ -10,13 +10,17 @@ const giveOrTake = (value, share) =>
   number(value) + (share === null ? ", with no estimate of its error" : ` ± ${errorText(share)}`);
 
 function fillVerdict() {
-  const { verdict, envelope: { utilisation }, fatigue } = summary;
+  const { verdict, envelope: { utilisation, strength_factor: least }, fatigue } = summary;
   if (!verdict || !summary.converged) return;
   const sentences = [];
   if (utilisation) {
     sentences.push("Von Mises stress over the allowable one reaches " +
       `${giveOrTake(utilisation.value, utilisation.error)}` +
       `${utilisation.case ? `, in the case ${utilisation.case}` : ""}; it may reach 1.`);
+  }
+  if (least) {
+    sentences.push(`The strength factor falls to ${giveOrTake(least.value, least.error)}` +
+      `${least.case ? `, in ${least.case}` : ""}; below 1 the elastic stress is past the strength.`);
   }
   if (fatigue) {
     const { names, endurance, ultimate } = data.fatigue;

@@ -1,7 +1,8 @@
 // The fields of the report, in one load case or as the envelope of all.
 
 function decodeShares({ unit: step, shares }) {
-  return Float64Array.from(decode(shares, Int16Array), (share) => share * step);
+  return Float64Array.from(decode(shares, Int16Array), (share) =>
+    (share === -32768 ? NaN : share * step));
 }
 
 function fieldsOf(loadCase) {
@@ -106,6 +107,28 @@ addField("displacement", MOTION, ({ displacement }, i) => Math.hypot(...triple(d
 ["x", "y", "z"].forEach((axis, k) => {
   addField(`u${axis}`, `${MOTION} ${axis}`, ({ displacement }, i) => displacement[3 * i + k]);
 });
+// What only some jobs have: its name, its unit, and which value an envelope keeps.
+const FURTHER_FIELDS = {
+  strength_factor: ["Strength factor", null, (x) => -x],
+  tension: ["Tension (1) or none (0)"],
+  coulomb: ["Change of Coulomb stress", "stress", (x) => x],
+  temperature: ["Temperature", null, (x) => x],
+  heat_flux: ["Heat flux"],
+  contact_pressure: ["Contact pressure", "stress"],
+  gap: ["Gap", "length"],
+  slip: ["Slip", "length"],
+  contact_state: ["Contact: open (0), slipping (1), stuck (2)"],
+};
+if (data.domain === "half_space") {
+  addField("settlement", "Settlement", ({ displacement }, i) => -dot(triple(displacement, i), data.up));
+  FIELDS.settlement.unit = "length";
+}
+if (!data.has_stress) Object.keys(FIELDS).forEach((key) => delete FIELDS[key]);
+for (const [key, [name, kind, rank]] of Object.entries(FURTHER_FIELDS)) {
+  if (!data.cases[0].fields[key]) continue;
+  addField(key, name, (fields, i) => fields[key][i], rank);
+  FIELDS[key].unit = kind;
+}
 addCategories();
 
 // At a triangle's highest corner.
@@ -117,4 +140,4 @@ function governingCase(triangle) {
   return { name: data.cases[index].name, colour: paletteColour(index) };
 }
 
-if (data.cases.length > 1) FIELDS.governing = { name: "Governing case", category: governingCase };
+if (data.cases.length > 1 && data.has_stress) FIELDS.governing = { name: "Governing case", category: governingCase };

@@ -39,6 +39,9 @@ function regularPeak(field) {
   const { max, utilisation } = shown.loadCase.answers;
   const { envelope, fatigue } = data.summary;
   if (field === "fatigue") return { value: 1 / (fatigue.safety_factor ?? Infinity), at: fatigue.at };
+  if (field === "strength_factor") {
+    return shown.envelope ? envelope.strength_factor : shown.loadCase.answers.strength_factor;
+  }
   if (field === "utilisation") return shown.envelope ? envelope.utilisation : utilisation;
   const name = field === "tresca" && !shown.envelope ? "tresca_regular" : "von_mises_regular";
   if (!name.startsWith(field) || !max[`${name}_at`]) return null;

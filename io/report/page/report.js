@@ -7,7 +7,8 @@ const POOR_ESTIMATE = 0.05;
 function fillStatus() {
   const { stress, displacement, K } = data.governing ?? {};
   const errors = [...data.cases, stress, displacement, K].filter(Boolean).flatMap(
-    ({ answers: { estimate } }) => [estimate.von_mises, estimate.displacement, estimate.K]);
+    ({ answers: { estimate, temperature } }) => [temperature?.error ?? 0,
+      ...(data.has_stress ? [estimate.von_mises, estimate.displacement, estimate.K] : [])]);
   const worst = Math.max(...errors);
   const [tone, words] = !summary.converged ? ["bad", "Not converged"]
     : summary.estimate.displacement === null ? ["poor", "Errors not estimated"]
@@ -42,7 +43,9 @@ function fillHeader() {
 function colourRange(field, full) {
   const { sorted } = fieldValues(field);
   if (sorted.length === 0) return { low: 0, high: 1 };
-  const isStress = !/^(u.|displacement)$/.test(field);
+  // All that matters of a strength factor is how near it comes to 1.
+  if (field === "strength_factor" && !full) return { low: 0, high: 4 };
+  const isStress = !/^(u.|displacement|settlement|temperature)$/.test(field);
   const cases = shown.envelope || field === "fatigue" ? data.cases : [shown.loadCase];
   const trim = !full && isStress && cases.some(({ answers }) => answers.max.von_mises_is_singular);
   const skip = trim ? Math.floor(0.005 * sorted.length) : 0;
@@ -81,6 +84,7 @@ function showCase() {
   fill("lines", plots.lines.length > 0, charts(plots.lines));
   fill("convergence", true, charts(plots.convergence));
   fillDetails();
+  fillFeatures();
 }
 
 function describe({ triangle, vertex, point, value }) {
@@ -106,6 +110,8 @@ function peak() {
 
 // Of the two checks, that which is nearer to its limit.
 function firstField() {
+  if (!data.has_stress) return "temperature";
+  if (FIELDS.strength_factor) return "strength_factor";
   const usage = (field) => (field === "fatigue" ? 1 / (data.summary.fatigue.safety_factor ?? Infinity)
     : data.summary.envelope.utilisation.value);
   const checks = ["utilisation", "fatigue"].filter((field) => FIELDS[field]);

@@ -27,6 +27,8 @@ function fillCards() {
     add(answers, (title, value, detail) => card(title, value, detail + ofCase));
   };
   element("cards").replaceChildren();
+  addFeatureCards(card);
+  if (!data.has_stress) return;
   const usage = shown.envelope ? summary.envelope.utilisation : summary.utilisation;
   if (usage) {
     const name = usage.case ?? shown.loadCase.name;
