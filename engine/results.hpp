@@ -109,8 +109,8 @@ struct ContactResult {
   Vec3 force;                       ///< On the first.
   Peak max_pressure;                ///< Outside the singular zones.
   double max_slip = 0;
-  /// Relative. Both areas have the same error, against the closed one.
-  double area_error = NAN, force_error = NAN, pressure_error = NAN;
+  /// Relative. The errors of both areas count against the closed one.
+  double area_error = NAN, stuck_area_error = NAN, force_error = NAN, pressure_error = NAN;
 };
 
 struct BoltResult {

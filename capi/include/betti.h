@@ -224,6 +224,7 @@ BETTI_API betti_status betti_study(betti_model* model, const char* name, int32_t
  *                     (of those three) or J
  *   "growth.steps.S.fronts.N.F"   the same after step S
  *   "cases.C.X"       any X of those above, in load case C; likewise "combinations.C.X"
+ *                     and "stages.C.X"
  *   "mesh.F"          the job's own mesh, with or without results; F is coordinates, elements (3 or
  * 6 nodes each) or traction_points (1 or 3 for each element) or the dotted key of numbers in the
  * summary: "strain_energy", "probes.0.stress". Leave out a position to get all of them:

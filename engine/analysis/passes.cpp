@@ -87,7 +87,7 @@ class Passes {
                        probes_error(next), results.max_von_mises_regular.value});
     const bool converged = results.solve.converged;
     if (converged) {
-      control_.say(fmt::format("pass {}: {} unknowns, peak stress {:.5g}, error of {} {:.2g}%",
+      control_.say(fmt::format("pass {}: {} unknowns, peak stress {:.5g}, error of {} {:.3g}%",
                                passes_.size(), passes_.back().unknowns,
                                passes_.back().von_mises_regular, worst.name, 100 * worst.error));
     }

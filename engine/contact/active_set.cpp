@@ -90,8 +90,11 @@ Vec3 ActiveSet::classify_point(int point, const Vec3& force, const Vec3& jump, b
   const double pressure = force.x - c * jump.x;
   const Vec3 trial{0, force.y - c * jump.y, force.z - c * jump.z};
   const double limit = face.friction * pressure;
+  // A slip that turns back must pass through sticking, which Newton's step would jump over.
+  const bool turns_back = closure == Closure::slipping && dot(trial, force) < 0;
   closure = pressure < 0 ? Closure::open : Closure::slipping;
-  const bool sticks = face.friction > 0 && norm(trial) <= (1 + 1e-6) * limit;
+  const bool is_in_cone = norm(trial) <= (1 + 1e-6) * limit;
+  const bool sticks = face.friction > 0 && (is_in_cone || turns_back);
   const Vec3 way = limit > 0 && !sticks ? normalized(trial) : Vec3{};
   if (pressure < 0 || !add(normal, normal + (is_secant ? 0 : face.friction) * way, 0)) {
     closure = pressure < 0 ? Closure::open : Closure::none;
@@ -100,7 +103,7 @@ Vec3 ActiveSet::classify_point(int point, const Vec3& force, const Vec3& jump, b
   if (sticks) {
     closure = Closure::stuck;
     add_tangents(0);
-    return pressure * normal + trial;
+    return pressure * normal + (is_in_cone ? trial : limit * normalized(trial));
   }
   // Across its way, a slipping point yields as far as its friction turns.
   if (const double compliance = limit > 0 ? (norm(trial) / limit - 1) / c : 0;

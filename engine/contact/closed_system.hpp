@@ -34,6 +34,8 @@ struct ContactLoad {
   krylov::Vector net;       ///< On each motion.
   krylov::Vector tensions;  ///< Of the bolts, while all unknowns are zero.
   double size = 0;          ///< The sum of the lengths of the forces that make up `net`.
+
+  bool operator==(const ContactLoad&) const = default;
 };
 
 /// How the unknowns act on the contact points and the bolts.

@@ -10,6 +10,50 @@
 namespace betti::engine {
 namespace {
 
+// How much of each point's area is closed. The mesh smears the pressure beyond the edge of contact,
+// where it rises as the root of the distance. A point that is wholly closed lies a quarter of an
+// element within that edge, and so has this share of the pressure one element further in.
+std::vector<double> closed_shares(const Mortar& mortar, const std::vector<Closure>& closures,
+                                  const krylov::Vector& forces) {
+  const double least_share = std::sqrt(0.25 / 1.25);
+  const auto pressure = [&](int k) { return forces[Eigen::Index{3} * k] / mortar.points[k].area; };
+  std::vector<double> highest(closures.size());
+  std::vector<bool> is_at_edge(closures.size());
+  for (const std::array<int, 6>& element : mortar.elements) {
+    const bool is_crossed =
+        std::ranges::any_of(element, [&](int k) { return closures[k] == Closure::open; });
+    for (const int k : element) {
+      highest[k] = std::max(highest[k], pressure(std::ranges::max(element, {}, pressure)));
+      is_at_edge[k] = is_at_edge[k] || is_crossed;
+    }
+  }
+  std::vector<double> shares(closures.size(), 1);
+  for (int k = 0; k < std::ssize(shares); ++k) {
+    if (is_at_edge[k] && closures[k] > Closure::open && highest[k] > 0) {
+      shares[k] = std::clamp(pressure(k) / (least_share * highest[k]), 0.0, 1.0);
+    }
+  }
+  return shares;
+}
+
+// In a triangle that an edge crosses, one node may be on its wrong side. At the edge of contact the
+// pressure places it within half of that.
+void add_area_errors(const Model& model, ContactState& state) {
+  for (ContactResult& result : state.contacts) {
+    result.area_error = result.stuck_area_error = 0;
+  }
+  for (const ContactFace& face : model.contact_faces) {
+    ContactResult& result = state.contacts[face.result];
+    for (const int t : result.area > 0 ? std::span(face.slaves) : std::span<const int>()) {
+      const double share =
+          geometry::area(model.surface.mesh.shape(t)) / elements::max_nodes / result.area;
+      result.area_error +=
+          state.is_partly(t, &ContactNode::is_closed) ? (face.spring ? 1 : 0.5) * share : 0;
+      result.stuck_area_error += state.is_partly(t, &ContactNode::is_stuck) ? share : 0;
+    }
+  }
+}
+
 class FaceFields {
  public:
   // The face has the points from `first` to `end`.
@@ -79,17 +123,20 @@ class FaceFields {
     });
   }
 
-  void add_sums(const ContactFace& face, ContactResult& result) const {
+  // A crack's front has no force of its own, although the faces press on each other up to it.
+  void add_sums(const ContactFace& face, bool is_crack, const std::vector<double>& closed_shares,
+                ContactResult& result) const {
     for (int k = first_; k < end_; ++k) {
       const bool is_closed = closures_[k] > Closure::open;
-      result.area += is_closed ? points_[k].area : 0;
-      result.stuck_area += closures_[k] == Closure::stuck ? points_[k].area : 0;
+      result.area += is_closed ? closed_shares[k] * points_[k].area : 0;
+      result.stuck_area += closures_[k] == Closure::stuck ? closed_shares[k] * points_[k].area : 0;
       result.max_slip = std::max(result.max_slip, is_closed ? slip_at(k) : 0);
     }
     std::vector<bool> counted(mesh_.nodes.size());
     for (const int t : face.slaves) {
       for (const int node : mesh_.nodes_of(t)) {
-        result.force += counted[node] ? Vec3{} : (face.is_on_first ? 1 : -1) * at(nodal_, node);
+        const Vec3 force = at(is_crack ? filled_ : nodal_, node);
+        result.force += counted[node] ? Vec3{} : (face.is_on_first ? 1 : -1) * force;
         counted[node] = true;
       }
     }
@@ -143,6 +190,7 @@ class FaceFields {
 ContactState contact_fields(const Model& model, const Mortar& mortar,
                             const std::vector<Closure>& closures, const krylov::Vector& forces,
                             const krylov::Vector& jumps) {
+  const std::vector<double> shares = closed_shares(mortar, closures, forces);
   ContactState state;
   state.nodes.resize(model.surface.mesh.triangles.size());
   for (const ContactName& name : model.contacts) {
@@ -161,8 +209,9 @@ ContactState contact_fields(const Model& model, const Mortar& mortar,
     if (!face.masters.empty()) {
       fields.add_side(face.masters, state);
     }
-    fields.add_sums(face, state.contacts[face.result]);
+    fields.add_sums(face, model.on_crack(face.slaves[0]), shares, state.contacts[face.result]);
   }
+  add_area_errors(model, state);
   return state;
 }
 

@@ -1,8 +1,10 @@
 #include "engine/contact/contact_solver.hpp"
 
+#include <fmt/format.h>
 #include <tbb/parallel_for.h>
 
 #include "engine/contact/contact_fields.hpp"
+#include "geometry/input_error.hpp"
 
 namespace betti::engine {
 namespace {
@@ -116,7 +118,7 @@ void ContactSolver::follow_path(const Solved& from, const std::string& name, Sol
   const auto rubs = [&](const ContactRow& row) { return row.force != row.test; };
   const bool has_friction = std::ranges::any_of(
       model_.contact_faces, [](const ContactFace& face) { return face.friction > 0; });
-  if (!has_friction || from.state.unknowns.forces.isZero(0) ||
+  if (!has_friction || from.state.unknowns.forces.isZero(0) || to.state.rows.empty() ||
       (to.state.closures == from.state.closures && std::ranges::none_of(to.state.rows, rubs))) {
     return;
   }
@@ -135,6 +137,20 @@ void ContactSolver::follow_path(const Solved& from, const std::string& name, Sol
     if (to.path_error <= allowed) {
       return;
     }
+  }
+}
+
+// Not even a gasket is this much softer than a shank.
+void ContactSolver::refuse_loose_bolts(const Vector& shortenings, const Vector& preloads) const {
+  constexpr double softest = 1e5;
+  for (Eigen::Index k = 0; const BoltCut& cut : model_.bolts) {
+    if (!(std::abs(shortenings[k]) * couplings_->shank_stiffness[k] < softest * preloads[k])) {
+      throw geometry::InputError(
+          fmt::format("{} clamps nothing, so it cannot be tightened: one of its ends is free.",
+                      problem_.bolts[cut.bolt].label),
+          {{cut.point}, {}, {}});
+    }
+    ++k;
   }
 }
 
@@ -175,11 +191,19 @@ std::vector<SolveReport> ContactSolver::solve(std::span<BoundaryValues> values,
     next.load.tensions += pulls.col(static_cast<Eigen::Index>(k)) / opened_->force_unit;
     const Equilibrium from = next.tightens ? at_rest() : solved_[earlier[k]].state;
     std::vector<SettledPoint>& known = memory[values[k].name];
-    next.state =
-        active_set_->settled(next.load, from, guess_from(known, from, next.load),
-                             next.tightens ? &preloads : nullptr, values[k].name, reports[k]);
-    if (!next.tightens) {
-      follow_path(solved_[earlier[k]], values[k].name, next, reports[k]);
+    if (!next.tightens && next.load == solved_[earlier[k]].load) {
+      next.state = from;
+      reports[k] = reports[earlier[k]];
+    } else {
+      next.state =
+          active_set_->settled(next.load, from, guess_from(known, from, next.load),
+                               next.tightens ? &preloads : nullptr, values[k].name, reports[k]);
+      if (!next.tightens) {
+        follow_path(solved_[earlier[k]], values[k].name, next, reports[k]);
+      }
+    }
+    if (next.tightens) {
+      refuse_loose_bolts(next.state.unknowns.shortenings, preloads);
     }
     known.clear();
     for (int p = 0; const ContactPoint& point : mortar_.points) {

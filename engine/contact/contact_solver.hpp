@@ -51,6 +51,7 @@ class ContactSolver {
                                        const Equilibrium& from, const ContactLoad& load) const;
   void follow_path(const Solved& from, const std::string& name, Solved& to,
                    SolveReport& report) const;
+  void refuse_loose_bolts(const krylov::Vector& shortenings, const krylov::Vector& preloads) const;
   double finish(OpenCase open, const ContactUnknowns& x, BoundaryValues& values);
 
   const Problem& problem_;

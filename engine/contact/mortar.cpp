@@ -6,6 +6,7 @@
 #include <map>
 #include <numbers>
 
+#include "engine/contact/quadrics.hpp"
 #include "engine/residual/slivers.hpp"
 #include "engine/rigid_motion.hpp"
 #include "geometry/locator.hpp"
@@ -49,12 +50,9 @@ class FaceMortar {
         face_.masters.empty() ? std::nullopt
                               : std::optional<geometry::Locator>(std::in_place, masters_);
     tbb::parallel_for(std::size_t{0}, samples_.size(), [&](std::size_t k) {
-      samples_[k] = samples_on(face_.slaves[k], locator);
-      for (Sample& sample : samples_[k]) {
-        if (const geometry::ClosestPoint& foot = sample.foot; foot.triangle >= 0) {
-          sample.shape_gap = -shape_error.at(face_.slaves[k], sample.at) -
-                             shape_error.at(foot.triangle, foot.place());
-        }
+      add_samples(face_.slaves[k], {{{0, 0}, {1, 0}, {0, 1}}}, 0, locator, samples_[k]);
+      if (locator) {
+        add_true_shape(face_.slaves[k], shape_error, samples_[k]);
       }
     });
   }
@@ -65,6 +63,9 @@ class FaceMortar {
     gaps.resize(mortar.points.size());
     for (std::size_t k = 0; k < samples_.size(); ++k) {
       const Eigen::MatrixXd weights = weights_on(k);
+      if (!face_.spring) {
+        std::copy_n(&point_of[6 * k], 6, mortar.elements.emplace_back().begin());
+      }
       for (int own = 0; own < 6; ++own) {
         const int index = point_of[6 * k + own];
         const ContactPoint& point = mortar.points[index];
@@ -91,31 +92,70 @@ class FaceMortar {
   }
 
  private:
-  // Another mesh has kinks within the slave, so each quarter of that gets a rule.
-  [[nodiscard]] std::vector<Sample> samples_on(
-      int t, const std::optional<geometry::Locator>& locator) const {
+  using Piece = std::array<geometry::Local, 3>;
+
+  static geometry::Local place_in(const Piece& piece, geometry::Local at) {
+    const auto [a, b, c] = at.weights();
+    return {a * piece[0].s + b * piece[1].s + c * piece[2].s,
+            a * piece[0].t + b * piece[1].t + c * piece[2].t};
+  }
+
+  // Another mesh has kinks within the slave, so pieces that they cross are quartered.
+  void add_samples(int t, const Piece& piece, int depth,
+                   const std::optional<geometry::Locator>& locator,
+                   std::vector<Sample>& samples) const {
+    constexpr int most_depth = 4;
     const geometry::CurvedTriangle shape = mesh_.shape(t);
-    static constexpr std::array<std::array<int, 3>, 1> whole{{{0, 1, 2}}};
-    const auto pieces = locator ? geometry::quarters : std::span<const std::array<int, 3>>(whole);
-    std::vector<Sample> samples;
-    for (const auto& [i, j, k] : pieces) {
-      const auto& places = geometry::node_places;
-      for (const auto& [s, r, weight] : quadrature::triangle_rule(face_.spring ? 4 : 6)) {
-        const geometry::Local at{(1 - s - r) * places[i].s + s * places[j].s + r * places[k].s,
-                                 (1 - s - r) * places[i].t + s * places[j].t + r * places[k].t};
-        Sample& sample = samples.emplace_back(
-            Sample{at, weight * norm(shape.area_vector(at)) / static_cast<double>(pieces.size()),
-                   shape.normal(at)});
-        if (locator) {
-          sample.foot = locator->closest(shape.point(at));
-          sample.foot.triangle = face_.masters[sample.foot.triangle];
-          sample.normal = normalized(sample.normal -
-                                     mesh_.shape(sample.foot.triangle).normal(sample.foot.place()));
-          sample.gap = dot(sample.foot.point - shape.point(at), sample.normal);
-        }
+    const auto master_at = [&](int corner) {
+      const geometry::Local inside{corner == 1 ? 0.98 : 0.01, corner == 2 ? 0.98 : 0.01};
+      return locator->closest(shape.point(place_in(piece, inside))).triangle;
+    };
+    if (const int first = locator && depth < most_depth ? master_at(0) : -1;
+        first >= 0 && (first != master_at(1) || first != master_at(2))) {
+      for (const auto& [i, j, k] : geometry::quarters) {
+        const auto& places = geometry::node_places;
+        add_samples(
+            t, {place_in(piece, places[i]), place_in(piece, places[j]), place_in(piece, places[k])},
+            depth + 1, locator, samples);
+      }
+      return;
+    }
+    const int degree = face_.spring ? 4 : std::array{6, 6, 4, 4, 2}[depth];
+    for (const auto& [s, r, weight] : quadrature::triangle_rule(degree)) {
+      const geometry::Local at = place_in(piece, {s, r});
+      Sample& sample = samples.emplace_back(Sample{
+          at, std::ldexp(weight * norm(shape.area_vector(at)), -2 * depth), shape.normal(at)});
+      if (locator) {
+        sample.foot = locator->closest(shape.point(at));
+        sample.foot.triangle = face_.masters[sample.foot.triangle];
+        sample.normal = normalized(sample.normal -
+                                   mesh_.shape(sample.foot.triangle).normal(sample.foot.place()));
+        sample.gap = dot(sample.foot.point - shape.point(at), sample.normal);
       }
     }
-    return samples;
+  }
+
+  // Where both sides are quadrics, their gap is exact. Elsewhere the correction takes a smooth
+  // shape, so that its share shows in the error.
+  void add_true_shape(int slave, const ShapeError& shape_error,
+                      std::vector<Sample>& samples) const {
+    std::map<int, std::optional<Quadric>> quadrics;
+    const auto height = [&](int t, geometry::Local at) -> double {
+      const std::optional<Quadric>& quadric =
+          quadrics.contains(t) ? quadrics[t] : quadrics[t] = Quadric::through(model_, t);
+      return quadric ? quadric->height_over(mesh_.shape(t).point(at), mesh_.shape(t).normal(at))
+                     : NAN;
+    };
+    for (Sample& sample : samples) {
+      const geometry::ClosestPoint& foot = sample.foot;
+      if (const double both = height(slave, sample.at) + height(foot.triangle, foot.place());
+          !std::isnan(both)) {
+        sample.gap -= both;
+      } else {
+        sample.shape_gap =
+            -shape_error.at(slave, sample.at) - shape_error.at(foot.triangle, foot.place());
+      }
+    }
   }
 
   // Returns the point of each of the slaves' six nodes or Gauss points.

@@ -29,6 +29,8 @@ struct Mortar {
   Mortar(const Model& model, const Patches& patches);
 
   std::vector<ContactPoint> points;  ///< Face by face.
+  std::vector<std::array<int, 6>>
+      elements;  ///< The points of each slave, but for those on springs.
   /// Three rows for each point: the master's displacement less the slave's, in its frame. The
   /// transpose takes the points' forces to the nodes.
   SparseMatrix jumps;

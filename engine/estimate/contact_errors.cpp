@@ -53,7 +53,7 @@ class ContactErrors {
       find_peak(result, quantities);
     }
     if (!measured_.changes) {
-      result.pressure_error = NAN;
+      result.pressure_error = result.area_error = result.stuck_area_error = NAN;
       return result;
     }
     const Changes& changes = *measured_.changes;
@@ -73,7 +73,8 @@ class ContactErrors {
                           result.force_error,
                           {},
                           changes.remote_shares(result.force_error)});
-    result.force_error += state_.path_error;
+    result.force_error +=
+        state_.path_error + result.pressure_error * extrapolated_force(result) / scale;
     measure_area(result, quantities);
     return result;
   }
@@ -141,12 +142,25 @@ class ContactErrors {
     return 0.5 * (pressure - dot(normal, kernels::times(answer.stress.stress[point], normal)));
   }
 
-  // In a crack, K is what counts.
+  // What a crack's force has from its front, which shows the traction of the points behind it.
+  [[nodiscard]] double extrapolated_force(const ContactResult& result) const {
+    Vec3 nodal;
+    for (const int t : slaves_) {
+      std::ranges::for_each(state_.nodes[t], [&](const ContactNode& node) { nodal += node.force; });
+    }
+    return model_.on_crack(slaves_[0]) ? norm(result.force - nodal) : 0;
+  }
+
+  // In a crack, K is what counts. The pressure may go on rising up to the front.
   void find_peak(ContactResult& result, std::vector<Quantity>& quantities) const {
     if (model_.on_crack(slaves_[0])) {
       const auto point = std::ranges::max_element(values_) - values_.begin();
       result.max_pressure = {values_[point], mesh_.nodes[facts_.patches.node_of_point[point]]};
-      result.pressure_error = errors_[point] / std::max(values_[point], measured_.negligible);
+      const auto value_at = [&](int each) { return values_[each]; };
+      const int lowest =
+          std::ranges::min(facts_.patches.points_of_triangle[slave_of_point_[point]], {}, value_at);
+      result.pressure_error = std::max(errors_[point], values_[point] - values_[lowest]) /
+                              std::max(values_[point], measured_.negligible);
       return;
     }
     const SurfaceMeasure measure{
@@ -154,7 +168,7 @@ class ContactErrors {
           return std::ranges::binary_search(slaves_, t) ? pressure_on(state_, t, at) : 0;
         }};
     const StressPeaks::Spot spot =
-        StressPeaks(measured_.shown, facts_, measured_.zones, measure, errors_).regular;
+        StressPeaks(measured_.shown, facts_, measured_.zones, measure, errors_).outside;
     result.max_pressure = spot.peak;
     result.pressure_error = spot.error / std::max(spot.peak.value, measured_.negligible);
     if (measured_.changes) {
@@ -165,28 +179,30 @@ class ContactErrors {
     }
   }
 
-  // In each triangle that an edge of contact or of sticking crosses, a node may be on its wrong
-  // side.
+  // Between solids the areas are figures that the job has asked for. Elsewhere the edge must only
+  // be known well enough for the stress under it.
   void measure_area(ContactResult& result, std::vector<Quantity>& quantities) const {
-    std::vector<int> crossed;
-    double band = 0;
-    for (const int t : slaves_) {
-      const auto [least, most] = std::ranges::minmax(state_.nodes[t], {}, &ContactNode::closure);
-      if (least.closure != most.closure) {
-        band += geometry::area(mesh_.shape(crossed.emplace_back(t))) / elements::max_nodes;
-      }
-    }
-    result.area_error = result.area > 0 ? band / result.area + state_.path_error : 0;
-    // Only between solids is the area a figure that the job has asked for.
-    if (model_.contacts[index_].condition < 0 && result.area > 0 && accuracy_ > 0) {
-      Quantity area{Quantity::Kind::probe, "a quarter of the area of " + result.label,
-                    band / result.area / area_leeway, std::vector<double>(mesh_.triangles.size())};
+    const double leeway = model_.contacts[index_].condition < 0 ? area_leeway : HUGE_VAL;
+    const auto add = [&](const char* name, double error, bool (ContactNode::*holds)() const) {
+      Quantity& edge =
+          quantities.emplace_back(Quantity{Quantity::Kind::probe, name + result.label, error,
+                                           std::vector<double>(mesh_.triangles.size())});
       // Local shares are taken to fall as the square of the size.
-      for (const int t : crossed) {
-        area.local[t] = area.error * std::max(area.error / accuracy_, 0.5);
+      for (const int t : slaves_) {
+        edge.local[t] = state_.is_partly(t, holds) ? error * std::max(error / accuracy_, 0.5) : 0;
       }
-      quantities.push_back(std::move(area));
+    };
+    const bool is_sprung = std::ranges::any_of(model_.contact_faces, [&](const ContactFace& face) {
+      return face.result == index_ && face.spring;
+    });
+    if (accuracy_ > 0 && !model_.on_crack(slaves_[0]) && !is_sprung) {
+      add("the edge of ", std::max(result.area_error / leeway, 2 * std::pow(result.area_error, 2)),
+          &ContactNode::is_closed);
+      add("the edge of sticking in ", result.stuck_area_error / (2 * leeway),
+          &ContactNode::is_stuck);
     }
+    result.area_error += result.area_error > 0 ? state_.path_error : 0;
+    result.stuck_area_error += state_.path_error;
   }
 
   const MeasuredCase& measured_;
@@ -230,9 +246,10 @@ void add_bolts(const MeasuredCase& measured, Results& results, std::vector<Quant
     const double preload = solution.problem.bolts[solution.model.bolts[k].bolt].preload;
     const double change = changes.corrected.solution.contact->bolts[k].force -
                           changes.plain.solution.contact->bolts[k].force;
-    // Only what a load adds to the preload depends on the mesh.
+    // Only what a load adds to the preload depends on the mesh, beside the solver's tolerance.
     bolt.error =
-        changes.error_of(change, bolt.force - preload) / std::max(std::abs(bolt.force), preload);
+        changes.error_of(change, std::max(std::abs(bolt.force - preload), 0.01 * preload)) /
+        std::max(std::abs(bolt.force), preload);
     quantities.push_back({Quantity::Kind::force,
                           "the force of " + bolt.label,
                           bolt.error,

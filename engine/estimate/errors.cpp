@@ -1,5 +1,6 @@
 #include "engine/estimate/errors.hpp"
 
+#include "engine/fracture/cracks.hpp"
 #include "engine/fracture/mixed_mode.hpp"
 #include "engine/residual/slivers.hpp"
 
@@ -16,7 +17,6 @@ constexpr int front_reach = 4;
 // Where a front meets the surface, the singularity is no square root, and K does not converge. An
 // accuracy asks no more than `least_error` of such a boundary layer.
 double weight_in_goal(const CrackResult& crack, const FrontPoint& point, double accuracy) {
-  constexpr double layer_share = 0.03;
   constexpr double least_error = 0.01;
   if (accuracy == 0 || crack.closed[point.front]) {
     return 1;
@@ -26,7 +26,7 @@ double weight_in_goal(const CrackResult& crack, const FrontPoint& point, double 
     length = std::max(length, other.front == point.front ? other.arc_length : 0);
   }
   const bool in_layer =
-      std::min(point.arc_length, length - point.arc_length) < layer_share * length;
+      std::min(point.arc_length, length - point.arc_length) < boundary_layer_share * length;
   return in_layer ? std::min(accuracy / least_error, 1.0) : 1;
 }
 

@@ -71,7 +71,7 @@ std::map<int, SingularPlace> borders_of(const Answer& answer, const Patches& pat
     const geometry::Local to = geometry::node_places[(k + 1) % 3];
     const double inner = zones.radii[mesh.triangles[t][k % 3]];
     const double outer = zones.radii[mesh.triangles[t][(k + 1) % 3]];
-    if (inner < 1 && outer >= 1 && !model.on_crack(t)) {
+    if (inner < 1 && outer >= 1 && may_hold_peak(model, t)) {
       const double share = (1 - inner) / (outer - inner);
       const geometry::Local at{std::lerp(from.s, to.s, share), std::lerp(from.t, to.t, share)};
       const Peak border{von_mises(interpolated_stress(patches, answer.stress, t, at)),

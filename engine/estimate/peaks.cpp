@@ -47,13 +47,13 @@ class PeakSearch {
         errors_(errors),
         values_(measure.at_points) {
     for (int t = 0; t < model_.shown_triangles; ++t) {
-      if (!model_.on_crack(t)) {
+      if (may_hold_peak(model_, t)) {
         triangles_.push_back(t);
       }
     }
   }
 
-  // Per node, its point with the greatest value; -1 on cracks and on added ground.
+  // Per node, its point with the greatest value; -1 where no peak is sought.
   [[nodiscard]] std::vector<int> points_of_nodes() const {
     std::vector<int> points(mesh_.nodes.size(), -1);
     for (const int t : triangles_) {
@@ -144,12 +144,15 @@ class PeakSearch {
   // triangle's size over its distance. The cubic one is what the nodes cannot show.
   [[nodiscard]] double interpolation_error(int t) const {
     const geometry::TriangleNodes& points = patches_.points_of_triangle[t];
+    // Round the end of a crack's mouth, stress varies as fast along a circle as across it.
+    const double directions =
+        zones_.nearest(centroid(mesh_.corners(t))).cause == Singularity::crack ? 2 : 1;
     double error = 0;
     for (int k = 0; k + 3 < points.count; ++k) {
       const double bulge =
           values_[points[k + 3]] - 0.5 * (values_[points[k]] + values_[points[(k + 1) % 3]]);
-      error = std::max(error,
-                       0.5 * std::abs(bulge) / std::max(zones_.elements[mesh_.middles[t][k]], 1.0));
+      error = std::max(error, 0.5 * directions * std::abs(bulge) /
+                                  std::max(zones_.elements[mesh_.middles[t][k]], 1.0));
     }
     return error;
   }
@@ -184,7 +187,7 @@ StressPeaks::StressPeaks(const Answer& answer, const MeshFacts& facts, const Sin
                          const SurfaceMeasure& measure, const std::vector<double>& errors) {
   const PeakSearch search(answer, facts, zones, measure, errors);
   const std::vector<int> points = search.points_of_nodes();
-  regular = search.outside_zones();
+  regular = outside = search.outside_zones();
   const double least =
       regular.peak.value - (1 - least_share_of_peak) * std::abs(regular.peak.value);
   std::vector<double> heights(points.size(), -HUGE_VAL);
@@ -212,6 +215,14 @@ StressPeaks::StressPeaks(const Answer& answer, const MeshFacts& facts, const Sin
   if (!std::isfinite(highest.peak.value)) {
     highest = regular = {{0, answer.solution.model.surface.mesh.nodes.front()}};
   }
+  outside = std::isfinite(outside.peak.value) ? outside : regular;
+  outside.error = std::max(outside.error, search.room_above(outside.peak.value));
+}
+
+bool may_hold_peak(const Model& model, int triangle) {
+  const auto material = [&](int t) { return model.bodies[model.body_of(t)].material; };
+  const int twin = model.twin_of(triangle);
+  return !model.on_crack(triangle) && (twin < 0 || material(twin) != material(triangle));
 }
 
 bool has_only_cracks(const Model& model) {

@@ -35,6 +35,7 @@ struct StressPeaks {
   /// that the mesh tells apart from the singular edge. Its error allows for the true peak lying
   /// where the stress is lower now, but less certain.
   Spot regular;
+  Spot outside;  ///< The same without the local peaks within zones.
   /// The peaks that stand 3% above the pass to any higher one, and reach 30% of the regular peak.
   /// The highest comes first.
   std::vector<Spot> local;
@@ -42,6 +43,9 @@ struct StressPeaks {
 
 /// The jump across a crack counts only where there is no other surface.
 Peak displacement_peak(const Solution& solution);
+/// Whether a triangle is a face of the solid: no crack, and no joint within one material.
+bool may_hold_peak(const Model& model, int triangle);
+
 bool has_only_cracks(const Model& model);
 
 /// In magnitude, on the surface.

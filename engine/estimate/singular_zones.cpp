@@ -14,7 +14,7 @@ namespace {
 constexpr double share_of_way = 0.4;
 constexpr double share_of_extent = 0.25;
 // A gap is a slit if it is narrower than this share of the way to any other face.
-constexpr double share_of_slit = 0.25;
+constexpr double share_of_slit = 0.4;
 constexpr double share_of_load = 0.1;
 constexpr double share_of_crack = 0.5;
 constexpr double share_of_fault = 0.1;
@@ -54,8 +54,8 @@ class ZoneMaker {
     for (const SingularSide& each : sides) {
       const auto [low, high] = std::minmax(faces_[each.side.triangle], faces_[beyond(each.side)]);
       edges[{each.line, low, high}].push_back(each);
-      if (each.cause == Singularity::corner) {
-        corners_.insert({{low, high}, {high, low}});
+      for (const int t : {each.side.triangle, beyond(each.side)}) {
+        has_singular_side_[t] = true;
       }
       lines[each.line].push_back(mesh_.nodes[each.side.from(mesh_)]);
       lines[each.line].push_back(mesh_.nodes[each.side.to(mesh_)]);
@@ -147,32 +147,37 @@ class ZoneMaker {
     }
   }
 
+  // A face that may have a peak of its own.
+  [[nodiscard]] bool bounds_zones(int t) const {
+    return t < model_.shown_triangles && !model_.is_contact_face(t) && !joins_alike(solution_, t);
+  }
+
   [[nodiscard]] double radius_at(const Vec3& point, double most,
                                  const std::set<int>& meeting) const {
-    const auto is_other = [&](int t) {
-      return t < model_.shown_triangles && !meeting.contains(faces_[t]) &&
-             !model_.is_contact_face(t);
-    };
+    const auto is_other = [&](int t) { return bounds_zones(t) && !meeting.contains(faces_[t]); };
     return std::min(
         most, share_of_way * facts_.locator.closest(point, most / share_of_way, is_other).distance);
   }
 
-  // The two corners at the root of a slit are one singular place, like the front of a crack. So the
-  // face that looks at a corner across the slit does not bound its zone.
-  [[nodiscard]] double radius_at_corner(const Vec3& point, double most,
-                                        const std::set<int>& meeting,
-                                        std::array<int, 2> own) const {
-    const auto is_other = [&](int t) {
-      if (t >= model_.shown_triangles || meeting.contains(faces_[t])) {
-        return false;
-      }
-      return (!corners_.contains({own[0], faces_[t]}) && !corners_.contains({own[1], faces_[t]})) ||
-             dot(point - centroid(mesh_.corners(t)), facts_.patches.normals[t]) <= 0;
-    };
+  // The edges at the root of a slit are one singular place, like the front of a crack. So a face
+  // that ends there, and looks at the point across the slit, does not bound its zone.
+  [[nodiscard]] double radius_at_edge(const Vec3& point, double most,
+                                      const std::set<int>& meeting) const {
     const double narrow = radius_at(point, most, meeting);
     if (narrow >= share_of_slit * most) {
       return narrow;
     }
+    std::set<int> ending;
+    for (const int t : facts_.locator.within(point, 1.5 * narrow / share_of_way)) {
+      if (t < model_.shown_triangles && has_singular_side_[t]) {
+        ending.insert(faces_[t]);
+      }
+    }
+    const auto is_other = [&](int t) {
+      return bounds_zones(t) && !meeting.contains(faces_[t]) &&
+             (!ending.contains(faces_[t]) ||
+              dot(point - centroid(mesh_.corners(t)), facts_.patches.normals[t]) <= 0);
+    };
     const double wide = std::min(
         most, share_of_way * facts_.locator.closest(point, most / share_of_way, is_other).distance);
     return narrow < share_of_slit * wide ? wide : narrow;
@@ -199,11 +204,7 @@ class ZoneMaker {
             std::exchange(segment.to, mesh_.shape(side.triangle)
                                           .point({std::lerp(from.s, to.s, 1.0 * k / pieces),
                                                   std::lerp(from.t, to.t, 1.0 * k / pieces)}));
-        segment.radii = {segment.radii[1],
-                         cause == Singularity::corner
-                             ? radius_at_corner(segment.to, most, meeting,
-                                                {faces_[side.triangle], faces_[beyond(side)]})
-                             : radius_at(segment.to, most, meeting)};
+        segment.radii = {segment.radii[1], radius_at_edge(segment.to, most, meeting)};
         if (k > 0) {
           segments[first + pieces * index + k - 1] = segment;
         }
@@ -216,7 +217,7 @@ class ZoneMaker {
   const geometry::Mesh& mesh_;
   const MeshFacts& facts_;
   std::vector<int> faces_;
-  std::set<std::pair<int, int>> corners_;  // The faces that meet in a re-entrant edge.
+  std::vector<bool> has_singular_side_ = std::vector<bool>(mesh_.triangles.size());
 };
 
 std::vector<SingularSegment> segments_of(const Solution& solution, const MeshFacts& facts,

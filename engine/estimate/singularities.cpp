@@ -97,20 +97,8 @@ struct Modes {
   bool in_plane = true, antiplane = true;
 };
 
-// Whether a triangle lies between two parts that differ in nothing that makes stress.
-bool joins_alike(const Solution& solution, int t) {
-  const Model& model = solution.model;
-  if (model.twin_of(t) < 0) {
-    return false;
-  }
-  const auto substance = [&](int side) -> const Substance& {
-    return solution.problem.materials[model.bodies[model.body_of(side)].material];
-  };
-  return substance(t).elastic == substance(model.twin_of(t)).elastic &&
-         substance(t).expansion == substance(model.twin_of(t)).expansion;
-}
-
-// The edge of such a joint lies in one solid, whose angle is the sum of those on its two sides.
+// The edge of a joint of like parts lies in one solid, whose angle is the sum of those on its two
+// sides.
 Modes modes_beside_like_joint(const Solution& solution, const geometry::Side& side,
                               const Wedge& wedge) {
   const Model& model = solution.model;
@@ -243,6 +231,18 @@ std::array<double, 2> excitation_of(const Solution& solution, const Patches& pat
 }
 
 }  // namespace
+
+bool joins_alike(const Solution& solution, int t) {
+  const Model& model = solution.model;
+  if (model.twin_of(t) < 0) {
+    return false;
+  }
+  const auto substance = [&](int side) -> const Substance& {
+    return solution.problem.materials[model.bodies[model.body_of(side)].material];
+  };
+  return substance(t).elastic == substance(model.twin_of(t)).elastic &&
+         substance(t).expansion == substance(model.twin_of(t)).expansion;
+}
 
 std::vector<SingularSide> singular_sides(const Solution& solution, const MeshFacts& facts,
                                          const SurfaceStress& stress) {

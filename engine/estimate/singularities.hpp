@@ -30,4 +30,7 @@ std::vector<geometry::Side> load_corners(const Solution& solution, const Patches
 /// them.
 std::vector<geometry::Side> hollow_tips(const Model& model);
 
+/// Whether a triangle lies between two parts that differ in nothing that makes stress.
+bool joins_alike(const Solution& solution, int t);
+
 }  // namespace betti::engine

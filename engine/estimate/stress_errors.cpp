@@ -1,6 +1,7 @@
 // The part of errors.hpp on stress.
 
 #include "engine/estimate/errors.hpp"
+#include "engine/estimate/peaks.hpp"
 #include "engine/fields/stress_measures.hpp"
 
 namespace betti::engine {
@@ -25,7 +26,7 @@ class PointErrors {
   // Not relative. Close to the surface it is at least the error there, which dies away within the
   // size of the triangles.
   [[nodiscard]] double error_at(const PointResult& plain, const PointResult& corrected) const {
-    const geometry::ClosestPoint foot = errors_.facts.locator.closest(plain.point);
+    const geometry::ClosestPoint foot = foot_in(plain);
     const elements::NodeValues shapes = elements::node_shapes(mesh_.order(), foot.place());
     const geometry::TriangleNodes& points = errors_.facts.patches.points_of_triangle[foot.triangle];
     double at_foot = 0;
@@ -45,10 +46,11 @@ class PointErrors {
         model_.on_crack(foot.triangle) ? 1 : foot.distance / size_of(mesh_, foot.triangle);
     const double value = errors_.norm(corrected.field->stress);
     // The change can pass through zero, so it counts as at least that of the energy.
-    const double inside =
-        std::max(errors_.norm(change.stress), errors_.changes.energy_error() * value);
-    return std::hypot(errors_.changes.error_of(std::min(5 * depth, 1.0) * inside, value),
-                      at_foot * decay(foot.distance, foot.triangle));
+    const double remote = std::max(std::min(5 * depth, 1.0) * errors_.norm(change.stress),
+                                   errors_.changes.energy_error() * value);
+    return std::hypot(errors_.changes.error_of(remote, value),
+                      at_foot * decay(foot.distance, foot.triangle),
+                      edge_error(foot.triangle) * value);
   }
 
   [[nodiscard]] bool counts(const Vec3& point) const {
@@ -94,6 +96,28 @@ class PointErrors {
   }
 
  private:
+  // At an interface or a contact, the errors are those of the side that gave the value.
+  [[nodiscard]] geometry::ClosestPoint foot_in(const PointResult& at) const {
+    const geometry::ClosestPoint foot = errors_.facts.locator.closest(
+        at.point, HUGE_VAL,
+        [&](int t) { return model_.bodies[model_.body_of(t)].material == at.material; });
+    return foot.triangle >= 0 ? foot : errors_.facts.locator.closest(at.point);
+  }
+
+  // The correction keeps the edge of contact where it is. There is no pressure at that edge, so
+  // the stress under a contact errs as the square of its area's error.
+  [[nodiscard]] double edge_error(int t) const {
+    const ContactState* contact = errors_.changes.plain.solution.contact;
+    double greatest = 0;
+    for (const ContactFace& face : model_.contact_faces) {
+      if (contact != nullptr && contact->is_closed(t) && !face.spring &&
+          (std::ranges::count(face.slaves, t) > 0 || std::ranges::count(face.masters, t) > 0)) {
+        greatest = std::max(greatest, contact->contacts[face.result].area_error);
+      }
+    }
+    return greatest * greatest;
+  }
+
   [[nodiscard]] double decay(double distance, int t) const {
     return std::pow(1 + 2 * distance / size_of(mesh_, t), -3);
   }
@@ -160,7 +184,8 @@ Quantity regular_peak_error(const StressErrors& errors, std::string name,
     const double error = errors.of_points[point] / peak;
     const double slack = 1 - values[point] / peak - margin;
     const double effect = error / (1 + std::max(slack - 0.5 * error, 0.0) / errors.accuracy);
-    if (errors.zones.radii[node] >= 1 && 1.3 * error > slack && effect > 0.15 * errors.accuracy) {
+    if (errors.zones.radii[node] >= 1 && 1.3 * error > slack && effect > 0.15 * errors.accuracy &&
+        may_hold_peak(model, patches.triangles_of(point)[0])) {
       rivals.attribute(model.surface.mesh.nodes[node], effect, peak);
     }
   }
@@ -175,9 +200,15 @@ Quantity peak_error(const StressErrors& errors, const Results& results) {
   std::ranges::transform(results.stress, values.begin(), von_mises);
   Quantity quantity = regular_peak_error(errors, "the peak stress", values,
                                          results.max_von_mises_regular, results.estimate.von_mises);
-  // A far higher peak below the surface is the answer, so errors count against that one.
-  if (const auto& inside = results.max_von_mises_inside;
-      inside && peak < least_scale_per_peak * inside->value) {
+  // A far higher peak below the surface is the answer, so errors count against that one. On the
+  // surface the peak is then often at the edge of contact, where it converges as a square root, so
+  // there it need only be surely the lower one.
+  const bool has_contact = errors.changes.plain.solution.contact != nullptr;
+  const std::optional<Peak>& inside = results.max_von_mises_inside;
+  if (inside && has_contact && (1 + 2 * quantity.error) * peak < inside->value) {
+    return {quantity.kind, quantity.name};
+  }
+  if (inside && peak < least_scale_per_peak * inside->value) {
     const auto rescale = [factor = peak / inside->value](double& error) { error *= factor; };
     rescale(quantity.error);
     std::ranges::for_each(quantity.local, rescale);

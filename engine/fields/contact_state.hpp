@@ -20,12 +20,13 @@ struct ContactNode {
   double gap = 0, slip = 0;
 
   [[nodiscard]] bool is_closed() const { return closure > Closure::open; }
+  [[nodiscard]] bool is_stuck() const { return closure == Closure::stuck; }
 };
 
 /// What contact and bolts do in one load case.
 struct ContactState {
   std::vector<std::array<ContactNode, elements::max_nodes>> nodes;  ///< Per triangle.
-  /// As the model's, without their pressures and errors.
+  /// As the model's, without their pressures, and with the errors of their areas alone.
   std::vector<ContactResult> contacts;
   std::vector<BoltResult> bolts;
   /// Relative: how much the tractions changed when the steps of load were last halved.
@@ -37,6 +38,11 @@ struct ContactState {
       sum += shape * nodes[triangle][place++].traction;
     }
     return sum;
+  }
+  /// Whether that holds at some nodes of a triangle, but not at all.
+  [[nodiscard]] bool is_partly(int triangle, bool (ContactNode::*holds)() const) const {
+    return std::ranges::any_of(nodes[triangle], holds) &&
+           !std::ranges::all_of(nodes[triangle], holds);
   }
   [[nodiscard]] bool is_closed(int triangle) const {
     return std::ranges::any_of(nodes[triangle], &ContactNode::is_closed);

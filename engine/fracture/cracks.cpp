@@ -43,20 +43,48 @@ void smooth_along(std::span<FrontPoint> front, bool closed, int order) {
   }
 }
 
-/// Where a front meets the surface the singularity is no square root, so the last side at each end
-/// takes its values from inside.
-void extrapolate_to_ends(std::span<FrontPoint> front, std::size_t per_side) {
-  const auto extrapolate = [](FrontPoint& end, const FrontPoint& next, const FrontPoint& inner) {
-    const double share = (end.arc_length - inner.arc_length) / (next.arc_length - inner.arc_length);
-    for (int mode = 0; mode < 3; ++mode) {
-      end.intensity[mode] = std::lerp(inner.intensity[mode], next.intensity[mode], share);
-    }
-    end.error = next.error;
+/// Where a front meets the surface the singularity is no square root. So the boundary layer at the
+/// start of these points, and at least their first side, takes its values from inside.
+template <class Iterator>
+void extrapolate_to_end(Iterator first, Iterator last, int per_side, double end, double length) {
+  const auto first_beyond = [&](Iterator from, double share) {
+    return std::find_if(from, last - 1, [&](const FrontPoint& point) {
+      return std::abs(point.arc_length - end) >= share * length;
+    });
   };
-  for (std::size_t k = 0, last = front.size() - 1; k < per_side && front.size() >= 7 * per_side;
-       ++k) {
-    extrapolate(front[k], front[per_side], front[3 * per_side]);
-    extrapolate(front[last - k], front[last - per_side], front[last - 3 * per_side]);
+  const Iterator next = first_beyond(first + per_side, boundary_layer_share);
+  const Iterator inner = first_beyond(std::max(first + 3 * per_side, std::min(next + 1, last - 1)),
+                                      3 * boundary_layer_share);
+  for (; first != next && next != inner; ++first) {
+    const double share =
+        (first->arc_length - inner->arc_length) / (next->arc_length - inner->arc_length);
+    for (int mode = 0; mode < 3; ++mode) {
+      first->intensity[mode] = std::lerp(inner->intensity[mode], next->intensity[mode], share);
+    }
+    first->error = next->error;
+  }
+}
+
+void extrapolate_to_ends(std::span<FrontPoint> front, int per_side, double length) {
+  if (std::ssize(front) >= 7 * per_side) {
+    extrapolate_to_end(front.begin(), front.end(), per_side, 0, length);
+    extrapolate_to_end(front.rbegin(), front.rend(), per_side, length, length);
+  }
+}
+
+/// Near the surface K goes as a power of the depth, about nu^2 / 2 by Benthem's exponents. A side
+/// that is longer than the boundary layer leaves K open by that power of their ratio.
+void add_error_of_ends(std::span<FrontPoint> front, int per_side, double length, double poisson) {
+  for (const std::span<FrontPoint> side : {front.first(per_side), front.last(per_side)}) {
+    const double middle = 0.5 * (side.front().arc_length + side.back().arc_length);
+    const double ratio = 2 * std::min(middle, length - middle) / (boundary_layer_share * length);
+    for (FrontPoint& point : side) {
+      for (int mode = 0; mode < 3; ++mode) {
+        point.error[mode] =
+            std::hypot(point.error[mode], 0.5 * poisson * poisson * std::log(std::max(ratio, 1.0)) *
+                                              point.intensity[mode]);
+      }
+    }
   }
 }
 
@@ -80,9 +108,14 @@ double add_front(const Solution& solution, const CrackSheet& sheet, const Front&
   crack.closed.push_back(front.closed);
   const std::span points = std::span(crack.front).last(order * front.sides.size());
   if (!front.closed) {
-    extrapolate_to_ends(points, order);
+    extrapolate_to_ends(points, order, arc_length);
   }
   smooth_along(points, front.closed, order);
+  // Smoothing flattens the ends. A growing front keeps that, as it steadies its steps.
+  if (!front.closed && !solution.problem.growth) {
+    extrapolate_to_ends(points, order, arc_length);
+    add_error_of_ends(points, order, arc_length, material.poisson());
+  }
   for (FrontPoint& point : points) {
     const auto [k1, k2, k3] = point.intensity;
     point.release_rate =

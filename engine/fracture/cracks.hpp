@@ -8,6 +8,9 @@
 
 namespace betti::engine {
 
+/// The share of an open front's length, at each end, in which the surface changes its singularity.
+inline constexpr double boundary_layer_share = 0.03;
+
 /// Per crack, by condition and then by the x, y and z of its centre: the opening, and the stress
 /// intensity factors and J along its fronts. Warns if a crack's faces pass
 /// through each other, or if it is too coarse for the factors.

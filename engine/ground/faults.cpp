@@ -124,6 +124,12 @@ FaultField::FaultField(const Problem& problem, const Model& model,
   const double allowed = 0.1 * problem.accuracy.value_or(0.01);
   const geometry::Locator locator(model.surface.mesh);
   for (int index = 0; const Fault& fault : problem.faults) {
+    const auto height = [&](const Vec3& point) { return dot(point, problem.outward); };
+    if (problem.domain == Domain::half_space &&
+        height(std::ranges::min(fault.outline.loop.points, {}, height)) >=
+            height(std::ranges::max(model.surface.mesh.nodes, {}, height))) {
+      throw geometry::InputError(fmt::format("{} lies wholly above the ground.", fault.label));
+    }
     const Outline outline = prolonged(fault, problem, model, locator);
     const double width = width_of(fault.outline.loop.points);
     for (std::size_t k = 0; k < outline.points.size(); ++k) {

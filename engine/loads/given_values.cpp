@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "engine/constraints/supports.hpp"
 #include "engine/loads/adapted_rules.hpp"
@@ -38,8 +39,13 @@ class ValueSampler {
     for (index_ = 0; index_ < std::ssize(loading_.conditions); ++index_) {
       if (index_ < std::ssize(problem_.conditions)) {
         give_displacements(loading_.triangles[index_]);
+      } else {
+        move_supports(loading_.triangles[index_]);
       }
       resultants.push_back(give_tractions(loading_.triangles[index_]));
+    }
+    for (const auto& [place, move] : moves_) {
+      values_.displacement[place[0]][place[1]] += move;
     }
     refuse_contradictions(problem_, model_, values_.displacement);
     if (conflict_.gap > displacement_agreement * largest_displacement_) {
@@ -112,6 +118,27 @@ class ValueSampler {
     }
   }
 
+  /// A stage's displacement adds to the job's.
+  void move_supports(const std::vector<int>& triangles) {
+    for (int axis = 0; axis < 3; ++axis) {
+      for (const int t :
+           condition().displacement[axis] ? std::span(triangles) : std::span<const int>()) {
+        if (!model_.holds(t, axis)) {
+          throw geometry::InputError(
+              fmt::format("{} moves a face in {}, but all stages share their supports. Hold it in "
+                          "{} in the job's \"boundary\" too.",
+                          loading_.label_of(index_), "xyz"[axis], "xyz"[axis]),
+              {{mesh_.corners(t)[0]}, {}, {}});
+        }
+        for (const int node : mesh_.nodes_of(t)) {
+          const Site site{mesh_.nodes[node], t, model_.problem_node[node]};
+          moves_[{node, axis}] = finite(displacement_at(site, axis), "displacement", site.point);
+        }
+        sample_between_nodes(t, axis);
+      }
+    }
+  }
+
   /// A displacement that has no value between the nodes is what they interpolate.
   void sample_between_nodes(int t, int axis) {
     const geometry::CurvedTriangle shape = mesh_.shape(t);
@@ -127,7 +154,7 @@ class ValueSampler {
       ++place;
     }
     for (int p = 0; p < elements::cubic_count; ++p) {
-      excess_[t].displacement[p][axis] = std::isfinite(rest[p]) ? rest[p] : 0;
+      excess_[t].displacement[p][axis] += std::isfinite(rest[p]) ? rest[p] : 0;
     }
   }
 
@@ -295,6 +322,7 @@ class ValueSampler {
   int index_ = 0;                          ///< The condition at hand.
   double largest_displacement_ = 0;
   Conflict conflict_;
+  std::map<std::array<int, 2>, double> moves_;  ///< By node and axis.
 };
 
 }  // namespace

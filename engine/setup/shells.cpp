@@ -87,7 +87,8 @@ int find_ground(const Model& model, std::vector<int> open_shells) {
     if (open_shells.empty()) {
       throw InputError(
           "the domain is \"half_space\", but the mesh has no ground: apart from cracks, it is "
-          "closed and has no rim. Mesh an open patch of the ground's surface, or use the domain "
+          "closed and has no rim. Give half_space.level, mesh an open patch of the ground's "
+          "surface, or use the domain "
           "\"interior\" or \"exterior\".");
     }
     ground = std::ranges::max(open_shells, {}, [&](int shell) {

@@ -191,7 +191,11 @@ void validate_values(const Problem& problem) {
     for (int c = 0; const Condition& condition : load_case.conditions) {
       const std::string label = label_of(load_case.conditions, c++);
       validate_condition(problem, condition, label);
-      require(!is_support(condition) && !condition.crack,
+      Condition rest = condition;
+      if (problem.is_staged) {
+        rest.displacement = {};  // A stage may move what the job holds.
+      }
+      require(!is_support(rest) && !condition.crack,
               "{} is a support or a crack, but all load cases share those. Move it to the job's "
               "\"boundary\".",
               label);

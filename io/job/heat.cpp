@@ -87,6 +87,9 @@ void read_heat(const Entry& root, Settings& settings) {
   problem.has_stress = !asks_for_heat_alone(root);
   if (!problem.has_stress) {
     refuse_mechanics(root);
+    if (!problem.has_heat()) {
+      throw Unfinished(root.at("heat").place() + R"( is empty, and "material" has no "young")");
+    }
   }
 }
 

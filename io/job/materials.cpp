@@ -141,10 +141,16 @@ void carry_out_stages(const Entry& root, const Staging& staging, const RegionFin
   const std::vector<bool> above =
       staging.has_own_ground ? in_the_air(root, compartments) : std::vector<bool>(fillings.size());
   std::vector<bool> is_named(fillings.size());
+  std::vector<bool> is_dug(fillings.size());
   for (int index = 0; const Entry& stage : root.items_at("stages")) {
     const bool is_done = index++ <= staging.stage;
     const auto change = [&](const Entry& region, int to) {
-      for (const int compartment : finder.compartments_in(region)) {
+      const std::vector<int> named = finder.compartments_in(region);
+      if (to < 0 && std::ranges::all_of(named, [&](int each) { return is_dug[each]; })) {
+        region.fail("an earlier stage has excavated all of it");
+      }
+      for (const int compartment : named) {
+        is_dug[compartment] = to < 0;
         Filling& filling = fillings[compartment];
         const bool is_first = !is_named[compartment];
         is_named[compartment] = true;

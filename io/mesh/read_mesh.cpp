@@ -100,7 +100,8 @@ TaggedMesh mesh_geometry(const MeshSource& source, std::string_view kind, const 
     return mesh;
   };
   TaggedMesh mesh = meshing::with_walls_resolved(
-      source.grading, source.shape ? source.shape->size_per_thickness : HUGE_VAL, make);
+      source.grading, source.shape ? source.shape->size_per_thickness : HUGE_VAL,
+      source.has_contacts, make);
   with_file_name(source, [&] { refuse_nested_volumes(mesh, body_of_face); });
   return mesh;
 }

@@ -204,6 +204,7 @@ Document contact_entry(const engine::ContactResult& contact) {
       {"force", json_vector(contact.force)},
       {"pressure_error", contact.pressure_error},
       {"area_error", contact.area_error},
+      {"stuck_area_error", contact.stuck_area_error},
       {"force_error", contact.force_error}};
 }
 

@@ -6,6 +6,16 @@
 #include "io/results/encoding.hpp"
 
 namespace betti::io {
+namespace {
+
+std::string stuck_text(const engine::ContactResult& contact) {
+  return contact.stuck_area == 0
+             ? ""
+             : ", stuck " + short_number(contact.stuck_area) +
+                   give_or_take(contact.stuck_area_error * contact.area / contact.stuck_area);
+}
+
+}  // namespace
 
 std::string row(std::string_view label, std::string_view value) {
   return fmt::format("{:<17} {}\n", label, value);
@@ -74,12 +84,11 @@ std::string feature_rows(const Run& run) {
                ? row(contact.label, pair + "open")
                : row(contact.label,
                      pair + short_vector(contact.force) + give_or_take(contact.force_error)) +
-                     row("",
-                         fmt::format("pressure {}, area {}{}, stuck {}",
-                                     peak_text(results, contact.max_pressure,
-                                               give_or_take(contact.pressure_error)),
-                                     short_number(contact.area), give_or_take(contact.area_error),
-                                     short_number(contact.stuck_area)));
+                     row("", fmt::format("pressure {}, area {}{}{}",
+                                         peak_text(results, contact.max_pressure,
+                                                   give_or_take(contact.pressure_error)),
+                                         short_number(contact.area),
+                                         give_or_take(contact.area_error), stuck_text(contact)));
   });
   return text + rows(results.bolts.size(), [&](std::size_t i) {
            const engine::BoltResult& bolt = results.bolts[i];

@@ -23,15 +23,15 @@ double gap_before(const Mesh& mesh, const Locator& locator, int triangle,
 }
 
 double facing_distance(const Mesh& mesh, const Locator& locator, int t, double reach,
-                       double touching) {
+                       double touching, const std::function<bool(int)>& counts) {
   constexpr double least_cosine = 0.9;
   const CurvedTriangle shape = mesh.shape(t);
   const Vec3 centre = shape.point(centre_place);
   const Vec3 normal = shape.normal(centre_place);
   double thickness = HUGE_VAL;
   for (const int other : locator.within(centre, reach)) {
-    if (std::ranges::find_first_of(mesh.triangles[t], mesh.triangles[other]) !=
-        mesh.triangles[t].end()) {
+    if (!counts(other) || std::ranges::find_first_of(mesh.triangles[t], mesh.triangles[other]) !=
+                              mesh.triangles[t].end()) {
       continue;
     }
     const CurvedTriangle facing = mesh.shape(other);

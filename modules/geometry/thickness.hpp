@@ -2,6 +2,8 @@
 
 #include <functional>
 
+#include <functional>
+
 #include "geometry/locator.hpp"
 
 /// How thick a wall is at a triangle. `locator` is that of `mesh`.
@@ -20,6 +22,6 @@ double gap_before(const Mesh& mesh, const Locator& locator, int triangle,
 /// triangle t to the nearest other that lies straight over or under it, within `reach`. A face that
 /// is nearer than `touching` is a joint, and the distance is then infinite.
 double facing_distance(const Mesh& mesh, const Locator& locator, int t, double reach,
-                       double touching);
+                       double touching, const std::function<bool(int other)>& counts);
 
 }  // namespace betti::geometry

@@ -23,7 +23,7 @@ def accuracy():
     everything = []
     for label, way in WAYS.items():
         ratios = []
-        for case in CASES:
+        for case in (each for each in CASES if each.least_order <= way.get("order", 2)):
             run = solve(case.job_in(FOLDER, **way), 2)
             figures = case.figures(run, FOLDER / "out")
             ratios += [each.true_error / each.stated_error for each in figures]

@@ -16,6 +16,7 @@ import features
 import growth
 import jobs
 import parts
+import physics
 import scaling_plot
 import several_ranks
 from runs import BUILD, FOLDER, best, show, solve
@@ -173,7 +174,7 @@ def phases():
 
 SECTIONS = (fmm3d, calculix, phases, threads, memory, variants, results, iterations, scaling)
 SECTIONS += features.SECTIONS + growth.SECTIONS + accuracy.SECTIONS + parts.SECTIONS
-SECTIONS += several_ranks.SECTIONS
+SECTIONS += physics.SECTIONS + several_ranks.SECTIONS
 
 if __name__ == "__main__":
     os.environ["OMP_NUM_THREADS"] = "1"

@@ -21,7 +21,7 @@ add_custom_target(stage ALL
   COMMAND ${CMAKE_COMMAND} -E copy_directory ${PROJECT_SOURCE_DIR}/capi/python/betti ${stage}/betti)
 add_dependencies(stage betti_cli)
 
-foreach(name abi command hosts python features checks)
+foreach(name abi command hosts python features checks contact heat ground)
   add_test(NAME test_capi_${name} COMMAND ${BETTI_PYTHON} -B -m unittest test_${name}
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(test_capi_${name} PROPERTIES ENVIRONMENT PYTHONPATH=${stage})

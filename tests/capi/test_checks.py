@@ -2,25 +2,18 @@
 
 import hashlib
 import json
-import warnings
 
 import meshio
 import numpy as np
-from common import PREFIX, FolderTest
+from common import PREFIX, STEEL, ShapeTest, plane
 from numpy.testing import assert_allclose
 
 import betti
 
-STEEL = {"young": 1000, "poisson": 0.3}
-COARSE = {"size": 1, "order": 2}
 ROD = "Cylinder(1) = {0, 0, 0, 0, 0, 4, 1};"
 PAIR = "Box(1) = {0, 0, 0, 1, 1, 2}; Box(2) = {1, 0, 0, 2, 1, 2};"
 PIPE = """Cylinder(1) = {0, 0, 0, 0, 0, 0.5, 2, Pi / 2}; Cylinder(2) = {0, 0, 0, 0, 0, 0.5, 1};
     BooleanDifference{Volume{1}; Delete;}{Volume{2}; Delete;}"""
-
-
-def plane(**keys):
-    return {"plane": keys}
 
 
 CLAMP = {"on": plane(z=0), "displacement": [0, 0, 0]}
@@ -34,24 +27,7 @@ def von_mises(principal):
     return np.sqrt(1.5) * np.linalg.norm(principal - np.mean(principal))
 
 
-class Checks(FolderTest):
-    def setUp(self):
-        super().setUp()
-        self.enterContext(warnings.catch_warnings(action="ignore", category=betti.BettiWarning))
-
-    def job(self, script, mesh=COARSE, **keys):
-        path = self.folder / "a.geo"
-        path.write_text(f'SetFactory("OpenCASCADE");\n{script}\n')
-        return {"mesh": {"file": str(path), **mesh}, "material": STEEL, **keys}
-
-    def solve(self, *job, **keys):
-        return betti.solve(self.job(*job, **keys), self.folder / "out")
-
-    def assert_covered(self, found, exact, error, most):
-        """The stated error is true, and small."""
-        self.assertLessEqual(np.max(abs(np.subtract(found, exact))), error * np.max(np.abs(exact)))
-        self.assertLess(error, most)
-
+class Checks(ShapeTest):
     def test_sections_carry_the_weight_above_them(self):
         cuts = [plane(point=[0, 0, 2], normal=[1, 0, 1]), plane(z=0), plane(z=4)]
         material = {**STEEL, "density": 2}

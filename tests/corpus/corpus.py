@@ -49,6 +49,7 @@ class Case:
     job: dict
     coarse_size: float
     figures: Callable  # Of the summary, and the folder of the results.
+    least_order: int = 1
 
     def job_in(self, folder, accuracy=None, order=2):
         """Without an accuracy, on one coarse mesh."""
@@ -223,4 +224,103 @@ def part(name):
     return Case(name, script, job, 8, figures)
 
 
+def fit(overlap=0.0):
+    """A steel shaft of radius 10 in a softer hub of 18. Of its interference, `overlap` is drawn."""
+    script = f"""Cylinder(1) = {{0, 0, 0, 0, 0, 12, 18}}; Cylinder(2) = {{0, 0, 0, 0, 0, 12, 10}};
+        BooleanDifference(3) = {{Volume{{1}}; Delete;}}{{Volume{{2}}; Delete;}};
+        Cylinder(4) = {{0, 0, 0, 0, 0, 12, {10 + overlap}}}; Physical Volume("hub") = {{3}};"""
+    job = {
+        "material": STEEL,
+        "materials": [{"in": "hub", "young": 100000, "poisson": 0.34}],
+        "contacts": [{"between": "*", "interference": 0.01 - overlap}],
+        "probes": [[0, 14, 6]],
+    }
+    widening = (18**2 + 10**2) / (18**2 - 10**2)
+    pressure = 0.01 / 10 / ((widening + 0.34) / 100000 + 0.7 / 210000)
+    even = pressure * 10**2 / (18**2 - 10**2)
+
+    def figures(summary, _):
+        found = summary["contacts"][0]
+        falling = even * (18 / 14) ** 2
+        return [
+            figure("pressure", found["max_pressure"], pressure, found["pressure_error"]),
+            peak(summary, von_mises(-pressure, widening * pressure, 0)),
+            probe(summary, von_mises(even - falling, even + falling, 0)),
+        ]
+
+    return Case(f"fit, {overlap} drawn", script, job, 7, figures, 2)
+
+
+def closing_crack():
+    """A pressure of 1 - 6 r² opens a penny crack up to r = 1/2, where K is zero."""
+    penny = {"centre": [0, 0, 0], "normal": [0, 0, 1], "radii": [1, 1]}
+    cracks = [{"ellipse": penny, "contact": True, "pressure": "1 - 6 * (x^2 + y^2)"}]
+    young, nu = STEEL.values()
+
+    def figures(summary, _):
+        found = summary["contacts"][0]
+        return [
+            displacement(summary, 8 * (1 - nu**2) / (3 * math.pi * young)),
+            figure("area", found["area"], 0.75 * math.pi, found["area_error"]),
+        ]
+
+    job = {"material": STEEL, "domain": "exterior", "cracks": cracks}
+    return Case("closing crack", "", job, 0.25, figures, 2)
+
+
+def hot_tube():
+    """The tube again, 100 degrees hotter inside."""
+    young, nu = STEEL.values()
+    cold = tube()
+    job = {
+        "material": STEEL | {"expansion": 1e-5, "conductivity": 0.04},
+        "boundary": cold.job["boundary"][:4],
+        "heat": [
+            {"on": {"face_at": [6, 8, 4]}, "temperature": 100},
+            {"on": {"face_at": [12, 16, 4]}, "temperature": 0},
+        ],
+        "probes": cold.job["probes"],
+    }
+
+    def temperature(r):
+        return 100 * math.log(20 / r, 2)
+
+    def stress(r):
+        unit = 1e-5 * young / (2 - 2 * nu)
+        radial = -unit * (temperature(r) + 100 / 3 * (1 - 400 / r**2))
+        hoop = unit * (100 / math.log(2) - temperature(r) - 100 / 3 * (1 + 400 / r**2))
+        return von_mises(radial, hoop, nu * (radial + hoop) - 1e-5 * young * temperature(r))
+
+    def figures(summary, _):
+        at, inflow = summary["probes"][0], summary["heat"][0]
+        return [
+            peak(summary, stress(10)),
+            probe(summary, stress(12)),
+            figure("temperature", at["temperature"], temperature(12), at["temperature_error"], 1),
+            figure("flow", inflow["flow"], 16 * math.pi / math.log(2), inflow["error"]),
+        ]
+
+    return Case("hot tube", cold.script, job, 6, figures, 2)
+
+
+def cooled_cavity():
+    """A fluid 100 degrees colder than the rock, with a Biot number of 3."""
+    young, nu = STEEL.values()
+    job = {
+        "material": STEEL | {"expansion": 1e-5, "conductivity": 2},
+        "domain": "exterior",
+        "heat": [{"on": "*", "convection": {"coefficient": 6, "temperature": -100}}],
+    }
+
+    def figures(summary, _):
+        inflow = summary["heat"][0]
+        return [
+            peak(summary, 1e-5 * young * 75 / (1 - nu)),
+            figure("flow", inflow["flow"], -600 * math.pi, inflow["error"]),
+        ]
+
+    return Case("cooled cavity", "Sphere(1) = {0, 0, 0, 1};", job, 0.6, figures, 2)
+
+
 CASES = [cavity(), tube(), footing(0.3), footing(0.49), inclusion(), crack(), *map(part, PARTS)]
+CASES += [fit(), fit(0.01), closing_crack(), hot_tube(), cooled_cavity()]

@@ -18,6 +18,8 @@ class Corpus(unittest.TestCase):
         self.enterContext(warnings.catch_warnings(action="ignore", category=betti.BettiWarning))
         ratios = {}
         for case, way in itertools.product(CASES, ({"order": 1}, {"order": 2}, {"accuracy": 0.02})):
+            if way.get("order", 2) < case.least_order:
+                continue
             folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
             summary = betti.Model(case.job_in(folder, **way)).solve(folder / "out").summary
             self.assertNotIn("not reached", " ".join(summary["warnings"]), case.name)

@@ -258,7 +258,9 @@ class Model:
                 for i, case in enumerate(summary.get(key, []))
             }
 
-        return replace(first, cases=named("cases"), combinations=named("combinations"))
+        return replace(
+            first, cases=named("cases"), combinations=named("combinations"), stages=named("stages")
+        )
 
     def _answers(self, prefix: str) -> dict[str, Any]:
         """The arrays of `Results` that depend on the loads."""

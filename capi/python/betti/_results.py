@@ -53,6 +53,7 @@ class Results:
     cases: dict[str, "Results"] = field(default_factory=dict)
     """The load cases by name. The arrays above are those of the first."""
     combinations: dict[str, "Results"] = field(default_factory=dict)
+    stages: dict[str, "Results"] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<betti.Results of {len(self.triangles)} triangles>"

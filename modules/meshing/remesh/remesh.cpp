@@ -137,7 +137,7 @@ TaggedMesh remeshed(const TaggedMesh& given, const RemeshOptions& options, const
   check_triangle_count(triangles_in(total_area, largest), options.most_triangles);
   const SizeField of_shape(shape_grading(surface, options.shape, largest));
   TaggedMesh result = with_walls_resolved(
-      options.grading, options.shape.size_per_thickness, [&](const Grading& grading) {
+      options.grading, options.shape.size_per_thickness, false, [&](const Grading& grading) {
         const SizeField asked(grading);
         Remesher remesher(surface,
                           [&](const Vec3& p) { return asked.at(p, of_shape.at(p, largest)); });

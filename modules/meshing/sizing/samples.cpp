@@ -68,7 +68,8 @@ std::vector<SizeSample> curvature_sizes(std::span<const CurvedTriangle> triangle
   return samples;
 }
 
-std::vector<SizeSample> wall_sizes(const geometry::Mesh& mesh, double size_per_thickness) {
+std::vector<SizeSample> wall_sizes(const geometry::Mesh& mesh, double size_per_thickness,
+                                   const std::function<bool(int, int)>& can_face) {
   const double diagonal = mesh.bounds().diagonal();
   const geometry::Locator locator(mesh);
   std::vector<SizeSample> samples;
@@ -80,7 +81,8 @@ std::vector<SizeSample> wall_sizes(const geometry::Mesh& mesh, double size_per_t
     if (reach == 0) {
       continue;
     }
-    const double thickness = geometry::facing_distance(mesh, locator, t, reach, 1e-5 * diagonal);
+    const double thickness = geometry::facing_distance(
+        mesh, locator, t, reach, 1e-5 * diagonal, [&](int other) { return can_face(t, other); });
     // A triangle misses the true face by about sag^3 / length^2, which goes with the fourth power
     // of the size. A mesher overshoots its sizes by up to a half.
     const double miss = sag * sag * sag / (length * length);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -34,8 +35,10 @@ std::vector<SizeSample> curvature_sizes(std::span<const geometry::CurvedTriangle
 
 /// Samples for the triangles that are too large for the wall, or the gap, that they bound: they
 /// are so bent that they miss its thickness or its two sides may cross, or they are longer than
-/// `size_per_thickness` times it and than 1/40 of the diagonal.
-std::vector<SizeSample> wall_sizes(const geometry::Mesh& mesh, double size_per_thickness);
+/// `size_per_thickness` times it and than 1/40 of the diagonal. Only triangles that `can_face`
+/// each other make a wall.
+std::vector<SizeSample> wall_sizes(const geometry::Mesh& mesh, double size_per_thickness,
+                                   const std::function<bool(int, int)>& can_face);
 
 /// Samples for the curved triangles that cross others of their own shell. The faces of `solids`
 /// are known not to cross, so their flat triangles count too.

@@ -30,6 +30,7 @@ def full_jobs():
     return [
         job,
         json.loads((ROOT / "tests/fuzz/seeds/cases_and_cracks.json").read_text()),
+        json.loads((ROOT / "tests/fuzz/seeds/contact_and_ground.json").read_text()),
         {"mesh": "a.msh", "material": {"lambda": 1, "mu": 1}, "$schema": "job.schema.json"},
     ]
 
