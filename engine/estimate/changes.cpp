@@ -32,6 +32,18 @@ double facet_error_of_interfaces(const Model& model, const Patches& patches,
   return sum / area;
 }
 
+// The free strain of the heat. The wall of a hot cavity has it, and yet stays where it is.
+double greatest_expansion(const Solution& solution) {
+  const Model& model = solution.model;
+  double greatest = 0;
+  for (int t = 0; solution.temperatures != nullptr && t < model.shown_triangles; ++t) {
+    const Substance& material = solution.problem.materials[model.bodies[model.body_of(t)].material];
+    greatest = std::max(
+        greatest, std::abs(material.expansion * (*solution.temperatures)[t].displacement[0].x));
+  }
+  return greatest;
+}
+
 }  // namespace
 
 Changes::Changes(const Answer& of_plain, const Answer& of_corrected, bool shows_corrected,
@@ -61,7 +73,8 @@ Changes::Changes(const Answer& of_plain, const Answer& of_corrected, bool shows_
   const bool may_close = plain.solution.contact != nullptr;
   const double volume = shown().results.volume.value_or(may_close ? std::pow(facts.size, 3) : 0);
   const double strain = is_unstressed && volume > 0 ? negligible / mu : 0;
-  negligible_displacement_ = strain * facts.size;
+  negligible_displacement_ =
+      std::max(strain, 0.03 * greatest_expansion(plain.solution)) * facts.size;
   negligible_energy_ = std::max(std::numeric_limits<double>::min(), mu * strain * strain * volume);
   negligible_closed_stress_ = may_close ? negligible : 0;
   const double energy = std::max(std::abs(plain.energy), negligible_energy_);

@@ -144,15 +144,18 @@ class PeakSearch {
   // triangle's size over its distance. The cubic one is what the nodes cannot show.
   [[nodiscard]] double interpolation_error(int t) const {
     const geometry::TriangleNodes& points = patches_.points_of_triangle[t];
-    // Round the end of a crack's mouth, stress varies as fast along a circle as across it.
-    const double directions =
-        zones_.nearest(centroid(mesh_.corners(t))).cause == Singularity::crack ? 2 : 1;
+    // Round the end of a crack's mouth, stress has ridges, on which a bulge can pass through zero.
+    // There a quarter of the linear term stands in for it.
+    const auto [low, high] =
+        std::ranges::minmax(points, {}, [&](int point) { return values_[point]; });
+    const bool is_at_mouth = zones_.nearest(centroid(mesh_.corners(t))).cause == Singularity::crack;
+    const double least = is_at_mouth ? 0.25 * (values_[high] - values_[low]) : 0;
     double error = 0;
     for (int k = 0; k + 3 < points.count; ++k) {
+      const double elements = std::max(zones_.elements[mesh_.middles[t][k]], 1.0);
       const double bulge =
           values_[points[k + 3]] - 0.5 * (values_[points[k]] + values_[points[(k + 1) % 3]]);
-      error = std::max(error, 0.5 * directions * std::abs(bulge) /
-                                  std::max(zones_.elements[mesh_.middles[t][k]], 1.0));
+      error = std::max(error, 0.5 * std::max(std::abs(bulge), least / elements) / elements);
     }
     return error;
   }

@@ -228,7 +228,8 @@ def fit(overlap=0.0):
     """A steel shaft of radius 10 in a softer hub of 18. Of its interference, `overlap` is drawn."""
     script = f"""Cylinder(1) = {{0, 0, 0, 0, 0, 12, 18}}; Cylinder(2) = {{0, 0, 0, 0, 0, 12, 10}};
         BooleanDifference(3) = {{Volume{{1}}; Delete;}}{{Volume{{2}}; Delete;}};
-        Cylinder(4) = {{0, 0, 0, 0, 0, 12, {10 + overlap}}}; Physical Volume("hub") = {{3}};"""
+        Cylinder(4) = {{0, 0, 0, 0, 0, 12, {10 + overlap}}}; Physical Volume("hub") = {{3}};
+        Physical Volume("shaft") = {{4}};"""
     job = {
         "material": STEEL,
         "materials": [{"in": "hub", "young": 100000, "poisson": 0.34}],
