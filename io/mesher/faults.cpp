@@ -43,6 +43,12 @@ bool has_triangle_without_area(int face) {
   return false;
 }
 
+/// On a narrow bent strip, Gmsh may leave a side that cuts across a quarter of the circle.
+bool has_side_across_bend(int face) {
+  const double longest = longest_edge(2, face);
+  return longest > 2 * longest_boundary_segment(face) && longest > 1.2 * wrapping_radius(face);
+}
+
 }  // namespace
 
 std::set<int> faulty_faces(const std::vector<int>& faces, int order) {
@@ -54,7 +60,8 @@ std::set<int> faulty_faces(const std::vector<int>& faces, int order) {
       continue;
     }
     // Flat triangles without area are dropped later.
-    if (!is_meshed(face) || (order == 2 && has_triangle_without_area(face))) {
+    if (!is_meshed(face) ||
+        (order == 2 && (has_triangle_without_area(face) || has_side_across_bend(face)))) {
       faulty.insert(face);
     }
     const std::vector<NodePair> sides = element_sides(2, face);

@@ -115,24 +115,6 @@ std::map<int, double> areas_of(const std::vector<int>& faces) {
   return areas;
 }
 
-/// 0 if it is not meshed.
-double longest_edge(int dimension, int tag) {
-  double longest = 0;
-  for (const auto& [from, to] : mesh_edges(dimension, tag)) {
-    longest = std::max(longest, norm(to - from));
-  }
-  return longest;
-}
-
-/// Infinite if the face has no meshed curve.
-double longest_boundary_segment(int face) {
-  double longest = 0;
-  for (const int curve : adjacent_to(face).curves) {
-    longest = std::max(longest, longest_edge(1, curve));
-  }
-  return longest > 0 ? longest : HUGE_VAL;
-}
-
 template <class SizeOf>
 void check_count(const Request& request, const std::map<int, double>& areas,
                  const SizeOf& size_of) {
@@ -186,6 +168,22 @@ void warn_of_long_edges(const Request& request, const std::vector<int>& faces, N
 }
 
 }  // namespace
+
+double longest_edge(int dimension, int tag) {
+  double longest = 0;
+  for (const auto& [from, to] : mesh_edges(dimension, tag)) {
+    longest = std::max(longest, norm(to - from));
+  }
+  return longest;
+}
+
+double longest_boundary_segment(int face) {
+  double longest = 0;
+  for (const int curve : adjacent_to(face).curves) {
+    longest = std::max(longest, longest_edge(1, curve));
+  }
+  return longest > 0 ? longest : HUGE_VAL;
+}
 
 Adjacent adjacent_to(int face) {
   Adjacent adjacent;

@@ -139,6 +139,10 @@ std::vector<int> groups_of(int dimension, int tag);
 /// Whether a face is more than its elements.
 bool has_shape(int face);
 bool is_meshed(int face);
+/// 0 if it is not meshed.
+double longest_edge(int dimension, int tag);
+/// Infinite if the face has no meshed curve.
+double longest_boundary_segment(int face);
 /// The ends of the lines on a curve, or of the sides of the triangles and quadrangles on a face.
 std::vector<std::array<geometry::Vec3, 2>> mesh_edges(int dimension, int tag);
 
