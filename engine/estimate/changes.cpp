@@ -7,9 +7,6 @@
 namespace betti::engine {
 namespace {
 
-// What the rounding of the matrix's entries may leave in any figure.
-constexpr double single_precision = 1e-5;
-
 // The square of the angle between a flat triangle and the smooth surface at one of its corners. The
 // correction follows the shape only to the first order in that angle.
 double squared_tilt(const Patches& patches, const SurfaceStress& stress, int triangle, int point) {

@@ -5,6 +5,9 @@
 
 namespace betti::engine {
 
+/// What the rounding of the matrix's entries may leave in any figure.
+inline constexpr double single_precision = 1e-5;
+
 /// The stresses at a point whose differences make its error. `scattered` is the corrected one,
 /// moved by the scatter of its recovery.
 enum class Reading : std::uint8_t { shown, corrected, uncorrected, scattered };

@@ -201,6 +201,9 @@ class ContactErrors {
       add("the edge of sticking in ", result.stuck_area_error / (2 * leeway),
           &ContactNode::is_stuck);
     }
+    // No accuracy refines the edge in a crack, so few triangles may span its open part. Then the
+    // nodes on both sides of the edge are in doubt.
+    result.area_error *= model_.on_crack(slaves_[0]) ? 2 : 1;
     result.area_error += result.area_error > 0 ? state_.path_error : 0;
     result.stuck_area_error += state_.path_error;
   }
@@ -246,10 +249,9 @@ void add_bolts(const MeasuredCase& measured, Results& results, std::vector<Quant
     const double preload = solution.problem.bolts[solution.model.bolts[k].bolt].preload;
     const double change = changes.corrected.solution.contact->bolts[k].force -
                           changes.plain.solution.contact->bolts[k].force;
-    // Only what a load adds to the preload depends on the mesh, beside the solver's tolerance.
-    bolt.error =
-        changes.error_of(change, std::max(std::abs(bolt.force - preload), 0.01 * preload)) /
-        std::max(std::abs(bolt.force), preload);
+    // Only what a load adds to the preload depends on the mesh.
+    bolt.error = single_precision + changes.error_of(change, bolt.force - preload) /
+                                        std::max(std::abs(bolt.force), preload);
     quantities.push_back({Quantity::Kind::force,
                           "the force of " + bolt.label,
                           bolt.error,

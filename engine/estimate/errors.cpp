@@ -70,6 +70,33 @@ double size_of_load(const MeshFacts& facts, const Vec3& force, const Vec3& momen
   return std::max(norm(force), norm(moment - cross(facts.centre, force)) / (0.5 * facts.size));
 }
 
+// The correction keeps the edge of contact where it is. The force that this misplaces goes as the
+// square of the area's error, and acts as on a punch of that area. Each crossed triangle gets the
+// displacement that follows.
+std::vector<double> displacement_from_contact_edges(const Solution& solution) {
+  const Model& model = solution.model;
+  std::vector<double> errors(model.surface.mesh.triangles.size());
+  for (const ContactFace& face : model.contact_faces) {
+    if (face.spring || solution.contact == nullptr) {
+      continue;
+    }
+    const ContactResult& contact = solution.contact->contacts[face.result];
+    double force = 0;
+    for (const int t : face.slaves) {
+      for (const ContactNode& node : solution.contact->nodes[t]) {
+        force += norm(node.force);
+      }
+    }
+    for (const int t : face.slaves) {
+      if (contact.area > 0 && solution.contact->is_partly(t, &ContactNode::is_closed)) {
+        errors[t] = std::pow(contact.area_error, 2) * force /
+                    (model.surface.material_of(t).mu * std::sqrt(contact.area));
+      }
+    }
+  }
+  return errors;
+}
+
 }  // namespace
 
 // The change counts wherever the greatest displacement may lie, and at the probes and lines.
@@ -122,8 +149,14 @@ Quantity displacement_error(const Changes& changes, const MeshFacts& facts,
   for (std::size_t line = 0; line < changes.plain.line_samples.size(); ++line) {
     take_points(changes.plain.line_samples[line], changes.corrected.line_samples[line]);
   }
-  const double error =
-      changes.overall_error(change / greatest) * greatest + horizon_displacement(plain);
+  // The plain peak is read at the nodes, and the true one may lie between them.
+  change = std::max(change, displacement_peak(corrected).value - results.max_displacement.value);
+  const std::vector<double> from_edges = displacement_from_contact_edges(plain);
+  for (std::size_t t = 0; t < from_edges.size(); ++t) {
+    quantity.local[t] += from_edges[t] / greatest;
+  }
+  const double error = changes.overall_error(change / greatest) * greatest +
+                       horizon_displacement(plain) + std::ranges::max(from_edges);
   results.estimate.displacement = quantity.error = error / std::max(greatest, 1e-6 * error);
   quantity.remote = changes.remote_shares(std::min(changes.overall_error(remote / greatest), 1.0));
   return quantity;

@@ -6,9 +6,14 @@ They hold for a buried rectangle that is not vertical. This one strikes along x.
 import json
 from math import atan, cos, hypot, log, radians, sin
 from pathlib import Path
+from typing import Any
+
+Vector = tuple[float, float, float]
 
 
-def corner_terms(xi, eta, q, dip, poisson):
+def corner_terms(
+    xi: float, eta: float, q: float, dip: float, poisson: float
+) -> tuple[Vector, Vector]:
     """What one corner adds, for slip along the strike and for slip up the dip."""
     s, c, ratio = sin(dip), cos(dip), 1 - 2 * poisson
     r, rho = hypot(xi, eta, q), hypot(xi, q)
@@ -26,13 +31,13 @@ def corner_terms(xi, eta, q, dip, poisson):
     )
 
 
-def displacement(x, y, fault, poisson):
+def displacement(x: float, y: float, fault: dict[str, Any], poisson: float) -> list[float]:
     shape, slip = fault["rectangle"], fault["slip"]
     dip, rake = radians(shape["dip_degrees"]), radians(slip["rake_degrees"])
     east, north, top = shape["top_centre"]
     up_dip = (y - north) * cos(dip) - top * sin(dip)
     q = (y - north) * sin(dip) + top * cos(dip)
-    total = [0, 0, 0]
+    total = [0.0, 0.0, 0.0]
     for end in (1, -1):
         xi = x - east + end * shape["length"] / 2
         for side, eta in ((1, up_dip + shape["width"]), (-1, up_dip)):

@@ -54,7 +54,8 @@ void add_case_files(FileSet& files, const std::string& prefix, const Run& run,
 
 void add_field_files(FileSet& files, const Run& run, const engine::Control& control) {
   const engine::Results& results = run.results;
-  add_case_files(files, "", run.cases().front(), control);
+  // The whole job's results are its first case's, with the check between two cases.
+  add_case_files(files, "", {run.cases().front().problem, results, run.facts}, control);
   FileStems stems;
   for (const Run& load_case : results.cases.empty() ? std::vector<Run>() : run.cases()) {
     control.report("writing", 0.6 * static_cast<double>(stems.all().size() + 1) /

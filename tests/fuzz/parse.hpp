@@ -20,7 +20,8 @@ inline void parse_job(const std::string& bytes) {
   job.set("/mesh/refine", "0");
   job.set("/mesh/sizes", "[]");
   // These need another mesh than this one, and are checked by now too.
-  job.merge(R"({"accuracy": null, "cracks": null, "growth": null, "materials": null})");
+  job.merge(R"({"accuracy": null, "cracks": null, "growth": null, "materials": null,
+                "contacts": null, "bolts": null, "heat": null, "stages": null})");
   for (const engine::Condition& condition : job.problem().conditions) {
     if (condition.pressure) {
       condition.pressure({{0.5, 0, -1}});

@@ -5,7 +5,7 @@ function checkBasis() {
   expect("the date and release show", /\d{4}-\d\d-\d\d.*Betti 1.2.3/.test(text("subtitle")));
   expect("the input has its hash", text("basis").includes("a.json, SHA-256 ba7816bf8f01cfea"));
   expect("the units are named", text("basis").includes("length mm, force N, stress MPa"));
-  expect("the material has its allowable stress", /2000\.25––20$/.test(text("materials")));
+  expect("the material has its allowable stress", /2000\.25––20––$/.test(text("materials")));
   expect("loads are listed as given", /wall.*sliding.*bendhand.*-10 \* y/.test(text("loading")));
   expect("so are combinations", text("loading").includes("design1.5 × bend"));
   expect("each case is drawn", document.querySelectorAll("#loading canvas").length === 2);

@@ -19,7 +19,7 @@ NUMBERS = [-1, 0, 0.4, 0.5, 1, 2.0, 12, 13, 20, 21, 1e6, 1e6 + 1, 3e9]
 VALUES = [MISSING, None, True, "", "x", "x + 1", "exact", [], {}, [1, 2], [0, 0, 0], *NUMBERS]
 BEYOND_A_SCHEMA = re.compile(
     "does not parse|given in that direction|-2/3 of mu|parallel|another point|past the limit|"
-    "within a ratio|in the crack's plane|key .along|different points|no area|one plane|"
+    "within a ratio|in the (crack|fault)'s plane|key .along|different points|no area|one plane|"
     "there is no case|swapped"
 )
 
@@ -37,7 +37,7 @@ def full_jobs():
 
 def small_jobs():
     """Each key and each condition in a job of its own, which is quicker to validate."""
-    full, more, other = full_jobs()
+    full, more, ground, other = full_jobs()
     base = {"material": full["material"]}
     needs = {"half_space": {"domain": "half_space"}}
     needs["combinations"] = needs["fatigue"] = {"cases": [{"name": "wind"}, {"name": "hot"}]}
@@ -48,6 +48,8 @@ def small_jobs():
     yield from ((base | {"boundary": [condition]}, ("boundary",)) for condition in conditions)
     for key, value in [*full.items(), *more.items()]:
         yield base | needs.get(key, {}) | {key: value}, (key,)
+    base = {key: ground[key] for key in ("domain", "material")}
+    yield from ((base | {key: value}, (key,)) for key, value in ground.items())
 
 
 def paths(value, path=()):
