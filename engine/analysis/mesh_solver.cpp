@@ -8,8 +8,8 @@ namespace betti::engine {
 namespace {
 
 // The first case stands for all. The report is that of the first solve that failed, if any did.
-Evaluation merged(std::vector<Evaluation> cases, bool named) {
-  if (!named) {
+Evaluation merged(std::vector<Evaluation> cases, const Problem& problem) {
+  if (problem.cases.empty()) {
     return std::move(cases.front());
   }
   Evaluation all{cases.front().results};
@@ -23,7 +23,7 @@ Evaluation merged(std::vector<Evaluation> cases, bool named) {
     all.sizes.insert(all.sizes.end(), each.sizes.begin(), each.sizes.end());
     all.results.cases.push_back(std::move(each.results));
   }
-  all.results.warnings = warnings_of_cases(all.results.cases);
+  all.results.warnings = warnings_of_cases(all.results.cases, problem.is_staged ? "Stage" : "Case");
   return all;
 }
 
@@ -52,7 +52,7 @@ Evaluation MeshSolver::solve(const Problem& problem, const Goal& goal, const Con
       runs[k].add_grids(std::span(cases).subspan(k * each, each));
     }
   }
-  Evaluation all = merged(std::move(cases), !problem.cases.empty());
+  Evaluation all = merged(std::move(cases), problem);
   all.results.results_seconds = results_seconds + stopwatch.seconds();
   control.report("results", 1);
   return all;
@@ -72,7 +72,7 @@ Estimate worst_estimate(const Results& results) {
   return worst;
 }
 
-std::vector<std::string> warnings_of_cases(std::span<const Results> cases) {
+std::vector<std::string> warnings_of_cases(std::span<const Results> cases, std::string_view kind) {
   std::vector<std::string> all;
   for (const Results& each : cases) {
     for (const std::string& warning : each.warnings) {
@@ -81,7 +81,7 @@ std::vector<std::string> warnings_of_cases(std::span<const Results> cases) {
       };
       const std::string text = std::ranges::all_of(cases, has_it)
                                    ? warning
-                                   : fmt::format("Case \"{}\": {}", each.name, warning);
+                                   : fmt::format("{} \"{}\": {}", kind, each.name, warning);
       if (std::ranges::count(all, text) == 0) {
         all.push_back(text);
       }

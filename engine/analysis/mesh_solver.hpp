@@ -21,7 +21,8 @@ class MeshSolver {
 Estimate worst_estimate(const Results& results);
 
 /// Each once. One that some cases lack is named after its case.
-std::vector<std::string> warnings_of_cases(std::span<const Results> cases);
+std::vector<std::string> warnings_of_cases(std::span<const Results> cases,
+                                           std::string_view kind = "Case");
 
 /// Adds a warning that concerns every load case.
 void warn(Results& results, const std::string& warning);

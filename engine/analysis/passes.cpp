@@ -87,9 +87,11 @@ class Passes {
                        probes_error(next), results.max_von_mises_regular.value});
     const bool converged = results.solve.converged;
     if (converged) {
-      control_.say(fmt::format("pass {}: {} unknowns, peak stress {:.5g}, error of {} {:.3g}%",
-                               passes_.size(), passes_.back().unknowns,
-                               passes_.back().von_mises_regular, worst.name, 100 * worst.error));
+      const std::string peak =
+          problem.has_stress ? fmt::format("peak stress {:.5g}, ", passes_.back().von_mises_regular)
+                             : "";
+      control_.say(fmt::format("pass {}: {} unknowns, {}error of {} {:.3g}%", passes_.size(),
+                               passes_.back().unknowns, peak, worst.name, 100 * worst.error));
     }
     // The answer keeps the sizes that made its mesh, and the next mesh adds to them.
     std::swap(sizes_, next.sizes);

@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "engine/solver.hpp"
-#include "tests/io/job/jobs.hpp"
+#include "tests/io/job/scripted.hpp"
 
 namespace betti::testing {
 namespace {
@@ -103,6 +103,24 @@ TEST_CASE("a crack in a plane of symmetry has the K of the whole") {
   CHECK(intensity(3, R"({"on": {"plane": {"z": 0}}, "sliding": true})") ==
         doctest::Approx(intensity(6, R"({"on": {"plane": {"z": -3}}, "pressure": -1})"))
             .epsilon(0.01));
+}
+
+TEST_CASE("a corner crack in the bore of a lug grows on a mesh that follows the bore") {
+  const Folder folder;
+  const engine::Problem problem = job_on_script(folder, R"(
+      Box(1) = {-80, -20, 0, 80, 40, 10}; Cylinder(2) = {0, 0, 0, 0, 0, 10, 20};
+      Cylinder(3) = {0, 0, 0, 0, 0, 10, 10}; BooleanUnion(4) = {Volume{1}; Delete;}{Volume{2}; Delete;};
+      BooleanDifference{Volume{4}; Delete;}{Volume{3}; Delete;})",
+                                                R"(
+      "boundary": [{"on": {"plane": {"x": -80}}, "displacement": [0, 0, 0]},
+                   {"on": {"face_at": [6, -8, 5]}, "bearing": [12000, 0, 0]}],
+      "cracks": [{"ellipse": {"centre": [0, 10, 10], "normal": [1, 0, 0], "radii": [1.27, 1.27]}}],
+      "growth": {"paris": {"C": 3e-12, "m": 3}, "until": {"extension": 0.2}})")
+                                      .problem();
+  const engine::Results results = engine::Solver(2).solve(problem);
+  CHECK(results.growth.value_or(engine::GrowthResult()).stopped_by == "extension");
+  CHECK(results.volume.value_or(0) ==
+        doctest::Approx(32000 + 1000 * std::numbers::pi).epsilon(1e-3));
 }
 
 }  // namespace
