@@ -132,32 +132,12 @@ class PeakSearch {
                                                                     : measure_.between(t, place);
     });
     if (value > best.peak.value) {
-      double error = interpolation_error(t);
+      double error = interpolation_error(mesh_, patches_, zones_, values_, t);
       for (int place = 0; const int point : patches_.points_of_triangle[t]) {
         error += std::abs(elements::node_shapes(mesh_.order(), at)[place++]) * errors_[point];
       }
       best = {{value, shape.point(at)}, error, t};
     }
-  }
-
-  // Near a singular edge, each term of the stress's series is about the last one times the
-  // triangle's size over its distance. The cubic one is what the nodes cannot show.
-  [[nodiscard]] double interpolation_error(int t) const {
-    const geometry::TriangleNodes& points = patches_.points_of_triangle[t];
-    // Round the end of a crack's mouth, stress has ridges, on which a bulge can pass through zero.
-    // There a quarter of the linear term stands in for it.
-    const auto [low, high] =
-        std::ranges::minmax(points, {}, [&](int point) { return values_[point]; });
-    const bool is_at_mouth = zones_.nearest(centroid(mesh_.corners(t))).cause == Singularity::crack;
-    const double least = is_at_mouth ? 0.25 * (values_[high] - values_[low]) : 0;
-    double error = 0;
-    for (int k = 0; k + 3 < points.count; ++k) {
-      const double elements = std::max(zones_.elements[mesh_.middles[t][k]], 1.0);
-      const double bulge =
-          values_[points[k + 3]] - 0.5 * (values_[points[k]] + values_[points[(k + 1) % 3]]);
-      error = std::max(error, 0.5 * std::max(std::abs(bulge), least / elements) / elements);
-    }
-    return error;
   }
 
   const Model& model_;
@@ -222,6 +202,27 @@ StressPeaks::StressPeaks(const Answer& answer, const MeshFacts& facts, const Sin
   outside.error = std::max(outside.error, search.room_above(outside.peak.value));
 }
 
+// Near a singular edge, each term of the stress's series is about the last one times the
+// triangle's size over its distance. The cubic one is what the nodes cannot show.
+double interpolation_error(const geometry::Mesh& mesh, const Patches& patches,
+                           const SingularZones& zones, std::span<const double> values, int t) {
+  const geometry::TriangleNodes& points = patches.points_of_triangle[t];
+  // Round the end of a crack's mouth, stress has ridges, on which a bulge can pass through zero.
+  // There a quarter of the linear term stands in for it.
+  const auto [low, high] =
+      std::ranges::minmax(points, {}, [&](int point) { return values[point]; });
+  const bool is_at_mouth = zones.nearest(centroid(mesh.corners(t))).cause == Singularity::crack;
+  const double least = is_at_mouth ? 0.25 * (values[high] - values[low]) : 0;
+  double error = 0;
+  for (int k = 0; k + 3 < points.count; ++k) {
+    const double elements = std::max(zones.elements[mesh.middles[t][k]], 1.0);
+    const double bulge =
+        values[points[k + 3]] - 0.5 * (values[points[k]] + values[points[(k + 1) % 3]]);
+    error = std::max(error, 0.5 * std::max(std::abs(bulge), least / elements) / elements);
+  }
+  return error;
+}
+
 bool may_hold_peak(const Model& model, int triangle) {
   const auto material = [&](int t) { return model.bodies[model.body_of(t)].material; };
   const int twin = model.twin_of(triangle);
@@ -258,11 +259,15 @@ Peak displacement_peak(const Solution& solution) {
 }
 
 double greatest_mean_stress(const Results& results) {
-  double trace = 0;
-  for (const Symmetric& s : results.stress) {
-    trace = std::max(trace, std::abs(s[0] + s[1] + s[2]));
+  const auto mean_at = [&](int point) {
+    const Symmetric& s = results.stress[point];
+    return std::abs(s[0] + s[1] + s[2]) / 3;
+  };
+  double greatest = 0;
+  for (const auto& points : results.stress_points_of_triangle) {
+    greatest = std::max(greatest, mean_at(std::ranges::min(points, {}, mean_at)));
   }
-  return trace / 3;
+  return greatest;
 }
 
 double negligible_stress(const Solution& solution, const Results& results) {

@@ -43,12 +43,15 @@ struct StressPeaks {
 
 /// The jump across a crack counts only where there is no other surface.
 Peak displacement_peak(const Solution& solution);
+/// Of a measure between the nodes of a triangle, from its values per point of the patches.
+double interpolation_error(const geometry::Mesh& mesh, const Patches& patches,
+                           const SingularZones& zones, std::span<const double> values, int t);
 /// Whether a triangle is a face of the solid: no crack, and no joint within one material.
 bool may_hold_peak(const Model& model, int triangle);
 
 bool has_only_cracks(const Model& model);
 
-/// In magnitude, on the surface.
+/// In magnitude, of those that hold on a whole triangle: at a singular point it has no bound.
 double greatest_mean_stress(const Results& results);
 
 /// A von Mises stress below this counts as none. It is small beside the pressure, or beside the

@@ -10,6 +10,11 @@ namespace {
 // A point's error counts against at least this share of the regular peak.
 constexpr double least_scale_per_peak = 0.3;
 
+// A stress that is zero within its error has an error of one.
+double relative(double error, double stress) {
+  return error / std::max({stress, error, std::numeric_limits<double>::min()});
+}
+
 // The errors of stress at any points, and the triangles that they come from.
 class PointErrors {
  public:
@@ -191,6 +196,22 @@ Quantity regular_peak_error(const StressErrors& errors, std::string name,
   }
   Quantity quantity = std::move(rivals).quantity();
   quantity.error = relative_error;
+  // On a ridge, as round a shaft, the next peak may lie between the nodes of any triangle.
+  for (int t = 0; t < model.shown_triangles && errors.accuracy > 0; ++t) {
+    double highest = -HUGE_VAL;
+    double at_nodes = 0;
+    for (const int point : patches.points_of_triangle[t]) {
+      if (errors.zones.radii[patches.node_of_point[point]] >= 1 && values[point] > highest) {
+        highest = values[point];
+        at_nodes = errors.of_points[point];
+      }
+    }
+    if (highest + at_nodes > peak && may_hold_peak(model, t)) {
+      const double between =
+          interpolation_error(model.surface.mesh, patches, errors.zones, values, t);
+      quantity.local[t] = std::max(quantity.local[t], (at_nodes + between) / peak);
+    }
+  }
   return quantity;
 }
 
@@ -228,7 +249,7 @@ Quantity probe_errors(const StressErrors& errors, Results& results) {
     }
     const double value = von_mises(probe.field->stress);
     const double error = points.error_at(plain, corrected);
-    probe.von_mises_error = error / std::max(value, errors.negligible);
+    probe.von_mises_error = relative(error, value);
     if (!probe.intensity && points.counts(probe.point)) {
       points.attribute(probe.point, error / std::max(value, least_scale(errors, results)), value);
     }
@@ -243,7 +264,7 @@ Quantity line_errors(const StressErrors& errors, const Results& results,
   of_grids.assign(lines.size(), NAN);
   for (std::size_t line = 0; line < lines.size(); ++line) {
     std::vector<std::pair<std::size_t, double>> found;
-    double greatest = errors.negligible;
+    double greatest = 0;
     for (std::size_t k = 0; k < lines[line].size(); ++k) {
       const PointResult& plain = errors.changes.plain.line_samples[line][k];
       const PointResult& corrected = errors.changes.corrected.line_samples[line][k];
@@ -253,7 +274,7 @@ Quantity line_errors(const StressErrors& errors, const Results& results,
       }
     }
     for (const auto& [k, error] : found) {
-      of_grids[line] = std::fmax(of_grids[line], error / greatest);
+      of_grids[line] = std::fmax(of_grids[line], relative(error, greatest));
       points.attribute(lines[line][k].point,
                        error / std::max(greatest, least_scale(errors, results)),
                        von_mises(lines[line][k].field->stress));

@@ -79,4 +79,15 @@ def steps():
     show("twenty steps over the first solve", 20 * step / first["processor"], 10)
 
 
-SECTIONS = (lives, turning, steps)
+def history():
+    job = {"material": STEEL, "domain": "exterior", "cases": [{"name": "pull", **PULL}]}
+    job["cracks"] = [{"ellipse": {"centre": [0, 0, 0], "normal": [0, 0, 1], "radii": [1, 1]}}]
+    growth = {"paris": {"C": 1e-16, "m": 3}, "history": "loads.csv", "until": {"extension": 1}}
+    for count in (100, 1_000_000):
+        factors = np.random.default_rng(1).random(count)
+        np.savetxt(FOLDER / "loads.csv", factors, "%.6f", header="pull", comments="")
+        run = solve(job | {"growth": growth}, 2)
+        print(f"  {count} points: {run['total']:.1f} s for the whole job", flush=True)
+
+
+SECTIONS = (lives, turning, steps, history)

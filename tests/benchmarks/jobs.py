@@ -169,6 +169,20 @@ def example(name):
     return job | ({"mesh": str(folder / job["mesh"])} if "mesh" in job else {})
 
 
+def slit_or_sheet(folder, is_slit, ratio):
+    """A sheet, or a slit in a block, 30 wide and `ratio` times thinner."""
+    thickness = 30 / ratio
+    script = f"Box(1) = {{0, 0, 0, 40, 30, {thickness}}};"
+    if is_slit:
+        script = f"""Box(1) = {{0, 0, -5, 40, 30, 10}}; Box(2) = {{10, -1, 0, 31, 32, {thickness}}};
+            BooleanDifference{{Volume{{1}}; Delete;}}{{Volume{{2}}; Delete;}}"""
+    top = {"plane": {"z": 5 if is_slit else thickness}}
+    boundary = [{"on": plane(0), "displacement": [0, 0, 0]}, {"on": top, "force": [0, 0, 1]}]
+    job = job_on(folder, "thin.geo", f'SetFactory("OpenCASCADE");\n{script}\n', boundary)
+    job["mesh"] |= {"order": 2, "size": 2}
+    return job | {"solver": {"operator": "fmm", "estimate": False}}
+
+
 def thin_plate(folder, order, size):
     """A cantilever that is 150 thicknesses long and 75 wide."""
     boundary = [{"on": plane(0), "displacement": [0, 0, 0]}, {"on": plane(60), "force": [0, 0, 1]}]

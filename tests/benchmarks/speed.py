@@ -3,6 +3,7 @@
 Usage: speed.py BUILD_FOLDER [SECTION...]
 """
 
+import itertools
 import math
 import os
 import re
@@ -82,6 +83,12 @@ def iterations():
         show(name, run["iterations"], 40)
     plate = jobs.thin_plate(FOLDER, 2, 2) | {"solver": {"operator": "fmm"}}
     show("thin plate, order 2, with the FMM", solve(plate, threads=2)["iterations"], 40)
+
+
+def slits():
+    for name, ratio in itertools.product(("sheet", "slit"), (100, 500)):
+        run = solve(jobs.slit_or_sheet(FOLDER, name == "slit", ratio), threads=2)
+        show(f"a {name} {ratio} times as wide as thick, iterations", run["iterations"], 60)
 
 
 def threads():
@@ -172,7 +179,7 @@ def phases():
     print(subprocess.check_output([BUILD / "bin/benchmark_phases"], text=True), end="")
 
 
-SECTIONS = (fmm3d, calculix, phases, threads, memory, variants, results, iterations, scaling)
+SECTIONS = (fmm3d, calculix, phases, threads, memory, variants, results, iterations, slits, scaling)
 SECTIONS += features.SECTIONS + growth.SECTIONS + accuracy.SECTIONS + parts.SECTIONS
 SECTIONS += physics.SECTIONS + several_ranks.SECTIONS
 

@@ -28,6 +28,15 @@ def von_mises(principal):
 
 
 class Checks(ShapeTest):
+    def test_the_front_of_a_small_crack_does_not_shrink_the_error_of_a_far_probe(self):
+        boundary = [CLAMP, {"on": plane(z=4), "pressure": -1}]
+        crack = {"ellipse": {"centre": [1, 0, 3], "normal": [0, 0, 1], "radii": [0.2, 0.2]}}
+        whole, cracked = (
+            self.solve(ROD, boundary=boundary, probes=[[0, 0, 1]], **keys).summary["probes"][0]
+            for keys in ({}, {"cracks": [crack]})
+        )
+        self.assertGreater(cracked["von_mises_error"], 0.5 * whole["von_mises_error"])
+
     def test_sections_carry_the_weight_above_them(self):
         cuts = [plane(point=[0, 0, 2], normal=[1, 0, 1]), plane(z=0), plane(z=4)]
         material = {**STEEL, "density": 2}
