@@ -7,10 +7,19 @@
 namespace betti::engine {
 namespace {
 
-// The square of the angle between a flat triangle and the smooth surface at one of its corners. The
+// The square of the angle between a triangle and the smooth surface at one of its nodes. The
 // correction follows the shape only to the first order in that angle.
-double squared_tilt(const Patches& patches, const SurfaceStress& stress, int triangle, int point) {
-  return std::pow(norm(patches.normals[triangle] - stress.normal[point]), 2);
+double squared_tilt(const geometry::Mesh& mesh, const Patches& patches, const SurfaceStress& stress,
+                    int triangle, int point) {
+  const geometry::CurvedTriangle shape = mesh.shape(triangle);
+  const Vec3 normal =
+      shape.normal(just_inside(patches.points_of_triangle[triangle].place_of(point)));
+  // A curved triangle misses the normal by less than it turns. A greater kink is the part's own.
+  double turn = mesh.order() == 1 ? HUGE_VAL : 0;
+  for (int k = 0; k < 3; ++k) {
+    turn = std::max(turn, norm(shape.normal(just_inside(k)) - normal));
+  }
+  return std::pow(std::min(norm(normal - stress.normal[point]), turn), 2);
 }
 
 // The correction leaves an interface where it is. Its facets miss about this share of its volume.
@@ -22,7 +31,7 @@ double facet_error_of_interfaces(const Model& model, const Patches& patches,
   for (int t = 0; t < model.shown_triangles && mesh.order() == 1; ++t) {
     for (const int point : patches.points_of_triangle[t]) {
       const double weight = model.twin_of(t) < 0 ? 0 : geometry::area(mesh.corners(t));
-      sum += weight * squared_tilt(patches, stress, t, point);
+      sum += weight * squared_tilt(mesh, patches, stress, t, point);
       area += weight;
     }
   }
@@ -57,6 +66,13 @@ Changes::Changes(const Answer& of_plain, const Answer& of_corrected, bool shows_
   alike.excess.resize(energy_shares_.size());
   uncorrected_ = surface_stress(alike, facts.patches).stress;
   const Surface& surface = plain.solution.model.surface;
+  tilts_.resize(facts.patches.point_count());
+  for (int point = 0; point < std::ssize(tilts_); ++point) {
+    for (const int t : facts.patches.triangles_of(point)) {
+      tilts_[point] = std::max(tilts_[point],
+                               squared_tilt(surface.mesh, facts.patches, plain.stress, t, point));
+    }
+  }
   // At an edge with the exponent l, the energy of the error goes as the order to the power -4 l. No
   // edge has l below 1/2, so the next order finds at least this share of it.
   const double order = surface.mesh.order();
@@ -122,13 +138,7 @@ std::vector<double> Changes::stress_errors(const PointMeasure& measure) const {
     squares[point] =
         std::pow(widening_ * (values[point] - measure(Reading::uncorrected, point)), 2) +
         std::pow(values[point] - measure(Reading::scattered, point), 2);
-    if (plain.solution.model.surface.mesh.order() == 1) {
-      double tilt = 0;
-      for (const int t : patches.triangles_of(point)) {
-        tilt = std::max(tilt, squared_tilt(patches, plain.stress, t, point));
-      }
-      squares[point] += std::pow(tilt * values[point], 2);
-    }
+    squares[point] += std::pow(tilts_[point] * values[point], 2);
   });
   const auto is_singular = [&](int point) {
     return zones_.elements[patches.node_of_point[point]] < 1e-6;

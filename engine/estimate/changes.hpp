@@ -70,7 +70,8 @@ class Changes {
   bool shows_corrected_;
   /// The plain stress, recovered as the corrected one is.
   std::vector<Symmetric> uncorrected_;
-  double widening_ = 1;                              ///< For the rounds that were left undone.
+  std::vector<double> tilts_;  ///< Per point of the patches: the square of the surface's kink.
+  double widening_ = 1;        ///< For the rounds that were left undone.
   double found_at_edges_ = 0, missed_at_edges_ = 0;  ///< Of the energy, at singular edges.
   double negligible_displacement_ = 0, negligible_energy_ = 0, negligible_closed_stress_ = 0;
   double unseen_ = 0, energy_error_ = 0;
