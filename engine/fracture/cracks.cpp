@@ -158,6 +158,14 @@ Opening opening_of(const Solution& solution, const std::vector<Vec3>& node_norma
         opening.overlap = {-gap, mesh.nodes[node]};
       }
     }
+    // A corrected solution is as good between the nodes, where the widest place may lie.
+    if (!solution.is_corrected()) {
+      continue;
+    }
+    for (const auto& [s, r, weight] : quadrature::triangle_rule(6)) {
+      const Vec3 jump = jump_of(solution, sheet, solution.displacement_at(t, {s, r}));
+      opening.greatest = std::max(opening.greatest, dot(jump, mesh.shape(t).normal({s, r})));
+    }
   }
   return opening;
 }

@@ -14,12 +14,27 @@ using krylov::Matrix;
 // Bending needs the coarse levels solved far more exactly than a few steps would.
 int top_size(const Layout& layout) { return layout.accuracy.is_thin ? 3000 : 600; }
 
+// Parts in contact share boxes, and yet move apart. A few kinds of them suffice for any one box.
+int kind_count(const Layout& layout) {
+  constexpr int most_kinds = 3;
+  return layout.grid.surface.contact_faces.empty() ? 1
+                                                   : std::min(layout.region_count(), most_kinds);
+}
+
 Matrix modes_of(const Layout& layout, const Unknowns& unknowns) {
-  constexpr int rigid = 2 * motion_count;
+  const int kinds = kind_count(layout);
+  const int rigid = 2 * kinds * motion_count;
   const int terms = layout.accuracy.is_sheet ? monomial_count(3) : 1;
+  std::vector<int> first_columns(unknowns.size());
+  for (int row = 0; kinds > 1 && row < unknowns.matrix().rows(); ++row) {
+    for (SparseMatrix::InnerIterator entry(unknowns.matrix(), row); entry; ++entry) {
+      first_columns[entry.index()] = motion_count * (layout.region_of(row / 3) % kinds);
+    }
+  }
   Matrix modes = Matrix::Zero(unknowns.size(), rigid + 3 * (terms - 1));
   tbb::parallel_for(0, unknowns.size(), [&](int i) {
-    modes.block<1, motion_count>(i, unknowns.is_displacement(i) ? 0 : motion_count) =
+    modes.block<1, motion_count>(i,
+                                 first_columns[i] + (unknowns.is_displacement(i) ? 0 : rigid / 2)) =
         unknowns.rigid_values(i);
   });
   for (int row = 0; terms > 1 && row < unknowns.matrix().rows(); ++row) {
@@ -27,7 +42,8 @@ Matrix modes_of(const Layout& layout, const Unknowns& unknowns) {
     for (SparseMatrix::InnerIterator entry(unknowns.matrix(), row); entry; ++entry) {
       for (int column = 0; column < 3 * (terms - 1); ++column) {
         modes(entry.index(), rigid + column) =
-            powers[1 + column / 3] * modes(entry.index(), column % 3);
+            powers[1 + column / 3] *
+            modes(entry.index(), first_columns[entry.index()] + column % 3);
       }
     }
   }
@@ -226,7 +242,8 @@ CoarseTree::CoarseTree(const Layout& layout, const Unknowns& unknowns) : boxes_o
     }
     boxes_of_units.push_back(std::move(merged));
   }
-  spaces = krylov::build_coarse_spaces(unknowns.subdomains(), modes_of(layout, unknowns), merges,
+  spaces = krylov::build_coarse_spaces(unknowns.subdomains(), modes_of(layout, unknowns),
+                                       kind_count(layout) * motion_count, merges,
                                        unknowns.subdomain_shares(), top_size(layout));
 }
 

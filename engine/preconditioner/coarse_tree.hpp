@@ -11,7 +11,8 @@ namespace betti::engine {
 /// The preconditioner's levels, from the cluster tree. Its finest subdomains are those of the
 /// unknowns, and each further level merges the boxes of one depth into their parents. The modes of
 /// a subdomain are six rigid motions for the displacement, and the same six fields for the
-/// traction. A sheet has all cubic displacements too, which let it bend.
+/// traction. A sheet has all cubic displacements too, which let it bend. Parts in contact have
+/// their own modes.
 struct CoarseTree {
   CoarseTree(const Layout& layout, const Unknowns& unknowns);
 

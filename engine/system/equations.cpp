@@ -107,7 +107,8 @@ class Equations::Assembly {
   }
 
  private:
-  // The preconditioner's six modes, as values of the items. Wide unknowns have no far part.
+  // The preconditioner's rigid modes, as values of the items: six for each kind of part.
+  // Wide unknowns have no far part.
   [[nodiscard]] ItemVector mode(int k) const {
     ItemVector x = layout_.zeros();
     krylov::Vector values =
@@ -173,7 +174,7 @@ class Equations::Assembly {
   void multiply_far() {
     LayerOperator& layers = target_.operator_;
     const Unknowns& unknowns = target_.unknowns_;
-    input_.far_times_modes.setZero(unknowns.own().size(), motion_count);
+    input_.far_times_modes.setZero(unknowns.own().size(), coarse_->spaces[0].modes.cols());
     if (layers.far().empty()) {
       return;
     }
@@ -182,10 +183,15 @@ class Equations::Assembly {
     }
     for (int k = 0; k < motion_count; ++k) {
       control_.check();
-      ItemVector x = mode(k);
+      ItemVector x = layout_.zeros();
       ItemVector y = layout_.zeros();
-      layers.add_far_product(x, y, moving_);
-      input_.far_times_modes.col(k) = unknowns.gather(y);
+      for (int column = k; column < input_.far_times_modes.cols(); column += motion_count) {
+        const ItemVector part = mode(column);
+        input_.far_times_modes.col(column) = -unknowns.gather(y);
+        layers.add_far_product(part, y, moving_);
+        input_.far_times_modes.col(column) += unknowns.gather(y);
+        add_vector(part, x);
+      }
       const ItemVector motion = target_.correction_.motion(k);
       if (std::ranges::all_of(motion, [](double value) { return value == 0; })) {
         continue;
@@ -213,7 +219,7 @@ class Equations::Assembly {
 
   void correct_far_modes() {
     const Unknowns& unknowns = target_.unknowns_;
-    for (int k = 0; k < motion_count; ++k) {
+    for (int k = 0; k < input_.far_times_modes.cols(); ++k) {
       ItemVector y = layout_.zeros();
       target_.correction_.apply(mode(k), y);
       input_.far_times_modes.col(k) += unknowns.gather(y);

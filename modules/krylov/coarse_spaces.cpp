@@ -38,11 +38,12 @@ Matrix orthonormal_columns(Matrix columns, Eigen::Index height, double share) {
   return result.leftCols(rank);
 }
 
-CoarseLevel make_level(const Partition& units, const Matrix& modes, const Partition& merge) {
+CoarseLevel make_level(const Partition& units, const Matrix& modes, int rigid_count,
+                       const Partition& merge) {
   CoarseLevel level;
   level.units.starts = units.starts;
   level.units_of_subdomains = merge;
-  level.modes = modes.leftCols(modes_per_field);
+  level.modes = modes.leftCols(rigid_count);
   for (int subdomain = 0; subdomain < merge.count(); ++subdomain) {
     level.subdomains.starts.push_back(units.starts[merge.starts[subdomain + 1]]);
     level.subdomain_of_unit.insert(level.subdomain_of_unit.end(), merge.size(subdomain), subdomain);
@@ -138,16 +139,16 @@ Blocks CoarseLevel::projected(const Blocks& blocks) const {
   return result;
 }
 
-std::vector<CoarseLevel> build_coarse_spaces(const Partition& units, Matrix modes,
+std::vector<CoarseLevel> build_coarse_spaces(const Partition& units, Matrix modes, int rigid_count,
                                              const std::vector<Partition>& merges,
                                              const parallel::Shares& owners, int top_size) {
   Partition singles;
   singles.starts.resize(units.starts.size());
   std::iota(singles.starts.begin(), singles.starts.end(), 0);
-  std::vector<CoarseLevel> levels{make_level(units, modes, singles)};
+  std::vector<CoarseLevel> levels{make_level(units, modes, rigid_count, singles)};
   for (const Partition& merge : merges) {
     modes = levels.back().subdomain_modes(modes);
-    levels.push_back(make_level(levels.back().coarse, modes, merge));
+    levels.push_back(make_level(levels.back().coarse, modes, rigid_count, merge));
   }
   share_out(levels, owners, top_size);
   return levels;
@@ -158,7 +159,7 @@ Matrix fit_defect(const Matrix& modes, const Matrix& defect, bool symmetric) {
   // A nearly dependent mode would magnify its defect.
   constexpr double least_share = 0.1;
   const Eigen::Index size = modes.rows();
-  Matrix both(2 * size, modes_per_field);
+  Matrix both(2 * size, modes.cols());
   both << modes, defect;
   both = orthonormal_columns(std::move(both), size, least_share);
   const Matrix r = both.topRows(size);

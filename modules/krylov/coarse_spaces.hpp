@@ -6,9 +6,6 @@
 
 namespace betti::krylov {
 
-/// Modes come in sixes: three constants, then three that vary linearly.
-inline constexpr int modes_per_field = 6;
-
 /// A level's unknowns come in units, and neighbouring units make a subdomain. The modes of a
 /// subdomain are one unit of the next level. A rank owns the subdomains whose first unit comes from
 /// a subdomain of its own.
@@ -49,14 +46,14 @@ struct CoarseLevel {
 
 /// Nested spaces of piecewise modes. On level 0 each unit is a subdomain; `merges` tells for the
 /// levels above how many units each subdomain takes. The last level should have one subdomain. The
-/// first six modes are those that the matrix nearly annihilates. Every rank gives all units and
-/// modes, and `owners` says whose each unit is. The first coarse level of at most `top_size`
-/// unknowns is the top.
-std::vector<CoarseLevel> build_coarse_spaces(const Partition& units, Matrix modes,
+/// first `rigid_count` modes are those that the matrix nearly annihilates. Every rank gives all
+/// units and modes, and `owners` says whose each unit is. The first coarse level of at most
+/// `top_size` unknowns is the top.
+std::vector<CoarseLevel> build_coarse_spaces(const Partition& units, Matrix modes, int rigid_count,
                                              const std::vector<Partition>& merges,
                                              const parallel::Shares& owners, int top_size);
 
-/// The least change of a diagonal block that adds `defect` to its product with six `modes`, as far
+/// The least change of a diagonal block that adds `defect` to its product with `modes`, as far
 /// as they are independent. A symmetric change cannot add a skew part of modes' defect.
 Matrix fit_defect(const Matrix& modes, const Matrix& defect, bool symmetric);
 

@@ -128,7 +128,7 @@ void Multilevel::correct_coarse_levels(std::vector<Blocks>& fresh, const Matrix&
     levels_[level].fresh = panels_of(fresh[level], spaces_[level]);
   }
   Matrix defect = image;
-  for (int mode = 0; mode < modes_per_field; ++mode) {
+  for (int mode = 0; mode < defect.cols(); ++mode) {
     const Vector x = spaces_[1].modes.col(mode);
     defect.col(mode) -= with_beyond(1, levels_[1].fresh, x);
   }

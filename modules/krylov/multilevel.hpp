@@ -17,7 +17,7 @@ struct MultilevelInput {
   Blocks coarse_near;                                 ///< B' N B
   /// Per level from 1 on: rough blocks of F between the units that first separate there.
   std::vector<Blocks> far;
-  Matrix far_times_modes;  ///< Exact, for the first six modes.
+  Matrix far_times_modes;  ///< Exact, for the rigid modes.
   /// Strong entries of N between subdomains that join two fields, or empty. They make the
   /// smoother's eigenvalues complex, and a second pass over them brings those back near the real
   /// axis.

@@ -79,6 +79,23 @@ class Contact(ShapeTest):
         assert_allclose(contact["max_pressure"], 2 * 3 / (2 * 1.2), rtol=0.005)
         self.assert_covered(contact["area"], 2 * 1.2, contact["area_error"], 0.1)
 
+    def test_the_fmm_iterates_on_touching_parts_as_on_parts_apart(self):
+        script = """Sphere(1) = {0, 0, 10, 10, -Pi / 2, 0}; Box(2) = {-20, -20, -20, 40, 40, 20};
+            Field[1] = MathEval; Field[1].F = "0.15 + 0.5 * Max(Sqrt(x^2 + y^2 + z^2) - 0.5, 0)";
+            Background Field = 1; Mesh.MeshSizeExtendFromBoundary = 0;"""
+        summary = self.solve(
+            script,
+            {"order": 2},
+            boundary=[
+                {"on": "*", "pressure": "exp(-10 * (x^2 + y^2 + z^2))"},
+                {"on": [plane(z=-20), plane(z=10)], "displacement": [0, 0, 0]},
+            ],
+            contacts=[{"between": "*"}],
+            solver={"operator": "fmm", "estimate": False},
+        ).summary
+        self.assertEqual(summary["contacts"][0]["area"], 0)
+        self.assertLess(summary["iterations"], 45)
+
     def test_a_bolt_takes_its_share_of_a_later_pull(self):
         """Three like bars side by side."""
         script = """Box(1) = {0, 0, 0, 1, 1, 4}; Box(2) = {2, 0, 0, 1, 1, 4};
