@@ -166,7 +166,9 @@ def halves(folder, young=None):
 def example(name):
     folder = Path(__file__).resolve().parents[2] / "examples" / name
     job = json.loads((folder / "job.json").read_text())
-    return job | ({"mesh": str(folder / job["mesh"])} if "mesh" in job else {})
+    if isinstance(mesh := job.get("mesh"), dict):
+        return job | {"mesh": mesh | {"file": str(folder / mesh["file"])}}
+    return job | ({"mesh": str(folder / mesh)} if mesh else {})
 
 
 def slit_or_sheet(folder, is_slit, ratio):
