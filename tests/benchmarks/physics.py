@@ -10,7 +10,8 @@ from corpus import STEEL, fit
 from runs import FOLDER, best, show, solve
 
 BALL_ON_BLOCK = """SetFactory("OpenCASCADE");
-Sphere(1) = {0, 0, 10, 10, -Pi / 2, 0}; Box(2) = {-20, -20, -20, 40, 40, 20};"""
+Sphere(1) = {0, 0, 10, 10, -Pi / 2, 0}; Box(2) = {-20, -20, -20, 40, 40, 20};
+"""
 OKADA = {
     0: (-8.689e-3, -4.298e-3, -2.747e-3),
     90: (-4.682e-3, -3.527e-2, -3.564e-2),
