@@ -5,7 +5,7 @@ import statistics
 import subprocess
 from pathlib import Path
 
-from corpus import CASES, PARTS, part
+from corpus import CASES, PARTS, TRUE_STRESS, part
 from runs import BUILD, FOLDER, show, solve
 
 PEER = [BUILD / "benchmark-tools/bin/python", Path(__file__).with_name("ngsolve_peer.py")]
@@ -62,7 +62,7 @@ def race():
     """NGSolve gets the coarsest of a few meshes that is within 1%, and is told the hot spot."""
     ratios = []
     for name in PARTS:
-        stress = peer_run(name, 4, 0.7)["von_mises"]
+        stress = TRUE_STRESS[name]
         for size in (8, 4, 2, 1, 0.5):
             theirs = peer_run(name, 3, size)
             if abs(theirs["von_mises"] / stress - 1) < 0.01:

@@ -1,7 +1,8 @@
 """Jobs whose answers are known, to hold the stated errors against.
 
 The closed forms are in Timoshenko and Goodier, and Irwin's for the crack. The parts' stresses are
-NGSolve's, with curved elements of order 4; `scripts/benchmark race` finds them anew.
+NGSolve's, with curved elements of order 4. The link's needs order 6 and elements of at most 4:
+order 4 on a coarser mesh is 0.5% low.
 """
 
 import csv
@@ -207,7 +208,7 @@ PARTS = {
         [40, 15, 4],
     ),
 }
-TRUE_STRESS = {"notched bar": 130.21, "drilled shaft": 156.87, "ring link": 144.85}
+TRUE_STRESS = {"notched bar": 130.21, "drilled shaft": 156.87, "ring link": 145.52}
 
 
 def part(name):
