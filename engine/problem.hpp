@@ -14,12 +14,14 @@
 #include "geometry/mesh.hpp"
 #include "kernels/material.hpp"
 #include "meshing/cracks/crack_outline.hpp"
+#include "meshing/sizing/grading.hpp"
 
 namespace betti::engine {
 
 using geometry::Vec3;
 using kernels::Symmetric;
 using meshing::CrackOutline;
+using meshing::SizeSample;
 
 /// Where a boundary value is asked for. `node` is -1 for tractions and pressures, and between
 /// the nodes, where a displacement that is known only at nodes is NaN.
@@ -207,12 +209,6 @@ struct Fatigue {
 /// The axis of a cylindrical frame.
 struct Axis {
   Vec3 point, direction;  ///< The direction has unit length.
-};
-
-/// The size that elements should have near a point.
-struct SizeSample {
-  Vec3 point;
-  double size = 0;
 };
 
 /// How the next mesh of a job should differ from its first.

@@ -21,7 +21,7 @@ namespace {
 
 using geometry::InputError;
 
-constexpr int most_passes = 8;
+constexpr int most_passes = 12;
 
 int arena_size(int threads) {
   if (threads < 0) {
@@ -49,8 +49,10 @@ class Solver::Parts {
       return grow_cracks(problem, mesh_solver_, control);
     }
     if (problem.accuracy) {
-      return solve_to_accuracy(with_loads_resolved(problem, control), {*problem.accuracy}, {},
-                               most_passes, mesh_solver_, control)
+      CloseMoments kept;
+      return solve_to_accuracy(with_loads_resolved(problem, control),
+                               {*problem.accuracy, false, &kept}, {}, most_passes, mesh_solver_,
+                               control)
           .results;
     }
     Evaluation evaluation = mesh_solver_.solve(problem, {}, control);

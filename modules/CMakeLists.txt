@@ -1,7 +1,8 @@
 betti_library(parallel FOLDERS parallel)
 betti_library(quadrature FOLDERS quadrature)
 betti_library(geometry FOLDERS geometry LINKS betti_quadrature Eigen3::Eigen fmt::fmt TBB::tbb)
-betti_library(meshing FOLDERS meshing meshing/sizing meshing/remesh meshing/cracks meshing/boxes
+betti_library(meshing FOLDERS meshing meshing/sizing meshing/adapt meshing/remesh meshing/cracks
+                              meshing/boxes
               LINKS betti_geometry)
 betti_library(elements FOLDERS elements LINKS betti_geometry)
 betti_library(dense FOLDERS dense LINKS betti_geometry hwy::hwy TBB::tbb)

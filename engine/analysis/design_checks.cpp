@@ -67,7 +67,8 @@ void add_design_checks(const MeasuredCase& measured, const HeatMeasure* heat,
     add_contact_results(measured, settings.facts, goal.accuracy, results, quantities);
   }
   if (!goal.only_cracks) {
-    add_to_goal(std::move(quantities), solution.model, measured.zones, goal.accuracy, evaluation);
+    add_to_goal(std::move(quantities), solution.model, measured.zones, goal.aim * goal.accuracy,
+                evaluation);
   }
 }
 

@@ -10,17 +10,18 @@
 
 namespace betti::engine {
 
-class KeptEntries;
+class CloseMoments;
 struct Evaluation;
 
 /// What a run asks of its errors.
 struct Goal {
-  double accuracy = 0;          ///< Zero if the mesh is given.
-  bool only_cracks = false;     ///< Whether K is all that matters.
-  KeptEntries* kept = nullptr;  ///< Where meshes that differ little share their integrals.
+  double accuracy = 0;           ///< Zero if the mesh is given.
+  bool only_cracks = false;      ///< Whether K is all that matters.
+  CloseMoments* kept = nullptr;  ///< Where meshes that differ little share their integrals.
   /// Whether a load case's evaluation will do as the answer. Lines and planes are dear, and are
   /// left out unless all will. Without it, all will.
   std::function<bool(const Evaluation&)> accepts = nullptr;
+  double aim = 1;  ///< The share of the accuracy for which the next mesh is chosen.
 };
 
 struct Evaluation {

@@ -8,7 +8,6 @@
 #include "engine/analysis/growth_state.hpp"
 #include "engine/analysis/passes.hpp"
 #include "engine/fracture/ligaments.hpp"
-#include "engine/operators/kept_entries.hpp"
 #include "geometry/input_error.hpp"
 
 namespace betti::engine {
@@ -371,7 +370,7 @@ class Grower {
   const Problem& problem_;
   const Growth& growth_;
   Spectrum spectrum_;
-  KeptEntries kept_;
+  CloseMoments kept_;
   Goal goal_;
   MeshSolver& solver_;
   const Control& control_;

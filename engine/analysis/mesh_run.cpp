@@ -16,6 +16,15 @@
 #include "engine/system/plan.hpp"
 
 namespace betti::engine {
+namespace {
+
+// For integrals that no plan counts. The next mesh may be far larger than this one.
+bool has_ample_room(const SystemPlan& plan) {
+  constexpr double room_over_plan = 8;
+  return plan.used.memory_limit_mb == 0 && has_room(plan, room_over_plan * 1e6 * plan.memory_mb);
+}
+
+}  // namespace
 
 MeshRun::MeshRun(const Problem& given, const Goal& goal, const Team& team, KeptWork& kept,
                  std::span<const StageState> earlier, const Control& control)
@@ -37,6 +46,9 @@ MeshRun::MeshRun(const Problem& given, const Goal& goal, const Team& team, KeptW
   std::rotate(loadings_.begin(),
               loadings_.begin() + static_cast<std::ptrdiff_t>(problem_.loading_count()),
               loadings_.end());
+  if (goal.kept != nullptr) {
+    moments_.moments = std::exchange(*goal.kept, {});
+  }
   options_.accuracy = goal.accuracy;
   options_ = leaving_room_for_cases(options_, problem_, model_.surface, team);
   if (problem_.has_heat() || !model_.contact_faces.empty() || !model_.bolts.empty()) {
@@ -58,7 +70,7 @@ MeshRun::MeshRun(const Problem& given, const Goal& goal, const Team& team, KeptW
 
 void MeshRun::conduct_heat() {
   kept_.system.reset();  // Its memory is needed first.
-  const Conduction conduction(problem_, model_, *facts_, options_, team_, *moments_, control_);
+  const Conduction conduction(problem_, model_, *facts_, options_, team_, moments_, control_);
   heat_report_ = conduction.report;
   std::ranges::copy(conduction.warnings, std::back_inserter(warnings_));
   for (std::size_t k = 0; k < loadings_.size(); ++k) {
@@ -70,7 +82,7 @@ void MeshRun::conduct_heat() {
     return;
   }
   ThermalLoad load(problem_, model_, options_.accuracy, spare_bytes(heat_report_.plan) / 2,
-                   *moments_, control_);
+                   moments_, control_);
   const std::vector<LinearHeat> none(model_.bodies.size());
   for (std::size_t k = 0; k < loadings_.size(); ++k) {
     Temperatures change = heat_[k].corrected;
@@ -107,6 +119,18 @@ krylov::Matrix MeshRun::pulls_on_bolts(std::span<const BoundaryValues> values) c
   return pulls;
 }
 
+// The residual will need them anyway, and the matrix's close pairs follow from them.
+const CloseMoments* MeshRun::moments_ahead(const SystemPlan& plan) {
+  if (goal_.kept == nullptr || model_.surface.mesh.order() == 1 || team_.ranks().size() > 1 ||
+      !has_ample_room(plan)) {
+    return nullptr;
+  }
+  const Discretisation grid(model_.surface);
+  const CubicOperator layers(grid, {}, options_.accuracy, spare_bytes(plan) / 2, moments_,
+                             control_);
+  return &moments_.moments;
+}
+
 std::vector<SolveReport> MeshRun::solve_values(std::span<BoundaryValues> values) {
   if (!problem_.has_stress) {
     for (BoundaryValues& each : values) {
@@ -116,7 +140,7 @@ std::vector<SolveReport> MeshRun::solve_values(std::span<BoundaryValues> values)
   }
   BoundarySystem& system = renewed(kept_.system, model_.surface, options_, team_);
   if (model_.contact_faces.empty() && model_.bolts.empty()) {
-    return system.solve(values, options_, control_, goal_.kept);
+    return system.solve(values, options_, control_, moments_ahead(system.plan()));
   }
   std::vector<int> earlier(values.size());
   for (std::size_t k = 0; k < values.size(); ++k) {
@@ -207,7 +231,7 @@ std::vector<Correction> MeshRun::corrections(std::span<const std::optional<Answe
   }
   CorrectionSettings settings =
       correction_settings(kept_.system->assembly, options_, reports_[0].plan, model_, runs_.size(),
-                          *facts_, *moments_, control_);
+                          *facts_, moments_, control_);
   if (contact_) {
     settings.solve_closed = std::bind_front(&ContactSolver::correct, &*contact_);
   }
@@ -223,7 +247,10 @@ std::vector<Evaluation> MeshRun::evaluate() {
   if (can_estimate(problem_, model_, reports_)) {
     corrections_ = problem_.has_stress ? corrections(answers) : corrections_of_heat_alone();
   }
-  moments_.reset();
+  if (goal_.kept != nullptr && has_ample_room(reports_[0].plan)) {
+    *goal_.kept = std::move(moments_.moments);
+  }
+  moments_ = {};
   for (std::size_t k = 0; k < corrections_.size(); ++k) {
     corrections_[k].corrected.temperatures = heat_.empty() ? nullptr : &heat_[k].corrected;
     if (contact_) {

@@ -37,6 +37,7 @@ class MeshRun {
  private:
   void conduct_heat();
   [[nodiscard]] int earlier_of(std::size_t index) const;
+  const CloseMoments* moments_ahead(const SystemPlan& plan);
   std::vector<SolveReport> solve_values(std::span<BoundaryValues> values);
   [[nodiscard]] krylov::Matrix pulls_on_bolts(std::span<const BoundaryValues> values) const;
   void add_contact(std::size_t index, const std::vector<double>& change, Solution& solution);
@@ -57,7 +58,7 @@ class MeshRun {
   SolverOptions options_;
   std::optional<MeshFacts> facts_;
   FillOffsets offsets_;
-  std::unique_ptr<SharedMoments> moments_ = std::make_unique<SharedMoments>();
+  SharedMoments moments_;
   SolveReport heat_report_;
   // Each of these is per loading, or empty.
   std::vector<HeatCase> heat_;

@@ -11,8 +11,8 @@ namespace {
 constexpr double poor_estimate = 0.05;
 // A pass gains nothing if it leaves this share of the least error so far.
 constexpr double least_gain = 0.9;
-// One such pass may only have found a peak that the last mesh was too coarse to show.
-constexpr int most_idle_passes = 2;
+// Such passes may only have found peaks that the last mesh was too coarse to show.
+constexpr int most_idle_passes = 3;
 
 Quantity worst_of(const Evaluation& evaluation) {
   return evaluation.quantities.empty()
@@ -77,6 +77,8 @@ class Passes {
   // Returns why the passes end, if they do: nothing if the goal is met.
   std::optional<std::string> solve(const Problem& problem, const Stopwatch& stopwatch) {
     Goal until_met = goal_;
+    // Errors that outlast two finer meshes fall more slowly than was predicted.
+    until_met.aim = passes_.size() < 2 ? 1 : 0.75;
     until_met.accepts = [&](const Evaluation& each) {
       return !(worst_of(each).error > goal_.accuracy);
     };
@@ -94,6 +96,9 @@ class Passes {
                                passes_.back().unknowns, peak, worst.name, 100 * worst.error));
     }
     // The answer keeps the sizes that made its mesh, and the next mesh adds to them.
+    const std::int64_t pass =
+        sizes_.empty() ? 1 : 1 + std::ranges::max(sizes_, {}, &SizeSample::pass).pass;
+    std::ranges::for_each(next.sizes, [&](SizeSample& sample) { sample.pass = pass; });
     std::swap(sizes_, next.sizes);
     sizes_.insert(sizes_.end(), next.sizes.begin(), next.sizes.end());
     const double least = best_ ? worst_of(*best_).error : HUGE_VAL;

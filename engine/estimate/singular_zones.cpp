@@ -300,7 +300,9 @@ SingularZones::Nearest SingularZones::nearest(const Vec3& point) const {
     return {};
   }
   const auto [distance, radius] = segment->reach_to(point);
-  return {distance / radius, radius, segment->cause, segment->line};
+  const Vec3 way = segment->to - segment->from;
+  return {distance / radius, radius, segment->cause, segment->line,
+          way == Vec3{} ? way : normalized(way)};
 }
 
 }  // namespace betti::engine

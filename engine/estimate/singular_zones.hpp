@@ -22,6 +22,7 @@ class SingularZones {
     double radius = 0;
     Singularity cause = Singularity::none;
     int line = -1;
+    Vec3 direction{};  ///< Of the edge; zero for a point.
   };
   [[nodiscard]] Nearest nearest(const Vec3& point) const;
 

@@ -9,22 +9,25 @@ namespace {
 
 // These decide how many passes a job takes, but not its stated errors.
 
-// In one pass. An estimate on a coarse mesh tells little about a far finer one.
-constexpr double least_factor = 0.17;
+struct Pace {
+  double least_factor;  // In one pass. An estimate on a coarse mesh tells little about a far finer
+                        // one.
+  // The shares of the accuracy that the next mesh aims at. They leave room for a poor prediction.
+  double local_aim, remote_aim;
+};
+constexpr Pace usual_pace{0.3, 0.65, 0.55};
+// A crack is meshed anew in each pass, and small steps would drown in the scatter of that.
+constexpr Pace pace_of_cracks{0.17, 0.5, 0.4};
 constexpr double greatest_factor = 1.05;
-// The shares of the accuracy that the next mesh aims at. They leave room for a poor prediction.
 // A lower aim spares a further pass, and is taken if it adds at most this share of triangles.
-constexpr std::array local_aims{0.5, 0.4, 0.3, 0.22, 0.15};
-constexpr double spare_share = 0.15;
-constexpr double remote_aim = 0.4;
+constexpr std::array lower_aims{0.5, 0.4, 0.3, 0.22, 0.15};
+constexpr double spare_share = 0.08;
 
 // The powers of the size with which errors fall: at an element itself, and in the energy over an
 // area or along a singular edge.
 constexpr double local_power = 2;
 constexpr double smooth_power = 4;
 constexpr double singular_power = 1.5;
-
-void shrink_to(double factor, double& to) { to = std::min(to, std::max(factor, least_factor)); }
 
 double expected_count(const std::vector<double>& factors) {
   constexpr double with_transition = 2.5;  // New elements, over those in the refined ones' place.
@@ -37,7 +40,7 @@ double expected_count(const std::vector<double>& factors) {
 
 // Where much of a coarse mesh might hold the peak, refining it all is dear. A pass part of the way
 // shows where the peak is.
-void stop_part_way(std::vector<double>& factors) {
+void stop_part_way(double least_factor, std::vector<double>& factors) {
   constexpr double dear_count = 4000;
   const auto now = static_cast<double>(factors.size());
   const double full = expected_count(factors);
@@ -51,12 +54,13 @@ void stop_part_way(std::vector<double>& factors) {
 }
 
 std::vector<double> local_factors(std::span<const Quantity> quantities, std::size_t count,
-                                  double allowed) {
+                                  double allowed, double least_factor) {
   std::vector<double> factors(count, greatest_factor);
   for (const Quantity& quantity : quantities) {
     for (std::size_t t = 0; t < quantity.local.size(); ++t) {
       if (quantity.local[t] > 0) {
-        shrink_to(std::pow(allowed / quantity.local[t], 1 / local_power), factors[t]);
+        factors[t] = std::clamp(std::pow(allowed / quantity.local[t], 1 / local_power),
+                                least_factor, factors[t]);
       }
     }
   }
@@ -66,7 +70,7 @@ std::vector<double> local_factors(std::span<const Quantity> quantities, std::siz
 // The fewest elements meet a bound on a sum if each new one has the same share. Bisection finds
 // that share.
 void shrink_for_sum(const std::vector<double>& shares, std::span<const std::uint8_t> singular,
-                    double allowed, std::vector<double>& factors) {
+                    double allowed, double least_factor, std::vector<double>& factors) {
   const auto power = [&](std::size_t t) {
     return singular[t] != 0 ? singular_power : smooth_power;
   };
@@ -97,24 +101,36 @@ void shrink_for_sum(const std::vector<double>& shares, std::span<const std::uint
 
 }  // namespace
 
-std::vector<double> size_factors(std::span<const Quantity> quantities,
-                                 std::span<const std::uint8_t> singular, double accuracy) {
+std::vector<Shrinking> size_factors(std::span<const Quantity> quantities,
+                                    std::span<const std::uint8_t> singular, double accuracy) {
+  const bool needs_finer_cracks = std::ranges::any_of(quantities, [&](const Quantity& each) {
+    return each.kind == Quantity::Kind::intensity && each.error > accuracy;
+  });
+  const Pace& pace = needs_finer_cracks ? pace_of_cracks : usual_pace;
   std::vector<double> factors =
-      local_factors(quantities, singular.size(), local_aims[0] * accuracy);
+      local_factors(quantities, singular.size(), pace.local_aim * accuracy, pace.least_factor);
   const double affordable = (1 + spare_share) * expected_count(factors);
-  for (const double aim : std::span(local_aims).subspan(1)) {
-    if (std::vector<double> finer = local_factors(quantities, singular.size(), aim * accuracy);
+  for (const double aim : lower_aims) {
+    if (std::vector<double> finer =
+            local_factors(quantities, singular.size(), aim * accuracy, pace.least_factor);
         expected_count(finer) <= affordable) {
       factors = std::move(finer);
     }
   }
-  stop_part_way(factors);
+  stop_part_way(pace.least_factor, factors);
+  const std::vector<double> local = factors;
   for (const Quantity& quantity : quantities) {
     if (!quantity.remote.empty()) {
-      shrink_for_sum(quantity.remote, singular, remote_aim * accuracy, factors);
+      shrink_for_sum(quantity.remote, singular, pace.remote_aim * accuracy, pace.least_factor,
+                     factors);
     }
   }
-  return factors;
+  constexpr double notable_factor = 0.8;
+  std::vector<Shrinking> result(factors.size());
+  std::ranges::transform(factors, local, result.begin(), [](double factor, double own) {
+    return Shrinking{factor, own < notable_factor};
+  });
+  return result;
 }
 
 }  // namespace betti::engine

@@ -145,6 +145,25 @@ class PointErrors {
   double remote_ = 0;
 };
 
+// The error of the places where a triangle crosses the border of a zone, if they may hold the peak.
+double rival_on_border(const StressErrors& errors, std::span<const double> values, int triangle,
+                       double peak) {
+  const Patches& patches = errors.facts.patches;
+  const auto radii = [&](int point) { return errors.zones.radii[patches.node_of_point[point]]; };
+  double greatest = 0;
+  for (const int inner : patches.points_of_triangle[triangle]) {
+    for (const int outer : patches.points_of_triangle[triangle]) {
+      if (radii(inner) < 1 && radii(outer) >= 1) {
+        const double share = (1 - radii(inner)) / (radii(outer) - radii(inner));
+        const double error = std::lerp(errors.of_points[inner], errors.of_points[outer], share);
+        const double value = std::lerp(values[inner], values[outer], share);
+        greatest = std::max(greatest, std::min(error, value + 0.5 * error - peak));
+      }
+    }
+  }
+  return greatest;
+}
+
 }  // namespace
 
 double least_scale(const StressErrors& errors, const Results& results) {
@@ -210,6 +229,10 @@ Quantity regular_peak_error(const StressErrors& errors, std::string name,
       const double between =
           interpolation_error(model.surface.mesh, patches, errors.zones, values, t);
       quantity.local[t] = std::max(quantity.local[t], (at_nodes + between) / peak);
+    }
+    if (may_hold_peak(model, t)) {
+      quantity.local[t] =
+          std::max(quantity.local[t], rival_on_border(errors, values, t, peak) / peak);
     }
   }
   return quantity;

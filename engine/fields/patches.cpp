@@ -34,15 +34,35 @@ std::vector<int> zones_of(const Model& model, std::span<const Loading> loadings)
   return zones;
 }
 
+// A quadratic triangle's normal errs as the cube of the angle through
+// which it turns, and the errors of two neighbours along an arc have opposite signs.
+std::vector<Vec3> smooth_normals_of(const geometry::Mesh& mesh, const Patches& patches) {
+  std::vector<Vec3> normals(patches.point_count());
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    const geometry::CurvedTriangle shape = mesh.shape(t);
+    double turn = 1e-4;
+    for (int k = 0; k < 3; ++k) {
+      turn = std::max(turn,
+                      norm(shape.normal(just_inside(k)) - shape.normal(just_inside((k + 1) % 3))));
+    }
+    for (int place = 0; const int point : patches.points_of_triangle[t]) {
+      normals[point] += shape.normal(just_inside(place++)) / std::pow(turn, 3);
+    }
+  }
+  std::ranges::transform(normals, normals.begin(), geometry::normalized);
+  return normals;
+}
+
 }  // namespace
 
 Patches::Patches(const Model& model, std::span<const Loading> loadings)
     : normals(model.surface.mesh.triangles.size()) {
   for (int t = 0; t < model.surface.mesh.triangle_count(); ++t) {
-    normals[t] = geometry::normal(model.surface.mesh.corners(t));
+    normals[t] = model.surface.mesh.shape(t).normal(geometry::centre_place);
   }
   number_points(model, zones_of(model, loadings));
   list_triangles();
+  smooth_normals = smooth_normals_of(model.surface.mesh, *this);
 }
 
 void Patches::number_points(const Model& model, const std::vector<int>& zones) {

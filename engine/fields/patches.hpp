@@ -9,6 +9,13 @@
 
 namespace betti::engine {
 
+/// A place next to a node. At the node itself, the map of a triangle on a crack's front
+/// degenerates.
+inline geometry::Local just_inside(int place) {
+  const geometry::Local at = geometry::node_places[place];
+  return {at.s + 1e-4 * (1 - 3 * at.s), at.t + 1e-4 * (1 - 3 * at.t)};
+}
+
 /// The surface, cut along sharp edges, interfaces and changes of condition. A node becomes one
 /// point for each smooth patch that meets there. Points are numbered in the order of their first
 /// triangle.
@@ -21,7 +28,8 @@ class Patches {
     return {triangles_.data() + first_[point], triangles_.data() + first_[point + 1]};
   }
 
-  std::vector<Vec3> normals;  ///< Per triangle, of its corners.
+  std::vector<Vec3> normals;         ///< Per triangle, at its centre.
+  std::vector<Vec3> smooth_normals;  ///< Per point, of the surface that the triangles stand for.
   std::vector<geometry::TriangleNodes> points_of_triangle;
   std::vector<int> node_of_point;
 

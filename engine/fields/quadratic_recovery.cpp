@@ -137,13 +137,9 @@ void recover_by_fits(const Solution& solution, const Patches& patches, SurfaceSt
   for (int point = 0; point < patches.point_count(); ++point) {
     fit_of_point[point] = place_of(point) < 3 ? corners++ : -1;
   }
+  result.normal = patches.smooth_normals;
   std::vector<CornerFit<Degree>> fits(corners);
   tbb::parallel_for(0, patches.point_count(), [&](int point) {
-    Vec3 sum;
-    for (const int t : patches.triangles_of(point)) {
-      sum += patches.normals[t];
-    }
-    result.normal[point] = normalized(sum);
     if (fit_of_point[point] >= 0) {
       fits[fit_of_point[point]] = {mesh.nodes[patches.node_of_point[point]], result.normal[point],
                                    samples, stencil_of(patches, point)};

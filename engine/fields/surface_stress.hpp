@@ -20,13 +20,6 @@ struct SurfaceStress {
 /// patch it is exact for linear stress, also at the edges.
 SurfaceStress surface_stress(const Solution& solution, const Patches& patches);
 
-/// A place next to a node. At the node itself, the map of a triangle on a crack's front
-/// degenerates.
-inline geometry::Local just_inside(int place) {
-  const geometry::Local at = geometry::node_places[place];
-  return {at.s + 1e-4 * (1 - 3 * at.s), at.t + 1e-4 * (1 - 3 * at.t)};
-}
-
 /// Between the points of a triangle.
 Symmetric interpolated_stress(const Patches& patches, const SurfaceStress& stress, int triangle,
                               geometry::Local at);

@@ -3,9 +3,9 @@
 
 #include "curved/curved_block.hpp"
 #include "curved/curved_pairs.hpp"
+#include "engine/operators/close_moments.hpp"
 #include "engine/operators/close_table.hpp"
 #include "engine/operators/element_kernel.hpp"
-#include "engine/operators/kept_entries.hpp"
 
 namespace betti::engine {
 namespace {
@@ -27,8 +27,9 @@ class CurvedKernel final : public ElementKernel {
   explicit CurvedKernel(const Layout& layout)
       : layout_(layout), integrator_(layout.accuracy.curved_tolerance), table_(layout) {}
 
-  void keep_close_pairs(const KeptEntries* kept, const Control& control) override {
-    table_.fill([&](const auto&... arguments) { return pairs_among(kept, arguments...); }, control);
+  void keep_close_pairs(const CloseMoments* known, const Control& control) override {
+    table_.fill([&](const auto&... arguments) { return pairs_among(known, arguments...); },
+                control);
   }
   [[nodiscard]] std::size_t bytes() const override { return table_.bytes(); }
   [[nodiscard]] double usual_bytes() const override {
@@ -91,7 +92,7 @@ class CurvedKernel final : public ElementKernel {
                            : integrator_.integrate(first.element->part, second.element->part);
   }
 
-  [[nodiscard]] std::vector<CurvedPair> pairs_among(const KeptEntries* kept,
+  [[nodiscard]] std::vector<CurvedPair> pairs_among(const CloseMoments* known,
                                                     const std::vector<int>& tests,
                                                     const std::vector<int>& sources,
                                                     std::size_t most) const {
@@ -118,8 +119,7 @@ class CurvedKernel final : public ElementKernel {
         continue;
       }
       for (std::size_t i = 0; i < tests.size(); ++i) {
-        if (ball.is_within(radii, balls[i]) && table_.in_order(tests[i], source) &&
-            !(kept != nullptr && kept->has_stayed(tests[i]) && kept->has_stayed(source))) {
+        if (ball.is_within(radii, balls[i]) && table_.in_order(tests[i], source)) {
           dear.push_back({tests[i], source});
         }
       }
@@ -128,7 +128,11 @@ class CurvedKernel final : public ElementKernel {
     std::vector<CurvedPair> pairs(dear.size() > most ? 0 : dear.size());
     tbb::parallel_for(std::size_t{0}, pairs.size(), [&](std::size_t i) {
       const auto [test, source] = dear[i];
-      pairs[i] = {integrator_.integrate(element(test).part, element(source).part), test, source};
+      const auto found = known != nullptr
+                             ? known->of_quadratics(test, source, layout_.accuracy.curved_tolerance)
+                             : std::nullopt;
+      pairs[i] = {found ? *found : integrator_.integrate(element(test).part, element(source).part),
+                  test, source};
     });
     return pairs;
   }

@@ -9,7 +9,7 @@
 
 namespace betti::engine {
 
-class KeptEntries;
+class CloseMoments;
 
 /// What a block of the near field is made of.
 struct ElementBlock {
@@ -27,8 +27,8 @@ class ElementKernel {
   ElementKernel& operator=(const ElementKernel&) = delete;
   virtual ~ElementKernel() = default;
 
-  /// Integrates the dearest pairs ahead of the blocks, and keeps them.
-  virtual void keep_close_pairs(const KeptEntries* kept, const Control& control) = 0;
+  /// Integrates the dearest pairs ahead of the blocks, and keeps them. `known` may be null.
+  virtual void keep_close_pairs(const CloseMoments* known, const Control& control) = 0;
   [[nodiscard]] virtual std::size_t bytes() const = 0;
   /// What `bytes` will be, for a mesh of well-shaped triangles.
   [[nodiscard]] virtual double usual_bytes() const = 0;

@@ -13,7 +13,7 @@ class FlatKernel final : public ElementKernel {
   explicit FlatKernel(const Layout& layout)
       : layout_(layout), integrator_(layout.accuracy.close_tolerance), table_(layout) {}
 
-  void keep_close_pairs(const KeptEntries* /*kept*/, const Control& control) override {
+  void keep_close_pairs(const CloseMoments* /*known*/, const Control& control) override {
     if (layout_.method == Method::galerkin) {
       table_.fill([this](const auto&... arguments) { return pairs_among(arguments...); }, control);
     }

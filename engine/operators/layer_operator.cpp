@@ -119,17 +119,14 @@ NearStrips::Selection LayerOperator::as_assembled() const {
 }
 
 void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
-                                  const NearStrips::Products& products, KeptEntries* kept,
+                                  const NearStrips::Products& products, const CloseMoments* known,
                                   const Control& control) {
   assembled_ = mask;
   for (const ItemVector& x : products.xs) {
     std::ranges::transform(assembled_, support_of(x), assembled_.begin(), std::bit_or());
   }
   formed_ = near_.multiplies_tractions() ? mask : assembled_;
-  if (kept != nullptr) {
-    kept->start(layout_, assembled_);
-  }
-  near_.keep_close_pairs(kept, control);
+  near_.keep_close_pairs(known, control);
   strips_ = StoredStrips(layout_, store_ ? layout_.groups.size() : 0);
   const ItemMask& active = layout_.active;
   ItemMask active_partners(partners_.size());
@@ -152,10 +149,7 @@ void LayerOperator::assemble_near(const ItemMask& mask, const Visitor& visitor,
       control.report("assembly", done);
     };
   };
-  near_.sweep(as_assembled(), kept, take, products);
-  if (kept != nullptr) {
-    kept->finish();
-  }
+  near_.sweep(as_assembled(), take, products);
   if (store_ && layout_.saves_memory()) {
     near_.forget_close_pairs();
   }

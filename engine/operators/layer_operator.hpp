@@ -23,11 +23,11 @@ class LayerOperator {
 
   /// The two halves of the assembly, which may run side by side. `visitor` sees each strip, over at
   /// least the items of `mask`; those include the active ones, and all nodes that a vector of
-  /// `products` moves. Those are taken on the way, on the rows of `mask`. `kept` may be null.
+  /// `products` moves. Those are taken on the way, on the rows of `mask`. `known` may be null.
   void assemble_far(const Control& control);
   using Visitor = std::function<std::function<void()>(const Strip& whole, const Strip& active)>;
   void assemble_near(const ItemMask& mask, const Visitor& visitor,
-                     const NearStrips::Products& products, KeptEntries* kept,
+                     const NearStrips::Products& products, const CloseMoments* known,
                      const Control& control);
 
   /// Has `assemble_near`, whose mask must then include all nodes, also store entries of the nodes

@@ -240,20 +240,7 @@ Strip NearStrips::strip_of(int group, const Selection& selection) const {
   return std::move(block.strip);
 }
 
-void NearStrips::compute(Block& block, const Selection& selection, KeptEntries& kept) const {
-  Strip& strip = block.strip;
-  if (const Strip known = strip_of(strip.group, {kept.known(), kept.fresh(), true});
-      known.rows.empty()) {
-    compute(block);
-  } else {
-    clear_values(strip);
-    strip.take(strip_of(strip.group, {kept.fresh(), selection.columns, true}));
-    strip.take(known);
-  }
-  kept.complete(strip);
-}
-
-void NearStrips::sweep(const Selection& selection, KeptEntries* kept, const Visitor& visitor,
+void NearStrips::sweep(const Selection& selection, const Visitor& visitor,
                        const Products& products) const {
   std::vector<TractionLoad> loads;
   for (std::size_t k = 0; k < products.xs.size() && selection.formed != nullptr; ++k) {
@@ -269,11 +256,7 @@ void NearStrips::sweep(const Selection& selection, KeptEntries* kept, const Visi
     for (const TractionLoad& load : loads) {
       unformed.emplace_back(load, block.strip, block.rows, block.columns).request(requests);
     }
-    if (kept != nullptr) {
-      compute(block, selection, *kept);
-    } else {
-      compute(block, requests);
-    }
+    compute(block, requests);
     StripProduct formed;
     formed.compute_all(block.strip, products.xs);
     Commit commit = visitor(block.strip);

@@ -6,7 +6,7 @@
 
 #include "engine/control.hpp"
 #include "engine/operators/element_kernel.hpp"
-#include "engine/operators/kept_entries.hpp"
+#include "engine/operators/strip.hpp"
 
 namespace betti::engine {
 
@@ -18,9 +18,8 @@ class NearStrips {
   explicit NearStrips(const Layout& layout);
 
   /// Integrates the close pairs ahead of the strips, and keeps them.
-  /// Those whose entries `kept` knows are left out.
-  void keep_close_pairs(const KeptEntries* kept, const Control& control) {
-    kernel_->keep_close_pairs(kept, control);
+  void keep_close_pairs(const CloseMoments* known, const Control& control) {
+    kernel_->keep_close_pairs(known, control);
   }
   void forget_close_pairs() { kernel_ = element_kernel(layout_); }
   [[nodiscard]] std::size_t bytes() const { return kernel_->bytes(); }
@@ -45,10 +44,9 @@ class NearStrips {
     std::span<ItemVector> ys;
   };
 
-  /// Computes the strips and shows each to the visitor, without keeping any. `kept`, if given, has
-  /// been started on the selection; it spares the integrals that it knows, and learns the others.
+  /// Computes the strips and shows each to the visitor, without keeping any.
   /// On the way y += N x, for each of `products`, on the rows that have entries.
-  void sweep(const Selection& selection, KeptEntries* kept, const Visitor& visitor,
+  void sweep(const Selection& selection, const Visitor& visitor,
              const Products& products = {}) const;
   /// y += N x, by a sweep.
   void add_product(const Selection& selection, std::span<const double> x, std::span<double> y,
@@ -69,7 +67,6 @@ class NearStrips {
   /// Fills in the strip's values, in the room that they have.
   void compute(Block& block, std::span<const kernels::BlockProducts> products = {}) const;
   [[nodiscard]] Strip strip_of(int group, const Selection& selection) const;
-  void compute(Block& block, const Selection& selection, KeptEntries& kept) const;
   void add_tests(const Selection& selection, Block& block) const;
   void add_sources(const Selection& selection, Block& block) const;
   void add_free_terms(Strip& strip) const;

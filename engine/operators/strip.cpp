@@ -90,28 +90,6 @@ std::vector<float> Strip::row_units(const Layout& layout) const {
   return units;
 }
 
-void Strip::take(const Strip& part) {
-  std::vector<std::array<int, 2>> places;  // Of each row, in `part` and here.
-  for (int row = 0; row < part.height(); ++row) {
-    if (part.rows[row] >= 0) {
-      places.push_back(
-          {row, static_cast<int>(std::ranges::find(rows, part.rows[row]) - rows.begin())});
-    }
-  }
-  for (std::size_t column = 0; column < part.columns.size(); ++column) {
-    const auto own = std::ranges::lower_bound(columns, part.columns[column]) - columns.begin();
-    for (int j = 0; j < 3; ++j) {
-      for (std::size_t i = 0; i < 3; ++i) {
-        const float* from = &part.values[part.start(column, j) + i * part.height()];
-        float* to = &values[start(own, j) + i * height()];
-        for (const auto& [there, here] : places) {
-          to[here] = from[there];
-        }
-      }
-    }
-  }
-}
-
 template <class Entry>
 void StripProduct::sweep(const Strip& strip, const Entry* entries, int count, const double* at_rows,
                          const double* at_columns) {

@@ -35,8 +35,6 @@ struct Strip {
   [[nodiscard]] Strip without_values() const { return {group, mirrored, rows, columns, {}}; }
   /// Per scalar row, a power of two near the root of its diagonal entry.
   [[nodiscard]] std::vector<float> row_units(const Layout& layout) const;
-  /// Overwrites the entries that `part` has. Its rows and columns are among these, in this order.
-  void take(const Strip& part);
 };
 
 /// A strip times some vectors, kept apart so that sums can be taken in a fixed order.

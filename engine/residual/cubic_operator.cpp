@@ -41,12 +41,11 @@ CubicOperator::CubicOperator(const Discretisation& grid, std::vector<std::uint8_
     regions_.emplace_back(grid.mesh(), triangles[region], grid.surface.materials[region], rules,
                           neighbours);
   }
-  if (!shared.moments) {
-    shared.mesh = grid.mesh();
-    shared.moments.emplace(shared.mesh, std::move(neighbours), rules.tolerance, spare_bytes,
-                           control);
+  if (!shared.is_current) {
+    shared.moments.take(grid, std::move(neighbours), rules.tolerance, spare_bytes, control);
+    shared.is_current = true;
   }
-  close_ = &*shared.moments;
+  close_ = &shared.moments;
 }
 
 double CubicOperator::force_unit(int triangle) const {
@@ -102,14 +101,36 @@ void CubicOperator::add_close(const ElementFields& fields, ElementFields& rows,
       densities[t * places.size() + p] = narrowed(source.point_at(places[p]), {});
     }
   });
-  tbb::parallel_for(0, mesh.triangle_count(), [&](int t) {
+  // The moments are far larger than the cache, so each pair is read once, for both its triangles. A
+  // run of triangles keeps its sums apart, and they are added in a fixed order.
+  constexpr int run_length = 128;
+  std::vector<std::map<int, kernels::CloseSums>> runs((mesh.triangle_count() + run_length - 1) /
+                                                      run_length);
+  const auto density_of = [&](int t) {
+    return std::span(densities).subspan(t * places.size(), places.size());
+  };
+  tbb::parallel_for(0, static_cast<int>(runs.size()), [&](int run) {
     control.check();
     CloseMoments::Room room;
+    for (int t = run * run_length; t < std::min((run + 1) * run_length, mesh.triangle_count());
+         ++t) {
+      kernels::CloseSums& own = runs[run][t];
+      const std::vector<int>& others = close_->neighbours_of(t);
+      for (const int other : std::span(std::ranges::lower_bound(others, t), others.end())) {
+        const float* moments = close_->of(t, other, room);
+        kernels::add_close_potentials(moments, false, density_of(other), own);
+        if (other != t) {
+          kernels::add_close_potentials(moments, true, density_of(t), runs[run][other]);
+        }
+      }
+    }
+  });
+  tbb::parallel_for(0, mesh.triangle_count(), [&](int t) {
     elements::Cubic<std::array<double, kernels::PotentialSums::count>> sums{};
-    for (const int source : close_->neighbours_of(t)) {
-      kernels::add_close_potentials(
-          close_->of(t, source, room), source < t,
-          std::span(densities).subspan(source * places.size(), places.size()), sums);
+    for (int last = -1; const int other : close_->neighbours_of(t)) {
+      if (other <= t && other / run_length != last) {
+        runs[last = other / run_length].at(t).add_to(sums);
+      }
     }
     const geometry::CurvedTriangle shape = mesh.shape(t);
     for (std::size_t p = 0; p < places.size(); ++p) {
@@ -246,8 +267,10 @@ ResidualRules residual_rules(const Discretisation& grid, double of_job) {
   plain.accuracy = of_job;
   const Accuracy accuracy(grid, plain);
   // The residual is a small difference of large integrals. That of linear elements is far larger.
+  // Single precision sets the floor.
   const bool linear = grid.mesh().order() == 1;
-  const double tolerance = accuracy.curved_tolerance * (linear ? 20 : finer_than_matrix);
+  const double tolerance =
+      std::max<double>(accuracy.curved_tolerance * (linear ? 20 : finer_than_matrix), 1e-7);
   const int order = linear && !accuracy.is_thin ? 6 : std::min(accuracy.sufficient_order + 1, 8);
   // A rule's error falls with the gap to the power of its degree plus one.
   return {tolerance,

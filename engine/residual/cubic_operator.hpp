@@ -3,7 +3,7 @@
 #include <Eigen/Core>
 #include <deque>
 
-#include "engine/residual/close_moments.hpp"
+#include "engine/operators/close_moments.hpp"
 #include "engine/residual/region_sum.hpp"
 #include "engine/spaces/discretisation.hpp"
 
@@ -20,9 +20,9 @@ ResidualRules residual_rules(const Discretisation& grid, double of_job);
 
 /// The close pairs' integrals depend on the shape alone, so all operators on one mesh share them.
 struct SharedMoments {
-  geometry::Mesh mesh;
   ResidualRules rules;  ///< The first operator chooses them, unless they are set.
-  std::optional<CloseMoments> moments;
+  CloseMoments moments{};
+  bool is_current = false;  ///< Else the moments are those of an earlier mesh, if any.
 };
 
 /// The rows of the mesh's own functions, as BoundaryValues::residual has them.

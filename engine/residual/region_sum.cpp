@@ -55,7 +55,7 @@ struct RegionSum::Densities {
 RegionSum::RegionSum(const geometry::Mesh& mesh, const std::vector<int>& triangles,
                      const kernels::Material& material, const ResidualRules& rules,
                      std::vector<std::vector<int>>& neighbours)
-    : mesh_(mesh), material_(material) {
+    : mesh_(mesh), material_(material), precision_(rules.precision) {
   std::vector<geometry::ClusterItem> items;
   double radii = 0;
   for (const int t : triangles) {
@@ -66,14 +66,12 @@ RegionSum::RegionSum(const geometry::Mesh& mesh, const std::vector<int>& triangl
   tree_ = geometry::build_cluster_tree(
       items, {elements_per_box, std::ssize(triangles) > rules.most_direct ? max_fmm_levels : 0,
               fmm::max_overhang / 2, box_side_in_radii * std::exp(radii), rules.separation});
-  std::vector<std::uint8_t> has_tests;
   for (int box = 0; const geometry::Cluster& cluster : tree_.boxes) {
     geometry::split_by_medians(
         std::span(tree_.order).subspan(cluster.begin, cluster.end - cluster.begin), items, 2);
     for (int begin = cluster.begin; begin < cluster.end; begin += max_lanes) {
       batches_.push_back({box, begin, std::min(begin + max_lanes, cluster.end), {}});
     }
-    has_tests.push_back(cluster.end > cluster.begin ? 1 : 0);
     ++box;
   }
   for (const int item : tree_.order) {
@@ -81,9 +79,6 @@ RegionSum::RegionSum(const geometry::Mesh& mesh, const std::vector<int>& triangl
   }
   tbb::parallel_for(std::size_t{0}, batches_.size(),
                     [&](std::size_t k) { find_neighbours(batches_[k], rules, neighbours); });
-  if (std::ranges::any_of(tree_.far, [](const std::vector<int>& far) { return !far.empty(); })) {
-    passes_.emplace(tree_, rules.precision, material_, equation_channels, std::move(has_tests));
-  }
 }
 
 void RegionSum::find_neighbours(Batch& batch, const ResidualRules& rules,
@@ -191,6 +186,14 @@ void RegionSum::add_direct(const Batch& batch, Range range, const Densities& den
 
 void RegionSum::add_far(std::span<const elements::ElementField> fields,
                         std::span<elements::ElementField> rows) {
+  if (!passes_) {
+    std::vector<std::uint8_t> has_tests;
+    has_tests.reserve(tree_.boxes.size());
+    for (const geometry::Cluster& cluster : tree_.boxes) {
+      has_tests.push_back(cluster.end > cluster.begin ? 1 : 0);
+    }
+    passes_.emplace(tree_, precision_, material_, equation_channels, std::move(has_tests));
+  }
   const std::vector<kernels::CubicPlace>& places = places_for(mesh_.order(), middle_range);
   const auto own = [&](int box) {
     return std::span(triangles_)
@@ -265,7 +268,7 @@ void RegionSum::add_rows(std::span<const elements::ElementField> fields,
     add_direct(batch, middle_range, densities, gaps, rows);
     add_direct(batch, far_range, densities, gaps, rows);
   });
-  if (passes_) {
+  if (std::ranges::any_of(tree_.far, [](const std::vector<int>& far) { return !far.empty(); })) {
     add_far(fields, rows);
   }
 }

@@ -58,11 +58,12 @@ class RegionSum {
 
   const geometry::Mesh& mesh_;
   kernels::Material material_;
+  fmm::Precision precision_;
   geometry::ClusterTree tree_;
   std::vector<int> triangles_;  ///< Per element, in the order of the tree.
   std::vector<kernels::Ball> balls_;
   std::vector<Batch> batches_;
-  std::optional<fmm::Passes> passes_;
+  std::optional<fmm::Passes> passes_;  ///< Made at the first use.
 };
 
 }  // namespace betti::engine

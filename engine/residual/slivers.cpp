@@ -40,25 +40,6 @@ const Eigen::Matrix<double, 9, 12>& quartic_fit() {
   return fit;
 }
 
-// Per point of the patches. A quadratic triangle's normal errs as the cube of the angle through
-// which it turns, and the errors of two neighbours along an arc have opposite signs.
-std::vector<Vec3> smooth_normals(const geometry::Mesh& mesh, const Patches& patches) {
-  std::vector<Vec3> normals(patches.point_count());
-  for (int t = 0; t < mesh.triangle_count(); ++t) {
-    const geometry::CurvedTriangle shape = mesh.shape(t);
-    double turn = 1e-4;
-    for (int k = 0; k < 3; ++k) {
-      turn = std::max(turn,
-                      norm(shape.normal(just_inside(k)) - shape.normal(just_inside((k + 1) % 3))));
-    }
-    for (int place = 0; const int point : patches.points_of_triangle[t]) {
-      normals[point] += shape.normal(just_inside(place++)) / std::pow(turn, 3);
-    }
-  }
-  std::ranges::transform(normals, normals.begin(), geometry::normalized);
-  return normals;
-}
-
 // How far the smooth surface lies over a triangle. It passes through the nodes, with these normals.
 class Deviation {
  public:
@@ -156,8 +137,7 @@ std::vector<elements::Cubic<Vec3>> sliver_forces(const Solution& solution, const
                                                  const SurfaceStress& stress) {
   const Model& model = solution.model;
   const geometry::Mesh& mesh = model.surface.mesh;
-  const std::vector<Vec3> normals =
-      mesh.order() == 1 ? stress.normal : smooth_normals(mesh, patches);
+  const std::vector<Vec3>& normals = mesh.order() == 1 ? stress.normal : patches.smooth_normals;
   std::vector<elements::Cubic<Vec3>> forces(mesh.triangles.size());
   tbb::parallel_for(0, mesh.triangle_count(), [&](int t) {
     if (t >= model.loaded_triangles && model.twin_of(t) < 0) {
@@ -183,8 +163,7 @@ std::vector<elements::Cubic<Vec3>> sliver_forces(const Solution& solution, const
 std::vector<double> sliver_depths(const Model& model, const Patches& patches,
                                   const SurfaceStress& stress) {
   const geometry::Mesh& mesh = model.surface.mesh;
-  const std::vector<Vec3> normals =
-      mesh.order() == 1 ? stress.normal : smooth_normals(mesh, patches);
+  const std::vector<Vec3>& normals = mesh.order() == 1 ? stress.normal : patches.smooth_normals;
   std::vector<double> depths(model.shown_triangles);
   for (int t = 0; t < model.shown_triangles; ++t) {
     const Deviation deviation(mesh, t, patches.points_of_triangle[t], normals);
@@ -196,10 +175,11 @@ std::vector<double> sliver_depths(const Model& model, const Patches& patches,
 }
 
 ShapeError::ShapeError(const geometry::Mesh& mesh, const Patches& patches)
-    : mesh_(mesh), patches_(patches), normals_(smooth_normals(mesh, patches)) {}
+    : mesh_(mesh), patches_(patches) {}
 
 double ShapeError::at(int triangle, geometry::Local place) const {
-  return Deviation(mesh_, triangle, patches_.points_of_triangle[triangle], normals_).at(place);
+  return Deviation(mesh_, triangle, patches_.points_of_triangle[triangle], patches_.smooth_normals)
+      .at(place);
 }
 
 // At a distance r from a force F, the ground of a half-space moves by at most F / (2 pi mu r).

@@ -25,7 +25,6 @@ class ShapeError {
  private:
   const geometry::Mesh& mesh_;
   const Patches& patches_;
-  std::vector<Vec3> normals_;
 };
 
 /// How far the holding of a half-space's ground at the horizon moves all of it, at most.

@@ -29,7 +29,7 @@ class BoundarySystem::Parts {
   [[nodiscard]] const Accuracy& accuracy() const { return layout_.accuracy; }
 
   std::vector<SolveReport> solve(std::span<BoundaryValues> values, const SolverOptions& options,
-                                 const Control& control, KeptEntries* kept = nullptr) {
+                                 const Control& control, const CloseMoments* known = nullptr) {
     const EffortMeter effort(layout_.ranks());
     double iteration_bytes = 0;
     // The ranks assemble together, so all start again if one has lost its part.
@@ -47,10 +47,10 @@ class BoundarySystem::Parts {
     for (int round = 0; round < rounds && std::ranges::all_of(reports, &SolveReport::converged);
          ++round) {
       const Stopwatch assembly;
-      rows = layers_of(cases, kept, control);
+      rows = layers_of(cases, known, control);
       const double assembly_seconds = assembly.seconds();
       for (SolveReport& report : reports) {
-        report.plan.memory_mb = plan_.memory_mb + kept_mb_;
+        report.plan.memory_mb = plan_.memory_mb;
       }
       const Stopwatch solution;
       iteration_bytes -= effort.bytes_sent();
@@ -178,20 +178,14 @@ class BoundarySystem::Parts {
   }
 
   // Their products with the layers, on the active and the reacting items. The first call assembles.
-  std::vector<ItemVector> layers_of(std::span<const CaseState> cases, KeptEntries* kept,
+  std::vector<ItemVector> layers_of(std::span<const CaseState> cases, const CloseMoments* known,
                                     const Control& control) {
     std::vector<ItemVector> products;
     if (!equations_) {
       std::vector<ItemVector> given(cases.size());
       std::ranges::transform(cases, given.begin(), &CaseState::x);
-      // The old entries and the new ones, each with those of the loaded tractions.
-      const bool keeps = KeptEntries::can_serve(layout_) && has_room(plan_, 3e6 * plan_.memory_mb);
-      kept_mb_ = kept != nullptr && keeps ? plan_.memory_mb : 0;
-      if (kept != nullptr && !keeps) {
-        kept->forget();
-      }
-      equations_.emplace(layout_, map_, shells_, free_modes_, plan_.used, given, products,
-                         keeps ? kept : nullptr, control);
+      equations_.emplace(layout_, map_, shells_, free_modes_, plan_.used, given, products, known,
+                         control);
       for (std::size_t k = 0; k < cases.size(); ++k) {
         cases[k].add_residual(products[k]);
       }
@@ -253,7 +247,6 @@ class BoundarySystem::Parts {
   std::vector<ShellFacts> shells_;
   FreeModes free_modes_;
   std::optional<Equations> equations_;
-  double kept_mb_ = 0;  // Of the entries that stay for the next mesh.
 };
 
 BoundarySystem::BoundarySystem(const Surface& surface, const SolverOptions& options,
@@ -306,6 +299,8 @@ double BoundarySystem::finish(OpenCase open, const krylov::Vector& unknowns,
   return parts_->finish(std::move(open), unknowns, motion, values, control);
 }
 
+const SystemPlan& BoundarySystem::plan() const { return parts_->plan(); }
+
 void BoundarySystem::assist(std::span<BoundaryValues> cases, const SolverOptions& options,
                             const Control& control) {
   parts_->solve(cases, options, control);
@@ -313,9 +308,10 @@ void BoundarySystem::assist(std::span<BoundaryValues> cases, const SolverOptions
 
 std::vector<SolveReport> BoundarySystem::solve_once(std::span<BoundaryValues> cases,
                                                     const SolverOptions& options,
-                                                    const Control& control, KeptEntries* kept) {
+                                                    const Control& control,
+                                                    const CloseMoments* known) {
   if (!parts_->layout().is_divided()) {
-    return parts_->solve(cases, options, control, kept);
+    return parts_->solve(cases, options, control, known);
   }
   std::vector<SolveReport> reports;
   const auto lead = [&](const Control& watched) {
@@ -328,7 +324,7 @@ std::vector<SolveReport> BoundarySystem::solve_once(std::span<BoundaryValues> ca
 
 std::vector<SolveReport> BoundarySystem::solve(std::span<BoundaryValues> cases,
                                                const SolverOptions& options, const Control& control,
-                                               KeptEntries* kept) {
+                                               const CloseMoments* known) {
   // Estimates up to this pass. They are more often too high than too low.
   const double allowed =
       options_.accuracy > 0 ? 0.4 * options_.accuracy : (surface_.mesh.order() == 1 ? 1e-2 : 4e-3);
@@ -337,7 +333,7 @@ std::vector<SolveReport> BoundarySystem::solve(std::span<BoundaryValues> cases,
   std::vector<SolveReport> reports;
   double former_error = HUGE_VAL;
   for (int attempt = 1;; ++attempt) {
-    reports = solve_once(cases, options, control, kept);
+    reports = solve_once(cases, options, control, known);
     const double error =
         std::ranges::max_element(reports, {}, &SolveReport::operator_error)->operator_error;
     if (error <= allowed || 2 * error > former_error || attempt == most_attempts ||

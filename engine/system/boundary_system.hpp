@@ -13,7 +13,7 @@
 
 namespace betti::engine {
 
-class KeptEntries;
+class CloseMoments;
 
 SystemPlan plan_system(const Surface& surface, const SolverOptions& options,
                        const Team& team = Team::of_one());
@@ -40,9 +40,9 @@ class BoundarySystem {
   /// Galerkin's method measures what the operator's error does to each solution. If that is too
   /// much, it assembles again more finely, or warns.
   ///
-  /// An assembly takes what it can from `kept`, and leaves its own entries there if there is room.
+  /// An assembly takes the close pairs that it can from `known`, which are of the same surface.
   std::vector<SolveReport> solve(std::span<BoundaryValues> cases, const SolverOptions& options,
-                                 const Control& control, KeptEntries* kept = nullptr);
+                                 const Control& control, const CloseMoments* known = nullptr);
   /// After a `solve`: solves for corrections, with the same assembly.
   void correct(std::span<BoundaryValues> cases, const SolverOptions& options,
                const Control& control) {
@@ -57,6 +57,7 @@ class BoundarySystem {
   double finish(OpenCase open, const krylov::Vector& unknowns, const krylov::Vector& motion,
                 BoundaryValues& values, const Control& control);
 
+  [[nodiscard]] const SystemPlan& plan() const;
   /// With the operator and the near field as the plan has chosen them.
   [[nodiscard]] AssemblyChoice assembly() const;
   /// Carries out a SolveRequest, within Team::together.
@@ -66,7 +67,7 @@ class BoundarySystem {
  private:
   class Parts;
   std::vector<SolveReport> solve_once(std::span<BoundaryValues> cases, const SolverOptions& options,
-                                      const Control& control, KeptEntries* kept);
+                                      const Control& control, const CloseMoments* known);
 
   const Surface& surface_;
   const Team& team_;

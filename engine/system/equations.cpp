@@ -65,8 +65,8 @@ class Equations::Assembly {
   }
 
   // All entries are at hand afterwards, so the preconditioner takes nothing on the way.
-  std::vector<ItemVector> run_dense(KeptEntries* kept) {
-    assemble_near(kept);
+  std::vector<ItemVector> run_dense(const CloseMoments* known) {
+    assemble_near(known);
     correct();
     local_ = target_.local_ + target_.unknowns_.projected(target_.free_modes_.diagonal_springs());
     target_.preconditioner_ = as_operator(std::make_shared<TwoLevel>(
@@ -118,7 +118,7 @@ class Equations::Assembly {
     return x;
   }
 
-  void assemble_near(KeptEntries* kept) {
+  void assemble_near(const CloseMoments* known) {
     std::optional<NearVectors> motions(std::in_place, layout_, motion_count);
     const NearVectors products(layout_, motion_count);
     for (int k = 0; k < motion_count; ++k) {
@@ -156,7 +156,7 @@ class Equations::Assembly {
         }
       };
     };
-    target_.operator_.assemble_near(moving_, visitor, {given_, loads_}, kept, control_);
+    target_.operator_.assemble_near(moving_, visitor, {given_, loads_}, known, control_);
     motions.reset();
     for (int k = 0; k < motion_count; ++k) {
       target_.operator_.sum_rows(products.all()[k]);
@@ -263,7 +263,8 @@ class Equations::Assembly {
 Equations::Equations(const Layout& layout, const UnknownMap& map,
                      const std::vector<ShellFacts>& shells, const FreeModes& free_modes,
                      const SolverOptions& options, std::span<const ItemVector> given,
-                     std::vector<ItemVector>& products, KeptEntries* kept, const Control& control)
+                     std::vector<ItemVector>& products, const CloseMoments* known,
+                     const Control& control)
     : layout_(layout),
       free_modes_(free_modes),
       unknowns_(layout, map),
@@ -277,7 +278,7 @@ Equations::Equations(const Layout& layout, const UnknownMap& map,
       y_(x_) {
   Assembly assembly(*this, given, control);
   products = layout.is_dense_and_symmetric() && options.near_field == NearField::stored
-                 ? assembly.run_dense(kept)
+                 ? assembly.run_dense(known)
                  : assembly.run();
 }
 

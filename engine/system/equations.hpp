@@ -23,11 +23,11 @@ class Equations {
  public:
   /// Assembles. Each near entry is computed once, so the `given` values of the first load cases are
   /// applied on the way, and `products` receives what `layers` would return for them on the active
-  /// and the reacting items. `kept` may be null.
+  /// and the reacting items. `known` may be null.
   Equations(const Layout& layout, const UnknownMap& map, const std::vector<ShellFacts>& shells,
             const FreeModes& free_modes, const SolverOptions& options,
-            std::span<const ItemVector> given, std::vector<ItemVector>& products, KeptEntries* kept,
-            const Control& control);
+            std::span<const ItemVector> given, std::vector<ItemVector>& products,
+            const CloseMoments* known, const Control& control);
   ~Equations();
   Equations(const Equations&) = delete;
   Equations& operator=(const Equations&) = delete;

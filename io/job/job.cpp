@@ -173,10 +173,7 @@ struct Job::State {
 
     engine::Problem operator()(const engine::MeshRequest& request,
                                const engine::Control& control) const {
-      job->grading = {{}, gradation_of_passes};
-      for (const engine::SizeSample& sample : request.sizes) {
-        job->grading.samples.push_back({sample.point, sample.size});
-      }
+      job->grading = {request.sizes, gradation_of_passes};
       job->mesh.set_cracks(request.cracks);
       engine::Problem problem = job->problem(control);
       problem.sizes = request.sizes;

@@ -114,7 +114,8 @@ const TaggedMesh& JobMesh::graded(const Entry& root, MeshSource source, const Ta
                                   double scale, const engine::Control& control) {
   const SourceKind kind =
       host_ ? SourceKind::mesh : source_kind(source.path).value_or(SourceKind::mesh);
-  source.grading = {scaled_samples(grading_.samples, 1 / scale), grading_.gradation};
+  source.grading = {scaled_samples(grading_.samples, 1 / scale),
+                    kind == SourceKind::mesh ? grading_.gradation : Grading().gradation};
   const std::vector<LocalSize> local_sizes = read_local_sizes(root);
   TaggedMesh scaled = meshing::scaled_and_refined(first, scale, 0);
   for (const LocalSize& local : local_sizes) {

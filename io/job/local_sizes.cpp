@@ -77,11 +77,4 @@ std::vector<SizeSample> samples_of(const std::vector<LocalSize>& sizes, const Ta
   return scaled_samples(std::move(samples), 1 / scale);
 }
 
-std::vector<SizeSample> scaled_samples(std::vector<SizeSample> samples, double factor) {
-  for (SizeSample& sample : samples) {
-    sample = {factor * sample.point, factor * sample.size, factor * sample.radius};
-  }
-  return samples;
-}
-
 }  // namespace betti::io

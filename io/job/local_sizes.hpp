@@ -21,7 +21,4 @@ std::vector<LocalSize> read_local_sizes(const Entry& root);
 std::vector<SizeSample> samples_of(const std::vector<LocalSize>& sizes, const TaggedMesh& scaled,
                                    double scale, int most_triangles);
 
-/// Lengths and positions times `factor`.
-std::vector<SizeSample> scaled_samples(std::vector<SizeSample> samples, double factor);
-
 }  // namespace betti::io

@@ -91,7 +91,10 @@ class MesherProcess::Child {
 
   ~Child() {
     if (siginfo_t info{}; look(info)) {
-      kill(-id_, SIGKILL);
+      // One that waits ends by itself, and the time of its forks then counts for the host.
+      if (!waits_ || shutdown(line_.ours(), SHUT_RDWR) != 0) {
+        kill(-id_, SIGKILL);
+      }
       while (waitpid(id_, nullptr, 0) < 0 && errno == EINTR) {
       }
     }
@@ -103,6 +106,7 @@ class MesherProcess::Child {
       file->clear();
     }
     in_.fill(input);
+    waits_ = false;
     return send(line_.ours(), "", 1, MSG_NOSIGNAL) == 1;
   }
 
@@ -150,12 +154,16 @@ MesherProcess::Answer MesherProcess::run(std::vector<std::string> arguments, std
                                          const engine::Control& control) {
   // Until it waits again, an exception ends it.
   std::unique_ptr<Child> child = std::move(child_);
-  if (!child || arguments != arguments_ || !child->ask_again(input)) {
+  Answer answer;
+  if (child && arguments == arguments_ && child->ask_again(input)) {
+    answer = child->wait(control);
+  }
+  if (answer.signal == 0 && answer.output.empty() && answer.errors.empty()) {
     child.reset();
     arguments_ = arguments;
     child = std::make_unique<Child>(std::move(arguments), input);
+    answer = child->wait(control);
   }
-  Answer answer = child->wait(control);
   if (child->waits()) {
     child_ = std::move(child);
   }

@@ -26,6 +26,7 @@ class MesherProcess {
   };
 
   /// A process that still waits after a call with the same arguments gets just the new input.
+  /// If it ends without an answer, a new one takes its place.
   Answer run(std::vector<std::string> arguments, std::string_view input,
              const engine::Control& control);
 

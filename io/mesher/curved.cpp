@@ -22,12 +22,6 @@ bool has_long_parameter(int curve) {
   return high.at(0) >= 1e6;
 }
 
-bool is_straight(int curve) {
-  std::string type;
-  gmsh::model::getType(1, curve, type);
-  return type == "Line";
-}
-
 /// Whether that has happened, and only where the edge is straight anyway.
 bool only_long_lines_failed() {
   std::vector<std::string> log;

@@ -88,9 +88,7 @@ std::set<int> faulty_faces(const std::vector<int>& faces, int order) {
 double wrapping_radius(int face) {
   constexpr int steps = 16;
   constexpr double widest_turn = 2;  // In radians. One quadratic element can follow that.
-  std::string type;
-  gmsh::model::getType(2, face, type);
-  if (type == "Plane" || !has_shape(face)) {
+  if (type_of({2, face}) == "Plane" || !has_shape(face)) {
     return HUGE_VAL;
   }
   std::vector<double> low;

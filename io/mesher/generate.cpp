@@ -197,11 +197,7 @@ std::vector<int> groups_of(int dimension, int tag) {
   return groups;
 }
 
-bool has_shape(int face) {
-  std::string type;
-  gmsh::model::getType(2, face, type);
-  return type != "Discrete surface";
-}
+bool has_shape(int face) { return type_of({2, face}) != "Discrete surface"; }
 
 bool is_meshed(int face) {
   std::vector<int> types;

@@ -101,9 +101,8 @@ void refuse_external_parts(std::string_view step) {
 
 /// A plane face that meets no other.
 bool is_datum_plane(int face) {
-  std::string type;
-  gmsh::model::getType(2, face, type);
-  return type == "Plane" && std::ranges::all_of(adjacent_to(face).curves, [](int curve) {
+  return type_of({2, face}) == "Plane" &&
+         std::ranges::all_of(adjacent_to(face).curves, [](int curve) {
            std::vector<int> faces;
            std::vector<int> points;
            gmsh::model::getAdjacencies(1, curve, faces, points);

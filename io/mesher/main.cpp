@@ -6,8 +6,11 @@
 // Standard error gets the Notes, or a line that starts with "refused:", after a "place:" for each
 // of its points. Both streams must be files, and only the library is meant to call this.
 //
-// A CAD file with local sizes is loaded once, and each mesh is made by a fork of that state. After
-// each, the signal that ended the fork goes to `mesher_line`, where a byte asks for the next.
+// A mesh that is left to Betti is kept. After writing it, a zero goes to `mesher_line`, where a
+// byte asks for the next. If that needs a new first mesh, the process ends without an answer.
+//
+// A CAD file with local sizes is loaded once, and each first mesh is made by a fork of that state.
+// The signal that ends a fork goes to the line in the same way.
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -27,6 +30,7 @@
 #include "io/mesh/mesher_process.hpp"
 #include "io/mesh/scanner.hpp"
 #include "io/mesher/confine.hpp"
+#include "io/mesher/kept_mesh.hpp"
 #include "io/mesher/model.hpp"
 #include "io/mesher/script_files.hpp"
 
@@ -35,6 +39,7 @@ namespace {
 constexpr int mesh_stream = 100;
 constexpr int note_stream = 101;
 constexpr int line_stream = 102;
+constexpr int status_of_unanswered = 3;
 constexpr std::size_t memory_for_loading = std::size_t{8} << 30;
 
 /// Allocates nothing, so it also works when memory has run out.
@@ -86,7 +91,18 @@ betti::io::Grading read_grading() {
     std::copy_n(&bytes[sizeof(double)], grading.samples.size() * sizeof(SizeSample),
                 reinterpret_cast<char*>(grading.samples.data()));
   }
+  // The samples belong to the mesh as it is written, after a script's factor.
+  grading.samples =
+      scaled_samples(std::move(grading.samples), 1 / betti::mesher::option("Mesh.ScalingFactor"));
   return grading;
+}
+
+/// Returns if there is another request.
+void finish_request(char signal) {
+  put(line_stream, {&signal, 1});
+  if (read(line_stream, &signal, 1) != 1) {
+    _exit(0);
+  }
 }
 
 /// Returns in a new fork for each request; or here, for the last time, if there can be none.
@@ -95,10 +111,8 @@ betti::io::Grading await_request() {
   for (pid_t child = 0; (child = fork()) > 0;) {
     int status = 0;
     waitpid(child, &status, 0);
-    auto byte = static_cast<char>(WIFSIGNALED(status) ? WTERMSIG(status) : 0);
-    put(line_stream, {&byte, 1});
-    if (read(line_stream, &byte, 1) != 1) {
-      _exit(0);
+    if (!WIFEXITED(status) || WEXITSTATUS(status) != status_of_unanswered) {
+      finish_request(static_cast<char>(WIFSIGNALED(status) ? WTERMSIG(status) : 0));
     }
   }
   prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -143,11 +157,18 @@ void run(betti::mesher::Request request) {
   using namespace betti::mesher;
   Notes notes;
   FaceNumbers numbers;
+  betti::io::Grading grading;
+  request.await_grading = [&, await = request.await_grading] {
+    grading = await();
+    return request.keeps_mesh ? KeptMesh::of_first_mesh(grading) : grading;
+  };
   const auto load_and_mesh = [&] {
     limit_memory_growth(memory_for_loading);
     numbers = load_geometry(request, notes);
     choose_sizes(request, notes);
-    return mesh_faces(request, surface_faces(request, numbers, notes), notes);
+    const std::vector<int> all = surface_faces(request, numbers, notes);
+    request.keeps_mesh = KeptMesh::can_serve(request, all);
+    return mesh_faces(request, all, notes);
   };
   start_gmsh();
   std::vector<int> faces = load_and_mesh();
@@ -159,13 +180,25 @@ void run(betti::mesher::Request request) {
     faces = load_and_mesh();
   }
   refuse_bare_faces(faces);
+  const auto answer = [&] {
+    for (const std::string& note : notes) {
+      put(note_stream, note + '\n');
+    }
+    put(mesh_stream, msh_of(faces, numbers));
+  };
+  if (request.keeps_mesh) {
+    KeptMesh kept(request, faces, grading);
+    do {
+      kept.hand_over();
+      answer();
+      finish_request(0);
+    } while (kept.follow(read_grading()));
+    _exit(status_of_unanswered);
+  }
   if (request.order == 2) {
     raise_order(faces);
   }
-  for (const std::string& note : notes) {
-    put(note_stream, note + '\n');
-  }
-  put(mesh_stream, msh_of(faces, numbers));
+  answer();
 }
 
 }  // namespace

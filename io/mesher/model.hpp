@@ -33,6 +33,7 @@ struct Request {
   bool drops_datums = false;
   int most_triangles = meshing::max_triangles;
   bool keeps_compounds = true;
+  bool keeps_mesh = false;  ///< Whether a KeptMesh takes over from Gmsh.
   io::Parameters parameters;
 };
 
@@ -91,6 +92,16 @@ double wrapping_radius(int face);
 /// Sets the bounds on the size of elements, and how many a circle gets.
 void choose_sizes(const Request& request, Notes& notes);
 
+/// Gmsh applies a script's factor after all bounds.
+double size_factor();
+/// Whether a script sets sizes from place to place.
+bool has_own_sizes(const Request& request);
+/// Those faces, and the straight curves that they share with planes or with one another.
+std::set<Entity> straight_fillets(const std::vector<int>& faces);
+/// The curves as they are meshed pass their sizes on to the faces at a bounded slope, but none
+/// below `floor`. With `only_bent`, a straight curve counts only if it is one segment.
+io::Grading grading_round_curves(double floor, bool only_bent);
+
 /// The sizes that differ from place to place.
 class LocalSizes {
  public:
@@ -110,6 +121,7 @@ class LocalSizes {
   const Request& request_;
   double floor_;
   std::map<Entity, double> limits_;
+  std::set<Entity> stretched_;  ///< Their curvature asks for no size.
   std::optional<io::Grading> asked_;
 };
 
@@ -131,6 +143,9 @@ struct Adjacent {
 Adjacent adjacent_to(int face);
 
 double option(const std::string& name);
+std::string type_of(const Entity& entity);
+bool is_straight(int curve);
+geometry::Vec3 point_of(const Entity& entity, const std::vector<double>& parameters);
 geometry::Box box_of(const Entity& entity);
 /// Of the box round the faces.
 double model_diagonal();

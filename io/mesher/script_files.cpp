@@ -16,6 +16,7 @@ namespace {
 bool filtering = false;
 bool keeping_compounds = true;
 bool seen_compounds = false;
+bool seen_sizes = false;
 TextEdit editing;
 
 std::string with_compounds_filtered(std::string text) {
@@ -51,6 +52,9 @@ std::FILE* open_filtered(const std::string& path, const char* mode) {
   if (stat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode)) {
     const std::string bytes = io::read_file(path, io::max_mesh_bytes);
     const std::string text = editing(path, with_compounds_filtered(mended_text(bytes)));
+    for (const std::string_view word : {"Field", "Transfinite", "Layers"}) {
+      seen_sizes = seen_sizes || text.find(word) != std::string::npos;
+    }
     if (text != bytes && text.find('\0') == std::string::npos) {
       const io::MemoryFile copy;
       copy.fill(text);
@@ -89,6 +93,7 @@ void filter_opened_files(TextEdit edit, bool keeps_compounds) {
 }
 
 bool has_seen_compounds() { return seen_compounds; }
+bool has_seen_sizes() { return seen_sizes; }
 
 }  // namespace betti::mesher
 

@@ -18,5 +18,7 @@ void filter_opened_files(TextEdit edit, bool keeps_compounds);
 
 /// Whether any file that was filtered has a compound.
 bool has_seen_compounds();
+/// Or a field of sizes, or a structured mesh.
+bool has_seen_sizes();
 
 }  // namespace betti::mesher

@@ -19,12 +19,6 @@ void raise_option(const std::string& name, double least) {
   gmsh::option::setNumber(name, std::max(option(name), least));
 }
 
-/// Gmsh applies a script's factor after all bounds.
-double size_factor() {
-  const double factor = option("Mesh.MeshSizeFactor");
-  return factor > 0 ? factor : 1;
-}
-
 void choose_default_size(Notes& notes) {
   const double size = model_diagonal() / 30;
   gmsh::option::setNumber("Mesh.MeshSizeMax", size);
@@ -55,15 +49,24 @@ bool ends_sliver(int curve, double length) {
   });
 }
 
-/// The curves as they would be anyway pass their sizes on to the faces at a bounded slope. Gmsh's
-/// own way spreads the finest size across a whole face.
-io::Grading grading_round_curves(double floor) {
+}  // namespace
+
+double size_factor() {
+  const double factor = option("Mesh.MeshSizeFactor");
+  return factor > 0 ? factor : 1;
+}
+
+// Gmsh's own way spreads the finest size across a whole face.
+io::Grading grading_round_curves(double floor, bool only_bent) {
   io::Grading grading{{}, meshing::shape_gradation};
   const double negligible = meshing::least_relative_size * model_diagonal();
   gmsh::vectorpair curves;
   gmsh::model::getEntities(curves, 1);
   for (const Entity& curve : curves) {
     const auto edges = mesh_edges(1, curve.second);
+    if (only_bent && edges.size() > 1 && is_straight(curve.second)) {
+      continue;
+    }
     for (const auto& [from, to] : edges) {
       const double length = norm(to - from);
       if (length > negligible && (edges.size() > 1 || !ends_sliver(curve.second, length))) {
@@ -76,8 +79,6 @@ io::Grading grading_round_curves(double floor) {
   }
   return grading;
 }
-
-}  // namespace
 
 std::vector<std::array<Vec3, 2>> mesh_edges(int dimension, int tag) {
   std::vector<std::array<Vec3, 2>> edges;
@@ -127,12 +128,17 @@ void choose_sizes(const Request& request, Notes& notes) {
           "Mesh.MeshSizeMin",
           request.shape ? std::min(size, model_diagonal() / request.shape->finest_per_diagonal)
                         : size / 100);
+    } else if (request.shape && !has_own_sizes(request)) {
+      raise_option("Mesh.MeshSizeMin", std::min(size / size_factor(), model_diagonal() / 300));
     }
   }
 }
 
 LocalSizes::LocalSizes(const Request& request, const std::vector<int>& faces)
     : request_(request), floor_(option("Mesh.MeshSizeMin")) {
+  if (request.keeps_mesh && !has_own_sizes(request)) {
+    stretched_ = straight_fillets(faces);
+  }
   // Five elements then go round.
   constexpr double size_per_radius = 1.25;
   for (const int face : request.shape&& floor_ > 0 ? faces : std::vector<int>()) {
@@ -169,9 +175,11 @@ void LocalSizes::apply(const std::vector<io::Grading>& gradings) const {
   const std::vector<meshing::SizeField> fields(gradings.begin(), gradings.end());
   // From Gmsh 4.9 on, a sixth argument brings the size that would hold otherwise.
   gmsh::model::mesh::setSizeCallback(
-      [fields, factor, floor = floor_, limits = limits_](int dimension, int tag, double x, double y,
-                                                         double z, auto... usual) {
-        double size = factor * std::max(std::min({unbounded_size, usual...}), floor);
+      [fields, factor, floor = floor_, limits = limits_, stretched = stretched_](
+          int dimension, int tag, double x, double y, double z, auto... usual) {
+        double size = stretched.contains({dimension, tag})
+                          ? unbounded_size
+                          : factor * std::max(std::min({unbounded_size, usual...}), floor);
         if (const auto limit = limits.find({dimension, tag}); limit != limits.end()) {
           size = std::min(size, limit->second);
         }
@@ -183,7 +191,7 @@ void LocalSizes::apply(const std::vector<io::Grading>& gradings) const {
 }
 
 void LocalSizes::mesh_curves() {
-  if (!limits_.empty() || asked_) {
+  if (!limits_.empty() || !stretched_.empty() || asked_) {
     apply({});
   }
   if (request_.is_graded) {
@@ -194,14 +202,9 @@ void LocalSizes::mesh_curves() {
   if (!request_.is_graded) {
     return;
   }
-  io::Grading of_curves = grading_round_curves(floor_);
+  io::Grading of_curves = grading_round_curves(floor_, false);
   if (!asked_) {
     asked_ = request_.await_grading();
-    // The samples belong to the mesh as it is written, after a script's factor.
-    const double scale = option("Mesh.ScalingFactor");
-    for (io::SizeSample& sample : asked_->samples) {
-      sample = {sample.point / scale, sample.size / scale, sample.radius / scale};
-    }
   }
   gmsh::option::setNumber("Mesh.MeshSizeExtendFromBoundary", 0);
   apply({*asked_, std::move(of_curves)});

@@ -132,7 +132,7 @@ template <int OuterNodes>
 HWY_INLINE void add_rule_pair(const std::array<FloatMap, 2>& maps, const PiecePoints& outer,
                               const PiecePoints& inner, float core2, Channels* sums) {
   // So many channels at a time fit the registers.
-  constexpr int together = OuterNodes > 6 ? 1 : 2;
+  constexpr int together = OuterNodes > 6 && float_lanes < 16 ? 1 : 2;
   std::array<const float*, OuterNodes> shapes{};
   for (int p = 0; p < OuterNodes; ++p) {
     shapes[p] = outer.shapes[maps[0].nodes[p]].data();
@@ -297,6 +297,40 @@ void add_radial(const RadialPoint& point, std::array<double, 2> factors,
   }
 }
 
+void lower_moments(const float* cubic, PairMoments& result) {
+  constexpr int from = Moments<3>::count;
+  constexpr int to = PairMoments::count;
+  static const auto shapes = [] {
+    std::array<std::array<float, to>, from> values{};
+    for (int a = 0; a < from; ++a) {
+      std::ranges::copy(elements::sample_shapes(elements::cubic_places[a]), values[a].begin());
+    }
+    return values;
+  }();
+  const hn::CappedTag<float, moment_channels> tag;
+  for (int c = 0; c < moment_channels; c += static_cast<int>(hn::Lanes(tag))) {
+    for (int q = 0; q < to; ++q) {
+      std::array<hn::Vec<decltype(tag)>, to> sums;
+      sums.fill(hn::Zero(tag));
+      for (int a = 0; a < from; ++a) {
+        auto half = hn::Zero(tag);
+#pragma GCC unroll 10
+        for (int b = 0; b < from; ++b) {
+          half = hn::MulAdd(hn::Set(tag, shapes[b][q]),
+                            hn::LoadU(tag, cubic + Moments<3>::index(a, b, c)), half);
+        }
+#pragma GCC unroll 6
+        for (int p = 0; p < to; ++p) {
+          sums[p] = hn::MulAdd(hn::Set(tag, shapes[a][p]), half, sums[p]);
+        }
+      }
+      for (int p = 0; p < to; ++p) {
+        hn::StoreU(sums[p], tag, &result.values[PairMoments::index(p, q, c)]);
+      }
+    }
+  }
+}
+
 // Highway dispatches only plain functions.
 template <int Degree>
 constexpr MomentFunctions<Degree> functions_of{add_moments<Degree>, mix<Degree>,
@@ -312,6 +346,13 @@ HWY_AFTER_NAMESPACE();
 namespace betti::kernels {
 
 HWY_EXPORT(moment_functions);
+HWY_EXPORT(lower_moments);
+
+PairMoments lowered(const float* cubic) {
+  PairMoments result;
+  HWY_DYNAMIC_DISPATCH(lower_moments)(cubic, result);
+  return result;
+}
 
 template <int Degree>
 const MomentFunctions<Degree>& dispatched() {

@@ -30,6 +30,9 @@ struct alignas(64) Moments {
 };
 using PairMoments = Moments<2>;
 
+/// From the values of a finished pair's Moments<3>, as every quadratic is a cubic.
+PairMoments lowered(const float* cubic);
+
 /// Their sum, with one weight for each.
 template <int Degree>
 Moments<Degree> mixed(std::span<const Moments<Degree>> parts, const float* weights);

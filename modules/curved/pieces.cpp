@@ -135,27 +135,26 @@ struct PiecePlanner::Placed {
 
 // A rule of degree m errs by about c rho^-(m - 1/2) on a length l at the distance d, where the
 // kernel is analytic inside the ellipse rho - 1 / rho = 4 d / l. The tests measure that c holds.
-PiecePlanner::PiecePlanner(double tolerance) : reaches_(max_piece_degree + 1) {
+PiecePlanner::PiecePlanner(double tolerance) {
   constexpr double error_factor = 0.03;
-  for (int degree = 4; degree <= max_piece_degree; ++degree) {
-    const double rho = std::pow(std::max(error_factor / tolerance, 10.0), 1 / (degree - 1.5));
-    reaches_[degree] = std::min(4 / (rho - 1 / rho), 5.0);
+  for (Reaches& reaches : reaches_) {
+    reaches.resize(max_piece_degree + 1);
+    for (int degree = 4; degree <= max_piece_degree; ++degree) {
+      const double rho = std::pow(std::max(error_factor / tolerance, 10.0), 1 / (degree - 1.5));
+      reaches[degree] = std::min(4 / (rho - 1 / rho), 5.0);
+    }
+    tolerance *= 4;
   }
 }
 
-int PiecePlanner::degree_for(double length_over_gap) const {
-  int degree = 4;
-  while (degree < max_piece_degree && reaches_[degree] < length_over_gap) {
-    ++degree;
-  }
-  return degree;
-}
-
-PieceRule PiecePlanner::rule_for(const Placed& placed, double gap) const {
+PieceRule PiecePlanner::rule_for(const Placed& placed, double gap, const Reaches& reaches) {
   PieceRule rule{placed.piece};
   int highest = 0;
   for (int direction = 0; direction < placed.piece.dimension; ++direction) {
-    const int degree = degree_for(placed.lengths[direction] / gap);
+    int degree = 4;
+    while (degree < max_piece_degree && reaches[degree] * gap < placed.lengths[direction]) {
+      ++degree;
+    }
     // Along a needle the width grows, which takes one degree.
     rule.counts[direction] = (degree + (direction == 0 && placed.piece.dimension == 2 ? 3 : 2)) / 2;
     highest = std::max(highest, degree);
@@ -177,12 +176,17 @@ bool PiecePlanner::split(const Side& first, const Side& second, double least_gap
   for (int i = 0; i < counts[0] * counts[1]; ++i) {
     std::array pair{Placed(first.shape, needles[0][i / counts[1]]),
                     Placed(second.shape, needles[1][i % counts[1]])};
+    const double width =
+        std::min(std::ranges::min(pair[0].lengths), std::ranges::min(pair[1].lengths));
     while (true) {
       const double gap =
           std::max(hull_gap(pair[0].at, pair[1].at) - 0.5 * (pair[0].sag + pair[1].sag), least_gap);
+      // Pieces that are far closer than the triangles are wide, as across a thin wall, are most of
+      // the work. They hold a share of about gap / width of the integral, and may err the more.
+      const Reaches& reaches = reaches_[(width > 6 * gap ? 1 : 0) + (width > 20 * gap ? 1 : 0)];
       const auto longest = [&](int side) { return std::ranges::max(pair[side].lengths); };
       const int side = longest(0) >= longest(1) ? 0 : 1;
-      if (longest(side) > reaches_.back() * gap) {
+      if (longest(side) > reaches.back() * gap) {
         const auto [low, high] =
             halves_of(pair[side].piece, pair[side].lengths[0] >= pair[side].lengths[1] ? 0 : 1);
         open.push_back(pair);
@@ -190,7 +194,7 @@ bool PiecePlanner::split(const Side& first, const Side& second, double least_gap
         pair[side] = {*shapes[side], low};
         continue;
       }
-      rules.push_back({rule_for(pair[0], gap), rule_for(pair[1], gap)});
+      rules.push_back({rule_for(pair[0], gap, reaches), rule_for(pair[1], gap, reaches)});
       if (rules.size() > most_rule_pairs) {
         return false;
       }

@@ -58,13 +58,13 @@ class PiecePlanner {
 
  private:
   struct Placed;
-  [[nodiscard]] int degree_for(double length_over_gap) const;
-  [[nodiscard]] PieceRule rule_for(const Placed& placed, double gap) const;
+  /// Per degree, the greatest length over distance for which it is enough.
+  using Reaches = std::vector<double>;
+  [[nodiscard]] static PieceRule rule_for(const Placed& placed, double gap, const Reaches& reaches);
   bool split(const Side& first, const Side& second, double least_gap,
              std::vector<RulePair>& rules) const;
 
-  /// Per degree, the greatest length over distance for which it is enough.
-  std::vector<double> reaches_;
+  std::array<Reaches, 3> reaches_;  ///< For the tolerance, and for 4 and 16 times it.
 };
 
 template <class Visit>

@@ -18,7 +18,7 @@ double gap_before(const Mesh& mesh, const Locator& locator, int triangle,
   const CurvedTriangle shape = mesh.shape(triangle);
   const Vec3 outward = shape.normal(centre_place);
   return locator.clearance(shape.point(centre_place), outward, HUGE_VAL, [&](int other) {
-    return bounds(other) && dot(normal(mesh.corners(other)), outward) < -0.9;
+    return bounds(other) && dot(mesh.shape(other).normal(centre_place), outward) < -0.9;
   });
 }
 

@@ -22,4 +22,17 @@ inline Vec3 point_at(const Corners& p, double s, double t) {
   return p[0] + s * (p[1] - p[0]) + t * (p[2] - p[0]);
 }
 
+/// The sine of an obtuse angle, or one. Such an angle magnifies the error of the slopes, while a
+/// right-angled needle does not.
+inline double obtuse_sine(const Corners& corners) {
+  for (int k = 0; k < 3; ++k) {
+    const Vec3 a = corners[(k + 1) % 3] - corners[k];
+    const Vec3 b = corners[(k + 2) % 3] - corners[k];
+    if (dot(a, b) < 0) {
+      return norm(cross(a, b)) / (norm(a) * norm(b));
+    }
+  }
+  return 1;
+}
+
 }  // namespace betti::geometry

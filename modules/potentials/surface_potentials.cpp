@@ -140,49 +140,58 @@ void sum_distant(std::span<const TestLanes> tests, std::span<const DistantSource
 
 // Each component of the source's force meets the six channels of the dyad, and its displacement
 // and traction meet the two layers, in one product of eight lanes.
-void add_close(const float* moments, bool swapped, std::span<const DensityPoint> source,
-               std::span<std::array<double, Sums::count>> sums) {
-  using Channels = std::array<float, moment_channels>;
-  const auto count = std::ssize(source);
+template <int Count>
+void add_close_of(const float* moments, bool swapped, const DensityPoint* source, CloseSums& sums) {
+  const hn::CappedTag<float, moment_channels> tag;
+  const auto lanes = static_cast<int>(hn::Lanes(tag));
   const int of_source = swapped ? test_layer_channel : source_layer_channel;
   const int of_test = swapped ? source_layer_channel : test_layer_channel;
-  elements::Cubic<std::array<Channels, 3>> factors;
-  for (int q = 0; q < count; ++q) {
+  std::array<std::array<std::array<float, moment_channels>, 3>, Count> factors;
+  for (int q = 0; q < Count; ++q) {
     for (int j = 0; j < 3; ++j) {
       factors[q][j].fill(source[q].force[j]);
       factors[q][j][of_source] = source[q].displacement[j];
       factors[q][j][of_test] = source[q].laplace[Sums::traction + j];
     }
   }
-  for (int p = 0; p < count; ++p) {
-    std::array<Channels, 3> products{};
-    std::array<float, 12> laplace{};
-    for (int q = 0; q < count; ++q) {
-      const float* kernels = moments + (swapped ? q * count + p : p * count + q) * moment_channels;
-#pragma omp simd
-      for (int c = 0; c < moment_channels; ++c) {
-        products[0][c] += kernels[c] * factors[q][0][c];
-        products[1][c] += kernels[c] * factors[q][1][c];
-        products[2][c] += kernels[c] * factors[q][2][c];
-      }
-      const float trace = kernels[0] + kernels[1] + kernels[2];
-#pragma omp simd simdlen(4)
-      for (int c = 0; c < 12; ++c) {
-        laplace[c] += trace * source[q].laplace[c];
-      }
-    }
-    for (int c = 0; c < 12; ++c) {
-      sums[p][c] += laplace[c];
-    }
+  const ptrdiff_t by_test = (swapped ? 1 : Count) * ptrdiff_t{moment_channels};
+  const ptrdiff_t by_source = (swapped ? Count : 1) * ptrdiff_t{moment_channels};
+  // The twelve densities of 1 / r are read as the first eight and the last eight.
+  constexpr int overlap = 12 - moment_channels;
+  for (int p = 0; p < Count; ++p) {
+    float* products = &sums.values[p][swapped ? 3 * moment_channels : 0];
+    float* laplace = &sums.values[p][6 * moment_channels];
+    for (int c = 0; c < moment_channels; c += lanes) {
+      const std::array to{products + c, products + moment_channels + c,
+                          products + 2 * moment_channels + c, laplace + c,
+                          laplace + moment_channels + c};
+      std::array<hn::Vec<decltype(tag)>, 5> totals;
+      totals.fill(hn::Zero(tag));
+#pragma GCC unroll 10
+      for (int q = 0; q < Count; ++q) {
+        const float* kernels = moments + p * by_test + q * by_source;
+        const auto channels = hn::LoadU(tag, kernels + c);
+        const auto trace = hn::Set(tag, kernels[0] + kernels[1] + kernels[2]);
 #pragma GCC unroll 3
-    for (int i = 0; i < 3; ++i) {
-      sums[p][Sums::dyad + i] += products[0][symmetric_index(i, 0)] +
-                                 products[1][symmetric_index(i, 1)] +
-                                 products[2][symmetric_index(i, 2)];
-      sums[p][Sums::source_layer + i] += products[i][of_source];
-      sums[p][Sums::test_layer + i] += products[i][of_test];
+        for (int j = 0; j < 3; ++j) {
+          totals[j] = hn::MulAdd(channels, hn::LoadU(tag, &factors[q][j][c]), totals[j]);
+        }
+        totals[3] = hn::MulAdd(trace, hn::LoadU(tag, &source[q].laplace[c]), totals[3]);
+        totals[4] = hn::MulAdd(trace, hn::LoadU(tag, &source[q].laplace[overlap + c]), totals[4]);
+      }
+#pragma GCC unroll 5
+      for (int k = 0; k < 5; ++k) {
+        hn::StoreU(totals[k] + hn::LoadU(tag, to[k]), tag, to[k]);
+      }
     }
   }
+}
+
+void add_close(const float* moments, bool swapped, std::span<const DensityPoint> source,
+               CloseSums& sums) {
+  (source.size() == Moments<3>::count
+       ? add_close_of<Moments<3>::count>
+       : add_close_of<Moments<2>::count>)(moments, swapped, source.data(), sums);
 }
 
 }  // namespace betti::kernels::HWY_NAMESPACE
@@ -201,8 +210,30 @@ void sum_distant_potentials(std::span<const TestLanes> tests,
 }
 
 void add_close_potentials(const float* moments, bool swapped, std::span<const DensityPoint> source,
-                          std::span<std::array<double, PotentialSums::count>> sums) {
+                          CloseSums& sums) {
   HWY_DYNAMIC_DISPATCH(add_close)(moments, swapped, source, sums);
+}
+
+void CloseSums::add_to(std::span<std::array<double, PotentialSums::count>> sums) const {
+  using Sums = PotentialSums;
+  for (std::size_t p = 0; p < values.size(); ++p) {
+    const auto product = [&](int way, int j, int channel) -> double {
+      return values[p][(3 * way + j) * moment_channels + channel];
+    };
+    for (int c = 0; c < 12; ++c) {
+      sums[p][c] += values[p][6 * moment_channels + c + (c < moment_channels ? 0 : 4)];
+    }
+    for (int i = 0; i < 3; ++i) {
+      for (int j = 0; j < 3; ++j) {
+        sums[p][Sums::dyad + i] +=
+            product(0, j, symmetric_index(i, j)) + product(1, j, symmetric_index(i, j));
+      }
+      sums[p][Sums::source_layer + i] +=
+          product(0, i, source_layer_channel) + product(1, i, test_layer_channel);
+      sums[p][Sums::test_layer + i] +=
+          product(0, i, test_layer_channel) + product(1, i, source_layer_channel);
+    }
+  }
 }
 
 }  // namespace betti::kernels

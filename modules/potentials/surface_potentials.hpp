@@ -43,9 +43,19 @@ void sum_distant_potentials(std::span<const TestLanes> tests,
                             std::span<const DistantSource> sources, bool source_layers,
                             std::span<SumLanes> sums);
 
-/// Adds the sums against each shape of a test element, from its moments with a source that has
-/// these values at its shapes' places. With `swapped`, the moments are those of the source with it.
+/// The sums against each shape of a test element, with the moments' channels still apart.
+struct alignas(64) CloseSums {
+  /// Per shape: the channels times each component, for either way round, and then the sums of 1 /
+  /// r.
+  static constexpr int width = 64;
+  std::array<std::array<float, width>, 10> values{};
+
+  void add_to(std::span<std::array<double, PotentialSums::count>> sums) const;
+};
+
+/// Adds those from the test's moments with a source that has these values at its shapes' places.
+/// With `swapped`, the moments are those of the source with the test.
 void add_close_potentials(const float* moments, bool swapped, std::span<const DensityPoint> source,
-                          std::span<std::array<double, PotentialSums::count>> sums);
+                          CloseSums& sums);
 
 }  // namespace betti::kernels

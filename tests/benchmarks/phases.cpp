@@ -126,7 +126,7 @@ void report_phases() {
   const double kernel_flops = compare_kernels(grid);
 
   StoredStrips strips(layout, layout.groups.size());
-  NearStrips(layout).sweep({layout.active, layout.active, true}, nullptr, [&](const Strip& strip) {
+  NearStrips(layout).sweep({layout.active, layout.active, true}, [&](const Strip& strip) {
     Strip room;
     strips.store(strip.group, strip, layout.active, layout.active, room);
     return [] {};

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <vector>
 
 #include "geometry/vec3.hpp"
@@ -13,9 +14,24 @@ struct SizeSample {
   geometry::Vec3 point;
   double size = 0;
   double radius = 0;
+  /// If not zero, edges in this direction may be as long as it is. The point is then the middle of
+  /// a segment in that direction, which goes `reach` each way.
+  geometry::Vec3 along{};
+  double reach = 0;
+  /// The pass of a job that has asked for it, or 0. Later passes refine a mesh in place.
+  std::int64_t pass = 0;
 
   bool operator==(const SizeSample&) const = default;
 };
+
+/// Lengths and positions times `factor`.
+inline std::vector<SizeSample> scaled_samples(std::vector<SizeSample> samples, double factor) {
+  for (SizeSample& each : samples) {
+    each = {factor * each.point, factor * each.size,  factor * each.radius,
+            factor * each.along, factor * each.reach, each.pass};
+  }
+  return samples;
+}
 
 /// Local sizes. They bound the edges at x by
 ///   h(x) = min over the samples of size + gradation max(|x - point| - radius, 0).

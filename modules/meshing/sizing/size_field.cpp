@@ -4,8 +4,30 @@
 #include <utility>
 
 namespace betti::meshing {
+namespace {
 
 using geometry::Vec3;
+
+// The sizes along and across are the half-axes of an ellipse, and both grow with the distance.
+double size_by(const SizeSample& sample, double gradation, const Vec3& point,
+               const Vec3& direction) {
+  const auto growth_over = [&](const Vec3& way) {
+    return gradation * std::max(norm(way) - sample.radius, 0.0);
+  };
+  const Vec3 way = point - sample.point;
+  if (sample.along == Vec3{}) {
+    return sample.size + growth_over(way);
+  }
+  const double length = norm(sample.along);
+  const Vec3 axis = (1 / length) * sample.along;
+  const double growth =
+      growth_over(way - std::clamp(dot(way, axis), -sample.reach, sample.reach) * axis);
+  const double share = std::pow(dot(direction, axis), 2);
+  const double across = sample.size + growth;
+  return across / std::sqrt(1 - share + share * std::pow(across / (length + growth), 2));
+}
+
+}  // namespace
 
 SizeField::SizeField(Grading grading) : grading_(std::move(grading)) {
   build(0, static_cast<int>(grading_.samples.size()));
@@ -15,7 +37,9 @@ int SizeField::build(int begin, int end) {
   const std::span samples = std::span(grading_.samples).subspan(begin, end - begin);
   Node node{.box = {}, .begin = begin, .end = end};
   for (const SizeSample& sample : samples) {
-    node.box.include(sample.point);
+    const Vec3 half = sample.reach > 0 ? sample.reach * normalized(sample.along) : Vec3{};
+    node.box.include(sample.point - half);
+    node.box.include(sample.point + half);
     node.least_size = std::min(node.least_size, sample.size);
     node.least_apex = std::min(node.least_apex, sample.size - grading_.gradation * sample.radius);
   }
@@ -43,13 +67,11 @@ double SizeField::lower_bound(const Node& node, const Vec3& point) const {
   return std::max(node.least_size, node.least_apex + grading_.gradation * norm(gap));
 }
 
-void SizeField::lower(int index, const Vec3& point, double& size) const {
+void SizeField::lower(int index, const Vec3& point, const Vec3& direction, double& size) const {
   const Node& node = nodes_[index];
   if (node.second == 0) {
     for (int i = node.begin; i < node.end; ++i) {
-      const SizeSample& sample = grading_.samples[i];
-      const double outside = std::max(norm(point - sample.point) - sample.radius, 0.0);
-      size = std::min(size, sample.size + grading_.gradation * outside);
+      size = std::min(size, size_by(grading_.samples[i], grading_.gradation, point, direction));
     }
     return;
   }
@@ -57,13 +79,15 @@ void SizeField::lower(int index, const Vec3& point, double& size) const {
   const std::pair second{lower_bound(nodes_[node.second], point), node.second};
   for (const auto& [bound, child] : {std::min(first, second), std::max(first, second)}) {
     if (bound < size) {
-      lower(child, point, size);
+      lower(child, point, direction, size);
     }
   }
 }
 
-double SizeField::at(const Vec3& point, double ceiling) const {
-  lower(0, point, ceiling);
+double SizeField::at(const Vec3& point, double ceiling) const { return along(point, {}, ceiling); }
+
+double SizeField::along(const Vec3& point, const Vec3& direction, double ceiling) const {
+  lower(0, point, direction, ceiling);
   return ceiling;
 }
 

@@ -91,7 +91,7 @@ TEST_CASE("passes that gain nothing or fail end with the best answer, and say wh
   const auto check = [](const std::function<Problem()>& next, const std::string& reason) {
     const engine::Results results = solved(cavity_then(next));
     CHECK(mentions(results.warnings, reason));
-    CHECK(results.passes.size() <= 3);
+    CHECK(results.passes.size() <= 4);
     CHECK(results.estimate.von_mises == results.passes[0].estimate.von_mises);
     CHECK(results.grids.at(0).points.size() == 2);
   };

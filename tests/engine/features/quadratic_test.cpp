@@ -26,6 +26,24 @@ TEST_CASE("quadratic elements hold pure bending exactly, dense and by the FMM") 
   }
 }
 
+TEST_CASE("triangles thirty times as long as wide hold pure bending, dense and by the FMM") {
+  for (const auto kind : {engine::OperatorKind::dense, engine::OperatorKind::fmm}) {
+    Problem problem = problem_on(quadratic_box({9, 1, 1}, {3, 10, 10}));
+    problem.solver.operator_kind = kind;
+    problem.conditions = {free_on(triangles_in_plane(problem.mesh, 0, 0)),
+                          free_on(triangles_in_plane(problem.mesh, 0, 9))};
+    problem.conditions[0].displacement = components([](const Vec3& p) {
+      return Vec3{0, -0.3 * p.y * p.z, 0.15 * (p.y * p.y - p.z * p.z)};
+    });
+    problem.conditions[1].traction[0] = [](const engine::Site& site) { return site.point.z; };
+    problem.probes = {{9, 0, 0}, {4.1, 0.43, 1}};
+    const engine::Results results = solved(problem);
+    CHECK(relative_gap(at_probe(results, 0).displacement, {0, 0, -40.5}) < 1e-3);
+    CHECK(relative_gap(at_probe(results, 1).stress, {1, 0, 0, 0, 0, 0}) < 2e-3);
+    CHECK(results.solve.iterations < 60);
+  }
+}
+
 TEST_CASE("a pressure on all faces adds to the rest, as Lame says") {
   Problem problem = problem_on(ring(1, 2, 1, {2, 16, 2}));
   problem.conditions = {pressure_on(all_triangles(problem.mesh), 2),

@@ -242,7 +242,7 @@ TEST_CASE("kept close pairs, and loads that skip the entries, give the plain str
       const NearStrips::Selection all{layout.active, layout.active, mirrored};
       NearStrips near(layout);
       const auto plain = product([&](ItemVector& y) {
-        near.sweep(all, nullptr, [&](const Strip& strip) {
+        near.sweep(all, [&](const Strip& strip) {
           StripProduct part;
           part.compute(strip, x);
           return [&y, part, strip] { part.add_to(strip, y); };
@@ -260,7 +260,7 @@ TEST_CASE("kept close pairs, and loads that skip the entries, give the plain str
         formed[item] = layout.items[item].is_node || item % 3 == 0 ? 1 : 0;
       }
       const auto on_the_way = [&](ItemVector& y) {
-        near.sweep({all.rows, all.columns, mirrored, &formed}, nullptr,
+        near.sweep({all.rows, all.columns, mirrored, &formed},
                    [](const Strip& /*strip*/) { return [] {}; }, {{&x, 1}, {&y, 1}});
       };
       const auto formed_rows = [&](std::vector<Vec3> values) {

@@ -34,7 +34,7 @@ ElementFields rows_of(const engine::Surface& surface, const ElementFields& field
   const engine::Discretisation grid(surface);
   engine::ResidualRules rules{1e-6, 1, 8, {}, 4, most_direct};
   rules.precision = engine::Accuracy(grid, {}).precision(8);
-  engine::SharedMoments shared{{}, rules, {}};
+  engine::SharedMoments shared{rules};
   engine::CubicOperator layers(grid, std::vector<std::uint8_t>(fields.size(), 1), 0, 1e9, shared,
                                {});
   return layers.rows_of(fields, engine::Effort::full, {});
