@@ -5,7 +5,7 @@ import statistics
 import subprocess
 from pathlib import Path
 
-from corpus import CASES, PARTS, TRUE_STRESS, part
+from corpus import CASES, PARTS, STEEL, TRUE_STRESS, part
 from runs import BUILD, FOLDER, show, solve
 
 PEER = [BUILD / "benchmark-tools/bin/python", Path(__file__).with_name("ngsolve_peer.py")]
@@ -16,6 +16,13 @@ WAYS = {
     "to 0.5%": {"accuracy": 0.005},
     "to 0.2%": {"accuracy": 0.002},
 }
+ANGLE = """SetFactory("OpenCASCADE");
+Rectangle(1) = {0, 0, 0, 20, 20, 1}; Rectangle(2) = {0.6, 0.6, 0, 18.8, 18.8, 0.4};
+Rectangle(3) = {-1, -1, 0, 11, 11};
+BooleanDifference(4) = {Surface{1}; Delete;}{Surface{2}; Delete;};
+BooleanIntersection(5) = {Surface{4}; Delete;}{Surface{3}; Delete;};
+Extrude{0, 0, WIDTH}{Surface{5};}
+"""
 
 
 def accuracy():
@@ -75,7 +82,25 @@ def race():
             f"NGSolve {theirs['seconds']:.2f} s, off by {theirs['von_mises'] / stress - 1:+.2%}",
             flush=True,
         )
-    show("Betti over NGSolve, geometric mean", statistics.geometric_mean(ratios), 1)
+    show("Betti over NGSolve, geometric mean", statistics.geometric_mean(ratios), 0.7)
 
 
-SECTIONS = (accuracy, race)
+def stretch():
+    """A bent sheet of two widths, whose peak runs all along the bend."""
+    counts = []
+    for width in (16, 64):
+        (FOLDER / "angle.geo").write_text(ANGLE.replace("WIDTH", str(width)))
+        boundary = [
+            {"on": {"plane": {"x": 10}}, "displacement": [0, 0, 0]},
+            {"on": {"plane": {"y": 10}}, "force": [width, 0, 0]},
+        ]
+        run = solve(
+            {"mesh": "angle.geo", "material": STEEL, "boundary": boundary, "accuracy": 0.01}
+        )
+        counts.append(run["unknowns"])
+        error = run["estimate"]["von_mises"]
+        print(f"  width {width}: {counts[-1]} unknowns, {error:.2%}, {run['processor']:.1f} s")
+    show("unknowns at four times the width", counts[1] / counts[0], 1.5)
+
+
+SECTIONS = (accuracy, race, stretch)
