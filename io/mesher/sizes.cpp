@@ -71,8 +71,11 @@ io::Grading grading_round_curves(double floor, bool only_bent) {
       const double length = norm(to - from);
       if (length > negligible && (edges.size() > 1 || !ends_sliver(curve.second, length))) {
         io::SizeSample sample = meshing::sample_of_edge(0.5 * (from + to), length);
-        // Gmsh's triangles stay sound beside an edge that is far shorter than they are.
-        sample.size = std::max(1.5 * sample.size, floor);
+        // Triangles stay sound beside one edge that is far shorter than they are. Round a tiny hole
+        // they would all be needles, and miss its stress.
+        constexpr double greatest_step = 8;
+        const double least = edges.size() > 1 ? std::min(floor, greatest_step * length) : floor;
+        sample.size = std::max(1.5 * sample.size, least);
         grading.samples.push_back(sample);
       }
     }
