@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "engine/contact/quadrics.hpp"
+#include "engine/contact/segments.hpp"
 #include "engine/residual/slivers.hpp"
 #include "engine/rigid_motion.hpp"
 #include "geometry/locator.hpp"
@@ -50,7 +51,7 @@ class FaceMortar {
         face_.masters.empty() ? std::nullopt
                               : std::optional<geometry::Locator>(std::in_place, masters_);
     tbb::parallel_for(std::size_t{0}, samples_.size(), [&](std::size_t k) {
-      add_samples(face_.slaves[k], {{{0, 0}, {1, 0}, {0, 1}}}, 0, locator, samples_[k]);
+      add_samples(face_.slaves[k], locator, samples_[k]);
       if (locator) {
         add_true_shape(face_.slaves[k], shape_error, samples_[k]);
       }
@@ -92,39 +93,15 @@ class FaceMortar {
   }
 
  private:
-  using Piece = std::array<geometry::Local, 3>;
-
-  static geometry::Local place_in(const Piece& piece, geometry::Local at) {
-    const auto [a, b, c] = at.weights();
-    return {a * piece[0].s + b * piece[1].s + c * piece[2].s,
-            a * piece[0].t + b * piece[1].t + c * piece[2].t};
-  }
-
-  // Another mesh has kinks within the slave, so pieces that they cross are quartered.
-  void add_samples(int t, const Piece& piece, int depth,
-                   const std::optional<geometry::Locator>& locator,
+  void add_samples(int t, const std::optional<geometry::Locator>& locator,
                    std::vector<Sample>& samples) const {
-    constexpr int most_depth = 4;
     const geometry::CurvedTriangle shape = mesh_.shape(t);
-    const auto master_at = [&](int corner) {
-      const geometry::Local inside{corner == 1 ? 0.98 : 0.01, corner == 2 ? 0.98 : 0.01};
-      return locator->closest(shape.point(place_in(piece, inside))).triangle;
-    };
-    if (const int first = locator && depth < most_depth ? master_at(0) : -1;
-        first >= 0 && (first != master_at(1) || first != master_at(2))) {
-      for (const auto& [i, j, k] : geometry::quarters) {
-        const auto& places = geometry::node_places;
-        add_samples(
-            t, {place_in(piece, places[i]), place_in(piece, places[j]), place_in(piece, places[k])},
-            depth + 1, locator, samples);
-      }
-      return;
-    }
-    const int degree = face_.spring ? 4 : std::array{6, 6, 4, 4, 2}[depth];
-    for (const auto& [s, r, weight] : quadrature::triangle_rule(degree)) {
-      const geometry::Local at = place_in(piece, {s, r});
-      Sample& sample = samples.emplace_back(Sample{
-          at, std::ldexp(weight * norm(shape.area_vector(at)), -2 * depth), shape.normal(at)});
+    const std::span whole = quadrature::triangle_rule(face_.spring ? 4 : 6);
+    for (const auto& [s, r, weight] : locator ? rule_on_segments(shape, masters_, *locator)
+                                              : std::vector(whole.begin(), whole.end())) {
+      const geometry::Local at{s, r};
+      Sample& sample =
+          samples.emplace_back(Sample{at, weight * norm(shape.area_vector(at)), shape.normal(at)});
       if (locator) {
         sample.foot = locator->closest(shape.point(at));
         sample.foot.triangle = face_.masters[sample.foot.triangle];

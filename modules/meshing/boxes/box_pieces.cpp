@@ -1,5 +1,7 @@
 #include "meshing/boxes/box_pieces.hpp"
 
+#include "geometry/polygon.hpp"
+
 namespace betti::meshing {
 namespace {
 
@@ -9,25 +11,12 @@ using geometry::Vec3;
 /// Each halving of a curved triangle quarters its distance from its facets.
 constexpr int most_halvings = 4;
 
-/// Sutherland and Hodgman's clipping of a convex polygon.
 std::vector<Vec3> clipped(std::vector<Vec3> polygon, const Box& box) {
   for (int wall = 0; wall < 6; ++wall) {
     const int axis = wall / 2;
-    const auto depth = [&](const Vec3& p) {
+    polygon = geometry::clipped(polygon, [&](const Vec3& p) {
       return wall % 2 == 0 ? p[axis] - box.low[axis] : box.high[axis] - p[axis];
-    };
-    std::vector<Vec3> kept;
-    for (std::size_t k = 0; k < polygon.size(); ++k) {
-      const Vec3& a = polygon[k];
-      const Vec3& b = polygon[(k + 1) % polygon.size()];
-      if (depth(a) >= 0) {
-        kept.push_back(a);
-      }
-      if ((depth(a) >= 0) != (depth(b) >= 0)) {
-        kept.push_back(a + depth(a) / (depth(a) - depth(b)) * (b - a));
-      }
-    }
-    polygon = std::move(kept);
+    });
   }
   return polygon;
 }
