@@ -37,7 +37,8 @@ std::vector<double> closed_shares(const Mortar& mortar, const std::vector<Closur
 }
 
 // In a triangle that an edge crosses, one node may be on its wrong side. Between stiff faces the
-// pressure places the edge of contact within half of that. A crack's is mostly that of its load.
+// pressure places the edge of contact within half of that. A crack's pressure is mostly that of its
+// load, and places nothing, so there the nodes on both sides of the edge are in doubt.
 void add_area_errors(const Model& model, ContactState& state) {
   for (ContactResult& result : state.contacts) {
     result.area_error = result.stuck_area_error = 0;
@@ -47,7 +48,7 @@ void add_area_errors(const Model& model, ContactState& state) {
     for (const int t : result.area > 0 ? std::span(face.slaves) : std::span<const int>()) {
       const double share =
           geometry::area(model.surface.mesh.shape(t)) / elements::max_nodes / result.area;
-      const double placed = face.spring || model.on_crack(t) ? 1 : 0.5;
+      const double placed = model.on_crack(t) ? 2 : (face.spring ? 1 : 0.5);
       result.area_error += state.is_partly(t, &ContactNode::is_closed) ? placed * share : 0;
       result.stuck_area_error += state.is_partly(t, &ContactNode::is_stuck) ? share : 0;
     }

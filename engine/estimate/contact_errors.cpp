@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "engine/estimate/errors.hpp"
 #include "engine/estimate/peaks.hpp"
+#include "engine/fields/least_squares.hpp"
 
 namespace betti::engine {
 namespace {
@@ -121,7 +123,45 @@ class ContactErrors {
     return state.is_closed(t) ? std::max(-dot(state.traction_at(t, at), normal), 0.0) : 0;
   }
 
-  // The stress on the surface gives a second pressure, and the two scatter about their mean.
+  // A quadratic through the pressure on a point's triangles and on their neighbours. The correction
+  // adds no functions to the pressure, so only this shows its ripples from node to node.
+  [[nodiscard]] std::optional<double> smoothed(const ContactState& state, int point) const {
+    const Patches& patches = facts_.patches;
+    std::set<int> stencil;
+    for (const int t : patches.triangles_of(point)) {
+      for (const int middle : std::span(patches.points_of_triangle[t].end() - 3, 3)) {
+        stencil.insert(patches.triangles_of(middle).begin(), patches.triangles_of(middle).end());
+      }
+    }
+    std::erase_if(stencil, [&](int t) {
+      return !std::ranges::binary_search(slaves_, t) ||
+             !std::ranges::all_of(state.nodes[t], &ContactNode::is_closed);
+    });
+    if (!stencil.contains(slave_of_point_[point])) {
+      return std::nullopt;
+    }
+    const Vec3 axis = mesh_.shape(slave_of_point_[point]).tangents(geometry::centre_place)[0];
+    LeastSquares<6> fit;
+    std::vector<double> pressures;
+    for (const int t : stencil) {
+      for (const auto& [s, r, weight] : quadrature::triangle_rule(4)) {
+        const Vec3 way = mesh_.shape(t).point({s, r}) - mesh_.nodes[patches.node_of_point[point]];
+        const double a = dot(way, axis);
+        const double b = dot(way, cross(patches.smooth_normals[point], axis));
+        fit.add({1, a, b, a * a, a * b, b * b}, weight);
+        pressures.push_back(pressure_on(state, t, {s, r}));
+      }
+    }
+    fit.solve();
+    double value = 0;
+    for (std::size_t k = 0; k < pressures.size(); ++k) {
+      value += fit.shares(k).x * pressures[k];
+    }
+    return value;
+  }
+
+  // The stress on the surface gives a second pressure, and the two scatter about their mean. Of
+  // that and the smoothed one, the farther counts.
   [[nodiscard]] double pressure_at(Reading reading, int point) const {
     const int t = slave_of_point_[point];
     if (t < 0) {
@@ -139,7 +179,10 @@ class ContactErrors {
       return pressure;
     }
     const Vec3 normal = mesh_.shape(t).normal(at);
-    return 0.5 * (pressure - dot(normal, kernels::times(answer.stress.stress[point], normal)));
+    const double mean =
+        0.5 * (pressure - dot(normal, kernels::times(answer.stress.stress[point], normal)));
+    const double smooth = smoothed(*answer.solution.contact, point).value_or(pressure);
+    return std::abs(smooth - pressure) > std::abs(mean - pressure) ? smooth : mean;
   }
 
   // What a crack's force has from its front, which shows the traction of the points behind it.
@@ -201,9 +244,6 @@ class ContactErrors {
       add("the edge of sticking in ", result.stuck_area_error / (2 * leeway),
           &ContactNode::is_stuck);
     }
-    // No accuracy refines the edge in a crack, so few triangles may span its open part. Then the
-    // nodes on both sides of the edge are in doubt.
-    result.area_error *= model_.on_crack(slaves_[0]) ? 2 : 1;
     result.area_error += result.area_error > 0 ? state_.path_error : 0;
     result.stuck_area_error += state_.path_error;
   }
