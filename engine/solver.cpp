@@ -49,7 +49,7 @@ class Solver::Parts {
       return grow_cracks(problem, mesh_solver_, control);
     }
     if (problem.accuracy) {
-      CloseMoments kept;
+      LastMesh kept;
       return solve_to_accuracy(with_loads_resolved(problem, control),
                                {*problem.accuracy, false, &kept}, {}, most_passes, mesh_solver_,
                                control)

@@ -121,6 +121,8 @@ struct BoundaryValues {
   /// area.
   std::vector<Vec3> residual{};
   std::string name{};  ///< For messages; empty if it is the only case.
+  /// Per node and then per traction coefficient, or empty: where the iterations start.
+  std::vector<Vec3> guess{};
 };
 
 }  // namespace betti::engine

@@ -100,6 +100,24 @@ bool can_estimate(const Problem& problem, const Model& model, std::span<SolveRep
   return false;
 }
 
+bool has_ample_room(const SystemPlan& plan) {
+  constexpr double room_over_plan = 8;
+  return plan.used.memory_limit_mb == 0 && has_room(plan, room_over_plan * 1e6 * plan.memory_mb);
+}
+
+const CloseMoments* moments_ahead(const Surface& surface, const SystemPlan& plan, const Team& team,
+                                  SharedMoments& moments, const Control& control) {
+  if (surface.mesh.order() == 1 || team.ranks().size() > 1 || !has_ample_room(plan)) {
+    return nullptr;
+  }
+  if (!moments.is_current) {
+    const Discretisation grid(surface);
+    const CubicOperator layers(grid, {}, plan.used.accuracy, spare_bytes(plan) / 2, moments,
+                               control);
+  }
+  return &moments.moments;
+}
+
 CorrectionSettings correction_settings(BoundarySystem& system, SolverOptions options,
                                        const SystemPlan& plan, const Model& model,
                                        std::size_t cases, const MeshFacts& facts,

@@ -42,4 +42,12 @@ CorrectionSettings correction_settings(BoundarySystem& system, SolverOptions opt
                                        std::size_t cases, const MeshFacts& facts,
                                        SharedMoments& moments, const Control& control);
 
+/// Whether there is room for integrals that no plan counts, and for a next mesh that is far larger.
+bool has_ample_room(const SystemPlan& plan);
+
+/// Integrates the residual's close pairs before the assembly, whose own then follow from them. Null
+/// if they cannot serve it.
+const CloseMoments* moments_ahead(const Surface& surface, const SystemPlan& plan, const Team& team,
+                                  SharedMoments& moments, const Control& control);
+
 }  // namespace betti::engine

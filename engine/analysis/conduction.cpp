@@ -46,7 +46,10 @@ class HeatRun {
     BoundaryValues values = run.given_remainder();
     check_balance(values);
     BoundarySystem system(model_.surface, options, team);
-    report = system.solve({&values, 1}, options, control)[0];
+    const CloseMoments* known =
+        options.estimates ? moments_ahead(model_.surface, system.plan(), team, moments, control)
+                          : nullptr;
+    report = system.solve({&values, 1}, options, control, known)[0];
     report.warnings.clear();  // They speak of forces.
     const Solution plain = run.solution_of(std::move(values));
     HeatCase found;

@@ -10,14 +10,14 @@
 
 namespace betti::engine {
 
-class CloseMoments;
 struct Evaluation;
+struct LastMesh;
 
 /// What a run asks of its errors.
 struct Goal {
-  double accuracy = 0;           ///< Zero if the mesh is given.
-  bool only_cracks = false;      ///< Whether K is all that matters.
-  CloseMoments* kept = nullptr;  ///< Where meshes that differ little share their integrals.
+  double accuracy = 0;       ///< Zero if the mesh is given.
+  bool only_cracks = false;  ///< Whether K is all that matters.
+  LastMesh* kept = nullptr;  ///< Null if no other mesh comes before or after.
   /// Whether a load case's evaluation will do as the answer. Lines and planes are dear, and are
   /// left out unless all will. Without it, all will.
   std::function<bool(const Evaluation&)> accepts = nullptr;

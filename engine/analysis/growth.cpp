@@ -370,7 +370,7 @@ class Grower {
   const Problem& problem_;
   const Growth& growth_;
   Spectrum spectrum_;
-  CloseMoments kept_;
+  LastMesh kept_;
   Goal goal_;
   MeshSolver& solver_;
   const Control& control_;

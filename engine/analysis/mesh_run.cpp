@@ -16,15 +16,6 @@
 #include "engine/system/plan.hpp"
 
 namespace betti::engine {
-namespace {
-
-// For integrals that no plan counts. The next mesh may be far larger than this one.
-bool has_ample_room(const SystemPlan& plan) {
-  constexpr double room_over_plan = 8;
-  return plan.used.memory_limit_mb == 0 && has_room(plan, room_over_plan * 1e6 * plan.memory_mb);
-}
-
-}  // namespace
 
 MeshRun::MeshRun(const Problem& given, const Goal& goal, const Team& team, KeptWork& kept,
                  std::span<const StageState> earlier, const Control& control)
@@ -47,7 +38,7 @@ MeshRun::MeshRun(const Problem& given, const Goal& goal, const Team& team, KeptW
               loadings_.begin() + static_cast<std::ptrdiff_t>(problem_.loading_count()),
               loadings_.end());
   if (goal.kept != nullptr) {
-    moments_.moments = std::exchange(*goal.kept, {});
+    moments_.moments = std::exchange(goal.kept->moments, {});
   }
   options_.accuracy = goal.accuracy;
   options_ = leaving_room_for_cases(options_, problem_, model_.surface, team);
@@ -70,6 +61,9 @@ MeshRun::MeshRun(const Problem& given, const Goal& goal, const Team& team, KeptW
 
 void MeshRun::conduct_heat() {
   kept_.system.reset();  // Its memory is needed first.
+  if (problem_.has_stress) {
+    moments_.rules = residual_rules(Discretisation(model_.surface), options_.accuracy);
+  }
   const Conduction conduction(problem_, model_, *facts_, options_, team_, moments_, control_);
   heat_report_ = conduction.report;
   std::ranges::copy(conduction.warnings, std::back_inserter(warnings_));
@@ -119,18 +113,6 @@ krylov::Matrix MeshRun::pulls_on_bolts(std::span<const BoundaryValues> values) c
   return pulls;
 }
 
-// The residual will need them anyway, and the matrix's close pairs follow from them.
-const CloseMoments* MeshRun::moments_ahead(const SystemPlan& plan) {
-  if (goal_.kept == nullptr || model_.surface.mesh.order() == 1 || team_.ranks().size() > 1 ||
-      !has_ample_room(plan)) {
-    return nullptr;
-  }
-  const Discretisation grid(model_.surface);
-  const CubicOperator layers(grid, {}, options_.accuracy, spare_bytes(plan) / 2, moments_,
-                             control_);
-  return &moments_.moments;
-}
-
 std::vector<SolveReport> MeshRun::solve_values(std::span<BoundaryValues> values) {
   if (!problem_.has_stress) {
     for (BoundaryValues& each : values) {
@@ -140,7 +122,19 @@ std::vector<SolveReport> MeshRun::solve_values(std::span<BoundaryValues> values)
   }
   BoundarySystem& system = renewed(kept_.system, model_.surface, options_, team_);
   if (model_.contact_faces.empty() && model_.bolts.empty()) {
-    return system.solve(values, options_, control_, moments_ahead(system.plan()));
+    if (goal_.kept != nullptr) {
+      goal_.kept->guess(model_.surface, values);
+    }
+    const bool shares_moments = goal_.kept != nullptr || moments_.is_current;
+    std::vector<SolveReport> reports = system.solve(
+        values, options_, control_,
+        shares_moments ? moments_ahead(model_.surface, system.plan(), team_, moments_, control_)
+                       : nullptr);
+    if (goal_.kept != nullptr) {
+      goal_.kept->surface = model_.surface;
+      goal_.kept->solved.assign(values.begin(), values.end());
+    }
+    return reports;
   }
   std::vector<int> earlier(values.size());
   for (std::size_t k = 0; k < values.size(); ++k) {
@@ -248,7 +242,7 @@ std::vector<Evaluation> MeshRun::evaluate() {
     corrections_ = problem_.has_stress ? corrections(answers) : corrections_of_heat_alone();
   }
   if (goal_.kept != nullptr && has_ample_room(reports_[0].plan)) {
-    *goal_.kept = std::move(moments_.moments);
+    goal_.kept->moments = std::move(moments_.moments);
   }
   moments_ = {};
   for (std::size_t k = 0; k < corrections_.size(); ++k) {

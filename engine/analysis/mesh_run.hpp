@@ -6,6 +6,7 @@
 #include "engine/analysis/evaluate.hpp"
 #include "engine/analysis/fills.hpp"
 #include "engine/analysis/kept.hpp"
+#include "engine/analysis/last_mesh.hpp"
 #include "engine/checks/cut.hpp"
 #include "engine/contact/contact_solver.hpp"
 
@@ -37,7 +38,6 @@ class MeshRun {
  private:
   void conduct_heat();
   [[nodiscard]] int earlier_of(std::size_t index) const;
-  const CloseMoments* moments_ahead(const SystemPlan& plan);
   std::vector<SolveReport> solve_values(std::span<BoundaryValues> values);
   [[nodiscard]] krylov::Matrix pulls_on_bolts(std::span<const BoundaryValues> values) const;
   void add_contact(std::size_t index, const std::vector<double>& change, Solution& solution);

@@ -150,7 +150,9 @@ Quantity displacement_error(const Changes& changes, const MeshFacts& facts,
     take_points(changes.plain.line_samples[line], changes.corrected.line_samples[line]);
   }
   // The plain peak is read at the nodes, and the true one may lie between them.
-  change = std::max(change, displacement_peak(corrected).value - results.max_displacement.value);
+  if (&changes.shown() == &changes.plain) {
+    change = std::max(change, displacement_peak(corrected).value - results.max_displacement.value);
+  }
   const std::vector<double> from_edges = displacement_from_contact_edges(plain);
   for (std::size_t t = 0; t < from_edges.size(); ++t) {
     quantity.local[t] += from_edges[t] / greatest;

@@ -8,6 +8,7 @@
 #include "engine/fracture/fronts.hpp"
 #include "engine/model/conditions.hpp"
 #include "geometry/describe.hpp"
+#include "geometry/highest_place.hpp"
 
 namespace betti::engine {
 namespace {
@@ -159,12 +160,12 @@ Opening opening_of(const Solution& solution, const std::vector<Vec3>& node_norma
       }
     }
     // A corrected solution is as good between the nodes, where the widest place may lie.
-    if (!solution.is_corrected()) {
-      continue;
-    }
-    for (const auto& [s, r, weight] : quadrature::triangle_rule(6)) {
-      const Vec3 jump = jump_of(solution, sheet, solution.displacement_at(t, {s, r}));
-      opening.greatest = std::max(opening.greatest, dot(jump, mesh.shape(t).normal({s, r})));
+    if (solution.is_corrected()) {
+      const auto gap_at = [&](geometry::Local at) {
+        return dot(jump_of(solution, sheet, solution.displacement_at(t, at)),
+                   mesh.shape(t).normal(at));
+      };
+      opening.greatest = std::max(opening.greatest, geometry::highest_place(gap_at).second);
     }
   }
   return opening;

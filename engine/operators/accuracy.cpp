@@ -51,6 +51,10 @@ double wanted_error(const SolverOptions& options, double of_mesh) {
 
 // The error of the usual FMM in the solution.
 double usual_error(const Discretisation& grid, const SolverOptions& options, double thin) {
+  // A fin's conductance falls with its thickness, where a beam's stiffness falls with the cube.
+  if (grid.surface.conducts()) {
+    return error_at_usual_order * std::pow(thin, 3);
+  }
   const bool linear = grid.mesh().order() == 1;
   // `fmm_lines` is not symmetric, so its forces cannot be corrected to balance.
   const double power = options.operator_kind == OperatorKind::fmm_lines ? 7 : 5;

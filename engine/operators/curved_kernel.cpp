@@ -52,9 +52,10 @@ class CurvedKernel final : public ElementKernel {
   }
 
  private:
-  // Beside a dense matrix or a wide near field, all close pairs take little room.
-  [[nodiscard]] double kept_radii() const {
-    return layout_.kind == OperatorKind::dense || layout_.accuracy.is_thin
+  // Beside a dense matrix, a wide near field or their known cubic moments, all close pairs take
+  // little room.
+  [[nodiscard]] double kept_radii(bool are_known = false) const {
+    return are_known || layout_.kind == OperatorKind::dense || layout_.accuracy.is_thin
                ? std::min(layout_.accuracy.close_radii, most_kept_radii)
                : dear_radii;
   }
@@ -110,7 +111,7 @@ class CurvedKernel final : public ElementKernel {
       around.radius = std::max(around.radius, norm(ball.centre - around.centre) + ball.radius);
       largest = std::max(largest, ball.radius);
     }
-    const double radii = kept_radii();
+    const double radii = kept_radii(known != nullptr);
     std::vector<std::array<int, 2>> dear;
     for (const int source : sources) {
       const kernels::Ball& ball = element(source).ball;

@@ -224,6 +224,9 @@ void NearStrips::compute(Block& block, std::span<const kernels::BlockProducts> p
   if (layout_.method == Method::collocation) {
     add_free_terms(strip);
   }
+  if (layout_.grid.surface.conducts()) {
+    strip.narrow();
+  }
   // The mirror image holds the group's own columns too.
   const auto own = std::ranges::lower_bound(strip.columns, layout_.groups[strip.group].end);
   std::for_each_n(strip.values.begin(),

@@ -13,14 +13,19 @@ namespace {
 bool gather(const Strip& strip, std::span<const double> x, std::span<double> at_rows,
             std::span<double> at_columns) {
   const std::size_t height = strip.rows.size();
+  const std::size_t components = strip.components;
   for (std::size_t row = 0; row < height && strip.mirrored; ++row) {
-    for (std::size_t i = 0; i < 3 && strip.rows[row] >= 0; ++i) {
+    for (std::size_t i = 0; i < components && strip.rows[row] >= 0; ++i) {
       at_rows[i * height + row] = x[3 * static_cast<std::size_t>(strip.rows[row]) + i];
     }
   }
   for (double* to = at_columns.data(); const std::size_t item : strip.columns) {
-    std::memcpy(to, &x[3 * item], 3 * sizeof(double));
-    to += 3;
+    if (components == 3) {
+      std::memcpy(to, &x[3 * item], 3 * sizeof(double));
+    } else {
+      *to = x[3 * item];
+    }
+    to += components;
   }
   const auto counts = [](double value) { return value != 0; };
   return std::ranges::any_of(at_columns, counts) || std::ranges::any_of(at_rows, counts);
@@ -40,7 +45,7 @@ void scale(std::span<double> values, std::span<const float> units) {
 
 Strip Strip::select(const ItemMask& row_mask, const ItemMask& column_mask,
                     kernels::Arena* arena) const {
-  Strip part{group, mirrored, {}, {}, {}};
+  Strip part{group, mirrored, {}, {}, {}, {}, components};
   // Runs of kept rows, as (first, count).
   std::vector<std::array<int, 2>> runs;
   for (int row = 0; row < height(); ++row) {
@@ -62,18 +67,29 @@ Strip Strip::select(const ItemMask& row_mask, const ItemMask& column_mask,
     if (!kept(columns[column])) {
       continue;
     }
-    for (int j = 0; j < 3; ++j) {
+    for (int j = 0; j < components; ++j) {
       float* to = &part.values[part.start(part.columns.size(), j)];
-      for (std::size_t i = 0; i < 3; ++i) {
+      for (std::ptrdiff_t i = 0; i < components; ++i) {
         for (const auto& [first, count] : runs) {
           to = std::copy_n(&values[start(column, j) + i * height() + first], count, to);
         }
       }
-      std::fill_n(to, part.length() - 3 * part.height(), 0);
+      std::fill_n(to, part.length() - components * part.height(), 0);
     }
     part.columns.push_back(columns[column]);
   }
   return part;
+}
+
+void Strip::narrow() {
+  const std::size_t stride = start(1, 0);
+  components = 1;
+  for (std::size_t column = 0; column < columns.size(); ++column) {
+    float* to = values.data() + start(column, 0);
+    std::memmove(to, values.data() + column * stride, sizeof(float) * height());
+    std::fill(to + height(), to + length(), 0.0F);
+  }
+  values.resize(start(columns.size(), 0));
 }
 
 // The diagonal of D goes with a function's length, and that of V with its cube.
@@ -84,7 +100,9 @@ std::vector<float> Strip::row_units(const Layout& layout) const {
       const int exponent = std::ilogb(layout.grid.patch_of(layout.items[item].function));
       const float unit =
           std::ldexp(1.0F, layout.items[item].is_node ? exponent / 4 : 3 * exponent / 4 - 1);
-      units[row] = units[height() + row] = units[2 * height() + row] = unit;
+      for (int i = 0; i < components; ++i) {
+        units[i * height() + row] = unit;
+      }
     }
   }
   return units;
@@ -94,7 +112,7 @@ template <class Entry>
 void StripProduct::sweep(const Strip& strip, const Entry* entries, int count, const double* at_rows,
                          const double* at_columns) {
   const int length = strip.length();
-  const int width = 3 * static_cast<int>(strip.columns.size());
+  const int width = strip.components * static_cast<int>(strip.columns.size());
   if (count == 1) {
     kernels::multiply_rows(
         entries, width, length,
@@ -115,7 +133,7 @@ void StripProduct::sweep(const Strip& strip, const Entry* entries, int count, co
 template <class Vector>
 void StripProduct::multiply(const Strip& strip, std::span<const Vector> xs) {
   const int length = strip.length();
-  const std::ptrdiff_t width = 3 * std::ssize(strip.columns);
+  const std::ptrdiff_t width = strip.components * std::ssize(strip.columns);
   kernels::Aligned<double> at_rows(xs.size() * length);
   kernels::Table<double> at_columns(xs.size() * width);
   // A load often lies on a small part of the surface.
@@ -161,14 +179,19 @@ void StripProduct::add_to(const Strip& strip, std::span<double> y, std::size_t k
   }
   const std::size_t height = strip.rows.size();
   const double* on_rows = on_rows_.data() + std::ptrdiff_t{places_[k]} * strip.length();
+  const bool is_scalar = strip.components == 1;
   for (std::size_t row = 0; row < height; ++row) {
     if (strip.rows[row] >= 0) {
-      add_at(y, strip.rows[row], {on_rows[row], on_rows[height + row], on_rows[2 * height + row]});
+      add_at(y, strip.rows[row],
+             is_scalar ? Vec3{on_rows[row], 0, 0}
+                       : Vec3{on_rows[row], on_rows[height + row], on_rows[2 * height + row]});
     }
   }
   const int columns = strip.mirrored ? static_cast<int>(strip.columns.size()) : 0;
   for (int column = 0; column < columns; ++column) {
-    add_at(y, strip.columns[column], value_at(on_columns_, places_[k] * columns + column));
+    const int place = places_[k] * columns + column;
+    add_at(y, strip.columns[column],
+           is_scalar ? Vec3{on_columns_[place], 0, 0} : value_at(on_columns_, place));
   }
 }
 

@@ -22,17 +22,22 @@ struct Strip {
   std::vector<int> columns;  ///< Items, ascending.
   kernels::Table<float> values;
   kernels::ShortEntries shorts{};  ///< In place of `values`, in StoredStrips that are short.
+  int components = 3;              ///< Of each item: three or one.
 
   [[nodiscard]] int height() const { return static_cast<int>(rows.size()); }
   /// The length of a scalar column: all rows' first components, then their second and third.
-  [[nodiscard]] int length() const { return kernels::padded_row(3 * height()); }
+  [[nodiscard]] int length() const { return kernels::padded_row(components * height()); }
   [[nodiscard]] std::size_t start(std::size_t column, int component) const {
-    return (3 * column + component) * length();
+    return (components * column + component) * length();
   }
   /// A compact copy with the items of the masks alone. Its values lie in `arena`, if there is one.
   [[nodiscard]] Strip select(const ItemMask& row_mask, const ItemMask& column_mask,
                              kernels::Arena* arena = nullptr) const;
-  [[nodiscard]] Strip without_values() const { return {group, mirrored, rows, columns, {}}; }
+  /// Drops the entries of all but the first components, as a temperature has no others.
+  void narrow();
+  [[nodiscard]] Strip without_values() const {
+    return {group, mirrored, rows, columns, {}, {}, components};
+  }
   /// Per scalar row, a power of two near the root of its diagonal entry.
   [[nodiscard]] std::vector<float> row_units(const Layout& layout) const;
 };

@@ -63,12 +63,12 @@ BlockSolver<Real>::BlockSolver(const DenseMatrix& matrix, std::vector<int> chose
     std::vector<Share> rows;
     std::vector<Share> columns;
     std::vector<float> room;
-    for (int scalar = 0; scalar < 3 * strip.height(); ++scalar) {
+    for (int scalar = 0; scalar < strip.components * strip.height(); ++scalar) {
       add_shares(strip.rows[scalar % strip.height()], scalar / strip.height(), scalar, rows);
     }
     for (int column = 0; column < std::ssize(strip.columns); ++column) {
-      for (int c = 0; c < 3 && is_reached(strip.columns[column]); ++c) {
-        add_shares(strip.columns[column], c, 3 * column + c, columns);
+      for (int c = 0; c < strip.components && is_reached(strip.columns[column]); ++c) {
+        add_shares(strip.columns[column], c, strip.components * column + c, columns);
       }
     }
     for (const Share& column : columns) {

@@ -20,14 +20,14 @@ bool has_like_components(const krylov::Matrix& spread, Eigen::Index items) {
 }  // namespace
 
 GroupBasis::GroupBasis(const Unknowns& unknowns, const Strip& strip, const krylov::Matrix& basis)
-    : rows_(row_run(unknowns, strip)), items_(strip.height()) {
+    : rows_(row_run(unknowns, strip)), items_(strip.height()), components_(strip.components) {
   for (const int item : strip.rows) {
     column_of_row_.push_back(std::ranges::lower_bound(strip.columns, item) - strip.columns.begin());
   }
   const krylov::Matrix spread = rows_.spread(basis);
-  copies_ = has_like_components(spread, items_) ? 3 : 1;
+  copies_ = components_ == 3 && has_like_components(spread, items_) ? 3 : 1;
   functions_ = static_cast<int>(basis.cols()) / copies_;
-  const int components = 3 / copies_;
+  const int components = components_ / copies_;
   by_column_.resize(Eigen::Index{components} * items_, functions_);
   by_row_.setZero(kernels::padded_row(functions_), by_column_.rows());
   for (int k = 0; k < functions_; ++k) {
@@ -65,8 +65,9 @@ MatrixXf GroupBasis::of_rows(const float* columns, int count) const {
 MatrixXf GroupBasis::pick_columns(const MatrixXf& scalars) const {
   MatrixXf picked = MatrixXf::Zero(scalars.rows(), rows_.subdomain_size);
   for (const auto& [scalar, local, scale] : rows_.places) {
-    picked.col(local) += static_cast<float>(scale) *
-                         scalars.col(column_of_row_[scalar % items_] * 3 + scalar / items_);
+    picked.col(local) +=
+        static_cast<float>(scale) *
+        scalars.col(column_of_row_[scalar % items_] * components_ + scalar / items_);
   }
   return picked.transpose();
 }

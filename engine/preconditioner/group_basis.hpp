@@ -30,7 +30,7 @@ class GroupBasis {
  private:
   StripRun rows_;
   std::vector<Eigen::Index> column_of_row_;  ///< Rows have the nodes first, and columns do not.
-  int items_ = 0, functions_ = 0;
+  int items_ = 0, components_ = 3, functions_ = 0;
   int copies_ = 1;  ///< Three if the components are alike; the tables then hold one of them.
   Eigen::MatrixXf by_column_;  ///< A row for each scalar column.
   Eigen::MatrixXf by_row_;     ///< A padded column for each scalar row.

@@ -49,7 +49,7 @@ Matrix StripRun::transposed_times(const Strip& strip, const Matrix& on_rows) con
 StripRun row_run(const Unknowns& unknowns, const Strip& strip) {
   StripRun run = empty_run(unknowns, unknowns.subdomain_of_group(strip.group), 0);
   run.count = strip.length();
-  for (int scalar = 0; scalar < 3 * strip.height(); ++scalar) {
+  for (int scalar = 0; scalar < strip.components * strip.height(); ++scalar) {
     add_places(unknowns, strip.rows[scalar % strip.height()], scalar / strip.height(), scalar, run);
   }
   return run;
@@ -64,7 +64,7 @@ std::vector<StripRun> column_runs(const Layout& layout, const Unknowns& unknowns
       runs.push_back(empty_run(unknowns, subdomain, scalar));
     }
     StripRun& run = runs.back();
-    for (int c = 0; c < 3; ++c, ++run.count, ++scalar) {
+    for (int c = 0; c < strip.components; ++c, ++run.count, ++scalar) {
       add_places(unknowns, item, c, run.count, run);
     }
   }

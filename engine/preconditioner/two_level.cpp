@@ -33,7 +33,7 @@ class TwoLevel::Products {
         near.emplace_back(subdomain, other, rows.pick_rows(product));
         near.emplace_back(other, subdomain,
                           columns.pick_columns(rows.of_rows(&strip.values[strip.start(first, 0)],
-                                                            3 * columns.items())));
+                                                            strip.components * columns.items())));
       }
       first += columns.items();
     }

@@ -140,6 +140,13 @@ void CubicOperator::add_close(const ElementFields& fields, ElementFields& rows,
 }
 
 ElementFields CubicOperator::rows_of(ElementFields fields, Effort effort, const Control& control) {
+  return rows_of(std::move(fields),
+                 grid_.surface.conducts() ? kernels::Sought::first_component : kernels::Sought::all,
+                 effort, control);
+}
+
+ElementFields CubicOperator::rows_of(ElementFields fields, kernels::Sought sought, Effort effort,
+                                     const Control& control) {
   const bool conducts = grid_.surface.conducts();
   if (!conducts) {
     remove_rigid_motions(fields);
@@ -166,7 +173,7 @@ ElementFields CubicOperator::rows_of(ElementFields fields, Effort effort, const 
   }
   add_close(fields, rows, control);
   for (RegionSum& region : regions_) {
-    region.add_rows(fields, needs_gaps_, effort, rows, control);
+    region.add_rows(fields, needs_gaps_, sought, effort, rows, control);
   }
   tbb::parallel_for(0, grid_.mesh().triangle_count(), [&](int t) {
     elements::accumulate(

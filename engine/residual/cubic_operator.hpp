@@ -39,6 +39,9 @@ class CubicOperator {
                 double spare_bytes, SharedMoments& shared, const Control& control);
 
   [[nodiscard]] ElementFields rows_of(ElementFields fields, Effort effort, const Control& control);
+  /// The same, as far as those potentials give them.
+  [[nodiscard]] ElementFields rows_of(ElementFields fields, kernels::Sought sought, Effort effort,
+                                      const Control& control);
 
   /// A scalar function's part on one triangle.
   struct Part {

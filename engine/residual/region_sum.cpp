@@ -146,8 +146,8 @@ std::vector<kernels::DistantSource> RegionSum::sources_for(const Batch& batch, R
   return sources;
 }
 
-void RegionSum::add_direct(const Batch& batch, Range range, const Densities& densities, bool gaps,
-                           std::span<elements::ElementField> rows) const {
+void RegionSum::add_direct(const Batch& batch, Range range, const Densities& densities,
+                           kernels::Sought sought, std::span<elements::ElementField> rows) const {
   const std::vector<kernels::CubicPlace>& places =
       places_for(mesh_.order(), range, densities.effort);
   const int count = batch.end - batch.begin;
@@ -166,7 +166,7 @@ void RegionSum::add_direct(const Batch& batch, Range range, const Densities& den
   for (std::size_t first = 0; first < sources.size(); first += sources_per_sum) {
     kernels::sum_distant_potentials(
         tests, std::span(sources).subspan(first, std::min(sources_per_sum, sources.size() - first)),
-        gaps, part);
+        sought, part);
     for (std::size_t k = 0; k < sums.size(); ++k) {
       const kernels::SumLanes& from = part[k / count];
       const std::size_t lane = k % count;
@@ -241,8 +241,9 @@ void RegionSum::add_far(std::span<const elements::ElementField> fields,
 }
 
 void RegionSum::add_rows(std::span<const elements::ElementField> fields,
-                         std::span<const std::uint8_t> needs_gaps, Effort effort,
-                         std::span<elements::ElementField> rows, const Control& control) {
+                         std::span<const std::uint8_t> needs_gaps, kernels::Sought sought,
+                         Effort effort, std::span<elements::ElementField> rows,
+                         const Control& control) {
   Densities densities;
   densities.effort = effort;
   densities.each = places_for(mesh_.order(), middle_range, densities.effort).size() +
@@ -265,8 +266,10 @@ void RegionSum::add_rows(std::span<const elements::ElementField> fields,
     const Batch& batch = batches_[k];
     const bool gaps = std::any_of(triangles_.begin() + batch.begin, triangles_.begin() + batch.end,
                                   [&](int t) { return needs_gaps[t] != 0; });
-    add_direct(batch, middle_range, densities, gaps, rows);
-    add_direct(batch, far_range, densities, gaps, rows);
+    const kernels::Sought own =
+        sought == kernels::Sought::all && !gaps ? kernels::Sought::all_but_source_layers : sought;
+    add_direct(batch, middle_range, densities, own, rows);
+    add_direct(batch, far_range, densities, own, rows);
   });
   if (std::ranges::any_of(tree_.far, [](const std::vector<int>& far) { return !far.empty(); })) {
     add_far(fields, rows);

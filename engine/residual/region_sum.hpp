@@ -31,7 +31,7 @@ class RegionSum {
 
   /// All of these are per triangle of the mesh. Force rows are right only where `needs_gaps`.
   void add_rows(std::span<const elements::ElementField> fields,
-                std::span<const std::uint8_t> needs_gaps, Effort effort,
+                std::span<const std::uint8_t> needs_gaps, kernels::Sought sought, Effort effort,
                 std::span<elements::ElementField> rows, const Control& control);
 
  private:
@@ -51,8 +51,8 @@ class RegionSum {
                        std::vector<std::vector<int>>& close) const;
   [[nodiscard]] std::vector<kernels::DistantSource> sources_for(const Batch& batch, Range range,
                                                                 const Densities& densities) const;
-  void add_direct(const Batch& batch, Range range, const Densities& densities, bool gaps,
-                  std::span<elements::ElementField> rows) const;
+  void add_direct(const Batch& batch, Range range, const Densities& densities,
+                  kernels::Sought sought, std::span<elements::ElementField> rows) const;
   void add_far(std::span<const elements::ElementField> fields,
                std::span<elements::ElementField> rows);
 

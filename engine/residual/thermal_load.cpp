@@ -33,7 +33,7 @@ ElementFields ThermalLoad::rows_of(const Temperatures& temperatures,
     moments[t] = heat_moment(mesh.shape(t), heats[t], grid_.origin);
   }
   heats = laplace_.rows_of(std::move(heats), effort, control);
-  moments = laplace_.rows_of(std::move(moments), effort, control);
+  moments = laplace_.rows_of(std::move(moments), kernels::Sought::laplace_gaps, effort, control);
   ElementFields rows(temperatures.size());
   tbb::parallel_for(0, mesh.triangle_count(), [&](int t) {
     const Substance& material = problem_.materials[model_.bodies[model_.body_of(t)].material];

@@ -54,8 +54,9 @@ class BoundarySystem::Parts {
       }
       const Stopwatch solution;
       iteration_bytes -= effort.bytes_sent();
-      const krylov::Matrix steps =
-          solve_cases(*equations_, loads_of(cases, rows), reports, control);
+      const krylov::Matrix steps = solve_cases(
+          *equations_, loads_of(cases, rows),
+          starts_of(cases, round == 0 ? values : std::span<BoundaryValues>()), reports, control);
       iteration_bytes += effort.bytes_sent();
       for (int k = 0; k < std::ssize(cases); ++k) {
         SolveReport& report = reports[k];
@@ -220,6 +221,17 @@ class BoundarySystem::Parts {
     return loads;
   }
 
+  // Where the iterations start. It has no columns if that is at zero.
+  [[nodiscard]] krylov::Matrix starts_of(std::span<const CaseState> cases,
+                                         std::span<const BoundaryValues> values) const {
+    const bool has_guesses = !values.empty() && !values[0].guess.empty() && !layout_.is_divided();
+    krylov::Matrix starts(equations_->own_size(), has_guesses ? cases.size() : 0);
+    for (int k = 0; k < starts.cols(); ++k) {
+      starts.col(k) = equations_->nearest_to(cases[k].step_to_guess(values[k]));
+    }
+    return starts;
+  }
+
   // `rows` comes as the layers' product with the case's values, and leaves with the reactions.
   void take_step(const ItemVector& step, CaseState& load_case, ItemVector& rows,
                  const Control& control) {
@@ -350,7 +362,11 @@ std::vector<SolveReport> BoundarySystem::solve(std::span<BoundaryValues> cases,
     former_error = error;
     strictness_ = strictness;
     parts_ = std::move(finer);
-    std::ranges::copy(given, cases.begin());
+    for (std::size_t k = 0; k < cases.size(); ++k) {
+      BoundaryValues solved = std::exchange(cases[k], given[k]);
+      cases[k].guess = std::move(solved.displacement);
+      std::ranges::copy(solved.traction, std::back_inserter(cases[k].guess));
+    }
   }
   for (SolveReport& report : reports) {
     if (report.converged && report.operator_error > 2.5 * allowed) {

@@ -30,6 +30,16 @@ CaseState::CaseState(const Layout& layout, const UnknownMap& map, const Boundary
   }
 }
 
+ItemVector CaseState::step_to_guess(const BoundaryValues& values) const {
+  ItemVector step = layout_.zeros();
+  for (int item = 0; item < layout_.size(); ++item) {
+    const auto& [function, is_node] = layout_.items[item];
+    const double scale = is_node ? layout_.gain_of(item) : 1 / traction_unit(item);
+    add_at(step, item, scale * values.guess[function] - value_at(x, item));
+  }
+  return step;
+}
+
 void CaseState::add_mass_terms(std::span<double> rows) const {
   add_mass_on_tractions(layout_, 0.5, x, rows);
   add_mass_on_nodes(layout_, 0.5, x, rows);

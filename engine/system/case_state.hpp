@@ -12,6 +12,9 @@ class CaseState {
   /// What is given, and what has been solved so far.
   ItemVector x;
 
+  /// From x to the guess of `values`, which must have one.
+  [[nodiscard]] ItemVector step_to_guess(const BoundaryValues& values) const;
+
   /// Completes Galerkin's equations from the layers' product with x:
   ///   -V t + (K + M / 2) u,     (K + M / 2)' t + D u - M' loads.
   /// On the nodes, that is the force that supports and joints must apply.

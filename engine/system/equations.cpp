@@ -1,5 +1,6 @@
 #include "engine/system/equations.hpp"
 
+#include <Eigen/IterativeLinearSolvers>
 #include <algorithm>
 #include <numeric>
 #include <optional>
@@ -389,6 +390,14 @@ ItemVector Equations::values_of(std::span<const double> solution) const {
   ItemVector values = layout_.zeros();
   unknowns_.scatter(z, {0, 3 * layout_.size()}, values);
   return values;
+}
+
+krylov::Vector Equations::nearest_to(std::span<const double> values) const {
+  // The columns are orthogonal but for a few, at mouths, ties and rigid faces.
+  constexpr int iterations = 30;
+  const Eigen::SparseMatrix<double> matrix = value_matrix();
+  Eigen::LeastSquaresConjugateGradient<Eigen::SparseMatrix<double>> fit(matrix);
+  return fit.setTolerance(1e-8).setMaxIterations(iterations).solve(as_vector(values));
 }
 
 }  // namespace betti::engine

@@ -59,6 +59,8 @@ class Equations {
     return (ties.rows() > 0 ? SparseMatrix(unknowns_.matrix() + ties) : unknowns_.matrix()) *
            unknowns_.balance().asDiagonal();
   }
+  /// The solution whose values come nearest to these. The layout must not be divided.
+  [[nodiscard]] krylov::Vector nearest_to(std::span<const double> values) const;
   /// Per own equation, the factor to about a stress.
   [[nodiscard]] krylov::Vector to_stress() const {
     return unknowns_.to_stress().segment(unknowns_.own().begin, own_size());

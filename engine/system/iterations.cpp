@@ -137,6 +137,23 @@ void refine_on_tiny_elements(Equations& equations, const krylov::Vector& load,
   }
 }
 
+// Takes a guess as the solution, unless it is so far off that rounding would show. `rest` comes as
+// the load. Returns the share of it that is left.
+double start_from(Equations& equations, const krylov::Vector& guess,
+                  Eigen::Ref<krylov::Vector> solution, Eigen::Ref<krylov::Vector> rest,
+                  const Control& control) {
+  constexpr double hopeless = 1e4;
+  krylov::Vector image(guess.size());
+  equations.system(control).matrix(krylov::column_of(guess, 0), krylov::column_of(image, 0));
+  const double left = (rest - image).norm() / rest.norm();
+  if (!(left < hopeless)) {
+    return 1;
+  }
+  solution = guess;
+  rest -= image;
+  return left;
+}
+
 }  // namespace
 
 void factor_for(Equations& equations, SystemPlan& plan, int iterations, const Control& control) {
@@ -147,21 +164,29 @@ void factor_for(Equations& equations, SystemPlan& plan, int iterations, const Co
 }
 
 krylov::Matrix solve_cases(Equations& equations, const krylov::Matrix& loads,
-                           std::span<SolveReport> reports, const Control& control) {
+                           const krylov::Matrix& starts, std::span<SolveReport> reports,
+                           const Control& control) {
   const SystemPlan& plan = reports[0].plan;
   factor_for(equations, reports[0].plan, 0, control);
-  krylov::SharedSolution shared{krylov::Matrix::Zero(loads.rows(), loads.cols())};
+  krylov::Matrix solutions = krylov::Matrix::Zero(loads.rows(), loads.cols());
   krylov::Matrix rests = loads;
+  double worst_start = starts.cols() > 0 ? plan.used.tolerance : 1;
+  for (Eigen::Index k = 0; k < starts.cols(); ++k) {
+    worst_start = std::max(
+        worst_start, start_from(equations, starts.col(k), solutions.col(k), rests.col(k), control));
+  }
   if (loads.cols() > 1 && plan.used.krylov == KrylovKind::gmres &&
       plan.used.near_field == NearField::stored) {
     const auto matrix = [&](const krylov::Matrix& columns) {
       return equations.multiply_all(columns, control);
     };
     SolveReport common = reports[0];
-    shared = krylov::solve_together(
-        matrix, equations.system(control).preconditioner, loads,
-        {plan.used.tolerance, plan.used.max_iterations, false, progress_of(common, 1, control)},
-        equations.ranks());
+    const krylov::SharedSolution shared =
+        krylov::solve_together(matrix, equations.system(control).preconditioner, rests,
+                               {plan.used.tolerance / worst_start, plan.used.max_iterations, false,
+                                progress_of(common, worst_start, control)},
+                               equations.ranks());
+    solutions += shared.solutions;
     rests -= matrix(shared.solutions);
     for (SolveReport& report : reports) {
       report.iterations += shared.sweeps;
@@ -175,16 +200,16 @@ krylov::Matrix solve_cases(Equations& equations, const krylov::Matrix& loads,
     if (!std::isfinite(left)) {
       reports[k].converged = false;
     } else if (left > plan.used.tolerance) {
-      shared.solutions.col(k) +=
+      solutions.col(k) +=
           iterate(equations, rests.col(k), left, plan.used.tolerance, reports[k], control);
     }
     if (reports[k].converged && size != 0) {
-      krylov::Vector solution = shared.solutions.col(k);
+      krylov::Vector solution = solutions.col(k);
       refine_on_tiny_elements(equations, loads.col(k), solution, reports[k], control);
-      shared.solutions.col(k) = solution;
+      solutions.col(k) = solution;
     }
   }
-  return shared.solutions;
+  return solutions;
 }
 
 }  // namespace betti::engine

@@ -10,8 +10,10 @@ namespace betti::engine {
 void factor_for(Equations& equations, SystemPlan& plan, int iterations, const Control& control);
 
 /// Solves the equations for each column of `loads`, and adds to that case's report. Several cases
-/// first share one Krylov space and each sweep over the near field.
+/// first share one Krylov space and each sweep over the near field. `starts` has a guess at each
+/// solution, or no columns.
 krylov::Matrix solve_cases(Equations& equations, const krylov::Matrix& loads,
-                           std::span<SolveReport> reports, const Control& control);
+                           const krylov::Matrix& starts, std::span<SolveReport> reports,
+                           const Control& control);
 
 }  // namespace betti::engine

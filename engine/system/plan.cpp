@@ -47,6 +47,7 @@ std::vector<Footprint> near_bytes(const Layout& layout) {
   const auto active_in = [&](int begin, int end) {
     return active_before[end] - active_before[begin];
   };
+  const int components = layout.grid.surface.conducts() ? 1 : 3;
   const int entry_bytes = layout.has_short_entries() ? 3 : 4;
   std::vector<Footprint> ranks(layout.shares.rank_count());
   for (int group = 0; group < layout.group_count(); ++group) {
@@ -61,11 +62,13 @@ std::vector<Footprint> near_bytes(const Layout& layout) {
     // A cut takes in the nodes around the near triangles.
     columns *= layout.kind == OperatorKind::fmm_lines ? 1.12 : 1;
     bytes.near_field +=
-        3 * columns * (entry_bytes * kernels::padded_row(3 * static_cast<int>(rows)) + 10);
+        components * columns *
+        (entry_bytes * kernels::padded_row(components * static_cast<int>(rows)) + 10);
     // The preconditioner: a subdomain's factors, and its rows against seven modes of each near
     // subdomain.
+    const double scalars = components * rows;
     bytes.rest +=
-        36 * rows * rows + (layout.is_symmetric() ? 2 : 1) * 3 * rows * 7 * subdomains * 12;
+        4 * scalars * scalars + (layout.is_symmetric() ? 2 : 1) * scalars * 7 * subdomains * 12;
     // A sheet's subdomains have some fifty modes, and blocks between them on several levels.
     bytes.rest +=
         layout.accuracy.is_sheet ? 70 * std::pow(std::min(3 * rows, 50.0), 2) * subdomains : 0;

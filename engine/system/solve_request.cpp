@@ -15,8 +15,8 @@ void visit_surface(AnySurface& surface, const Visit& visit) {
 
 template <class AnyValues, class Visit>
 void visit_values(AnyValues& values, const Visit& visit) {
-  auto& [displacement, traction, background, reaction, residual, name] = values;
-  visit(displacement, traction, background, reaction, residual, name);
+  auto& [displacement, traction, background, reaction, residual, name, guess] = values;
+  visit(displacement, traction, background, reaction, residual, name, guess);
 }
 
 }  // namespace

@@ -109,8 +109,50 @@ HWY_NOINLINE void add_source_layers(const Reaches& reaches, int lane, SumLanes& 
   add3(layer, Sums::source_layer, lane, sums);
 }
 
+HWY_NOINLINE void add_first_component(const Reaches& reaches, const Floats3& area_vector, int lane,
+                                      SumLanes& sums) {
+  Floats3 curl = splat3({0, 0, 0});
+  Floats single = curl.x;
+  Floats source_layer = curl.x;
+  Floats test_layer = curl.x;
+  for (int k = 0; k < reaches.count; ++k) {
+    const DensityPoint& point = *reaches.densities[k];
+    const Floats inverse = reaches.inverse(k);
+    const Floats square = inverse * inverse;
+    const Floats3 way = times(inverse, reaches.vector(k));
+    const Floats flux = splat(point.laplace[Sums::traction]);
+    curl =
+        times_plus(inverse, splat3({point.laplace[0], point.laplace[1], point.laplace[2]}), curl);
+    single = hn::MulAdd(inverse, flux, single);
+    test_layer = hn::MulAdd(dot3(way, area_vector) * square, flux, test_layer);
+    source_layer = hn::NegMulAdd(dot3(way, splat3(point.area_vector)) * square,
+                                 splat(point.displacement[0]), source_layer);
+  }
+  add3(curl, Sums::curls, lane, sums);
+  add_to(&sums[Sums::traction][lane], single);
+  add_to(&sums[Sums::source_layer][lane], source_layer);
+  add_to(&sums[Sums::test_layer][lane], test_layer);
+}
+
+HWY_INLINE void add_sought(const Reaches& reaches, Sought sought, bool has_traction,
+                           const Floats3& area_vector, int lane, SumLanes& sums) {
+  if (sought == Sought::first_component) {
+    add_first_component(reaches, area_vector, lane, sums);
+    return;
+  }
+  if (sought != Sought::laplace_gaps) {
+    add_curls_and_dyad(reaches, lane, sums);
+  }
+  if (has_traction) {
+    add_tractions(reaches, area_vector, lane, sums);
+  }
+  if (sought != Sought::all_but_source_layers) {
+    add_source_layers(reaches, lane, sums);
+  }
+}
+
 void sum_distant(std::span<const TestLanes> tests, std::span<const DistantSource> sources,
-                 bool source_layers, std::span<SumLanes> sums) {
+                 Sought sought, std::span<SumLanes> sums) {
   const auto points = static_cast<int>(tests.size());
   Reaches reaches;
   for (int p = 0; p < points; ++p) {
@@ -126,13 +168,8 @@ void sum_distant(std::span<const TestLanes> tests, std::span<const DistantSource
             has_traction = has_traction || source->has_traction;
           }
         }
-        add_curls_and_dyad(reaches, lane, sums[p]);
-        if (has_traction) {
-          add_tractions(reaches, lanes3(tests[p].area_vector, lane), lane, sums[p]);
-        }
-        if (source_layers) {
-          add_source_layers(reaches, lane, sums[p]);
-        }
+        add_sought(reaches, sought, has_traction, lanes3(tests[p].area_vector, lane), lane,
+                   sums[p]);
       }
     }
   }
@@ -204,9 +241,9 @@ HWY_EXPORT(sum_distant);
 HWY_EXPORT(add_close);
 
 void sum_distant_potentials(std::span<const TestLanes> tests,
-                            std::span<const DistantSource> sources, bool source_layers,
+                            std::span<const DistantSource> sources, Sought sought,
                             std::span<SumLanes> sums) {
-  HWY_DYNAMIC_DISPATCH(sum_distant)(tests, sources, source_layers, sums);
+  HWY_DYNAMIC_DISPATCH(sum_distant)(tests, sources, sought, sums);
 }
 
 void add_close_potentials(const float* moments, bool swapped, std::span<const DensityPoint> source,

@@ -38,9 +38,17 @@ struct DistantSource {
   bool has_traction;
 };
 
-/// Writes the sums at each of the tests' points. Without `source_layers`, those are left at zero.
+/// Which of the sums are needed.
+enum class Sought : std::uint8_t {
+  all,
+  all_but_source_layers,
+  first_component,  ///< Without the dyad: those of conduction.
+  laplace_gaps,     ///< The traction's and the source layer: those of Laplace's first equation.
+};
+
+/// Writes the sums at each of the tests' points. Those that are not sought may be left at zero.
 void sum_distant_potentials(std::span<const TestLanes> tests,
-                            std::span<const DistantSource> sources, bool source_layers,
+                            std::span<const DistantSource> sources, Sought sought,
                             std::span<SumLanes> sums);
 
 /// The sums against each shape of a test element, with the moments' channels still apart.

@@ -66,6 +66,16 @@ TEST_CASE("a pass keeps the triangles that it does not refine, in a kept process
   CHECK(part.with({}).mesh == first);
 }
 
+TEST_CASE("the first mesh has no needles round a tiny pit") {
+  const KeptPart part(
+      "Box(1) = {0, 0, 0, 40, 40, 10}; Sphere(2) = {20, 20, 10, 0.004};"
+      "BooleanDifference{Volume{1}; Delete;}{Volume{2}; Delete;}");
+  const geometry::Mesh mesh = part.with({}).mesh;
+  for (int t = 0; t < mesh.triangle_count(); ++t) {
+    CHECK(stretch_of(mesh.corners(t)) < 30);
+  }
+}
+
 TEST_CASE("new nodes lie on the true faces, across seams and round poles") {
   struct Body {
     std::string script;
