@@ -48,14 +48,15 @@ class Solver::Parts {
     if (problem.growth) {
       return grow_cracks(problem, mesh_solver_, control);
     }
+    LastMesh kept;
     if (problem.accuracy) {
-      LastMesh kept;
       return solve_to_accuracy(with_loads_resolved(problem, control),
                                {*problem.accuracy, false, &kept}, {}, most_passes, mesh_solver_,
                                control)
           .results;
     }
-    Evaluation evaluation = mesh_solver_.solve(problem, {}, control);
+    Evaluation evaluation =
+        mesh_solver_.solve(problem, {.kept = problem.stages.empty() ? nullptr : &kept}, control);
     warn_of_poor_estimates(evaluation);
     return std::move(evaluation.results);
   }

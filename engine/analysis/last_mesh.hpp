@@ -5,7 +5,7 @@
 
 namespace betti::engine {
 
-/// What a mesh leaves to the next one of a run of passes or of growth.
+/// What a mesh leaves to the next one among passes, stages or steps of growth.
 struct LastMesh {
   CloseMoments moments;
   Surface surface;

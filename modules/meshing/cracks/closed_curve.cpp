@@ -10,6 +10,7 @@ namespace {
 // whole outline. Rounding it there moves it by under 1/3,000 of that length.
 constexpr double most_turn_on_curve = 0.1;
 constexpr double longest_side_on_curve = 1.0 / 40;
+constexpr std::size_t sides_per_ball = 24;
 
 }  // namespace
 
@@ -48,6 +49,13 @@ ClosedCurve::ClosedCurve(const CrackLoop& loop, const Vec3& view)
     const Vec3 fine = point(fine_places_.back());
     fine_points_.push_back(flattened(fine));
     bounds_.include(fine);
+  }
+  for (std::size_t k = 0; k + 1 < fine_points_.size(); k += sides_per_ball) {
+    const std::size_t last = std::min(k + sides_per_ball, fine_points_.size() - 1);
+    Ball& ball = balls_.emplace_back(Ball{fine_points_[(k + last) / 2], 0});
+    for (std::size_t i = k; i <= last; ++i) {
+      ball.radius = std::max(ball.radius, 1.001 * norm(fine_points_[i] - ball.centre));
+    }
   }
 }
 
@@ -95,7 +103,18 @@ ClosedCurve::Foot ClosedCurve::foot_of(const Vec3& point) const {
   const Vec3 up = cross(view_, tangents_[0]);
   Foot foot;
   bool is_inside = false;
+  double reach = HUGE_VAL;
+  for (const Ball& ball : balls_) {
+    reach = std::min(reach, norm(ball.centre - flat));
+  }
   for (std::size_t k = 0; k + 1 < fine_points_.size(); ++k) {
+    if (k % sides_per_ball == 0) {
+      const auto& [centre, radius] = balls_[k / sides_per_ball];
+      if (norm(centre - flat) > reach + radius && std::abs(dot(centre - flat, up)) > radius) {
+        k += sides_per_ball - 1;
+        continue;
+      }
+    }
     const Vec3 from = fine_points_[k] - flat;
     const Vec3 to = fine_points_[k + 1] - flat;
     const Vec3 side = to - from;

@@ -55,6 +55,12 @@ class ClosedCurve {
   std::vector<double> places_;
   std::vector<Vec3> fine_points_;  ///< Flattened, and so many that straight lines may join them.
   std::vector<double> fine_places_;
+  /// Round each run of those sides.
+  struct Ball {
+    Vec3 centre;
+    double radius;
+  };
+  std::vector<Ball> balls_;
 };
 
 }  // namespace betti::meshing
