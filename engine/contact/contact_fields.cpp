@@ -38,20 +38,28 @@ std::vector<double> closed_shares(const Mortar& mortar, const std::vector<Closur
 
 // In a triangle that an edge crosses, one node may be on its wrong side. Between stiff faces the
 // pressure places the edge of contact within half of that. A crack's pressure is mostly that of its
-// load, and places nothing, so there the nodes on both sides of the edge are in doubt.
+// load, and places nothing, so there the nodes on both sides of the edge are in doubt. Where few
+// triangles share the edge, their errors do not average out, so their root sum of squares is added.
 void add_area_errors(const Model& model, ContactState& state) {
   for (ContactResult& result : state.contacts) {
     result.area_error = result.stuck_area_error = 0;
   }
+  std::vector<double> squares(state.contacts.size());
   for (const ContactFace& face : model.contact_faces) {
     ContactResult& result = state.contacts[face.result];
     for (const int t : result.area > 0 ? std::span(face.slaves) : std::span<const int>()) {
       const double share =
           geometry::area(model.surface.mesh.shape(t)) / elements::max_nodes / result.area;
       const double placed = model.on_crack(t) ? 2 : (face.spring ? 1 : 0.5);
-      result.area_error += state.is_partly(t, &ContactNode::is_closed) ? placed * share : 0;
+      if (state.is_partly(t, &ContactNode::is_closed)) {
+        result.area_error += placed * share;
+        squares[face.result] += share * share;
+      }
       result.stuck_area_error += state.is_partly(t, &ContactNode::is_stuck) ? share : 0;
     }
+  }
+  for (std::size_t k = 0; k < squares.size(); ++k) {
+    state.contacts[k].area_error += std::sqrt(squares[k]);
   }
 }
 

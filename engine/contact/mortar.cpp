@@ -6,6 +6,7 @@
 #include <map>
 #include <numbers>
 
+#include "engine/contact/projection.hpp"
 #include "engine/contact/quadrics.hpp"
 #include "engine/contact/segments.hpp"
 #include "engine/residual/slivers.hpp"
@@ -60,35 +61,33 @@ class FaceMortar {
 
   void add_to(Mortar& mortar, std::vector<Eigen::Triplet<double>>& entries,
               std::vector<std::array<double, 2>>& gaps) const {
+    const int first = static_cast<int>(mortar.points.size());
     const std::vector<int> point_of = add_points(mortar.points);
-    gaps.resize(mortar.points.size());
-    for (std::size_t k = 0; k < samples_.size(); ++k) {
-      const Eigen::MatrixXd weights = weights_on(k);
-      if (!face_.spring) {
-        std::copy_n(&point_of[6 * k], 6, mortar.elements.emplace_back().begin());
-      }
-      for (int own = 0; own < 6; ++own) {
-        const int index = point_of[6 * k + own];
-        const ContactPoint& point = mortar.points[index];
-        std::map<int, Eigen::Matrix3d> rows;
-        for (Eigen::Index q = 0; const Sample& sample : samples_[k]) {
-          const double share = weights(own, q++) / point.area;
-          gaps[index][0] += share * (sample.gap - face_.interference);
-          gaps[index][1] += share * sample.shape_gap;
-          const Eigen::Matrix3d frame = share * turned(point.frame, sample.normal);
-          add_nodes(face_.slaves[k], sample.at, -frame, rows);
-          if (sample.foot.triangle >= 0) {
-            add_nodes(sample.foot.triangle, sample.foot.place(), frame, rows);
+    for (std::size_t k = 0; k < samples_.size() && !face_.spring; ++k) {
+      std::copy_n(&point_of[6 * k], 6, mortar.elements.emplace_back().begin());
+    }
+    const std::span points = std::span(mortar.points).subspan(first);
+    const Projection projection = projection_on(points, point_of, first);
+    std::array<SparseMatrix, 4> jumps;
+    tbb::parallel_for(0, 4,
+                      [&](int field) { jumps[field] = projection.of(jumps_at_samples(field)); });
+    for (int k = 0; k < std::ssize(points); ++k) {
+      const auto add_row = [&](int c, const Eigen::SparseVector<double>& row) {
+        for (Eigen::SparseVector<double>::InnerIterator entry(row); entry; ++entry) {
+          if (std::abs(entry.value()) > 1e-10) {
+            entries.emplace_back(3 * (first + k) + c, entry.index(), entry.value());
           }
         }
-        for (const auto& [node, block] : rows) {
-          for (int c = 0; c < 9; ++c) {
-            if (std::abs(block(c / 3, c % 3)) > 1e-10) {
-              entries.emplace_back(3 * index + c / 3, 3 * node + c % 3, block(c / 3, c % 3));
-            }
-          }
-        }
+      };
+      add_row(0, jumps[3].row(k).transpose());
+      for (int c = 1; c < 3; ++c) {
+        const auto& [x, y, z] = points[k].frame[c];
+        add_row(c, (x * jumps[0].row(k) + y * jumps[1].row(k) + z * jumps[2].row(k)).transpose());
       }
+    }
+    const krylov::Matrix own_gaps = projection.of(gaps_at_samples());
+    for (int k = 0; k < own_gaps.rows(); ++k) {
+      gaps.push_back({own_gaps(k, 0), own_gaps(k, 1)});
     }
   }
 
@@ -179,37 +178,69 @@ class FaceMortar {
            (face_.masters.empty() ? 0 : of(face_.masters[0]));
   }
 
-  // Per point of a slave and sample: its dual function there, times the sample's area.
-  [[nodiscard]] Eigen::MatrixXd weights_on(std::size_t k) const {
-    Eigen::MatrixXd shapes(6, samples_[k].size());
-    Eigen::VectorXd areas(shapes.cols());
-    for (Eigen::Index q = 0; const Sample& sample : samples_[k]) {
-      shapes.col(q) = bernstein_shapes(sample.at);
-      areas[q++] = sample.area;
+  [[nodiscard]] Projection projection_on(std::span<const ContactPoint> points,
+                                         std::span<const int> point_of, int first) const {
+    std::vector<Projection::Element> elements(samples_.size());
+    bool is_cut = false;
+    for (std::size_t k = 0; k < samples_.size(); ++k) {
+      Projection::Element& element = elements[k];
+      std::ranges::transform(point_of.subspan(6 * k, 6), element.points.begin(),
+                             [&](int point) { return point - first; });
+      element.shapes.resize(6, std::ssize(samples_[k]));
+      element.areas.resize(element.shapes.cols());
+      for (Eigen::Index q = 0; const Sample& sample : samples_[k]) {
+        element.shapes.col(q) = face_.spring ? Six(Six::Unit(q)) : bernstein_shapes(sample.at);
+        element.areas[q++] = sample.area;
+        is_cut = is_cut || sample.foot.triangle != samples_[k][0].foot.triangle;
+      }
     }
-    if (face_.spring) {
-      return areas.asDiagonal();
-    }
-    const Eigen::MatrixXd weighted = shapes * areas.asDiagonal();
-    return (shapes * areas).asDiagonal() * (weighted * shapes.transpose()).llt().solve(weighted);
+    return {elements, static_cast<int>(points.size()), is_cut};
   }
 
-  // A point's frame, tilted to the normal of a sample.
-  static Eigen::Matrix3d turned(const std::array<Vec3, 3>& frame, const Vec3& normal) {
-    Eigen::Matrix3d rows;
-    rows.row(0) = to_eigen(normal);
-    for (int k = 1; k < 3; ++k) {
-      rows.row(k) = to_eigen(frame[k] - dot(frame[k], normal) * normal);
+  // The master's displacement less the slave's, from the nodes to the samples. The fields 0 to 2
+  // are the components of its tangential part, and 3 is its normal one.
+  [[nodiscard]] SparseMatrix jumps_at_samples(int field) const {
+    std::vector<Eigen::Triplet<double>> entries;
+    int row = 0;
+    const auto add = [&](int t, geometry::Local at, const Vec3& along) {
+      const elements::NodeValues shapes = elements::node_shapes(2, at);
+      for (int k = 0; k < 18; ++k) {
+        if (along[k % 3] != 0) {
+          entries.emplace_back(row, 3 * mesh_.nodes_of(t)[k / 3] + k % 3,
+                               shapes[k / 3] * along[k % 3]);
+        }
+      }
+    };
+    for (std::size_t k = 0; k < samples_.size(); ++k) {
+      for (const Sample& sample : samples_[k]) {
+        const Vec3& normal = sample.normal;
+        const Vec3 along =
+            field == 3 ? normal : geometry::unit_vector(field) - normal[field] * normal;
+        add(face_.slaves[k], sample.at, -along);
+        if (sample.foot.triangle >= 0) {
+          add(sample.foot.triangle, sample.foot.place(), along);
+        }
+        ++row;
+      }
     }
-    return rows;
+    SparseMatrix jumps(row, Eigen::Index{3} * mesh_.node_count());
+    jumps.setFromTriplets(entries.begin(), entries.end());
+    return jumps;
   }
 
-  void add_nodes(int t, geometry::Local at, const Eigen::Matrix3d& frame,
-                 std::map<int, Eigen::Matrix3d>& rows) const {
-    const elements::NodeValues shapes = elements::node_shapes(2, at);
-    for (int place = 0; const int node : mesh_.nodes_of(t)) {
-      rows.try_emplace(node, Eigen::Matrix3d::Zero()).first->second += shapes[place++] * frame;
+  // Two columns, as Mortar has them.
+  [[nodiscard]] SparseMatrix gaps_at_samples() const {
+    std::vector<Eigen::Triplet<double>> entries;
+    int row = 0;
+    for (const std::vector<Sample>& samples : samples_) {
+      for (const Sample& sample : samples) {
+        entries.emplace_back(row, 0, sample.gap - face_.interference);
+        entries.emplace_back(row++, 1, sample.shape_gap);
+      }
     }
+    SparseMatrix gaps(row, 2);
+    gaps.setFromTriplets(entries.begin(), entries.end());
+    return gaps;
   }
 
   const Model& model_;

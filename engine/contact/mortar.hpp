@@ -23,7 +23,7 @@ struct ContactPoint {
 ///
 /// A point is a coefficient of Bernstein's quadratics on the slaves. Those are positive, so a gap
 /// that is not negative at the points is nowhere negative, and a point's force has the sign of the
-/// pressure round it. Dual functions pick each coefficient out of the jump, so the meshes need not
+/// pressure round it. A Projection picks each coefficient out of the jump, so the meshes need not
 /// match, and an even pressure stays even on a curved face. Springs act at Gauss points instead.
 struct Mortar {
   Mortar(const Model& model, const Patches& patches);

@@ -3,11 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
 
 #include "engine/estimate/errors.hpp"
 #include "engine/estimate/peaks.hpp"
-#include "engine/fields/least_squares.hpp"
+#include "engine/fields/pressure_recovery.hpp"
 
 namespace betti::engine {
 namespace {
@@ -15,11 +14,23 @@ namespace {
 // The error of an area falls only as the elements' size, so an accuracy asks this much less of it.
 constexpr double area_leeway = 4;
 
+struct Pressures {
+  Pressures(const MeasuredCase& measured, const Patches& patches)
+      : shown(measured.shown.solution, patches, measured.zones.touches),
+        plain(measured.plain.solution, patches, measured.zones.touches),
+        corrected(measured.corrected ? measured.corrected->solution : measured.shown.solution,
+                  patches, measured.zones.touches) {}
+
+  RecoveredPressure shown, plain, corrected;
+};
+
 // One contact of the results.
 class ContactErrors {
  public:
-  ContactErrors(const MeasuredCase& measured, const MeshFacts& facts, double accuracy, int index)
+  ContactErrors(const MeasuredCase& measured, const Pressures& pressures, const MeshFacts& facts,
+                double accuracy, int index)
       : measured_(measured),
+        pressures_(pressures),
         facts_(facts),
         accuracy_(accuracy),
         index_(index),
@@ -95,7 +106,7 @@ class ContactErrors {
         continue;
       }
       PointResult::Details& details = results.probe_details[k];
-      details.contact_pressure = pressure_on(state_, foot.triangle, foot.place());
+      details.contact_pressure = pressure_on(foot.triangle, foot.place());
       double squares = 0;
       for (const int each : facts_.patches.points_of_triangle[foot.triangle]) {
         squares += errors_[each] * errors_[each] / elements::max_nodes;
@@ -118,71 +129,34 @@ class ContactErrors {
     return {changes, facts_, measured_.zones, errors_, measured_.negligible, accuracy_};
   }
 
-  [[nodiscard]] double pressure_on(const ContactState& state, int t, geometry::Local at) const {
-    const Vec3 normal = mesh_.shape(t).normal(model_.on_crack(t) ? geometry::centre_place : at);
-    return state.is_closed(t) ? std::max(-dot(state.traction_at(t, at), normal), 0.0) : 0;
+  [[nodiscard]] double pressure_on(int t, geometry::Local at) const {
+    double sum = 0;
+    for (int place = 0; const double shape : elements::node_shapes(2, at)) {
+      sum += shape * values_[facts_.patches.points_of_triangle[t][place++]];
+    }
+    return state_.is_closed(t) ? std::max(sum, 0.0) : 0;
   }
 
-  // A quadratic through the pressure on a point's triangles and on their neighbours. The correction
-  // adds no functions to the pressure, so only this shows its ripples from node to node.
-  [[nodiscard]] std::optional<double> smoothed(const ContactState& state, int point) const {
-    const Patches& patches = facts_.patches;
-    std::set<int> stencil;
-    for (const int t : patches.triangles_of(point)) {
-      for (const int middle : std::span(patches.points_of_triangle[t].end() - 3, 3)) {
-        stencil.insert(patches.triangles_of(middle).begin(), patches.triangles_of(middle).end());
-      }
-    }
-    std::erase_if(stencil, [&](int t) {
-      return !std::ranges::binary_search(slaves_, t) ||
-             !std::ranges::all_of(state.nodes[t], &ContactNode::is_closed);
-    });
-    if (!stencil.contains(slave_of_point_[point])) {
-      return std::nullopt;
-    }
-    const Vec3 axis = mesh_.shape(slave_of_point_[point]).tangents(geometry::centre_place)[0];
-    LeastSquares<6> fit;
-    std::vector<double> pressures;
-    for (const int t : stencil) {
-      for (const auto& [s, r, weight] : quadrature::triangle_rule(4)) {
-        const Vec3 way = mesh_.shape(t).point({s, r}) - mesh_.nodes[patches.node_of_point[point]];
-        const double a = dot(way, axis);
-        const double b = dot(way, cross(patches.smooth_normals[point], axis));
-        fit.add({1, a, b, a * a, a * b, b * b}, weight);
-        pressures.push_back(pressure_on(state, t, {s, r}));
-      }
-    }
-    fit.solve();
-    double value = 0;
-    for (std::size_t k = 0; k < pressures.size(); ++k) {
-      value += fit.shares(k).x * pressures[k];
-    }
-    return value;
-  }
-
-  // The stress on the surface gives a second pressure, and the two scatter about their mean. Of
-  // that and the smoothed one, the farther counts.
+  // Where there is no fit, the stress on the surface gives a second pressure, and the two scatter
+  // about their mean.
   [[nodiscard]] double pressure_at(Reading reading, int point) const {
     const int t = slave_of_point_[point];
     if (t < 0) {
       return 0;
     }
-    const Answer& answer =
-        reading == Reading::shown || !measured_.corrected
-            ? measured_.shown
-            : (reading == Reading::uncorrected ? measured_.plain : *measured_.corrected);
-    const geometry::Local at =
-        geometry::node_places[facts_.patches.points_of_triangle[t].place_of(point)];
-    const double pressure = pressure_on(*answer.solution.contact, t, at);
+    if (reading == Reading::shown || reading == Reading::uncorrected) {
+      return (reading == Reading::shown ? pressures_.shown : pressures_.plain).values[point];
+    }
+    const double pressure = pressures_.corrected.values[point];
+    const double scatter = pressures_.corrected.scatter[point];
     if (reading != Reading::scattered || model_.on_crack(t) || !state_.is_closed(t) ||
         model_.condition_of_triangle[t] != model_.contacts[index_].condition) {
       return pressure;
     }
-    const Vec3 normal = mesh_.shape(t).normal(at);
-    const double mean =
-        0.5 * (pressure - dot(normal, kernels::times(answer.stress.stress[point], normal)));
-    const double smooth = smoothed(*answer.solution.contact, point).value_or(pressure);
-    return std::abs(smooth - pressure) > std::abs(mean - pressure) ? smooth : mean;
+    const Vec3& normal = facts_.patches.smooth_normals[point];
+    const Symmetric& stress = measured_.changes->corrected.stress.stress[point];
+    return scatter > 0 ? pressure + scatter
+                       : 0.5 * (pressure - dot(normal, kernels::times(stress, normal)));
   }
 
   // What a crack's force has from its front, which shows the traction of the points behind it.
@@ -208,7 +182,7 @@ class ContactErrors {
     }
     const SurfaceMeasure measure{
         values_, [&](int t, geometry::Local at) {
-          return std::ranges::binary_search(slaves_, t) ? pressure_on(state_, t, at) : 0;
+          return std::ranges::binary_search(slaves_, t) ? pressure_on(t, at) : 0;
         }};
     const StressPeaks::Spot spot =
         StressPeaks(measured_.shown, facts_, measured_.zones, measure, errors_).outside;
@@ -249,6 +223,7 @@ class ContactErrors {
   }
 
   const MeasuredCase& measured_;
+  const Pressures& pressures_;
   const MeshFacts& facts_;
   double accuracy_;
   int index_;
@@ -260,18 +235,17 @@ class ContactErrors {
   std::vector<double> values_, errors_;  // Of the pressure, per point of the patches.
 };
 
-void add_fields(const Solution& solution, const Patches& patches, Results& results) {
+void add_fields(const Solution& solution, const Patches& patches, const RecoveredPressure& pressure,
+                Results& results) {
   const std::vector<double> none(results.stress.size(), NAN);
   std::array<NamedField, 4> fields{
       {{"contact_pressure", none}, {"gap", none}, {"slip", none}, {"contact_state", none}}};
   for (const int t : solution.model.surface.contact_faces) {
-    const geometry::CurvedTriangle shape = solution.model.surface.mesh.shape(t);
     for (int place = 0; place < elements::max_nodes && t < solution.model.shown_triangles;
          ++place) {
       const ContactNode& node = solution.contact->nodes[t][place];
       const int point = patches.points_of_triangle[t][place];
-      const double pressure = -dot(node.traction, shape.normal(just_inside(place)));
-      fields[0].values[point] = node.is_closed() ? std::max(pressure, 0.0) : 0;
+      fields[0].values[point] = node.is_closed() ? pressure.values[point] : 0;
       fields[1].values[point] = node.gap;
       fields[2].values[point] = node.slip;
       fields[3].values[point] = node.closure == Closure::stuck ? 2 : (node.is_closed() ? 1 : 0);
@@ -311,13 +285,14 @@ void add_bolts(const MeasuredCase& measured, Results& results, std::vector<Quant
 void add_contact_results(const MeasuredCase& measured, const MeshFacts& facts, double accuracy,
                          Results& results, std::vector<Quantity>& quantities) {
   const Solution& solution = measured.shown.solution;
+  const Pressures pressures(measured, facts.patches);
   for (int index = 0; index < std::ssize(solution.model.contacts); ++index) {
-    const ContactErrors errors(measured, facts, accuracy, index);
+    const ContactErrors errors(measured, pressures, facts, accuracy, index);
     results.contacts.push_back(errors.result(quantities));
     errors.add_probes(results, quantities);
   }
   if (!results.contacts.empty()) {
-    add_fields(solution, facts.patches, results);
+    add_fields(solution, facts.patches, pressures.shown, results);
   }
   add_bolts(measured, results, quantities);
 }
