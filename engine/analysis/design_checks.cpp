@@ -18,7 +18,8 @@ void add_to_goal(std::vector<Quantity> quantities, const Model& model, const Sin
     }
   }
   if (!urgent.empty()) {
-    std::ranges::copy(size_samples(model, zones, size_factors(urgent, zones.touches, accuracy)),
+    std::ranges::copy(size_samples(model, zones, size_factors(urgent, zones.touches, accuracy),
+                                   evaluation.results.max_von_mises_regular.point),
                       std::back_inserter(evaluation.sizes));
   }
 }

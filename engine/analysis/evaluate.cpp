@@ -161,10 +161,10 @@ class Evaluator {
                                : quantity.kind == Quantity::Kind::energy && !results_.strain_energy;
     });
     if (goal_.accuracy > 0) {
-      evaluation_.sizes =
-          size_samples(shown_.solution.model, zones_,
-                       size_factors(all, zones_.touches, goal_.aim * goal_.accuracy),
-                       variations_of(changes_->corrected, facts_.patches));
+      evaluation_.sizes = size_samples(
+          shown_.solution.model, zones_,
+          size_factors(all, zones_.touches, goal_.aim * goal_.accuracy),
+          results_.max_von_mises_regular.point, variations_of(changes_->corrected, facts_.patches));
     }
     for (Quantity& quantity : all) {
       quantity.local = quantity.remote = std::vector<double>();

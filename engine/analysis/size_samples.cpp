@@ -19,10 +19,12 @@ SizeSample sample_at(const Vec3& point, const Vec3& direction, double along, dou
 }
 
 // The stress on the border of a zone is unknown until the triangles at its edge lie within it, and
-// their errors do not fall before. So they go to that size at once.
+// their errors do not fall before. So they go to that size at once. Where the peak lies on the
+// steep flank of a corner, the ring of triangles next to those must lie within it too.
 void resolve_zones(const geometry::CurvedTriangle& shape, const SingularZones& zones,
-                   const Stretch& stretch, std::vector<SizeSample>& samples) {
-  constexpr double size_per_radius = 0.5;
+                   const SingularZones::Nearest& at_peak, const Stretch& stretch,
+                   std::vector<SizeSample>& samples) {
+  const bool is_on_flank = at_peak.cause == Singularity::corner && at_peak.radii < 1.2;
   constexpr int pieces = 12;
   for (int k = 0; k < 3; ++k) {
     const geometry::Local from = geometry::node_places[k];
@@ -33,7 +35,8 @@ void resolve_zones(const geometry::CurvedTriangle& shape, const SingularZones& z
       const Vec3 point =
           shape.point({std::lerp(from.s, to.s, along), std::lerp(from.t, to.t, along)});
       if (const auto zone = zones.nearest(point); zone.radii < 0.2 && zone.radius < length) {
-        const double size = std::max(size_per_radius * zone.radius, stretch.across / 4);
+        const double share = is_on_flank && zone.cause == Singularity::corner ? 0.27 : 0.5;
+        const double size = share * std::max(zone.radius, stretch.across / 2);
         samples.push_back(sample_at(point, zone.direction,
                                     std::clamp(stretch.along, size, 20 * size), size,
                                     0.5 * length / pieces));
@@ -43,7 +46,8 @@ void resolve_zones(const geometry::CurvedTriangle& shape, const SingularZones& z
   }
 }
 
-void add_samples(const Model& model, const SingularZones& zones, int t, Shrinking shrinking,
+void add_samples(const Model& model, const SingularZones& zones,
+                 const SingularZones::Nearest& at_peak, int t, Shrinking shrinking,
                  const Variation* variation, std::vector<SizeSample>& samples) {
   const double factor = std::min(shrinking.factor, splitting_factor);
   const geometry::Mesh& mesh = model.surface.mesh;
@@ -63,7 +67,7 @@ void add_samples(const Model& model, const SingularZones& zones, int t, Shrinkin
                               ? stretch_at_edge(shape, zones.nearest(centre).direction, factor)
                               : stretch_of(shape, variation, factor);
   if (at_edge && shrinking.is_local) {
-    resolve_zones(shape, zones, stretch, samples);
+    resolve_zones(shape, zones, at_peak, stretch, samples);
   }
   const int steps = static_cast<int>(std::ceil(kept_factor / factor));
   for (int i = 0; i <= steps; ++i) {
@@ -94,13 +98,15 @@ std::vector<Variation> variations_of(const Answer& corrected, const Patches& pat
 }
 
 std::vector<SizeSample> size_samples(const Model& model, const SingularZones& zones,
-                                     std::span<const Shrinking> shrinkings,
+                                     std::span<const Shrinking> shrinkings, const Vec3& peak,
                                      std::span<const Variation> variations) {
+  const SingularZones::Nearest at_peak = zones.nearest(peak);
   std::vector<SizeSample> samples;
   for (int t = 0; t < model.surface.mesh.triangle_count(); ++t) {
     if (shrinkings[t].factor <= kept_factor) {
       const bool is_free = !variations.empty() && model.surface.held[t] == 0;
-      add_samples(model, zones, t, shrinkings[t], is_free ? &variations[t] : nullptr, samples);
+      add_samples(model, zones, at_peak, t, shrinkings[t], is_free ? &variations[t] : nullptr,
+                  samples);
     }
   }
   return samples;
