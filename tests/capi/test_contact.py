@@ -60,6 +60,18 @@ class Contact(ShapeTest):
         self.assertEqual(forth["stuck_area"], 0)
         self.assertLessEqual(results.summary["solver"]["contact_steps"], 15)
 
+    def test_the_pressure_beside_a_sharp_edge_settles_as_the_mesh_is_refined(self):
+        """Ripples in it would give each pass a new place to refine."""
+        summary = self.solve(
+            "Box(1) = {0, 0, 0, 2, 2, 1}; Box(2) = {-1, -1, -1, 4, 4, 1};" + NAMES,
+            boundary=[BASE, on_top(force=[0.5, 0, -4])],
+            contacts=[{**PAIR, "friction": 0.4}],
+            accuracy=0.04,
+        ).summary
+        self.assertLessEqual(len(summary["passes"]), 4)
+        self.assertLess(summary["contacts"][0]["pressure_error"], 0.04)
+        assert_allclose(summary["contacts"][0]["force"], [-0.5, 0, 4], atol=0.004)
+
     def test_a_part_that_nothing_holds_is_named_with_its_direction(self):
         for force, words in (([2, 0, -4], r"slides away.*\(1, 0, 0\)"), ([0, 0, 1], "lifts off")):
             self.assert_refused(

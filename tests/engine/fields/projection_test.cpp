@@ -8,7 +8,7 @@
 namespace betti::engine {
 namespace {
 
-// Lagrange's shapes have no area at the corners, so these are Bernstein's.
+// Bernstein's quadratics on a sphere, at Gauss points.
 struct SampledBall {
   SampledBall() {
     for (int t = 0; t < mesh.triangle_count(); ++t) {
