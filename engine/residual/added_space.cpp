@@ -61,7 +61,9 @@ AddedSpace::AddedSpace(const Model& model, const UnknownMap& map, const CubicOpe
   add_sides(map.holds());
   add_inner_functions(map.traction_axes());
   apply_supports();
-  invert_blocks(layers);
+  find_couplings();
+  invert_blocks(layers, true);
+  invert_blocks(layers, false);
 }
 
 // Sides that joints bond share a function. A crack's side on a mouth has that of the lip behind it,
@@ -123,7 +125,8 @@ void AddedSpace::add_inner_functions(const std::vector<std::uint8_t>& traction_a
   }
 }
 
-// A displacement is free in the directions that none of its triangles holds.
+// A displacement is free in the directions that none of its triangles holds. A traction is unknown
+// in the others alone, but on springs and interfaces.
 void AddedSpace::apply_supports() {
   // Two faces hold two directions if they are more than a degree apart.
   constexpr double least_hold = 1e-4;
@@ -137,10 +140,20 @@ void AddedSpace::apply_supports() {
   for (int k = 0; k < std::ssize(surface.slides); ++k) {
     slide_of[surface.slides[k].triangle] = k;
   }
+  std::vector<bool> is_sprung(axes.size());
+  for (const Spring& spring : surface.springs) {
+    is_sprung[spring.triangle] = true;
+  }
+  const Cubic<double>& bubble = elements::hierarchy_of(2).bubble;
   for (Function& function : functions_) {
+    const int first = function.parts[0].triangle;
+    if (function.is_traction && (function.parts.size() > 1 || is_sprung[first] ||
+                                 closure_of({first, bubble}) == Closure::sprung)) {
+      continue;
+    }
     Eigen::Matrix3d held = Eigen::Matrix3d::Zero();
-    for (const auto& [t, shape] :
-         function.is_traction ? std::span<CubicOperator::Part>() : function.parts) {
+    for (const auto& [t, own_shape] : function.parts) {
+      const Cubic<double>& shape = function.is_traction ? bubble : own_shape;
       held.diagonal() += Eigen::Vector3d(axes[t] & 1, axes[t] >> 1 & 1, axes[t] >> 2 & 1);
       if (slide_of[t] >= 0) {
         const Eigen::Vector3d normal =
@@ -154,10 +167,13 @@ void AddedSpace::apply_supports() {
         held += normal * normal.transpose();
       }
     }
-    if (!held.isZero(0)) {
+    if (function.is_traction || !held.isZero(0)) {
       const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> ways(held);
       const Eigen::Vector3d is_free = (ways.eigenvalues().array() < least_hold).cast<double>();
-      function.free = ways.eigenvectors() * is_free.asDiagonal() * ways.eigenvectors().transpose();
+      const Eigen::Matrix3d free =
+          ways.eigenvectors() * is_free.asDiagonal() * ways.eigenvectors().transpose();
+      function.free =
+          function.is_traction ? Eigen::Matrix3d(function.free - function.free * free) : free;
     }
   }
 }
@@ -174,7 +190,32 @@ Closure AddedSpace::closure_of(const CubicOperator::Part& part) const {
   return closure;
 }
 
-void AddedSpace::invert_blocks(const CubicOperator& layers) {
+// On an interface, the two sides cancel.
+void AddedSpace::find_couplings() {
+  std::multimap<int, std::pair<std::size_t, Cubic<double>>> tractions_on;
+  for (std::size_t k = 0; k < functions_.size(); ++k) {
+    if (const Function& function = functions_[k];
+        function.is_traction && function.parts.size() == 1) {
+      tractions_on.emplace(function.parts[0].triangle, std::pair(k, function.parts[0].shape));
+    }
+  }
+  couplings_.resize(functions_.size());
+  for (std::size_t k = 0; k < functions_.size(); ++k) {
+    for (const auto& [t, shape] :
+         functions_[k].is_traction ? std::span<CubicOperator::Part>() : functions_[k].parts) {
+      for (auto [entry, end] = tractions_on.equal_range(t); entry != end; ++entry) {
+        double mass = 0;
+        for (const auto& [s, r, weight] : quadrature::triangle_rule(6)) {
+          mass += weight * elements::value_of(shape, {s, r}) *
+                  elements::value_of(entry->second.second, {s, r});
+        }
+        couplings_[k].push_back({entry->second.first, 0.5 * mass});
+      }
+    }
+  }
+}
+
+void AddedSpace::invert_blocks(const CubicOperator& layers, bool of_tractions) {
   const Surface& surface = model_.surface;
   std::vector<const Spring*> springs(surface.held.size());
   for (const Spring& spring : surface.springs) {
@@ -182,7 +223,7 @@ void AddedSpace::invert_blocks(const CubicOperator& layers) {
   }
   tbb::parallel_for(std::size_t{0}, functions_.size(), [&](std::size_t k) {
     auto& [parts, is_traction, free, inverse] = functions_[k];
-    if (free.isZero()) {
+    if (free.isZero() || is_traction != of_tractions) {
       return;
     }
     Eigen::Matrix3d block = Eigen::Matrix3d::Zero();
@@ -201,6 +242,9 @@ void AddedSpace::invert_blocks(const CubicOperator& layers) {
         block += weight * std::pow(elements::value_of(parts[i].shape, {s, r}), 2) *
                  spring_density(*springs[t], surface.mesh, {s, r});
       }
+    }
+    for (const auto& [traction, mass] : couplings_[k]) {
+      block -= mass * mass * functions_[traction].inverse;
     }
     const double size = block.trace();
     inverse = free * (free * block * free / size + Eigen::Matrix3d::Identity() - free).inverse() *
@@ -229,10 +273,23 @@ AddedValues AddedSpace::tested(const ElementFields& rows) const {
   return values;
 }
 
+// On springs, and beside the edge of a support, a displacement and a traction are both
+// free, and the mass matrix ties them as strongly as either resists. Relaxed apart they would
+// diverge, so the tractions are eliminated first.
 AddedValues AddedSpace::relaxed(const AddedValues& residual) const {
+  const auto response = [&](std::size_t k, const Vec3& load) {
+    return from_eigen(-functions_[k].inverse * to_eigen(load));
+  };
   AddedValues values(functions_.size());
   for (std::size_t k = 0; k < functions_.size(); ++k) {
-    values[k] = from_eigen(-functions_[k].inverse * to_eigen(residual[k]));
+    Vec3 load = residual[k];
+    for (const auto& [traction, mass] : couplings_[k]) {
+      load += mass * response(traction, residual[traction]);
+    }
+    values[k] += response(k, load);
+    for (const auto& [traction, mass] : couplings_[k]) {
+      values[traction] += response(traction, mass * values[k]);
+    }
   }
   return values;
 }

@@ -34,7 +34,7 @@ class AddedSpace {
   void add_fields(const AddedValues& values, ElementFields& fields) const;
   /// W' rows, in the free directions.
   [[nodiscard]] AddedValues tested(const ElementFields& rows) const;
-  /// The values that cancel a residual, if each function acts alone.
+  /// The values that cancel a residual, if each function acts alone but for the mass matrix.
   [[nodiscard]] AddedValues relaxed(const AddedValues& residual) const;
   /// The values that give the held components of displacement an excess.
   [[nodiscard]] AddedValues held_values(const ElementFields& excess) const;
@@ -48,11 +48,14 @@ class AddedSpace {
   void add_inner_functions(const std::vector<std::uint8_t>& traction_axes);
   void apply_supports();
   [[nodiscard]] Closure closure_of(const CubicOperator::Part& part) const;
-  void invert_blocks(const CubicOperator& layers);
+  void find_couplings();
+  void invert_blocks(const CubicOperator& layers, bool of_tractions);
 
   const Model& model_;
   const ContactState* contact_;
   std::vector<Function> functions_;
+  /// Per displacement: the tractions on its triangles, with half of their entry in the mass matrix.
+  std::vector<std::vector<std::pair<std::size_t, double>>> couplings_;
 };
 
 /// The force of a triangle's springs per displacement, per reference area.

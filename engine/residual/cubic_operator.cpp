@@ -90,7 +90,7 @@ void CubicOperator::remove_rigid_motions(ElementFields& fields) const {
   });
 }
 
-void CubicOperator::add_close(const ElementFields& fields, ElementFields& rows,
+void CubicOperator::add_close(const ElementFields& fields, bool only_gaps, ElementFields& rows,
                               const Control& control) const {
   const geometry::Mesh& mesh = grid_.mesh();
   const std::vector<kernels::CubicPlace>& places = places_for(mesh.order(), close_range);
@@ -117,6 +117,9 @@ void CubicOperator::add_close(const ElementFields& fields, ElementFields& rows,
       kernels::CloseSums& own = runs[run][t];
       const std::vector<int>& others = close_->neighbours_of(t);
       for (const int other : std::span(std::ranges::lower_bound(others, t), others.end())) {
+        if (only_gaps && needs_gaps_[t] == 0 && needs_gaps_[other] == 0) {
+          continue;
+        }
         const float* moments = close_->of(t, other, room);
         kernels::add_close_potentials(moments, false, density_of(other), own);
         if (other != t) {
@@ -126,6 +129,9 @@ void CubicOperator::add_close(const ElementFields& fields, ElementFields& rows,
     }
   });
   tbb::parallel_for(0, mesh.triangle_count(), [&](int t) {
+    if (only_gaps && needs_gaps_[t] == 0) {
+      return;
+    }
     elements::Cubic<std::array<double, kernels::PotentialSums::count>> sums{};
     for (int last = -1; const int other : close_->neighbours_of(t)) {
       if (other <= t && other / run_length != last) {
@@ -137,6 +143,42 @@ void CubicOperator::add_close(const ElementFields& fields, ElementFields& rows,
       add_rows(shape, places[p], {grid_.surface.material_of(t), sums[p]}, rows[t]);
     }
   });
+}
+
+void CubicOperator::add_layers(const ElementFields& fields, kernels::Sought sought, Effort effort,
+                               ElementFields& rows, const Control& control) {
+  add_close(fields, sought == kernels::Sought::laplace_gaps, rows, control);
+  for (RegionSum& region : regions_) {
+    region.add_rows(fields, needs_gaps_, sought, effort, rows, control);
+  }
+  tbb::parallel_for(0, grid_.mesh().triangle_count(), [&](int t) {
+    elements::accumulate(
+        rows[t], 0.5,
+        {elements::moments_of(fields[t].force), elements::moments_of(fields[t].displacement)});
+  });
+}
+
+// A shift of closed shells leaves a gap of exactly zero or one. The rules miss that by a share of
+// the displacement, which a small triangle's added tractions would turn into a large stress.
+void CubicOperator::find_false_gaps(const Control& control) {
+  const auto is_closed = [&](int t) {
+    const ShellKind kind = grid_.surface.kind_of(t);
+    return kind == ShellKind::outer || kind == ShellKind::cavity;
+  };
+  ElementFields shifts(needs_gaps_.size());
+  ElementFields rows = shifts;
+  for (int t = 0; t < std::ssize(shifts); ++t) {
+    shifts[t].displacement.fill({is_closed(t) ? 1.0 : 0.0, 0, 0});
+  }
+  add_layers(shifts, kernels::Sought::laplace_gaps, Effort::full, rows, control);
+  false_gaps_.resize(rows.size());
+  for (int t = 0; t < std::ssize(rows); ++t) {
+    const elements::Cubic<Vec3> of_one = elements::moments_of(shifts[t].displacement);
+    for (int p = 0; p < cubic_count && is_closed(t) && needs_gaps_[t] != 0; ++p) {
+      false_gaps_[t][p] =
+          rows[t].force[p].x - std::round(rows[t].force.back().x / of_one.back().x) * of_one[p].x;
+    }
+  }
 }
 
 ElementFields CubicOperator::rows_of(ElementFields fields, Effort effort, const Control& control) {
@@ -171,15 +213,16 @@ ElementFields CubicOperator::rows_of(ElementFields fields, kernels::Sought sough
       field.force[p] = field.force[p] / unit;
     }
   }
-  add_close(fields, rows, control);
-  for (RegionSum& region : regions_) {
-    region.add_rows(fields, needs_gaps_, sought, effort, rows, control);
+  add_layers(fields, sought, effort, rows, control);
+  if (effort == Effort::full && false_gaps_.empty()) {
+    find_false_gaps(control);
   }
   tbb::parallel_for(0, grid_.mesh().triangle_count(), [&](int t) {
-    elements::accumulate(
-        rows[t], 0.5,
-        {elements::moments_of(fields[t].force), elements::moments_of(fields[t].displacement)});
+    const Vec3 shift = elements::value_of(fields[t].displacement, geometry::centre_place);
     for (int p = 0; p < cubic_count; ++p) {
+      if (effort == Effort::full) {
+        rows[t].force[p] -= false_gaps_[t][p] * shift;
+      }
       rows[t].displacement[p] = unit * force_unit(t) * rows[t].displacement[p];
       rows[t].force[p] = unit * rows[t].force[p];
     }

@@ -56,10 +56,16 @@ class CubicOperator {
   /// The force that is one in the grid's units, for a displacement of one.
   [[nodiscard]] double force_unit(int triangle) const;
   void remove_rigid_motions(ElementFields& fields) const;
-  void add_close(const ElementFields& fields, ElementFields& rows, const Control& control) const;
+  void add_close(const ElementFields& fields, bool only_gaps, ElementFields& rows,
+                 const Control& control) const;
+  void add_layers(const ElementFields& fields, kernels::Sought sought, Effort effort,
+                  ElementFields& rows, const Control& control);
+  void find_false_gaps(const Control& control);
 
   const Discretisation& grid_;
   std::vector<std::uint8_t> needs_gaps_;
+  /// Per triangle: the error of its force rows for a unit shift. Found at the first need.
+  std::vector<elements::Cubic<double>> false_gaps_;
   std::deque<RegionSum> regions_;
   const CloseMoments* close_ = nullptr;
 };

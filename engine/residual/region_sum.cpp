@@ -266,6 +266,9 @@ void RegionSum::add_rows(std::span<const elements::ElementField> fields,
     const Batch& batch = batches_[k];
     const bool gaps = std::any_of(triangles_.begin() + batch.begin, triangles_.begin() + batch.end,
                                   [&](int t) { return needs_gaps[t] != 0; });
+    if (sought == kernels::Sought::laplace_gaps && !gaps) {
+      return;
+    }
     const kernels::Sought own =
         sought == kernels::Sought::all && !gaps ? kernels::Sought::all_but_source_layers : sought;
     add_direct(batch, middle_range, densities, own, rows);
