@@ -37,6 +37,22 @@ class Checks(ShapeTest):
         )
         self.assertGreater(cracked["von_mises_error"], 0.5 * whole["von_mises_error"])
 
+    def test_a_plane_of_symmetry_has_no_shear_round_tiny_triangles(self):
+        radii = np.linspace(1.1, 1.3, 21)
+        summary = self.solve(
+            PIPE,
+            mesh={"sizes": [{"near": [1.2, 0, 0.25], "size": 0.01}]},
+            accuracy=0.03,
+            boundary=[
+                {"on": "*", "pressure": "x^2 + y^2 < 1.01 ? 1 : 0"},
+                {"on": [plane(x=0), plane(y=0), plane(z=0), plane(z=0.5)], "sliding": True},
+            ],
+            probes=[[radius, 0, 0.25] for radius in radii],
+        ).summary
+        stresses = np.array([probe["stress"] for probe in summary["probes"]])
+        assert_allclose(stresses[:, 1], (1 + 4 / radii**2) / 3, rtol=0.005)
+        assert_allclose(stresses[:, 3:], 0, atol=0.002)
+
     def test_sections_carry_the_weight_above_them(self):
         cuts = [plane(point=[0, 0, 2], normal=[1, 0, 1]), plane(z=0), plane(z=4)]
         material = {**STEEL, "density": 2}
