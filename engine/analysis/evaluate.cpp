@@ -133,7 +133,8 @@ class Evaluator {
         shear.regular.error / std::max(shear.regular.peak.value, negligible_);
   }
 
-  void measure_errors(const StressErrors& errors) {
+  void measure_errors(StressErrors errors) {
+    errors.has_stalled = goal_.has_stalled;
     const double peak = results_.max_von_mises_regular.value;
     evaluation_.lacks_shear =
         3 * results_.estimate.von_mises * std::max(peak, negligible_) >= peak &&

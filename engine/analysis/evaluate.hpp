@@ -21,7 +21,8 @@ struct Goal {
   /// Whether a load case's evaluation will do as the answer. Lines and planes are dear, and are
   /// left out unless all will. Without it, all will.
   std::function<bool(const Evaluation&)> accepts = nullptr;
-  double aim = 1;  ///< The share of the accuracy for which the next mesh is chosen.
+  double aim = 1;            ///< The share of the accuracy for which the next mesh is chosen.
+  bool has_stalled = false;  ///< The last pass gained nothing.
 };
 
 struct Evaluation {

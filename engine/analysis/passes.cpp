@@ -79,6 +79,7 @@ class Passes {
     Goal until_met = goal_;
     // Errors that outlast two finer meshes fall more slowly than was predicted.
     until_met.aim = passes_.size() < 2 ? 1 : 0.75;
+    until_met.has_stalled = idle_passes_ > 0;
     until_met.accepts = [&](const Evaluation& each) {
       return !(worst_of(each).error > goal_.accuracy);
     };

@@ -17,6 +17,7 @@ struct StressErrors {
   double negligible = 0;           ///< No error counts against a lower stress.
   double accuracy = 0;             ///< Without one, no shares are needed.
   StressMeasure norm = von_mises;  ///< Of a change inside the solid; it goes with `of_points`.
+  bool has_stalled = false;        ///< The last pass gained nothing.
 };
 
 /// Nearer than this to a singular edge, in radii of its zone, a point counts as lying on it.

@@ -225,6 +225,12 @@ Quantity regular_peak_error(const StressErrors& errors, std::string name,
         at_nodes = errors.of_points[point];
       }
     }
+    // Passes stall if each mends only the triangle that overshoots most, and finds the next.
+    if (errors.has_stalled && highest + at_nodes > (1 - margin) * peak && may_hold_peak(model, t)) {
+      const auto error_of = [&](int point) { return errors.of_points[point]; };
+      const double worst = error_of(std::ranges::max(patches.points_of_triangle[t], {}, error_of));
+      quantity.local[t] = std::max(quantity.local[t], std::min(worst / peak, relative_error));
+    }
     if (highest + at_nodes > peak && may_hold_peak(model, t)) {
       const double between =
           interpolation_error(model.surface.mesh, patches, errors.zones, values, t);

@@ -26,8 +26,8 @@ HERE = Path(__file__).resolve().parent
 
 
 @cache
-def cuboid(level, operator="fmm", threads=1):
-    job = jobs.cuboid(FOLDER, level) | {"solver": {"operator": operator}}
+def cuboid(level, operator="fmm", threads=1, estimate=True):
+    job = jobs.cuboid(FOLDER, level) | {"solver": {"operator": operator, "estimate": estimate}}
     return best(job, threads, rounds=2 if level < 6 and operator == "fmm" else 1)
 
 
@@ -104,7 +104,7 @@ def threads():
 
 
 def scaling():
-    runs = {level: cuboid(level, threads=2) for level in range(3, 8)}
+    runs = {level: cuboid(level, threads=2, estimate=False) for level in range(3, 8)}
     for level, run in runs.items():
         print(
             f"  level {level}: {run['unknowns']} unknowns, order {run['solver']['fmm']['order']}, "
@@ -126,6 +126,14 @@ def scaling():
         1 / 3,
     )
     show("level 7 on two threads, seconds", runs[7]["total"], 60)
+
+
+def estimate():
+    """What measuring the errors adds to the solves of `scaling`."""
+    for level in (4, 5, 6):
+        bare, whole = (cuboid(level, threads=2, estimate=flag) for flag in (False, True))
+        time, room = (whole[key] / bare[key] for key in ("total", "peak_memory_mb"))
+        print(f"  level {level}: {time:.2f} times the time, {room:.2f} times the memory")
 
 
 def memory():
@@ -180,6 +188,7 @@ def phases():
 
 
 SECTIONS = (fmm3d, calculix, phases, threads, memory, variants, results, iterations, slits, scaling)
+SECTIONS += (estimate,)
 SECTIONS += features.SECTIONS + growth.SECTIONS + accuracy.SECTIONS + parts.SECTIONS
 SECTIONS += physics.SECTIONS + several_ranks.SECTIONS
 
