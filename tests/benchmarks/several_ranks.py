@@ -19,7 +19,8 @@ def on_ranks(level, count):
     peaks = FOLDER / "peaks"
     peaks.write_text("")
     launcher = [*mpirun(count), "time", "--format=%M", "--append", f"--output={peaks}"]
-    run = solve(jobs.cuboid(FOLDER, level), program=BUILD / "bin/betti-mpi", launcher=launcher)
+    job = jobs.cuboid(FOLDER, level) | {"solver": {"estimate": False}}
+    run = solve(job, program=BUILD / "bin/betti-mpi", launcher=launcher)
     run["largest_mb"] = max(map(int, peaks.read_text().split())) / 1024
     if count > 1:
         run |= {
