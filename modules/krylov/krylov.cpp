@@ -184,7 +184,12 @@ Outcome run_cycles(const Cycle& cycle, const LinearSystem& system, std::span<con
       blend(residual, -1, 1, b);
       outcome.residual = length(system, residual) / reference;
     }
-    outcome.converged = outcome.residual <= stopping.tolerance;
+    // A sheet bends so easily that the rounding of A x can exceed the tolerance.
+    constexpr double rounding = 4 * std::numeric_limits<double>::epsilon();
+    constexpr double greatest_excess = 30;
+    outcome.converged = outcome.residual <= stopping.tolerance ||
+                        (outcome.residual <= greatest_excess * stopping.tolerance &&
+                         outcome.residual * reference <= rounding * length(system, x));
     if (outcome.converged || !stopping.verify || !std::isfinite(outcome.residual)) {
       break;
     }

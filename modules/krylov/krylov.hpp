@@ -43,7 +43,8 @@ struct Outcome {
 };
 
 /// Both start from x = 0, and give the same bits for any number of threads. They give up early when
-/// the true residual has stopped falling.
+/// the true residual has stopped falling. One within 30 tolerances counts as converged if it is
+/// only the rounding of A x, where the diagonal of A must be about one.
 using Method = Outcome (*)(const LinearSystem&, std::span<const double>, std::span<double>,
                            const Stopping&);
 
