@@ -32,6 +32,18 @@ double residual_of(const std::vector<double>& x, const std::vector<double>& b) {
 
 }  // namespace
 
+TEST_CASE("a residual that is only the rounding of the product counts as converged") {
+  const auto weakly_held = [](std::span<const double> x, std::span<double> y) {
+    y[0] = x[0] - x[1];
+    y[1] = x[1] - x[0] + std::ldexp(x[1], -35);
+  };
+  const std::vector b{0.3, 0.7};
+  std::vector<double> x(2);
+  CHECK(gmres({weakly_held, identity}, b, x, {5e-7, 50, true, {}}).converged);
+  CHECK(x[1] == doctest::Approx(std::ldexp(1, 35)).epsilon(1e-4));
+  CHECK(!gmres({weakly_held, identity}, b, x, {1e-10, 50, true, {}}).converged);
+}
+
 TEST_CASE("both methods report the true residual, converged or not") {
   const std::vector<double> b(chain_length, 1);
   std::vector<double> x(chain_length);
