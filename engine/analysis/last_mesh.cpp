@@ -14,7 +14,7 @@ namespace {
 geometry::ClosestPoint counterpart(const Surface& former, const geometry::Locator& locator,
                                    const Surface& next, int triangle, const Vec3& point) {
   const auto facing = [](const Surface& surface, int t) {
-    return normalized(surface.mesh.shape(t).area_vector(geometry::centre_place));
+    return surface.mesh.shape(t).normal(geometry::centre_place);
   };
   const Vec3 normal = facing(next, triangle);
   const auto is_alike = [&](int t) {

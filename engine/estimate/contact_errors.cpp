@@ -16,12 +16,14 @@ constexpr double area_leeway = 4;
 
 struct Pressures {
   Pressures(const MeasuredCase& measured, const Patches& patches)
-      : shown(measured.shown.solution, patches, measured.zones.touches),
-        plain(measured.plain.solution, patches, measured.zones.touches),
-        corrected(measured.corrected ? measured.corrected->solution : measured.shown.solution,
-                  patches, measured.zones.touches) {}
+      : plain(measured.plain.solution, patches, measured.zones.touches),
+        corrected(measured.corrected ? RecoveredPressure(measured.corrected->solution, patches,
+                                                         measured.zones.touches)
+                                     : plain),
+        shown(&measured.shown == &measured.plain ? plain : corrected) {}
 
-  RecoveredPressure shown, plain, corrected;
+  RecoveredPressure plain, corrected;
+  const RecoveredPressure& shown;
 };
 
 // One contact of the results.
